@@ -1,0 +1,1 @@
+//! Upload to a FANUC controller.

@@ -1,0 +1,1 @@
+//! The MyCobot's serial protocol.

@@ -1,0 +1,1 @@
+//! True-scale SVG, DXF and DWG drawings.

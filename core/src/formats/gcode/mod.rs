@@ -1,0 +1,1 @@
+//! G-code words and lines.

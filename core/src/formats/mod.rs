@@ -1,0 +1,13 @@
+//! One module a format: bytes to plain data and back.
+
+pub mod apt;
+pub mod drawing;
+pub mod gcode;
+pub mod hpgl;
+pub mod ls;
+pub mod maps;
+pub mod model;
+pub mod pattern;
+pub mod photo;
+pub mod stl;
+pub mod text;

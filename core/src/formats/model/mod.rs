@@ -1,0 +1,1 @@
+//! 3D models of any supported format.

@@ -1,0 +1,1 @@
+//! Sewing pattern files.

@@ -1,0 +1,152 @@
+//! The front that every text reader goes through: bytes as people save them, to plain text.
+
+use std::borrow::Cow;
+
+use encoding_rs::{Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::{InputError, Result};
+
+/// Decoded text, in which every line ends in `\n`.
+#[derive(Debug, Clone)]
+pub struct Text<'a> {
+    pub content: Cow<'a, str>,
+    /// The encoding's name, for `inspect`.
+    pub encoding: &'static str,
+}
+
+/// Decodes UTF-8 or UTF-16 (with or without a byte-order mark), Shift_JIS or Latin-1.
+pub fn decode(bytes: &[u8]) -> Result<Text<'_>> {
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
+    let (content, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    // DOS editors end a file with Ctrl-Z, and some transfers pad it with zeros.
+    let end = content.trim_end_matches(['\u{1a}', '\0']).len();
+    let start = end - content[..end].trim_start_matches('\u{feff}').len();
+    let kept = &content[start..end];
+    if kept.contains('\0') {
+        return Err(InputError::new("this is a binary file, not text"));
+    }
+    let content = if kept.contains('\r') {
+        Cow::Owned(kept.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+    } else if kept.len() == content.len() {
+        content
+    } else {
+        Cow::Owned(kept.to_owned())
+    };
+    Ok(Text { content, encoding: encoding.name() })
+}
+
+fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
+    let head = &bytes[..bytes.len().min(512)];
+    let zeros = |offset: usize| head.iter().skip(offset).step_by(2).filter(|&&b| b == 0).count();
+    if zeros(1) > head.len() / 4 {
+        UTF_16LE
+    } else if zeros(0) > head.len() / 4 {
+        UTF_16BE
+    } else if std::str::from_utf8(bytes).is_ok() {
+        UTF_8
+    } else if reads_as_japanese(bytes) {
+        SHIFT_JIS
+    } else {
+        WINDOWS_1252
+    }
+}
+
+/// An accented Latin-1 letter and the letter after it often form a valid Shift_JIS character, but
+/// a rare one, and alone among ASCII letters. Japanese has kana, common kanji, and runs of them.
+fn reads_as_japanese(bytes: &[u8]) -> bool {
+    let Some(text) = SHIFT_JIS.decode_without_bom_handling_and_without_replacement(bytes) else {
+        return false;
+    };
+    let (mut likely, mut unlikely) = (0_usize, 0_usize);
+    let mut previous = ' ';
+    let mut characters = text.chars().peekable();
+    while let Some(character) = characters.next() {
+        if !character.is_ascii() {
+            let next = characters.peek().copied().unwrap_or(' ');
+            let in_a_run = !previous.is_ascii() || !next.is_ascii();
+            let in_a_word = previous.is_ascii_alphabetic() || next.is_ascii_alphabetic();
+            let mut buffer = [0; 4];
+            let lead = SHIFT_JIS.encode(character.encode_utf8(&mut buffer)).0[0];
+            if in_a_run || (lead < 0x99 && !in_a_word) {
+                likely += 1;
+            } else {
+                unlikely += 1;
+            }
+        }
+        previous = character;
+    }
+    likely > unlikely
+}
+
+/// Reads a finite number. The error names a decimal comma when that is the cause.
+pub fn number(word: &str) -> Result<f64> {
+    match word.trim().parse::<f64>() {
+        Ok(value) if value.is_finite() => Ok(value),
+        Err(_) if word.trim().replacen(',', ".", 1).parse::<f64>().is_ok() => {
+            Err(InputError::new(format!("{} has a decimal comma", quoted(word)))
+                .with_hint("save the file with decimal points"))
+        }
+        _ => Err(InputError::new(format!("{} is not a finite number", quoted(word)))),
+    }
+}
+
+/// A user's text on one line, with nothing in it that a terminal or a controller would obey.
+pub fn one_line(text: &str) -> String {
+    let breaks = |c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}');
+    text.chars().map(|c| if breaks(c) { ' ' } else { c }).collect()
+}
+
+/// A user's text, shortened and quoted for a message.
+pub fn quoted(text: &str) -> String {
+    const LONGEST: usize = 60;
+    let short: String = text.trim().chars().take(LONGEST).collect();
+    let more = if short.len() < text.trim().len() { "..." } else { "" };
+    format!("\"{}{more}\"", one_line(&short))
+}
+
+/// The line, counted from 1, that holds the byte at `offset`.
+pub fn line_at(text: &str, offset: usize) -> usize {
+    1 + text.as_bytes()[..offset.min(text.len())].iter().filter(|&&byte| byte == b'\n').count()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(bytes: &[u8]) -> String {
+        decode(bytes).unwrap().content.into_owned()
+    }
+
+    #[test]
+    fn every_encoding_gives_the_same_text() {
+        let text = "name = Camí Ral\nend\n";
+        let little: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let big: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
+        assert_eq!(read(&little), text);
+        assert_eq!(read(&big), text);
+        assert_eq!(read(&[&[0xff, 0xfe], &little[..]].concat()), text);
+        assert_eq!(read(format!("\u{feff}{text}\u{1a}").as_bytes()), text);
+        assert_eq!(read(&WINDOWS_1252.encode(text).0), text);
+        assert_eq!(read(text.replace('\n', "\r\n").as_bytes()), text);
+        assert_eq!(read(text.replace('\n', "\r").as_bytes()), text);
+    }
+
+    #[test]
+    fn latin_1_is_told_from_shift_jis() {
+        for text in ["Túnel de la Bàscula", "Größe", "ÉCOLE", "90°"] {
+            assert_eq!(read(&WINDOWS_1252.encode(text).0), text);
+        }
+        for text in ["国道1号", "(山)", "ﾌﾟﾛｸﾞﾗﾑ A"] {
+            assert_eq!(read(&SHIFT_JIS.encode(text).0), text);
+        }
+    }
+
+    #[test]
+    fn numbers_are_finite_and_commas_are_named() {
+        assert_eq!(number(" .5").unwrap(), 0.5);
+        assert!(number("1,5").unwrap_err().message().contains("decimal comma"));
+        for word in ["NaN", "inf", "1e999", ""] {
+            assert!(number(word).is_err(), "{word}");
+        }
+    }
+}

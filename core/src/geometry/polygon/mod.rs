@@ -1,0 +1,1 @@
+//! Regions in the plane: booleans and offsets.

@@ -1,0 +1,1 @@
+//! Packing shapes on cloth and sheets.

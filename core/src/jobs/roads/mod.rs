@@ -1,0 +1,3 @@
+//! Roads drawn on a terrain model.
+
+pub mod network;

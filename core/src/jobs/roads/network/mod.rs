@@ -1,0 +1,1 @@
+//! From ways on a map to lines on the model.

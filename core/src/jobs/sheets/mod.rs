@@ -1,0 +1,1 @@
+//! Models to laser-cut sheets.

@@ -1,0 +1,1 @@
+//! Cutting tables: knife and laser.

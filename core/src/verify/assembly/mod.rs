@@ -1,0 +1,1 @@
+//! Checks that parts can be assembled.
