@@ -16,7 +16,22 @@ pub struct Text<'a> {
 
 /// Decodes UTF-8 or UTF-16 (with or without a byte-order mark), Shift_JIS or Latin-1.
 pub fn decode(bytes: &[u8]) -> Result<Text<'_>> {
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
+    decode_with(bytes, None)
+}
+
+/// As [`decode`], but XML that is not Unicode is taken to be in the encoding that it declares.
+pub fn decode_xml(bytes: &[u8]) -> Result<Text<'_>> {
+    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
+    let declaration = head.trim_start().strip_prefix("<?xml").and_then(|s| s.split("?>").next());
+    let label = declaration.and_then(|s| s.split_once("encoding")?.1.split(['"', '\'']).nth(1));
+    let declared = label.and_then(|label| Encoding::for_label(label.as_bytes()));
+    // An editor that saves in a code page leaves "UTF-8" in the declaration.
+    decode_with(bytes, declared.filter(|encoding| encoding.output_encoding() != UTF_8))
+}
+
+fn decode_with<'a>(bytes: &'a [u8], code_page: Option<&'static Encoding>) -> Result<Text<'a>> {
+    let (encoding, mark) =
+        Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes, code_page), 0));
     let (content, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
     // DOS editors end a file with Ctrl-Z, and some transfers pad it with zeros.
     let end = content.trim_end_matches(['\u{1a}', '\0']).len();
@@ -35,7 +50,7 @@ pub fn decode(bytes: &[u8]) -> Result<Text<'_>> {
     Ok(Text { content, encoding: encoding.name() })
 }
 
-fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
+fn guess_encoding(bytes: &[u8], code_page: Option<&'static Encoding>) -> &'static Encoding {
     let head = &bytes[..bytes.len().min(512)];
     let zeros = |offset: usize| head.iter().skip(offset).step_by(2).filter(|&&b| b == 0).count();
     if zeros(1) > head.len() / 4 {
@@ -44,6 +59,8 @@ fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
         UTF_16BE
     } else if std::str::from_utf8(bytes).is_ok() {
         UTF_8
+    } else if let Some(declared) = code_page {
+        declared
     } else if reads_as_japanese(bytes) {
         SHIFT_JIS
     } else {
@@ -139,6 +156,16 @@ mod tests {
         for text in ["国道1号", "(山)", "ﾌﾟﾛｸﾞﾗﾑ A"] {
             assert_eq!(read(&SHIFT_JIS.encode(text).0), text);
         }
+    }
+
+    #[test]
+    fn xml_is_read_in_the_code_page_that_it_declares() {
+        let russian = "<?xml version='1.0' encoding='windows-1251'?><a>Тверская</a>";
+        let encoded = encoding_rs::WINDOWS_1251.encode(russian).0;
+        assert_eq!(decode_xml(&encoded).unwrap().content, russian);
+        assert_eq!(decode_xml(russian.as_bytes()).unwrap().content, russian);
+        let resaved = "<?xml version='1.0' encoding='UTF-8'?><a>Camí Ral</a>";
+        assert_eq!(decode_xml(&WINDOWS_1252.encode(resaved).0).unwrap().content, resaved);
     }
 
     #[test]
