@@ -57,7 +57,7 @@ fn guess_encoding(bytes: &[u8], code_page: Option<&'static Encoding>) -> &'stati
         UTF_16LE
     } else if zeros(0) > head.len() / 4 {
         UTF_16BE
-    } else if std::str::from_utf8(bytes).is_ok() {
+    } else if std::str::from_utf8(bytes).is_ok() || is_mostly_utf_8(bytes) {
         UTF_8
     } else if let Some(declared) = code_page {
         declared
@@ -66,6 +66,17 @@ fn guess_encoding(bytes: &[u8], code_page: Option<&'static Encoding>) -> &'stati
     } else {
         WINDOWS_1252
     }
+}
+
+/// One stray byte must not garble every other accent in the file. Text in a code page is seldom
+/// valid UTF-8 by chance.
+fn is_mostly_utf_8(bytes: &[u8]) -> bool {
+    let (mut valid, mut stray) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        valid += chunk.valid().chars().filter(|character| !character.is_ascii()).count();
+        stray += chunk.invalid().len();
+    }
+    valid >= 3 * stray
 }
 
 /// An accented Latin-1 letter and the letter after it often form a valid Shift_JIS character, but
@@ -156,6 +167,11 @@ mod tests {
         for text in ["国道1号", "(山)", "ﾌﾟﾛｸﾞﾗﾑ A"] {
             assert_eq!(read(&SHIFT_JIS.encode(text).0), text);
         }
+    }
+
+    #[test]
+    fn a_stray_byte_spoils_only_itself() {
+        assert_eq!(read(&["Größe Túnel ".as_bytes(), b"\xe9"].concat()), "Größe Túnel \u{fffd}");
     }
 
     #[test]
