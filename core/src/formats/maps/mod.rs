@@ -143,14 +143,25 @@ fn read_unpacked(bytes: &[u8]) -> Result<RoadMap> {
         return Err(InputError::new(format!("the map is over {} MiB", MOST_TEXT_BYTES >> 20))
             .with_hint(CROP));
     }
-    let content = text::decode_xml(bytes).map_err(|error| error.with_hint(FORMATS))?.content;
+    let text = text::decode_xml(bytes).map_err(|error| error.with_hint(FORMATS))?;
+    let mut map = read_text(&text.content)?;
+    if !text.encoding.starts_with("UTF") {
+        map.notes.push(format!(
+            "the file was read as {}; if names look wrong, save it as UTF-8",
+            text.encoding
+        ));
+    }
+    Ok(map)
+}
+
+fn read_text(content: &str) -> Result<RoadMap> {
     let start = content.trim_start();
     if start.starts_with(json::OPENINGS) {
-        return json::read(&content);
+        return json::read(content);
     }
-    match xml::root_name(&content).as_deref() {
-        Some("osm") => osm_xml::read(&content),
-        Some("gpx") => gpx::read(&content),
+    match xml::root_name(content).as_deref() {
+        Some("osm") => osm_xml::read(content),
+        Some("gpx") => gpx::read(content),
         Some("html") => Err(InputError::new("this is a web page, not a map")
             .with_hint("the server may have answered with an error: open the file in a browser")),
         Some(root) => Err(not_a_map(&format!("its root element is {}", text::quoted(root)))),

@@ -1,5 +1,7 @@
 //! What the tags of a line say: whether it is a road, what it is called, whether it is a tunnel.
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::Way;
 use crate::formats::text;
 
@@ -128,7 +130,7 @@ fn is_other_name(key: &str) -> bool {
 
 /// One line with single spaces, safe to print.
 fn tidy(name: &str) -> Option<String> {
-    let short: String = name.trim().chars().take(LONGEST_NAME).collect();
+    let short: String = name.trim().chars().take(LONGEST_NAME).nfc().collect();
     let tidy = text::one_line(&short).split_whitespace().collect::<Vec<_>>().join(" ");
     (!tidy.is_empty()).then_some(tidy)
 }
