@@ -13,6 +13,8 @@ const MOST_CANDIDATES: usize = 12;
 const MOST_SUGGESTIONS: usize = 3;
 /// The share of its letters that a name must have in common with a miss to be suggested.
 const LEAST_LIKENESS: f64 = 0.6;
+/// How much less alike than the best suggestion another may be.
+const LIKENESS_SPREAD: f64 = 0.15;
 
 /// The ways that answer to one query.
 pub(super) struct Road<'a> {
@@ -96,6 +98,8 @@ impl<'a> Directory<'a> {
             .filter(|&(likeness, _)| likeness >= LEAST_LIKENESS)
             .collect();
         near.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let best = near.first().map_or(0.0, |&(likeness, _)| likeness);
+        near.retain(|&(likeness, _)| likeness >= best - LIKENESS_SPREAD);
         let mut seen = BTreeSet::new();
         let keys = near.into_iter().map(|(_, key)| key).filter(|key| seen.insert(*key));
         let suggestions = self.spell(keys.take(MOST_SUGGESTIONS));
@@ -193,6 +197,8 @@ fn holds(name: &str, part: &str) -> bool {
 fn likeness(query: &str, name: &str) -> f64 {
     let alike = |other: &str| strsim::normalized_damerau_levenshtein(query, other);
     let words: Vec<&str> = name.split(' ').collect();
-    let runs = words.windows(query.split(' ').count());
+    // A missing space or apostrophe makes two words one.
+    let count = query.split(' ').count();
+    let runs = words.windows(count).chain(words.windows(count + 1));
     runs.map(|run| 0.9 * alike(&run.join(" "))).fold(alike(name), f64::max)
 }

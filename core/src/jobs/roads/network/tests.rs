@@ -83,6 +83,7 @@ fn a_road_that_cannot_be_drawn_says_why() {
         ("cami", "any of 2 roads: \"Cami Ral\", \"Camí Ral d'Ordino\""),
         ("Grose Strase", "did you mean \"Große Straße\""),
         ("Ordnio", "did you mean \"Camí Ral d'Ordino\""),
+        ("Ral dOrdino", "did you mean \"Camí Ral d'Ordino\"?"),
         ("Route 2", "no road"),
         ("CG-1", "no road"),
         ("かけ", "no road"),
