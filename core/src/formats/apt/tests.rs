@@ -1,0 +1,158 @@
+use std::f64::consts::{PI, TAU};
+
+use super::*;
+
+fn path(text: &str) -> ToolPath {
+    read(text.as_bytes(), &Reading::default()).unwrap()
+}
+
+fn tips(path: &ToolPath) -> Vec<[f64; 3]> {
+    path.moves().map(|to| to.tip.to_array().map(|n| (n * 1e4).round() / 1e4 + 0.0)).collect()
+}
+
+fn refusal(text: &str) -> (usize, String) {
+    let error = read(text.as_bytes(), &Reading::default()).unwrap_err();
+    (error.line().unwrap_or(0), error.message().to_owned())
+}
+
+fn compensated(text: &str) -> Result<ToolPath> {
+    read(text.as_bytes(), &Reading { cutcom: Some(Cutcom::Radius), ..Reading::default() })
+}
+
+#[test]
+fn continuations_units_feeds_and_rapids() {
+    let path = path(
+        "units/inches\nrapid\ngoto / 1., $ $$ why\n .5,2\nFEDRAT/60\nGODLTA/-1\n\
+         SPINDL/RPM,600,CLW\nFEDRAT/MMPR,0.1\nGODLTA/1,0,0\nFEDRAT/2,INVERS\nGODLTA/0,3,0\n",
+    );
+    assert_eq!(tips(&path)[..3], [[25.4, 12.7, 50.8], [25.4, 12.7, 25.4], [50.8, 12.7, 25.4]]);
+    let feeds: Vec<_> = path.moves().map(|to| to.feed.map(|f| (f * 100.0).round())).collect();
+    assert_eq!(feeds, [None, Some(2540.0), Some(100.0), Some(254.0)]);
+}
+
+#[test]
+fn a_missing_axis_is_the_last_one_except_in_creo_and_solidworks() {
+    let body = "GOTO/0,0,0,0,0.6,0.8\nGOTO/1,0,0\nFINI\n";
+    let last = |head: &str| path(&format!("{head}\n{body}")).moves().last().unwrap().axis.z;
+    assert_eq!(
+        [last("PAINT/PATH"), last(""), last("$$-> MFGNO/1"), last("UNIT/MM")],
+        [0.8, 0.8, 1.0, 1.0]
+    );
+}
+
+#[test]
+fn each_system_has_its_sense_of_arcs() {
+    let sweep = |head: &str, tail: &str, end: &str| {
+        let path = path(&format!("{head}\nGOTO/5,0,0\nCIRCLE/0,0,0,0,0,1,5{tail}\nGOTO/{end}\n"));
+        let arc = path.moves().last().unwrap().arc.unwrap();
+        (arc.sweep * arc.normal.z).to_degrees().round()
+    };
+    assert_eq!(sweep("", "", "0,5,0"), 90.0);
+    assert_eq!(sweep("PAINT/PATH", "", "0,5,0"), -270.0);
+    assert_eq!(sweep("", ",CLOCKWISE", "0,5,0"), -270.0);
+    assert_eq!(sweep("", "", "5,0,0"), 360.0);
+    assert_eq!(sweep("PAINT/PATH", ",0.1,0.5,6,0,TIMES,3", "0,-5,-2"), -810.0);
+}
+
+#[test]
+fn arcs_come_as_gofwd_and_with_several_points() {
+    let forward = path(
+        "GOTO/5,0,0\nINDIRV/0,-1,0\nTLON,GOFWD/ (CIRCLE/0,0,0,$\n5),ON,(LINE/0,0,0,$\n0,5,0)\n",
+    );
+    let arc = forward.moves().last().unwrap().arc.unwrap();
+    assert!((arc.sweep - 1.5 * PI).abs() < 1e-9 && arc.normal.z == -1.0);
+    let listed = path("GOTO/5,0,0\nCIRCLE/0,0,0,0,0,1,5\nGOTO/0,5,0\n-5,0,0\n5,0,0\n");
+    let total: f64 = listed.moves().filter_map(|to| to.arc).map(|arc| arc.sweep).sum();
+    assert!((total - TAU).abs() < 1e-9);
+}
+
+#[test]
+fn a_rational_curve_is_followed_within_tolerance() {
+    let path = path("GOTO/50,0,0\nNURBS/\nKNOT/1\nCNTRL/50,50,0,0.70710678119\nCNTRL/0,50,0\n");
+    let points: Vec<Vec3> = path.moves().map(|to| to.tip).collect();
+    assert_eq!(points.last(), Some(&Vec3::new(0.0, 50.0, 0.0)));
+    for pair in points.windows(2) {
+        assert!((pair[1].length() - 50.0).abs() < 1e-6);
+        assert!(50.0 - pair[0].midpoint(pair[1]).length() <= CHORD_TOLERANCE);
+    }
+}
+
+#[test]
+fn a_cycle_pecks_each_hole_and_crosses_above_them() {
+    let path = path(
+        "RAPID\nGOTO/0,0,9\nCYCLE/DEEP,DEPTH,3,STEP,2,MMPM,60,CLEAR,1\nGOTO/0,0,0\nGOTO/7,0,4\n\
+         CYCLE/OFF\n",
+    );
+    let heights: Vec<f64> = tips(&path).iter().map(|tip| tip[2]).collect();
+    assert_eq!(heights[..9], [9.0, 9.0, 1.0, 0.0, -2.0, 1.0, -1.5, -3.0, 1.0]);
+    assert_eq!(tips(&path)[9..11], [[0.0, 0.0, 5.0], [7.0, 0.0, 5.0]]);
+}
+
+#[test]
+fn operations_in_other_frames_are_brought_into_the_first() {
+    let path = path("MSYS/10,0,0,1,0,0,0,1,0\nGOTO/1,2,3\nMSYS/0,0,0,0,1,0,0,0,1\nGOTO/1,2,3\n");
+    assert_eq!(tips(&path), [[1.0, 2.0, 3.0], [-7.0, 1.0, 2.0]]);
+    assert!(path.moves().last().unwrap().axis.distance(Vec3::X) < 1e-9);
+}
+
+#[test]
+fn radius_compensation_rolls_outside_and_stops_short_inside() {
+    let contour = |side: &str| {
+        compensated(&format!(
+            "CUTTER/4\nGOTO/-9,0,0\nCUTCOM/{side}\nGOTO/0,0,0\nGOTO/10,0,0\nGOTO/10,10,0\n\
+             CUTCOM/OFF\nGOTO/10,20,0\n"
+        ))
+        .unwrap()
+    };
+    assert_eq!(tips(&contour("LEFT"))[1..4], [[0.0, 2.0, 0.0], [8.0, 2.0, 0.0], [8.0, 10.0, 0.0]]);
+    let outside = contour("RIGHT");
+    assert_eq!(tips(&outside)[2..5], [[10.0, -2.0, 0.0], [12.0, 0.0, 0.0], [12.0, 10.0, 0.0]]);
+    assert_eq!(outside.moves().nth(3).unwrap().arc.unwrap().normal, Vec3::Z);
+}
+
+#[test]
+fn radius_compensation_trims_arcs_and_refuses_what_does_not_fit() {
+    let bay = |diameter: f64| {
+        compensated(&format!(
+            "CUTTER/{diameter}\nGOTO/-20,0,0\nCUTCOM/LEFT\nGOTO/-10,0,0\nGOTO/10,0,0\n\
+             CIRCLE/0,0,0,0,0,1,10\nGOTO/0,10,0\n"
+        ))
+    };
+    let fitting = bay(8.0).unwrap();
+    assert_eq!(tips(&fitting)[2..], [[4.4721, 4.0, 0.0], [0.0, 6.0, 0.0]]);
+    let sweep = fitting.moves().last().unwrap().arc.unwrap().sweep;
+    assert!((sweep - (4.0_f64 / 6.0).acos()).abs() < 1e-9);
+    assert!(bay(12.0).unwrap_err().message().contains("inside corner"));
+    assert!(bay(22.0).unwrap_err().message().contains("arc of radius 10"));
+}
+
+#[test]
+fn what_changes_the_path_is_refused_by_name_and_line() {
+    for record in [
+        "CUTCOM/LEFT",
+        "ROTABL/90,AAXIS",
+        "CALSUB/1",
+        "ORIGIN/1,0,0",
+        "CYCLE/TAP,DEPTH,5,CLEAR,1",
+        "CYCLE/DRILL,5,1",
+        "INSERT/G0 Z100.",
+        "WOBBLE/3",
+        "GOTO/1,5,2,5,3,0",
+        "GOTO/1,2",
+        "CIRCLE/0,0,0,0,0,1,9",
+    ] {
+        let (line, message) = refusal(&format!("GOTO/1,0,0\n{record}\nGOTO/0,1,0\n"));
+        assert_eq!(line, 2, "{record}: {message}");
+        assert!(message.contains(record.split('/').next().unwrap()), "{message}");
+    }
+    path("GOTO/1,0,0\nCUTCOM/OFF\nROTABL/0,AAXIS\nINSERT/Stock Size X85. Y38.\n");
+}
+
+#[test]
+fn broken_files_are_refused() {
+    assert!(refusal("TOOL PATH/A\nGOTO/1,2,3\n").1.contains("cut short"));
+    assert!(refusal("GOTO/1,2,$\n").1.contains("continued"));
+    assert!(refusal("GOTO/1,2,NaN\n").1.contains("finite"));
+    assert!(refusal("GOTO/1,2,1e12\n").1.contains("mm out"));
+    assert!(refusal("").1.contains("no GOTO"));
+}

@@ -1,0 +1,59 @@
+//! What a file says about its tools.
+
+use super::record::Record;
+use crate::Result;
+
+/// A tool, in millimetres. What the file does not say is left open.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Tool {
+    pub number: Option<u32>,
+    pub diameter: Option<f64>,
+    pub corner_radius: f64,
+    /// The height of a drill's point.
+    pub point_length: f64,
+    /// From the tip to the holder.
+    pub length: Option<f64>,
+    pub flute_length: Option<f64>,
+}
+
+impl Tool {
+    /// Takes in a record that describes the tool. Returns what of its shape was left out.
+    pub(super) fn describe(&mut self, record: &Record, scale: f64) -> Result<Option<String>> {
+        let numbers = record.numbers_among_words()?;
+        let Some(&first) = numbers.first() else { return Ok(None) };
+        let at = |index: usize| numbers.get(index).copied().unwrap_or(0.0);
+        let positive = |length: f64| (length > 0.0).then_some(length * scale);
+        let (corner, length, point_angle, is_plain) = match record.word.as_str() {
+            "LOAD" | "LOADTL" => {
+                self.number = Some(first as u32);
+                return Ok(None);
+            }
+            "CSI_SET_FLUTE_LENGTH" => {
+                self.flute_length = positive(first);
+                return Ok(None);
+            }
+            "CSI_SET_EXTENSION_LENGTH" => {
+                self.length = positive(first);
+                return Ok(None);
+            }
+            "TLDATA" if record.has("MILL") => (at(1), at(2), at(4), at(3) == 0.0),
+            "TLDATA" => (0.0, 0.0, 0.0, false),
+            _ => (at(1), at(6), at(4), at(5) == 0.0),
+        };
+        if first < 0.0 || corner < 0.0 || !(0.0..89.0).contains(&point_angle) {
+            return Err(record.refused("describes no possible tool"));
+        }
+        let radius = first * scale / 2.0;
+        *self = Self {
+            number: self.number,
+            diameter: positive(first),
+            corner_radius: (corner * scale).min(radius),
+            point_length: radius * point_angle.to_radians().tan(),
+            length: positive(length),
+            flute_length: None,
+        };
+        Ok((!is_plain).then(|| {
+            format!("the tapered or shaped tool of line {} has straight sides", record.line)
+        }))
+    }
+}
