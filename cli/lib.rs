@@ -1,1 +1,43 @@
-//! Proveout.
+//! Plans jobs for workshop machines and proves their programs against collision geometry.
+//!
+//! ```
+//! let report = proveout::check("builtin:scenes/roads.ron")?;
+//! assert!(report.is_proven());
+//! println!("{} s, {} mm clear", report.jobs[0].duration_s, report.jobs[0].min_clearance_mm);
+//! # Ok::<(), proveout::InputError>(())
+//! ```
+//!
+//! What this page shows keeps working in later releases. The crates behind it promise nothing.
+
+use std::path::Path;
+
+use include_dir::{Dir, include_dir};
+use proveout_core::files::Files;
+use proveout_core::scene;
+pub use proveout_core::verify::{JobReport, Report, Stats, Verdict};
+pub use proveout_core::{Finding, InputError, Severity};
+
+static ASSETS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/assets");
+static SCENES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/scenes");
+
+/// Plans and verifies every job of a scene, or verifies a machine program, as `proveout check` does.
+///
+/// A job that is refused is not an error: its verdict is in the report.
+pub fn check(target: impl AsRef<Path>) -> Result<Report, InputError> {
+    let jobs = scene::load(&files(), &target.as_ref().to_string_lossy(), None)?;
+    let reports = jobs.iter().map(|job| Ok(job.check()?.outcome.report().clone()));
+    Ok(Report::new(reports.collect::<Result<Vec<_>, InputError>>()?))
+}
+
+/// The current folder, and the built-in assets and scenes. For the binary and the tests.
+#[doc(hidden)]
+pub fn files() -> Files {
+    Files::new(|path| {
+        let file = match path.split_once('/')? {
+            ("assets", name) => ASSETS.get_file(name),
+            ("scenes", name) => SCENES.get_file(name),
+            _ => None,
+        };
+        file.map(|file| file.contents().to_vec())
+    })
+}

@@ -1,1 +1,50 @@
-fn main() {}
+//! The `proveout` command.
+
+mod commands;
+mod console;
+mod status;
+mod summary;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use self::commands::{check, emulate, inspect, plan, roads, run, view};
+
+/// Plans jobs for workshop machines, proves their programs against collision geometry, plays them
+/// in a window, and only then runs them.
+///
+/// With no command it opens the built-in workshop.
+#[derive(Parser)]
+#[command(
+    version,
+    after_help = "Exit status: 0 proven or done, 1 refused, 2 bad input or usage, 3 machine or link fault."
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Check(check::Check),
+    View(view::View),
+    Run(run::Run),
+    Emulate(emulate::Emulate),
+    Inspect(inspect::Inspect),
+    Plan(plan::Plan),
+    Roads(roads::Roads),
+}
+
+fn main() -> ExitCode {
+    status::exit_code(match Arguments::parse().command {
+        None => view::workshop(),
+        Some(Command::Check(command)) => command.run(),
+        Some(Command::View(command)) => command.run(),
+        Some(Command::Run(command)) => command.run(),
+        Some(Command::Emulate(command)) => command.run(),
+        Some(Command::Inspect(command)) => command.run(),
+        Some(Command::Plan(command)) => command.run(),
+        Some(Command::Roads(command)) => command.run(),
+    })
+}

@@ -2,8 +2,14 @@
 //!
 //! This crate is a part of `proveout` and promises no interface of its own.
 
+mod backend;
 pub mod ftp;
 pub mod grbl;
+pub mod links;
 pub mod marlin;
 pub mod mycobot;
+mod registry;
 pub mod servo;
+
+pub use backend::{Backend, Command, Ending, Fault, Operator, Script};
+pub use registry::{Connection, Driver, RunOptions, backend, emulator};

@@ -5,11 +5,18 @@
 //! scene.
 
 pub mod error;
+pub mod files;
+mod finding;
 pub mod formats;
 pub mod geometry;
 pub mod jobs;
 pub mod machines;
 pub mod programs;
+pub mod scene;
+pub mod show;
+#[cfg(test)]
+mod testing;
 pub mod verify;
 
 pub use error::{InputError, Result};
+pub use finding::{Finding, Severity};

@@ -9,5 +9,6 @@ pub mod maps;
 pub mod model;
 pub mod pattern;
 pub mod photo;
+pub mod ron;
 pub mod stl;
 pub mod text;

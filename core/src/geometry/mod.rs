@@ -1,12 +1,23 @@
 //! Meshes, solids, and surface and distance queries. Millimetres, Z up, right-handed.
 
+mod convex;
+mod gap;
+mod lines;
 mod mesh;
 pub mod polygon;
 pub mod slice;
+mod solid;
+mod surface;
+pub mod tessellate;
 
+pub use convex::Convex;
+pub use gap::Gap;
+pub use lines::{Lines, distance_to_segment, simplified};
 pub use mesh::Mesh;
 pub use parry3d_f64::bounding_volume::Aabb;
 pub use parry3d_f64::math::{Mat3, Pose, Rot3 as Rotation, Vec2, Vec3};
+pub use solid::{Shape, Solid};
+pub use surface::{Surface, Top};
 
 /// The box around some points.
 pub fn bounds_of(points: impl IntoIterator<Item = Vec3>) -> Aabb {

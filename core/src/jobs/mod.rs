@@ -3,6 +3,11 @@
 pub mod fabric;
 pub mod milling;
 pub mod nesting;
+pub mod posture;
 pub mod printing;
 pub mod roads;
+mod setup;
 pub mod sheets;
+pub mod transit;
+
+pub use setup::{MarginSettings, Place, Planned, Setup, Task};

@@ -3,3 +3,9 @@
 pub mod fanuc;
 pub mod grbl;
 pub mod marlin;
+mod motion;
+pub mod mycobot;
+mod program;
+
+pub use motion::{Axes, Knot, Motion};
+pub use program::{OutputFile, Program};

@@ -1,0 +1,78 @@
+//! A real serial port.
+
+use std::io::ErrorKind;
+use std::time::{Duration, Instant};
+
+use serialport::SerialPort;
+
+use super::Link;
+use crate::Fault;
+
+/// A port that takes no byte for this long has stalled.
+const WRITE_TIMEOUT: Duration = Duration::from_secs(1);
+
+/// 8N1 with no flow control, held exclusively so that no other program can write between frames.
+pub struct SerialLink {
+    port: Box<dyn SerialPort>,
+    opened: Instant,
+}
+
+impl SerialLink {
+    pub fn open(path: &str, baud: u32) -> Result<Self, Fault> {
+        let port = serialport::new(path, baud).open().map_err(|error| {
+            let hint = match error.kind() {
+                serialport::ErrorKind::Io(ErrorKind::PermissionDenied) => {
+                    "on Linux, join the port's group (usually dialout) and log in again"
+                }
+                serialport::ErrorKind::NoDevice if std::path::Path::new(path).exists() => {
+                    "close any other program that is using the port"
+                }
+                _ => "check the cable and the port's name",
+            };
+            Fault::new(format!("cannot open {path}: {error}")).with_hint(hint)
+        })?;
+        // What the device sent before now answers nothing that we asked.
+        let _ = port.clear(serialport::ClearBuffer::Input);
+        Ok(Self { port, opened: Instant::now() })
+    }
+
+    /// Lowers RTS, which some boards wire to their reset. A port with no such line ignores it.
+    pub fn lower_rts(&mut self) {
+        let _ = self.port.write_request_to_send(false);
+    }
+}
+
+impl Link for SerialLink {
+    fn write(&mut self, bytes: &[u8]) -> Result<(), Fault> {
+        self.port.set_timeout(WRITE_TIMEOUT).map_err(lost)?;
+        self.port.write_all(bytes).map_err(lost)
+    }
+
+    fn read(&mut self, into: &mut Vec<u8>, seconds: f64) -> Result<(), Fault> {
+        let mut buffer = [0; 1024];
+        self.port
+            .set_timeout(Duration::try_from_secs_f64(seconds).unwrap_or_default())
+            .map_err(lost)?;
+        match self.port.read(&mut buffer) {
+            Ok(0) => return Err(lost("the port was closed")),
+            Ok(count) => into.extend_from_slice(&buffer[..count]),
+            Err(error)
+                if matches!(
+                    error.kind(),
+                    ErrorKind::TimedOut | ErrorKind::Interrupted | ErrorKind::WouldBlock
+                ) => {}
+            Err(error) => return Err(lost(error)),
+        }
+        Ok(())
+    }
+
+    fn now(&self) -> f64 {
+        self.opened.elapsed().as_secs_f64()
+    }
+}
+
+pub(super) fn lost(cause: impl std::fmt::Display) -> Fault {
+    Fault::new(format!("the link to the machine is lost: {cause}")).with_hint(
+        "the tool could not be switched off from here: do that by hand, then check the cable",
+    )
+}

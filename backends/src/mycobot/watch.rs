@@ -1,0 +1,119 @@
+//! Compares what the arm reports with the proven targets that it was sent.
+
+use std::collections::VecDeque;
+
+use proveout_core::machines::mycobot::Settings;
+use proveout_core::machines::{Chain, Joints, between, largest_change};
+use proveout_core::programs::mycobot::Angles;
+
+use crate::Fault;
+
+/// With no believable reading for this many seconds, the arm is stopped.
+const LONGEST_SILENCE: f64 = 1.0;
+/// The protocol has no checksum, so one or two wild readings may be noise.
+const STRAYS_IN_A_ROW: u32 = 3;
+/// A joint can read this far beyond its limit: other firmware allows more. In degrees.
+const BEYOND_LIMIT: f64 = 12.0;
+
+/// A reading, unless no arm could be there. Real ones have reported ±180.08 for every joint.
+pub(super) fn believable(chain: &Chain, reading: Angles) -> Option<Angles> {
+    let possible = |(joint, angle): (&proveout_core::machines::Joint, f64)| {
+        joint.room(angle).to_degrees() > -BEYOND_LIMIT
+    };
+    chain.joints.iter().zip(reading.radians()).all(possible).then_some(reading)
+}
+
+pub(super) struct Watch {
+    tolerance: f64,
+    lag: f64,
+    /// The targets that the arm may still be on its way through, each with when it was due.
+    recent: VecDeque<(f64, Joints)>,
+    last_believed: f64,
+    nonsense_since: bool,
+    strays: u32,
+    /// The last believable reading.
+    pub reading: Joints,
+}
+
+impl Watch {
+    pub fn new(settings: &Settings, start: Angles, now: f64) -> Self {
+        Self {
+            tolerance: settings.following_tolerance.to_radians(),
+            lag: settings.following_lag,
+            recent: [(now, start.radians())].into(),
+            last_believed: now,
+            nonsense_since: false,
+            strays: 0,
+            reading: start.radians(),
+        }
+    }
+
+    /// Notes a target that the arm should reach at `due`.
+    pub fn sent(&mut self, target: Angles, due: f64) {
+        self.recent.push_back((due, target.radians()));
+    }
+
+    /// Whether the last reading is at the last target.
+    pub fn has_arrived(&self) -> bool {
+        self.recent.back().is_some_and(|(due, target)| {
+            self.last_believed >= *due && largest_change(target, &self.reading) <= self.tolerance
+        })
+    }
+
+    /// Takes a reading that came at `now`; `None` is one that made no sense.
+    pub fn read(&mut self, reading: Option<Angles>, now: f64) -> Result<(), Fault> {
+        let Some(reading) = reading else {
+            self.nonsense_since = true;
+            return Ok(());
+        };
+        (self.reading, self.last_believed, self.nonsense_since) = (reading.radians(), now, false);
+        while self.recent.get(1).is_some_and(|(due, _)| *due < now - self.lag) {
+            self.recent.pop_front();
+        }
+        let expected = self.nearest_expected();
+        let off = |joint: usize| (self.reading[joint] - expected[joint]).abs();
+        let joint = (0..6).max_by(|&a, &b| off(a).total_cmp(&off(b))).unwrap_or(0);
+        self.strays = if off(joint) > self.tolerance { self.strays + 1 } else { 0 };
+        if self.strays < STRAYS_IN_A_ROW {
+            return Ok(());
+        }
+        let [found, wanted, allowed] =
+            [self.reading[joint], expected[joint], self.tolerance].map(f64::to_degrees);
+        let message = format!(
+            "the arm is not following: J{} reads {found:.2}° where the proven motion has {wanted:.2}° ({allowed:.1}° is allowed)",
+            joint + 1
+        );
+        Err(Fault::new(message)
+            .with_hint("see whether something holds the arm, or a servo has lost power"))
+    }
+
+    /// Fails when the arm has gone too long without a believable reading.
+    pub fn require_news(&self, now: f64) -> Result<(), Fault> {
+        let silence = now - self.last_believed;
+        match (silence > LONGEST_SILENCE, self.nonsense_since) {
+            (false, _) => Ok(()),
+            (true, true) => Err(Fault::new(format!(
+                "the arm has reported only impossible angles for {silence:.1} s"
+            ))
+            .with_hint("switch it off and on again, with a hand under the pen")),
+            (true, false) => {
+                Err(Fault::new(format!("the arm has not answered for {silence:.1} s"))
+                    .with_hint("check its power and cable, and see that the pen's feed is off"))
+            }
+        }
+    }
+
+    /// The place on the recent way that is nearest to the reading.
+    fn nearest_expected(&self) -> Joints {
+        let targets = || self.recent.iter().map(|(_, target)| target);
+        let on_the_way = targets()
+            .zip(targets().skip(1))
+            .flat_map(|(from, to)| [0.25, 0.5, 0.75].map(|part| between(from, to, part)));
+        let miss = |joints: &Joints| largest_change(joints, &self.reading);
+        targets()
+            .copied()
+            .chain(on_the_way)
+            .min_by(|a, b| miss(a).total_cmp(&miss(b)))
+            .unwrap_or(self.reading)
+    }
+}

@@ -1,0 +1,97 @@
+//! Which driver and emulator serve which machine. A new protocol is registered here.
+
+use proveout_core::InputError;
+use proveout_core::files::Files;
+use proveout_core::formats::ron;
+use proveout_core::verify::{Cell, Proven};
+
+use crate::links::{Device, EmulatedLink, Link, SerialLink};
+use crate::{Backend, Ending, Fault, Operator, mycobot};
+
+/// How a job reaches its machine.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Connection {
+    /// The real driver, on an emulated device.
+    Simulated,
+    /// `baud` takes the place of the machine's own rate.
+    Serial {
+        port: String,
+        baud: Option<u32>,
+    },
+    Ftp {
+        address: String,
+    },
+}
+
+/// What `run` may be told beyond the job itself.
+#[derive(Debug, Clone, Default)]
+pub struct RunOptions {}
+
+/// The host's side of a protocol that runs over a byte stream.
+pub trait Driver {
+    /// Opens the port as this kind of machine needs it.
+    fn open(&self, port: &str, baud: Option<u32>) -> Result<SerialLink, Fault>;
+
+    /// The machine that the driver was made for, emulated.
+    fn emulator(&self) -> Box<dyn Device>;
+
+    /// As [`Backend::run`].
+    fn run(
+        &self,
+        job: &Proven,
+        link: &mut dyn Link,
+        operator: &mut dyn Operator,
+    ) -> Result<Ending, Fault>;
+}
+
+fn driver_for(cell: &Cell, _options: &RunOptions) -> Option<Box<dyn Driver>> {
+    if let Some(driver) = mycobot::MyCobot::for_cell(cell) {
+        return Some(Box::new(driver));
+    }
+    None
+}
+
+/// The emulated device for a machine's name or file.
+pub fn emulator(files: &Files, machine: &str) -> Result<Box<dyn Device>, InputError> {
+    let file = files.machine_file(machine)?;
+    match ron::kind_of(&files.read(&file)?).as_deref() {
+        Some("MyCobot") => Ok(Box::new(mycobot::Emulator::load(files, machine)?)),
+        _ => Err(InputError::new("this machine has no serial port to emulate").in_file(machine)),
+    }
+}
+
+/// The backend for a job. It touches no port until it is run.
+pub fn backend(
+    job: &Proven,
+    connection: Connection,
+    options: &RunOptions,
+) -> Result<Box<dyn Backend>, InputError> {
+    let machine = &job.cell().machine.name;
+    let driver = driver_for(job.cell(), options)
+        .ok_or_else(|| InputError::new(format!("{machine} has no serial driver")))?;
+    let port = match connection {
+        Connection::Simulated => None,
+        Connection::Serial { port, baud } => Some((port, baud)),
+        Connection::Ftp { .. } => {
+            return Err(InputError::new(format!("{machine} takes no upload"))
+                .with_hint("use --backend serial"));
+        }
+    };
+    Ok(Box::new(Streaming { driver, port }))
+}
+
+struct Streaming {
+    driver: Box<dyn Driver>,
+    port: Option<(String, Option<u32>)>,
+}
+
+impl Backend for Streaming {
+    fn run(&mut self, job: &Proven, operator: &mut dyn Operator) -> Result<Ending, Fault> {
+        match &self.port {
+            Some((port, baud)) => {
+                self.driver.run(job, &mut self.driver.open(port, *baud)?, operator)
+            }
+            None => self.driver.run(job, &mut EmulatedLink::new(self.driver.emulator()), operator),
+        }
+    }
+}

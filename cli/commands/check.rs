@@ -1,0 +1,42 @@
+use clap::Args;
+use proveout_core::verify::Report;
+
+use super::{Choice, checked};
+use crate::console::say;
+use crate::status::{Result, Status};
+use crate::summary::summary;
+
+/// Plan and verify the jobs of scenes, or verify machine programs
+///
+/// A program that was saved with a scene is verified in that scene.
+#[derive(Args)]
+pub struct Check {
+    /// Scenes or machine programs
+    #[arg(required = true, value_name = "TARGET")]
+    targets: Vec<String>,
+    #[command(flatten)]
+    choice: Choice,
+    /// Print the report as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Check {
+    pub fn run(self) -> Result {
+        let mut reports = Vec::new();
+        for target in &self.targets {
+            for job in self.choice.jobs_of(target)? {
+                let report = checked(&job)?.outcome.report().clone();
+                if !self.json {
+                    say(&summary(&report));
+                }
+                reports.push(report);
+            }
+        }
+        let report = Report::new(reports);
+        if self.json {
+            say(&report.to_json());
+        }
+        Ok(Status::of(report.is_proven()))
+    }
+}

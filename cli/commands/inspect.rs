@@ -1,0 +1,72 @@
+use clap::Args;
+use proveout_core::scene::inspect::{Options, inspect};
+use serde_json::Value;
+
+use crate::console::say;
+use crate::status::{Result, Status};
+
+/// Say what was read from a file, and what was assumed
+#[derive(Args)]
+pub struct Inspect {
+    file: String,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    /// What a mesh's coordinates are multiplied by to give mm
+    #[arg(long, value_name = "FACTOR")]
+    scale: Option<f64>,
+}
+
+impl Inspect {
+    pub fn run(self) -> Result {
+        let found = inspect(&proveout::files(), &self.file, &Options { scale: self.scale })?;
+        if self.json {
+            say(&format!("{found:#}"));
+            return Ok(Status::Done);
+        }
+        let mut fields: Vec<_> = found
+            .as_object()
+            .into_iter()
+            .flatten()
+            .filter(|(_, value)| !words(value).is_empty())
+            .collect();
+        fields.sort_by_key(|(name, value)| {
+            (*name != "kind", *name == "assumed", is_long_list(value))
+        });
+        for (name, value) in fields {
+            match value.as_array().filter(|_| is_long_list(value)) {
+                Some(items) => say(&items
+                    .iter()
+                    .fold(format!("{name}:"), |text, item| format!("{text}\n  {}", words(item)))),
+                None => say(&format!("{name}: {}", words(value))),
+            }
+        }
+        Ok(Status::Done)
+    }
+}
+
+fn is_long_list(value: &Value) -> bool {
+    value.as_array().is_some_and(|items| items.iter().any(|item| !item.is_number()))
+}
+
+fn words(value: &Value) -> String {
+    match value {
+        Value::Null => String::new(),
+        Value::String(text) => proveout_core::formats::text::one_line(text),
+        Value::Number(number) => {
+            number.as_f64().map(proveout_core::verify::rounded).unwrap_or_default().to_string()
+        }
+        Value::Bool(yes) => if *yes { "yes" } else { "no" }.to_owned(),
+        Value::Array(items) => items.iter().map(words).collect::<Vec<_>>().join(", "),
+        Value::Object(fields) => {
+            let others =
+                fields.iter().filter(|(name, value)| *name != "name" && !words(value).is_empty());
+            let parts = fields
+                .get("name")
+                .map(words)
+                .into_iter()
+                .chain(others.map(|(name, value)| format!("{name} {}", words(value))));
+            parts.collect::<Vec<_>>().join("; ")
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! One module a command.
+
+pub mod check;
+pub mod emulate;
+pub mod inspect;
+pub mod plan;
+pub mod roads;
+pub mod run;
+pub mod view;
+
+use clap::Args;
+use proveout_core::InputError;
+use proveout_core::scene::{self, Checked, Job};
+
+use crate::console;
+
+/// A scene or a program, and the machine to take it to.
+#[derive(Args)]
+pub struct Target {
+    /// A scene, or a machine program
+    target: String,
+    #[command(flatten)]
+    choice: Choice,
+}
+
+#[derive(Args, Default)]
+pub struct Choice {
+    /// mycobot280, r2000ic, fdm, cutter, laser, or a machine file
+    #[arg(long, value_name = "M")]
+    machine: Option<String>,
+    /// Take only this job of a scene
+    #[arg(long, value_name = "NAME")]
+    job: Option<String>,
+}
+
+impl Choice {
+    fn jobs_of(&self, target: &str) -> Result<Vec<Job>, InputError> {
+        let mut jobs = scene::load(&proveout::files(), target, self.machine.as_deref())?;
+        if let Some(name) = &self.job {
+            let known = names(&jobs);
+            jobs.retain(|job| job.settings.name == *name);
+            if jobs.is_empty() {
+                return Err(InputError::new(format!("there is no job {name:?}"))
+                    .in_file(target)
+                    .with_hint(format!("it has {known}")));
+            }
+        }
+        Ok(jobs)
+    }
+}
+
+impl Target {
+    fn jobs(&self) -> Result<Vec<Job>, InputError> {
+        self.choice.jobs_of(&self.target)
+    }
+
+    fn one_job(&self) -> Result<Job, InputError> {
+        let jobs = self.jobs()?;
+        let hint = format!("choose one with --job: {}", names(&jobs));
+        let [job] = jobs.try_into().map_err(|_| {
+            InputError::new("there is more than one job").in_file(&self.target).with_hint(hint)
+        })?;
+        Ok(job)
+    }
+}
+
+fn names(jobs: &[Job]) -> String {
+    jobs.iter().map(|job| format!("{:?}", job.settings.name)).collect::<Vec<_>>().join(", ")
+}
+
+fn checked(job: &Job) -> Result<Checked, InputError> {
+    console::busy(format!("proving {:?}", job.settings.name), || job.check())
+}

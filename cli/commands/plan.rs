@@ -1,0 +1,67 @@
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use proveout_core::scene::{self, Job, JobSettings, TaskSettings};
+
+use super::{Target, checked};
+use crate::console::say;
+use crate::status::{Result, Status};
+use crate::summary::summary;
+
+/// Plan a scene's job, verify it, and write its program and reports
+#[derive(Args)]
+pub struct Plan {
+    #[command(flatten)]
+    target: Target,
+    /// The folder to write into
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+}
+
+impl Plan {
+    pub fn run(self) -> Result {
+        let mut job = self.target.one_job()?;
+        job.settings.saved.clear();
+        write_job(&job, &self.output)
+    }
+}
+
+/// What every job command does once it has its task: place, plan, verify and write.
+pub fn write_task(
+    name: &str,
+    machine: Option<String>,
+    task: impl Into<TaskSettings>,
+    folder: &Path,
+) -> Result {
+    write_job(&Job::new(JobSettings::new(name, machine, task.into()), proveout::files()), folder)
+}
+
+pub fn write_job(job: &Job, folder: &Path) -> Result {
+    let checked = checked(job)?;
+    let written = scene::save(folder, job, &checked)?;
+    say(&summary(checked.outcome.report()));
+    if let Some(place) =
+        checked.work.filter(|place| job.settings.work.is_none() && *place != Default::default())
+    {
+        let ([x, y, z], [about_x, about_y, about_z]) = (place.at, place.turn);
+        let turned = match place.turn {
+            [0.0, 0.0, 0.0] => String::new(),
+            [0.0, 0.0, _] => format!(", turned {about_z}° about Z"),
+            _ => format!(", turned {about_x}°, {about_y}° and {about_z}° about X, Y and Z"),
+        };
+        say(&format!(
+            "Put the work's origin at ({x}, {y}, {z}) mm from the machine's base{turned}."
+        ));
+    }
+    let first = written
+        .first()
+        .map(|path| path.display().to_string())
+        .unwrap_or_else(|| "the report".to_owned());
+    let more =
+        if written.len() > 1 { format!(" and {} more", written.len() - 1) } else { String::new() };
+    say(&format!(
+        "Wrote {first}{more}. To watch it: proveout view {}",
+        folder.join("scene.ron").display()
+    ));
+    Ok(Status::of(checked.outcome.proven().is_some()))
+}

@@ -1,0 +1,123 @@
+use clap::{Args, ValueEnum};
+use proveout_backends::{Connection, Ending, RunOptions};
+use proveout_core::InputError;
+use proveout_core::scene::{Job, TaskSettings};
+use proveout_core::verify::Proven;
+
+use super::{Target, checked};
+use crate::console::{self, Console, say, tell};
+use crate::status::{Result, Status};
+use crate::summary::summary;
+
+/// Prove a job, then run it on an emulated or a real machine
+///
+/// Type pause, resume or stop while it runs. Ctrl-C stops the machine safely.
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    target: Target,
+    #[arg(long, value_enum, default_value_t = Backend::Sim)]
+    backend: Backend,
+    /// The serial port, or the controller's HOST[:PORT] for ftp
+    #[arg(long, required_if_eq_any = [("backend", "serial"), ("backend", "ftp")])]
+    port: Option<String>,
+    /// The serial port's rate, where it is not the machine's usual one
+    #[arg(long, value_name = "RATE")]
+    baud: Option<u32>,
+    /// Do not ask before driving hardware
+    #[arg(long)]
+    yes: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Backend {
+    /// The real driver on an emulated machine
+    Sim,
+    /// A machine on a serial port
+    Serial,
+    /// Upload to a controller, without starting it
+    Ftp,
+}
+
+impl Run {
+    pub fn run(self) -> Result {
+        let connection = match (self.backend, self.port.clone()) {
+            (Backend::Sim, None) => Connection::Simulated,
+            (Backend::Serial, Some(port)) => Connection::Serial { port, baud: self.baud },
+            (Backend::Ftp, Some(address)) => Connection::Ftp { address },
+            _ => {
+                return Err(
+                    InputError::new("--port goes with --backend serial or --backend ftp").into()
+                );
+            }
+        };
+        let jobs = if connection == Connection::Simulated {
+            self.target.jobs()?
+        } else {
+            vec![self.target.one_job()?]
+        };
+        let mut console = Console::new();
+        for job in jobs {
+            if self.run_job(job, &connection, &mut console)? == Status::Refused {
+                return Ok(Status::Refused);
+            }
+        }
+        Ok(Status::Done)
+    }
+
+    fn run_job(&self, mut job: Job, connection: &Connection, console: &mut Console) -> Result {
+        let mut ending = self.attempt(&mut job, connection, console)?;
+        if let (Ending::OtherBaseHeight { measured }, TaskSettings::Roads(roads)) =
+            (&ending, &mut job.settings.task)
+        {
+            tell(&format!(
+                "This arm has a base height of {measured} mm, so the job is proven again for that."
+            ));
+            tell(&format!(
+                "To start from it next time, put base_height: {measured} in the scene's Roads."
+            ));
+            roads.base_height = Some(*measured);
+            job.settings.saved.clear();
+            ending = self.attempt(&mut job, connection, console)?;
+        }
+        let name = &job.settings.name;
+        match &ending {
+            Ending::Done(how) => say(&format!("{name}: {how}.")),
+            Ending::Stopped { line } => say(&format!("{name}: stopped at line {line}.")),
+            Ending::Refused(why) => say(&format!("{name}: not run: {why}.")),
+            _ => say(&format!(
+                "{name}: not run: the machine is not the one that the job was proven for."
+            )),
+        }
+        Ok(Status::of(matches!(ending, Ending::Done(_) | Ending::Stopped { .. })))
+    }
+
+    fn attempt(
+        &self,
+        job: &mut Job,
+        connection: &Connection,
+        console: &mut Console,
+    ) -> Result<Ending> {
+        let checked = checked(job)?;
+        // A second attempt must find the work where the operator has put it for the first.
+        job.settings.work = checked.work;
+        say(&summary(checked.outcome.report()));
+        let Some(proven) = checked.outcome.proven() else {
+            return Ok(Ending::Refused("it is refused, so nothing was sent".into()));
+        };
+        let mut backend = proveout_backends::backend(&proven, connection.clone(), &RunOptions {})?;
+        if !self.is_allowed(&proven, console) {
+            return Ok(Ending::Refused("it was not confirmed (--yes skips the question)".into()));
+        }
+        console::catch_interrupts();
+        Ok(console.watching(proven.motion().duration(), |console| backend.run(&proven, console))?)
+    }
+
+    fn is_allowed(&self, job: &Proven, console: &Console) -> bool {
+        let machine = &job.report().machine;
+        self.yes
+            || self.port.as_ref().is_none_or(|port| {
+                console.confirms(&format!("Send it to the {machine} on {port}?"))
+            })
+    }
+}

@@ -1,0 +1,108 @@
+//! The terminal: results, progress, and the operator during a run.
+
+use std::io::{BufRead, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use proveout_backends::{Command, Operator};
+
+const MOMENT: Duration = Duration::from_millis(50);
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// Writes a result to standard output. A reader that has gone, as after `| head`, is no fault.
+pub fn say(text: &str) {
+    let _ = writeln!(std::io::stdout(), "{}", text.trim_end_matches('\n'));
+}
+
+/// Writes progress or an error to standard error.
+pub fn tell(text: &str) {
+    let _ = writeln!(std::io::stderr(), "{text}");
+}
+
+/// Shows `message` while `work` runs, if standard error is a terminal.
+pub fn busy<T>(message: String, work: impl FnOnce() -> T) -> T {
+    let spinner = ProgressBar::new_spinner().with_message(message);
+    spinner.enable_steady_tick(2 * MOMENT);
+    let result = work();
+    spinner.finish_and_clear();
+    result
+}
+
+/// From now on Ctrl-C and SIGTERM are only noted, so that the machine can be stopped first.
+pub fn catch_interrupts() {
+    // It fails only when it has been done already.
+    let _ = ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::SeqCst));
+}
+
+pub fn is_interrupted() -> bool {
+    INTERRUPTED.load(Ordering::SeqCst)
+}
+
+/// The operator at the terminal.
+pub struct Console {
+    lines: Receiver<String>,
+    bar: ProgressBar,
+}
+
+impl Console {
+    pub fn new() -> Self {
+        let (sender, lines) = channel();
+        std::thread::spawn(move || {
+            let typed = std::io::stdin().lock().split(b'\n').map_while(Result::ok);
+            typed
+                .map(|line| String::from_utf8_lossy(&line).into_owned())
+                .try_for_each(|line| sender.send(line))
+        });
+        Self { lines, bar: ProgressBar::hidden() }
+    }
+
+    /// Asks a question. Anything but yes, and the end of input, is no.
+    pub fn confirms(&self, question: &str) -> bool {
+        tell(&format!("{question} [y/N]"));
+        while !is_interrupted() {
+            match self.lines.recv_timeout(MOMENT) {
+                Ok(answer) => return matches!(answer.trim().to_lowercase().as_str(), "y" | "yes"),
+                Err(RecvTimeoutError::Disconnected) => return false,
+                Err(RecvTimeoutError::Timeout) => {}
+            }
+        }
+        false
+    }
+
+    /// Shows a bar for a job of `seconds` while `run` runs.
+    pub fn watching<T>(&mut self, seconds: f64, run: impl FnOnce(&mut Self) -> T) -> T {
+        let style = ProgressStyle::with_template("{wide_bar} {pos} of {len} s, {msg}")
+            .unwrap_or_else(|_| ProgressStyle::default_bar());
+        self.bar = ProgressBar::new(seconds.ceil() as u64).with_style(style);
+        let result = run(self);
+        self.bar.finish_and_clear();
+        result
+    }
+}
+
+impl Operator for Console {
+    fn command(&mut self, _now: f64) -> Option<Command> {
+        if is_interrupted() {
+            return Some(Command::Stop);
+        }
+        self.lines.try_iter().find_map(|line| Command::parse(&line))
+    }
+
+    fn progress(&mut self, line: u32, job_time: f64) {
+        if self.bar.position() != job_time as u64 {
+            self.bar.set_position(job_time as u64);
+            self.bar.set_message(format!("line {line}"));
+        }
+    }
+
+    fn notice(&mut self, message: &str) {
+        self.bar.suspend(|| tell(message));
+    }
+
+    fn idle(&mut self) {
+        std::thread::sleep(MOMENT);
+    }
+}

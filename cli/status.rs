@@ -1,0 +1,55 @@
+//! How a command ends, and the exit status for it.
+
+use std::process::ExitCode;
+
+use proveout_backends::Fault;
+use proveout_core::InputError;
+
+pub type Result<T = Status> = std::result::Result<T, Failure>;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Status {
+    /// Proven, or done.
+    Done,
+    /// Refused by the verifier, or called off by the operator.
+    Refused,
+}
+
+impl Status {
+    pub fn of(proven: bool) -> Self {
+        if proven { Self::Done } else { Self::Refused }
+    }
+}
+
+#[derive(Debug)]
+pub enum Failure {
+    Input(InputError),
+    Machine(Fault),
+}
+
+impl From<InputError> for Failure {
+    fn from(error: InputError) -> Self {
+        Self::Input(error)
+    }
+}
+
+impl From<Fault> for Failure {
+    fn from(fault: Fault) -> Self {
+        Self::Machine(fault)
+    }
+}
+
+/// Prints a failure, as plain lines that editors can follow and screen readers can read.
+pub fn exit_code(result: Result) -> ExitCode {
+    let (code, error): (u8, &dyn miette::Diagnostic) = match &result {
+        Ok(Status::Done) => return ExitCode::SUCCESS,
+        Ok(Status::Refused) => return ExitCode::from(1),
+        Err(Failure::Input(error)) => (2, error),
+        Err(Failure::Machine(fault)) => (3, fault),
+    };
+    crate::console::tell(&format!("error: {error}"));
+    if let Some(hint) = error.help() {
+        crate::console::tell(&format!("hint: {hint}"));
+    }
+    ExitCode::from(code)
+}

@@ -1,0 +1,55 @@
+//! A job's report in words: one fact a line, with no table or colour to stumble on.
+
+use proveout_core::Severity;
+use proveout_core::verify::{JobReport, Verdict};
+
+/// The rest are in the JSON report.
+const MOST_FINDINGS: usize = 25;
+
+pub fn summary(report: &JobReport) -> String {
+    let errors =
+        report.findings.iter().filter(|finding| finding.severity == Severity::Error).count();
+    let verdict = match (report.verdict, errors) {
+        (Verdict::Proven, _) => format!(
+            "proven. {}, least clearance {:.2} mm.",
+            duration(report.duration_s),
+            report.min_clearance_mm
+        ),
+        (_, 1) => "refused, with 1 error.".to_owned(),
+        (_, errors) => format!("refused, with {errors} errors."),
+    };
+    let mut lines = vec![format!("{} on {}: {verdict}", report.name, report.machine)];
+    for finding in report.findings.iter().take(MOST_FINDINGS) {
+        let severity = match finding.severity {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
+            _ => "note",
+        };
+        let file = finding.program.as_ref().map(|file| format!(" of {file}")).unwrap_or_default();
+        let place = if finding.line > 0 {
+            format!(" at line {}{file}, {:.1} s", finding.line, finding.time_s)
+        } else {
+            String::new()
+        };
+        lines.push(format!("  {severity} ({}){place}: {}", finding.kind, finding.message));
+    }
+    if report.findings.len() > MOST_FINDINGS {
+        lines.push(format!(
+            "  and {} more findings, which `proveout check --json` lists.",
+            report.findings.len() - MOST_FINDINGS
+        ));
+    }
+    if report.verdict == Verdict::Proven {
+        lines
+            .extend(report.unchecked.iter().map(|unchecked| format!("  not checked: {unchecked}")));
+    }
+    lines.join("\n")
+}
+
+fn duration(seconds: f64) -> String {
+    match seconds.round() as u64 {
+        0..60 => format!("{seconds:.1} s"),
+        whole @ 60..3600 => format!("{} min {} s", whole / 60, whole % 60),
+        whole => format!("{} h {} min", whole / 3600, whole / 60 % 60),
+    }
+}

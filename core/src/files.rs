@@ -1,0 +1,130 @@
+//! Where input files come from: a folder on disk, or the assets built into the program.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::{InputError, Result};
+
+/// Begins the name of a built-in file, as in `builtin:scenes/workshop.ron`.
+pub const BUILTIN: &str = "builtin:";
+/// The largest file that is read, in bytes.
+pub const LARGEST_FILE: u64 = 1 << 30;
+
+type Builtins = Arc<dyn Fn(&str) -> Option<Vec<u8>> + Send + Sync>;
+
+/// Reads files by names that are relative to one folder.
+#[derive(Clone)]
+pub struct Files {
+    folder: PathBuf,
+    builtins: Builtins,
+}
+
+impl Files {
+    /// Files relative to the current folder. `builtins` looks up a path such as `assets/x.ron`.
+    pub fn new(builtins: impl Fn(&str) -> Option<Vec<u8>> + Send + Sync + 'static) -> Self {
+        Self { folder: PathBuf::new(), builtins: Arc::new(builtins) }
+    }
+
+    /// Files whose built-in assets are read from a source tree.
+    pub fn with_builtin_folder(root: impl Into<PathBuf>) -> Self {
+        let root = root.into();
+        Self::new(move |name| std::fs::read(root.join(name)).ok())
+    }
+
+    /// Files relative to the folder that holds `name`.
+    #[must_use]
+    pub fn beside(&self, name: &str) -> Self {
+        let folder = self.path(name).parent().map(Path::to_owned).unwrap_or_default();
+        Self { folder, builtins: self.builtins.clone() }
+    }
+
+    /// The path that `name` stands for.
+    pub fn path(&self, name: &str) -> PathBuf {
+        if name.starts_with(BUILTIN) { name.into() } else { self.folder.join(name) }
+    }
+
+    /// A name for the same file that holds in any folder.
+    pub fn absolute(&self, name: &str) -> String {
+        let path = self.path(name);
+        match path.to_str().and_then(|path| path.strip_prefix(BUILTIN)) {
+            Some(builtin) => format!("{BUILTIN}{}", without_dots(builtin)),
+            None => std::path::absolute(&path).unwrap_or(path).display().to_string(),
+        }
+    }
+
+    /// The name of the machine file that `machine` stands for: a built-in one, or itself.
+    pub fn machine_file(&self, machine: &str) -> Result<String> {
+        let builtin = format!("assets/machines/{}.ron", machine.to_lowercase());
+        if machine.contains(['/', '\\', '.']) {
+            Ok(machine.to_owned())
+        } else if (self.builtins)(&builtin).is_some() {
+            Ok(format!("{BUILTIN}{builtin}"))
+        } else {
+            Err(InputError::new(format!("there is no built-in machine {machine:?}"))
+                .with_hint("name mycobot280, r2000ic, fdm, cutter or laser, or a machine file with its extension"))
+        }
+    }
+
+    pub fn read(&self, name: &str) -> Result<Vec<u8>> {
+        let path = self.path(name);
+        match path.to_str().and_then(|path| path.strip_prefix(BUILTIN)) {
+            Some(builtin) => (self.builtins)(&without_dots(builtin))
+                .ok_or_else(|| InputError::new("there is no such built-in file")),
+            None => read_from_disk(&path),
+        }
+        .map_err(|error| error.in_file(path.display()))
+    }
+
+    /// Reads and parses a file, and names it in any error.
+    pub fn parse<T>(&self, name: &str, parse: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
+        parse(&self.read(name)?).map_err(|error| error.in_file(self.path(name).display()))
+    }
+}
+
+/// The last part of a path.
+pub fn file_name(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or(path)
+}
+
+/// The last part of a path, without its extension.
+pub fn file_stem(path: &str) -> &str {
+    let name = file_name(path);
+    name.rsplit_once('.').map_or(name, |(stem, _)| stem)
+}
+
+/// Whether a path ends in a dot and `extension`, in either case.
+pub fn has_extension(path: &str, extension: &str) -> bool {
+    Path::new(path).extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
+}
+
+fn without_dots(path: &str) -> String {
+    let mut parts = Vec::new();
+    for part in path.split(['/', '\\']) {
+        match part {
+            "." | "" => {}
+            ".." => drop(parts.pop()),
+            _ => parts.push(part),
+        }
+    }
+    parts.join("/")
+}
+
+fn read_from_disk(path: &Path) -> Result<Vec<u8>> {
+    let unreadable = |error: std::io::Error| match error.kind() {
+        std::io::ErrorKind::NotFound => InputError::new("there is no such file"),
+        std::io::ErrorKind::IsADirectory => InputError::new("this is a folder, not a file"),
+        _ => InputError::new(format!("cannot be read: {error}")),
+    };
+    let too_large =
+        || InputError::new(format!("is larger than the limit of {} MiB", LARGEST_FILE >> 20));
+    let file = std::fs::File::open(path).map_err(unreadable)?;
+    let size = file.metadata().map_err(unreadable)?.len();
+    if size > LARGEST_FILE {
+        return Err(too_large());
+    }
+    // A pipe has no size, so the limit is applied while reading too.
+    let mut bytes = Vec::with_capacity(size as usize);
+    file.take(LARGEST_FILE + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    if bytes.len() as u64 > LARGEST_FILE { Err(too_large()) } else { Ok(bytes) }
+}

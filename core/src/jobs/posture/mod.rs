@@ -1,0 +1,339 @@
+//! Chooses the spin about the tool and the branch of an arm, over a whole path at once.
+//!
+//! At key points of the path, every spin and branch is a state. The cheapest chain of states moves
+//! the joints least and keeps them from limits, singularities and collisions. Collisions cost the
+//! most to judge, so they are judged only where the cheapest chain so far runs.
+
+mod chain;
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use self::chain::{State, cheapest};
+use crate::geometry::{Pose, Rotation, Vec3};
+use crate::machines::{Joints, Role, Solver, between, largest_change, nearest_turn};
+use crate::verify::Cell;
+use crate::verify::collision::{Other, Pair, pairs_of};
+
+/// Inside these angles of a limit and of a singularity, a state begins to cost, in degrees.
+const COMFORT_FROM_LIMIT: f64 = 20.0;
+const COMFORT_FROM_SINGULARITY: f64 = 25.0;
+/// What a state costs when it is near a collision, in one, or next to a point with no solution.
+const CROWDED: f64 = 10.0;
+const COLLIDING: f64 = 100.0;
+const BROKEN: f64 = 1e6;
+const MOST_ROUNDS: usize = 60;
+
+/// A place of the tool, in the machine's base.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Waypoint {
+    pub tip: Vec3,
+    /// A unit vector from the tip to the holder.
+    pub axis: Vec3,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Options {
+    /// Which of the machine's tools follows the path.
+    pub tool: u8,
+    /// The posture that the arm comes from.
+    pub near: Joints,
+    /// How many spins are tried in a full turn.
+    pub spins: usize,
+    /// The travel between key points, in mm. Waypoints should be no further apart than this.
+    pub key_spacing: f64,
+    /// A turn of the tool's axis counts as travel at this radius.
+    pub lever: f64,
+    /// The least angles to keep from a joint limit and from a singularity, in degrees.
+    pub limit_room: f64,
+    pub singularity_room: f64,
+}
+
+/// Joint angles for every waypoint.
+pub struct Choice {
+    pub joints: Vec<Joints>,
+    /// Lower is better. It compares placements of one path.
+    pub cost: f64,
+    /// Whether the arm comes near to a collision that no spin avoids. The verifier has the last word.
+    pub crowded: bool,
+}
+
+/// Why a path cannot be followed.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Stuck {
+    /// The waypoints concerned.
+    pub waypoints: Range<usize>,
+    pub cause: Cause,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Cause {
+    OutOfReach,
+    JointLimit,
+    Singularity,
+    /// Each point can be reached, but not one after the other.
+    BranchFlip,
+}
+
+impl Cause {
+    /// The kind of finding, and words that follow "the path".
+    pub fn describe(self) -> (&'static str, &'static str) {
+        match self {
+            Self::OutOfReach => ("reach", "is out of the arm's reach"),
+            Self::JointLimit => {
+                ("joint_limit", "needs a joint beyond its limit at every spin of the tool")
+            }
+            Self::Singularity => {
+                ("singularity", "is too near a singularity at every spin of the tool")
+            }
+            Self::BranchFlip => (
+                "branch_flip",
+                "cannot be followed without the arm swinging over to another posture",
+            ),
+        }
+    }
+}
+
+/// Chooses joint angles for `path`, or says where there are none.
+pub fn choose(cell: &Cell, path: &[Waypoint], options: &Options) -> Result<Choice, Vec<Stuck>> {
+    let (Some(solver), false) = (cell.machine.solver.as_deref(), path.is_empty()) else {
+        return Err(vec![Stuck { waypoints: 0..path.len(), cause: Cause::OutOfReach }]);
+    };
+    let from_tip = cell.machine.tools[usize::from(options.tool)].tip.inverse();
+    let search = Search { cell, solver, options, from_tip, tips: untwisted(path) };
+    let keys = key_points(path, options);
+    let layers: Vec<_> = keys.par_iter().map(|&waypoint| search.states_at(waypoint)).collect();
+    let stuck = stuck_at(&keys, &layers);
+    if !stuck.is_empty() {
+        return Err(stuck);
+    }
+    search.run(&keys, layers.into_iter().flatten().collect()).map_err(|stuck| vec![stuck])
+}
+
+struct Search<'a> {
+    cell: &'a Cell,
+    solver: &'a dyn Solver,
+    options: &'a Options,
+    from_tip: Pose,
+    /// The tip's pose at each waypoint, at a spin of zero.
+    tips: Vec<Pose>,
+}
+
+impl Search<'_> {
+    fn run(&self, keys: &[usize], mut layers: Vec<Vec<State>>) -> Result<Choice, Stuck> {
+        let mut pairs = pairs_of(self.cell);
+        // No spin moves the base, or takes the tip away from the work.
+        pairs.retain(|pair| {
+            let tip_and_work =
+                pair.body.role == Role::Tip && matches!(pair.other, Other::Obstacle(_));
+            pair.exists_with(self.options.tool) && pair.body.frame > 0 && !tip_and_work
+        });
+        let mut round = 0;
+        loop {
+            round += 1;
+            let (chosen, cost) = cheapest(&layers, self.options).map_err(|key| Stuck {
+                waypoints: keys[key.saturating_sub(1)]..keys[key] + 1,
+                cause: Cause::BranchFlip,
+            })?;
+            let judged = layers
+                .par_iter_mut()
+                .zip(&chosen)
+                .map(|(layer, &state)| self.judge(&pairs, layer, state));
+            if judged.filter(|&dearer| dearer).count() > 0 && round < MOST_ROUNDS {
+                continue;
+            }
+            let states: Vec<State> =
+                layers.iter().zip(&chosen).map(|(layer, &state)| layer[state]).collect();
+            match self.follow(keys, &states) {
+                Ok(joints) => {
+                    let crowded =
+                        states.iter().any(|state| state.collision.is_some_and(|cost| cost > 0.0));
+                    return Ok(Choice { joints, cost, crowded });
+                }
+                Err((_, stuck)) if round >= 2 * MOST_ROUNDS || cost >= BROKEN => return Err(stuck),
+                Err((key, _)) => (key.saturating_sub(1)..=key)
+                    .for_each(|key| layers[key][chosen[key]].cost += BROKEN),
+            }
+        }
+    }
+
+    fn flange(&self, waypoint: usize, spin: f64) -> Pose {
+        self.tips[waypoint]
+            * Rotation::from_rotation_z(spin * TAU / self.options.spins as f64)
+            * self.from_tip
+    }
+
+    fn states_at(&self, waypoint: usize) -> Result<Vec<State>, Cause> {
+        let (mut states, mut cause) = (Vec::new(), Cause::OutOfReach);
+        for spin in 0..self.options.spins {
+            let solutions =
+                self.solver.solve(&self.flange(waypoint, spin as f64), &self.options.near);
+            for (branch, solution) in solutions.iter().enumerate() {
+                for joints in solution.iter().flat_map(|solution| self.turns_of(solution)) {
+                    match self.discomfort(&joints) {
+                        Ok(cost) => {
+                            states.push(State { spin, branch, joints, cost, collision: None })
+                        }
+                        Err(why) => cause = cause.max(why),
+                    }
+                }
+            }
+        }
+        if states.is_empty() { Err(cause) } else { Ok(states) }
+    }
+
+    /// The solution about the middle of each joint's travel, and its other turns within the limits.
+    fn turns_of(&self, solution: &Joints) -> Vec<Joints> {
+        let joints = &self.cell.machine.chain.joints;
+        let mut turns = vec![nearest_turn(
+            solution,
+            &std::array::from_fn(|i| (joints[i].lowest + joints[i].highest) / 2.0),
+        )];
+        for (index, joint) in joints.iter().enumerate() {
+            let (angle, known) = (turns[0][index], turns.len());
+            for other in
+                [angle - TAU, angle + TAU].into_iter().filter(|&other| joint.room(other) > 0.0)
+            {
+                let added = turns.len();
+                turns.extend_from_within(..known);
+                turns[added..].iter_mut().for_each(|turn| turn[index] = other);
+            }
+        }
+        turns
+    }
+
+    fn discomfort(&self, joints: &Joints) -> Result<f64, Cause> {
+        let mut cost = 0.0;
+        let mut add = |degrees: f64, least: f64, comfortable: f64, cause: Cause| {
+            cost += 0.05 * (1.0 - degrees / comfortable).max(0.0).powi(2);
+            if degrees >= least { Ok(()) } else { Err(cause) }
+        };
+        for (joint, &angle) in self.cell.machine.chain.joints.iter().zip(joints) {
+            add(
+                joint.room(angle).to_degrees(),
+                self.options.limit_room,
+                COMFORT_FROM_LIMIT,
+                Cause::JointLimit,
+            )?;
+        }
+        for singularity in self.solver.singularities(joints) {
+            let degrees = singularity.sine.abs().asin().to_degrees();
+            add(
+                degrees,
+                self.options.singularity_room,
+                COMFORT_FROM_SINGULARITY,
+                Cause::Singularity,
+            )?;
+        }
+        Ok(cost)
+    }
+
+    /// Judges the chosen state for collisions, and says whether that made it dearer. If so its
+    /// rivals are judged too, or the search would try them one round at a time.
+    fn judge(&self, pairs: &[Pair<'_>], layer: &mut [State], chosen: usize) -> bool {
+        if layer[chosen].collision.is_some() {
+            return false;
+        }
+        let dearer =
+            *layer[chosen].collision.insert(self.collision_cost(pairs, &layer[chosen].joints))
+                > 0.0;
+        if dearer {
+            for state in layer.iter_mut().filter(|state| state.collision.is_none()) {
+                state.collision = Some(self.collision_cost(pairs, &state.joints));
+            }
+        }
+        dearer
+    }
+
+    fn collision_cost(&self, pairs: &[Pair<'_>], joints: &Joints) -> f64 {
+        let frames = self.cell.machine.chain.frames(joints);
+        let mut cost = 0.0_f64;
+        for pair in pairs {
+            // Room for what happens between key points. The arm's own parts are built close.
+            let room = self.options.key_spacing
+                * if matches!(pair.other, Other::Body(_)) { 0.1 } else { 0.5 };
+            let spare =
+                pair.still.gap(pair.moving, &pair.relative(&frames), pair.margin + room).distance
+                    - pair.margin;
+            if spare <= 0.0 {
+                return COLLIDING;
+            } else if spare < room * (1.0 - 1e-9) {
+                cost = cost.max(CROWDED * (2.0 - spare / room));
+            }
+        }
+        cost
+    }
+
+    /// Solves every waypoint, with the spin changing steadily between key points. On failure it
+    /// gives the key point that was being approached.
+    fn follow(&self, keys: &[usize], states: &[State]) -> Result<Vec<Joints>, (usize, Stuck)> {
+        let mut path = vec![states[0].joints];
+        for key in 1..keys.len() {
+            let (from, to, spins) = (states[key - 1], states[key], self.options.spins as f64);
+            let spin_change =
+                (to.spin as f64 - from.spin as f64 + 1.5 * spins) % spins - 0.5 * spins;
+            for waypoint in keys[key - 1] + 1..=keys[key] {
+                let stuck = |cause| (key, Stuck { waypoints: waypoint..waypoint + 1, cause });
+                let fraction =
+                    (waypoint - keys[key - 1]) as f64 / (keys[key] - keys[key - 1]) as f64;
+                let (flange, near) = (
+                    self.flange(waypoint, from.spin as f64 + spin_change * fraction),
+                    between(&from.joints, &to.joints, fraction),
+                );
+                let joints = nearest_turn(
+                    &self.solver.solve(&flange, &near)[to.branch]
+                        .ok_or(stuck(Cause::OutOfReach))?,
+                    &near,
+                );
+                self.discomfort(&joints).map_err(stuck)?;
+                if largest_change(&joints, &near) > chain::LARGEST_CHANGE {
+                    return Err(stuck(Cause::BranchFlip));
+                }
+                path.push(joints);
+            }
+        }
+        Ok(path)
+    }
+}
+
+/// Poses along the path that never turn about their own axis.
+fn untwisted(path: &[Waypoint]) -> Vec<Pose> {
+    let mut rotation = Rotation::IDENTITY;
+    let pose = |waypoint: &Waypoint| {
+        rotation = (Rotation::from_rotation_arc((rotation * Vec3::Z).normalize(), waypoint.axis)
+            * rotation)
+            .normalize();
+        Pose::from_parts(waypoint.tip, rotation)
+    };
+    path.iter().map(pose).collect()
+}
+
+fn key_points(path: &[Waypoint], options: &Options) -> Vec<usize> {
+    let (mut keys, mut travel) = (vec![0], 0.0);
+    for (index, ends) in (1..).zip(path.windows(2)) {
+        travel +=
+            ends[0].tip.distance(ends[1].tip) + options.lever * ends[0].axis.distance(ends[1].axis);
+        if travel >= options.key_spacing || index == path.len() - 1 {
+            keys.push(index);
+            travel = 0.0;
+        }
+    }
+    keys
+}
+
+/// The runs of key points that have no state.
+fn stuck_at(keys: &[usize], layers: &[Result<Vec<State>, Cause>]) -> Vec<Stuck> {
+    let mut stuck: Vec<Stuck> = Vec::new();
+    for (key, layer) in layers.iter().enumerate() {
+        match (layer, stuck.last_mut()) {
+            (Ok(_), _) => {}
+            (Err(cause), Some(open)) if open.waypoints.end > keys[key - 1] => {
+                (open.waypoints.end, open.cause) = (keys[key] + 1, open.cause.min(*cause));
+            }
+            (&Err(cause), _) => stuck.push(Stuck { waypoints: keys[key]..keys[key] + 1, cause }),
+        }
+    }
+    stuck
+}

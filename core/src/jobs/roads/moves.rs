@@ -1,0 +1,54 @@
+//! Moves that a drawing arm makes with its feed off: to the start of a job, and up for a pause.
+
+use crate::geometry::Vec3;
+use crate::jobs::transit;
+use crate::machines::Joints;
+use crate::programs::Program;
+use crate::programs::mycobot::timing::{Step, timed};
+use crate::programs::mycobot::{self, Angles, Statement};
+use crate::verify::drawing::Drawing;
+use crate::verify::{Cell, Outcome, Plan, Proven, verify};
+use crate::{InputError, Result};
+
+/// One degree for each target: 25°/s at the usual rate.
+const FREE_STEP: f64 = std::f64::consts::PI / 180.0;
+/// Lifts that are tried on the way between two postures, and for a pause, in mm.
+const TRANSIT_LIFTS: [f64; 3] = [15.0, 40.0, 80.0];
+const PAUSE_LIFTS: [f64; 3] = [20.0, 10.0, 4.0];
+
+/// Plans and verifies a move between two postures in the cell of `job`.
+pub fn approach(job: &Outcome, from: Angles, to: Angles) -> Result<Outcome> {
+    verified(job, "approach", &way_between(job.cell(), &from.radians(), &to.radians()))
+}
+
+/// A proven lift of the pen from `from`, and the proven way back down; `None` where there is no room.
+pub fn lift(job: &Outcome, from: Angles) -> Option<[Proven; 2]> {
+    let along_pen = job.cell().machine.tip_at(&from.radians(), 0).rotation * Vec3::Z;
+    let mut offsets =
+        PAUSE_LIFTS.into_iter().flat_map(|height| [Vec3::Z * height, along_pen * height]);
+    offsets.find_map(|offset| {
+        let mut way = transit::straight(job.cell(), &from.radians(), offset)?;
+        let up = verified(job, "lift", &way).ok()?.proven()?;
+        way.reverse();
+        Some([up, verified(job, "lower", &way).ok()?.proven()?])
+    })
+}
+
+pub(super) fn way_between(cell: &Cell, from: &Joints, to: &Joints) -> Vec<Joints> {
+    transit::route(cell, 0, from, to, &TRANSIT_LIFTS)
+}
+
+pub(super) fn free_steps(way: &[Joints]) -> Vec<Step> {
+    transit::in_steps(way, FREE_STEP).iter().map(|joints| (Angles::nearest(joints), 0.0)).collect()
+}
+
+fn verified(job: &Outcome, name: &str, way: &[Joints]) -> Result<Outcome> {
+    let drawing = job
+        .cell()
+        .process::<Drawing>()
+        .ok_or_else(|| InputError::new("this job is not for a drawing arm"))?;
+    let start = Angles::nearest(&way[0]);
+    let moves = timed(&job.cell().machine.chain, &drawing.settings, start, &free_steps(way));
+    let text = mycobot::write(&[vec![Statement::Start(start)], moves].concat());
+    verify(Plan::new(name, drawing.between_jobs(job.cell()), Program::single(name, text)))
+}

@@ -1,0 +1,119 @@
+//! What every job is told about its surroundings, and what it hands back.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Result;
+use crate::error::require_within;
+use crate::files::Files;
+use crate::geometry::{Pose, pose_from_degrees};
+use crate::programs::{OutputFile, Program};
+use crate::verify::{Margins, Obstacle, Plan};
+
+/// The settings of one kind of job, as a scene holds them.
+pub trait Task {
+    /// Builds the cell and plans the program, or takes [`Setup::program`] where that is given.
+    /// An implementer promises the same plan for the same input, on any number of threads.
+    fn plan(&self, setup: &Setup) -> Result<Planned>;
+
+    /// The names of the files that it reads, so that they can be saved beside its scene.
+    fn inputs(&mut self) -> Vec<&mut String>;
+}
+
+/// What a planner hands back.
+pub struct Planned {
+    pub plan: Plan,
+    /// Files for people or other software, saved beside the program. One named `preview.svg`
+    /// takes the place of the usual preview.
+    pub drawings: Vec<OutputFile>,
+    /// Where the planner chose to put the work, if the scene did not say.
+    pub work: Option<Place>,
+}
+
+/// A position in mm, and turns in degrees about the fixed X, Y and Z axes in that order.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Place {
+    pub at: [f64; 3],
+    pub turn: [f64; 3],
+}
+
+impl Place {
+    pub fn pose(&self) -> Pose {
+        pose_from_degrees(self.at, self.turn)
+    }
+
+    pub fn validate(&self) -> Result<()> {
+        self.at
+            .iter()
+            .chain(&self.turn)
+            .try_for_each(|&value| require_within("a position or turn", value, -1e7..=1e7))
+    }
+}
+
+/// The margins that a scene sets, in mm. The job's own stand in for the rest.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct MarginSettings {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tip: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tool: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub links: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub itself: Option<f64>,
+}
+
+impl MarginSettings {
+    pub fn or(&self, usual: Margins) -> Result<Margins> {
+        let pick = |name: &str, set: Option<f64>, usual: f64| {
+            let margin = set.unwrap_or(usual);
+            require_within(&format!("the margin `{name}`"), margin, 0.0..=1000.0).map(|()| margin)
+        };
+        Ok(Margins {
+            tip: pick("tip", self.tip, usual.tip)?,
+            tool: pick("tool", self.tool, usual.tool)?,
+            links: pick("links", self.links, usual.links)?,
+            itself: pick("itself", self.itself, usual.itself)?,
+        })
+    }
+}
+
+/// The parts of a scene's job that are the same for every kind of work.
+pub struct Setup {
+    pub name: String,
+    pub files: Files,
+    /// The machine's name or file; `None` leaves the choice to the job.
+    pub machine: Option<String>,
+    /// Where the frame of the input file is in the machine's base; `None` leaves that to the job.
+    pub work: Option<Place>,
+    pub margins: MarginSettings,
+    /// The name of a program to prove as it is, in place of planning one.
+    pub program: Option<String>,
+    /// Each with whether it is given in the frame of the work.
+    pub(crate) fixtures: Vec<(Obstacle, bool)>,
+}
+
+impl Setup {
+    /// The scene's fixtures in the machine's base, with the work at `work`.
+    pub fn fixtures(&self, work: &Pose) -> impl Iterator<Item = Obstacle> {
+        self.fixtures.iter().cloned().map(|(fixture, on_work)| match on_work {
+            true => Obstacle { solid: fixture.solid.placed(work), ..fixture },
+            false => fixture,
+        })
+    }
+
+    /// [`Self::program`], read as a program of one file.
+    pub fn given_program(&self) -> Result<Option<Program>> {
+        let read =
+            |name: &str| Ok(Program::single(crate::files::file_name(name), self.files.read(name)?));
+        self.program.as_deref().map(read).transpose()
+    }
+
+    /// The job's name in letters that are safe in any file name.
+    pub fn file_stem(&self) -> String {
+        let safe = |c: char| if c.is_alphanumeric() || c == '-' { c } else { '_' };
+        let stem: String = self.name.chars().take(60).map(safe).collect();
+        if stem.is_empty() { "job".into() } else { stem }
+    }
+}

@@ -1,0 +1,85 @@
+//! Finds a way for an arm between two postures, with the tool doing no work.
+
+use crate::geometry::Vec3;
+use crate::machines::{Joints, between, largest_change, nearest_turn};
+use crate::programs::{Knot, Motion};
+use crate::verify::Cell;
+use crate::verify::collision::is_clear;
+
+/// A straight line of the tip is followed in steps of this many mm.
+const LINE_STEP: f64 = 1.0;
+
+/// Postures from `from` to `to`, both included, between which joint moves keep every margin.
+///
+/// It tries the direct move, then lifts of the tool by each of `lifts` (in mm) at either end, then
+/// a swing over the top through the zero posture. Where none is clear it gives the direct move, so
+/// that the verifier can say what is in the way.
+pub fn route(cell: &Cell, tool: u8, from: &Joints, to: &Joints, lifts: &[f64]) -> Vec<Joints> {
+    let raised = |joints: &Joints| -> Vec<Vec<Joints>> {
+        let lifted = lifts.iter().filter_map(|&lift| straight(cell, joints, Vec3::Z * lift));
+        std::iter::once(vec![*joints])
+            .chain(lifted)
+            .filter(|leg| is_free(cell, tool, leg))
+            .collect()
+    };
+    let direct = vec![*from, *to];
+    if is_free(cell, tool, &direct) {
+        return direct;
+    }
+    let (departures, arrivals) = (raised(from), raised(to));
+    let upright = |joints: &Joints| [joints[0], 0.0, 0.0, 0.0, 0.0, joints[5]];
+    for over_the_top in [false, true] {
+        for (departure, arrival) in
+            departures.iter().flat_map(|leg| arrivals.iter().map(move |other| (leg, other)))
+        {
+            let (leave, enter) = (departure[departure.len() - 1], arrival[arrival.len() - 1]);
+            let middle =
+                if over_the_top { vec![upright(&leave), upright(&enter)] } else { Vec::new() };
+            if is_free(cell, tool, &[&[leave], &middle[..], &[enter]].concat()) {
+                return departure
+                    .iter()
+                    .chain(&middle)
+                    .chain(arrival.iter().rev())
+                    .copied()
+                    .collect();
+            }
+        }
+    }
+    direct
+}
+
+/// Postures that carry the tool from `from` along `offset` in a straight line, without turning it.
+pub fn straight(cell: &Cell, from: &Joints, offset: Vec3) -> Option<Vec<Joints>> {
+    let (chain, solver) = (&cell.machine.chain, cell.machine.solver.as_deref()?);
+    let start = chain.flange_at(from);
+    let steps = (offset.length() / LINE_STEP).ceil().max(1.0);
+    let mut postures = vec![*from];
+    for step in 1..=steps as u32 {
+        let here = postures[postures.len() - 1];
+        let solutions =
+            solver.solve(&start.append_translation(offset * f64::from(step) / steps), &here);
+        let turned = solutions.iter().flatten().map(|solution| nearest_turn(solution, &here));
+        let next =
+            turned.min_by(|a, b| largest_change(a, &here).total_cmp(&largest_change(b, &here)))?;
+        let within_limits =
+            chain.joints.iter().zip(next).all(|(joint, angle)| joint.room(angle) >= 0.0);
+        postures.push((within_limits && largest_change(&next, &here) < 0.2).then_some(next)?);
+    }
+    Some(postures)
+}
+
+/// The same way, with no joint changing by more than `step` radians from one posture to the next.
+pub fn in_steps(way: &[Joints], step: f64) -> Vec<Joints> {
+    let later = way.windows(2).flat_map(|ends| {
+        let steps = (largest_change(&ends[0], &ends[1]) / step).ceil().max(1.0);
+        (1..=steps as u32).map(move |index| between(&ends[0], &ends[1], f64::from(index) / steps))
+    });
+    way.iter().take(1).copied().chain(later).collect()
+}
+
+fn is_free(cell: &Cell, tool: u8, way: &[Joints]) -> bool {
+    let mut motion = Motion::new(6);
+    // The slack allows for the rounding that the program will add.
+    way.iter().for_each(|joints| motion.push(Knot { tool, slack: 0.1, ..Knot::default() }, joints));
+    is_clear(cell, &motion)
+}

@@ -1,0 +1,120 @@
+//! Arms that speak the MyCobot protocol, and the file that describes one.
+
+use serde::Deserialize;
+
+use super::urdf::Arm;
+use super::{Chain, Joints, Machine, Tool};
+use crate::error::require_within;
+use crate::files::{Files, has_extension};
+use crate::formats::ron;
+use crate::{InputError, Result};
+
+/// The built-in arm.
+pub const DEFAULT_MACHINE: &str = "mycobot280";
+const FORMAT: u32 = 1;
+
+/// A machine file. Angles are in degrees.
+#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[serde(rename = "MyCobot", deny_unknown_fields)]
+pub struct Settings {
+    format: u32,
+    name: String,
+    urdf: String,
+    /// The link that tools attach to; by default the end of the longest limb.
+    #[serde(default)]
+    flange: Option<String>,
+    /// Where a job starts and ends.
+    rest: Joints,
+    /// What a speed of 100 percent means, per second. It also stands in where the URDF has none.
+    pub full_speed: f64,
+    /// Per second squared.
+    pub max_acceleration: f64,
+    pub baud: u32,
+    /// The shortest time between two targets.
+    pub period_ms: u32,
+    /// How far a joint may be from its proven motion before a run is stopped.
+    pub following_tolerance: f64,
+    /// How long the arm may trail behind its targets, in seconds.
+    pub following_lag: f64,
+    /// The heights of J2 above the table that arms of this kind are built with, in mm.
+    pub base_heights: Vec<f64>,
+}
+
+impl Settings {
+    pub fn rest(&self) -> Joints {
+        self.rest.map(f64::to_radians)
+    }
+
+    /// The time between two targets, in seconds.
+    pub fn period(&self) -> f64 {
+        f64::from(self.period_ms) / 1000.0
+    }
+
+    fn read(bytes: &[u8]) -> Result<Self> {
+        let settings: Self = ron::read(bytes, FORMAT).map_err(|error| {
+            match error.message().contains("MyCobot") {
+                true => error.with_hint(format!("this job needs an arm such as {DEFAULT_MACHINE}")),
+                false => error,
+            }
+        })?;
+        require_within("full_speed", settings.full_speed, 1.0..=1000.0)?;
+        require_within("max_acceleration", settings.max_acceleration, 10.0..=1e5)?;
+        require_within("period_ms", settings.period_ms.into(), 26.0..=500.0)?;
+        require_within("following_tolerance", settings.following_tolerance, 0.1..=20.0)?;
+        require_within("following_lag", settings.following_lag, 0.0..=2.0)?;
+        settings
+            .rest
+            .iter()
+            .try_for_each(|&angle| require_within("an angle of rest", angle, -327.0..=327.0))?;
+        Ok(settings)
+    }
+}
+
+/// Loads an arm by its name, its machine file or a bare URDF, and mounts `tool` on it.
+///
+/// `mount` is given the chain. A `base_height` moves the arm above its base up or down.
+pub fn load(
+    files: &Files,
+    machine: Option<&str>,
+    base_height: Option<f64>,
+    mount: impl FnOnce(&Chain) -> Result<Tool>,
+) -> Result<(Machine, Settings)> {
+    let machine = machine.unwrap_or(DEFAULT_MACHINE);
+    let bare_urdf = has_extension(machine, "urdf");
+    let file = files.machine_file(if bare_urdf { DEFAULT_MACHINE } else { machine })?;
+    let settings = files.parse(&file, Settings::read)?;
+    let (mut arm, name) = if bare_urdf {
+        (Arm::load(files, machine, None)?, crate::files::file_stem(machine).to_owned())
+    } else {
+        (
+            Arm::load(&files.beside(&file), &settings.urdf, settings.flange.as_deref())?,
+            settings.name.clone(),
+        )
+    };
+    if arm.chain.joints.len() != 6 {
+        let joints = arm.chain.joints.len();
+        return Err(InputError::new(format!(
+            "the arm has {joints} joints, but the MyCobot protocol moves six"
+        ))
+        .in_file(machine));
+    }
+    if let Some(height) = base_height {
+        require_within("base_height", height, 50.0..=1000.0)?;
+        arm.raise(height - self::base_height(&arm.chain));
+    }
+    for joint in &mut arm.chain.joints {
+        let full_speed = settings.full_speed.to_radians();
+        joint.max_speed =
+            if joint.max_speed > 0.0 { joint.max_speed.min(full_speed) } else { full_speed };
+    }
+    let (solver, tool) = (Some(arm.solver()?), mount(&arm.chain)?);
+    Ok((Machine { name, chain: arm.chain, links: arm.links, tools: vec![tool], solver }, settings))
+}
+
+/// The height of J2's axis.
+pub fn base_height(chain: &Chain) -> f64 {
+    chain.axis_line(&chain.frames(&[0.0; 6]), 1).0.z
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,208 @@
+//! A 3D pen and the mount that holds it on a flange.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Body, Chain, Role, Tool};
+use crate::error::require_within;
+use crate::files::Files;
+use crate::formats::stl;
+use crate::geometry::{Mesh, Pose, Rotation, Solid, Vec3};
+use crate::{InputError, Result};
+
+/// The name of the pen's body.
+pub const PEN: &str = "pen";
+/// From the flange's axis to the side of the pen: enough for its back end to pass the wrist.
+const STAND_OFF: f64 = 30.0;
+const PLATE: f64 = 8.0;
+
+/// A pen, in mm. By default it is held beside the flange and parallel to its axis, because a 3D
+/// pen's filament and cable go in at the back.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Pen {
+    pub diameter: f64,
+    /// The length of the cone, from the tip to the full diameter.
+    pub cone: f64,
+    pub length: f64,
+    /// The pen's own shape, in place of the three sizes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stl: Option<String>,
+    /// Where the tip is in the flange's frame.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tip: Option<[f64; 3]>,
+    /// The direction from the tip to the pen's back, in the flange's frame.
+    pub axis: [f64; 3],
+    /// The mount's own shape, in the flange's frame.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mount_stl: Option<String>,
+    pub feed: Feed,
+}
+
+impl Default for Pen {
+    fn default() -> Self {
+        let (axis, feed) = ([0.0, 0.0, -1.0], Feed::default());
+        Self {
+            diameter: 22.0,
+            cone: 20.0,
+            length: 150.0,
+            stl: None,
+            tip: None,
+            axis,
+            mount_stl: None,
+            feed,
+        }
+    }
+}
+
+/// How the pen's feed button is wired, and how the filament answers it.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Feed {
+    pub pin: Pin,
+    /// Whether the button is pressed by a low level.
+    pub active_low: bool,
+    /// Whether a short press starts the feed and the next one stops it.
+    pub toggles: bool,
+    /// Seconds from switching on until filament comes.
+    pub lead: f64,
+    /// Seconds from switching off until it stops.
+    pub lag: f64,
+}
+
+impl Default for Feed {
+    fn default() -> Self {
+        Self { pin: Pin::Base(5), active_low: true, toggles: false, lead: 0.3, lag: 0.2 }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Pin {
+    /// An output of the M5 board in the base.
+    Base(u8),
+    /// An output at the wrist.
+    Wrist(u8),
+}
+
+impl Pen {
+    /// The pen in its mount, on the flange of `chain`.
+    pub fn mounted(&self, files: &Files, chain: &Chain) -> Result<Tool> {
+        self.validate()?;
+        let (solids, radius, length) = match &self.stl {
+            Some(name) => files.parse(name, |bytes| stood_on_its_tip(stl::read(bytes)?))?,
+            None => (self.cone_and_barrel(), self.diameter / 2.0, self.length),
+        };
+        let grip_height = (0.6 * length).max(if self.stl.is_none() { self.cone } else { 0.0 });
+        let axis = Vec3::from_array(self.axis).normalize();
+        let beside_flange = Vec3::new(0.0, -(radius + STAND_OFF), PLATE);
+        let at = self.tip.map_or(beside_flange - axis * grip_height, Vec3::from_array);
+        let tip = Pose::from_parts(at, Rotation::from_rotation_arc(Vec3::Z, axis));
+        let grip = at + axis * grip_height;
+        let mount = match &self.mount_stl {
+            Some(name) => vec![Solid::mesh(files.parse(name, stl::read)?)],
+            None => vec![
+                Solid::cylinder(Vec3::ZERO, Vec3::Z * PLATE, 19.0),
+                Solid::capsule(Vec3::Z * PLATE, grip, 6.0),
+                Solid::cylinder(grip - axis * 10.0, grip + axis * 10.0, radius + 3.0),
+            ],
+        };
+        let body = |name: &str, role, solids: Vec<Solid>, pose: Pose, colour| Body {
+            name: name.to_owned(),
+            role,
+            frame: chain.joints.len(),
+            solids: solids.into_iter().map(|solid| solid.placed(&pose)).collect(),
+            colour,
+        };
+        let bodies = vec![
+            body(PEN, Role::Tip, solids, chain.flange * tip, [240, 170, 40]),
+            body("mount", Role::Tool, mount, chain.flange, [70, 75, 85]),
+        ];
+        Ok(Tool { tip, grip: Some(grip), bodies })
+    }
+
+    /// The barrel is in two parts, so that the swing of its far end does not count against the
+    /// part that is near the work.
+    fn cone_and_barrel(&self) -> Vec<Solid> {
+        let radius = self.diameter / 2.0;
+        let [shoulder, middle, back] =
+            [0.0, 0.2, 1.0].map(|part| Vec3::Z * (self.cone + part * (self.length - self.cone)));
+        vec![
+            Solid::frustum(Vec3::ZERO, 0.0, shoulder, radius),
+            Solid::cylinder(shoulder, middle, radius),
+            Solid::cylinder(middle, back, radius),
+        ]
+    }
+
+    fn validate(&self) -> Result<()> {
+        require_within("the pen's diameter", self.diameter, 0.1..=100.0)?;
+        require_within("the pen's length", self.length, 20.0..=400.0)?;
+        require_within("the pen's cone", self.cone, 0.1..=self.length - 1.0)?;
+        require_within(
+            "the length of the pen's axis",
+            Vec3::from_array(self.axis).length(),
+            1e-3..=1e3,
+        )?;
+        require_within(
+            "the distance of the pen's tip",
+            Vec3::from_array(self.tip.unwrap_or_default()).length(),
+            0.0..=600.0,
+        )?;
+        require_within("the feed's lead", self.feed.lead, 0.0..=10.0)?;
+        require_within("the feed's lag", self.feed.lag, 0.0..=10.0)?;
+        match self.feed.pin {
+            Pin::Wrist(pin) if ![21, 23, 25, 33].contains(&pin) => {
+                Err(InputError::new(format!("wrist pin {pin} cannot switch the feed"))
+                    .with_hint("use 21, 23, 25 or 33; pins 19 and 22 carry the servo bus"))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// A pen's mesh with its tip at the origin and its back towards +Z, then its radius and length.
+/// The pen is taken to lie along the longest side of its box, and the thinner end to be the tip.
+fn stood_on_its_tip(mesh: Mesh) -> Result<(Vec<Solid>, f64, f64)> {
+    let size = mesh.bounds().extents();
+    let (along, length) = (Vec3::AXES[size.max_position()], size.max_element());
+    if !(20.0..=400.0).contains(&length) {
+        return Err(InputError::new(format!("the pen is {length:.3} long, not 20 to 400"))
+            .with_hint("save it in mm"));
+    }
+    let end_of = |outward: Vec3, depth: f64| {
+        let furthest =
+            mesh.vertices.iter().map(|vertex| vertex.dot(outward)).fold(f64::MIN, f64::max);
+        crate::geometry::bounds_of(
+            mesh.vertices.iter().copied().filter(|vertex| vertex.dot(outward) >= furthest - depth),
+        )
+    };
+    let width = |outward: Vec3| {
+        end_of(outward, 0.03 * length).extents().reject_from_normalized(outward).length()
+    };
+    let outward = if width(along) < width(-along) { along } else { -along };
+    let (tip, turn) =
+        (end_of(outward, 0.01).center(), Rotation::from_rotation_arc(-outward, Vec3::Z));
+    let mesh = mesh.mapped(|vertex| turn * (vertex - tip));
+    let radius = mesh.vertices.iter().map(|vertex| vertex.truncate().length()).fold(0.0, f64::max);
+    Ok((vec![Solid::mesh(mesh)], radius, length))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::{Vec2, pose_from_degrees, tessellate};
+
+    #[test]
+    fn a_pen_mesh_is_stood_on_its_tip_however_it_was_drawn() {
+        let upright = tessellate::revolve(
+            &[(0.0, 0.0), (12.0, 15.0), (12.0, 140.0), (0.0, 140.0)].map(Vec2::from),
+        );
+        for turn in [[0.0, 0.0, 0.0], [180.0, 0.0, 0.0], [0.0, 90.0, 0.0], [90.0, 0.0, 0.0]] {
+            let drawn = upright.clone().placed(&pose_from_degrees([5.0, -40.0, 7.0], turn));
+            let (solids, radius, length) = stood_on_its_tip(drawn).unwrap();
+            assert!((radius - 12.0).abs() < 1e-6 && (length - 140.0).abs() < 1e-6);
+            assert!(
+                solids[0].contains(Vec3::new(0.0, 11.0, 139.0))
+                    && !solids[0].contains(Vec3::new(0.0, 11.0, 1.0))
+            );
+        }
+    }
+}

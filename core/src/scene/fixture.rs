@@ -1,0 +1,70 @@
+//! Clamps and other things that a scene puts around a job.
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::require_within;
+use crate::files::Files;
+use crate::formats::{stl, text};
+use crate::geometry::{Solid, Vec3};
+use crate::jobs::Place;
+use crate::verify::{Obstacle, ObstacleKind};
+use crate::{InputError, Result};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Fixture {
+    pub name: String,
+    pub shape: FixtureShape,
+    /// Moves the shape.
+    #[serde(default)]
+    pub place: Place,
+    /// Whether it is given in the frame of the input file, and so moves with the work. Otherwise
+    /// it is in the machine's base.
+    #[serde(default)]
+    pub on_work: bool,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub enum FixtureShape {
+    /// Between two opposite corners.
+    Box { from: [f64; 3], to: [f64; 3] },
+    /// Between the centres of its two ends.
+    Cylinder { from: [f64; 3], to: [f64; 3], diameter: f64 },
+    /// An STL file in mm.
+    Mesh { file: String },
+}
+
+impl Fixture {
+    pub(super) fn obstacle(&self, files: &Files) -> Result<Obstacle> {
+        let point =
+            |at: [f64; 3]| Place { at, turn: [0.0; 3] }.validate().map(|()| Vec3::from_array(at));
+        let solid = match &self.shape {
+            FixtureShape::Box { from, to } => Solid::cuboid(point(*from)?, point(*to)?),
+            FixtureShape::Cylinder { from, to, .. } if from == to => {
+                return Err(InputError::new(format!(
+                    "the two ends of {} are one point",
+                    text::quoted(&self.name)
+                )));
+            }
+            FixtureShape::Cylinder { from, to, diameter } => {
+                require_within("a cylinder's diameter", *diameter, 1e-3..=1e6)?;
+                Solid::cylinder(point(*from)?, point(*to)?, diameter / 2.0)
+            }
+            FixtureShape::Mesh { file } => Solid::mesh(files.parse(file, stl::read)?),
+        };
+        self.place.validate()?;
+        Ok(Obstacle::new(
+            text::one_line(&self.name),
+            ObstacleKind::Fixture,
+            solid.placed(&self.place.pose()),
+        ))
+    }
+
+    pub(super) fn file(&mut self) -> Option<&mut String> {
+        match &mut self.shape {
+            FixtureShape::Mesh { file } => Some(file),
+            FixtureShape::Box { .. } | FixtureShape::Cylinder { .. } => None,
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! What was read from a file, and what was assumed. A new format is registered here.
+
+use serde_json::{Value, json};
+
+use super::Scene;
+use crate::files::{Files, has_extension};
+use crate::formats::{maps, stl};
+use crate::jobs::roads::network;
+use crate::programs::mycobot::{self, Statement};
+use crate::verify::rounded;
+use crate::{InputError, Result};
+
+/// The reading flags of the job commands.
+#[derive(Debug, Clone, Default)]
+pub struct Options {
+    /// What a mesh's coordinates are multiplied by.
+    pub scale: Option<f64>,
+}
+
+/// One JSON object. `kind` says what the file is, and `assumed` lists what was assumed.
+pub fn inspect(files: &Files, name: &str, options: &Options) -> Result<Value> {
+    files.parse(name, |bytes| {
+        if Scene::recognises(name, bytes) {
+            scene(bytes)
+        } else if mycobot::recognises(bytes) {
+            mycobot_program(bytes)
+        } else if maps::recognises(bytes) {
+            map(bytes)
+        } else {
+            mesh(bytes, options).map_err(|error| match has_extension(name, "stl") {
+                true => error,
+                false => InputError::new("this is not a kind of file that Proveout reads"),
+            })
+        }
+    })
+}
+
+fn scene(bytes: &[u8]) -> Result<Value> {
+    let scene = Scene::read(bytes)?;
+    let jobs: Vec<_> = scene.jobs.iter().map(|job| &job.name).collect();
+    let includes: Vec<_> = scene.include.iter().map(|include| &include.scene).collect();
+    Ok(
+        json!({"kind": "scene", "about": scene.about, "jobs": jobs, "includes": includes, "assumed": []}),
+    )
+}
+
+fn mycobot_program(bytes: &[u8]) -> Result<Value> {
+    let statements = mycobot::read(bytes)?;
+    let count = |is: fn(&Statement) -> bool| {
+        statements.iter().filter(|(_, statement)| is(statement)).count()
+    };
+    let moves = count(|statement| matches!(statement, Statement::Move { .. }));
+    let strokes = count(|statement| matches!(statement, Statement::Feed { on: true }));
+    Ok(json!({"kind": "mycobot", "moves": moves, "strokes": strokes, "assumed": []}))
+}
+
+fn map(bytes: &[u8]) -> Result<Value> {
+    let map = maps::read(bytes)?;
+    let roads = network::list(&map, None);
+    Ok(
+        json!({"kind": "map", "encoding": map.format, "ways": map.ways.len(), "roads": roads, "assumed": map.notes}),
+    )
+}
+
+fn mesh(bytes: &[u8], options: &Options) -> Result<Value> {
+    let scale = options.scale.unwrap_or(1.0);
+    crate::error::require_within("the scale", scale, 1e-6..=1e6)?;
+    let mesh = stl::read(bytes)?.mapped(|vertex| vertex * scale);
+    let bounds = mesh.bounds();
+    let [extents, min, max] =
+        [bounds.extents(), bounds.mins, bounds.maxs].map(|point| point.to_array().map(rounded));
+    let assumed = options
+        .scale
+        .is_none()
+        .then_some("STL has no units: they are taken as mm. --scale changes that.");
+    Ok(json!({
+        "kind": "mesh", "triangles": mesh.triangles.len(), "vertices": mesh.vertices.len(),
+        "extents": extents, "min": min, "max": max, "assumed": assumed.as_slice(),
+    }))
+}

@@ -1,0 +1,90 @@
+//! One job of a scene, from its settings to its verdict.
+
+use super::JobSettings;
+use crate::files::{Files, file_name};
+use crate::geometry::Pose;
+use crate::jobs::{Place, Planned, Setup};
+use crate::programs::{OutputFile, Program};
+use crate::verify::{Outcome, verify};
+use crate::{Finding, InputError, Result};
+
+/// A job's settings, and where its files are.
+#[derive(Clone)]
+pub struct Job {
+    pub settings: JobSettings,
+    pub files: Files,
+    /// Where its machine stands in the picture.
+    pub stands: Pose,
+    /// The scene file that it came from, for errors.
+    pub scene: Option<String>,
+}
+
+/// A job that has been planned and verified.
+#[derive(Clone)]
+pub struct Checked {
+    pub outcome: Outcome,
+    pub drawings: Vec<OutputFile>,
+    /// Where the work is, whether the scene or the planner put it there.
+    pub work: Option<Place>,
+    pub stands: Pose,
+}
+
+impl Job {
+    /// A job that comes from no scene.
+    pub fn new(settings: JobSettings, files: Files) -> Self {
+        Self { stands: settings.stands.pose(), settings, files, scene: None }
+    }
+
+    /// Plans the job, unless it names a program, and verifies it.
+    pub fn check(&self) -> Result<Checked> {
+        let in_file = |name: Option<String>| {
+            move |error: InputError| name.into_iter().fold(error, InputError::in_file)
+        };
+        let Planned { mut plan, drawings, work } = self
+            .setup()
+            .and_then(|setup| self.settings.task.as_task().plan(&setup))
+            .map_err(in_file(self.scene.clone()))?;
+        plan.findings.extend(self.stale_programs(&plan.program));
+        let given =
+            self.settings.program.as_ref().map(|name| self.files.path(name).display().to_string());
+        let program = given.or_else(|| plan.program.files.first().map(|file| file.name.clone()));
+        let outcome = verify(plan).map_err(in_file(program))?;
+        Ok(Checked { outcome, drawings, work: self.settings.work.or(work), stands: self.stands })
+    }
+
+    fn setup(&self) -> Result<Setup> {
+        let settings = &self.settings;
+        settings.work.iter().chain([&settings.stands]).try_for_each(Place::validate)?;
+        let fixtures = settings
+            .fixtures
+            .iter()
+            .map(|fixture| Ok((fixture.obstacle(&self.files)?, fixture.on_work)));
+        Ok(Setup {
+            name: crate::formats::text::one_line(&settings.name),
+            files: self.files.clone(),
+            machine: settings.machine.clone(),
+            work: settings.work,
+            margins: settings.margins,
+            program: settings.program.clone(),
+            fixtures: fixtures.collect::<Result<_>>()?,
+        })
+    }
+
+    /// A scene is planned afresh, so its verdict says nothing of a saved program that now differs.
+    fn stale_programs(&self, planned: &Program) -> Vec<Finding> {
+        let is_stale = |saved: &&String| {
+            let fresh = planned.files.iter().find(|file| file.name == file_name(saved));
+            fresh
+                .is_some_and(|fresh| self.files.read(saved).is_ok_and(|bytes| bytes != fresh.bytes))
+        };
+        let warning = |saved: &String| {
+            let message = format!(
+                "the saved {saved} is not what this scene now plans, and this verdict is not about it; \
+                 `proveout plan` on the scene writes it again, and `proveout check` on the file proves it as it is"
+            );
+            Finding::warning("stale_program", message)
+        };
+        let saved = self.settings.saved.iter().filter(|_| self.settings.program.is_none());
+        saved.filter(is_stale).map(warning).collect()
+    }
+}

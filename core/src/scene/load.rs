@@ -1,0 +1,109 @@
+//! From what the user names, a scene or a program, to its jobs.
+
+use super::output::{REFUSED, SCENE};
+use super::{Job, JobSettings, Scene, TaskSettings};
+use crate::files::{BUILTIN, Files, file_name, file_stem};
+use crate::formats::ron;
+use crate::geometry::Pose;
+use crate::{InputError, Result};
+
+const DEEPEST_INCLUDE: usize = 4;
+const MOST_JOBS: usize = 200;
+
+/// The jobs of `target`. A `machine` takes the place of the one that each job names.
+pub fn load(files: &Files, target: &str, machine: Option<&str>) -> Result<Vec<Job>> {
+    let bytes = files.read(target)?;
+    let mut jobs = Vec::new();
+    if Scene::recognises(target, &bytes) {
+        gather(files, target, Pose::IDENTITY, 0, &mut jobs)?;
+    } else {
+        jobs.push(match in_its_scene(files, target)? {
+            Some(job) => job,
+            None => bare(files, target, &bytes, machine)?,
+        });
+    }
+    if let Some(machine) = machine {
+        let machine = machine_from_anywhere(files, machine)?;
+        jobs.iter_mut().for_each(|job| job.settings.machine = Some(machine.clone()));
+    }
+    Ok(jobs)
+}
+
+/// A machine's name as it is, or its file by a path that holds in any folder.
+pub(super) fn machine_from_anywhere(files: &Files, machine: &str) -> Result<String> {
+    Ok(if files.machine_file(machine)?.starts_with(BUILTIN) {
+        machine.to_owned()
+    } else {
+        files.absolute(machine)
+    })
+}
+
+fn gather(
+    files: &Files,
+    name: &str,
+    stands: Pose,
+    depth: usize,
+    jobs: &mut Vec<Job>,
+) -> Result<()> {
+    let path = files.path(name).display().to_string();
+    let (scene, beside) = (files.parse(name, Scene::read)?, files.beside(name));
+    if scene.jobs.is_empty() && scene.include.is_empty() {
+        return Err(InputError::new("the scene has no jobs").in_file(path));
+    } else if depth > DEEPEST_INCLUDE || jobs.len() + scene.jobs.len() > MOST_JOBS {
+        let message = format!(
+            "scenes may include each other {DEEPEST_INCLUDE} deep, and hold {MOST_JOBS} jobs in all"
+        );
+        return Err(InputError::new(message)
+            .in_file(path)
+            .with_hint("does a scene include itself?"));
+    }
+    for settings in scene.jobs {
+        jobs.push(Job {
+            stands: stands * settings.stands.pose(),
+            settings,
+            files: beside.clone(),
+            scene: Some(path.clone()),
+        });
+    }
+    scene.include.iter().try_for_each(|other| {
+        gather(&beside, &other.scene, stands * other.stands.pose(), depth + 1, jobs)
+    })
+}
+
+/// A program that was saved with a scene is proven in that scene, as it now is on disk.
+fn in_its_scene(files: &Files, program: &str) -> Result<Option<Job>> {
+    let (beside, name) = (files.beside(program), file_name(program));
+    let in_refused = beside.path(".").canonicalize().is_ok_and(|folder| folder.ends_with(REFUSED));
+    let above = in_refused.then(|| (format!("../{SCENE}"), format!("{REFUSED}/{name}")));
+    for (scene, saved) in [(SCENE.to_owned(), name.to_owned())].into_iter().chain(above) {
+        if !beside.path(&scene).is_file() {
+            continue;
+        }
+        let mut jobs = Vec::new();
+        gather(&beside, &scene, Pose::IDENTITY, 0, &mut jobs)?;
+        let owns = |job: &Job| {
+            job.settings.saved.iter().chain(&job.settings.program).any(|own| *own == saved)
+        };
+        if let Some(mut job) = jobs.into_iter().find(owns) {
+            job.settings.program = Some(saved);
+            return Ok(Some(job));
+        }
+    }
+    Ok(None)
+}
+
+fn bare(files: &Files, program: &str, bytes: &[u8], machine: Option<&str>) -> Result<Job> {
+    let machine_file =
+        machine.map(|machine| files.read(&files.machine_file(machine)?)).transpose()?;
+    let kind = machine_file.as_deref().and_then(ron::kind_of);
+    let task = TaskSettings::for_program(bytes, kind.as_deref()).ok_or_else(|| {
+        InputError::new("this is neither a scene nor a machine program")
+            .in_file(files.path(program).display())
+            .with_hint("`proveout inspect` says what a file holds, and `proveout --help` which command plans a job from it")
+    })?;
+    let settings = JobSettings {
+        program: Some(program.to_owned()),
+        ..JobSettings::new(file_stem(program), None, task)
+    };
+    Ok(Job::new(settings, files.clone()))
+}

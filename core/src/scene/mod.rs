@@ -1,0 +1,18 @@
+//! The scene file, and the road from it to a verdict.
+
+mod file;
+mod fixture;
+pub mod inspect;
+mod job;
+mod load;
+mod motion_csv;
+mod output;
+mod preview;
+mod task;
+
+pub use file::{Include, JobSettings, Scene};
+pub use fixture::{Fixture, FixtureShape};
+pub use job::{Checked, Job};
+pub use load::load;
+pub use output::{save, write_whole};
+pub use task::TaskSettings;

@@ -1,0 +1,27 @@
+//! `motion.csv`: a row for each knot of the motion.
+
+use std::fmt::Write as _;
+
+use crate::formats::gcode::Number;
+use crate::geometry::Vec3;
+use crate::verify::Outcome;
+
+pub(super) fn motion_csv(outcome: &Outcome) -> String {
+    let (cell, motion) = (outcome.cell(), outcome.motion());
+    let axes: String =
+        (1..=cell.machine.chain.joints.len()).map(|axis| format!(",q{axis}")).collect();
+    let mut csv = format!("time_s,line,working,x,y,z,i,j,k{axes}\n");
+    for (index, knot) in motion.knots().iter().enumerate() {
+        let tip = cell.tip_in_work(motion.axes(index), knot.tool);
+        let place = tip.translation.to_array().map(|value| Number(value, 4));
+        let axis = (tip.rotation * Vec3::Z).to_array().map(|value| Number(value, 7));
+        let joints = cell.machine.chain.shown(motion.axes(index)).map(|value| Number(value, 6));
+        // Writing to a string cannot fail.
+        let _ = write!(csv, "{},{},{}", Number(knot.time, 6), knot.line, u8::from(knot.working));
+        for number in place.into_iter().chain(axis).chain(joints) {
+            let _ = write!(csv, ",{number}");
+        }
+        csv.push('\n');
+    }
+    csv
+}

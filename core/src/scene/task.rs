@@ -1,0 +1,48 @@
+//! The kinds of job. A new one is registered here.
+
+use serde::{Deserialize, Serialize};
+
+use crate::jobs::{self, Task};
+use crate::programs;
+
+/// Declares the enum from one list, so that a job cannot be in it without being a [`Task`].
+macro_rules! tasks {
+    ($($variant:ident($settings:ty)),* $(,)?) => {
+        /// What a job does, and its settings.
+        #[derive(Debug, Clone, Serialize, Deserialize)]
+        pub enum TaskSettings {
+            $($variant(Box<$settings>)),*
+        }
+
+        impl TaskSettings {
+            pub fn as_task(&self) -> &dyn Task {
+                match self { $(Self::$variant(task) => task.as_ref()),* }
+            }
+
+            pub fn as_task_mut(&mut self) -> &mut dyn Task {
+                match self { $(Self::$variant(task) => task.as_mut()),* }
+            }
+        }
+
+        $(impl From<$settings> for TaskSettings {
+            fn from(settings: $settings) -> Self {
+                Self::$variant(Box::new(settings))
+            }
+        })*
+    };
+}
+
+tasks! {
+    Roads(jobs::roads::Roads),
+}
+
+impl TaskSettings {
+    /// The task that proves the program in `bytes` with nothing but its machine around it.
+    /// `machine` is the kind that the user named: the word that its machine file begins with.
+    pub(super) fn for_program(bytes: &[u8], machine: Option<&str>) -> Option<Self> {
+        if machine == Some("MyCobot") || programs::mycobot::recognises(bytes) {
+            return Some(jobs::roads::Roads::default().into());
+        }
+        None
+    }
+}

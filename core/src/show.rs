@@ -1,0 +1,73 @@
+//! The work as it is made, as plain data for a viewer. Places are in the frame of the input file.
+
+use std::sync::Arc;
+
+use crate::geometry::{Mesh, Pose, Vec3};
+use crate::machines::Colour;
+
+/// Everything that a job adds to the picture of its machine and obstacles.
+#[derive(Clone, Default)]
+pub struct Show {
+    pub trails: Vec<Trail>,
+    pub parts: Vec<Part>,
+    pub changing: Vec<Changing>,
+    /// Obstacles, by name, that something here stands in for.
+    pub hidden: Vec<String>,
+    /// When the last thing has happened, if that is after the motion's end.
+    pub end_time: f64,
+}
+
+/// Material that is laid down or cut, piece by piece.
+#[derive(Debug, Clone)]
+pub struct Trail {
+    /// For the legend.
+    pub label: String,
+    pub colour: Colour,
+    /// In mm.
+    pub width: f64,
+    /// In order of time.
+    pub pieces: Vec<Piece>,
+}
+
+/// A straight piece of a trail, which is there from `time` on.
+#[derive(Debug, Clone, Copy)]
+pub struct Piece {
+    pub from: [f32; 3],
+    pub to: [f32; 3],
+    pub time: f32,
+}
+
+impl Piece {
+    pub fn new(from: Vec3, to: Vec3, time: f64) -> Self {
+        Self { from: from.as_vec3().to_array(), to: to.as_vec3().to_array(), time: time as f32 }
+    }
+}
+
+/// A rigid thing that may move. It is not there before its first pose.
+#[derive(Debug, Clone)]
+pub struct Part {
+    pub mesh: Mesh,
+    pub colour: Colour,
+    /// Times and poses, in order. It moves steadily from each to the next.
+    pub poses: Vec<(f64, Pose)>,
+}
+
+impl Part {
+    pub fn pose_at(&self, time: f64) -> Option<Pose> {
+        let next = self.poses.partition_point(|(when, _)| *when <= time);
+        let (start, from) = self.poses[next.checked_sub(1)?];
+        Some(
+            self.poses
+                .get(next)
+                .map_or(from, |(end, to)| from.lerp(to, (time - start) / (end - start))),
+        )
+    }
+}
+
+/// A thing whose shape changes, such as stock that is being cut.
+#[derive(Clone)]
+pub struct Changing {
+    pub colour: Colour,
+    /// Its shape at any time. It is called off the viewer's main thread, one call at a time.
+    pub mesh_at: Arc<dyn Fn(f64) -> Mesh + Send + Sync>,
+}
