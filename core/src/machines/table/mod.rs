@@ -1,1 +1,195 @@
-//! Cutting tables: knife and laser.
+//! Flat-bed cutters: a gantry over a table, carrying a tangential knife or a laser.
+//!
+//! The base frame has its origin at the front left corner of the travel. Z is 0 on the mat of a
+//! knife cutter, and at the focus of a laser, which is the top of its sheet.
+
+mod bodies;
+
+use serde::Deserialize;
+
+use super::Machine;
+use crate::error::require_within;
+use crate::files::Files;
+use crate::formats::ron;
+use crate::{InputError, Result};
+
+const FORMAT: u32 = 1;
+
+/// A machine file. Lengths are in mm, angles in degrees and times in seconds.
+#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Table {
+    format: u32,
+    pub name: String,
+    pub controller: Controller,
+    pub baud: u32,
+    pub travel: [f64; 2],
+    /// Where the head stands after homing, and so where every program starts.
+    pub home: [f64; 2],
+    /// Whether it has switches to home against. If not, the operator sets the head at `home`.
+    pub homing: bool,
+    /// Of X and of Y.
+    pub speed: f64,
+    pub acceleration: f64,
+    pub head: Head,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+pub enum Controller {
+    /// Stock GRBL 1.1. It has three axes, so a blade's angle is on Z.
+    Grbl,
+    /// grblHAL or FluidNC, with a blade's angle on A.
+    GrblHal,
+    /// The home-built controller for DC motors.
+    Servo,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+pub enum Head {
+    Knife(Knife),
+    Laser(Laser),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Knife {
+    pub lift: Lift,
+    pub lift_height: f64,
+    /// How far the tip trails behind the axis that it turns about.
+    pub offset: f64,
+    /// How far the blade may turn each way from +X.
+    pub wind_up: f64,
+    pub turn_speed: f64,
+    pub turn_acceleration: f64,
+    /// The fastest that it may turn in the cloth.
+    pub cutting_turn_speed: f64,
+    /// The sharpest corner that it takes without lifting.
+    pub corner: f64,
+    /// The most that it may point away from the way it is going, in the cloth.
+    pub skew: f64,
+    /// How long the vacuum takes to hold the cloth.
+    pub vacuum_time: f64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub enum Lift {
+    /// On the spindle output. The controller does not wait for it.
+    Solenoid { time: f64 },
+    /// On Z.
+    Axis { speed: f64 },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Laser {
+    /// The S word for full power.
+    pub max_power: f64,
+    pub nozzle_height: f64,
+}
+
+impl Table {
+    /// Reads a built-in machine or a machine file.
+    pub fn load(files: &Files, machine: &str) -> Result<Self> {
+        files.parse(&files.machine_file(machine)?, Self::read)
+    }
+
+    pub fn read(bytes: &[u8]) -> Result<Self> {
+        let table: Self =
+            ron::read(bytes, FORMAT).map_err(|error| match error.message().contains("Table") {
+                true => error.with_hint("this job needs a cutting table, such as cutter or laser"),
+                false => error,
+            })?;
+        for (travel, home) in table.travel.into_iter().zip(table.home) {
+            require_within("travel", travel, 20.0..=50_000.0)?;
+            require_within("home", home, 0.0..=travel)?;
+        }
+        require_within("speed", table.speed, 1.0..=5_000.0)?;
+        require_within("acceleration", table.acceleration, 1.0..=1e5)?;
+        match (table.head, table.controller) {
+            (Head::Laser(_), Controller::Servo) => {
+                Err(InputError::new("the servo controller cannot drive a laser"))
+            }
+            (_, Controller::Servo) if !table.homing => {
+                Err(InputError::new("the servo controller always homes"))
+            }
+            (
+                Head::Knife(Knife { lift: Lift::Axis { .. }, .. }),
+                Controller::Grbl | Controller::Servo,
+            ) => Err(InputError::new("this controller has no axis left to lift the blade")
+                .with_hint("use lift: Solenoid(time: 0.15)")),
+            (Head::Knife(knife), _) => knife.validate(),
+            (Head::Laser(laser), _) => require_within("max_power", laser.max_power, 1.0..=1e6)
+                .and(require_within("nozzle_height", laser.nozzle_height, 0.5..=60.0)),
+        }?;
+        Ok(table)
+    }
+
+    pub fn knife(&self) -> Option<Knife> {
+        match self.head {
+            Head::Knife(knife) => Some(knife),
+            Head::Laser(_) => None,
+        }
+    }
+
+    pub fn laser(&self) -> Option<Laser> {
+        match self.head {
+            Head::Knife(_) => None,
+            Head::Laser(laser) => Some(laser),
+        }
+    }
+
+    /// Its chain and bodies. The axes are X and Y; a knife adds its height and its angle.
+    pub fn machine(&self) -> Machine {
+        bodies::machine(self)
+    }
+
+    /// X, Y, the blade's height and its angle, where a program starts.
+    pub fn start(&self) -> [f64; 4] {
+        [self.home[0], self.home[1], self.knife().map_or(0.0, |knife| knife.lift_height), 0.0]
+    }
+
+    /// The top speed of each of those.
+    pub fn speeds(&self) -> [f64; 4] {
+        let (lift, turn) =
+            self.knife().map_or((self.speed, self.speed), |knife| match knife.lift {
+                Lift::Solenoid { time } => (knife.lift_height / time, knife.turn_speed),
+                Lift::Axis { speed } => (speed, knife.turn_speed),
+            });
+        [self.speed, self.speed, lift, turn]
+    }
+
+    pub fn accelerations(&self) -> [f64; 4] {
+        let turn = self.knife().map_or(self.acceleration, |knife| knife.turn_acceleration);
+        [self.acceleration, self.acceleration, self.acceleration, turn]
+    }
+
+    /// The G-code letter of each of those, where the controller has an axis for it.
+    pub fn letters(&self) -> [Option<u8>; 4] {
+        let (height, angle) = match (self.knife().map(|knife| knife.lift), self.controller) {
+            (None, _) => (Some(b'Z'), None),
+            (Some(Lift::Axis { .. }), _) => (Some(b'Z'), Some(b'A')),
+            (_, Controller::GrblHal) => (None, Some(b'A')),
+            _ => (None, Some(b'Z')),
+        };
+        [Some(b'X'), Some(b'Y'), height, angle]
+    }
+}
+
+impl Knife {
+    fn validate(&self) -> Result<()> {
+        match self.lift {
+            Lift::Solenoid { time } => require_within("the solenoid's time", time, 0.01..=5.0),
+            Lift::Axis { speed } => require_within("the lift's speed", speed, 0.5..=1000.0),
+        }?;
+        require_within("lift_height", self.lift_height, 2.0..=50.0)?;
+        require_within("offset", self.offset, 0.0..=10.0)?;
+        require_within("wind_up", self.wind_up, 200.0..=1e5)?;
+        require_within("turn_speed", self.turn_speed, 10.0..=1e4)?;
+        require_within("turn_acceleration", self.turn_acceleration, 10.0..=1e6)?;
+        require_within("cutting_turn_speed", self.cutting_turn_speed, 5.0..=self.turn_speed)?;
+        require_within("skew", self.skew, 2.0..=45.0)?;
+        require_within("corner", self.corner, 1.0..=2.0 * (self.skew - 1.0))?;
+        require_within("vacuum_time", self.vacuum_time, 0.0..=60.0)
+    }
+}

@@ -1,0 +1,135 @@
+//! A table's chain and bodies, sized from its travel.
+
+use super::{Head, Knife, Laser, Table};
+use crate::geometry::{Pose, Solid, Vec3};
+use crate::machines::{Body, Chain, Colour, Joint, JointKind, Machine, Role, Tool};
+
+const STEEL: Colour = [70, 76, 86];
+const ALUMINIUM: Colour = [190, 195, 202];
+/// The underside of the gantry's beam, over the work.
+const BEAM: f64 = 110.0;
+/// How far the table reaches past the travel.
+const RIM: f64 = 90.0;
+const LEGS: f64 = 800.0;
+/// How deep a blade on Z may go into its mat.
+const MAT: f64 = 1.0;
+
+fn block(corner: [f64; 3], opposite: [f64; 3]) -> Solid {
+    Solid::cuboid(corner.into(), opposite.into())
+}
+
+fn body(name: &str, role: Role, frame: usize, colour: Colour, solids: Vec<Solid>) -> Body {
+    Body { name: name.to_owned(), role, frame, solids, colour }
+}
+
+pub(super) fn machine(table: &Table) -> Machine {
+    let [length, width] = table.travel;
+    let slide = |name, axis, travel| {
+        Joint::new(name, JointKind::Prismatic, axis, [0.0, travel], table.speed)
+    };
+    let mut joints = vec![slide("X", Vec3::X, length), slide("Y", Vec3::Y, width)];
+    let (tool, bed, paint, bed_colour) = match table.head {
+        Head::Knife(knife) => {
+            let (heights, turns) =
+                ([-MAT, knife.lift_height], [-knife.wind_up, knife.wind_up].map(f64::to_radians));
+            joints.push(Joint::new(
+                "the blade's height",
+                JointKind::Prismatic,
+                Vec3::Z,
+                heights,
+                table.speeds()[2],
+            ));
+            joints.push(Joint::new(
+                "the blade's angle",
+                JointKind::Revolute,
+                Vec3::Z,
+                turns,
+                knife.turn_speed.to_radians(),
+            ));
+            (knife_head(&knife), -0.5, [40, 110, 170], [58, 92, 74])
+        }
+        Head::Laser(laser) => (laser_head(&laser), -12.0, [185, 55, 45], [48, 50, 54]),
+    };
+    let (near, far) = (-RIM, width + RIM);
+    let leg =
+        |[x, y]: [f64; 2]| block([x - 30.0, y - 30.0, -LEGS], [x + 30.0, y + 30.0, bed - 70.0]);
+    let rail = |y: f64| block([-RIM, y - 15.0, bed - 70.0], [length + RIM, y + 15.0, bed - 10.0]);
+    let mut frame = vec![rail(near - 15.0), rail(far + 15.0)];
+    frame.extend([[0.0, 0.0], [length, 0.0], [0.0, width], [length, width]].map(leg));
+    let upright = |y: f64| block([15.0, y - 12.0, bed - 50.0], [125.0, y + 12.0, BEAM + 80.0]);
+    let gantry = vec![
+        block([50.0, near - 30.0, BEAM], [110.0, far + 30.0, BEAM + 70.0]),
+        upright(near - 42.0),
+        upright(far + 42.0),
+    ];
+    let links = vec![
+        body("frame", Role::Trim, 0, STEEL, frame),
+        body(
+            "bed",
+            Role::Trim,
+            0,
+            bed_colour,
+            vec![block([-RIM, near, bed - 70.0], [length + RIM, far, bed])],
+        ),
+        body("gantry", Role::Link, 1, ALUMINIUM, gantry),
+        body(
+            "carriage",
+            Role::Link,
+            2,
+            paint,
+            vec![block([30.0, -45.0, 70.0], [48.0, 45.0, BEAM + 85.0])],
+        ),
+    ];
+    Machine {
+        name: table.name.clone(),
+        chain: Chain { joints, flange: Pose::IDENTITY },
+        links,
+        tools: vec![tool],
+        solver: None,
+    }
+}
+
+fn knife_head(knife: &Knife) -> Tool {
+    let up = |z: f64| Vec3::Z * z;
+    let head = vec![
+        Solid::cylinder(up(32.0), up(95.0), 18.0),
+        block([-21.0, -21.0, 95.0], [21.0, 21.0, 140.0]),
+    ];
+    // The vane shows from afar which way the blade points.
+    let holder =
+        vec![Solid::cylinder(up(14.0), up(32.0), 8.0), block([0.0, -1.5, 20.0], [17.0, 1.5, 30.0])];
+    let blade = vec![
+        block([-knife.offset, -0.3, 0.0], [1.0 - knife.offset, 0.3, 4.0]),
+        block([-knife.offset, -0.3, 4.0], [5.0 - knife.offset, 0.3, 14.0]),
+    ];
+    let bodies = vec![
+        body("head", Role::Tool, 3, STEEL, head),
+        body("blade holder", Role::Tool, 4, [240, 170, 30], holder),
+        body("blade", Role::Tip, 4, [225, 228, 232], blade),
+    ];
+    Tool { tip: Pose::from_translation(Vec3::NEG_X * knife.offset), grip: None, bodies }
+}
+
+fn laser_head(laser: &Laser) -> Tool {
+    let up = |z: f64| Vec3::Z * (laser.nozzle_height + z);
+    let bodies = vec![
+        body(
+            "nozzle",
+            Role::Tip,
+            2,
+            [200, 160, 70],
+            vec![Solid::frustum(up(0.0), 2.5, up(22.0), 12.0)],
+        ),
+        body(
+            "head",
+            Role::Tool,
+            2,
+            STEEL,
+            vec![
+                Solid::cylinder(up(22.0), up(120.0), 14.0),
+                block([0.0, -12.0, 85.0], [30.0, 12.0, 115.0]),
+            ],
+        ),
+    ];
+    Tool { tip: Pose::IDENTITY, grip: None, bodies }
+}
