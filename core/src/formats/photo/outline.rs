@@ -1,0 +1,92 @@
+//! From the whole-pixel border of a region to its outline on the table.
+
+use rayon::prelude::*;
+
+use super::raster::{Photo, median};
+use super::reference::Found;
+use super::segment::Region;
+use super::{TracedPiece, tracer};
+use crate::geometry::Vec2;
+use crate::geometry::polygon::ring::signed_area;
+
+/// The piece, and its rings in pixels for the overlay.
+pub(super) fn measure(
+    photo: &Photo,
+    small: &Photo,
+    found: &Found,
+    region: &Region,
+    tolerance: f64,
+) -> (TracedPiece, Vec<Vec<Vec2>>) {
+    let scale =
+        region.outline.iter().step_by(50).map(|&p| found.plane.scale_at(p)).fold(0.0, f64::max);
+    let trace = |border: &Vec<Vec2>| {
+        let edge = on_true_edge(photo, found, border, small.reduction as f64);
+        // Perspective keeps lines straight, so points chosen in pixels serve on the table too.
+        tracer::representative_points(&edge, found.finder.reach, tolerance / scale)
+    };
+    let pixels: Vec<Vec<Vec2>> =
+        std::iter::once(&region.outline).chain(&region.holes).map(trace).collect();
+    let on_table = |ring: &[Vec2], sign: f64| {
+        let mut ring = found.plane.to_table(ring);
+        if signed_area(&ring) * sign < 0.0 {
+            ring.reverse();
+        }
+        ring
+    };
+    let piece = TracedPiece {
+        outline: on_table(&pixels[0], 1.0),
+        holes: pixels[1..]
+            .iter()
+            .filter(|hole| hole.len() >= 3)
+            .map(|hole| on_table(hole, -1.0))
+            .collect(),
+        error: found.plane.shape_error(&region.outline) + tolerance + scale,
+    };
+    (piece, pixels)
+}
+
+/// Moves each point of a border along its normal to where the photo's edge is.
+fn on_true_edge(photo: &Photo, found: &Found, border: &[Vec2], reduction: f64) -> Vec<Vec2> {
+    let count = border.len();
+    let around =
+        |at: usize, by: isize| border[(at as isize + by).rem_euclid(count as isize) as usize];
+    let look = |at: usize| {
+        let near = (around(at, -1) + 2.0 * around(at, 0) + around(at, 1)) / 4.0;
+        let along = around(at, 3) + around(at, 2) - around(at, -2) - around(at, -3);
+        let normal = along.normalize_or(Vec2::X).perp();
+        (
+            near,
+            normal,
+            found.finder.find(photo, near, normal, 1.5 * reduction + 0.6 * found.finder.reach),
+        )
+    };
+    let looks: Vec<_> = (0..count).into_par_iter().map(look).collect();
+    let nearby = |at: usize, reach: usize| {
+        (0..=2 * reach).map(move |by| (at + by + count * reach - reach) % count)
+    };
+    let shift = |at: usize| {
+        looks[at].2.as_ref().map(|edge| (edge.at - looks[at].0).dot(looks[at].1) as f32)
+    };
+    let contrast = |at: usize| looks[at].2.as_ref().map(|edge| edge.contrast);
+    // Where a pencil line meets the edge, the contrast drops and the edge found is the line's.
+    let is_sound = |at: usize| {
+        let usual = median(&mut nearby(at, 15).filter_map(contrast).collect::<Vec<_>>());
+        contrast(at).is_some_and(|own| own > 0.7 * usual)
+    };
+    let sound: Vec<bool> = (0..count).map(is_sound).collect();
+    let place = |at: usize| {
+        let (near, normal, _) = looks[at];
+        let usual = median(
+            &mut nearby(at, 8).filter(|&at| sound[at]).filter_map(shift).collect::<Vec<_>>(),
+        );
+        let own =
+            shift(at).filter(|own| sound[at] && f64::from(own - usual).abs() < 1.0 + reduction);
+        let is_short_gap = nearby(at, 3).filter(|&at| sound[at]).count() >= 2;
+        match own {
+            Some(own) => Some(near + normal * f64::from(own)),
+            None if is_short_gap => None,
+            None => Some(near + normal * f64::from(usual)),
+        }
+    };
+    (0..count).filter_map(place).collect()
+}
