@@ -1,1 +1,157 @@
-//! Checks on a knife cut.
+//! Cutting cloth with a tangential knife: how the blade moves in the cloth, and what it cuts.
+
+mod blade;
+mod cuts;
+
+use std::sync::Arc;
+
+use super::{Cell, Locator, Margins, Outcome, Process, Reading, rounded};
+use crate::Result;
+use crate::geometry::polygon::Polygon;
+use crate::geometry::{Pose, Solid, Vec2, Vec3};
+use crate::machines::table::{Knife, Table};
+use crate::programs::Program;
+use crate::programs::grbl::{self, Step};
+use crate::show::{Part, Piece, Show, Trail};
+
+pub const MARGINS: Margins = Margins { tip: 1.0, tool: 2.0, links: 3.0, itself: 1.0 };
+
+/// A piece where it lies on the cloth.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Laid {
+    pub name: String,
+    pub shape: Polygon,
+    /// Notches and other open cuts into it.
+    pub slits: Vec<Vec<Vec2>>,
+}
+
+impl Laid {
+    /// Every line to cut, the outline last. A closed one repeats its first point.
+    pub fn lines(&self) -> Vec<Vec<Vec2>> {
+        let closed = |ring: &Vec<Vec2>| ring.iter().chain(ring.first()).copied().collect();
+        let rings = self.shape.holes.iter().chain([&self.shape.outline]).map(closed);
+        self.slits.iter().cloned().chain(rings).collect()
+    }
+}
+
+/// The cloth has its corner at the origin of the work's frame.
+pub struct Cutting {
+    pub table: Table,
+    pub knife: Knife,
+    pub cloth: Vec2,
+    pub thickness: f64,
+    /// Empty for a program from elsewhere.
+    pub pieces: Vec<Laid>,
+}
+
+/// A step with the blade in the cloth.
+struct Cut<'a> {
+    knot: usize,
+    step: &'a Step,
+    /// The tip's path, in the work's frame.
+    tips: [Vec2; 2],
+}
+
+impl Cutting {
+    pub fn into_cell(self, margins: Margins) -> Cell {
+        let may_touch = vec![["blade holder".to_owned(), "head".to_owned()]];
+        Cell { may_touch, ..Cell::new(self.table.machine(), margins, self) }
+    }
+
+    fn cuts<'a>(&self, cell: &Cell, steps: &'a [Step]) -> Vec<Cut<'a>> {
+        let tip = |[x, y, z, angle]: grbl::Position| {
+            cell.tip_in_work(&[x, y, z, angle.to_radians()], 0).translation.truncate()
+        };
+        let in_cloth =
+            steps.iter().zip(1..).filter(|(step, _)| step.from[2].min(step.to[2]) < self.thickness);
+        in_cloth
+            .map(|(step, knot)| Cut { knot, step, tips: [tip(step.from), tip(step.to)] })
+            .collect()
+    }
+}
+
+impl Process for Cutting {
+    fn examine(&self, cell: &Cell, program: &Program) -> Result<Reading> {
+        let grbl::Read { reading, motion, mut findings, mut unchecked } =
+            grbl::read(program.main(), &self.table, self.thickness)?;
+        let (cuts, locator) =
+            (self.cuts(cell, &reading.steps), Locator { cell, program, motion: &motion });
+        findings.extend(blade::check(self, &cuts, &reading.steps, locator));
+        findings.extend(cuts::check(self, &cuts, locator));
+        unchecked.push(
+            "that the cloth lies where the scene says, flat, and does not stretch or creep"
+                .to_owned(),
+        );
+        unchecked.push(
+            "the width of the blade: its edge may cut a little ahead of its tip in thick cloth"
+                .to_owned(),
+        );
+        if self.pieces.is_empty() {
+            unchecked
+                .push("whether a cut runs into a piece, since no pattern was given".to_owned());
+        }
+        let length = cuts.iter().fold(0.0, |sum, cut| sum + cut.tips[0].distance(cut.tips[1]));
+        let plunges = cuts.iter().filter(|cut| cut.step.from[2] >= self.thickness).count();
+        let stats = [
+            ("cut_length_mm".to_owned(), rounded(length).into()),
+            ("plunges".to_owned(), plunges.into()),
+        ]
+        .into();
+        Ok(Reading {
+            motion,
+            findings,
+            unchecked,
+            stats,
+            least_clearance: None,
+            details: Some(Arc::new(reading)),
+        })
+    }
+
+    fn advice(&self, _: &crate::machines::Body, _: &super::Obstacle) -> Option<&'static str> {
+        Some("move the clamp, or keep the pieces further from the edge with --margin")
+    }
+
+    fn show(&self, outcome: &Outcome) -> Show {
+        /// A cut grows in steps of this length, in mm.
+        const GROWTH: f64 = 4.0;
+        let mesh = Solid::cuboid(Vec3::ZERO, self.cloth.extend(self.thickness)).to_mesh();
+        let cloth = Part { mesh, colour: [214, 200, 172], poses: vec![(0.0, Pose::IDENTITY)] };
+        let piece = |from: Vec2, to: Vec2, rise: f64, time| {
+            Piece::new(from.extend(self.thickness + rise), to.extend(self.thickness + rise), time)
+        };
+        let lines: Vec<Vec<Vec2>> = self.pieces.iter().flat_map(Laid::lines).collect();
+        let chalk = lines
+            .iter()
+            .flat_map(|line| line.windows(2))
+            .map(|pair| piece(pair[0], pair[1], 0.1, 0.0))
+            .collect();
+        let steps = outcome.details::<grbl::Reading>().map_or(&[][..], |reading| &reading.steps);
+        let mut made = Vec::new();
+        for Cut { knot, tips: [from, to], .. } in self.cuts(outcome.cell(), steps) {
+            let count = (from.distance(to) / GROWTH).ceil().min(2_000.0);
+            for [start, end] in
+                (0..count as usize).map(|index| [index, index + 1].map(|at| at as f64 / count))
+            {
+                made.push(piece(
+                    from.lerp(to, start),
+                    from.lerp(to, end),
+                    0.4,
+                    outcome.motion().time_within(knot, end),
+                ));
+            }
+        }
+        let trails = vec![
+            Trail {
+                label: "to cut".to_owned(),
+                colour: [140, 150, 175],
+                width: 0.8,
+                pieces: chalk,
+            },
+            Trail { label: "cut".to_owned(), colour: [170, 25, 35], width: 2.0, pieces: made },
+        ];
+        Show { trails, parts: vec![cloth], ..Show::default() }
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,14 @@
+(A patch, as a program for a drag knife cuts it)
+G21 G90
+G0 X100 Y100
+M3 S1000
+G4 P0.2
+G1 X350 F3000
+G3 X400 Y150 J50
+G1 Y300
+G1 X100
+G1 Y100
+M5
+G4 P0.2
+G0 X0 Y0
+M2
