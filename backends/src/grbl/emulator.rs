@@ -1,0 +1,426 @@
+//! A GRBL or grblHAL controller on its table: buffers, states, real-time bytes and alarms.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::fmt::Write;
+
+use proveout_core::formats::gcode;
+use proveout_core::machines::table::{Controller, Table};
+use proveout_core::programs::grbl::{Action, Interpreter, Position, Rejection};
+
+use super::Mishap;
+use super::planner::Planner;
+use super::wire::{HOLD, RESET, RESUME, STATUS};
+use crate::links::Device;
+
+const TICK: f64 = 0.002;
+const HOMING_TIME: f64 = 0.5;
+/// How far past the travel the limit switches close, in mm.
+const OVERTRAVEL: f64 = 2.0;
+/// The work offset is in every so many status reports.
+const OFFSET_EVERY: u32 = 10;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum State {
+    Ready,
+    Held,
+    Homing {
+        until: f64,
+    },
+    Alarm,
+    /// After a hard limit, when nothing but a reset is heard.
+    Locked,
+}
+
+pub struct Emulator {
+    /// As `$$` lists them.
+    pub settings: BTreeMap<u16, f64>,
+    /// Where the stored G54 has its origin on the table, from the next reset on.
+    pub stored_offset: Position,
+    /// With the seconds of cutting after which it happens.
+    pub mishap: Option<(f64, Mishap)>,
+    /// Whether a host has ever sent more than the receive buffer holds.
+    pub overflowed: bool,
+    /// Whether someone at the machine presses its start button whenever the program pauses.
+    pub is_attended: bool,
+    table: Table,
+    state: State,
+    interpreter: Interpreter,
+    planner: Planner,
+    received: VecDeque<u8>,
+    line: Vec<u8>,
+    previous_byte: u8,
+    /// What is left of the line in hand, which is answered when this is empty.
+    pending: Option<VecDeque<Action>>,
+    /// grblHAL refuses further G-code with the same error.
+    sticky: Option<u8>,
+    power: f64,
+    dynamic: bool,
+    vacuum: bool,
+    reports_since_offset: u32,
+    striking: Option<Mishap>,
+    cutting_time: f64,
+    now: f64,
+    sent: String,
+}
+
+impl Emulator {
+    pub fn new(table: &Table) -> Self {
+        let flag = |on: bool| f64::from(u8::from(on));
+        let mut settings =
+            BTreeMap::from([(10, 1.0), (13, 0.0), (21, 1.0), (22, flag(table.homing))]);
+        settings.extend([
+            (30, table.laser().map_or(1000.0, |laser| laser.max_power)),
+            (32, flag(table.laser().is_some())),
+        ]);
+        for (axis, travel) in (0..).zip(table.travel) {
+            settings.extend([
+                (110 + axis, 60.0 * table.speed),
+                (120 + axis, table.acceleration),
+                (130 + axis, travel),
+            ]);
+        }
+        let mut position = table.start();
+        if table.homing {
+            (position[0], position[1]) = (table.travel[0] / 3.0, table.travel[1] / 4.0);
+        }
+        let mut emulator = Self {
+            settings,
+            stored_offset: [0.0; 4],
+            mishap: None,
+            overflowed: false,
+            is_attended: false,
+            table: table.clone(),
+            state: if table.homing { State::Alarm } else { State::Ready },
+            interpreter: Interpreter::new(table),
+            planner: Planner::new(table, position),
+            received: VecDeque::new(),
+            line: Vec::new(),
+            previous_byte: 0,
+            pending: None,
+            sticky: None,
+            power: 0.0,
+            dynamic: false,
+            vacuum: false,
+            reports_since_offset: 0,
+            striking: None,
+            cutting_time: 0.0,
+            now: 0.0,
+            sent: String::new(),
+        };
+        emulator.restart();
+        emulator
+    }
+
+    /// Where the head truly is on the table.
+    pub fn position(&self) -> Position {
+        self.planner.position
+    }
+
+    pub fn is_moving(&self) -> bool {
+        self.planner.speed > 0.0
+    }
+
+    /// Whether the spindle output is on: a laser's beam, or a blade's solenoid.
+    pub fn is_tool_on(&self) -> bool {
+        if !self.is_set(32) {
+            return self.power > 0.0;
+        }
+        let power = self
+            .planner
+            .blocks
+            .front()
+            .map_or(self.power, |block| if block.rapid { 0.0 } else { block.power });
+        power > 0.0 && (self.is_moving() || (self.state == State::Ready && !self.dynamic))
+    }
+
+    pub fn is_vacuum_on(&self) -> bool {
+        self.vacuum
+    }
+
+    fn is_set(&self, setting: u16) -> bool {
+        self.settings.get(&setting).is_some_and(|value| *value as u32 & 1 == 1)
+    }
+
+    fn is_hal(&self) -> bool {
+        self.table.controller == Controller::GrblHal
+    }
+
+    /// Of the receive buffer in bytes, and of the planner in moves.
+    fn capacities(&self) -> (usize, usize) {
+        if self.is_hal() { (1024, 100) } else { (128, 15) }
+    }
+
+    fn say(&mut self, line: impl std::fmt::Display) {
+        let _ = write!(self.sent, "{line}\r\n");
+    }
+
+    fn stop_dead(&mut self) {
+        self.planner.clear();
+        (self.pending, self.power, self.vacuum) = (None, 0.0, false);
+    }
+
+    fn alarm(&mut self, code: u8, state: State) {
+        self.stop_dead();
+        self.state = state;
+        self.say(format_args!("ALARM:{code}"));
+    }
+
+    fn restart(&mut self) {
+        self.stop_dead();
+        self.received.clear();
+        self.line.clear();
+        (self.sticky, self.reports_since_offset) = (None, 0);
+        self.interpreter = Interpreter::new(&self.table);
+        (self.interpreter.position, self.interpreter.offset) =
+            (self.planner.position, self.stored_offset);
+        self.say(if self.is_hal() {
+            "\r\nGrblHAL 1.1f ['$' or '$HELP' for help]"
+        } else {
+            "\r\nGrbl 1.1h ['$' for help]"
+        });
+        if matches!(self.state, State::Ready | State::Held) {
+            self.state = State::Ready;
+        } else {
+            self.state = State::Alarm;
+            self.say("[MSG:'$H'|'$X' to unlock]");
+        }
+    }
+
+    fn reset(&mut self) {
+        match self.state {
+            State::Homing { .. } => self.alarm(6, State::Alarm),
+            _ if self.is_moving() => self.alarm(3, State::Alarm),
+            _ => {}
+        }
+        self.restart();
+    }
+
+    /// In the controller's own axes and units.
+    fn listed(&self, values: Position) -> String {
+        let letters = self.table.letters();
+        let axes = if letters.contains(&Some(b'A')) { &b"XYZA"[..] } else { b"XYZ" };
+        let shown = |&letter: &u8| {
+            let value = letters
+                .iter()
+                .position(|&own| own == Some(letter))
+                .map_or(0.0, |axis| values[axis]);
+            if self.is_set(13) && letter != b'A' {
+                format!("{:.4}", value / 25.4)
+            } else {
+                format!("{value:.3}")
+            }
+        };
+        axes.iter().map(shown).collect::<Vec<_>>().join(",")
+    }
+
+    fn report(&mut self) {
+        let state = match self.state {
+            State::Homing { .. } if self.is_hal() => "Home",
+            State::Locked | State::Homing { .. } => return,
+            State::Alarm => "Alarm",
+            State::Held if self.is_moving() => "Hold:1",
+            State::Held => "Hold:0",
+            State::Ready if self.planner.blocks.is_empty() => "Idle",
+            State::Ready => "Run",
+        };
+        // Machine coordinates run from minus the travel to zero.
+        let far = [self.table.travel[0], self.table.travel[1], self.table.start()[2], 0.0];
+        let from = |point: Position, origin: Position| {
+            self.listed(std::array::from_fn(|axis| point[axis] - origin[axis]))
+        };
+        let (name, origin) =
+            if self.is_set(10) { ("MPos", far) } else { ("WPos", self.interpreter.offset) };
+        let (bytes, blocks) = self.capacities();
+        let mut report = format!(
+            "<{state}|{name}:{}|Bf:{},{}|FS:{:.0},{:.0}",
+            from(self.planner.position, origin),
+            blocks - self.planner.blocks.len(),
+            bytes - self.received.len(),
+            60.0 * self.planner.speed,
+            if self.is_tool_on() { self.power } else { 0.0 },
+        );
+        if self.reports_since_offset == 0 {
+            report += &format!("|WCO:{}", from(self.interpreter.offset, far));
+        }
+        self.reports_since_offset = (self.reports_since_offset + 1) % OFFSET_EVERY;
+        self.say(report + ">");
+    }
+
+    fn system_command(&mut self, command: &str) -> Result<(), u8> {
+        let assignment = command
+            .split_once('=')
+            .and_then(|(number, value)| Some((number.parse().ok()?, value.parse().ok()?)));
+        match (command, assignment) {
+            _ if !self.planner.blocks.is_empty() => return Err(8),
+            ("$", _) => self
+                .settings
+                .clone()
+                .into_iter()
+                .for_each(|(number, value)| self.say(format_args!("${number}={value}"))),
+            ("I", _) => {
+                let (bytes, blocks) = self.capacities();
+                self.say(format_args!("[VER:1.1h.20190830:emulated]\r\n[OPT:V,{blocks},{bytes}]"));
+            }
+            ("H", _) if !self.is_set(22) => return Err(5),
+            ("H", _) => self.state = State::Homing { until: self.now + HOMING_TIME },
+            ("X", _) => self.state = State::Ready,
+            (_, Some((number, value))) if self.settings.contains_key(&number) => {
+                self.settings.extend([(number, value)])
+            }
+            _ => return Err(3),
+        }
+        Ok(())
+    }
+
+    fn interpret(&mut self, line: &str) -> Result<Vec<Action>, u8> {
+        let mut code: String =
+            gcode::code_of(line).split_whitespace().collect::<String>().to_ascii_uppercase();
+        let mut actions = Vec::new();
+        if code.is_empty() || code.starts_with('$') {
+            self.sticky = None;
+            return code
+                .strip_prefix('$')
+                .map_or(Ok(()), |command| self.system_command(command))
+                .map(|()| actions);
+        } else if self.state == State::Alarm {
+            return Err(9);
+        }
+        self.sticky.map_or(Ok(()), Err)?;
+        match self.striking {
+            Some(Mishap::Error) => (code, self.striking) = (format!("#{code}"), None),
+            Some(Mishap::WrongMove) if code.contains('Y') => {
+                (code, self.striking) = (code.replace('Y', "Y1"), None)
+            }
+            _ => {}
+        }
+        let offset = self.interpreter.offset;
+        let refused =
+            self.interpreter.line(&code, &mut actions).err().map(|rejection| match rejection {
+                Rejection::Error(code, _) => code,
+                Rejection::Unknowable(_) => 20,
+            });
+        if offset != self.interpreter.offset {
+            self.reports_since_offset = 0;
+        }
+        self.sticky = refused.filter(|_| self.is_hal());
+        refused.map_or(Ok(actions), Err)
+    }
+
+    /// Takes lines from the buffer for as long as nothing makes the controller wait.
+    fn work(&mut self, mut seconds: f64) {
+        while matches!(self.state, State::Ready | State::Alarm) {
+            if let Some(mut actions) = self.pending.take() {
+                while self.state == State::Ready
+                    && actions
+                        .front_mut()
+                        .is_some_and(|action| self.carry_out(action, &mut seconds))
+                {
+                    actions.pop_front();
+                }
+                if !actions.is_empty() || self.state == State::Held {
+                    self.pending = Some(actions);
+                    return;
+                }
+                self.say("ok");
+            }
+            let Some(byte) = self.received.pop_front() else { return };
+            let ends_pair =
+                std::mem::replace(&mut self.previous_byte, byte) == b'\r' && byte == b'\n';
+            if !matches!(byte, b'\n' | b'\r') {
+                self.line.extend((self.line.len() < 1024).then_some(byte));
+            } else if !(ends_pair && self.is_hal()) {
+                let line = std::mem::take(&mut self.line);
+                match self.interpret(&String::from_utf8_lossy(&line)) {
+                    Ok(actions) => self.pending = Some(actions.into()),
+                    Err(code) => self.say(format_args!("error:{code}")),
+                }
+            }
+        }
+    }
+
+    /// Whether the action is done. All but moves and a laser's power wait for the motion to end.
+    fn carry_out(&mut self, action: &mut Action, seconds: &mut f64) -> bool {
+        let is_at_rest = self.planner.blocks.is_empty();
+        match action {
+            Action::Move { to, speed, .. } if self.planner.blocks.len() < self.capacities().1 => {
+                self.planner.push(*to, *speed, self.power)
+            }
+            Action::Output { power, dynamic }
+                if is_at_rest || (self.is_set(32) && *dynamic == self.dynamic) =>
+            {
+                (self.power, self.dynamic) = (*power, *dynamic);
+            }
+            Action::Dwell(left) if is_at_rest => {
+                *left -= std::mem::take(seconds);
+                return *left <= 0.0;
+            }
+            Action::Vacuum(on) if is_at_rest => self.vacuum = *on,
+            Action::Pause if is_at_rest && self.is_attended => {}
+            Action::Pause if is_at_rest => self.state = State::Held,
+            Action::End if is_at_rest => self.say("[MSG:Pgm End]"),
+            _ => return false,
+        }
+        true
+    }
+
+    fn tick(&mut self, seconds: f64) {
+        self.now += seconds;
+        if matches!(self.state, State::Homing { until } if self.now >= until) {
+            (self.planner.position, self.interpreter.position) =
+                (self.table.start(), self.table.start());
+            self.state = State::Ready;
+        }
+        self.planner.advance(seconds, self.state == State::Held);
+        if self.is_moving() && self.planner.blocks.front().is_some_and(|block| !block.rapid) {
+            self.cutting_time += seconds;
+        }
+        let is_beyond = |axis: usize| {
+            !(-OVERTRAVEL..=self.table.travel[axis] + OVERTRAVEL)
+                .contains(&self.planner.position[axis])
+        };
+        let at_switch = self.is_moving() && (0..2).any(is_beyond);
+        let due =
+            self.mishap.take_if(|(after, _)| *after <= self.cutting_time).map(|(_, mishap)| mishap);
+        match at_switch.then_some(Mishap::LimitSwitch).or(due) {
+            Some(Mishap::LimitSwitch) => {
+                self.alarm(1, State::Locked);
+                self.say("[MSG:Reset to continue]");
+            }
+            Some(Mishap::Stall) if self.is_hal() => self.alarm(17, State::Locked),
+            Some(Mishap::Reset) => {
+                self.state = State::Alarm;
+                self.restart();
+            }
+            other => self.striking = other.or(self.striking),
+        }
+        self.work(seconds);
+    }
+}
+
+impl Device for Emulator {
+    fn receive(&mut self, bytes: &[u8]) {
+        for &byte in bytes {
+            match byte {
+                STATUS => self.report(),
+                RESET => self.reset(),
+                HOLD if self.state == State::Ready => self.state = State::Held,
+                RESUME if self.state == State::Held && !self.is_moving() => {
+                    self.state = State::Ready
+                }
+                HOLD | RESUME | 0x80.. => {}
+                _ if self.received.len() < self.capacities().0 => self.received.push_back(byte),
+                _ => self.overflowed = true,
+            }
+        }
+    }
+
+    fn advance(&mut self, now: f64, sent: &mut Vec<u8>) {
+        while self.now < now - 1e-9 {
+            self.tick((now - self.now).min(TICK));
+        }
+        if self.striking != Some(Mishap::Silence) {
+            sent.extend(self.sent.bytes());
+        }
+        self.sent.clear();
+    }
+}
