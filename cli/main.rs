@@ -9,7 +9,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use self::commands::{check, emulate, inspect, plan, roads, run, view};
+use self::commands::{check, emulate, fabric, inspect, plan, roads, run, view};
 
 /// Plans jobs for workshop machines, proves their programs against collision geometry, plays them
 /// in a window, and only then runs them.
@@ -34,6 +34,7 @@ enum Command {
     Inspect(inspect::Inspect),
     Plan(plan::Plan),
     Roads(roads::Roads),
+    Fabric(Box<fabric::Fabric>),
 }
 
 fn main() -> ExitCode {
@@ -46,5 +47,6 @@ fn main() -> ExitCode {
         Some(Command::Inspect(command)) => command.run(),
         Some(Command::Plan(command)) => command.run(),
         Some(Command::Roads(command)) => command.run(),
+        Some(Command::Fabric(command)) => command.run(),
     })
 }

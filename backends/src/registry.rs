@@ -3,10 +3,11 @@
 use proveout_core::InputError;
 use proveout_core::files::Files;
 use proveout_core::formats::ron;
-use proveout_core::verify::{Cell, Proven};
+use proveout_core::machines::table::{Controller, Table};
+use proveout_core::verify::Proven;
 
 use crate::links::{Device, EmulatedLink, Link, SerialLink};
-use crate::{Backend, Ending, Fault, Operator, mycobot};
+use crate::{Backend, Ending, Fault, Operator, grbl, mycobot, servo};
 
 /// How a job reaches its machine.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -44,8 +45,14 @@ pub trait Driver {
     ) -> Result<Ending, Fault>;
 }
 
-fn driver_for(cell: &Cell, _options: &RunOptions) -> Option<Box<dyn Driver>> {
-    if let Some(driver) = mycobot::MyCobot::for_cell(cell) {
+fn driver_for(job: &Proven, _options: &RunOptions) -> Option<Box<dyn Driver>> {
+    if let Some(driver) = mycobot::MyCobot::for_cell(job.cell()) {
+        return Some(Box::new(driver));
+    }
+    if let Some(driver) = grbl::Grbl::for_job(job) {
+        return Some(Box::new(driver));
+    }
+    if let Some(driver) = servo::Servo::for_job(job) {
         return Some(Box::new(driver));
     }
     None
@@ -56,6 +63,12 @@ pub fn emulator(files: &Files, machine: &str) -> Result<Box<dyn Device>, InputEr
     let file = files.machine_file(machine)?;
     match ron::kind_of(&files.read(&file)?).as_deref() {
         Some("MyCobot") => Ok(Box::new(mycobot::Emulator::load(files, machine)?)),
+        Some("Table") => Ok(match Table::load(files, machine)? {
+            table if table.controller == Controller::Servo => {
+                Box::new(servo::Emulator::new(&table))
+            }
+            table => Box::new(grbl::Emulator::new(&table)),
+        }),
         _ => Err(InputError::new("this machine has no serial port to emulate").in_file(machine)),
     }
 }
@@ -67,7 +80,7 @@ pub fn backend(
     options: &RunOptions,
 ) -> Result<Box<dyn Backend>, InputError> {
     let machine = &job.cell().machine.name;
-    let driver = driver_for(job.cell(), options)
+    let driver = driver_for(job, options)
         .ok_or_else(|| InputError::new(format!("{machine} has no serial driver")))?;
     let port = match connection {
         Connection::Simulated => None,

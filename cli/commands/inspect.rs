@@ -2,6 +2,7 @@ use clap::Args;
 use proveout_core::scene::inspect::{Options, inspect};
 use serde_json::Value;
 
+use super::fabric::{PatternFiles, Photos};
 use crate::console::say;
 use crate::status::{Result, Status};
 
@@ -15,11 +16,20 @@ pub struct Inspect {
     /// What a mesh's coordinates are multiplied by to give mm
     #[arg(long, value_name = "FACTOR")]
     scale: Option<f64>,
+    /// What one unit of a pattern is, where it does not say: mm, cm, inch, pt or px
+    #[arg(long)]
+    units: Option<String>,
+    #[command(flatten)]
+    photos: Photos,
+    #[command(flatten)]
+    patterns: PatternFiles,
 }
 
 impl Inspect {
     pub fn run(self) -> Result {
-        let found = inspect(&proveout::files(), &self.file, &Options { scale: self.scale })?;
+        let pattern = self.patterns.settings(self.units.as_deref().map(str::parse).transpose()?);
+        let options = Options { scale: self.scale, photo: self.photos.settings(), pattern };
+        let found = inspect(&proveout::files(), &self.file, &options)?;
         if self.json {
             say(&format!("{found:#}"));
             return Ok(Status::Done);

@@ -2,6 +2,7 @@
 
 pub mod check;
 pub mod emulate;
+pub mod fabric;
 pub mod inspect;
 pub mod plan;
 pub mod roads;

@@ -4,8 +4,12 @@ use serde_json::{Value, json};
 
 use super::Scene;
 use crate::files::{Files, has_extension};
+use crate::formats::pattern::ReadSettings;
+use crate::formats::photo::TraceSettings;
 use crate::formats::{maps, stl};
+use crate::jobs::fabric;
 use crate::jobs::roads::network;
+use crate::programs::grbl;
 use crate::programs::mycobot::{self, Statement};
 use crate::verify::rounded;
 use crate::{InputError, Result};
@@ -15,6 +19,8 @@ use crate::{InputError, Result};
 pub struct Options {
     /// What a mesh's coordinates are multiplied by.
     pub scale: Option<f64>,
+    pub photo: TraceSettings,
+    pub pattern: ReadSettings,
 }
 
 /// One JSON object. `kind` says what the file is, and `assumed` lists what was assumed.
@@ -24,8 +30,12 @@ pub fn inspect(files: &Files, name: &str, options: &Options) -> Result<Value> {
             scene(bytes)
         } else if mycobot::recognises(bytes) {
             mycobot_program(bytes)
+        } else if fabric::is_source(bytes) {
+            Ok(fabric::read_source(bytes, &options.photo, &options.pattern, None)?.describe())
         } else if maps::recognises(bytes) {
             map(bytes)
+        } else if let Some(machine) = grbl::knife_machine(bytes) {
+            fabric::describe_program(files, machine, bytes)
         } else {
             mesh(bytes, options).map_err(|error| match has_extension(name, "stl") {
                 true => error,

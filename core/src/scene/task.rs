@@ -34,6 +34,7 @@ macro_rules! tasks {
 
 tasks! {
     Roads(jobs::roads::Roads),
+    Fabric(jobs::fabric::Fabric),
 }
 
 impl TaskSettings {
@@ -42,6 +43,9 @@ impl TaskSettings {
     pub(super) fn for_program(bytes: &[u8], machine: Option<&str>) -> Option<Self> {
         if machine == Some("MyCobot") || programs::mycobot::recognises(bytes) {
             return Some(jobs::roads::Roads::default().into());
+        }
+        if machine == Some("Table") || programs::grbl::knife_machine(bytes).is_some() {
+            return Some(jobs::fabric::Fabric::default().into());
         }
         None
     }
