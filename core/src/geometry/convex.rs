@@ -25,7 +25,7 @@ pub enum Convex {
 }
 
 /// A convex shape that can say quickly which way a point lies from it.
-pub(super) trait Probe: SupportMap {
+pub(crate) trait Probe: SupportMap {
     /// The signed distance to `point`, and the unit direction in which it grows fastest.
     /// The whole shape lies behind the plane that these two describe.
     fn distance_and_normal(&self, point: Vec3) -> (f64, Vec3);

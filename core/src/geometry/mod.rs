@@ -11,6 +11,7 @@ mod surface;
 pub mod tessellate;
 
 pub use convex::Convex;
+pub(crate) use convex::Probe;
 pub use gap::Gap;
 pub use lines::{Lines, distance_to_segment, simplified};
 pub use mesh::Mesh;

@@ -35,7 +35,8 @@ pub fn save(folder: &Path, job: &Job, checked: &Checked) -> Result<Vec<PathBuf>>
     };
     let (previews, drawings): (Vec<_>, Vec<_>) =
         checked.drawings.iter().partition(|file| file.name == PREVIEW);
-    let made = outcome.program().files.iter().chain(drawings);
+    let exports = outcome.exports();
+    let made = outcome.program().files.iter().chain(drawings).chain(&exports);
     let made: Vec<OutputFile> = made
         .map(|file| OutputFile::new(format!("{prefix}{}", file.name), file.bytes.clone()))
         .collect();

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{Outcome, Stats};
 use crate::geometry::{Pose, Solid};
 use crate::machines::{Body, Colour, Machine, Role};
-use crate::programs::{Motion, Program};
+use crate::programs::{Motion, OutputFile, Program};
 use crate::show::Show;
 use crate::{Finding, Result};
 
@@ -119,6 +119,11 @@ pub(crate) trait Process: Any + Send + Sync {
     /// move things apart.
     fn advice(&self, _body: &Body, _obstacle: &Obstacle) -> Option<&'static str> {
         None
+    }
+
+    /// Files that come of verifying, such as the machined stock. They are saved like drawings.
+    fn exports(&self, _outcome: &Outcome) -> Vec<OutputFile> {
+        Vec::new()
     }
 
     /// The work as it is made. It is asked for only when someone watches.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Cell, JobReport, Reading, Stats, Verdict, collision, limits, rounded};
 use crate::machines::MOST_AXES;
-use crate::programs::{Motion, Program};
+use crate::programs::{Motion, OutputFile, Program};
 use crate::show::Show;
 use crate::{Finding, InputError, Result, Severity};
 
@@ -66,6 +66,11 @@ impl Outcome {
     /// The work as it is made, for a viewer.
     pub fn show(&self) -> Show {
         self.cell().process.show(self)
+    }
+
+    /// Files that come of verifying, such as the machined stock.
+    pub fn exports(&self) -> Vec<OutputFile> {
+        self.cell().process.exports(self)
     }
 
     /// The pass that a backend asks for, if the verdict is proven.
