@@ -92,6 +92,9 @@ pub trait Operator {
     /// The job has reached `line`, which is `job_time` seconds into its motion.
     fn progress(&mut self, _line: u32, _job_time: f64) {}
 
+    /// The machine says that it is here: axis values as a motion has them, in radians and mm.
+    fn reported(&mut self, _axes: &[f64]) {}
+
     /// Something that the operator should know, as a sentence.
     fn notice(&mut self, _message: &str) {}
 

@@ -17,6 +17,50 @@ pub struct Show {
     pub end_time: f64,
 }
 
+/// Loose triangles with a normal at each corner, as a graphics card takes them.
+#[derive(Debug, Clone, Default)]
+pub struct Shaded {
+    pub positions: Vec<[f32; 3]>,
+    pub normals: Vec<[f32; 3]>,
+}
+
+impl Shaded {
+    /// Smooth across gentle edges, and sharp across the others.
+    pub fn of(mesh: &Mesh) -> Self {
+        /// The cosine of the sharpest edge that is smoothed.
+        const CREASE: f64 = 0.8;
+        /// The hub of a wider fan is left flat, or it would cost the square of its triangles.
+        const WIDEST_FAN: usize = 40;
+        let facing: Vec<Vec3> = mesh
+            .all_corners()
+            .map(|[a, b, c]| (b - a).cross(c - a).normalize_or(Vec3::Z))
+            .collect();
+        let mut corners: Vec<(u32, u32)> =
+            mesh.triangles.as_flattened().iter().copied().zip(0..).collect();
+        corners.sort_unstable();
+        let mut normals = vec![[0.0; 3]; corners.len()];
+        for fan in corners.chunk_by(|a, b| a.0 == b.0) {
+            for &(_, corner) in fan {
+                let own = facing[corner as usize / 3];
+                let others = fan
+                    .iter()
+                    .filter(|_| fan.len() <= WIDEST_FAN)
+                    .map(|(_, other)| facing[*other as usize / 3]);
+                let sum: Vec3 = others.filter(|other| other.dot(own) > CREASE).sum();
+                normals[corner as usize] = sum.normalize_or(own).as_vec3().to_array();
+            }
+        }
+        Self {
+            positions: mesh
+                .all_corners()
+                .flatten()
+                .map(|corner| corner.as_vec3().to_array())
+                .collect(),
+            normals,
+        }
+    }
+}
+
 /// Material that is laid down or cut, piece by piece.
 #[derive(Debug, Clone)]
 pub struct Trail {

@@ -8,7 +8,7 @@ mod serial;
 pub use emulated::{Device, EmulatedLink};
 #[cfg(unix)]
 pub use pseudo_terminal::PseudoTerminal;
-pub use serial::SerialLink;
+pub use serial::{SerialLink, ports};
 
 use crate::Fault;
 

@@ -71,6 +71,27 @@ impl Link for SerialLink {
     }
 }
 
+/// The serial ports of this computer, each with what is known of its device.
+pub fn ports() -> Vec<(String, String)> {
+    // Without udev, the library lists Linux's ports from this folder and panics if it is missing.
+    if cfg!(target_os = "linux") && !std::path::Path::new("/sys/class/tty").is_dir() {
+        return Vec::new();
+    }
+    let describe = |port: serialport::SerialPortInfo| match port.port_type {
+        serialport::SerialPortType::UsbPort(usb) => {
+            let id = format!("USB {:04x}:{:04x}", usb.vid, usb.pid);
+            let words: Vec<String> =
+                [usb.manufacturer, usb.product, Some(id)].into_iter().flatten().collect();
+            (port.port_name, words.join(", "))
+        }
+        _ => (port.port_name, String::new()),
+    };
+    let mut ports: Vec<_> =
+        serialport::available_ports().into_iter().flatten().map(describe).collect();
+    ports.sort();
+    ports
+}
+
 pub(super) fn lost(cause: impl std::fmt::Display) -> Fault {
     Fault::new(format!("the link to the machine is lost: {cause}")).with_hint(
         "the tool could not be switched off from here: do that by hand, then check the cable",

@@ -95,7 +95,7 @@ impl JobSettings {
     }
 
     /// The names of the files that it reads, but for its machine's.
-    pub(super) fn inputs(&mut self) -> Vec<&mut String> {
+    pub fn inputs(&mut self) -> Vec<&mut String> {
         let fixtures = self.fixtures.iter_mut().filter_map(Fixture::file);
         self.task.as_task_mut().inputs().into_iter().chain(fixtures).collect()
     }

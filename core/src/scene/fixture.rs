@@ -36,7 +36,7 @@ pub enum FixtureShape {
 }
 
 impl Fixture {
-    pub(super) fn obstacle(&self, files: &Files) -> Result<Obstacle> {
+    pub fn obstacle(&self, files: &Files) -> Result<Obstacle> {
         let point =
             |at: [f64; 3]| Place { at, turn: [0.0; 3] }.validate().map(|()| Vec3::from_array(at));
         let solid = match &self.shape {

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-pub(crate) use self::pairs::{Other, Pair, pairs_of};
+pub use self::pairs::{Other, Pair, pairs_of};
 use self::sweep::{Breach, Sweep, TOUCHING};
 use super::{Cell, Fault, Locator, Stretch, stretches};
 use crate::Finding;
