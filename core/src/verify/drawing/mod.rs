@@ -14,7 +14,7 @@ use crate::Result;
 use crate::geometry::Vec3;
 use crate::machines::mycobot::Settings;
 use crate::machines::pen::Feed;
-use crate::machines::{Body, Role};
+use crate::machines::{Body, Machine, Role};
 use crate::programs::mycobot::interpret;
 use crate::programs::{Motion, Program};
 use crate::show::{Piece, Show, Trail};
@@ -39,6 +39,11 @@ pub struct Drawing {
 }
 
 impl Drawing {
+    /// An arm with no calibration, and nothing in particular to draw.
+    pub fn new(_firmware: Machine, settings: Settings, feed: Feed) -> Self {
+        Self { settings, feed, wanted: None }
+    }
+
     /// The same cell, for a move that is not meant to draw the job.
     pub(crate) fn between_jobs(&self, cell: &Cell) -> Cell {
         Cell { process: Arc::new(Self { wanted: None, ..self.clone() }), ..cell.clone() }
