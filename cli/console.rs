@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, TryRecvError, channel};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -44,6 +44,7 @@ pub fn is_interrupted() -> bool {
 /// The operator at the terminal.
 pub struct Console {
     lines: Receiver<String>,
+    has_left: bool,
     bar: ProgressBar,
 }
 
@@ -56,7 +57,7 @@ impl Console {
                 .map(|line| String::from_utf8_lossy(&line).into_owned())
                 .try_for_each(|line| sender.send(line))
         });
-        Self { lines, bar: ProgressBar::hidden() }
+        Self { lines, has_left: false, bar: ProgressBar::hidden() }
     }
 
     /// Asks a question. Anything but yes, and the end of input, is no.
@@ -88,7 +89,16 @@ impl Operator for Console {
         if is_interrupted() {
             return Some(Command::Stop);
         }
-        self.lines.try_iter().find_map(|line| Command::parse(&line))
+        let next = || {
+            let line = self.lines.try_recv();
+            self.has_left = line == Err(TryRecvError::Disconnected);
+            line.ok()
+        };
+        std::iter::from_fn(next).find_map(|line| Command::parse(&line))
+    }
+
+    fn has_left(&self) -> bool {
+        self.has_left
     }
 
     fn progress(&mut self, line: u32, job_time: f64) {

@@ -101,6 +101,11 @@ pub trait Operator {
     /// The driver has nothing to do until the next command. A terminal sleeps a little here, so
     /// that a paused emulator's virtual clock does not race.
     fn idle(&mut self) {}
+
+    /// Whether no command can come any more. Only a simulation may go on by itself for that.
+    fn has_left(&self) -> bool {
+        false
+    }
 }
 
 /// An operator who gives each command at a set time on the link's clock, and keeps the notices.

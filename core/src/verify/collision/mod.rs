@@ -63,6 +63,9 @@ pub(crate) fn is_clear(cell: &Cell, motion: &Motion) -> bool {
 }
 
 fn sweep_all(cell: &Cell, pairs: &[Pair<'_>], motion: &Motion) -> (Vec<Hit>, f64) {
+    if pairs.is_empty() {
+        return (Vec::new(), f64::INFINITY);
+    }
     let count = motion.knots().len();
     let scouted = scout(cell, pairs, motion);
     let runs: Vec<_> = (0..count.div_ceil(MOVES_IN_A_RUN))
