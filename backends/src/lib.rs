@@ -8,6 +8,7 @@ pub mod grbl;
 pub mod links;
 pub mod marlin;
 pub mod mycobot;
+pub mod overpass;
 mod registry;
 pub mod servo;
 

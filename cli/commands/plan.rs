@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use proveout_core::scene::{self, Job, JobSettings, TaskSettings};
+use proveout_core::scene::{self, Checked, Job, JobSettings, TaskSettings};
 
 use super::{Target, checked};
 use crate::console::say;
@@ -37,8 +37,11 @@ pub fn write_task(
 }
 
 pub fn write_job(job: &Job, folder: &Path) -> Result {
-    let checked = checked(job)?;
-    let written = scene::save(folder, job, &checked)?;
+    write_checked(job, &checked(job)?, folder)
+}
+
+/// The verdict, and where to put the work if the planner chose that.
+pub fn say_verdict(job: &Job, checked: &Checked) {
     say(&summary(checked.outcome.report()));
     if let Some(place) =
         checked.work.filter(|place| job.settings.work.is_none() && *place != Default::default())
@@ -53,6 +56,11 @@ pub fn write_job(job: &Job, folder: &Path) -> Result {
             "Put the work's origin at ({x}, {y}, {z}) mm from the machine's base{turned}."
         ));
     }
+}
+
+pub fn write_checked(job: &Job, checked: &Checked, folder: &Path) -> Result {
+    let written = scene::save(folder, job, checked)?;
+    say_verdict(job, checked);
     let first = written
         .first()
         .map(|path| path.display().to_string())

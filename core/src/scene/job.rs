@@ -52,7 +52,8 @@ impl Job {
         Ok(Checked { outcome, drawings, work: self.settings.work.or(work), stands: self.stands })
     }
 
-    fn setup(&self) -> Result<Setup> {
+    /// What its task is told of its surroundings.
+    pub fn setup(&self) -> Result<Setup> {
         let settings = &self.settings;
         settings.work.iter().chain([&settings.stands]).try_for_each(Place::validate)?;
         let fixtures = settings

@@ -8,6 +8,7 @@ mod load;
 mod motion_csv;
 mod output;
 mod preview;
+mod several;
 mod task;
 
 pub use file::{Include, JobSettings, Scene};
@@ -15,4 +16,5 @@ pub use fixture::{Fixture, FixtureShape};
 pub use job::{Checked, Job};
 pub use load::load;
 pub use output::{save, write_whole};
+pub use several::save_several;
 pub use task::TaskSettings;

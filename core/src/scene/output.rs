@@ -13,7 +13,7 @@ use crate::{InputError, Result};
 
 pub(super) const SCENE: &str = "scene.ron";
 pub(super) const REFUSED: &str = "refused";
-const PREVIEW: &str = "preview.svg";
+pub(super) const PREVIEW: &str = "preview.svg";
 const INPUTS: &str = "inputs";
 /// A larger input is not copied; the scene names it where it is.
 const LARGEST_COPY: u64 = 64 << 20;
@@ -23,9 +23,6 @@ const LARGEST_COPY: u64 = 64 << 20;
 pub fn save(folder: &Path, job: &Job, checked: &Checked) -> Result<Vec<PathBuf>> {
     let outcome = &checked.outcome;
     let mut settings = JobSettings { work: checked.work, ..job.settings.clone() };
-    let inputs = settings.inputs().into_iter().map(|name| &*name).chain(&job.settings.program);
-    let originals: Vec<PathBuf> =
-        inputs.filter_map(|name| job.files.path(name).canonicalize().ok()).collect();
     let mut files = copy_inputs(folder, &job.files, &mut settings)?;
 
     let prefix = if outcome.report().verdict == Verdict::Proven {
@@ -53,8 +50,26 @@ pub fn save(folder: &Path, job: &Job, checked: &Checked) -> Result<Vec<PathBuf>>
     );
     files.push(OutputFile::new("motion.csv", motion_csv(outcome)));
     files.push(OutputFile::new("report.json", Report::new([outcome.report().clone()]).to_json()));
-    let scene = Scene::new(vec![settings]).write()?;
+    finish(folder, files, &Scene::new(vec![settings]), &saved, &originals(job))?;
+    Ok(saved.iter().map(|name| folder.join(name)).collect())
+}
 
+/// The files on disk that a job reads.
+pub(super) fn originals(job: &Job) -> Vec<PathBuf> {
+    let mut settings = job.settings.clone();
+    let inputs = settings.inputs().into_iter().map(|name| &*name).chain(&job.settings.program);
+    inputs.filter_map(|name| job.files.path(name).canonicalize().ok()).collect()
+}
+
+/// Writes `files` and their scene, and removes what the earlier scene saved unless it is in `saved`.
+pub(super) fn finish(
+    folder: &Path,
+    mut files: Vec<OutputFile>,
+    scene: &Scene,
+    saved: &[String],
+    originals: &[PathBuf],
+) -> Result<()> {
+    let scene = scene.write()?;
     // The earlier scene may have been edited, so it is kept. Its programs would pass for this job's.
     let earlier =
         std::fs::read(folder.join(SCENE)).ok().filter(|earlier| earlier != scene.as_bytes());
@@ -69,8 +84,7 @@ pub fn save(folder: &Path, job: &Job, checked: &Checked) -> Result<Vec<PathBuf>>
         .collect();
     files.extend(earlier.map(|bytes| OutputFile::new(format!("{SCENE}.bak"), bytes)));
     files.push(OutputFile::new(SCENE, scene));
-    replace(folder, &files, &outdated, &originals)?;
-    Ok(saved.iter().map(|name| folder.join(name)).collect())
+    replace(folder, &files, &outdated, originals)
 }
 
 /// Writes a file whole or not at all.
