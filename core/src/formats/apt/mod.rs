@@ -76,6 +76,18 @@ impl Units {
     }
 }
 
+impl std::str::FromStr for Units {
+    type Err = crate::InputError;
+
+    fn from_str(word: &str) -> Result<Self> {
+        match word.to_ascii_lowercase().as_str() {
+            "mm" => Ok(Self::Mm),
+            "in" | "inch" | "inches" => Ok(Self::Inch),
+            _ => Err(crate::InputError::new("a tool path is in mm or inch")),
+        }
+    }
+}
+
 /// What a file may leave open.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]

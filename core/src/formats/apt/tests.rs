@@ -156,3 +156,10 @@ fn broken_files_are_refused() {
     assert!(refusal("GOTO/1,2,1e12\n").1.contains("mm out"));
     assert!(refusal("").1.contains("no GOTO"));
 }
+
+#[test]
+fn an_nx_drill_has_its_point_and_its_flutes() {
+    let tool = path("TLDATA/DRILL,MILL,10,0,80,90,35\nGOTO/0,0,0\n").tools.remove(0);
+    assert_eq!((tool.length, tool.flute_length), (Some(80.0), Some(35.0)));
+    assert!((tool.point_length - 5.0).abs() < 1e-9);
+}

@@ -23,6 +23,7 @@ impl Tool {
         let Some(&first) = numbers.first() else { return Ok(None) };
         let at = |index: usize| numbers.get(index).copied().unwrap_or(0.0);
         let positive = |length: f64| (length > 0.0).then_some(length * scale);
+        let (kind, mut flutes) = (record.arguments().next(), 0.0);
         let (corner, length, point_angle, is_plain) = match record.word.as_str() {
             "LOAD" | "LOADTL" => {
                 self.number = Some(first as u32);
@@ -36,7 +37,12 @@ impl Tool {
                 self.length = positive(first);
                 return Ok(None);
             }
-            "TLDATA" if record.has("MILL") => (at(1), at(2), at(4), at(3) == 0.0),
+            // A drill gives the whole angle of its point, and then its flutes.
+            "TLDATA" if kind == Some("DRILL") && numbers.len() >= 5 => {
+                flutes = at(4);
+                (at(1), at(2), if at(3) > 2.0 { 90.0 - at(3) / 2.0 } else { 0.0 }, true)
+            }
+            "TLDATA" if kind == Some("MILL") => (at(1), at(2), at(4), at(3) == 0.0),
             "TLDATA" => (0.0, 0.0, 0.0, false),
             _ => (at(1), at(6), at(4), at(5) == 0.0),
         };
@@ -50,7 +56,7 @@ impl Tool {
             corner_radius: (corner * scale).min(radius),
             point_length: radius * point_angle.to_radians().tan(),
             length: positive(length),
-            flute_length: None,
+            flute_length: positive(flutes),
         };
         Ok((!is_plain).then(|| {
             format!("the tapered or shaped tool of line {} has straight sides", record.line)

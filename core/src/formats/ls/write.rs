@@ -8,6 +8,9 @@ use super::{Instruction, Listing, Location, Position};
 pub fn write(listing: &Listing) -> String {
     let Listing { name, lines, positions, .. } = listing;
     let (comment, count, size) = (harmless(&listing.comment, 16), lines.len(), listing.memory());
+    let groups = [1, 2, 3, 4, 5]
+        .map(|group| if listing.groups.contains(&group) { "1" } else { "*" })
+        .join(",");
     let mut text = format!(
         "/PROG  {name}\n/ATTR\nOWNER\t\t= MNEDITOR;\nCOMMENT\t\t= \"{comment}\";\n\
          PROG_SIZE\t= {size};\nCREATE\t\t= DATE 20-01-01  TIME 00:00:00;\n\
@@ -15,7 +18,7 @@ pub fn write(listing: &Listing) -> String {
          LINE_COUNT\t= {count};\nMEMORY_SIZE\t= {size};\nPROTECT\t\t= READ_WRITE;\n\
          TCD:  STACK_SIZE\t= 0,\n      TASK_PRIORITY\t= 50,\n      TIME_SLICE\t= 0,\n      \
          BUSY_LAMP_OFF\t= 0,\n      ABORT_REQUEST\t= 0,\n      PAUSE_REQUEST\t= 0;\n\
-         DEFAULT_GROUP\t= 1,*,*,*,*;\nCONTROL_CODE\t= 00000000 00000000;\n/MN\n"
+         DEFAULT_GROUP\t= {groups};\nCONTROL_CODE\t= 00000000 00000000;\n/MN\n"
     )
     .replace('\n', "\r\n");
     for (number, line) in (1..).zip(lines) {

@@ -1,5 +1,8 @@
 //! Carries out records one after another.
 
+mod frames;
+mod passive;
+
 use super::arc::Circle;
 use super::cycle::{Cycle, Feed};
 use super::nurbs::Nurbs;
@@ -7,25 +10,12 @@ use super::record::{Record, is_word, records};
 use super::survey::{Survey, stated_units};
 use super::{Action, Cutcom, FURTHEST, MOST_STEPS, Move, Reading, Step, System, Tool, ToolPath};
 use super::{Arc, compensation};
-use crate::geometry::{Mat3, Pose, Rotation, Vec3};
+use crate::geometry::{Pose, Vec3};
 use crate::{InputError, Result};
 
 /// For a file that gives no feed, in mm/min.
 const DEFAULT_FEED: f64 = 1000.0;
 const MOST_TOOLS: usize = 1000;
-
-/// Records about display, names, coolant and tolerances, which leave the path as it is.
-const HARMLESS: &str = "PAINT TOOLPATH PARTNO PPRINT TPRINT REMARK MACHIN MULTAX SELECT SELCTL \
-    TOOLNO COOLNT REWIND END END-OF-PATH BOX OPFEATSTART OPFEATEND MOVE_ATTRIB INTOL OUTTOL TOLER \
-    AUTOPS SEQNO CLPRNT LINTOL DISPLY OP_NAME LEADER TMARK OPSKIP CLAMP AIR PSIS CONTACT NX_PROCESSOR";
-
-/// Records that move the tool or the part in ways that are not carried out.
-const REFUSED: &str = "MOVNRB DEFSUB CALSUB ENDSUB TRACUT COPY INDEX RETRCT GOCLEAR GOLFT GORGT \
-    GOBACK GOUP GODOWN GO MOVARC HELICAL THREAD REFSYS MIRROR MOVETO PROBE VERIFY POSITN";
-
-fn listed(list: &str, word: &str) -> bool {
-    list.split_whitespace().any(|entry| entry == word)
-}
 
 pub struct Reader<'a> {
     reading: &'a Reading,
@@ -36,7 +26,7 @@ pub struct Reader<'a> {
     /// From the frame of the current operation to that of the first.
     frame: Option<Pose>,
     first_frame: Option<Pose>,
-    /// The matrix in CATIA's comments: the one being read, and the one in force.
+    /// The matrix in CATIA's or Creo's comments: the one being read, and the one in force.
     matrix: (Option<Vec<f64>>, Option<Vec<f64>>),
     here: Option<Vec3>,
     home: Option<Vec3>,
@@ -156,6 +146,7 @@ impl<'a> Reader<'a> {
                 _ => return Err(record.refused("changes the frame in a way that is unknown")),
             },
             "$$" => self.watch_matrix(record)?,
+            "->CSYS" => self.watch_sequence(record),
             "TLDATA"
             | "CUTTER"
             | "->CUTTER"
@@ -167,50 +158,20 @@ impl<'a> Reader<'a> {
                 left_out.into_iter().for_each(|note| self.assume(note));
             }
             "SPINDL" => self.set_spindle(record)?,
-            "DELAY" => match (&record.numbers_among_words()?[..], record.has("REV"), self.rpm) {
-                (&[seconds], false, _) => self.push(Action::Dwell(seconds))?,
-                (&[turns], true, Some(rpm)) => {
-                    self.push(Action::Dwell(turns * 60.0 / rpm.abs()))?
+            "DELAY" | "DWELL" => {
+                match (&record.numbers_among_words()?[..], record.has("REV"), self.rpm) {
+                    (&[seconds], false, _) => self.push(Action::Dwell(seconds))?,
+                    (&[turns], true, Some(rpm)) => {
+                        self.push(Action::Dwell(turns * 60.0 / rpm.abs()))?
+                    }
+                    _ => return Err(record.refused("gives no time")),
                 }
-                _ => return Err(record.refused("gives no time")),
-            },
+            }
             "STOP" | "OPSTOP" => self.push(Action::Stop)?,
             "FINI" => self.is_finished = true,
             _ => self.pass_over(record)?,
         }
         Ok(())
-    }
-
-    /// Lets a record go by only if it is known to leave the path alone.
-    fn pass_over(&mut self, record: &Record) -> Result<()> {
-        let is_zero =
-            || record.numbers_among_words().is_ok_and(|all| all.iter().all(|&n| n == 0.0));
-        match record.word.as_str() {
-            "ROTABL" | "ROTHED" | "ROTATE" if !is_zero() => Err(record
-                .refused("turns a table or head, which this cell does not have")
-                .with_hint("export the path with tool axes (i, j, k) in the part's frame")),
-            "ORIGIN" | "TRANS" | "TRNTYP" if !is_zero() || record.has("LOCAL") => Err(record
-                .refused("shifts the points that follow")
-                .with_hint("export the path in one frame")),
-            "INSERT" if is_machine_code(&record.rest) => Err(record
-                .refused("passes on G-code, which the robot cannot run")
-                .with_hint("take it out of the operation")),
-            "ROTABL" | "ROTHED" | "ROTATE" | "ORIGIN" | "TRANS" | "TRNTYP" | "INSERT" => Ok(()),
-            "MODE" if record.has("MILL") => Ok(()),
-            "SET" if record.has("ADJUST") || record.has("OFSETL") => Ok(()),
-            word if listed(HARMLESS, word) || word.starts_with("->") => Ok(()),
-            word if word.starts_with("CSI_SET_") => Ok(()),
-            word if listed(REFUSED, word) => Err(record
-                .refused("changes the path and is not supported")
-                .with_hint("export the path as GOTO and CIRCLE records")),
-            word if self.reading.ignore.iter().any(|given| given.eq_ignore_ascii_case(word)) => {
-                self.assume(format!("{word} does not move the tool (--ignore)"));
-                Ok(())
-            }
-            _ => Err(record
-                .refused("is an unknown record, which may change the path")
-                .with_hint("if you know that it does not, name its word with --ignore")),
-        }
     }
 
     fn assume(&mut self, note: String) {
@@ -492,58 +453,4 @@ impl<'a> Reader<'a> {
         self.path.steps.extend(shifted);
         Ok(())
     }
-
-    /// NX gives each operation's points in its own frame. They are brought into the first one.
-    fn set_frame(&mut self, record: &Record) -> Result<()> {
-        let numbers = record.numbers()?;
-        let vectors: Vec<Vec3> = numbers.chunks_exact(3).map(Vec3::from_slice).collect();
-        let frame = match vectors[..] {
-            [origin, x, y] if (x.cross(y).length() - 1.0).abs() < 1e-3 && x.dot(y).abs() < 1e-3 => {
-                let (x, z) = (x.normalize(), x.cross(y).normalize());
-                let rotation = Rotation::from_mat3(&Mat3::from_cols(x, z.cross(x), z));
-                Pose::from_parts(origin * self.scale, rotation.normalize())
-            }
-            _ => return Err(record.refused("is not an origin and two square unit axes")),
-        };
-        let first = *self.first_frame.get_or_insert(frame);
-        let change = (frame != first).then(|| first.inverse() * frame);
-        if change != self.frame {
-            self.frame = change;
-            self.axis = self.turned(Vec3::Z);
-            self.assume("operations with another MSYS are brought into the first one".to_owned());
-        }
-        Ok(())
-    }
-
-    /// CATIA names its frame only in comments, so a change of frame could pass unseen.
-    fn watch_matrix(&mut self, record: &Record) -> Result<()> {
-        let (reading, in_force) = &mut self.matrix;
-        if record.rest.starts_with("*CATIA0") {
-            *reading = Some(Vec::new());
-        }
-        let row: Option<Vec<f64>> =
-            record.rest.split_whitespace().map(|n| n.parse().ok()).collect();
-        if let (Some(rows), Some(row)) = (reading.as_mut(), row.filter(|row| row.len() == 4)) {
-            rows.extend(row);
-        }
-        if let Some(matrix) = reading.take_if(|rows| rows.len() == 12) {
-            if self.here.is_some() && in_force.as_ref().is_some_and(|old| *old != matrix) {
-                return Err(InputError::new("$$*CATIA0 changes the machining axis system")
-                    .with_hint("export each setup to a file of its own"));
-            }
-            *in_force = Some(matrix);
-        }
-        Ok(())
-    }
-}
-
-/// Whether inserted text is a block of G-code, as against a note such as a tool's name.
-fn is_machine_code(text: &str) -> bool {
-    let code = text.split(['(', ';']).next().unwrap_or("");
-    let code: Vec<u8> = code.bytes().filter(|byte| !b" \t'\"".contains(byte)).collect();
-    let is_value = |byte: &u8| byte.is_ascii_digit() || b"+-.".contains(byte);
-    code.iter().any(|byte| b"GXYZ".contains(byte))
-        && code.first().is_some_and(u8::is_ascii_alphabetic)
-        && code.last().is_some_and(is_value)
-        && code.windows(2).all(|pair| is_value(&pair[0]) || is_value(&pair[1]))
 }
