@@ -1,1 +1,155 @@
-//! FANUC arms.
+//! FANUC six-axis arms, the file that describes one, and the spindle that it carries.
+
+mod bodies;
+mod kinematics;
+mod spindle;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use serde::Deserialize;
+
+pub use self::kinematics::{Geometry, from_pendant, to_pendant};
+pub use self::spindle::{Cutter, Spindle};
+use super::{Body, Chain, Joint, JointKind, Machine, Tool};
+use crate::Result;
+use crate::error::require_within;
+use crate::files::Files;
+use crate::formats::ron;
+use crate::geometry::{Pose, Vec3, degrees_of, pose_from_degrees};
+
+/// The built-in arm.
+pub const DEFAULT_MACHINE: &str = "r2000ic";
+const FORMAT: u32 = 1;
+
+/// A machine file. Angles are in degrees.
+#[derive(Deserialize)]
+#[serde(rename = "Fanuc", deny_unknown_fields)]
+struct Settings {
+    #[serde(rename = "format")]
+    _format: u32,
+    name: String,
+    model: String,
+    geometry: Geometry,
+    limits: [[f64; 2]; 6],
+    pendant_j3: [f64; 2],
+    speeds: [f64; 6],
+    bodies: String,
+}
+
+/// An arm with nothing on its flange.
+#[derive(Debug, Clone)]
+pub struct Robot {
+    pub name: String,
+    pub model: String,
+    pub geometry: Geometry,
+    pub chain: Chain,
+    pub links: Vec<Body>,
+    /// The limits of J3 as the pendant shows it, in degrees. The chain's are those of the elbow.
+    pub(crate) pendant_j3: [f64; 2],
+    pub(crate) may_touch: Vec<[String; 2]>,
+    /// Whether the bodies were drawn for an arm of other lengths.
+    pub(crate) is_stretched: bool,
+}
+
+impl Settings {
+    fn read(bytes: &[u8]) -> Result<Self> {
+        let settings: Self =
+            ron::read(bytes, FORMAT).map_err(|error| match error.message().contains("Fanuc") {
+                true => error.with_hint(format!("this job needs an arm such as {DEFAULT_MACHINE}")),
+                false => error,
+            })?;
+        let Geometry { shoulder_height, shoulder_offset, upper_arm, elbow_offset, forearm, wrist } =
+            settings.geometry;
+        for length in [upper_arm, forearm, wrist] {
+            require_within("a link's length", length, 10.0..=5000.0)?;
+        }
+        for offset in [shoulder_height, shoulder_offset, elbow_offset] {
+            require_within("an offset", offset, 0.0..=5000.0)?;
+        }
+        for [lowest, highest] in settings.limits {
+            require_within("a lower limit", lowest, -720.0..=0.0)?;
+            require_within("an upper limit", highest, 0.0..=720.0)?;
+        }
+        settings
+            .speeds
+            .iter()
+            .try_for_each(|&speed| require_within("a speed", speed, 1.0..=2000.0))?;
+        Ok(settings)
+    }
+
+    fn chain(&self) -> Chain {
+        let arm = self.geometry;
+        let places = [
+            (Vec3::Z * arm.shoulder_height, Vec3::Z),
+            (Vec3::X * arm.shoulder_offset, Vec3::Y),
+            (Vec3::Z * arm.upper_arm, Vec3::NEG_Y),
+            (Vec3::Z * arm.elbow_offset, Vec3::NEG_X),
+            (Vec3::X * arm.forearm, Vec3::NEG_Y),
+            (Vec3::ZERO, Vec3::NEG_X),
+        ];
+        let joint = |(index, (origin, axis)): (usize, (Vec3, Vec3))| {
+            let (travel, speed) =
+                (self.limits[index].map(f64::to_radians), self.speeds[index].to_radians());
+            Joint {
+                origin: Pose::from_translation(origin),
+                shown_relative_to: (index == 2).then_some(1),
+                ..Joint::new(&format!("J{}", index + 1), JointKind::Revolute, axis, travel, speed)
+            }
+        };
+        let flange = Pose::from_parts(Vec3::X * arm.wrist, kinematics::flange_turn());
+        Chain { joints: places.into_iter().enumerate().map(joint).collect(), flange }
+    }
+}
+
+impl Robot {
+    /// Loads an arm by its name or its machine file.
+    pub fn load(files: &Files, machine: Option<&str>) -> Result<Self> {
+        let file = files.machine_file(machine.unwrap_or(DEFAULT_MACHINE))?;
+        let settings = files.parse(&file, Settings::read)?;
+        let bodies = files.beside(&file).parse(&settings.bodies, bodies::Bodies::read)?;
+        let (chain, Settings { name, model, geometry, pendant_j3, .. }) =
+            (settings.chain(), settings);
+        let (links, is_stretched) = (bodies.links(&geometry), !bodies.fit(&geometry));
+        Ok(Self {
+            name,
+            model,
+            geometry,
+            chain,
+            links,
+            pendant_j3,
+            may_touch: bodies.may_touch,
+            is_stretched,
+        })
+    }
+
+    /// The arm with these tools, or with a bare flange if there are none.
+    pub(crate) fn carrying(&self, mut tools: Vec<Tool>) -> Machine {
+        if tools.is_empty() {
+            tools.push(bare_tool([0.0; 6]));
+        }
+        let (name, chain, links) = (self.name.clone(), self.chain.clone(), self.links.clone());
+        Machine { name, chain, links, tools, solver: Some(Arc::new(self.geometry)) }
+    }
+}
+
+/// A tool of which only the frame is known.
+pub(crate) fn bare_tool(frame: [f64; 6]) -> Tool {
+    Tool { tip: spindle::tip_of(frame), grip: None, bodies: Vec::new() }
+}
+
+/// The pose of X, Y, Z, W, P, R.
+pub fn pose_of([x, y, z, w, p, r]: [f64; 6]) -> Pose {
+    pose_from_degrees([x, y, z], [w, p, r])
+}
+
+pub fn values_of(pose: &Pose) -> [f64; 6] {
+    let ([x, y, z], [w, p, r]) = (pose.translation.to_array(), degrees_of(pose.rotation));
+    [x, y, z, w, p, r]
+}
+
+/// At the resolution of a pendant and of an LS file.
+pub(crate) fn as_entered(values: [f64; 6]) -> [f64; 6] {
+    values.map(|value| (value * 1000.0).round() / 1000.0 + 0.0)
+}
