@@ -1,0 +1,78 @@
+use std::f64::consts::PI;
+
+use proptest::prelude::*;
+
+use super::sweep::{ConvexBody, Sweep};
+use super::*;
+use crate::geometry::{Pose, Rotation, Solid, Vec3, pose_from_degrees};
+
+fn cutter(corner_radius: f64) -> Cutter {
+    Cutter { diameter: 10.0, corner_radius, flute_length: 30.0, ..Cutter::default() }
+}
+
+fn block() -> Mesh {
+    Solid::cuboid(Vec3::new(0.0, 0.0, -20.0), Vec3::new(60.0, 40.0, 0.0)).to_mesh()
+}
+
+fn bundles(mesh: Mesh) -> Result<[Dexels; 3]> {
+    Stock::new(mesh, None, StockLimits::default())?.bundles(0.5)
+}
+
+#[test]
+fn a_tilted_hole_removes_its_volume_and_leaves_a_closed_mesh() {
+    let mut bundles = bundles(block()).unwrap();
+    let axis = Vec3::new(0.6, 0.0, 0.8);
+    let middle = Vec3::new(30.0, 20.0, -10.0);
+    let start = Pose::from_parts(middle + axis * 30.0, Rotation::from_rotation_arc(Vec3::Z, axis));
+    let cutter = cutter(2.0);
+    for dexels in &mut bundles {
+        dexels.cut(&Sweep::new(&cutter, &start, middle - axis * 30.0, 0.0), |_, _| {});
+    }
+    let mesh = surface::mesh(&bundles);
+    let exact = PI * 25.0 * 20.0 / 0.8;
+    assert!(((48_000.0 - mesh.volume()) / exact - 1.0).abs() < 0.01, "{}", mesh.volume());
+    let edges = mesh.triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]);
+    let (mut forward, mut backward): (Vec<_>, Vec<_>) =
+        edges.map(|(a, b)| ((a, b), (b, a))).unzip();
+    forward.sort_unstable();
+    backward.sort_unstable();
+    assert!(forward == backward);
+}
+
+#[test]
+fn inside_out_and_overlapping_shells_are_solid_but_an_open_mesh_is_refused() {
+    let volume = |mesh| surface::mesh(&bundles(mesh).unwrap()).volume();
+    let inverted = Mesh::from_triangles(block().all_corners().map(|[a, b, c]| [a, c, b]));
+    assert!((volume(inverted) - 48_000.0).abs() < 10.0);
+    let shifted = block().mapped(|vertex| vertex + Vec3::X * 30.0);
+    let both = Mesh::from_triangles(block().all_corners().chain(shifted.all_corners()));
+    assert!((volume(both) - 72_000.0).abs() < 10.0);
+    let open = Mesh::from_triangles(block().all_corners().skip(1));
+    assert!(bundles(open).is_err_and(|error| error.message().contains("not closed")));
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(300))]
+
+    /// The judge stands the cutter at 400 places along the slide.
+    #[test]
+    fn a_ray_is_cut_where_dense_sampling_says(
+        turn in prop::array::uniform3(-180.0..180.0),
+        end in prop::array::uniform3(-12.0..12.0),
+        through in prop::array::uniform2(-10.0..10.0),
+        shape in 0..4_usize,
+    ) {
+        let drill = Cutter { point_length: 3.0, ..cutter(0.0) };
+        let cutter = [cutter(0.0), cutter(2.0), cutter(5.0), drill][shape];
+        let (start, end) = (pose_from_degrees([0.0; 3], turn), Vec3::from_array(end));
+        let foot = Vec3::new(through[0], through[1], 0.0);
+        let found = Sweep::new(&cutter, &start, end, 0.0).crossings(foot, 2, -50.0, 50.0);
+        for height in (-40..40).map(f64::from) {
+            let at = |step: i32| foot + Vec3::Z * height - end * f64::from(step) / 400.0;
+            let distances = (0..=400).map(|step| cutter.plane(start.inverse_transform_point(at(step))).0);
+            let least = distances.fold(f64::MAX, f64::min);
+            let is_cut = found.is_some_and(|[entry, exit]| (entry.at..=exit.at).contains(&height));
+            prop_assert!(if is_cut { least < 0.03 } else { least > -0.002 }, "{height}: {least}");
+        }
+    }
+}
