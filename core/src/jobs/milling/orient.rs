@@ -1,0 +1,249 @@
+//! Gives each station its spin and its joint angles.
+
+use std::f64::consts::{PI, TAU};
+
+use super::Spin;
+use super::stations::{Section, Station, Way};
+use crate::Finding;
+use crate::formats::ls::Config;
+use crate::geometry::{Pose, Rotation, Vec3};
+use crate::jobs::posture::{self, Cause, Stuck, Waypoint};
+use crate::machines::fanuc::{Robot, pose_of};
+use crate::machines::{Joints, Solver};
+use crate::verify::Cell;
+
+const SPINS: usize = 24;
+/// The spin is chosen at points about this far apart, in mm, and at no more than so many.
+const KEY_SPACING: f64 = 60.0;
+const MOST_KEYS: f64 = 1500.0;
+/// Inside these angles of a limit and of a singularity, a posture begins to count against a choice.
+const COMFORT: f64 = 0.45;
+/// The strain of a posture that the verifier would refuse, and of a point that has no posture.
+pub const REFUSED: f64 = 1000.0;
+const UNREACHED: f64 = 100.0 * REFUSED;
+
+/// A station with the tool frame's X, Y, Z, W, P, R in the user frame, and joints that are near.
+#[derive(Debug, Clone, Copy)]
+pub struct Posed {
+    pub station: Station,
+    pub values: [f64; 6],
+    pub joints: Joints,
+    /// Its place among the section's stations; none for one that was put between them.
+    pub index: Option<usize>,
+}
+
+pub struct Oriented {
+    pub points: Vec<Posed>,
+    pub findings: Vec<Finding>,
+    /// Whether the arm keeps clear of limits, singularities and obstacles.
+    pub is_easy: bool,
+}
+
+/// An arm with one tool, and the work in front of it.
+#[derive(Clone, Copy)]
+pub struct Rig<'a> {
+    pub robot: &'a Robot,
+    pub cell: &'a Cell,
+    pub tool: u8,
+    pub home: Joints,
+    /// The least angle to keep from a singularity, in degrees.
+    pub singularity: f64,
+}
+
+/// The tool's Z against `axis`, with R at zero.
+pub fn with_fixed_spin(tip: Vec3, axis: Vec3) -> [f64; 6] {
+    let about_x = 180.0 - axis.y.clamp(-1.0, 1.0).asin().to_degrees();
+    let about_x = if about_x > 180.0 { about_x - 360.0 } else { about_x };
+    [tip.x, tip.y, tip.z, about_x, axis.x.atan2(axis.z).to_degrees(), 0.0]
+}
+
+impl Rig<'_> {
+    /// The tool frame on the flange.
+    fn tool_frame(&self) -> Pose {
+        self.cell.machine.tools[usize::from(self.tool)].tip * Rotation::from_rotation_x(PI)
+    }
+
+    pub fn flange(&self, values: [f64; 6]) -> Pose {
+        self.cell.work * pose_of(values) * self.tool_frame().inverse()
+    }
+
+    /// Zero for a posture with room all round, and [`REFUSED`] or more for one that would be refused.
+    pub fn strain(&self, joints: &Joints) -> f64 {
+        let limits = self
+            .robot
+            .chain
+            .joints
+            .iter()
+            .zip(joints)
+            .map(|(joint, &angle)| (joint.room(angle), 0.0));
+        let singularities = self.robot.geometry.singularities(joints);
+        let singularities =
+            singularities.iter().map(|near| (near.sine.abs(), self.singularity.to_radians()));
+        let cost = |(room, least): (f64, f64)| {
+            if room < least { REFUSED } else { (1.0 - room / COMFORT).max(0.0).powi(2) }
+        };
+        limits.chain(singularities).map(cost).sum()
+    }
+
+    /// How hard some stations are at best, each taken by itself, elbow up and facing forward.
+    pub fn rough_strain(&self, stations: &[Station], spin: Spin) -> f64 {
+        let spins = if spin == Spin::Fixed { 1 } else { 12 };
+        let with_wrist = |flip: bool| {
+            let letters = Config { flip, up: true, front: true, turns: [0; 3] };
+            let easiest = |station: &Station| {
+                let frame = self.cell.work * pose_of(with_fixed_spin(station.tip, station.axis));
+                let spun = (0..spins)
+                    .map(|step| frame * Rotation::from_rotation_z(f64::from(step) * TAU / 12.0));
+                let solve = |frame: Pose| {
+                    self.robot.geometry.solution(&(frame * self.tool_frame().inverse()), letters)
+                };
+                spun.filter_map(solve).map(|joints| self.strain(&joints)).fold(UNREACHED, f64::min)
+            };
+            stations.iter().map(easiest).sum::<f64>()
+        };
+        with_wrist(false).min(with_wrist(true)) / stations.len() as f64
+    }
+
+    pub fn orient(&self, section: &Section, spin: Spin, file: &str) -> Oriented {
+        let length: f64 =
+            section.stations.windows(2).map(|ends| ends[0].tip.distance(ends[1].tip)).sum();
+        let spacing = KEY_SPACING.max(length / MOST_KEYS);
+        let dense = filled_in(&section.stations, spacing);
+        let mut findings = Vec::new();
+        if spin == Spin::Free {
+            match self.choose_spin(&dense, spacing) {
+                Ok(oriented) => return oriented,
+                Err(stuck) => {
+                    findings.extend(stuck.iter().take(20).map(|stuck| explain(stuck, &dense, file)))
+                }
+            }
+        }
+        // With no spin that works, this still gives a program in which the trouble can be watched.
+        let (mut points, strain) = self.keep_spin(&dense);
+        points.retain(|point| point.index.is_some());
+        Oriented { points, findings, is_easy: spin == Spin::Fixed && strain < REFUSED }
+    }
+
+    fn choose_spin(
+        &self,
+        dense: &[(Station, Option<usize>)],
+        spacing: f64,
+    ) -> Result<Oriented, Vec<Stuck>> {
+        let work = self.cell.work;
+        let waypoint = |(station, _): &(Station, _)| Waypoint {
+            tip: work * station.tip,
+            axis: work.rotation * station.axis,
+        };
+        let options = posture::Options {
+            tool: self.tool,
+            near: self.home,
+            spins: SPINS,
+            key_spacing: spacing,
+            lever: spacing / 0.25,
+            limit_room: 2.0,
+            singularity_room: self.singularity + 5.0,
+        };
+        let choice =
+            posture::choose(self.cell, &dense.iter().map(waypoint).collect::<Vec<_>>(), &options)?;
+        let turn = |joints: &Joints| {
+            (work.inverse() * self.robot.geometry.flange(joints) * self.tool_frame()).rotation
+        };
+        let turns: Vec<Rotation> = choice.joints.iter().map(turn).collect();
+        let spins = |index: usize| (turns[index - 1].inverse() * turns[index]).z.abs() > 1e-3;
+        let points = dense.iter().enumerate().filter_map(|(at, &(station, index))| {
+            // A point that was put in for the search stays only where the spin changes.
+            let is_needed = index.is_some() || spins(at) || spins(at + 1);
+            let values =
+                crate::machines::fanuc::values_of(&Pose::from_parts(station.tip, turns[at]));
+            is_needed.then_some(Posed { station, values, joints: choice.joints[at], index })
+        });
+        Ok(Oriented { points: points.collect(), findings: Vec::new(), is_easy: !choice.crowded })
+    }
+
+    /// Follows the path from each branch and turn that it can start on, and takes the easiest.
+    fn keep_spin(&self, dense: &[(Station, Option<usize>)]) -> (Vec<Posed>, f64) {
+        let values = |station: &Station| with_fixed_spin(station.tip, station.axis);
+        let flanges: Vec<Pose> =
+            dense.iter().map(|(station, _)| self.flange(values(station))).collect();
+        let mut best = (Vec::new(), f64::INFINITY, 0.0);
+        for (branch, turns) in (0..8).flat_map(|branch| (0..9).map(move |turns| (branch, turns))) {
+            let turns = [0, [0, 1, -1][turns / 3], [0, 1, -1][turns % 3]];
+            let letters = Config {
+                flip: branch & 1 == 1,
+                up: branch & 2 == 0,
+                front: branch & 4 == 0,
+                turns,
+            };
+            let mut near = [0, 0, 0, turns[1], 0, turns[2]].map(|turns| f64::from(turns) * TAU);
+            // Joints that have these letters, for a path that starts out of reach.
+            (near[2], near[4]) =
+                (if letters.up { 0.0 } else { 2.0 }, if letters.flip { 0.5 } else { -0.5 });
+            let (mut path, mut total, mut worst) = (Vec::with_capacity(dense.len()), 0.0, 0.0_f64);
+            for flange in &flanges {
+                let solved = self.robot.geometry.nearest(flange, letters, &near);
+                let jump = solved
+                    .filter(|_| !path.is_empty())
+                    .map_or(0.0, |to| crate::machines::largest_change(&near, &to));
+                near = solved.unwrap_or(near);
+                let strain = match solved {
+                    None => UNREACHED,
+                    Some(_) if jump >= 1.5 => REFUSED,
+                    Some(_) => self.strain(&near),
+                };
+                // Trouble at the start hides whatever comes later, so it counts for more.
+                total += (strain + 0.001 * near[3].abs())
+                    * if path.is_empty() { dense.len() as f64 } else { 1.0 };
+                worst = worst.max(strain);
+                path.push(near);
+                if total > best.1 {
+                    break;
+                }
+            }
+            if total < best.1 {
+                best = (path, total, worst);
+            }
+        }
+        let pose = |(&(station, index), joints): (&(Station, _), Joints)| Posed {
+            station,
+            values: values(&station),
+            joints,
+            index,
+        };
+        (dense.iter().zip(best.0).map(pose).collect(), best.2)
+    }
+}
+
+/// The stations, each with its index, and others between them along long straight moves.
+fn filled_in(stations: &[Station], spacing: f64) -> Vec<(Station, Option<usize>)> {
+    let mut dense = vec![(stations[0], Some(0))];
+    for (index, ends) in (1..).zip(stations.windows(2)) {
+        let pieces = if ends[1].way == Way::Line {
+            (ends[0].tip.distance(ends[1].tip) / spacing).ceil()
+        } else {
+            1.0
+        };
+        dense.extend(
+            (1..pieces as usize)
+                .map(|piece| (ends[0].towards(&ends[1], piece as f64 / pieces), None)),
+        );
+        dense.push((ends[1], Some(index)));
+    }
+    dense
+}
+
+fn explain(stuck: &Stuck, dense: &[(Station, Option<usize>)], file: &str) -> Finding {
+    let (kind, what) = stuck.cause.describe();
+    let [first, last] =
+        [stuck.waypoints.start, stuck.waypoints.end - 1].map(|index| dense[index].0);
+    let message = format!(
+        "the path {what}, from {:.1} on line {} of {file} to line {}; move or turn the work",
+        first.tip, first.line, last.line
+    );
+    // The search keeps more room than the verifier asks for, so only reach is certain here.
+    let finding = if stuck.cause == Cause::OutOfReach {
+        Finding::error(kind, message)
+    } else {
+        Finding::warning(kind, message)
+    };
+    Finding { program: Some(file.to_owned()), line: first.line as u32, ..finding.near(first.tip) }
+}

@@ -1,0 +1,120 @@
+//! Where to put the work when the scene does not say, and what it stands on.
+
+use super::stations::Station;
+use crate::Finding;
+use crate::geometry::{Aabb, Pose, Solid, Vec3, bounds_of, degrees_of, pose_from_degrees};
+use crate::jobs::Place;
+use crate::machines::fanuc::{Geometry, Spindle};
+use crate::verify::{Cell, Obstacle, ObstacleKind};
+
+const STAND: &str = "stand";
+
+/// Turns that bring +Z, -Z, +Y, -Y, +X and -X to the top.
+const UPRIGHT: [[f64; 3]; 6] = [
+    [0.0; 3],
+    [180.0, 0.0, 0.0],
+    [90.0, 0.0, 0.0],
+    [-90.0, 0.0, 0.0],
+    [0.0, -90.0, 0.0],
+    [0.0, 90.0, 0.0],
+];
+
+/// Places to try, the most usual first. The work lies on one of its faces, with the tool above it.
+pub fn candidates(arm: &Geometry, stations: &[Station], work: &Aabb) -> Vec<Place> {
+    let lowest_axis = |turn: [f64; 3]| {
+        let rotation = pose_from_degrees([0.0; 3], turn).rotation;
+        stations.iter().map(|station| (rotation * station.axis).z).fold(1.0, f64::min)
+    };
+    // The file's own Z stays up unless the tool would then come from below.
+    let better = |best: [f64; 3], next| {
+        if lowest_axis(next) > lowest_axis(best) + 1e-6 { next } else { best }
+    };
+    let upright = if lowest_axis(UPRIGHT[0]) > -0.1 {
+        UPRIGHT[0]
+    } else {
+        UPRIGHT.into_iter().fold(UPRIGHT[0], better)
+    };
+    let reach = arm.shoulder_offset + arm.upper_arm + arm.forearm;
+    let mut places = Vec::new();
+    for height in [750.0, 450.0, 1050.0, 150.0] {
+        for share in [0.7, 0.6, 0.8, 0.5] {
+            for yaw in [0.0, 90.0, -90.0, 180.0] {
+                let turned = pose_from_degrees([0.0; 3], [0.0, 0.0, yaw])
+                    * pose_from_degrees([0.0; 3], upright);
+                let bounds = work.transform_by(&turned);
+                let at =
+                    Vec3::new(reach * share, 0.0, height) - bounds.center().with_z(bounds.mins.z);
+                let turn = degrees_of(turned.rotation).map(|angle| angle.round() + 0.0);
+                places.push(Place {
+                    at: at.to_array().map(|mm| (mm / 10.0).round() * 10.0 + 0.0),
+                    turn,
+                });
+            }
+        }
+    }
+    places
+}
+
+/// The box around the cuts, or around the whole path if it has none.
+pub fn bounds_of_cuts(stations: &[Station]) -> Aabb {
+    let has_cuts = stations.iter().any(|station| station.feed.is_some());
+    bounds_of(
+        stations
+            .iter()
+            .filter(|station| station.feed.is_some() || !has_cuts)
+            .map(|station| station.tip),
+    )
+}
+
+pub fn floor() -> Obstacle {
+    let slab = Solid::cuboid(Vec3::new(-3600.0, -3600.0, -2000.0), Vec3::new(3600.0, 3600.0, 0.0));
+    Obstacle::new("floor", ObstacleKind::Ground, slab)
+}
+
+/// A block from the floor up to the work, and clear of the cutter. With no stock, nobody knows
+/// where the work ends, so it stops below all that the spindle and the wrist could touch.
+pub fn stand(
+    work: &Pose,
+    stock: Option<Aabb>,
+    stations: &[Station],
+    radius: f64,
+    spindle: &Spindle,
+) -> Option<Obstacle> {
+    const CUTTER_GAP: f64 = 4.0;
+    const WRIST_REACH: f64 = 450.0;
+    let bounds = stock
+        .or_else(|| (!stations.is_empty()).then(|| bounds_of_cuts(stations)))?
+        .transform_by(work);
+    let below_tip =
+        if stock.is_some() { radius } else { radius.max(spindle.diameter / 2.0 + WRIST_REACH) };
+    let lowest = |station: &Station| {
+        let axis = work.rotation * station.axis;
+        (work * station.tip).z - below_tip * axis.truncate().length()
+            + WRIST_REACH * axis.z.min(0.0)
+    };
+    let gap = if stock.is_some() { CUTTER_GAP } else { 30.0 };
+    let top = stations.iter().map(|station| lowest(station) - gap).fold(bounds.mins.z, f64::min);
+    let border = if stock.is_some() { 0.0 } else { 60.0 };
+    let block =
+        Solid::cuboid((bounds.mins - border).with_z(0.0), (bounds.maxs + border).with_z(top));
+    (top > 1.0).then(|| Obstacle::new(STAND, ObstacleKind::Ground, block))
+}
+
+/// The height of the stand's top, if the cell has one.
+pub fn stand_height(cell: &Cell) -> Option<f64> {
+    let stand = cell
+        .obstacles
+        .iter()
+        .find(|obstacle| obstacle.kind == ObstacleKind::Ground && obstacle.name == STAND);
+    stand.map(|stand| stand.solid.bounds().maxs.z)
+}
+
+/// A stand that gives way to the cutter no longer carries the stock, which the user must know.
+pub fn spacers(cell: &Cell, stock: &Aabb) -> Option<Finding> {
+    let gap = stock.transform_by(&cell.work).mins.z - stand_height(cell)?;
+    let message = format!(
+        "the cutter comes near or through the bottom of the stock, so the job is proven with {gap:.1} mm of \
+         free room under it; put the stock on spacers or on waste material that thick"
+    );
+    (gap > 0.05).then(|| Finding::warning("spacers", message))
+}

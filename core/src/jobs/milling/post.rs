@@ -1,0 +1,257 @@
+//! From a tool path to LS programs.
+
+use super::orient::{Oriented, Rig};
+use super::process::Mill;
+use super::resample::{self, Tolerance};
+use super::script::{self, Pass, Script};
+use super::stations::{self, MOST_STATIONS, Section, Station};
+use super::workcell::{Workcell, with_work_as_obstacle};
+use super::{Milling, placement, sheet};
+use crate::files::file_name;
+use crate::formats::{apt, ls};
+use crate::geometry::{Aabb, Pose};
+use crate::jobs::{Place, Planned, Setup};
+use crate::machines::fanuc::{Cutter, from_pendant};
+use crate::programs::fanuc::FASTEST;
+use crate::programs::{OutputFile, Program};
+use crate::verify::{Cell, Plan};
+use crate::{Finding, InputError, Result};
+
+/// Leaves room for a part's number within the 36 characters of a program's name.
+const LONGEST_NAME: usize = 28;
+/// Each place is judged by this many points of a section, and so many places are tried in full.
+const SAMPLES: usize = 48;
+const PLACES_TRIED: usize = 6;
+
+pub fn plan(job: &Milling, setup: &Setup, file: &str) -> Result<Planned> {
+    let path = setup.files.parse(file, |bytes| apt::read(bytes, &job.reading))?;
+    let in_file = |error: InputError| error.in_file(setup.files.path(file).display());
+    let mut sections = stations::sections(&path.steps, job.lines).map_err(in_file)?;
+    let mut notes = path.assumed.clone();
+    let cutters = cutters_of(job, &path, &mut sections, &mut notes);
+    resample_all(job, &cutters, &mut sections).map_err(in_file)?;
+    let stations: Vec<Station> =
+        sections.iter().flat_map(|section| &section.stations).copied().collect();
+
+    // A program tells a rapid from a cut only by its speed.
+    let mut controller = job.controller.clone();
+    let fastest = stations.iter().filter_map(|station| station.feed).fold(0.0, f64::max);
+    if fastest > controller.rapid - 1.0 {
+        controller.rapid = (fastest * 1.25 + 1.0).ceil().min(FASTEST);
+        notes.push(format!(
+            "rapids run at {} mm/s, to stay above the fastest feed",
+            controller.rapid
+        ));
+    }
+    let workcell = Workcell::new(job, setup, &cutters, controller)?;
+    let bounds = workcell.stock_bounds().unwrap_or_else(|| placement::bounds_of_cuts(&stations));
+    let post = Post {
+        workcell: &workcell,
+        sections: &sections,
+        stations: &stations,
+        bounds,
+        file: file_name(file),
+    };
+    let (work, place, oriented) = match workcell.given_work()? {
+        Some(work) => (work, None, None),
+        None => {
+            let (place, oriented) = post.find_place();
+            (place.pose(), Some(place), Some(oriented))
+        }
+    };
+    let cell = workcell.cell(Some(work), &stations, stations.clone());
+    let mill = cell.process::<Mill>().unwrap_or(&workcell.mill);
+    let (mut findings, mut drawings) = (Vec::new(), Vec::new());
+    findings.extend(workcell.stock_bounds().and_then(|stock| placement::spacers(&cell, &stock)));
+    let program = match &setup.program {
+        Some(given) => {
+            let main = caller_of(setup, given);
+            if main != *given {
+                notes.push(format!(
+                    "{} is a part of {}, so the whole job is proven",
+                    file_name(given),
+                    file_name(&main)
+                ));
+            }
+            super::given_programs(job, setup, &main)?
+        }
+        None => {
+            let oriented = oriented.unwrap_or_else(|| post.orient(&work));
+            let listings = post.write(&cell, mill, &cutters, &oriented);
+            findings.extend(oriented.into_iter().flat_map(|section| section.findings));
+            drawings.push(OutputFile::new(
+                "setup.txt",
+                sheet::write(job, &cell, mill, &sections, &listings, &notes),
+            ));
+            let file = |listing: &ls::Listing| {
+                OutputFile::new(format!("{}.LS", listing.name), ls::write(listing))
+            };
+            Program { files: listings.iter().map(file).collect() }
+        }
+    };
+    findings.extend(notes.iter().map(|note| Finding::note("assumed", note)));
+    let mut plan = Plan { findings, ..Plan::new(&setup.name, cell, program) };
+    plan.stats.extend(
+        [("gotos", path.gotos), ("tools", cutters.len())]
+            .map(|(key, count)| (key.to_owned(), count.into())),
+    );
+    Ok(Planned { plan, drawings, work: place })
+}
+
+/// The program that starts a split job, if `program` is one of its parts; otherwise `program`.
+fn caller_of(setup: &Setup, program: &str) -> String {
+    let (name, file) = (ls::program_name(&setup.name, LONGEST_NAME), file_name(program));
+    let number = file.strip_prefix(&format!("{name}_")).and_then(|rest| rest.strip_suffix(".LS"));
+    match number.is_some_and(|number| number.trim_start_matches('B').parse::<u32>().is_ok()) {
+        true => format!("{}{name}.LS", &program[..program.len() - file.len()]),
+        false => program.to_owned(),
+    }
+}
+
+/// The cutters that are used, in order of first use. The sections are renumbered to match.
+fn cutters_of(
+    job: &Milling,
+    path: &apt::ToolPath,
+    sections: &mut [Section],
+    notes: &mut Vec<String>,
+) -> Vec<Cutter> {
+    let mut used = Vec::new();
+    for section in sections {
+        if !used.contains(&section.tool) {
+            used.push(section.tool);
+        }
+        section.tool = used.iter().position(|&tool| tool == section.tool).unwrap_or(0);
+    }
+    let cutter = |(number, tool): (u32, usize)| {
+        let (cutter, guessed) = job.cutter.applied_to(&path.tools[tool]);
+        if !guessed.is_empty() {
+            notes.push(format!(
+                "the file leaves sizes of UT {number} open: it is a {}, {} mm long with {} mm of flute ({})",
+                cutter.shape(),
+                cutter.length,
+                cutter.flute_length,
+                guessed.join(", ")
+            ));
+        }
+        cutter
+    };
+    (job.tool_frame..).zip(used).map(cutter).collect()
+}
+
+fn resample_all(job: &Milling, cutters: &[Cutter], sections: &mut [Section]) -> Result<()> {
+    let moves = || sections.iter().flat_map(|section| section.stations.windows(2));
+    let length: f64 = moves().map(|ends| ends[0].tip.distance(ends[1].tip)).sum();
+    if job.spline.is_some_and(|step| length / step > MOST_STATIONS as f64) {
+        return Err(stations::too_long());
+    }
+    for section in sections {
+        let tolerance =
+            Tolerance { distance: job.tolerance, lever: cutters[section.tool].flute_length };
+        if let Some(step) = job.spline {
+            section.rework(|run| resample::splined(run, step, tolerance));
+        } else if job.thin {
+            section.rework(|run| resample::thinned(run, tolerance));
+        }
+    }
+    Ok(())
+}
+
+struct Post<'a> {
+    workcell: &'a Workcell<'a>,
+    sections: &'a [Section],
+    stations: &'a [Station],
+    /// Of the stock, or else of the cuts.
+    bounds: Aabb,
+    file: &'a str,
+}
+
+impl Post<'_> {
+    fn rig<'c>(&'c self, cell: &'c Cell, section: &Section) -> Rig<'c> {
+        let Workcell { job, mill, .. } = self.workcell;
+        let (home, singularity) = (from_pendant(job.home), job.controller.singularity);
+        Rig { robot: &mill.robot, cell, tool: section.tool as u8, home, singularity }
+    }
+
+    fn orient(&self, work: &Pose) -> Vec<Oriented> {
+        let cell = with_work_as_obstacle(
+            &self.workcell.cell(Some(*work), self.stations, Vec::new()),
+            &self.bounds,
+            true,
+        );
+        let orient =
+            |section| self.rig(&cell, section).orient(section, self.workcell.job.spin, self.file);
+        self.sections.iter().map(orient).collect()
+    }
+
+    /// Ranks places by a few points, and takes the first at which the whole path is easy.
+    fn find_place(&self) -> (Place, Vec<Oriented>) {
+        let mut cell = self.workcell.cell(None, &[], Vec::new());
+        let samples: Vec<Vec<Station>> =
+            self.sections.iter().map(|section| samples_of(&section.stations)).collect();
+        let places =
+            placement::candidates(&self.workcell.mill.robot.geometry, self.stations, &self.bounds);
+        let mut ranked: Vec<(f64, Place)> = Vec::new();
+        for (rank, place) in (0_u32..).zip(places) {
+            cell.work = place.pose();
+            let strain = |(section, samples): (_, &Vec<_>)| {
+                self.rig(&cell, section).rough_strain(samples, self.workcell.job.spin)
+            };
+            ranked.push((
+                self.sections.iter().zip(&samples).map(strain).sum::<f64>()
+                    + 0.01 * f64::from(rank),
+                place,
+            ));
+        }
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let trouble = |all: &[Oriented]| {
+            all.iter().map(|one| usize::from(!one.is_easy) + 10 * one.findings.len()).sum::<usize>()
+        };
+        let mut best = (ranked[0].1, self.orient(&ranked[0].1.pose()));
+        for (_, place) in ranked.into_iter().take(PLACES_TRIED).skip(1) {
+            if trouble(&best.1) == 0 {
+                break;
+            }
+            let oriented = self.orient(&place.pose());
+            if trouble(&oriented) < trouble(&best.1) {
+                best = (place, oriented);
+            }
+        }
+        best
+    }
+
+    fn write(
+        &self,
+        cell: &Cell,
+        mill: &Mill,
+        cutters: &[Cutter],
+        oriented: &[Oriented],
+    ) -> Vec<ls::Listing> {
+        let Workcell { job, setup, .. } = self.workcell;
+        let cell = with_work_as_obstacle(cell, &self.bounds, false);
+        let passes: Vec<Pass<'_>> = (self.sections.iter().zip(oriented))
+            .map(|(section, oriented)| Pass {
+                rig: self.rig(&cell, section),
+                section,
+                points: &oriented.points,
+                cutter: &cutters[section.tool],
+                tool_frame: mill.tool_frames[section.tool],
+            })
+            .collect();
+        let name = ls::program_name(&setup.name, LONGEST_NAME);
+        let mut listings = Script::write(job, &mill.controller, &name, self.bounds, &passes);
+        let playback = mill.play(&listings, &[]);
+        script::limit_corners(&mut listings, &playback, job.corner);
+        listings
+    }
+}
+
+/// Evenly chosen stations, and those furthest out in place and in tilt.
+fn samples_of(stations: &[Station]) -> Vec<Station> {
+    let furthest = (0..12).filter_map(|way: usize| {
+        let value = |station: &Station| {
+            [station.tip, station.axis][way / 6][way % 3] * [1.0, -1.0][way / 3 % 2]
+        };
+        stations.iter().max_by(|a, b| value(a).total_cmp(&value(b)))
+    });
+    stations.iter().step_by(stations.len() / SAMPLES + 1).chain(furthest).copied().collect()
+}

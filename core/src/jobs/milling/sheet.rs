@@ -1,0 +1,113 @@
+//! The setup sheet: what to enter on the pendant before the programs are run.
+
+use super::process::{Mill, batches};
+use super::stations::Section;
+use super::{Milling, placement};
+use crate::formats::apt::Action;
+use crate::formats::ls::Listing;
+use crate::verify::Cell;
+
+pub fn write(
+    job: &Milling,
+    cell: &Cell,
+    mill: &Mill,
+    sections: &[Section],
+    listings: &[Listing],
+    notes: &[String],
+) -> String {
+    let row = |label: String, values: &[f64; 6]| {
+        format!("  {label:<8}{}", values.map(|value| format!("{value:11.3}")).concat())
+    };
+    let heading = |names: [&str; 6]| {
+        format!("  {:8}{}", "", names.map(|name| format!("{name:>11}")).concat())
+    };
+    let controller = &mill.controller;
+    let mut lines = vec![
+        format!("SETUP SHEET for {}, FANUC {}", listings[0].name, mill.robot.model),
+        String::new(),
+    ];
+
+    lines.push("Frames: MENU > SETUP > Frames, by direct entry, in mm and degrees".to_owned());
+    lines.push(heading(["X", "Y", "Z", "W", "P", "R"]));
+    lines.extend(
+        controller
+            .user_frames
+            .get(&job.user_frame)
+            .map(|frame| row(format!("UF {}", job.user_frame), frame)),
+    );
+    let tool_frame =
+        |number: &u32| Some(row(format!("UT {number}"), controller.tool_frames.get(number)?));
+    lines.extend(mill.tool_frames.iter().filter_map(tool_frame));
+    lines.push(
+        "  The user frame is the origin of the tool path. The proof holds for these values: if the"
+            .to_owned(),
+    );
+    lines.push(
+        "  frames that you measure differ, put them into the scene and post again.".to_owned(),
+    );
+    lines.push(format!(
+        "  The world's origin is on the J1 axis, {} mm above the floor.",
+        mill.robot.geometry.shoulder_height
+    ));
+    lines.extend(
+        placement::stand_height(cell)
+            .map(|top| format!("  The stand under the work may be {top:.0} mm high at most.")),
+    );
+    if mill.tool_frames.iter().any(|&number| number > 10) {
+        lines.push(
+            "  A controller has 10 tool frames until $SCR.$MAXNUMUTOOL is raised.".to_owned(),
+        );
+    }
+
+    lines.extend([
+        String::new(),
+        "Tools, in order. The program pauses at home for each change.".to_owned(),
+    ]);
+    for section in sections {
+        let Some(cutter) = &mill.cutters[section.tool] else { continue };
+        let speed = |(_, event): &(usize, Action)| match event {
+            Action::SpindleSpeed(rpm) => Some(format!(
+                ", {:.0} rpm{}",
+                rpm.abs(),
+                if *rpm < 0.0 { " anticlockwise" } else { "" }
+            )),
+            _ => None,
+        };
+        let speeds: String = section.events.iter().filter_map(speed).take(10).collect();
+        let (number, shape) = (mill.tool_frames[section.tool], cutter.shape());
+        lines.push(format!(
+            "  UT {number}: {shape}, {} mm out of the holder, {} mm of flute{speeds}",
+            cutter.length, cutter.flute_length
+        ));
+    }
+    lines.push(match controller.spindle_output {
+        Some(output) => {
+            format!("  DO[{output}] switches the spindle. Set its speed and any coolant yourself.")
+        }
+        None => "  The program does not switch the spindle (--spindle-output): start it yourself."
+            .to_owned(),
+    });
+
+    lines.extend([
+        String::new(),
+        "Home: jog here first. The way from anywhere else is not proven.".to_owned(),
+    ]);
+    lines.extend([heading(["J1", "J2", "J3", "J4", "J5", "J6"]), row(String::new(), &job.home)]);
+
+    lines.extend([String::new(), format!("Programs: start {}.", listings[0].name)]);
+    let batches = batches(listings);
+    for (number, batch) in (1..).zip(&batches) {
+        let names: Vec<&str> = batch.iter().map(|&file| listings[file].name.as_str()).collect();
+        let size = batch.iter().map(|&file| listings[file].memory()).sum::<usize>().div_ceil(1000);
+        lines.push(format!("  Batch {number}, about {size} kB: {}", names.join(" ")));
+    }
+    if batches.len() > 1 {
+        lines.push("  At each LOAD BATCH message, delete the last batch's parts, load the next, and resume.".to_owned());
+    }
+    if !notes.is_empty() {
+        lines.extend([String::new(), "Assumed".to_owned()]);
+        lines
+            .extend(notes.iter().map(|note| format!("  {}", crate::formats::text::one_line(note))));
+    }
+    lines.join("\n") + "\n"
+}

@@ -1,0 +1,65 @@
+//! Where a long job is cut into programs, and into batches that fit the controller's memory.
+
+use super::orient::Posed;
+use super::stations::Way;
+use crate::formats::ls::Listing;
+
+/// Lines and positions that are set aside for arriving, leaving and changing a tool.
+const OVERHEAD: usize = 30;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Break {
+    None,
+    Program,
+    /// The robot goes home, and waits for the next programs to be loaded.
+    Batch,
+}
+
+/// The break after each point of all sections. `extra_lines` is the number of lines that follow a
+/// point's own.
+pub fn breaks(
+    points: &[&Posed],
+    extra_lines: &[usize],
+    most_lines: usize,
+    memory: usize,
+) -> Vec<Break> {
+    let mut breaks = vec![Break::None; points.len()];
+    let lines_of =
+        |index: usize| usize::from(points[index].station.way != Way::Via) + extra_lines[index];
+    let bytes_of =
+        |index: usize| Listing::memory_for(lines_of(index), 1) - Listing::memory_for(0, 0);
+    let set_aside = Listing::memory_for(OVERHEAD, OVERHEAD);
+    let is_retract = |index: usize| {
+        points[index].station.feed.is_none() && points[index - 1].station.feed.is_some()
+    };
+    let (mut start, mut used) = (0, 2 * set_aside);
+    loop {
+        let (mut lines, mut bytes, mut end) = (OVERHEAD, used + set_aside, start);
+        while end < points.len()
+            && lines + lines_of(end) <= most_lines
+            && bytes + bytes_of(end) <= memory
+        {
+            (lines, bytes, end) = (lines + lines_of(end), bytes + bytes_of(end), end + 1);
+        }
+        if end == points.len() {
+            return breaks;
+        }
+        // A stop in mid-cut leaves a mark, so it is the last resort.
+        let retract = (start + (end - start) / 4 + 1..end).rev().find(|&index| is_retract(index));
+        let anywhere = (start..end)
+            .rev()
+            .chain(end..points.len())
+            .find(|&index| points[index].station.way != Way::Via);
+        let Some(last) = retract.or(anywhere).filter(|&last| last + 1 < points.len()) else {
+            return breaks;
+        };
+        used += set_aside + (start..=last).map(bytes_of).sum::<usize>();
+        // Nor is a batch ended in mid-cut for the sake of a little more memory.
+        let is_full = bytes + bytes_of(end) > memory || used > memory * 3 / 4;
+        breaks[last] = if is_full { Break::Batch } else { Break::Program };
+        (start, used) = (last + 1, if is_full { 2 * set_aside } else { used });
+    }
+}
+
+/// The lines that a section's start adds.
+pub const TOOL_CHANGE_LINES: usize = OVERHEAD;
