@@ -1,0 +1,158 @@
+//! `proveout post`, and `check` on what it wrote.
+
+use proveout_core::formats::ls::{Instruction, Location};
+
+use crate::common::{errors, motion_rows, proveout, text};
+use crate::{Posted, long_job};
+
+const ARCS: &str = "CUTTER/10\nRAPID\nGOTO/50,0,10\nFEDRAT/MMPM,250\nGOTO/50,0,0\nCIRCLE/0,0,0,0,0,1,50\nGOTO/50,0,0\n\
+    LOADTL/2\nCUTTER/20,10\nRAPID\nGOTO/0,0,10\nDELAY/2\nGOTO/0,0,0\n";
+
+fn places(posted: &Posted, name: &str) -> Vec<[f64; 6]> {
+    let values =
+        |location| if let Location::Cartesian(values, _) = location { Some(values) } else { None };
+    posted
+        .listing(name)
+        .positions
+        .into_values()
+        .filter_map(|position| values(position.location))
+        .collect()
+}
+
+#[test]
+fn fixed_spin_has_the_stated_angles() {
+    let posted =
+        Posted::text("GOTO/0,0,0,0,0.6,0.8\nGOTO/50,0,0,0.48,0.6,0.64\n", &["--spin", "fixed"])
+            .exits(0);
+    let places = places(&posted, "PART.LS");
+    assert_eq!(places[1], [0.0, 0.0, 0.0, 143.13, 0.0, 0.0]);
+    assert!(places.contains(&[50.0, 0.0, 0.0, 143.13, 36.87, 0.0]), "{places:?}");
+}
+
+#[test]
+fn arcs_tools_and_the_setup_sheet_are_written() {
+    let posted = Posted::text(ARCS, &["--spindle-output", "7", "--uf", "3", "--ut", "4"]).exits(0);
+    let program = posted.read("PART.LS");
+    let lines = program.split_once("/MN").unwrap().1.split_once("P[4]{").unwrap().0;
+    insta::assert_snapshot!(format!("{lines}\n{}", posted.read("setup.txt")).replace('\r', ""));
+    let on_the_circle = motion_rows(posted.folder.path())
+        .into_iter()
+        .filter(|row| row[2] == 1.0 && row[4].abs() > 0.01);
+    let radii: Vec<f64> = on_the_circle.map(|row| row[3].hypot(row[4])).collect();
+    assert!(radii.len() > 50 && radii.iter().all(|radius| (radius - 50.0).abs() < 0.002));
+}
+
+#[test]
+fn measured_frames_are_used_and_place_the_later_tools() {
+    let frames = ["--user-frame", "1800,10,100,0,0,30", "--tool-frame", "-400,5,130,0,-90,0"];
+    let sheet = Posted::text(ARCS, &frames)
+        .exits(0)
+        .read("setup.txt")
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ");
+    for row in [
+        "UF 1 1800.000 10.000 100.000 0.000 0.000 30.000",
+        "UT 1 -400.000 5.000 130.000",
+        "UT 2 -460.000 5.000 130.000",
+    ] {
+        assert!(sheet.contains(row), "{sheet}");
+    }
+}
+
+#[test]
+fn a_path_that_points_down_is_turned_over_and_keeps_its_own_frame() {
+    let posted = Posted::text("GOTO/5000,0,0,0,0,-1\nGOTO/5100,0,0\n", &[]).exits(0);
+    assert!(
+        places(&posted, "PART.LS").iter().any(|place| place[..5] == [5100.0, 0.0, 0.0, 0.0, 0.0])
+    );
+    posted.ran.says("180°");
+}
+
+#[test]
+fn every_point_is_kept_unless_thinning_or_a_spline_is_asked_for() {
+    let wave: String = (0..200)
+        .map(f64::from)
+        .map(|x| format!("GOTO/{x},{:.4},0\n", 5.0 * (x / 20.0).sin()))
+        .collect();
+    let [all, thin, fine] = [&[][..], &["--thin"], &["--spline", "0.5"]]
+        .map(|flags| Posted::text(&wave, flags).exits(0).stat("moves"));
+    assert!(all > 200.0 && thin < 50.0 && fine > 400.0, "{all} {thin} {fine}");
+}
+
+#[test]
+fn a_long_job_is_split_at_retracts_into_batches_that_fit() {
+    let posted = long_job();
+    assert!(posted.stat("batches") >= 2.0 && posted.stat("memory_kb") <= 18.0);
+    let parts: Vec<_> = posted
+        .programs()
+        .iter()
+        .map(|name| posted.listing(name))
+        .filter(|part| part.moves() > 0)
+        .collect();
+    assert!(parts.len() as f64 > posted.stat("batches"));
+    for part in parts {
+        let last = part.lines.iter().rev().find_map(|line| {
+            if let Instruction::Move(last) = &line.instruction { Some(last) } else { None }
+        });
+        assert!(
+            part.lines.len() <= 100
+                && last.is_some_and(|last| last.speed.unit == "%" || last.speed.value == "250"),
+            "{}",
+            part.name
+        );
+    }
+    for file in ["PART.LS", "PART_02.LS"] {
+        let report = proveout(["check", "--json", &posted.path(file)]).exits(0).json();
+        assert_eq!(report["jobs"][0]["duration_s"], posted.job()["duration_s"]);
+    }
+}
+
+#[test]
+fn an_edited_program_is_judged_as_it_is() {
+    let posted = Posted::file(
+        "assets/examples/milling/two_slots.cls",
+        &["--stock-block", "0,0,-60,300,200,0"],
+    )
+    .exits(0);
+    let program = posted.read("PART.LS");
+    let check = |from: &str, to: &str| {
+        assert!(program.contains(from), "{from}");
+        std::fs::write(posted.path("PART.LS"), program.replace(from, to)).unwrap();
+        proveout(["check", &posted.path("PART.LS")])
+    };
+    check("25%", "20%").exits(0);
+    check("Z =   -10.000", "Z =   -10.010").exits(1).says("(deviation)");
+    check("Z =   -10.000", "Z =   -90.000").exits(1).says("hits the stand");
+    check("30mm/sec", "500mm/sec").exits(1).says("(rapid_in_stock)");
+    check("UTOOL_NUM=1", "UTOOL_NUM=2").exits(1).says("(frame_mismatch)");
+}
+
+#[test]
+fn a_program_by_itself_needs_its_frames() {
+    let report = proveout(["check", "--json", "assets/examples/milling/TRIM.LS"]).exits(1).json();
+    assert_eq!(errors(&report)[0]["kind"], "unknown_frame");
+}
+
+#[test]
+fn every_variant_of_the_arm_takes_a_job() {
+    for machine in ["r2000ic-210f", "r2000ic-125l", "r2000ic-210l"] {
+        assert_eq!(Posted::text(ARCS, &["--machine", machine]).exits(0).job()["machine"], machine);
+    }
+}
+
+#[test]
+fn bad_input_is_named_and_nothing_is_written() {
+    for (tool_path, flags, cause) in [
+        ("GOTO/0,0,0\nCUTCOM/LEFT\nGOTO/9,0,0\n", &[][..], "--cutcom"),
+        ("GOTO/0,0,0,0,0,1\nGOTO/0,0,0,0,0,-1\n", &[], "--lines 2-"),
+        ("GOTO/0,0,0\n", &["--cutter-diameter", "NaN"], "diameter"),
+        ("GOTO/0,0,0\n", &["--stock-block", "0,0,0,9,9,0"], "smallest side"),
+        ("GOTO/0,0,0\n", &["--machine", "mycobot280"], "r2000ic"),
+        ("GOTO/0,0,0\n", &["--lines", "5-9"], "no move"),
+    ] {
+        let Posted { folder, ran } = Posted::text(tool_path, flags).exits(2);
+        ran.says(cause);
+        assert_eq!(std::fs::read_dir(text(folder.path())).unwrap().count(), 0);
+    }
+}
