@@ -9,7 +9,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use self::commands::{check, emulate, fabric, inspect, plan, roads, run, view};
+use self::commands::{check, emulate, fabric, inspect, plan, post, roads, run, view};
 
 /// Plans jobs for workshop machines, proves their programs against collision geometry, plays them
 /// in a window, and only then runs them.
@@ -35,6 +35,7 @@ enum Command {
     Plan(plan::Plan),
     Roads(roads::Roads),
     Fabric(Box<fabric::Fabric>),
+    Post(Box<post::Post>),
 }
 
 fn main() -> ExitCode {
@@ -48,5 +49,6 @@ fn main() -> ExitCode {
         Some(Command::Plan(command)) => command.run(),
         Some(Command::Roads(command)) => command.run(),
         Some(Command::Fabric(command)) => command.run(),
+        Some(Command::Post(command)) => command.run(),
     })
 }

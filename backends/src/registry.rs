@@ -7,7 +7,7 @@ use proveout_core::machines::table::{Controller, Table};
 use proveout_core::verify::Proven;
 
 use crate::links::{Device, EmulatedLink, Link, SerialLink};
-use crate::{Backend, Ending, Fault, Operator, grbl, mycobot, servo};
+use crate::{Backend, Ending, Fault, Operator, ftp, grbl, mycobot, servo};
 
 /// How a job reaches its machine.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -26,7 +26,10 @@ pub enum Connection {
 
 /// What `run` may be told beyond the job itself.
 #[derive(Debug, Clone, Default)]
-pub struct RunOptions {}
+pub struct RunOptions {
+    /// Which batch of a FANUC job to upload, counted from 1.
+    pub batch: Option<usize>,
+}
 
 /// The host's side of a protocol that runs over a byte stream.
 pub trait Driver {
@@ -79,6 +82,9 @@ pub fn backend(
     connection: Connection,
     options: &RunOptions,
 ) -> Result<Box<dyn Backend>, InputError> {
+    if let Some(upload) = ftp::Upload::for_job(job, &connection, options.batch) {
+        return Ok(Box::new(upload?));
+    }
     let machine = &job.cell().machine.name;
     let driver = driver_for(job, options)
         .ok_or_else(|| InputError::new(format!("{machine} has no serial driver")))?;

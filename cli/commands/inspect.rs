@@ -16,19 +16,23 @@ pub struct Inspect {
     /// What a mesh's coordinates are multiplied by to give mm
     #[arg(long, value_name = "FACTOR")]
     scale: Option<f64>,
-    /// What one unit of a pattern is, where it does not say: mm, cm, inch, pt or px
+    /// What one unit of a pattern or tool path is, where it does not say: mm, cm, inch, pt or px
     #[arg(long)]
     units: Option<String>,
     #[command(flatten)]
     photos: Photos,
     #[command(flatten)]
     patterns: PatternFiles,
+    #[command(flatten)]
+    tool_path: super::post::ReadingFlags,
 }
 
 impl Inspect {
     pub fn run(self) -> Result {
         let pattern = self.patterns.settings(self.units.as_deref().map(str::parse).transpose()?);
-        let options = Options { scale: self.scale, photo: self.photos.settings(), pattern };
+        let tool_path = self.tool_path.with_units(self.units.and_then(|units| units.parse().ok()));
+        let options =
+            Options { scale: self.scale, photo: self.photos.settings(), pattern, tool_path };
         let found = inspect(&proveout::files(), &self.file, &options)?;
         if self.json {
             say(&format!("{found:#}"));

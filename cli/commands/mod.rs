@@ -5,6 +5,7 @@ pub mod emulate;
 pub mod fabric;
 pub mod inspect;
 pub mod plan;
+pub mod post;
 pub mod roads;
 pub mod run;
 pub mod view;

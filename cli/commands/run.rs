@@ -24,6 +24,9 @@ pub struct Run {
     /// The serial port's rate, where it is not the machine's usual one
     #[arg(long, value_name = "RATE")]
     baud: Option<u32>,
+    /// Which batch to upload, of a FANUC job that does not fit the controller at once [default: 1]
+    #[arg(long, value_name = "N")]
+    batch: Option<usize>,
     /// Do not ask before driving hardware
     #[arg(long)]
     yes: bool,
@@ -105,7 +108,11 @@ impl Run {
         let Some(proven) = checked.outcome.proven() else {
             return Ok(Ending::Refused("it is refused, so nothing was sent".into()));
         };
-        let mut backend = proveout_backends::backend(&proven, connection.clone(), &RunOptions {})?;
+        let mut backend = proveout_backends::backend(
+            &proven,
+            connection.clone(),
+            &RunOptions { batch: self.batch },
+        )?;
         if !self.is_allowed(&proven, console) {
             return Ok(Ending::Refused("it was not confirmed (--yes skips the question)".into()));
         }

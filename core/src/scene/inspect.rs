@@ -6,8 +6,9 @@ use super::Scene;
 use crate::files::{Files, has_extension};
 use crate::formats::pattern::ReadSettings;
 use crate::formats::photo::TraceSettings;
-use crate::formats::{maps, stl};
+use crate::formats::{apt, ls, maps, stl};
 use crate::jobs::fabric;
+use crate::jobs::milling;
 use crate::jobs::roads::network;
 use crate::programs::grbl;
 use crate::programs::mycobot::{self, Statement};
@@ -21,6 +22,7 @@ pub struct Options {
     pub scale: Option<f64>,
     pub photo: TraceSettings,
     pub pattern: ReadSettings,
+    pub tool_path: apt::Reading,
 }
 
 /// One JSON object. `kind` says what the file is, and `assumed` lists what was assumed.
@@ -36,6 +38,10 @@ pub fn inspect(files: &Files, name: &str, options: &Options) -> Result<Value> {
             map(bytes)
         } else if let Some(machine) = grbl::knife_machine(bytes) {
             fabric::describe_program(files, machine, bytes)
+        } else if ls::recognises(bytes) || has_extension(name, "ls") {
+            milling::inspect::program(bytes)
+        } else if apt::recognises(bytes) {
+            milling::inspect::tool_path(bytes, &options.tool_path)
         } else {
             mesh(bytes, options).map_err(|error| match has_extension(name, "stl") {
                 true => error,

@@ -35,12 +35,16 @@ macro_rules! tasks {
 tasks! {
     Roads(jobs::roads::Roads),
     Fabric(jobs::fabric::Fabric),
+    Milling(jobs::milling::Milling),
 }
 
 impl TaskSettings {
     /// The task that proves the program in `bytes` with nothing but its machine around it.
     /// `machine` is the kind that the user named: the word that its machine file begins with.
     pub(super) fn for_program(bytes: &[u8], machine: Option<&str>) -> Option<Self> {
+        if machine == Some("Fanuc") || crate::formats::ls::recognises(bytes) {
+            return Some(jobs::milling::Milling::default().into());
+        }
         if machine == Some("MyCobot") || programs::mycobot::recognises(bytes) {
             return Some(jobs::roads::Roads::default().into());
         }
