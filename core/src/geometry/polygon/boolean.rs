@@ -3,7 +3,9 @@
 use i_overlay::core::fill_rule::FillRule;
 use i_overlay::core::overlay::{Overlay, ShapeType};
 use i_overlay::core::overlay_rule::OverlayRule;
+use i_overlay::float::clip::FloatClip;
 use i_overlay::i_float::int::point::IntPoint;
+use i_overlay::string::clip::ClipRule;
 
 use super::{Polygon, Rect, Region, Ring};
 use crate::geometry::Vec2;
@@ -56,6 +58,21 @@ impl Region {
         }
         let ours: Vec<&Ring> = self.rings().collect();
         overlay(&ours, &theirs, OverlayRule::Difference, Fill::Positive)
+    }
+
+    /// The stretches of the edges of `other` that run through this region.
+    pub fn edges_within(&self, other: &Self) -> Vec<Vec<Vec2>> {
+        let plain = |ring: &Ring| -> Vec<[f64; 2]> {
+            ring.iter().chain(ring.first()).map(Vec2::to_array).collect()
+        };
+        let lines: Vec<_> = other.rings_near(self.bounds()).into_iter().map(plain).collect();
+        if lines.is_empty() {
+            return Vec::new();
+        }
+        let window: Vec<_> = self.rings().map(plain).collect();
+        let rule = ClipRule { invert: false, boundary_included: false };
+        let kept = lines.clip_by(&window, FillRule::NonZero, rule);
+        kept.into_iter().map(|line| line.into_iter().map(Vec2::from).collect()).collect()
     }
 
     fn rings_near(&self, window: Rect) -> Vec<&Ring> {

@@ -1,10 +1,13 @@
 //! Flat regions with holes: booleans, offsets and measures.
 
 mod boolean;
+mod extrude;
 mod offset;
 pub mod ring;
+mod separate;
 #[cfg(test)]
 mod tests;
+mod trapezoids;
 
 pub use boolean::Fill;
 pub use offset::Corner;

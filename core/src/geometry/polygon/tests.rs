@@ -53,6 +53,25 @@ proptest! {
     })]
 
     #[test]
+    fn shortcuts_and_cells_agree_with_the_boolean(
+        circles in prop::collection::vec((0.0..20.0, 0.0..20.0, 0.2..12.0, any::<bool>()), 1..5),
+    ) {
+        let circle = |(x, y, radius, backwards)| {
+            let ring = ring::circle(Vec2::new(x, y), radius, 40);
+            if backwards { ring.into_iter().rev().collect() } else { ring }
+        };
+        let rings: Vec<Ring> = circles.into_iter().map(circle).collect();
+        for fill in [Fill::EvenOdd, Fill::NonZero, Fill::Positive] {
+            let slow = Region::from_rings(&rings, fill);
+            let fast = Region::from_mostly_separate_rings(rings.clone(), fill);
+            prop_assert!((slow.area() - fast.area()).abs() < 1e-4);
+            prop_assert_eq!(slow.polygons.len(), fast.polygons.len());
+            let cells: f64 = fast.trapezoids().iter().map(|cell| ring::signed_area(cell)).sum();
+            prop_assert!((slow.area() - cells).abs() < 1e-4);
+        }
+    }
+
+    #[test]
     fn a_round_offset_holds_the_points_within_its_distance(
         corners in prop::collection::vec((0.0..20.0, 0.0..20.0), 3..12),
         distance in -3.0..3.0_f64,
