@@ -1,5 +1,7 @@
 //! Which faces are neighbours, and which way each should point.
 
+use parry3d_f64::bounding_volume::BoundingVolume;
+
 use crate::geometry::polygon::ring;
 use crate::geometry::{Aabb, Mesh, Vec3, bounds_of};
 
