@@ -22,8 +22,9 @@ pub fn length(ring: &[Vec2]) -> f64 {
 /// Whether the ring goes round `point` an odd number of times.
 pub fn contains(ring: &[Vec2], point: Vec2) -> bool {
     let crosses = |&(from, to): &(Vec2, Vec2)| {
-        (from.y > point.y) != (to.y > point.y)
-            && ((to - from).perp_dot(point - from) > 0.0) == (to.y > from.y)
+        // Taken upwards, an edge gives one answer to both of the rings that share it.
+        let (low, high) = if from.y < to.y { (from, to) } else { (to, from) };
+        low.y <= point.y && point.y < high.y && (high - low).perp_dot(point - low) > 0.0
     };
     edges(ring).filter(crosses).count() % 2 == 1
 }

@@ -52,6 +52,21 @@ impl Region {
         cells
     }
 
+    /// A point in the material and clear of its edges: the best of the middles of a few stretches.
+    pub fn well_inside(&self) -> Vec2 {
+        let bounds = self.bounds();
+        let middles = [0.287, 0.513, 0.739].into_iter().filter_map(|share| {
+            let through = bounds.min.lerp(bounds.max, share);
+            let stretches = self.stretches(through, Vec2::X).into_iter();
+            let [from, to] = stretches.max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])))?;
+            Some(through + Vec2::X * (from + to) / 2.0)
+        });
+        let room = |at: Vec2| {
+            self.rings().map(|ring| ring::distance(ring, at)).fold(f64::INFINITY, f64::min)
+        };
+        middles.max_by(|a, b| room(*a).total_cmp(&room(*b))).unwrap_or(bounds.centre())
+    }
+
     /// The stretches of a line that are inside, as rising distances along the unit `direction`.
     pub fn stretches(&self, origin: Vec2, direction: Vec2) -> Vec<[f64; 2]> {
         let crossing = |(from, to): (Vec2, Vec2)| {

@@ -138,16 +138,18 @@ impl Shells {
 
     /// Whether some points spread over one surface are all inside another.
     fn encloses(&self, outer: usize, inner: usize, vertices: &[Vec3]) -> bool {
+        const RAY: Vec3 = Vec3::new(0.1371, 0.2917, 1.0);
+        let along_ray = |at: Vec3| (at - RAY * at.z).truncate();
         let samples = self.members[inner].iter().step_by(self.members[inner].len().div_ceil(12));
         samples.into_iter().all(|&face| {
-            // Uneven weights keep the ray off the edges of a regular model.
+            // Uneven weights and a slanted ray keep off the edges of a regular model.
             let [a, b, c] = self.corners(face, vertices);
             let point = a * 0.3137 + b * 0.2719 + c * 0.4144;
             let is_above = |&&face: &&u32| {
                 let [a, b, c] = self.corners(face, vertices);
                 let normal = (b - a).cross(c - a);
-                normal.dot(a - point) * normal.z > 0.0
-                    && ring::contains(&[a, b, c].map(Vec3::truncate), point.truncate())
+                normal.dot(a - point) * normal.dot(RAY) > 0.0
+                    && ring::contains(&[a, b, c].map(along_ray), along_ray(point))
             };
             self.members[outer].iter().filter(is_above).count() % 2 == 1
         })
