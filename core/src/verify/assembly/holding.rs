@@ -41,6 +41,25 @@ pub(super) fn links(
     links
 }
 
+/// A warning for parts that no one joint grips, and that only stay between their neighbours.
+pub(super) fn pinched(
+    assembly: &Assembly,
+    prisms: &[Prism],
+    links: &[Vec<usize>],
+) -> Option<Finding> {
+    let is_pinched = |&part: &usize| {
+        let grips = |&other: &usize| is_gripped(prisms, part.min(other), &[part.max(other)]);
+        !links[part].is_empty() && !links[part].iter().any(grips)
+    };
+    let parts: Vec<usize> = (0..links.len()).filter(is_pinched).collect();
+    let place = assembly.plates[*parts.first()?].centre();
+    let message = format!(
+        "no tab or finger holds {}, only the squeeze of the parts around; add glue there",
+        assembly.named(&parts)
+    );
+    Some(Finding::warning("part_pinched", message).near(place))
+}
+
 fn is_glued(a: &Plate, b: &Plate, thickness: f64) -> bool {
     let relative = a.pose.inv_mul(&b.pose);
     let lies_flat = a.normal().cross(b.normal()).length() < 1e-6

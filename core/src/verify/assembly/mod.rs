@@ -9,7 +9,6 @@ mod tests;
 mod thin;
 
 pub(crate) use holding::loose_groups;
-pub(crate) use likeness::Likeness;
 pub(crate) use order::Step;
 pub(crate) use prism::Prism;
 use rayon::prelude::*;
@@ -93,8 +92,10 @@ impl Assembly {
         if findings.is_empty() {
             let links = holding::links(self, &prisms, &touching);
             findings.extend(holding::findings(self, &links, &touching));
-            if self.joining == Joining::Jig {
-                findings.extend(self.without_jig().holding());
+            match self.joining {
+                Joining::Jig => findings.extend(self.without_jig().holding()),
+                Joining::Friction => findings.extend(holding::pinched(self, &prisms, &links)),
+                Joining::Glue => {}
             }
             match order::find(self, &prisms, &links, &touching) {
                 Ok(found) => steps = found,
