@@ -1,0 +1,193 @@
+//! Puts the parts on sheets, and their lines in the order of cutting.
+
+use std::f64::consts::{FRAC_PI_2, PI};
+
+use rayon::prelude::*;
+
+use super::design::Blank;
+use super::{Packing, Sheets};
+use crate::formats::drawing::{Drawing, Layer, Path};
+use crate::geometry::Vec2;
+use crate::geometry::polygon::{Corner, Polygon, Rect, Region, Ring, ring};
+use crate::jobs::nesting::{self, Effort, Placement, Stock};
+use crate::verify::laser::Sheet;
+
+#[derive(Default)]
+pub(super) struct Layout {
+    /// One for each blank.
+    pub placements: Vec<Placement>,
+    pub sheets: Vec<Sheet>,
+}
+
+/// All cuts share a layer, since software that sorts inner shapes first does so layer by layer.
+pub(super) fn drawing(sheet: &Sheet, size: Vec2, settings: &Sheets) -> Drawing {
+    let engraving = sheet.engraving.iter().cloned().map(Path::open).collect();
+    let cuts = sheet.cuts.iter().cloned().map(Path::closed).collect();
+    let layers = vec![
+        Layer::new("ENGRAVE", settings.engrave.colour, engraving),
+        Layer::new("CUT", settings.cut.colour, cuts),
+    ];
+    Drawing { size, layers }
+}
+
+/// The layout, or else the blanks that fit on no sheet, each with its size.
+pub(super) fn lay_out(
+    blanks: &[Blank],
+    size: Vec2,
+    settings: &Sheets,
+) -> Result<Layout, Vec<(usize, Vec2)>> {
+    let paths: Vec<Region> =
+        blanks.par_iter().map(|blank| beam_path(&blank.plate.shape, settings.kerf)).collect();
+    let room = size - 2.0 * settings.margin;
+    let hulls: Vec<Ring> =
+        paths.iter().map(|path| ring::convex_hull(path.rings().flatten().copied())).collect();
+    let turns: Vec<Vec<f64>> = hulls.iter().map(|hull| turns_that_fit(hull, room)).collect();
+    let measured = |part: usize| (part, turned(&hulls[part], squarest_turn(&hulls[part])).size());
+    let too_large: Vec<_> =
+        (0..blanks.len()).filter(|&part| turns[part].is_empty()).map(measured).collect();
+    if !too_large.is_empty() {
+        return Err(too_large);
+    }
+    let grid = in_rows(&hulls, &turns, size, settings);
+    let count =
+        |placements: &[Placement]| placements.iter().map(|at| at.sheet + 1).max().unwrap_or(0);
+    let nested =
+        (settings.packing == Packing::Nest).then(|| nested(&paths, &turns, size, settings));
+    // The nester keeps a little more room than asked, which can cost a sheet of tight rectangles.
+    let placements =
+        nested.flatten().filter(|nested| count(nested) <= count(&grid)).unwrap_or(grid);
+    let sheet = |number: usize| {
+        let here = placements.iter().filter(|placement| placement.sheet == number);
+        in_order(here.map(|at| (&blanks[at.part], &paths[at.part], at)).collect())
+    };
+    Ok(Layout { sheets: (0..count(&placements)).map(sheet).collect(), placements })
+}
+
+/// Where the middle of the beam runs. A hole that the beam would fill anyway is left out.
+fn beam_path(shape: &Region, kerf: f64) -> Region {
+    let mut path = shape.offset(kerf / 2.0, Corner::Sharp).simplified(0.001);
+    for piece in &mut path.polygons {
+        piece.holes.retain(|hole| -ring::signed_area(hole) > 0.01 * ring::length(hole));
+    }
+    path
+}
+
+fn turned(hull: &[Vec2], turn: f64) -> Rect {
+    let turn = Vec2::from_angle(turn);
+    Rect::around(hull.iter().map(|&at| turn.rotate(at)))
+}
+
+/// The turn that gives the smallest box. A part is left as it is unless that saves something.
+fn squarest_turn(hull: &[Vec2]) -> f64 {
+    let edges = ring::edges(hull).step_by(hull.len().div_ceil(90).max(1));
+    let area = |turn: f64| turned(hull, turn).size().element_product();
+    let turns = edges.map(|(from, to)| -(to - from).to_angle());
+    turns.fold(0.0, |best, turn| if area(turn) < area(best) * 0.99 { turn } else { best })
+}
+
+/// Quarter turns from the squarest, or failing those any slant at which a long part fits.
+fn turns_that_fit(hull: &[Vec2], room: Vec2) -> Vec<f64> {
+    let fits = |turn: &f64| turned(hull, *turn).size().cmple(room).all();
+    let squarest = squarest_turn(hull);
+    let quarters: Vec<f64> =
+        (0..4).map(|n| squarest + f64::from(n) * FRAC_PI_2).filter(fits).collect();
+    if !quarters.is_empty() {
+        return quarters;
+    }
+    let slant = (0..180).map(|degrees| squarest + f64::from(degrees).to_radians()).find(fits);
+    slant.map(|slant| vec![slant, slant + PI]).unwrap_or_default()
+}
+
+fn nested(
+    paths: &[Region],
+    turns: &[Vec<f64>],
+    size: Vec2,
+    settings: &Sheets,
+) -> Option<Vec<Placement>> {
+    let part = |(path, turns): (&Region, &Vec<f64>)| {
+        let [Polygon { outline, holes }] = <[Polygon; 1]>::try_from(path.polygons.clone()).ok()?;
+        Some(nesting::Part { outline, holes, turns: turns.clone(), copies: 1 })
+    };
+    let parts: Vec<nesting::Part> = paths.iter().zip(turns).map(part).collect::<Option<_>>()?;
+    let search = nesting::Settings {
+        gap: settings.gap,
+        margin: settings.margin,
+        seed: settings.seed,
+        effort: Effort::Steps(u64::from(settings.effort) * 1000),
+        fill_holes: true,
+    };
+    let layout =
+        nesting::nest(&parts, Stock::Sheets { length: size.x, width: size.y }, &search).ok()?;
+    (layout.placements.len() == parts.len()).then_some(layout.placements)
+}
+
+fn in_rows(hulls: &[Ring], turns: &[Vec<f64>], size: Vec2, settings: &Sheets) -> Vec<Placement> {
+    let (margin, gap) = (settings.margin, settings.gap);
+    let (mut sheet, mut corner, mut row_height) = (0, Vec2::splat(margin), 0.0_f64);
+    let place = |(part, hull): (usize, &Ring)| {
+        let turn = turns[part][0];
+        let bounds = turned(hull, turn);
+        if corner.x + bounds.size().x > size.x - margin + 1e-9 {
+            (corner, row_height) = (Vec2::new(margin, corner.y + row_height + gap), 0.0);
+        }
+        if corner.y + bounds.size().y > size.y - margin + 1e-9 {
+            (sheet, corner, row_height) = (sheet + 1, Vec2::splat(margin), 0.0);
+        }
+        let shift = corner - bounds.min;
+        corner.x += bounds.size().x + gap;
+        row_height = row_height.max(bounds.size().y);
+        Placement { part, copy: 0, sheet, turn, shift }
+    };
+    hulls.iter().enumerate().map(place).collect()
+}
+
+/// Goes each time to the nearest part that has no uncut part inside it, and cuts its holes first.
+fn in_order(parts: Vec<(&Blank, &Region, &Placement)>) -> Sheet {
+    let paths: Vec<Region> =
+        parts.iter().map(|(_, path, at)| path.mapped(|point| at.apply(point))).collect();
+    let bounds: Vec<Rect> = paths.iter().map(Region::bounds).collect();
+    let lies_in = |guest: usize, host: usize| {
+        let point = paths[guest].rings().flatten().next().copied().unwrap_or_default();
+        guest != host
+            && bounds[host].contains(point)
+            && paths[host].polygons.iter().any(|piece| ring::contains(&piece.outline, point))
+    };
+    let count = parts.len();
+    let guests: Vec<Vec<usize>> =
+        (0..count).map(|host| (0..count).filter(|&g| lies_in(g, host)).collect()).collect();
+    let (mut sheet, mut head, mut is_cut) = (Sheet::default(), Vec2::ZERO, vec![false; count]);
+    loop {
+        let is_ready =
+            |&part: &usize| !is_cut[part] && guests[part].iter().all(|&guest| is_cut[guest]);
+        let away = |part: usize| bounds[part].centre().distance_squared(head);
+        let Some(next) = (0..count).filter(is_ready).min_by(|&a, &b| away(a).total_cmp(&away(b)))
+        else {
+            // Only parts that overlap can hold each other up, and the verifier names those.
+            sheet
+                .cuts
+                .extend((0..count).filter(|&p| !is_cut[p]).flat_map(|p| paths[p].rings().cloned()));
+            return sheet;
+        };
+        is_cut[next] = true;
+        let (blank, _, at) = parts[next];
+        let placed = |line: &Vec<Vec2>| line.iter().map(|&point| at.apply(point)).collect();
+        sheet.engraving.extend(blank.scores.iter().map(placed));
+        for piece in &paths[next].polygons {
+            let mut holes = piece.holes.clone();
+            while let Some(nearest) = nearest(holes.iter().map(|hole| hole[0]), head) {
+                head = holes[nearest][0];
+                sheet.cuts.push(holes.swap_remove(nearest));
+            }
+            let mut outline = piece.outline.clone();
+            let start = nearest(outline.iter().copied(), head).unwrap_or(0);
+            outline.rotate_left(start);
+            head = outline[0];
+            sheet.cuts.push(outline);
+        }
+    }
+}
+
+fn nearest(points: impl Iterator<Item = Vec2>, to: Vec2) -> Option<usize> {
+    let away = points.map(|point| point.distance_squared(to)).enumerate();
+    away.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index)
+}
