@@ -1,0 +1,136 @@
+//! Each check of the G-code, with a case that it refuses and a near miss.
+
+use serde_json::Value;
+
+use crate::common::{proveout, text};
+use crate::{Made, TABLE, kinds, made, made_of};
+
+const SQUARE: &str = "G0 X20 Y20|G1 X80 S1000 F600|Y80|X20|Y20";
+const HOLE: &str = "G0 X60 Y50|G2 X60 Y50 I-10 J0 S1000 F600";
+
+/// A program from elsewhere, with bars for line ends.
+fn bare(lines: &str) -> Value {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("other.nc");
+    std::fs::write(&path, format!("G21 G90|M4 S0|{lines}|M5|M2").replace('|', "\n")).unwrap();
+    proveout(["check", "--json", "--machine", "laser", &text(path)]).json()["jobs"][0].take()
+}
+
+#[track_caller]
+fn assert_bare(lines: &str, expected: &[&str]) {
+    let job = bare(lines);
+    assert_eq!(kinds(&job), expected, "{lines}: {job:#}");
+    assert_eq!(job["verdict"] == "proven", expected.is_empty());
+}
+
+#[test]
+fn nothing_is_burnt_on_a_piece_that_is_loose() {
+    let loose = &["cut_after_loose"];
+    assert_bare(&format!("{HOLE}|{SQUARE}"), &[]);
+    assert_bare(&format!("{SQUARE}|{HOLE}"), loose);
+    assert_bare(&format!("{SQUARE}|G0 X30 Y30|G1 X40 S100 F3000"), loose);
+    // A tab of 1 mm still holds it, and one of 0.05 mm does not.
+    assert_bare(&format!("{SQUARE}.95|{HOLE}"), &[]);
+    assert_bare(&format!("{SQUARE}.05|{HOLE}"), loose);
+    // Only the last of several passes frees it.
+    assert_bare(&format!("{HOLE}|{SQUARE}|{HOLE}|{SQUARE}"), &[]);
+    let sides_apart = "G0 X20 Y20|G1 X80 S1000 F600|G0 X20 Y80|G1 X80|G0 Y20|G1 Y80|G0 X20|G1 Y20";
+    assert_bare(&format!("{sides_apart}|{HOLE}"), loose);
+}
+
+#[test]
+fn parts_may_share_an_edge_but_not_overlap() {
+    assert_bare(&format!("{SQUARE}|G0 X80|G1 X120|Y80|X80"), &[]);
+    assert_bare(&format!("{SQUARE}|G0 X79 Y0|G1 X200|Y300|X79|Y0"), &["cut_after_loose"]);
+}
+
+#[test]
+fn faint_lines_in_that_order_may_be_engraving_and_are_only_doubted() {
+    let job = bare(&format!("{SQUARE}|{HOLE}").replace("S1000 F600", "S200 F3000"));
+    assert_eq!((kinds(&job), job["verdict"].as_str()), (vec!["cut_after_loose"], Some("proven")));
+}
+
+#[test]
+fn the_beam_stays_on_the_bed_and_does_not_rest() {
+    assert_bare("G0 X1200 Y5|G1 X1219 S500 F600", &[]);
+    assert_bare("G0 X1200 Y5|G1 X1219.1 S500 F600", &["off_sheet", "travel"]);
+    assert_bare("G1 X5 F600|M3 S500|G4 P0.5|X9", &[]);
+    assert_bare("G1 X5 F600|M3 S500|G4 P0.6|G4 P0.6|X9", &["beam_at_rest"]);
+    assert_bare("G1 X5 F600|S500|G4 P5|X9", &[]);
+}
+
+/// A frame with a hole, and a label.
+fn frame(flags: &str) -> Made {
+    let bars = [
+        [0.0, 0.0, 60.0, 20.0],
+        [0.0, 40.0, 60.0, 60.0],
+        [0.0, 0.0, 20.0, 60.0],
+        [40.0, 0.0, 60.0, 60.0],
+    ];
+    made_of(
+        &bars.map(|[a, b, c, d]| [[a, b, 0.0], [c, d, 3.0]]),
+        &format!("--thickness 3 --grid --sheet 80x80 {flags}"),
+        0,
+    )
+}
+
+fn edited(made: &Made, name: &str, edit: impl Fn(&str) -> String) -> Value {
+    let code = made.read(name);
+    std::fs::write(made.path(name), edit(&code)).unwrap();
+    let job = proveout(["check", "--json", &text(made.path(name))]).json()["jobs"][0].take();
+    std::fs::write(made.path(name), code).unwrap();
+    job
+}
+
+#[test]
+fn a_saved_program_is_held_to_its_drawing() {
+    let made = frame("");
+    let check =
+        |edit: &dyn Fn(&str) -> String| kinds(&edited(&made, "blocks-1.gcode", edit)).join(" ");
+    let code = made.read("blocks-1.gcode");
+    let cuts = code.split_once("(cut)\n").unwrap().1.split_once("M5").unwrap().0;
+    let (hole, outline) = cuts.split_at(cuts.rfind("G0").unwrap());
+    assert_eq!(check(&|code| code.replace("F600", "F700")), "");
+    assert_eq!(check(&|code| code.replace("F600", "F1500")), "part_not_cut");
+    assert_eq!(check(&|code| code.replace(hole, "")), "part_misshapen");
+    assert_eq!(check(&|code| code.replace(cuts, &format!("{outline}{hole}"))), "cut_after_loose");
+    assert_eq!(check(&|code| code.replace(outline, &outline.repeat(2))), "cut_after_loose");
+    let lit_travel = outline.replacen("G0", "G1", 1).replacen(" S0", "", 1);
+    assert!(check(&|code| code.replace(outline, &lit_travel)).contains("stray_burn"));
+    assert!(check(&|code| code.replace("S200 F3000", "S1000 F600")).contains("stray_burn"));
+    assert!(check(&|code| code.replace("X65.1", "X80.1")).contains("off_sheet"));
+}
+
+#[test]
+fn every_pass_must_be_made() {
+    let (once, twice) = (frame(""), frame("--passes 2"));
+    assert_eq!(twice.figure("cut_length_mm"), 2.0 * once.figure("cut_length_mm"));
+    let job = edited(&twice, "blocks-1.gcode", |_| once.read("blocks-1.gcode"));
+    assert_eq!(kinds(&job), ["part_not_cut"]);
+}
+
+#[test]
+fn the_assembly_is_rebuilt_from_the_cuts_and_not_from_the_plan() {
+    let table =
+        |layout: &str| made(TABLE, &format!("--thickness 3 --mode interlock --grid {layout}"), 0);
+    let (made, wider) = (table("--kerf 0.1"), table("--kerf 0.16 --gap 1.94 --margin 4.97"));
+    // Every line is within 0.03 mm of the drawing, and the joints no longer go together.
+    let job = edited(&made, "table-1.gcode", |_| wider.read("table-1.gcode"));
+    assert_eq!(kinds(&job), ["parts_overlap"]);
+}
+
+#[test]
+fn each_sheet_of_a_job_is_proven_alone_against_its_own_parts() {
+    let made = made_of(
+        &[[[0.0; 3], [60.0, 60.0, 3.0]], [[5.0, 5.0, 3.0], [55.0, 55.0, 6.0]]],
+        "--thickness 3 --sheet 80x80 --grid",
+        0,
+    );
+    assert_eq!(made.job["programs"], serde_json::json!(["blocks-1.gcode", "blocks-2.gcode"]));
+    assert!(made.read("preview.svg").contains("Sheet 2"));
+    assert_eq!(edited(&made, "blocks-2.gcode", str::to_owned)["verdict"], "proven");
+    assert_eq!(
+        edited(&made, "blocks-2.gcode", |_| made.read("blocks-1.gcode"))["verdict"],
+        "refused"
+    );
+}
