@@ -1,0 +1,56 @@
+"""Slicing against trimesh, and the whole laser job."""
+
+import json
+import tempfile
+
+import trimesh
+from harness import binary, data, example, measure, row, timed
+
+LEAST_RATIO = 30
+
+
+def slicing() -> None:
+    """Both start from a loaded mesh and end with polygons whose holes are sorted out."""
+    model = data("meshes/counter_large.STL")
+    mesh = trimesh.load_mesh(model)
+    runs = {
+        "one thread": measure([example("slicing"), model], runs=1, env={"RAYON_NUM_THREADS": "1"}),
+        "all threads": measure([example("slicing"), model], runs=1),
+    }
+    levels = json.loads(runs["all threads"].stdout)["levels"]
+
+    def peer() -> float:
+        sections = mesh.section_multiplane([0, 0, 0], [0, 0, 1], levels)
+        area = sum(polygon.area for section in sections if section is not None for polygon in section.polygons_full)
+        return float(area * (levels[1] - levels[0]))
+
+    seconds, volume = timed(peer)
+    bare, _ = timed(lambda: mesh.section_multiplane([0, 0, 0], [0, 0, 1], levels))
+    ratio = 0.0
+    for threads, run in runs.items():
+        ours = json.loads(run.stdout)
+        if abs(ours["volume"] / volume - 1) > 1e-3:
+            raise SystemExit(f"the layers hold {ours['volume']} mm3, but trimesh's hold {volume}")
+        ratio = seconds / ours["seconds"]
+        row(
+            f"slice 83,750 triangles into 100 layers, {threads}",
+            f"{ours['seconds'] * 1000:.1f} ms",
+            f"trimesh {seconds:.2f} s ({bare:.2f} s with no polygons)",
+            f"{ratio:.0f}x ({bare / ours['seconds']:.0f}x)",
+            run.peak_mb,
+        )
+    if ratio < LEAST_RATIO:
+        raise SystemExit(f"slicing is less than {LEAST_RATIO} times as fast as trimesh")
+
+
+def whole_jobs() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        for mode in ["stack", "guided", "waffle"]:
+            flags = ["--size", "150", "--thickness", "3", "--mode", mode, "-o", folder]
+            run = measure([binary(), "sheets", data("meshes/bunny.stl"), *flags])
+            row(f"plan, prove and write the bunny at 150 mm, {mode}", f"{run.seconds:.2f} s", "", "", run.peak_mb)
+
+
+if __name__ == "__main__":
+    slicing()
+    whole_jobs()
