@@ -1,5 +1,7 @@
 //! Road files: OSM XML and PBF, Overpass JSON, GeoJSON and GPX, each of them gzipped or not.
+//! Also the elevation grids and the projections that go with them.
 
+pub mod elevation;
 mod geojson;
 mod gpx;
 mod json;
@@ -7,6 +9,7 @@ mod osm;
 mod osm_xml;
 mod overpass;
 mod pbf;
+mod projection;
 mod tags;
 #[cfg(test)]
 mod tests;
@@ -16,6 +19,7 @@ use std::io::Read;
 
 use flate2::read::MultiGzDecoder;
 
+pub use self::projection::Projection;
 use self::tags::Tags;
 use super::text;
 use crate::{InputError, Result};
@@ -29,6 +33,9 @@ pub const MOST_POINTS: usize = 50_000_000;
 /// The deepest nesting of XML elements. `serde_json` sets the same limit for JSON.
 pub const DEEPEST_NESTING: usize = 128;
 
+/// What OpenStreetMap's licence asks to be said wherever its roads are shown.
+pub const CREDIT: &str = "Roads © OpenStreetMap contributors, under the Open Database License: openstreetmap.org/copyright";
+
 const GZIP_MARK: [u8; 2] = [0x1f, 0x8b];
 const DOWNLOAD_AGAIN: &str = "download or export the map again";
 const CROP: &str = "crop the map to the model's area, for example with `osmium extract`";
@@ -41,6 +48,13 @@ pub struct RoadMap {
     pub ways: Vec<Way>,
     /// What was assumed, missing or left out.
     pub notes: Vec<String>,
+}
+
+impl RoadMap {
+    /// Whether the format is OpenStreetMap's own, so that its licence applies.
+    pub fn is_openstreetmap(&self) -> bool {
+        self.format.starts_with("OSM") || self.format.starts_with("Overpass")
+    }
 }
 
 /// An unbroken stretch of road, of two points or more. It has a name or a ref.
