@@ -26,23 +26,24 @@ const ANGLE_POLL: f64 = 0.035;
 const ERROR_POLL: f64 = 1.0;
 
 pub struct MyCobot {
-    machine: Machine,
+    /// As its firmware has it, for that is what its replies are compared with.
+    pub(super) machine: Machine,
     settings: Settings,
-    feed: Feed,
+    pub(super) feed: Feed,
 }
 
 impl MyCobot {
     pub fn for_cell(cell: &Cell) -> Option<Self> {
         let drawing = cell.process::<Drawing>()?;
         Some(Self {
-            machine: cell.machine.clone(),
+            machine: drawing.firmware.clone(),
             settings: drawing.settings.clone(),
             feed: drawing.feed,
         })
     }
 
     /// Readies the arm without moving it. Gives its pose, and its base height if that is not ours.
-    fn connect(&self, wire: &mut Wire<'_>) -> Result<(Angles, Option<f64>), Fault> {
+    pub(super) fn connect(&self, wire: &mut Wire<'_>) -> Result<(Angles, Option<f64>), Fault> {
         let angles = |frame: &Frame| believable(&self.machine.chain, Angles(frame.numbers()?));
         if wire.ask(code::GET_ANGLES, FIRST_TRIES, |_| Some(()))?.is_none() {
             return Err(Fault::new("nothing on this port answers as a MyCobot").with_hint(
@@ -276,6 +277,7 @@ impl Run<'_, '_> {
                 let reading = frame
                     .numbers()
                     .and_then(|numbers| believable(&self.driver.machine.chain, Angles(numbers)));
+                reading.inspect(|angles| self.operator.reported(&angles.radians()));
                 return self.watch.read(reading, self.wire.now());
             }
             (code::GET_ERROR, [joint @ 1..=6]) => format!("J{joint} is past its limit"),

@@ -1,10 +1,12 @@
-//! The MyCobot's serial protocol: the driver, and an emulated arm.
+//! The MyCobot's serial protocol: the driver, guiding by hand, and an emulated arm.
 
 mod driver;
 mod emulator;
 pub mod frame;
+mod teacher;
 mod watch;
 mod wire;
 
 pub use driver::MyCobot;
 pub use emulator::{Emulator, Quirks};
+pub use teacher::Teacher;

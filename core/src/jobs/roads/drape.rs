@@ -2,11 +2,12 @@
 
 use rayon::prelude::*;
 
-use super::network::{Rectangle, RoadLine};
+use super::terrain::top_of;
 use super::{Point, Stroke};
 use crate::Finding;
 use crate::formats::text::quoted;
 use crate::geometry::{Surface, Vec2, Vec3, simplified};
+use crate::verify::drawing::Line;
 
 /// How far the path may cut a corner of the road, and stray from the gap, in mm. Rounding to the
 /// wire's resolution needs the rest of what the verifier allows.
@@ -16,39 +17,24 @@ const HEIGHT_ERROR: f64 = 0.04;
 const PROBE_SPACING: f64 = 0.04;
 /// Anything shorter would be a blob.
 const SHORTEST_STROKE: f64 = 0.3;
-/// A road that leaves the rectangle stops this far inside the model's edge.
-const EDGE: f64 = 0.05;
 
 pub(super) struct Draped {
     pub strokes: Vec<Stroke>,
     /// The roads as the map has them, less what cannot be drawn.
-    pub wanted: Vec<(String, Vec<Vec2>)>,
+    pub wanted: Vec<Line>,
     pub findings: Vec<Finding>,
 }
 
 /// Strokes `gap` above the terrain, with points at most `spacing` apart.
-pub(super) fn drape(terrain: &Surface, lines: &[RoadLine], gap: f64, spacing: f64) -> Draped {
-    let bounds = terrain.bounds();
-    let (corner, size) = (bounds.mins.truncate(), bounds.extents().truncate());
-    let on_model = |unit: &Vec2| (*unit * size).clamp(Vec2::splat(EDGE), size - EDGE) + corner;
-    let tip_over = |place: Vec2| {
-        // Through a hole in the top, a vertical line meets the inside of the floor.
-        let top = terrain
-            .top_at(place)
-            .filter(|top| top.faces_up || top.height > bounds.mins.z + 1e-6)?;
-        Some(place.extend(top.height + gap))
+pub(super) fn drape(terrain: &Surface, lines: &[Line], gap: f64, spacing: f64) -> Draped {
+    let probe = |line: &Line| {
+        let tip_over = |place: Vec2| Some(top_of(terrain, place)? + Vec3::Z * (gap + line.raised));
+        probes_along(&simplified(&line.points, PLAN_ERROR), PROBE_SPACING, tip_over)
     };
-    let probed: Vec<(Vec<Vec2>, Vec<Probe>)> = lines
-        .par_iter()
-        .map(|line| {
-            let road: Vec<Vec2> = line.points.iter().map(on_model).collect();
-            let probes = probes_along(&simplified(&road, PLAN_ERROR), tip_over);
-            (road, probes)
-        })
-        .collect();
+    let probed: Vec<Vec<Probe>> = lines.par_iter().map(probe).collect();
 
     let mut draped = Draped { strokes: Vec::new(), wanted: Vec::new(), findings: Vec::new() };
-    for (line, (road, probes)) in lines.iter().zip(probed) {
+    for (line, probes) in lines.iter().zip(probed) {
         for run in probes.chunk_by(|a, b| a.tip.is_some() == b.tip.is_some()) {
             let length: f64 =
                 run.windows(2).map(|ends| ends[0].place.distance(ends[1].place)).sum();
@@ -59,7 +45,8 @@ pub(super) fn drape(terrain: &Surface, lines: &[RoadLine], gap: f64, spacing: f6
             if run[0].tip.is_none() {
                 let why = "the model has no surface there; mend the hole, or check the rectangle";
                 draped.findings.push(
-                    Finding::warning("off_model", left_out(why)).near(at.extend(bounds.mins.z)),
+                    Finding::warning("off_model", left_out(why))
+                        .near(at.extend(terrain.bounds().mins.z)),
                 );
             } else if length < SHORTEST_STROKE {
                 draped
@@ -69,30 +56,24 @@ pub(super) fn drape(terrain: &Surface, lines: &[RoadLine], gap: f64, spacing: f6
                 let points = thinned(run, spacing);
                 let whole = run.len() == probes.len();
                 let plan = if whole {
-                    road.clone()
+                    line.points.clone()
                 } else {
                     points.iter().map(|point| point.tip.truncate()).collect()
                 };
-                draped.wanted.push((line.road.clone(), plan));
-                draped.strokes.push(Stroke { road: line.road.clone(), points });
+                let (road, raised) = (line.road.clone(), line.raised);
+                draped.wanted.push(Line { road: road.clone(), points: plan, raised });
+                draped.strokes.push(Stroke { road, raised, points });
             }
         }
     }
     draped
 }
 
-/// A warning when the rectangle and the model differ in shape.
-pub(super) fn misfit(terrain: &Surface, rectangle: &Rectangle) -> Option<Finding> {
-    let ground = rectangle.size_m().x / rectangle.size_m().y;
-    let size = terrain.bounds().extents();
-    let model = size.x / size.y;
-    ((model / ground).ln().abs() > 0.05).then(|| {
-        let message = format!(
-            "the rectangle is {ground:.2} times as wide as it is tall, but the model is {model:.2} times, so the roads \
-             are stretched to fit; check the rectangle, and that the model has Z up and north along Y"
-        );
-        Finding::warning("misfit", message)
-    })
+/// Points of the terrain along a line, at most `spacing` apart; `None` where there is no terrain.
+pub(super) fn laid_on(terrain: &Surface, line: &[Vec2], spacing: f64) -> Vec<Option<Vec3>> {
+    let probes =
+        probes_along(&simplified(line, PLAN_ERROR), spacing, |place| top_of(terrain, place));
+    probes.into_iter().map(|probe| probe.tip).collect()
 }
 
 struct Probe {
@@ -102,11 +83,15 @@ struct Probe {
     is_corner: bool,
 }
 
-fn probes_along(corners: &[Vec2], tip_over: impl Fn(Vec2) -> Option<Vec3>) -> Vec<Probe> {
+fn probes_along(
+    corners: &[Vec2],
+    spacing: f64,
+    tip_over: impl Fn(Vec2) -> Option<Vec3>,
+) -> Vec<Probe> {
     let probe = |place: Vec2, is_corner: bool| Probe { place, tip: tip_over(place), is_corner };
     let mut probes: Vec<Probe> = corners.iter().take(1).map(|&start| probe(start, true)).collect();
     for ends in corners.windows(2) {
-        let count = (ends[0].distance(ends[1]) / PROBE_SPACING).ceil().max(1.0) as u32;
+        let count = (ends[0].distance(ends[1]) / spacing).ceil().max(1.0) as u32;
         probes.extend((1..=count).map(|step| {
             probe(ends[0].lerp(ends[1], f64::from(step) / f64::from(count)), step == count)
         }));

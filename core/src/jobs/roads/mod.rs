@@ -1,46 +1,79 @@
 //! Roads drawn on a terrain model by an arm that holds a 3D pen.
 
+mod artwork;
+pub mod calibration;
 mod drape;
 pub mod moves;
 pub mod network;
 mod order;
 mod placing;
+mod planner;
 mod route;
 mod script;
+pub mod sections;
+mod tactile;
+mod terrain;
 mod tilt;
 
-use std::sync::Arc;
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use self::network::Rectangle;
+use self::planner::Planner;
+pub use self::tactile::{Style, Tactile};
+use self::terrain::Terrain;
+pub use self::terrain::Up;
 use super::{Planned, Setup, Task};
 use crate::error::require_within;
-use crate::formats::{maps, stl};
-use crate::geometry::{Pose, Solid, Surface, Vec2, Vec3};
-use crate::machines::mycobot;
+use crate::files::Files;
+use crate::formats::maps::{self, Projection};
+use crate::formats::stl;
+use crate::geometry::{Vec2, Vec3};
 use crate::machines::pen::Pen;
-use crate::programs::Program;
-use crate::verify::drawing::{Drawing, Wanted};
-use crate::verify::{Cell, Margins, Obstacle, ObstacleKind, Plan};
 use crate::{Finding, InputError, Result};
 
-/// A tip 1.5 mm above a slope of 70° is 0.5 mm from it, so the pen's margin has to be less.
-const MARGINS: Margins = Margins { tip: 0.3, tool: 2.0, links: 3.0, itself: 1.0 };
-const TERRAIN: &str = "terrain";
+/// What a model that is made from elevation is saved as.
+pub const TERRAIN_FILE: &str = "terrain.stl";
+/// How much higher a rehearsal usually runs, in mm: more than an arm is likely to be off.
+pub const REHEARSAL_RAISE: f64 = 15.0;
+/// The points of a [`Trace`] are at most this far apart, in mm.
+const TRACE_SPACING: f64 = 1.0;
 
 /// The settings of a road job. Lengths are in mm.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Roads {
-    /// An STL model with Z up and north along +Y.
+    /// An STL model, or elevation to make one from.
     pub terrain: Option<String>,
     /// What the terrain's coordinates are multiplied by to give mm.
     pub scale: f64,
+    /// The longer side of the model, in place of `scale`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub size: Option<f64>,
+    /// For elevation: what heights are multiplied by, and the thickness under the lowest ground.
+    pub exaggeration: f64,
+    pub base: f64,
+    /// Where this and the next two are not given, they are told from the terrain's file.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub up: Option<Up>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub projection: Option<Projection>,
+    /// The west, south, east and north edges of the model, in the projection's units.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub extent: Option<[f64; 4]>,
     pub map: Option<String>,
     /// Two opposite corners of the ground that the model shows: latitude, longitude, twice.
     pub bbox: Option<[f64; 4]>,
     pub roads: Vec<String>,
+    /// By road. Any other is solid.
+    pub styles: BTreeMap<String, Style>,
+    /// Whether to simplify the roads until a finger can follow them.
+    pub generalise: bool,
+    pub tactile: Tactile,
+    /// Draws only between these west, south, east and north edges, measured from the model's
+    /// south-western corner.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub section: Option<[f64; 4]>,
     /// The height of the tip over the terrain.
     pub gap: f64,
     /// The furthest that the pen may lean, in degrees. Zero keeps it vertical.
@@ -54,6 +87,12 @@ pub struct Roads {
     /// The height of the arm's J2 axis, where it is not that of the machine file.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub base_height: Option<f64>,
+    /// A file from `proveout calibrate`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub calibration: Option<String>,
+    /// Runs the job this much higher, with the feed off.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rehearse: Option<f64>,
 }
 
 impl Default for Roads {
@@ -61,9 +100,19 @@ impl Default for Roads {
         Self {
             terrain: None,
             scale: 1.0,
+            size: None,
+            exaggeration: 1.0,
+            base: 3.0,
+            up: None,
+            projection: None,
+            extent: None,
             map: None,
             bbox: None,
             roads: Vec::new(),
+            styles: BTreeMap::new(),
+            generalise: false,
+            tactile: Tactile::default(),
+            section: None,
             gap: 1.5,
             max_tilt: 45.0,
             speed: 10.0,
@@ -71,126 +120,108 @@ impl Default for Roads {
             lift: 10.0,
             pen: Pen::default(),
             base_height: None,
+            calibration: None,
+            rehearse: None,
         }
     }
 }
 
 impl Task for Roads {
     fn plan(&self, setup: &Setup) -> Result<Planned> {
-        self.validate()?;
-        let mount = |chain: &_| self.pen.mounted(&setup.files, chain);
-        let (machine, settings) =
-            mycobot::load(&setup.files, setup.machine.as_deref(), self.base_height, mount)?;
-        let (terrain, selection) =
-            rayon::join(|| self.read_terrain(setup), || self.read_roads(setup));
-        let (terrain, selection) = (terrain?, selection?);
-
-        let mut findings = Vec::new();
-        let (mut strokes, mut wanted) = (Vec::new(), None);
-        if let (Some(terrain), Some((rectangle, selection))) = (&terrain, selection) {
-            findings.extend(selection.notes.into_iter().map(|note| Finding::note("map", note)));
-            findings.extend(drape::misfit(terrain, &rectangle));
-            let draped =
-                drape::drape(terrain, &selection.lines, self.gap, self.speed * settings.period());
-            findings.extend(draped.findings);
-            wanted = Some(Arc::new(Wanted {
-                lines: draped.wanted,
-                terrain: terrain.clone(),
-                gap: self.gap,
-            }));
-            strokes = order::shortest_travel(draped.strokes);
-        }
-        let drawing = Drawing { settings, feed: self.pen.feed, wanted };
-        let bare = Cell::new(machine, setup.margins.or(MARGINS)?, drawing.clone());
-        let cell_with = |work: Pose| furnished(&bare, terrain.as_ref(), setup, work);
-
-        if let Some(program) = setup.given_program()? {
-            if terrain.is_some() && setup.work.is_none() {
-                return Err(InputError::new(
-                    "a scene that names a `program` must say where the terrain is",
-                )
-                .with_hint("add work: (at: (X, Y, Z)) to the job"));
-            }
-            let cell = cell_with(setup.work.unwrap_or_default().pose());
-            let plan = Plan { findings, ..Plan::new(&setup.name, cell, program) };
-            return Ok(Planned { plan, drawings: Vec::new(), work: None });
-        }
-        let Some(terrain) = terrain.as_ref().filter(|_| drawing.wanted.is_some()) else {
-            return Err(InputError::new(
-                "a road job needs `terrain`, `map`, `bbox` and `roads`, or else a `program`",
-            ));
-        };
-        if strokes.is_empty() {
-            return Err(InputError::new(
-                "no part of these roads is both on the model and long enough to draw",
-            )
-            .with_hint("check that the rectangle is the ground that the model shows"));
-        }
-        if self.max_tilt > 0.0 {
-            tilt::lean(&mut strokes, terrain, &bare, self.max_tilt.to_radians());
-        }
-        let placed =
-            placing::place(self, &strokes, terrain, setup.work, &drawing.settings, cell_with);
-        let text = script::write(self, &placed, &strokes, &drawing.settings);
-        findings.extend(placed.findings(&strokes));
-        let program = Program::single(format!("{}.mycobot", setup.file_stem()), text);
-        let plan = Plan { findings, ..Plan::new(&setup.name, placed.cell, program) };
-        Ok(Planned { plan, drawings: Vec::new(), work: Some(placed.work) })
+        Planner::new(self, setup)?.plan()
     }
 
     fn inputs(&mut self) -> Vec<&mut String> {
-        [&mut self.terrain, &mut self.map, &mut self.pen.stl, &mut self.pen.mount_stl]
+        let Self { terrain, map, pen, calibration, .. } = self;
+        [terrain, map, &mut pen.stl, &mut pen.mount_stl, calibration]
             .into_iter()
             .flatten()
             .collect()
     }
 }
 
+/// A piece of a road as it lies on the terrain, in the frame of the terrain's file.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Trace {
+    pub road: String,
+    pub points: Vec<Vec3>,
+}
+
 impl Roads {
+    /// Every road of the rectangle, whether or not it is to be drawn.
+    pub fn traces(&self, files: &Files) -> Result<Vec<Trace>> {
+        let terrain = self.read_terrain(files)?;
+        let (Some(layout), Some(map)) = (&terrain.layout, &self.map) else {
+            return Err(InputError::new("the job needs `map` and `bbox` to show its roads"));
+        };
+        let to_file = terrain.upright().inverse();
+        let mut traces = Vec::new();
+        for line in network::every_line(&files.parse(map, maps::read)?, &layout.rectangle) {
+            let corners: Vec<Vec2> =
+                line.points.iter().map(|&unit| layout.on_model(unit)).collect();
+            let points = drape::laid_on(&terrain.surface, &corners, TRACE_SPACING);
+            for run in points.split(Option::is_none).filter(|run| run.len() > 1) {
+                let points = run.iter().flatten().map(|&point| to_file * point).collect();
+                traces.push(Trace { road: line.road.clone(), points });
+            }
+        }
+        Ok(traces)
+    }
+
+    /// The model that is made from the job's elevation, as an STL file, and what was assumed.
+    pub fn terrain_stl(&self, files: &Files) -> Result<(Vec<u8>, Vec<Finding>)> {
+        let terrain = self.read_terrain(files)?;
+        if !terrain.is_made {
+            return Err(InputError::new("the terrain is a model already")
+                .with_hint("a model is made from an .hgt, .asc or GeoTIFF file"));
+        }
+        Ok((stl::write(terrain.surface.mesh()), terrain.findings))
+    }
+
+    /// Fails if the settings or the terrain cannot be used.
+    pub fn check_terrain(&self, files: &Files) -> Result<()> {
+        self.read_terrain(files).map(drop)
+    }
+
+    fn read_terrain(&self, files: &Files) -> Result<Terrain> {
+        self.validate()?;
+        let name =
+            self.terrain.as_deref().ok_or_else(|| InputError::new("the job names no `terrain`"))?;
+        Terrain::read(self, files, name)
+    }
+
     fn validate(&self) -> Result<()> {
+        if self.size.is_some() && self.scale != 1.0 {
+            return Err(InputError::new("give either `size` or `scale`, not both"));
+        }
         require_within("the scale", self.scale, 1e-6..=1e6)?;
+        require_within("the model's size", self.size.unwrap_or(100.0), 10.5..=1999.0)?;
+        require_within("the exaggeration", self.exaggeration, 0.0..=100.0)?;
+        require_within("the base", self.base, 0.2..=100.0)?;
         require_within("the gap", self.gap, 0.05..=100.0)?;
         require_within("the greatest tilt", self.max_tilt, 0.0..=75.0)?;
         require_within("the drawing speed", self.speed, 0.5..=50.0)?;
         require_within("the travel speed", self.travel_speed, 1.0..=100.0)?;
-        require_within("the lift", self.lift, 1.0..=150.0)
-    }
-
-    fn read_terrain(&self, setup: &Setup) -> Result<Option<Arc<Surface>>> {
-        let read = |bytes: &[u8]| {
-            let mesh = stl::read(bytes)?.mapped(|vertex| vertex * self.scale);
-            let size = mesh.bounds().extents();
-            if !(10.0..=2000.0).contains(&size.x.max(size.y)) || size.x.min(size.y) < 1.0 {
-                let [x, y, z] = size.to_array();
-                return Err(InputError::new(format!(
-                    "the model measures {x:.3} by {y:.3} by {z:.3}, which cannot be mm"
-                ))
-                .with_hint(
-                    "give --scale: 25.4 for inches, 1000 for metres, or whatever it was printed at",
-                ));
-            }
-            Ok(Arc::new(Surface::new(mesh)))
-        };
-        self.terrain.as_deref().map(|name| setup.files.parse(name, read)).transpose()
-    }
-
-    fn read_roads(&self, setup: &Setup) -> Result<Option<(Rectangle, network::Selection)>> {
-        let (Some(map), Some(corners), false) = (&self.map, self.bbox, self.roads.is_empty())
-        else {
-            return Ok(None);
-        };
-        let rectangle = Rectangle::from_corners(corners)?;
-        let map = setup.files.parse(map, maps::read)?;
-        let mut selection = network::select(&map, &rectangle, &self.roads)?;
-        selection.notes.extend(map.notes);
-        Ok(Some((rectangle, selection)))
+        require_within("the lift", self.lift, 1.0..=150.0)?;
+        require_within(
+            "the raise of a rehearsal",
+            self.rehearse.unwrap_or(REHEARSAL_RAISE),
+            1.0..=100.0,
+        )?;
+        for &edge in self.extent.iter().chain(&self.section).flatten() {
+            require_within("an edge of the extent or section", edge, -1e8..=1e8)?;
+        }
+        self.styles.values().try_for_each(|style| style.validate())?;
+        self.tactile.validate()
     }
 }
 
-/// A line that is drawn without lifting the pen, in the frame of the terrain.
+/// A line that is drawn without lifting the pen, in the upright frame of the terrain.
 #[derive(Debug, Clone, PartialEq)]
 struct Stroke {
     road: String,
+    /// How far above the first pass it lies.
+    raised: f64,
     points: Vec<Point>,
 }
 
@@ -215,17 +246,4 @@ impl Point {
     fn towards(&self, other: &Self, fraction: f64) -> Self {
         Self { tip: self.tip.lerp(other.tip, fraction), lean: self.lean.lerp(other.lean, fraction) }
     }
-}
-
-/// The arm on its table, with the terrain at `work` and the scene's fixtures.
-fn furnished(bare: &Cell, terrain: Option<&Arc<Surface>>, setup: &Setup, work: Pose) -> Cell {
-    // The table reaches further than any arm of this kind.
-    let reach = 600.0_f64.max(2.0 * bare.machine.tip_at(&[0.0; 6], 0).translation.length()).round();
-    let top = Solid::cuboid(Vec3::new(-reach, -reach, -30.0), Vec3::new(reach, reach, 0.0));
-    let model = terrain.map(|terrain| {
-        Obstacle::new(TERRAIN, ObstacleKind::Work, Solid::surface(terrain.clone()).placed(&work))
-    });
-    let table = Obstacle::new("table", ObstacleKind::Ground, top);
-    let obstacles = model.into_iter().chain([table]).chain(setup.fixtures(&work)).collect();
-    Cell { obstacles, work, ..bare.clone() }
 }

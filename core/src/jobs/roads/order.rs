@@ -7,8 +7,17 @@ use crate::geometry::Vec2;
 const MOST_TO_UNTANGLE: usize = 1000;
 const MOST_PASSES: usize = 20;
 
+/// A pass is drawn only when all the lower ones are, so that they have had time to harden.
+pub(super) fn pass_by_pass(mut strokes: Vec<Stroke>) -> Vec<Stroke> {
+    strokes.sort_by(|a, b| a.raised.total_cmp(&b.raised));
+    strokes
+        .chunk_by(|a, b| a.raised == b.raised)
+        .flat_map(|pass| shortest_travel(pass.to_vec()))
+        .collect()
+}
+
 /// Goes to the nearest end each time, then reverses any run of strokes that shortens the travel.
-pub(super) fn shortest_travel(mut waiting: Vec<Stroke>) -> Vec<Stroke> {
+fn shortest_travel(mut waiting: Vec<Stroke>) -> Vec<Stroke> {
     let mut ordered: Vec<Stroke> = Vec::with_capacity(waiting.len());
     let mut here = waiting.iter().flat_map(ends).fold(Vec2::INFINITY, Vec2::min);
     while let Some((_, index, end)) = waiting
@@ -68,6 +77,7 @@ mod tests {
     fn dashes_along_a_line_are_drawn_one_after_the_other() {
         let dash = |ends: [f64; 2]| Stroke {
             road: String::new(),
+            raised: 0.0,
             points: ends.map(|x| Point::upright(Vec3::X * x)).into(),
         };
         let ordered =

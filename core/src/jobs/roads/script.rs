@@ -42,10 +42,8 @@ pub(super) fn write(
     for (stroke, range) in strokes.iter().zip(&placed.route.strokes) {
         program.extend(moves(targets[here], &steps(here + 1..range.start + 1, job.travel_speed)));
         program.push(Statement::Comment(stroke.road.clone()));
-        program.extend(fed(
-            job,
-            moves(targets[range.start], &steps(range.start + 1..range.end, job.speed)),
-        ));
+        let along = moves(targets[range.start], &steps(range.start + 1..range.end, job.speed));
+        program.extend(if job.rehearse.is_some() { along } else { fed(job, along) });
         here = range.end - 1;
     }
     program.push(Statement::Comment("return".into()));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::drawing_moves;
 use crate::Finding;
 use crate::formats::text::quoted;
-use crate::geometry::{Lines, Surface, Vec2};
+use crate::geometry::{Lines, Rotation, Surface, Vec2, Vec3};
 use crate::verify::{Fault, Locator, Stats, rounded, stretches};
 
 /// How far the drawing tip may be from the road in plan, in mm.
@@ -16,44 +16,99 @@ const GAP_TOLERANCE: f64 = 0.15;
 const SPACING: f64 = 0.05;
 const MOST_SAMPLES_IN_A_MOVE: f64 = 2000.0;
 
-/// The roads that a job should draw, in the frame of the terrain.
+/// The roads that a job should draw, in the upright frame of the terrain.
 pub struct Wanted {
-    /// Each line with the name of its road.
-    pub lines: Vec<(String, Vec<Vec2>)>,
+    pub lines: Vec<Line>,
     pub terrain: Arc<Surface>,
-    /// The height of the tip over the terrain.
+    /// The height of the tip over the terrain, on the first pass.
     pub gap: f64,
 }
 
-pub(super) fn check(locator: &Locator<'_>, wanted: &Wanted, stats: &mut Stats) -> Vec<Finding> {
-    let roads = Lines::new(
-        wanted
-            .lines
-            .iter()
-            .flat_map(|(_, line)| line.windows(2).map(|ends| [ends[0], ends[1]]))
-            .collect(),
-    );
-    let (mut off_road, mut off_gap, mut drawn) = (Vec::new(), Vec::new(), Vec::new());
+/// A line in plan, of two points or more.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Line {
+    pub road: String,
+    pub points: Vec<Vec2>,
+    /// How far above the first pass it is drawn.
+    pub raised: f64,
+}
+
+impl Line {
+    pub fn new(road: &str, points: Vec<Vec2>) -> Self {
+        Self { road: road.to_owned(), points, raised: 0.0 }
+    }
+
+    pub fn segments(&self) -> impl Iterator<Item = [Vec2; 2]> {
+        self.points.windows(2).map(|ends| [ends[0], ends[1]])
+    }
+}
+
+/// What should be drawn at one height, and what is.
+struct Pass {
+    raised: f64,
+    roads: Lines,
+    drawn: Vec<[Vec2; 2]>,
+}
+
+impl Wanted {
+    fn passes(&self) -> Vec<Pass> {
+        let mut heights: Vec<f64> = self.lines.iter().map(|line| line.raised).collect();
+        heights.sort_by(f64::total_cmp);
+        heights.dedup();
+        let pass = |raised: f64| {
+            let lines = self.lines.iter().filter(|line| line.raised == raised);
+            Pass {
+                raised,
+                roads: Lines::new(lines.flat_map(Line::segments).collect()),
+                drawn: Vec::new(),
+            }
+        };
+        heights.into_iter().map(pass).collect()
+    }
+
+    fn gap_under(&self, tip: Vec3) -> Option<f64> {
+        self.terrain.top_at(tip.truncate()).map(|top| tip.z - top.height)
+    }
+}
+
+/// `upright` turns the frame of the work into that of `wanted`.
+pub(super) fn check(
+    locator: &Locator<'_>,
+    wanted: &Wanted,
+    upright: Rotation,
+    stats: &mut Stats,
+) -> Vec<Finding> {
+    let mut passes = wanted.passes();
+    let (mut off_road, mut off_gap) = (Vec::new(), Vec::new());
     let (mut furthest, mut least_gap, mut most_gap) = (0.0_f64, f64::INFINITY, f64::NEG_INFINITY);
     for knot in drawing_moves(locator.motion) {
         let place = |fraction: f64| Fault { fraction, ..Fault::at(knot, 0.0) };
-        let ends = [0.0, 1.0].map(|fraction| locator.tip(&place(fraction)));
-        drawn.push(ends.map(|end| end.truncate()));
+        let ends = [0.0, 1.0].map(|fraction| upright * locator.tip(&place(fraction)));
+        let raised =
+            wanted.gap_under(ends[0].midpoint(ends[1])).map_or(0.0, |gap| gap - wanted.gap);
+        let miss = |pass: &Pass| (pass.raised - raised).abs();
+        let Some(pass) = passes.iter_mut().min_by(|a, b| miss(a).total_cmp(&miss(b))) else {
+            return vec![Finding::error(
+                "deviation",
+                "the pen draws, but no part of the scene's roads is on its model",
+            )];
+        };
+        pass.drawn.push(ends.map(|end| end.truncate()));
         let samples =
             (ends[0].distance(ends[1]) / SPACING).ceil().clamp(1.0, MOST_SAMPLES_IN_A_MOVE);
         for sample in 0..=samples as u32 {
             let at = place(f64::from(sample) / samples);
-            let tip = locator.tip(&at);
-            let offset = roads.distance(tip.truncate());
+            let tip = upright * locator.tip(&at);
+            let offset = pass.roads.distance(tip.truncate());
             furthest = furthest.max(offset);
             if offset > PLAN_TOLERANCE {
                 off_road.push(Fault { amount: offset, ..at });
-            } else if let Some(top) = wanted.terrain.top_at(tip.truncate()) {
-                let gap = tip.z - top.height;
-                (least_gap, most_gap) = (least_gap.min(gap), most_gap.max(gap));
-                let amount = (gap - wanted.gap).abs();
+            } else if let Some(gap) = wanted.gap_under(tip) {
+                let (over_bead, aim) = (gap - pass.raised, wanted.gap + pass.raised);
+                (least_gap, most_gap) = (least_gap.min(over_bead), most_gap.max(over_bead));
+                let amount = (gap - aim).abs();
                 if amount > GAP_TOLERANCE {
-                    off_gap.push(Fault { knot, fraction: at.fraction, amount, detail: gap });
+                    off_gap.push(Fault { knot, fraction: at.fraction, amount, detail: (gap, aim) });
                 }
             }
         }
@@ -80,24 +135,26 @@ pub(super) fn check(locator: &Locator<'_>, wanted: &Wanted, stats: &mut Stats) -
         ));
     }
     for stretch in stretches(off_gap) {
-        let (gap, aim) = (stretch.worst.detail, wanted.gap);
-        let what =
-            format!("the pen draws {gap:.2} mm above the terrain, not {aim} ± {GAP_TOLERANCE} mm");
+        let (gap, aim) = stretch.worst.detail;
+        let what = format!(
+            "the pen draws {gap:.2} mm above the terrain, not {aim:.2} ± {GAP_TOLERANCE} mm"
+        );
         let advice =
             "plan the program again from this scene, or smooth the model if it has a step there";
         findings.push(locator.error("deviation", &stretch, &what, advice));
     }
     // A plan that could draw nothing has said why already.
     if locator.motion.knots().len() > 1 {
-        findings.extend(left_undrawn(wanted, &Lines::new(drawn)));
+        findings.extend(passes.into_iter().flat_map(|pass| left_undrawn(wanted, pass, upright)));
     }
     findings
 }
 
-fn left_undrawn(wanted: &Wanted, drawn: &Lines) -> Vec<Finding> {
-    let missing_of = |(road, line): &(String, Vec<Vec2>)| {
+fn left_undrawn(wanted: &Wanted, pass: Pass, upright: Rotation) -> Vec<Finding> {
+    let drawn = Lines::new(pass.drawn);
+    let missing_of = |line: &Line| {
         let (mut length, mut first) = (0.0, None);
-        for ends in line.windows(2) {
+        for ends in line.segments() {
             let span = ends[0].distance(ends[1]);
             let samples = (span / PLAN_TOLERANCE).ceil().max(1.0);
             for sample in 0..samples as u32 {
@@ -111,12 +168,12 @@ fn left_undrawn(wanted: &Wanted, drawn: &Lines) -> Vec<Finding> {
         let at = first?;
         let message = format!(
             "{length:.1} mm of {} is never drawn, from ({:.1}, {:.1}); plan the program again from this scene",
-            quoted(road),
+            quoted(&line.road),
             at.x,
             at.y
         );
         let height = wanted.terrain.top_at(at).map_or(0.0, |top| top.height);
-        Some(Finding::error("undrawn", message).near(at.extend(height)))
+        Some(Finding::error("undrawn", message).near(upright.inverse() * at.extend(height)))
     };
-    wanted.lines.iter().filter_map(missing_of).collect()
+    wanted.lines.iter().filter(|line| line.raised == pass.raised).filter_map(missing_of).collect()
 }

@@ -14,6 +14,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 
 use self::graph::Segment;
+pub use self::names::fold as folded;
 use self::names::{Directory, Road};
 pub use self::rectangle::Rectangle;
 use self::rectangle::Window;
@@ -57,15 +58,6 @@ pub struct RoadLine {
 /// with the ref, as [`select`] would draw them.
 pub fn list(map: &RoadMap, within: Option<&Rectangle>) -> Vec<RoadSummary> {
     let window = within.map_or(Window::GLOBE, Rectangle::window);
-    let ways: Vec<&Way> = map.ways.iter().filter(|way| window.meets(way)).collect();
-    let bare_refs: BTreeSet<&String> =
-        ways.iter().filter(|way| way.name.is_none()).flat_map(|way| &way.refs).collect();
-    let mut roads: BTreeMap<&String, Vec<&Way>> = BTreeMap::new();
-    for way in ways {
-        for label in way.name.iter().chain(way.refs.iter().filter(|r| bare_refs.contains(r))) {
-            roads.entry(label).or_default().push(way);
-        }
-    }
     let summarise = |(name, ways): (&String, Vec<&Way>)| {
         let refs: BTreeSet<&String> = ways.iter().flat_map(|way| &way.refs).collect();
         let Parts { surface, tunnel } = Parts::of(&ways, &window);
@@ -78,9 +70,40 @@ pub fn list(map: &RoadMap, within: Option<&Rectangle>) -> Vec<RoadSummary> {
             pieces: graph::count_pieces(&[surface, tunnel].concat()),
         }
     };
-    let mut summaries: Vec<RoadSummary> = roads.into_iter().map(summarise).collect();
+    let mut summaries: Vec<RoadSummary> =
+        by_label(map, &window).into_iter().map(summarise).collect();
     summaries.sort_by_cached_key(|road| names::sort_key(&road.name));
     summaries
+}
+
+/// The surface parts of every road that [`list`] shows, joined into lines.
+pub fn every_line(map: &RoadMap, rectangle: &Rectangle) -> Vec<RoadLine> {
+    let window = rectangle.window();
+    let lines = |(road, ways): (&String, Vec<&Way>)| {
+        joined(road, &Parts::of(&ways, &window).surface, &window)
+    };
+    by_label(map, &window).into_iter().flat_map(lines).collect()
+}
+
+fn by_label<'a>(map: &'a RoadMap, window: &Window) -> BTreeMap<&'a String, Vec<&'a Way>> {
+    let ways: Vec<&Way> = map.ways.iter().filter(|way| window.meets(way)).collect();
+    let bare_refs: BTreeSet<&String> =
+        ways.iter().filter(|way| way.name.is_none()).flat_map(|way| &way.refs).collect();
+    let mut roads: BTreeMap<&String, Vec<&Way>> = BTreeMap::new();
+    for way in ways {
+        for label in way.name.iter().chain(way.refs.iter().filter(|r| bare_refs.contains(r))) {
+            roads.entry(label).or_default().push(way);
+        }
+    }
+    roads
+}
+
+fn joined(road: &str, segments: &[Segment], window: &Window) -> Vec<RoadLine> {
+    let line = |points: Vec<Position>| RoadLine {
+        road: road.to_owned(),
+        points: points.into_iter().map(|point| window.in_unit_square(point)).collect(),
+    };
+    graph::join(segments).into_iter().map(line).collect()
 }
 
 /// The surface parts of the wanted roads inside the rectangle, joined into lines.
@@ -170,11 +193,7 @@ impl Selection {
         if pieces > 1 {
             self.notes.push(format!("{name} is in {pieces} pieces; the gaps are not drawn"));
         }
-        let line = |points: Vec<Position>| RoadLine {
-            road: road.name.clone(),
-            points: points.into_iter().map(|point| window.in_unit_square(point)).collect(),
-        };
-        self.lines.extend(graph::join(&surface).into_iter().map(line));
+        self.lines.extend(joined(&road.name, &surface, window));
         Ok(())
     }
 }

@@ -132,7 +132,7 @@ impl<'a> Directory<'a> {
 
 /// Words in lower case, without accents or punctuation. A number is a word of its own, so that
 /// `CG-2`, `cg 2` and `CG2` are one.
-fn fold(name: &str) -> String {
+pub fn fold(name: &str) -> String {
     let mut folded = String::new();
     let (mut in_number, mut word_ended) = (false, false);
     for letter in name.nfkd().flat_map(char::to_lowercase) {

@@ -42,6 +42,21 @@ impl Rectangle {
         degrees * metres_per_degree((self.south + self.north) / 2.0)
     }
 
+    /// The south-western and north-eastern corners, each as longitude and latitude.
+    pub fn corners(&self) -> [Vec2; 2] {
+        [Vec2::new(self.west, self.south), Vec2::new(self.east, self.north)]
+    }
+
+    /// The longitude and latitude of a point of the unit square.
+    pub fn at(&self, unit: Vec2) -> Vec2 {
+        let [low, high] = self.corners();
+        low + unit * (high - low)
+    }
+
+    pub fn centre(&self) -> Vec2 {
+        self.at(Vec2::splat(0.5))
+    }
+
     pub(super) fn window(&self) -> Window {
         let on_grid = |degrees: f64| (degrees * Position::PER_DEGREE).round() as i32;
         Window {

@@ -1,0 +1,74 @@
+//! Lets a person guide the arm by hand, and reads where they hold it.
+
+use proveout_core::machines::{Chain, Joints, largest_change};
+use proveout_core::programs::mycobot::Angles;
+use proveout_core::verify::Cell;
+
+use super::MyCobot;
+use super::frame::{Frame, code};
+use super::watch::believable;
+use super::wire::Wire;
+use crate::Fault;
+use crate::links::Link;
+
+/// A touch is the mean of this many readings, which must agree within this many degrees.
+const READINGS: usize = 5;
+const STEADY: f64 = 0.3;
+/// Replies that came too late for an earlier question are dropped for this many seconds.
+const STALE: f64 = 0.05;
+
+/// An arm that is moved only by hand. It is sent no target.
+pub struct Teacher<'a> {
+    wire: Wire<'a>,
+    chain: Chain,
+    /// The arm's base height, if that is not the one that the job has.
+    pub other_base_height: Option<f64>,
+}
+
+impl<'a> Teacher<'a> {
+    /// Readies the arm of a drawing job's cell, with its feed off and its servos holding.
+    pub fn connect(cell: &Cell, link: &'a mut dyn Link) -> Result<Self, Fault> {
+        let driver =
+            MyCobot::for_cell(cell).ok_or_else(|| Fault::new("this job is not for a MyCobot"))?;
+        let mut wire = Wire::new(link, driver.feed);
+        let (_, other_base_height) = driver.connect(&mut wire)?;
+        Ok(Self { wire, chain: driver.machine.chain, other_base_height })
+    }
+
+    /// The arm sags unless someone holds it.
+    pub fn release(&mut self) -> Result<(), Fault> {
+        self.send_twice(code::RELEASE_SERVOS)
+    }
+
+    /// Powers the servos again.
+    pub fn hold(&mut self) -> Result<(), Fault> {
+        self.send_twice(code::POWER_ON)
+    }
+
+    /// The angles as the arm reports them, or `None` if it is not being held still.
+    pub fn read(&mut self) -> Result<Option<Joints>, Fault> {
+        let fresh = self.wire.now() + STALE;
+        while self.wire.receive(fresh)?.is_some() {}
+        let mut readings = [[0.0; 6]; READINGS];
+        for reading in &mut readings {
+            let angles = |frame: &Frame| believable(&self.chain, Angles(frame.numbers()?));
+            let found = self.wire.ask(code::GET_ANGLES, 3, angles)?.ok_or_else(|| {
+                Fault::new("the arm reports no believable angles")
+                    .with_hint("check its power and cable")
+            })?;
+            *reading = found.radians();
+        }
+        let mean: Joints = std::array::from_fn(|joint| {
+            readings.iter().map(|reading| reading[joint]).sum::<f64>() / READINGS as f64
+        });
+        Ok(readings
+            .iter()
+            .all(|reading| largest_change(reading, &mean).to_degrees() <= STEADY / 2.0)
+            .then_some(mean))
+    }
+
+    /// A frame can be lost.
+    fn send_twice(&mut self, code: u8) -> Result<(), Fault> {
+        (0..2).try_for_each(|_| self.wire.send(&Frame::new(code, &[])))
+    }
+}

@@ -1,0 +1,93 @@
+//! From the map to the lines that the pen should leave on the model.
+
+use std::collections::BTreeMap;
+
+use super::network::{self, Rectangle};
+use super::tactile::{self, Style};
+use super::terrain::{Layout, Terrain};
+use super::{Roads, sections};
+use crate::formats::maps::{CREDIT, RoadMap};
+use crate::formats::text::quoted;
+use crate::verify::drawing::Line;
+use crate::verify::{Stats, rounded};
+use crate::{Finding, InputError, Result};
+
+/// A road that generalising moves by less than this is not worth a note, in mm.
+const UNNOTICED: f64 = 0.05;
+
+pub(super) struct Artwork {
+    /// Each dash and each pass is a line of its own.
+    pub lines: Vec<Line>,
+    pub legend: String,
+    pub findings: Vec<Finding>,
+    pub stats: Stats,
+}
+
+pub(super) fn compose(
+    job: &Roads,
+    map: &RoadMap,
+    terrain: &Terrain,
+    layout: &Layout,
+) -> Result<Artwork> {
+    let selection = network::select(map, &layout.rectangle, &job.roads)?;
+    let notes = selection.notes.iter().chain(&map.notes);
+    let mut findings: Vec<Finding> = notes.map(|note| Finding::note("map", note)).collect();
+    let on_model = |line: &network::RoadLine| {
+        Line::new(&line.road, line.points.iter().map(|&unit| layout.on_model(unit)).collect())
+    };
+    let mut lines: Vec<Line> = selection.lines.iter().map(on_model).collect();
+    let styles = styles_by_name(job, map, &layout.rectangle, &lines)?;
+
+    let (mut moved, mut stats) = (Vec::new(), Stats::new());
+    if job.generalise {
+        (lines, moved) = tactile::generalise(&lines, &job.tactile);
+        let largest = moved.iter().map(|moved| moved.distance).fold(0.0, f64::max);
+        stats.insert("max_displacement_mm".into(), rounded(largest).into());
+        moved.retain(|moved| moved.distance > UNNOTICED);
+    }
+    for moved in &moved {
+        let message = format!(
+            "{} is generalised; its largest displacement is {:.1} mm, {}",
+            quoted(&moved.road),
+            moved.distance,
+            terrain.in_words(moved.place)
+        );
+        findings.push(Finding::note("generalised", message));
+    }
+    let window = sections::window(job, terrain);
+    let shown = |place| sections::holds(window, place);
+    findings.extend(tactile::check(&lines, &job.tactile, terrain, shown, job.generalise));
+    let mut legend = tactile::legend(&lines, &styles, &moved, terrain, layout);
+    if map.is_openstreetmap() {
+        legend += &format!("\n{CREDIT}\n");
+        findings.push(Finding::note("credit", CREDIT));
+    }
+    let styled = |line: &Line| {
+        styles.get(&line.road).copied().unwrap_or_default().applied(line, &job.tactile)
+    };
+    let lines =
+        lines.iter().flat_map(styled).flat_map(|line| sections::clipped(line, window)).collect();
+    Ok(Artwork { lines, legend, findings, stats })
+}
+
+/// The job's styles, by the names that the map has for their roads.
+fn styles_by_name(
+    job: &Roads,
+    map: &RoadMap,
+    rectangle: &Rectangle,
+    lines: &[Line],
+) -> Result<BTreeMap<String, Style>> {
+    let named = |(query, &style): (&String, &Style)| {
+        let found =
+            network::select(map, rectangle, std::slice::from_ref(query))?.lines.into_iter().next();
+        let drawn = found.filter(|found| lines.iter().any(|line| line.road == found.road));
+        drawn.map(|line| (line.road, style)).ok_or_else(|| {
+            InputError::new(format!(
+                "{} has a style, but is not among the roads to draw",
+                quoted(query)
+            ))
+            .with_hint("name it in --style as it is named in --road")
+        })
+    };
+    job.styles.iter().map(named).collect()
+}
