@@ -69,6 +69,9 @@ pub struct Photos {
     /// Go on without whatever runs off the frame
     #[arg(long)]
     skip_cut_off: bool,
+    /// The pieces are closed lines drawn on paper, not yet cut out
+    #[arg(long)]
+    drawn: bool,
 }
 
 #[derive(Args)]
@@ -172,6 +175,7 @@ impl Photos {
             threshold,
             least_area,
             skip_cut_off,
+            drawn,
         } = *self;
         TraceSettings {
             reference: Reference { square, sheet, markers, at },
@@ -179,6 +183,7 @@ impl Photos {
             threshold,
             least_area,
             skip_cut_off,
+            drawn,
         }
     }
 }

@@ -290,6 +290,7 @@ impl Session<'_> {
                         advanced = now;
                     }
                     self.answer_state(&status, &latest)?;
+                    self.operator.reported(&track.axes()[..job.motion().axis_count()]);
                     if !reading.steps.is_empty() {
                         self.operator.progress(
                             track.line(),

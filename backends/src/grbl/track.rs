@@ -38,6 +38,15 @@ impl<'a> Track<'a> {
         self.reading.steps.get(self.step).map_or(0, |step| step.line)
     }
 
+    /// Where the head is, as a motion has it. A solenoid reports nothing, so the step stands in.
+    pub fn axes(&self) -> Position {
+        let [x, y, mut height, angle] = self.position;
+        if self.reading.table.letters()[2].is_none() {
+            height = self.reading.steps.get(self.step).map_or(height, |step| step.to[2]);
+        }
+        [x, y, height, angle.to_radians()]
+    }
+
     /// The next line of the program has gone out.
     pub fn release(&mut self, line: u32) {
         self.released +=

@@ -150,10 +150,10 @@ impl Device for Emulator {
         while (self.ticks + 1) as f64 * f64::from(TICK) <= now {
             self.ticks += 1;
             self.tick();
+            if self.striking != Some(Mishap::Silence) {
+                sent.extend(self.sent.bytes());
+            }
+            self.sent.clear();
         }
-        if self.striking != Some(Mishap::Silence) {
-            sent.extend(self.sent.bytes());
-        }
-        self.sent.clear();
     }
 }

@@ -119,6 +119,7 @@ fn choose_size(
         (Some(asked), ..) => find(asked).map(Some).ok_or_else(|| {
             InputError::new(format!("the file has no size {}", quoted(asked))).with_hint(hint)
         }),
+        (None, _, [only]) => Ok(Some(only.clone())),
         (None, Some(sample), _) => {
             notes.push(format!(
                 "no --size was given, so the sample size {} is read, of {listed}",
@@ -126,7 +127,6 @@ fn choose_size(
             ));
             Ok(Some(sample))
         }
-        (None, None, [only]) => Ok(Some(only.clone())),
         _ => {
             Err(InputError::new("the file has several sizes and names no sample size")
                 .with_hint(hint))

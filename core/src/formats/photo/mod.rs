@@ -54,12 +54,21 @@ pub struct TraceSettings {
     pub least_area: f64,
     /// Whether to go on without the pieces that run off the frame.
     pub skip_cut_off: bool,
+    /// Whether the pieces are closed lines drawn on paper, and not yet cut out.
+    pub drawn: bool,
 }
 
 impl Default for TraceSettings {
     fn default() -> Self {
         let reference = Reference::default();
-        Self { reference, tolerance: 0.15, threshold: None, least_area: 200.0, skip_cut_off: false }
+        Self {
+            reference,
+            tolerance: 0.15,
+            threshold: None,
+            least_area: 200.0,
+            skip_cut_off: false,
+            drawn: false,
+        }
     }
 }
 
@@ -129,7 +138,10 @@ fn trace_marking(photo: &Photo, settings: &TraceSettings, marks: &mut Vec<Mark>)
     let regions = segment::pieces(&small, &found, settings, &mut notes);
     let mut pieces = Vec::new();
     for (index, region) in regions.whole.iter().enumerate() {
-        let (piece, pixels) = outline::measure(photo, &small, &found, region, settings.tolerance);
+        let (piece, pixels) = outline::measure(photo, &small, &found, region, settings);
+        if outline::is_ragged(&piece.outline) {
+            notes.push(format!("piece {} has a ragged outline, as if parts of it have the table's shade; look at the marked-up picture", index + 1));
+        }
         for (ring, label) in
             pixels.into_iter().zip(std::iter::successors(Some(index + 1), |_| Some(0)))
         {
@@ -153,7 +165,7 @@ fn trace_marking(photo: &Photo, settings: &TraceSettings, marks: &mut Vec<Mark>)
     }
     if pieces.is_empty() {
         return Err(InputError::new(format!("found {}, but no piece", found.description))
-            .with_hint("lay the pieces on a plain table of another shade, or lower --threshold"));
+            .with_hint("lay the pieces on a plain table of another shade, or lower --threshold; for outlines drawn on paper, give --drawn"));
     }
     Ok(Traced {
         pieces,
@@ -163,3 +175,6 @@ fn trace_marking(photo: &Photo, settings: &TraceSettings, marks: &mut Vec<Mark>)
         notes,
     })
 }
+
+#[cfg(test)]
+mod tests;

@@ -5,9 +5,12 @@ use rayon::prelude::*;
 use super::raster::{Photo, median};
 use super::reference::Found;
 use super::segment::Region;
-use super::{TracedPiece, tracer};
+use super::{TraceSettings, TracedPiece, tracer};
 use crate::geometry::Vec2;
-use crate::geometry::polygon::ring::signed_area;
+use crate::geometry::polygon::ring::{self, signed_area};
+
+/// How far to each side a drawn line is looked for, in mm.
+const LINE_SEARCH: f64 = 1.2;
 
 /// The piece, and its rings in pixels for the overlay.
 pub(super) fn measure(
@@ -15,12 +18,14 @@ pub(super) fn measure(
     small: &Photo,
     found: &Found,
     region: &Region,
-    tolerance: f64,
+    settings: &TraceSettings,
 ) -> (TracedPiece, Vec<Vec<Vec2>>) {
     let scale =
         region.outline.iter().step_by(50).map(|&p| found.plane.scale_at(p)).fold(0.0, f64::max);
+    let (tolerance, line) =
+        (settings.tolerance, settings.drawn.then_some(LINE_SEARCH / scale + 2.0));
     let trace = |border: &Vec<Vec2>| {
-        let edge = on_true_edge(photo, found, border, small.reduction as f64);
+        let edge = on_true_edge(photo, found, border, small.reduction as f64, line);
         // Perspective keeps lines straight, so points chosen in pixels serve on the table too.
         tracer::representative_points(&edge, found.finder.reach, tolerance / scale)
     };
@@ -45,8 +50,20 @@ pub(super) fn measure(
     (piece, pixels)
 }
 
-/// Moves each point of a border along its normal to where the photo's edge is.
-fn on_true_edge(photo: &Photo, found: &Found, border: &[Vec2], reduction: f64) -> Vec<Vec2> {
+/// Whether an outline has much more edge in fine detail than scissors would leave.
+pub(super) fn is_ragged(outline: &[Vec2]) -> bool {
+    ring::length(outline) > 1.2 * ring::length(&ring::simplified(outline, 2.0))
+}
+
+/// Moves each point of a border along its normal to where the photo's edge is, or to the middle of
+/// a drawn `line` within so many pixels.
+fn on_true_edge(
+    photo: &Photo,
+    found: &Found,
+    border: &[Vec2],
+    reduction: f64,
+    line: Option<f64>,
+) -> Vec<Vec2> {
     let count = border.len();
     let around =
         |at: usize, by: isize| border[(at as isize + by).rem_euclid(count as isize) as usize];
@@ -54,20 +71,25 @@ fn on_true_edge(photo: &Photo, found: &Found, border: &[Vec2], reduction: f64) -
         let near = (around(at, -1) + 2.0 * around(at, 0) + around(at, 1)) / 4.0;
         let along = around(at, 3) + around(at, 2) - around(at, -2) - around(at, -3);
         let normal = along.normalize_or(Vec2::X).perp();
-        (
-            near,
-            normal,
-            found.finder.find(photo, near, normal, 1.5 * reduction + 0.6 * found.finder.reach),
-        )
+        let seen = match line {
+            Some(search) => found
+                .finder
+                .find_line(photo, near + normal * search / 4.0, normal, search)
+                .map(|at| (at, 1.0)),
+            None => found
+                .finder
+                .find(photo, near, normal, 1.5 * reduction + 0.6 * found.finder.reach)
+                .map(|edge| (edge.at, edge.contrast)),
+        };
+        (near, normal, seen)
     };
     let looks: Vec<_> = (0..count).into_par_iter().map(look).collect();
     let nearby = |at: usize, reach: usize| {
         (0..=2 * reach).map(move |by| (at + by + count * reach - reach) % count)
     };
-    let shift = |at: usize| {
-        looks[at].2.as_ref().map(|edge| (edge.at - looks[at].0).dot(looks[at].1) as f32)
-    };
-    let contrast = |at: usize| looks[at].2.as_ref().map(|edge| edge.contrast);
+    let shift =
+        |at: usize| looks[at].2.map(|(edge, _)| (edge - looks[at].0).dot(looks[at].1) as f32);
+    let contrast = |at: usize| looks[at].2.map(|(_, contrast)| contrast);
     // Where a pencil line meets the edge, the contrast drops and the edge found is the line's.
     let is_sound = |at: usize| {
         let usual = median(&mut nearby(at, 15).filter_map(contrast).collect::<Vec<_>>());

@@ -2,7 +2,7 @@
 
 use super::TraceSettings;
 use super::background;
-use super::chain::{Mask, groups};
+use super::chain::{Mask, groups, neighbours};
 use super::quads::Quad;
 use super::raster::{Photo, median};
 use super::reference::Found;
@@ -86,11 +86,17 @@ impl Scene<'_> {
             Some(percent) => -(1.0 - percent as f32 / 100.0).ln(),
             None => background::threshold(&contrast, area),
         };
-        let mask = self.binarise(&contrast, threshold);
+        let mask = match self.settings.drawn {
+            true => self.enclosed(&contrast, threshold),
+            false => self.binarise(&contrast, threshold),
+        };
         let rings = mask.borders(8).into_iter().map(|chain| chain.points());
         let (mut outlines, holes): (Vec<_>, Vec<_>) =
             rings.partition(|ring| signed_area(ring) > 0.0);
-        let size = |ring: &[Vec2]| signed_area(ring).abs() * self.scale * self.scale;
+        let size = |ring: &[Vec2]| {
+            let scale = self.found.plane.scale_at(self.small.to_original(ring[0]));
+            signed_area(ring).abs() * (scale * self.small.reduction as f64).powi(2)
+        };
         let count = outlines.len();
         outlines.retain(|ring| size(ring) >= self.settings.least_area);
         let specks = count - outlines.len();
@@ -99,8 +105,6 @@ impl Scene<'_> {
             holes.into_iter().filter(|ring| size(ring) > NARROWEST_HOLE.powi(2)).collect();
         let centres: Vec<Vec2> =
             self.found.quads.iter().map(|q| self.small.to_reduced(q.centre())).collect();
-        let reference_area =
-            (self.found.quads[0].side() / self.small.reduction as f64 * self.scale).powi(2);
         let original =
             |ring: &[Vec2]| ring.iter().map(|&p| self.small.to_original(p)).collect::<Vec<_>>();
         let (mut regions, mut stage, mut cut_off) = (Regions::default(), None, Vec::new());
@@ -113,18 +117,27 @@ impl Scene<'_> {
             }) {
                 continue;
             }
-            let carried = centres.iter().filter(|&&centre| contains(outline, centre)).count();
+            let carried = self
+                .found
+                .quads
+                .iter()
+                .zip(&centres)
+                .filter(|(_, centre)| contains(outline, **centre));
+            let areas: Vec<f64> = carried
+                .map(|(quad, _)| (quad.side() / self.small.reduction as f64).powi(2))
+                .collect();
+            // How many times larger it is than the references that it holds.
+            let excess = signed_area(outline) / areas.iter().sum::<f64>().max(1.0);
             let touches = |p: &Vec2| {
                 [(1, 0), (-1, 0), (0, 1), (0, -1)]
                     .iter()
                     .any(|(x, y)| !area.at(p.x as i32 + x, p.y as i32 + y))
             };
             let quad = Quad::of_border(outline);
-            let is_reference = size(outline) < 1.2 * reference_area;
-            let is_margin =
-                !self.found.is_sheet && size(outline) < 2.6 * reference_area * carried as f64;
+            let is_reference = excess < 1.2;
+            let is_margin = !self.found.is_sheet && excess < 3.0;
             // A tool on the middle of a sheet holds the sheet's centre, but not the sheet.
-            let carried = if size(outline) > 0.7 * reference_area { carried } else { 0 };
+            let carried = if excess > 0.7 { areas.len() } else { 0 };
             if carried > 0 && (quad.is_some() || is_reference || is_margin || carried == 4) {
                 let roomy = self.found.is_sheet || !(is_reference || is_margin);
                 stage = stage.or(quad.filter(|_| roomy));
@@ -181,11 +194,33 @@ impl Scene<'_> {
         regions.notes.dedup();
         if specks > 0 {
             regions.notes.push(format!(
-                "{specks} marks under {} mm² were left out (--least-area)",
+                "marks under {} mm² were left out (--least-area)",
                 self.settings.least_area
             ));
         }
         (regions, stage)
+    }
+
+    fn line_radius(&self) -> usize {
+        ((WIDEST_LINE / self.scale - 1.0) / 2.0).round().clamp(1.0, 8.0) as usize
+    }
+
+    /// What the dark lines enclose, without the lines that stick out of it.
+    fn enclosed(&self, contrast: &[f32], threshold: f32) -> Mask {
+        let (width, height, radius) = (self.small.width, self.small.height, self.line_radius());
+        let ink = Mask {
+            width,
+            height,
+            bits: contrast.iter().map(|&value| value < -threshold).collect(),
+        };
+        let mut mask = ink.spread(true, radius).spread(false, radius);
+        let is_at_frame = |&at: &usize| neighbours(at, [width, height]).count() < 4;
+        for group in groups([width, height], |at| !mask.bits[at], |_, _| true) {
+            if !group.iter().any(is_at_frame) {
+                group.into_iter().for_each(|at| mask.bits[at] = true);
+            }
+        }
+        mask.spread(false, radius).spread(true, radius)
     }
 
     fn binarise(&self, contrast: &[f32], threshold: f32) -> Mask {
@@ -196,7 +231,7 @@ impl Scene<'_> {
         let dark = if lighter > darker { (2.0 * threshold).max(0.6) } else { threshold };
         let bits = contrast.iter().map(|&value| value > threshold || value < -dark).collect();
         let raw = Mask { width, height, bits };
-        let radius = ((WIDEST_LINE / self.scale - 1.0) / 2.0).round().clamp(1.0, 8.0) as usize;
+        let radius = self.line_radius();
         let tip = ((2 * radius + 1) as f64 * LONGEST_TIP / self.scale * 0.7) as usize;
         // Thin lines on the table go first, or closing would join them to the pieces.
         let mut opened = raw.spread(false, radius).spread(true, radius);

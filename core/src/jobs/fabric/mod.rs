@@ -5,6 +5,7 @@ mod layout;
 mod path;
 mod post;
 mod sources;
+mod travel;
 
 pub use sources::{Source, is_source, read_source};
 
@@ -149,10 +150,12 @@ impl Task for Fabric {
         if !cutting.pieces.is_empty() {
             drawings.extend(drawings::all(&cutting, &stem, self.hpgl_units_per_mm)?);
         }
-        let program =
-            given.unwrap_or_else(|| post::write(&runs, &cutting, &work, self.speed, &stem));
+        let obstacles: Vec<_> = setup.fixtures(&work).collect();
+        let clamps = travel::Clamps::new(&obstacles, &cutting.table);
+        let program = given
+            .unwrap_or_else(|| post::write(&runs, &cutting, &work, &clamps, self.speed, &stem));
         let mut cell = cutting.into_cell(setup.margins.or(MARGINS)?);
-        (cell.work, cell.obstacles) = (work, setup.fixtures(&work).collect());
+        (cell.work, cell.obstacles) = (work, obstacles);
         let plan = Plan { findings, stats: lay.stats, ..Plan::new(&setup.name, cell, program) };
         Ok(Planned { plan, drawings, work: Some(place) })
     }

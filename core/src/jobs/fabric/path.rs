@@ -54,7 +54,7 @@ pub(super) fn plan(pieces: &[Laid], cloth: Vec2, overcut: f64, knife: &Knife) ->
     runs
 }
 
-fn take_nearest<T>(items: &mut Vec<T>, distance: impl Fn(&T) -> f64) -> Option<T> {
+pub(super) fn take_nearest<T>(items: &mut Vec<T>, distance: impl Fn(&T) -> f64) -> Option<T> {
     let nearest =
         (0..items.len()).min_by(|&a, &b| distance(&items[a]).total_cmp(&distance(&items[b])))?;
     Some(items.remove(nearest))

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use super::path::{Run, turn_at};
+use super::travel::Clamps;
 use crate::formats::gcode::{Number, comment_text, rounded};
 use crate::geometry::{Pose, Vec2};
 use crate::machines::table::{Controller, Knife, Lift, Table};
@@ -29,23 +30,31 @@ pub(super) fn write(
     runs: &[Run],
     cutting: &Cutting,
     work: &Pose,
+    clamps: &Clamps,
     speed: f64,
     stem: &str,
 ) -> Program {
     let (table, knife) = (&cutting.table, &cutting.knife);
-    let (mut commands, mut angle) = (vec![Command::Vacuum], 0.0);
+    let (mut commands, mut here) = (vec![Command::Vacuum], table.start());
+    let travel = |from: Position, to: Position| {
+        let corners = clamps.detour(Vec2::from_slice(&from), Vec2::from_slice(&to)).into_iter();
+        corners
+            .map(move |corner| [corner.x, corner.y, to[2], to[3]])
+            .chain([to])
+            .map(Command::Travel)
+    };
     for run in runs {
         let on_table: Run = run.iter().map(|point| (work * point.extend(0.0)).truncate()).collect();
         let steered = steer(&on_table);
         let mut rest = &steered[..];
         while rest.len() > 1 {
-            let (count, winding) = within_wind_up(rest, angle, knife.wind_up);
+            let (count, winding) = within_wind_up(rest, here[3], knife.wind_up);
             let axes = |&(tip, heading): &(Vec2, f64)| {
                 let axis = tip + knife.offset * Vec2::from_angle(heading.to_radians());
                 [axis.x, axis.y, 0.0, heading + winding].map(|value| rounded(value, 3))
             };
             let positions: Vec<Position> = rest[..count].iter().map(axes).collect();
-            commands.extend([Command::Travel(positions[0]), Command::Blade { down: true }]);
+            commands.extend(travel(here, positions[0]).chain([Command::Blade { down: true }]));
             for pair in positions.windows(2) {
                 let change = |axis: usize| (pair[1][axis] - pair[0][axis]).abs();
                 let along = change(0).hypot(change(1)) / speed.min(HEADROOM * table.speed);
@@ -55,10 +64,10 @@ pub(super) fn write(
                 ));
             }
             commands.push(Command::Blade { down: false });
-            (angle, rest) = (positions[count - 1][3], &rest[count - 1..]);
+            (here, rest) = (positions[count - 1], &rest[count - 1..]);
         }
     }
-    commands.push(Command::Travel(table.start()));
+    commands.extend(travel(here, table.start()));
     match table.controller {
         Controller::Servo => Program::single(format!("{stem}.servo"), servo_text(&commands, knife)),
         _ => Program::single(format!("{stem}.gcode"), gcode_text(&commands, table, knife, stem)),

@@ -15,7 +15,8 @@ fn cut(piece: Piece, job: &Fabric, machine: &str, change: impl Fn(&mut Knife)) -
     let lay = layout::lay_out(job, &[(piece, None)], table.travel.into(), job.margin).unwrap();
     let runs = path::plan(&lay.pieces, lay.cloth, job.overcut, &knife);
     let cutting = Cutting { table, knife, cloth: lay.cloth, thickness: 1.0, pieces: lay.pieces };
-    let program = post::write(&runs, &cutting, &Pose::IDENTITY, job.speed, "test");
+    let clamps = travel::Clamps::new(&[], &cutting.table);
+    let program = post::write(&runs, &cutting, &Pose::IDENTITY, &clamps, job.speed, "test");
     verify(Plan {
         findings: lay.findings,
         ..Plan::new("test", cutting.into_cell(MARGINS), program)
@@ -68,12 +69,7 @@ fn too_much_for_the_cloth_is_refused_or_cut_in_lays() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 40,
-        rng_seed: proptest::test_runner::RngSeed::Fixed(5),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(crate::testing::seeded(40))]
 
     #[test]
     fn whatever_is_planned_is_proven(

@@ -170,9 +170,9 @@ pub fn read(bytes: &[u8], table: &Table, cloth: f64) -> Result<Read> {
     }
     let (steps, motion, findings) = recorder.finish(cloth);
     let unchecked = vec![
-        "the homing cycle, and that the head stands at the machine file's `home` after it"
+        "The homing cycle, and that the head stands at the machine file's `home` after it."
             .to_owned(),
-        "the controller's own calibration, and steps or encoder counts that it loses".to_owned(),
+        "The controller's own calibration, and steps or encoder counts that it loses.".to_owned(),
     ];
     Ok(Read {
         reading: Reading { table: table.clone(), steps, lines },

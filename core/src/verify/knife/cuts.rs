@@ -38,7 +38,9 @@ pub(super) fn check(cutting: &Cutting, cuts: &[Cut], locator: Locator) -> Vec<Fi
         ));
     }
     if !cutting.pieces.is_empty() {
-        let made = Lines::new(cuts.iter().map(|cut| cut.tips).collect());
+        // A blade that stops short of the mat only scores the cloth.
+        let through = cuts.iter().filter(|cut| cut.step.from[2].max(cut.step.to[2]) <= 0.0);
+        let made = Lines::new(through.map(|cut| cut.tips).collect());
         let of_piece = |piece| check_piece(piece, cuts, &made, locator);
         findings.par_extend(cutting.pieces.par_iter().flat_map_iter(of_piece));
     }

@@ -79,16 +79,15 @@ impl Process for Cutting {
         findings.extend(blade::check(self, &cuts, &reading.steps, locator));
         findings.extend(cuts::check(self, &cuts, locator));
         unchecked.push(
-            "that the cloth lies where the scene says, flat, and does not stretch or creep"
+            "That the cloth lies where the scene says, flat, and does not stretch or creep."
                 .to_owned(),
         );
         unchecked.push(
-            "the width of the blade: its edge may cut a little ahead of its tip in thick cloth"
+            "The width of the blade: its edge may cut a little ahead of its tip in thick cloth."
                 .to_owned(),
         );
         if self.pieces.is_empty() {
-            unchecked
-                .push("whether a cut runs into a piece, since no pattern was given".to_owned());
+            unchecked.push("Whether a cut runs into a piece: no scene gives a pattern.".to_owned());
         }
         let length = cuts.iter().fold(0.0, |sum, cut| sum + cut.tips[0].distance(cut.tips[1]));
         let plunges = cuts.iter().filter(|cut| cut.step.from[2] >= self.thickness).count();
