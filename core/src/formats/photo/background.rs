@@ -60,8 +60,18 @@ fn table_cells(cells: &[Option<Colour>], grid: [usize; 2]) -> Vec<bool> {
     let step = |a: usize, b: usize| Some(difference(cells[a]?, cells[b]?).abs());
     let mut steps: Vec<f32> = (1..cells.len()).filter_map(|cell| step(cell - 1, cell)).collect();
     let gentle = GENTLE.max(3.0 * median(&mut steps));
-    let mut stretches =
-        groups(grid, |cell| cells[cell].is_some(), |a, b| step(a, b).is_some_and(|s| s < gentle));
+    // Cells along a faint edge take every shade between, and would lead from table to paper.
+    let is_edge = |cell: usize| {
+        let around = || neighbours(cell, grid);
+        around().any(|a| {
+            around().any(|b| a + b == 2 * cell && step(a, b).is_some_and(|s| s > 1.6 * gentle))
+        })
+    };
+    let mut stretches = groups(
+        grid,
+        |cell| cells[cell].is_some() && !is_edge(cell),
+        |a, b| step(a, b).is_some_and(|s| s < gentle),
+    );
     let on_border =
         |cell: usize| neighbours(cell, grid).filter(|&other| cells[other].is_some()).count() < 4;
     stretches.retain(|stretch| stretch.iter().any(|&cell| on_border(cell)));

@@ -79,6 +79,8 @@ pub struct TracedPiece {
     pub holes: Vec<Vec<Vec2>>,
     /// How far any point of the outline may be from the truth, for a flat piece and a true lens.
     pub error: f64,
+    /// Whether it has much more edge in fine detail than scissors would leave.
+    pub is_ragged: bool,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -134,14 +136,39 @@ impl TraceSettings {
 fn trace_marking(photo: &Photo, settings: &TraceSettings, marks: &mut Vec<Mark>) -> Result<Traced> {
     let small = photo.reduced(raster::WORKING_SIDE);
     let found = reference::find(photo, &small, &settings.reference, marks)?;
+    let known = marks.len();
+    let traced = trace_pieces(photo, &small, &found, settings, marks)?;
+    let is_clean = |traced: &Traced| !traced.pieces.iter().any(|piece| piece.is_ragged);
+    if is_clean(&traced) || settings.drawn {
+        return Ok(traced);
+    }
+    // A mottled thing, parts of which have the table's shade, may still have a dark line all round.
+    let (drawn, mut other_marks) = (TraceSettings { drawn: true, ..settings.clone() }, Vec::new());
+    match trace_pieces(photo, &small, &found, &drawn, &mut other_marks) {
+        Ok(mut other) if is_clean(&other) && other.pieces.len() == traced.pieces.len() => {
+            marks.splice(known.., other_marks);
+            other.notes.push(
+                "the pieces have no clear edge, so the dark line around each is followed (--drawn)"
+                    .to_owned(),
+            );
+            Ok(other)
+        }
+        _ => Ok(traced),
+    }
+}
+
+fn trace_pieces(
+    photo: &Photo,
+    small: &Photo,
+    found: &reference::Found,
+    settings: &TraceSettings,
+    marks: &mut Vec<Mark>,
+) -> Result<Traced> {
     let mut notes = found.notes.clone();
-    let regions = segment::pieces(&small, &found, settings, &mut notes);
+    let regions = segment::pieces(small, found, settings, &mut notes);
     let mut pieces = Vec::new();
     for (index, region) in regions.whole.iter().enumerate() {
-        let (piece, pixels) = outline::measure(photo, &small, &found, region, settings);
-        if outline::is_ragged(&piece.outline) {
-            notes.push(format!("piece {} has a ragged outline, as if parts of it have the table's shade; look at the marked-up picture", index + 1));
-        }
+        let (piece, pixels) = outline::measure(photo, small, found, region, settings);
         for (ring, label) in
             pixels.into_iter().zip(std::iter::successors(Some(index + 1), |_| Some(0)))
         {
@@ -171,7 +198,7 @@ fn trace_marking(photo: &Photo, settings: &TraceSettings, marks: &mut Vec<Mark>)
         pieces,
         reference_centres: found.quads.iter().map(quads::Quad::centre).collect(),
         mm_per_pixel: found.plane.scale_at(photo.size() / 2.0),
-        reference: found.description,
+        reference: found.description.clone(),
         notes,
     })
 }

@@ -25,7 +25,9 @@ pub(super) fn measure(
     let (tolerance, line) =
         (settings.tolerance, settings.drawn.then_some(LINE_SEARCH / scale + 2.0));
     let trace = |border: &Vec<Vec2>| {
-        let edge = on_true_edge(photo, found, border, small.reduction as f64, line);
+        // The first look gives better normals for the second, which matters most in a notch.
+        let first = on_true_edge(photo, found, border, small.reduction as f64, line);
+        let edge = on_true_edge(photo, found, &evenly_spaced(&first), 1.0, line);
         // Perspective keeps lines straight, so points chosen in pixels serve on the table too.
         tracer::representative_points(&edge, found.finder.reach, tolerance / scale)
     };
@@ -38,8 +40,10 @@ pub(super) fn measure(
         }
         ring
     };
+    let outline = on_table(&pixels[0], 1.0);
     let piece = TracedPiece {
-        outline: on_table(&pixels[0], 1.0),
+        is_ragged: ring::length(&outline) > 1.2 * ring::length(&ring::simplified(&outline, 2.0)),
+        outline,
         holes: pixels[1..]
             .iter()
             .filter(|hole| hole.len() >= 3)
@@ -48,11 +52,6 @@ pub(super) fn measure(
         error: found.plane.shape_error(&region.outline) + tolerance + scale,
     };
     (piece, pixels)
-}
-
-/// Whether an outline has much more edge in fine detail than scissors would leave.
-pub(super) fn is_ragged(outline: &[Vec2]) -> bool {
-    ring::length(outline) > 1.2 * ring::length(&ring::simplified(outline, 2.0))
 }
 
 /// Moves each point of a border along its normal to where the photo's edge is, or to the middle of
@@ -110,5 +109,26 @@ fn on_true_edge(
             None => Some(near + normal * f64::from(usual)),
         }
     };
-    (0..count).filter_map(place).collect()
+    // Normals cross inside a sharp corner, which would make the edge double back.
+    let mut edge: Vec<Vec2> = Vec::new();
+    for (at, point) in (0..count).filter_map(|at| Some((at, place(at)?))) {
+        if edge.last().is_none_or(|&last| (point - last).perp_dot(looks[at].1) > 0.0) {
+            edge.push(point);
+        }
+    }
+    if edge.len() < 3 { border.to_vec() } else { edge }
+}
+
+/// The same ring with a point about every pixel.
+fn evenly_spaced(border: &[Vec2]) -> Vec<Vec2> {
+    let (mut points, mut ahead) = (Vec::new(), 0.0);
+    for (from, to) in ring::edges(border) {
+        let length = from.distance(to);
+        while ahead < length {
+            points.push(from.lerp(to, ahead / length));
+            ahead += 1.0;
+        }
+        ahead -= length;
+    }
+    if points.len() < 3 { border.to_vec() } else { points }
 }

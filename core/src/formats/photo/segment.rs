@@ -236,8 +236,19 @@ impl Scene<'_> {
         // Thin lines on the table go first, or closing would join them to the pieces.
         let mut opened = raw.spread(false, radius).spread(true, radius);
         let near_paper = opened.spread(true, 2 * radius + 1);
+        // A faint line, as on a cutting mat, falls into dashes that would each pass for a tip.
+        let mut lines = Mask { width, height, bits: vec![false; raw.bits.len()] };
+        let is_faint = |at: usize| {
+            (contrast[at] > 0.5 * threshold || contrast[at] < -0.5 * dark) && !near_paper.bits[at]
+        };
+        let long = groups([width, height], is_faint, |_, _| true)
+            .into_iter()
+            .filter(|group| group.len() > tip);
+        long.flatten().for_each(|at| lines.bits[at] = true);
+        let lines = lines.spread(true, 2 * radius + 2);
         for group in groups([width, height], |at| raw.bits[at] && !opened.bits[at], |_, _| true) {
-            if group.len() <= tip && group.iter().any(|&at| near_paper.bits[at]) {
+            let is_near = |mask: &Mask| group.iter().any(|&at| mask.bits[at]);
+            if group.len() <= tip && is_near(&near_paper) && !is_near(&lines) {
                 group.into_iter().for_each(|at| opened.bits[at] = true);
             }
         }
@@ -245,7 +256,9 @@ impl Scene<'_> {
         let table = closed.spread(false, 1);
         for group in groups([width, height], |at| closed.bits[at] && !opened.bits[at], |_, _| true)
         {
-            let is_bare = group.iter().any(|&at| contrast[at].abs() < 0.4 * threshold);
+            // The very tip of a notch is too blurred to show bare table.
+            let is_bare = group.len() <= (2 * radius + 1).pow(2)
+                || group.iter().any(|&at| contrast[at].abs() < 0.4 * threshold);
             let mouths = group.iter().filter(|&&at| !table.bits[at]);
             let place = |at: &usize| Vec2::new((at % width) as f64, (at / width) as f64);
             let (low, high) = mouths

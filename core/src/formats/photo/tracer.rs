@@ -7,6 +7,8 @@ use crate::geometry::Vec2;
 const CORNER: f64 = 28.0;
 /// The moving vector may turn this far from the fixed one before a new point is set.
 const TURN: f64 = 6.0;
+/// Points that scatter less than this about a line lie on it, in pixels.
+const STRAIGHT: f64 = 0.15;
 
 /// `blur` is how far from a corner its rounding reaches. No point of the border, once its corners
 /// are restored, is further than `tolerance` from the result.
@@ -23,7 +25,7 @@ pub(super) fn representative_points(border: &[Vec2], blur: f64, tolerance: f64) 
     let corners = corners(border, arm);
     if corners.is_empty() {
         let stretch: Vec<Vec2> = (0..=count).map(point).collect();
-        return trace_stretch(&smoothed(&stretch), arm, tolerance);
+        return trace_stretch(&smoothed(&stretch, rounded), arm, tolerance);
     }
     let total = corners.len();
     let next =
@@ -37,8 +39,9 @@ pub(super) fn representative_points(border: &[Vec2], blur: f64, tolerance: f64) 
     let sides: Vec<Vec<Vec2>> = (0..total).map(side).collect();
     let sharpened = |index: usize| {
         let (before, after) = (&sides[(index + total - 1) % total], &sides[index]);
-        let arriving = Line::fit(&before[before.len().saturating_sub(2 * arm)..])?;
-        let leaving = Line::fit(&after[..after.len().min(2 * arm)])?;
+        let arriving =
+            longest_straight(arm, |count| &before[before.len().saturating_sub(count)..])?;
+        let leaving = longest_straight(arm, |count| &after[..after.len().min(count)])?;
         let opening = (before[before.len().saturating_sub(2 * arm)] - point(corners[index]))
             .angle_to(after[after.len().min(2 * arm) - 1] - point(corners[index]));
         let reach = blur * (0.6 / (opening.abs() / 2.0).sin()).clamp(1.0, 4.0);
@@ -48,10 +51,17 @@ pub(super) fn representative_points(border: &[Vec2], blur: f64, tolerance: f64) 
         (0..total).map(|at| sharpened(at).unwrap_or(point(corners[at]))).collect();
     let mut points = Vec::new();
     for (index, side) in sides.iter().enumerate() {
-        let stretch = [&[tips[index]], &smoothed(side)[..], &[tips[(index + 1) % total]]].concat();
+        let stretch =
+            [&[tips[index]], &smoothed(side, rounded)[..], &[tips[(index + 1) % total]]].concat();
         points.extend(trace_stretch(&stretch, arm, tolerance));
     }
     points
+}
+
+/// The line through as many of the points `nearest` to a corner as show no bend.
+fn longest_straight<'a>(arm: usize, nearest: impl Fn(usize) -> &'a [Vec2]) -> Option<Line> {
+    let longer = [4, 8].into_iter().filter_map(|arms| Line::fit(nearest(arms * arm)));
+    longer.take_while(|line| line.scatter < STRAIGHT).last().or_else(|| Line::fit(nearest(2 * arm)))
 }
 
 /// Where the border turns most, among places where it turns sharply.
@@ -77,9 +87,10 @@ fn corners(border: &[Vec2], arm: usize) -> Vec<usize> {
     (0..count).filter(is_corner).collect()
 }
 
-fn smoothed(points: &[Vec2]) -> Vec<Vec2> {
+/// Noise is as wide as the blur, so each point becomes the mean of those within `reach`.
+fn smoothed(points: &[Vec2], reach: usize) -> Vec<Vec2> {
     let mean = |at: usize| {
-        let reach = at.min(points.len() - 1 - at).min(2);
+        let reach = at.min(points.len() - 1 - at).min(reach);
         points[at - reach..=at + reach].iter().sum::<Vec2>() / (2 * reach + 1) as f64
     };
     (0..points.len()).map(mean).collect()

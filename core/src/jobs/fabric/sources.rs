@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::Fabric;
 use crate::files::{Files, file_name, file_stem};
-use crate::formats::pattern::{self, Pattern, Piece, ReadSettings};
+use crate::formats::pattern::{self, Inner, Pattern, Piece, ReadSettings};
 use crate::formats::photo::{self, Photo, TraceSettings, Traced};
 use crate::formats::text::quoted;
 use crate::geometry::Vec2;
@@ -44,7 +44,12 @@ pub fn read_source(
     if let Some(overlay) = overlay {
         *overlay = tracing.overlay(&picture)?;
     }
-    let traced = tracing.result?;
+    let mut traced = tracing.result?;
+    if file.inner == Inner::Ignore {
+        traced.pieces.iter_mut().for_each(|piece| piece.holes.clear());
+    } else if traced.pieces.iter().any(|piece| !piece.holes.is_empty()) {
+        traced.notes.push("patches of the table's shade inside a piece are cut out; if they are print, give --inner ignore".to_owned());
+    }
     let numbered = traced.pieces.iter().zip(1..);
     let pieces = numbered.map(|(piece, number)| {
         Piece::new(&format!("piece {number}"), &piece.outline, &piece.holes)
@@ -141,6 +146,13 @@ pub(super) fn gather(job: &Fabric, files: &Files) -> Result<Gathered> {
                 .grain
                 .or(job.grain.map(|degrees| Vec2::from_angle(degrees.to_radians())))
                 .or(Some(usual));
+            if traced.as_ref().is_some_and(|traced| traced.pieces[index].is_ragged) {
+                let message = format!(
+                    "{} has a ragged outline, as if parts of it have the table's shade; look at the marked-up picture",
+                    quoted(&piece.name)
+                );
+                all.findings.push(Finding::warning("ragged_outline", message));
+            }
             all.pieces.push((piece, traced.as_ref().map(|traced| traced.pieces[index].error)));
         }
         if traced.is_some() {

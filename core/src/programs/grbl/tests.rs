@@ -91,3 +91,12 @@ fn a_servo_program_gives_the_same_steps() {
     assert_eq!(servo.reading.steps[2].to, [10.0, 0.0, 0.0, 5.0]);
     assert!(read(b"G0 X1", &table("cutter-servo"), 1.0).is_err());
 }
+
+#[test]
+fn only_a_knifes_program_is_claimed_for_a_cutter() {
+    assert_eq!(knife_machine(b"M3 S1000\nG1 X5 Z90 F100"), Some("cutter"));
+    assert_eq!(knife_machine(b"g1 x5 a90 f100"), Some("cutter-hal"));
+    for other in ["PARTNO A1 G1", "M4 S500\nM3\nG1 X5 Z0", "M3\nG1 Z0.2 E4", "A4"] {
+        assert_eq!(knife_machine(other.as_bytes()), None, "{other}");
+    }
+}

@@ -79,3 +79,36 @@ fn a_piece_is_cut_whole_inside_first_and_without_nicks() {
     assert_eq!(kinds(format!("{}|{outline}", notch(95.6))), ["uncut"]);
     assert_eq!(kinds(format!("{outline}|{}", notch(95.0))), ["cut_order"]);
 }
+
+#[test]
+fn a_blade_that_stops_short_of_the_mat_leaves_the_piece_uncut() {
+    let kinds = |height: f64| {
+        let table = table("cutter-hal");
+        let shape = Polygon::new(
+            Rect { min: Vec2::splat(50.0), max: Vec2::splat(100.0) }.ring(),
+            Vec::new(),
+        );
+        let pieces = vec![Laid { name: "square".into(), shape, slits: Vec::new() }];
+        let cutting = Cutting {
+            knife: table.knife().unwrap(),
+            table,
+            cloth: Vec2::splat(200.0),
+            thickness: 1.0,
+            pieces,
+        };
+        let sides = [(0, "X100"), (90, "Y100"), (180, "X50"), (270, "Y50")];
+        let sides = sides.map(|(angle, end)| format!("G0 A{angle}|G1 Z{height}|{end}|G0 Z8"));
+        let text = format!("{READY}|{}|M2", sides.join("|")).replace('|', "\n");
+        let plan =
+            Plan::new("test", cutting.into_cell(MARGINS), Program::single("test.gcode", text));
+        verify(plan)
+            .unwrap()
+            .report()
+            .findings
+            .iter()
+            .map(|finding| finding.kind)
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(kinds(0.2), ["uncut"]);
+    assert_eq!(kinds(-0.2), [""; 0]);
+}
