@@ -1,0 +1,39 @@
+//! The fabric job and the cutting tables, end to end.
+
+#![allow(clippy::unwrap_used)]
+
+mod commands;
+#[path = "../common/mod.rs"]
+mod common;
+mod drivers;
+mod judges;
+mod real_files;
+mod scenes;
+#[cfg(unix)]
+mod terminals;
+
+use proveout_core::jobs::fabric::Fabric;
+use proveout_core::machines::table::Table;
+use proveout_core::scene::{Job, JobSettings};
+use proveout_core::verify::Proven;
+
+const TUNIC: &str = "assets/examples/tunic.svg";
+const MITTEN: &str = "assets/examples/mitten.jpg";
+const MACHINES: [&str; 3] = ["cutter", "cutter-hal", "cutter-servo"];
+
+fn table(machine: &str) -> Table {
+    Table::load(&proveout::files(), machine).unwrap()
+}
+
+/// These pieces of the example tunic, or all of them, at the machine's top speed.
+fn tunic_on(machine: &str, pieces: &[&str]) -> Proven {
+    let task = Fabric {
+        patterns: vec![format!("builtin:{TUNIC}")],
+        pieces: pieces.iter().map(|&name| name.to_owned()).collect(),
+        effort: 0.0,
+        speed: 250.0,
+        ..Fabric::default()
+    };
+    let settings = JobSettings::new("tunic", Some(machine.to_owned()), task.into());
+    Job::new(settings, proveout::files()).check().unwrap().outcome.proven().unwrap()
+}
