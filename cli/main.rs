@@ -9,7 +9,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use self::commands::{check, emulate, fabric, inspect, plan, post, roads, run, view};
+use self::commands::{check, emulate, fabric, inspect, plan, post, roads, run, sheets, view};
 
 /// Plans jobs for workshop machines, proves their programs against collision geometry, plays them
 /// in a window, and only then runs them.
@@ -34,6 +34,7 @@ enum Command {
     Inspect(inspect::Inspect),
     Plan(plan::Plan),
     Roads(roads::Roads),
+    Sheets(sheets::Sheets),
     Fabric(Box<fabric::Fabric>),
     Post(Box<post::Post>),
 }
@@ -48,6 +49,7 @@ fn main() -> ExitCode {
         Some(Command::Inspect(command)) => command.run(),
         Some(Command::Plan(command)) => command.run(),
         Some(Command::Roads(command)) => command.run(),
+        Some(Command::Sheets(command)) => command.run(),
         Some(Command::Fabric(command)) => command.run(),
         Some(Command::Post(command)) => command.run(),
     })

@@ -1,4 +1,5 @@
 use clap::Args;
+use proveout_core::jobs::sheets::{Sizing, Unit};
 use proveout_core::scene::inspect::{Options, inspect};
 use serde_json::Value;
 
@@ -6,8 +7,11 @@ use super::fabric::{PatternFiles, Photos};
 use crate::console::say;
 use crate::status::{Result, Status};
 
+const SIZE_HELP: &str = "Which size of a graded pattern; for a mesh, its longest side in mm";
+
 /// Say what was read from a file, and what was assumed
 #[derive(Args)]
+#[command(mut_arg("size", |size| size.help(SIZE_HELP)))]
 pub struct Inspect {
     file: String,
     /// Print one JSON object
@@ -16,7 +20,7 @@ pub struct Inspect {
     /// What a mesh's coordinates are multiplied by to give mm
     #[arg(long, value_name = "FACTOR")]
     scale: Option<f64>,
-    /// What one unit of a pattern or tool path is, where it does not say: mm, cm, inch, pt or px
+    /// What one unit is, where the file does not say: mm, cm or inch; m for a mesh; pt or px for a pattern
     #[arg(long)]
     units: Option<String>,
     #[command(flatten)]
@@ -29,10 +33,16 @@ pub struct Inspect {
 
 impl Inspect {
     pub fn run(self) -> Result {
-        let pattern = self.patterns.settings(self.units.as_deref().map(str::parse).transpose()?);
+        let units = self.units.as_deref();
+        let mesh_units = units.and_then(|name| name.parse().ok());
+        // Metres are for meshes alone.
+        let of_patterns = units.filter(|_| mesh_units != Some(Unit::M));
+        let pattern = self.patterns.settings(of_patterns.map(str::parse).transpose()?);
+        // A pattern's size may be a word, which the mesh reader then refuses.
+        let size = pattern.size.as_deref().map(|size| size.parse().unwrap_or(f64::NAN));
+        let sizing = Sizing { units: mesh_units, scale: self.scale, size };
         let tool_path = self.tool_path.with_units(self.units.and_then(|units| units.parse().ok()));
-        let options =
-            Options { scale: self.scale, photo: self.photos.settings(), pattern, tool_path };
+        let options = Options { sizing, photo: self.photos.settings(), pattern, tool_path };
         let found = inspect(&proveout::files(), &self.file, &options)?;
         if self.json {
             say(&format!("{found:#}"));

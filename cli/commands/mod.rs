@@ -8,6 +8,7 @@ pub mod plan;
 pub mod post;
 pub mod roads;
 pub mod run;
+pub mod sheets;
 pub mod view;
 
 use clap::Args;

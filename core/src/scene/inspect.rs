@@ -6,20 +6,19 @@ use super::Scene;
 use crate::files::{Files, has_extension};
 use crate::formats::pattern::ReadSettings;
 use crate::formats::photo::TraceSettings;
-use crate::formats::{apt, ls, maps, stl};
+use crate::formats::{apt, ls, maps};
 use crate::jobs::fabric;
 use crate::jobs::milling;
 use crate::jobs::roads::network;
+use crate::jobs::sheets::{self, Sheets, Sizing};
 use crate::programs::grbl;
 use crate::programs::mycobot::{self, Statement};
-use crate::verify::rounded;
 use crate::{InputError, Result};
 
 /// The reading flags of the job commands.
 #[derive(Debug, Clone, Default)]
 pub struct Options {
-    /// What a mesh's coordinates are multiplied by.
-    pub scale: Option<f64>,
+    pub sizing: Sizing,
     pub photo: TraceSettings,
     pub pattern: ReadSettings,
     pub tool_path: apt::Reading,
@@ -42,8 +41,11 @@ pub fn inspect(files: &Files, name: &str, options: &Options) -> Result<Value> {
             milling::inspect::program(bytes)
         } else if apt::recognises(bytes) {
             milling::inspect::tool_path(bytes, &options.tool_path)
+        } else if Sheets::recognises(bytes) {
+            sheets::describe_program(files, bytes)
         } else {
-            mesh(bytes, options).map_err(|error| match has_extension(name, "stl") {
+            let is_model = ["stl", "obj", "3mf"].iter().any(|kind| has_extension(name, kind));
+            sheets::describe_model(bytes, &options.sizing).map_err(|error| match is_model {
                 true => error,
                 false => InputError::new("this is not a kind of file that Proveout reads"),
             })
@@ -76,21 +78,4 @@ fn map(bytes: &[u8]) -> Result<Value> {
     Ok(
         json!({"kind": "map", "encoding": map.format, "ways": map.ways.len(), "roads": roads, "assumed": map.notes}),
     )
-}
-
-fn mesh(bytes: &[u8], options: &Options) -> Result<Value> {
-    let scale = options.scale.unwrap_or(1.0);
-    crate::error::require_within("the scale", scale, 1e-6..=1e6)?;
-    let mesh = stl::read(bytes)?.mapped(|vertex| vertex * scale);
-    let bounds = mesh.bounds();
-    let [extents, min, max] =
-        [bounds.extents(), bounds.mins, bounds.maxs].map(|point| point.to_array().map(rounded));
-    let assumed = options
-        .scale
-        .is_none()
-        .then_some("STL has no units: they are taken as mm. --scale changes that.");
-    Ok(json!({
-        "kind": "mesh", "triangles": mesh.triangles.len(), "vertices": mesh.vertices.len(),
-        "extents": extents, "min": min, "max": max, "assumed": assumed.as_slice(),
-    }))
 }

@@ -5,6 +5,7 @@ use super::{Job, JobSettings, Scene, TaskSettings};
 use crate::files::{BUILTIN, Files, file_name, file_stem};
 use crate::formats::ron;
 use crate::geometry::Pose;
+use crate::machines::table::Table;
 use crate::{InputError, Result};
 
 const DEEPEST_INCLUDE: usize = 4;
@@ -95,7 +96,10 @@ fn in_its_scene(files: &Files, program: &str) -> Result<Option<Job>> {
 fn bare(files: &Files, program: &str, bytes: &[u8], machine: Option<&str>) -> Result<Job> {
     let machine_file =
         machine.map(|machine| files.read(&files.machine_file(machine)?)).transpose()?;
-    let kind = machine_file.as_deref().and_then(ron::kind_of);
+    let kind = machine_file.as_deref().and_then(|file| match Table::read(file) {
+        Ok(table) if table.laser().is_some() => Some("Laser".to_owned()),
+        _ => ron::kind_of(file),
+    });
     let task = TaskSettings::for_program(bytes, kind.as_deref()).ok_or_else(|| {
         InputError::new("this is neither a scene nor a machine program")
             .in_file(files.path(program).display())

@@ -30,10 +30,10 @@ pub fn save(folder: &Path, job: &Job, checked: &Checked) -> Result<Vec<PathBuf>>
     } else {
         format!("{REFUSED}/")
     };
-    let (previews, drawings): (Vec<_>, Vec<_>) =
-        checked.drawings.iter().partition(|file| file.name == PREVIEW);
     let exports = outcome.exports();
-    let made = outcome.program().files.iter().chain(drawings).chain(&exports);
+    let (previews, drawings): (Vec<_>, Vec<_>) =
+        checked.drawings.iter().chain(&exports).partition(|file| file.name == PREVIEW);
+    let made = outcome.program().files.iter().chain(drawings);
     let made: Vec<OutputFile> = made
         .map(|file| OutputFile::new(format!("{prefix}{}", file.name), file.bytes.clone()))
         .collect();

@@ -34,19 +34,25 @@ macro_rules! tasks {
 
 tasks! {
     Roads(jobs::roads::Roads),
+    Sheets(jobs::sheets::Sheets),
     Fabric(jobs::fabric::Fabric),
     Milling(jobs::milling::Milling),
 }
 
 impl TaskSettings {
     /// The task that proves the program in `bytes` with nothing but its machine around it.
-    /// `machine` is the kind that the user named: the word that its machine file begins with.
+    /// `machine` is the kind that the user named: the word that its machine file begins with,
+    /// or `Laser` for a table that carries one.
     pub(super) fn for_program(bytes: &[u8], machine: Option<&str>) -> Option<Self> {
         if machine == Some("Fanuc") || crate::formats::ls::recognises(bytes) {
             return Some(jobs::milling::Milling::default().into());
         }
         if machine == Some("MyCobot") || programs::mycobot::recognises(bytes) {
             return Some(jobs::roads::Roads::default().into());
+        }
+        let is_unnamed_laser = machine.is_none() && jobs::sheets::Sheets::recognises(bytes);
+        if machine == Some("Laser") || is_unnamed_laser {
+            return Some(jobs::sheets::Sheets::default().into());
         }
         if machine == Some("Table") || programs::grbl::knife_machine(bytes).is_some() {
             return Some(jobs::fabric::Fabric::default().into());
