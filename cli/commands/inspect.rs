@@ -83,8 +83,9 @@ fn words(value: &Value) -> String {
         Value::Bool(yes) => if *yes { "yes" } else { "no" }.to_owned(),
         Value::Array(items) => items.iter().map(words).collect::<Vec<_>>().join(", "),
         Value::Object(fields) => {
-            let others =
-                fields.iter().filter(|(name, value)| *name != "name" && !words(value).is_empty());
+            let others = fields.iter().filter(|(name, value)| {
+                !["name", "outline", "holes"].contains(&name.as_str()) && !words(value).is_empty()
+            });
             let parts = fields
                 .get("name")
                 .map(words)
