@@ -62,15 +62,21 @@ impl Console {
 
     /// Asks a question. Anything but yes, and the end of input, is no.
     pub fn confirms(&self, question: &str) -> bool {
-        tell(&format!("{question} [y/N]"));
+        let answer = self.asks(&format!("{question} [y/N]"));
+        answer.is_some_and(|answer| matches!(answer.as_str(), "y" | "yes"))
+    }
+
+    /// The next line that is typed, in lower case; `None` at the end of input or after Ctrl-C.
+    pub fn asks(&self, question: &str) -> Option<String> {
+        tell(question);
         while !is_interrupted() {
             match self.lines.recv_timeout(MOMENT) {
-                Ok(answer) => return matches!(answer.trim().to_lowercase().as_str(), "y" | "yes"),
-                Err(RecvTimeoutError::Disconnected) => return false,
+                Ok(answer) => return Some(answer.trim().to_lowercase()),
+                Err(RecvTimeoutError::Disconnected) => return None,
                 Err(RecvTimeoutError::Timeout) => {}
             }
         }
-        false
+        None
     }
 
     /// Shows a bar for a job of `seconds` while `run` runs.

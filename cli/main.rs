@@ -9,7 +9,9 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use self::commands::{check, emulate, fabric, inspect, plan, post, roads, run, sheets, view};
+use self::commands::{
+    calibrate, check, emulate, fabric, inspect, plan, post, roads, run, sheets, view,
+};
 
 /// Plans jobs for workshop machines, proves their programs against collision geometry, plays them
 /// in a window, and only then runs them.
@@ -33,8 +35,9 @@ enum Command {
     Emulate(emulate::Emulate),
     Inspect(inspect::Inspect),
     Plan(plan::Plan),
-    Roads(roads::Roads),
     Sheets(sheets::Sheets),
+    Roads(Box<roads::Roads>),
+    Calibrate(calibrate::Calibrate),
     Fabric(Box<fabric::Fabric>),
     Post(Box<post::Post>),
 }
@@ -50,6 +53,7 @@ fn main() -> ExitCode {
         Some(Command::Plan(command)) => command.run(),
         Some(Command::Roads(command)) => command.run(),
         Some(Command::Sheets(command)) => command.run(),
+        Some(Command::Calibrate(command)) => command.run(),
         Some(Command::Fabric(command)) => command.run(),
         Some(Command::Post(command)) => command.run(),
     })

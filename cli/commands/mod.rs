@@ -1,5 +1,6 @@
 //! One module a command.
 
+pub mod calibrate;
 pub mod check;
 pub mod emulate;
 pub mod fabric;

@@ -1,8 +1,10 @@
 use clap::{Args, ValueEnum};
 use proveout_backends::{Connection, Ending, RunOptions};
 use proveout_core::InputError;
+use proveout_core::jobs::roads::REHEARSAL_RAISE;
 use proveout_core::scene::{Job, TaskSettings};
 use proveout_core::verify::Proven;
+use proveout_core::verify::drawing::Drawing;
 
 use super::{Target, checked};
 use crate::console::{self, Console, say, tell};
@@ -30,6 +32,9 @@ pub struct Run {
     /// Do not ask before driving hardware
     #[arg(long)]
     yes: bool,
+    /// Run a road job this much higher, with the pen's feed off [default: 15]
+    #[arg(long, value_name = "MM", require_equals = true)]
+    rehearse: Option<Option<f64>>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -69,6 +74,13 @@ impl Run {
     }
 
     fn run_job(&self, mut job: Job, connection: &Connection, console: &mut Console) -> Result {
+        match (self.rehearse, &mut job.settings.task) {
+            (None, _) => {}
+            (Some(raise), TaskSettings::Roads(roads)) => {
+                roads.rehearse = Some(raise.unwrap_or(REHEARSAL_RAISE));
+            }
+            _ => return Err(InputError::new("only a road job can be rehearsed").into()),
+        }
         let mut ending = self.attempt(&mut job, connection, console)?;
         if let (Ending::OtherBaseHeight { measured }, TaskSettings::Roads(roads)) =
             (&ending, &mut job.settings.task)
@@ -113,6 +125,10 @@ impl Run {
             connection.clone(),
             &RunOptions { batch: self.batch },
         )?;
+        let risk = proven.cell().process::<Drawing>().and_then(Drawing::risk);
+        if let Some(risk) = risk.filter(|_| *connection != Connection::Simulated) {
+            tell(&format!("warning: {risk}"));
+        }
         if !self.is_allowed(&proven, console) {
             return Ok(Ending::Refused("it was not confirmed (--yes skips the question)".into()));
         }

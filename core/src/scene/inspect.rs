@@ -35,6 +35,8 @@ pub fn inspect(files: &Files, name: &str, options: &Options) -> Result<Value> {
             Ok(fabric::read_source(bytes, &options.photo, &options.pattern, None)?.describe())
         } else if maps::recognises(bytes) {
             map(bytes)
+        } else if let Some(found) = maps::elevation::inspect(name, bytes) {
+            found
         } else if let Some(machine) = grbl::knife_machine(bytes) {
             fabric::describe_program(files, machine, bytes)
         } else if ls::recognises(bytes) || has_extension(name, "ls") {

@@ -6,7 +6,8 @@ use base64::Engine as _;
 use image::ImageEncoder as _;
 
 use crate::formats::text::one_line;
-use crate::geometry::{Vec2, Vec3, bounds_of};
+use crate::geometry::{Pose, Rotation, Vec2, Vec3, bounds_of};
+use crate::verify::drawing::Drawing;
 use crate::verify::{ObstacleKind, Outcome, Verdict};
 use crate::{Finding, Severity};
 
@@ -19,7 +20,7 @@ const MOST_MARKS: usize = 40;
 /// Past this, a path is thinned further: a million moves would open in no browser.
 const MOST_POINTS: usize = 150_000;
 
-/// From the frame of the input file to pixels.
+/// From the frame of the input file, with Z up, to pixels.
 struct View {
     top_left: Vec2,
     pixels_per_mm: f64,
@@ -32,14 +33,14 @@ impl View {
         let (cell, knots) = (outcome.cell(), outcome.motion().knots());
         let works = cell.obstacles.iter().filter(|obstacle| obstacle.kind == ObstacleKind::Work);
         let mut subject: Vec<Vec3> = works
-            .flat_map(|work| work.solid.clone().placed(&cell.work.inverse()).bounds().vertices())
+            .flat_map(|work| work.solid.clone().placed(&from_base(outcome)).bounds().vertices())
             .collect();
         subject.extend(
             (1..tips.len())
                 .filter(|&knot| knots[knot].working)
                 .flat_map(|knot| [tips[knot - 1], tips[knot]]),
         );
-        subject.extend(marks.iter().filter_map(|finding| finding.position.map(Vec3::from_array)));
+        subject.extend(marks.iter().filter_map(|finding| position(outcome, finding)));
         if subject.is_empty() {
             subject.extend(tips.iter().chain([&Vec3::ZERO]));
         }
@@ -63,7 +64,9 @@ pub(super) fn svg(outcome: &Outcome) -> String {
     let (cell, motion, report) = (outcome.cell(), outcome.motion(), outcome.report());
     let tips: Vec<Vec3> = (0..)
         .zip(motion.knots())
-        .map(|(index, knot)| cell.tip_in_work(motion.axes(index), knot.tool).translation)
+        .map(|(index, knot)| {
+            upright(outcome) * cell.tip_in_work(motion.axes(index), knot.tool).translation
+        })
         .collect();
     let marks: Vec<_> =
         report.findings.iter().filter(|finding| finding.severity != Severity::Note).collect();
@@ -91,7 +94,7 @@ pub(super) fn svg(outcome: &Outcome) -> String {
             ("#9a5b00", "warning")
         };
         if let Some([x, y]) =
-            finding.position.map(|position| view.of(position.into()).round().to_array())
+            position(outcome, finding).map(|position| view.of(position).round().to_array())
         {
             picture += &format!(
                 "<circle cx=\"{x}\" cy=\"{y}\" r=\"8\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"2.5\"/>\n"
@@ -107,6 +110,9 @@ pub(super) fn svg(outcome: &Outcome) -> String {
     if marks.len() > MOST_MARKS {
         legend.push(("#000", format!("{} more are in report.json.", marks.len() - MOST_MARKS)));
     }
+
+    let credits = report.findings.iter().filter(|finding| finding.kind == "credit");
+    legend.extend(credits.map(|credit| ("#555", credit.message.clone())));
 
     let verdict = if report.verdict == Verdict::Proven { "proven" } else { "REFUSED" };
     let span = view.size / view.pixels_per_mm;
@@ -127,6 +133,19 @@ pub(super) fn svg(outcome: &Outcome) -> String {
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{page_width}\" height=\"{page_height}\" viewBox=\"0 0 {page_width} {page_height}\" \
          font-family=\"sans-serif\" font-size=\"{TEXT}\">\n<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n{picture}</svg>\n{words}</svg>\n"
     )
+}
+
+/// A terrain's file may have Y up.
+fn upright(outcome: &Outcome) -> Rotation {
+    outcome.cell().process::<Drawing>().map_or(Rotation::IDENTITY, |drawing| drawing.upright)
+}
+
+fn from_base(outcome: &Outcome) -> Pose {
+    (outcome.cell().work * upright(outcome).inverse()).inverse()
+}
+
+fn position(outcome: &Outcome, finding: &Finding) -> Option<Vec3> {
+    finding.position.map(|position| upright(outcome) * Vec3::from_array(position))
 }
 
 fn path_of(tips: &[Vec3], view: &View, wanted: impl Fn(usize) -> bool) -> String {
@@ -159,7 +178,7 @@ fn relief(outcome: &Outcome, view: &View) -> String {
     let mut pixels = vec![0_u8; heights.len() * 4];
     let light = Vec3::new(-1.0, 1.0, 1.4).normalize();
     for obstacle in cell.obstacles.iter().filter(|obstacle| obstacle.kind != ObstacleKind::Ground) {
-        for corners in obstacle.solid.to_mesh().placed(&cell.work.inverse()).all_corners() {
+        for corners in obstacle.solid.to_mesh().placed(&from_base(outcome)).all_corners() {
             let normal =
                 (corners[1] - corners[0]).cross(corners[2] - corners[0]).normalize_or_zero();
             let shade = 0.5 + 0.7 * (normal * normal.z.signum()).dot(light).max(0.0);

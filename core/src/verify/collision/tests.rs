@@ -22,7 +22,7 @@ fn cell(margin: f64, solids: Vec<Solid>) -> Cell {
         .collect();
     Cell {
         obstacles,
-        ..Cell::new(machine, margins, Drawing { settings, feed: pen.feed, wanted: None })
+        ..Cell::new(machine.clone(), margins, Drawing::new(machine, settings, pen.feed))
     }
 }
 
