@@ -1,0 +1,152 @@
+//! The firmware's planner: trapezoids of speed, joined at corners, with a short look-ahead.
+
+use super::{Path, State};
+use crate::geometry::Vec3;
+use crate::machines::printer::Cornering;
+
+/// One straight move in the planner's queue.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Block {
+    /// The distance that the nozzle goes, or the filament if the nozzle stands still.
+    pub length: f64,
+    pub speed: f64,
+    pub acceleration: f64,
+    /// The square of the highest speed at which the block may be entered.
+    pub entry_limit: f64,
+}
+
+impl Block {
+    /// How much the square of the speed can change along the block.
+    #[inline]
+    pub fn gain(&self) -> f64 {
+        2.0 * self.acceleration * self.length
+    }
+
+    /// The seconds that it takes, between the squares of two speeds.
+    #[inline]
+    pub fn duration(&self, entry: f64, exit: f64) -> f64 {
+        if self.length == 0.0 {
+            return 0.0;
+        }
+        let peak = (self.speed * self.speed).min((self.gain() + entry + exit) / 2.0);
+        let peak = peak.max(entry).max(exit);
+        let ramps = (2.0 * peak - entry - exit) / (2.0 * self.acceleration);
+        let top = peak.sqrt();
+        (2.0 * top - entry.sqrt() - exit.sqrt()) / self.acceleration
+            + (self.length - ramps).max(0.0) / top
+    }
+}
+
+/// The length, speed and acceleration of a move, within the limits of each axis.
+#[inline]
+pub fn block_of(path: &Path, state: &State) -> Block {
+    let dynamics = &state.dynamics;
+    let filament = (path.filament * state.flow_factor).abs();
+    let travel = path.length();
+    let (length, mut acceleration) = match (travel > 0.0, filament > 0.0) {
+        (true, true) => (travel, dynamics.print_acceleration),
+        (true, false) => (travel, dynamics.travel_acceleration),
+        (false, _) => (filament, dynamics.retract_acceleration),
+    };
+    let mut speed = path.speed;
+    let along = (path.to - path.from).abs();
+    for (axis, distance) in [along.x, along.y, along.z, filament].into_iter().enumerate() {
+        if speed * distance > dynamics.max_speed[axis] * length {
+            speed = dynamics.max_speed[axis] * length / distance;
+        }
+        if acceleration * distance > dynamics.max_acceleration[axis] * length {
+            acceleration = dynamics.max_acceleration[axis] * length / distance;
+        }
+    }
+    Block { length, speed, acceleration, entry_limit: 0.0 }
+}
+
+/// Remembers the last move, to limit the speed through the corner into the next.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Corners {
+    direction: Vec3,
+    speed: f64,
+}
+
+impl Corners {
+    /// The next block starts from rest.
+    pub fn stop(&mut self) {
+        self.speed = 0.0;
+    }
+
+    /// The block for a straight move that follows the last one.
+    #[inline]
+    pub fn block(&mut self, path: &Path, state: &State) -> Block {
+        let mut block = block_of(path, state);
+        if path.from == path.to {
+            self.stop();
+            return block;
+        }
+        let direction = (path.to - path.from) / block.length;
+        let corner = match state.dynamics.cornering {
+            Cornering::Deviation(deviation) => {
+                let half = (0.5 + 0.5 * direction.dot(self.direction)).clamp(0.0, 1.0).sqrt();
+                block.acceleration * deviation * half / (1.0 - half).max(1e-12)
+            }
+            Cornering::Jerk(jump) => {
+                (jump / (direction - self.direction).abs().max_element().max(1e-9)).powi(2)
+            }
+        };
+        block.entry_limit = corner.min(block.speed.min(self.speed).powi(2));
+        *self = Self { direction, speed: block.speed };
+        block
+    }
+}
+
+/// The moves behind the running one that a full queue plans with: one slot of the ring is never
+/// used, one holds the running move, and one has only just been freed.
+pub fn look_ahead(planner_slots: usize) -> usize {
+    planner_slots - 3
+}
+
+/// The duration of each block, when the planner must be able to stop within `look_ahead` blocks.
+pub fn durations(blocks: &[Block], look_ahead: usize) -> Vec<f64> {
+    // Backwards, each entry is limited by what lies ahead; forwards, it is replaced by the time.
+    let mut values = vec![0.0; blocks.len()];
+    let (mut next, mut window) = (0.0, 0.0_f64);
+    for (index, block) in blocks.iter().enumerate().rev() {
+        let leaving = blocks.get(index.saturating_add(look_ahead)).map_or(0.0, Block::gain);
+        window = (window + block.gain() - leaving).max(block.gain());
+        next = block.entry_limit.min(next + block.gain()).min(window);
+        values[index] = next;
+    }
+    let mut entry = 0.0;
+    for (index, block) in blocks.iter().enumerate() {
+        let exit = values.get(index + 1).map_or(0.0, |&limit| limit.min(entry + block.gain()));
+        values[index] = block.duration(entry, exit);
+        entry = exit;
+    }
+    values
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn straight_run(piece: f64, count: usize, acceleration: f64) -> Vec<f64> {
+        let block = Block { length: piece, speed: 100.0, acceleration, entry_limit: 1e4 };
+        durations(&vec![block; count], look_ahead(16))
+    }
+
+    #[test]
+    fn one_move_is_a_trapezoid_or_a_triangle() {
+        assert!((straight_run(100.0, 1, 1000.0)[0] - 1.1).abs() < 1e-9);
+        assert!((straight_run(2.5, 1, 1000.0)[0] - 0.1).abs() < 1e-9);
+    }
+
+    /// The speeds are those that Marlin 2.1.1 planned.
+    #[test]
+    fn look_ahead_caps_the_speed_of_short_pieces() {
+        for (piece, acceleration, speed) in
+            [(0.1, 500.0, 36.1), (0.2, 500.0, 51.0), (0.1, 3000.0, 88.3)]
+        {
+            let planned = piece / straight_run(piece, 200, acceleration)[100];
+            assert!((planned / speed - 1.0).abs() < 0.015, "{planned} for {speed}");
+        }
+    }
+}
