@@ -1,1 +1,184 @@
-//! Checks on a print.
+//! The checks of a print: heat and flow, what could not be followed, and the head against all that
+//! has been printed or put in so far.
+
+mod bed;
+mod detour;
+mod head;
+mod heat;
+mod laid;
+mod remarks;
+mod show;
+
+use std::any::Any;
+use std::sync::Arc;
+
+pub use self::detour::prove_detour;
+pub use self::heat::hurried_speed;
+use self::laid::Laid;
+pub(crate) use self::laid::hull;
+use super::{
+    Cell, Locator, Margins, Obstacle, ObstacleKind, Outcome, Process, Reading, Stats, rounded,
+};
+use crate::geometry::{Solid, Vec2, Vec3, bounds_of};
+use crate::machines::Body;
+use crate::machines::printer::Printer;
+use crate::programs::marlin::{MoveKind, Print};
+use crate::programs::{Knot, Motion, Program};
+use crate::show::Show;
+use crate::{InputError, Result};
+
+const MARGINS: Margins = Margins { tip: 0.1, tool: 0.5, links: 0.5, itself: 0.0 };
+
+/// An object that is put on the bed or into the print during a pause.
+#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Insert {
+    pub name: String,
+    /// Its corners on the bed, seen from above. It counts as their convex hull.
+    pub outline: Vec<[f64; 2]>,
+    /// It stands on whatever has been printed under it.
+    pub height: f64,
+    /// Counted from 1.
+    pub before_layer: usize,
+}
+
+impl Insert {
+    /// The middle of its outline, for the operator.
+    pub fn place(&self) -> String {
+        let corners = self.outline.iter().map(|&[x, y]| Vec3::new(x, y, 0.0));
+        let middle = bounds_of(corners).center();
+        format!("X{:.1} Y{:.1}", middle.x, middle.y)
+    }
+}
+
+/// A printer, and what is planned to happen to its print.
+#[derive(Clone)]
+pub struct Printing {
+    pub printer: Arc<Printer>,
+    pub inserts: Vec<Insert>,
+    /// The layers, counted from 1, before which the host pauses.
+    pub pauses: Vec<usize>,
+    /// What the planner needs to slice the rest again. The checks do not look at it.
+    pub(crate) source: Option<Arc<dyn Any + Send + Sync>>,
+}
+
+/// A print that has been through the checks, and the plastic that it lays.
+pub struct Examined {
+    pub print: Print,
+    laid: Laid,
+}
+
+impl Examined {
+    /// The height of the highest thing on the bed before a move, clips and inserts included.
+    pub fn top_before(&self, moves: usize) -> f64 {
+        let clips = self.print.printer.clips.iter().map(|clip| clip.height);
+        clips.fold(self.laid.top_before(moves), f64::max)
+    }
+}
+
+impl Printing {
+    pub fn new(printer: Printer) -> Self {
+        Self { printer: Arc::new(printer), inserts: Vec::new(), pauses: Vec::new(), source: None }
+    }
+
+    /// The printer with its clips.
+    pub fn into_cell(self) -> Cell {
+        let printer = self.printer.clone();
+        let mut cell = Cell::new(printer.machine(), MARGINS, self);
+        // The head rides on the gantry.
+        cell.may_touch.extend(["head", "nozzle"].map(|part| [part.into(), "gantry".into()]));
+        cell.obstacles.extend(printer.clips.iter().map(|clip| {
+            let (low, high) = (clip.area.low().extend(0.0), clip.area.high().extend(clip.height));
+            Obstacle::new(&clip.name, ObstacleKind::Fixture, Solid::cuboid(low, high))
+        }));
+        cell
+    }
+
+    /// The same cell with this process in it.
+    pub(crate) fn put_into(self, cell: &Cell) -> Cell {
+        Cell { process: Arc::new(self), ..cell.clone() }
+    }
+
+    /// The process and the print of a verified job.
+    pub fn of(outcome: &Outcome) -> Result<(&Self, &Examined)> {
+        let found = outcome.cell().process().zip(outcome.details());
+        found.ok_or_else(|| InputError::new("this job is not a print"))
+    }
+
+    /// Whether the host pauses before a layer, counted from 1.
+    pub fn pauses_before(&self, layer: usize) -> bool {
+        self.pauses.contains(&layer) || self.inserts.iter().any(|put| put.before_layer == layer)
+    }
+
+    fn validate(&self, layers: usize) -> Result<()> {
+        let mut planned =
+            self.inserts.iter().map(|insert| &insert.before_layer).chain(&self.pauses);
+        if let Some(layer) = planned.find(|layer| !(1..=layers).contains(*layer)) {
+            return Err(InputError::new(format!("there is no layer {layer} to pause before"))
+                .with_hint(format!("the layers are counted from 1 to {layers}")));
+        }
+        let usable = |insert: &Insert| {
+            let near = |corner: &[f64; 2]| Vec2::from_array(*corner).length() < 1e5;
+            (3..=10_000).contains(&insert.outline.len())
+                && insert.outline.iter().all(near)
+                && (0.001..1e5).contains(&insert.height)
+        };
+        if self.inserts.iter().all(usable) {
+            return Ok(());
+        }
+        Err(InputError::new("an inserted object needs a height and at least three corners"))
+    }
+}
+
+impl Process for Printing {
+    fn examine(&self, cell: &Cell, program: &Program) -> Result<Reading> {
+        let print = Print::read(Print::decode(program.main())?, self.printer.clone())?;
+        print.require_moves()?;
+        self.validate(print.layers.len())?;
+        let (motion, laid) = (motion_of(&print), Laid::of(&print, &self.inserts));
+        let locator = Locator { cell, program, motion: &motion };
+        let (mut findings, unchecked) = remarks::check(&print);
+        findings.extend(remarks::check_ending(&print));
+        findings.extend(heat::check(&print, &locator));
+        findings.extend(bed::check(&print, &locator));
+        findings.extend(laid.check(&print, &print, |index| index, &locator));
+        findings.extend(laid.check_probing(&print, |index| index));
+        findings.extend(laid.check_support(&print));
+        let stats = stats_of(&print);
+        let least_clearance = Some(laid.least_headroom(&print));
+        let details = Some(Arc::new(Examined { print, laid }) as _);
+        Ok(Reading { motion, findings, unchecked, stats, least_clearance, details })
+    }
+
+    fn advice(&self, _: &Body, _: &Obstacle) -> Option<&'static str> {
+        Some("move the print or the clip, or slice it for a smaller bed")
+    }
+
+    fn show(&self, outcome: &Outcome) -> Show {
+        outcome.details().map(show::of).unwrap_or_default()
+    }
+}
+
+/// The figures of a print, for reports and for `inspect`.
+pub fn stats_of(print: &Print) -> Stats {
+    let height = print.layers.iter().map(|layer| layer.z).fold(0.0, f64::max);
+    let volume = print.filament * print.printer.filament_area();
+    Stats::from([
+        ("layers".into(), print.layers.len().into()),
+        ("filament_mm".into(), rounded(print.filament).into()),
+        ("filament_mm3".into(), rounded(volume).into()),
+        ("height_mm".into(), rounded(height).into()),
+    ])
+}
+
+/// Knot 0 is the origin, so move `n` ends at knot `n + 1`.
+fn motion_of(print: &Print) -> Motion {
+    let mut motion = Motion::new(3);
+    motion.push(Knot::default(), &Printer::axes(print.origin));
+    for step in &print.moves {
+        let working = step.kind == MoveKind::Bead;
+        let knot = Knot { time: step.time, line: step.line, working, ..Knot::default() };
+        motion.push(knot, &Printer::axes(step.to));
+    }
+    motion
+}
