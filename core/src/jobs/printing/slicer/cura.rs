@@ -1,0 +1,95 @@
+//! The call to CuraEngine.
+//!
+//! The engine has no defaults, and Debian's package has no definition files. It does not evaluate
+//! their formulas anyway, so every setting that it reads is given, from `cura_settings.txt`.
+
+use std::collections::BTreeMap;
+use std::process::{Command, Output};
+
+use super::{Call, end_code, output_of};
+use crate::formats::gcode::Number;
+
+const TABLE: &str = include_str!("cura_settings.txt");
+/// A setting that the table lacks is tried as zero, which is "off", this many times.
+const MOST_RETRIES: usize = 40;
+
+pub(super) fn run(call: &Call) -> Option<(&'static str, Output)> {
+    let mut settings = settings_of(call);
+    for retries in 0.. {
+        let mut command = Command::new("CuraEngine");
+        command.arg("slice");
+        // With no definition file, the extruder and the mesh inherit every one of these.
+        for (key, value) in &settings {
+            command.arg("-s").arg(format!("{key}={value}"));
+        }
+        let output =
+            output_of(command.args(["-e0", "-l"]).arg(call.input).arg("-o").arg(call.output))?;
+        let log = String::from_utf8_lossy(&output.stderr);
+        match log.split_once("no value given: '").and_then(|(_, rest)| rest.split_once('\'')) {
+            Some((key, _)) if retries < MOST_RETRIES => settings.insert(key.to_owned(), "0".into()),
+            _ => return Some(("CuraEngine", output)),
+        };
+    }
+    None
+}
+
+fn settings_of(call: &Call) -> BTreeMap<String, String> {
+    let Call { printer, settings, .. } = call;
+    let (line, size) = (printer.hot_end.nozzle_diameter, printer.bed.high() - printer.bed.low());
+    let thickest = settings.layer_height.max(settings.first_layer_height());
+    let speed = settings.speed.min(printer.hot_end.max_flow / (line * thickest));
+    let solid = settings.infill > 99.0;
+    // A grid lays two lines for each spacing.
+    let lines = if solid { 1.0 } else { 2.0 };
+    let spacing = if settings.infill > 0.0 { lines * line * 100.0 / settings.infill } else { 0.0 };
+    let numbers = [
+        ("line", line),
+        ("filament", printer.hot_end.filament_diameter),
+        ("layer", settings.layer_height),
+        ("first_layer", settings.first_layer_height()),
+        ("skin_layers", settings.skin_layers()),
+        ("walls", settings.walls as f64),
+        ("infill_spacing", spacing),
+        ("speed", speed),
+        ("half_speed", speed / 2.0),
+        ("travel", printer.pause.travel_speed),
+        ("retract", printer.pause.retract),
+        ("retract_speed", printer.pause.retract_speed),
+        ("acceleration", printer.dynamics.print_acceleration),
+        ("temperature", settings.temperature),
+        ("bed_temperature", settings.bed_temperature),
+        ("width", size.x),
+        ("depth", size.y),
+        ("height", printer.height),
+        // The engine moves the model by half the machine's size, and the G-code by minus these.
+        ("shift_x", -printer.bed.min[0]),
+        ("shift_y", -printer.bed.min[1]),
+    ];
+    let texts = [
+        ("start", settings.start_code(printer)),
+        ("end", end_code(printer, call.top)),
+        ("supports", settings.supports.to_string()),
+        ("infill_pattern", if solid { "lines" } else { "grid" }.into()),
+    ];
+    let numbers = numbers.map(|(name, value)| (name, Number(value, 4).to_string()));
+    let named: BTreeMap<&str, String> = numbers.into_iter().chain(texts).collect();
+
+    let mut all = BTreeMap::new();
+    let mut value = "";
+    for row in TABLE.lines().filter(|row| !row.starts_with('#')) {
+        match row.strip_prefix('=') {
+            Some(text) => {
+                let text = text.trim();
+                value = text
+                    .strip_prefix('$')
+                    .and_then(|name| named.get(name))
+                    .map_or(text, String::as_str);
+            }
+            None => {
+                all.extend(row.split_whitespace().map(|key| (key.to_owned(), value.to_owned())))
+            }
+        }
+    }
+    all.extend(settings.extra.clone());
+    all
+}

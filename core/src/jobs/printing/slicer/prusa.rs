@@ -1,0 +1,48 @@
+//! The call to PrusaSlicer.
+
+use std::process::{Command, Output};
+
+use super::{Call, end_code, output_of};
+
+pub(super) fn run(call: &Call) -> Option<(&'static str, Output)> {
+    let Call { printer, settings, .. } = call;
+    let corners = printer.bed.corners().map(|corner| format!("{}x{}", corner.x, corner.y));
+    let (centre, speed) = (printer.bed.centre(), settings.speed);
+    let [temperature, bed] = [settings.temperature, settings.bed_temperature].map(f64::round);
+    let options = [
+        ("bed-shape", corners.join(",")),
+        ("max-print-height", printer.height.to_string()),
+        ("center", format!("{},{}", centre.x, centre.y)),
+        ("gcode-flavor", "marlin2".into()),
+        ("machine-limits-usage", "ignore".into()),
+        ("nozzle-diameter", printer.hot_end.nozzle_diameter.to_string()),
+        ("filament-diameter", printer.hot_end.filament_diameter.to_string()),
+        ("max-volumetric-speed", printer.hot_end.max_flow.to_string()),
+        ("layer-height", settings.layer_height.to_string()),
+        ("first-layer-height", settings.first_layer_height().to_string()),
+        ("fill-density", format!("{}%", settings.infill)),
+        // The default pattern cannot be solid.
+        ("fill-pattern", if settings.infill > 99.0 { "rectilinear" } else { "grid" }.into()),
+        ("perimeters", settings.walls.to_string()),
+        ("top-solid-layers", settings.skin_layers().to_string()),
+        ("bottom-solid-layers", settings.skin_layers().to_string()),
+        ("perimeter-speed", speed.to_string()),
+        ("infill-speed", speed.to_string()),
+        ("temperature", temperature.to_string()),
+        ("first-layer-temperature", temperature.to_string()),
+        ("bed-temperature", bed.to_string()),
+        ("first-layer-bed-temperature", bed.to_string()),
+        ("retract-length", printer.pause.retract.to_string()),
+        ("start-gcode", settings.start_code(printer)),
+        ("end-gcode", end_code(printer, call.top)),
+    ];
+    let extra = settings.extra.iter().map(|(key, value)| (key.replace('_', "-"), value.clone()));
+    let options = options.into_iter().map(|(key, value)| (key.to_owned(), value)).chain(extra);
+    let options: std::collections::BTreeMap<_, _> = options.collect();
+    ["prusa-slicer", "PrusaSlicer", "prusa-slicer-console"].into_iter().find_map(|program| {
+        let mut command = Command::new(program);
+        command.arg("--export-gcode").args(settings.supports.then_some("--support-material"));
+        command.args(options.iter().map(|(key, value)| format!("--{key}={value}")));
+        Some(("PrusaSlicer", output_of(command.arg("-o").arg(call.output).arg(call.input))?))
+    })
+}
