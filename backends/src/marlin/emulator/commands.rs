@@ -1,0 +1,191 @@
+//! How the emulated firmware takes a line in, runs its command, and answers.
+
+use std::collections::VecDeque;
+
+use proveout_core::formats::gcode::{Word, unframe, words};
+use proveout_core::machines::printer::Firmware;
+use proveout_core::programs::marlin::{Action, Heater, Interpreter, PROBING_SECONDS, Remark};
+
+use super::{BUSY_PERIOD, EmulatedPrinter, Step};
+
+const LONGEST_COMMAND: usize = 95;
+
+impl EmulatedPrinter {
+    /// Checks a line's number and checksum, and queues its command.
+    pub(super) fn accept(&mut self, line: &str) {
+        let longest = if self.is_klipper() { line.len() } else { LONGEST_COMMAND };
+        let line = line[..line.floor_char_boundary(longest)].split(';').next().unwrap_or_default();
+        let frame = unframe(line);
+        if let Some(number) = frame.number.filter(|_| !self.is_klipper()) {
+            let renumbered = frame.command.strip_prefix("M110").map(|rest| value_of(rest, b'N'));
+            let complaint = match frame.intact {
+                _ if renumbered.is_none() && number != self.last_number + 1 => {
+                    Some("Line Number is not Last Line Number+1")
+                }
+                Some(false) => Some("checksum mismatch"),
+                None => Some("No Checksum with line number"),
+                Some(true) => None,
+            };
+            if let Some(complaint) = complaint {
+                let last = self.last_number;
+                self.received.clear();
+                return self.say(&format!(
+                    "Error:{complaint}, Last Line: {last}\nResend: {}\nok",
+                    last + 1
+                ));
+            }
+            self.last_number = renumbered.flatten().map_or(number, |number| number as i64);
+        }
+        match frame.command {
+            "" => return,
+            "M112" => return self.halt(),
+            "M108" if frame.number.is_none() => {
+                self.steps
+                    .iter_mut()
+                    .for_each(|steps| steps.retain(|step| !matches!(step, Step::Heating(_))));
+            }
+            _ => {}
+        }
+        self.commands.push_back(frame.command.to_owned());
+    }
+
+    /// Goes on with the first command. Whether it is now done.
+    pub(super) fn run_command(&mut self) -> bool {
+        let Some(command) = self.commands.front().cloned() else { return false };
+        let mut steps = match self.steps.take() {
+            Some(steps) => steps,
+            None => self.begin(&command),
+        };
+        while let Some(step) = steps.pop_front() {
+            let left = self.take_step(step);
+            if let Some(step) = left {
+                steps.push_front(step);
+                self.steps = Some(steps);
+                return false;
+            }
+        }
+        self.commands.pop_front();
+        self.answer(&command);
+        self.record.iter_mut().for_each(|record| record.commands.push(command.clone()));
+        true
+    }
+
+    fn begin(&mut self, command: &str) -> VecDeque<Step> {
+        self.busy_at = self.now + BUSY_PERIOD;
+        let mut steps = VecDeque::new();
+        let mut unknown = !command.starts_with(['G', 'M', 'T']) && !self.is_klipper();
+        unknown |= command.contains('*') && !self.is_klipper();
+        let mut interpreter = Interpreter { printer: &self.printer, state: self.state };
+        if !unknown
+            || self
+                .printer
+                .macros
+                .keys()
+                .any(|name| command.to_uppercase().starts_with(&name.to_uppercase()))
+        {
+            unknown = false;
+            interpreter.run(command, &mut |state, action| match action {
+                Action::Move(path) | Action::FirmwareRetract(path) => {
+                    // The firmware's chords are 1 mm long at most.
+                    let chords = if path.is_arc() {
+                        path.chords().max(path.length().ceil().min(2000.0) as usize)
+                    } else {
+                        1
+                    };
+                    steps.extend(
+                        path.pieces(chords).map(|chord| Step::Move(chord, Box::new(*state))),
+                    );
+                }
+                Action::Home { path, .. } => {
+                    steps.extend([Step::Move(path, Box::new(*state)), Step::Drain])
+                }
+                Action::Dwell(seconds) => steps.extend([Step::Drain, Step::Dwell(seconds)]),
+                Action::Probe => steps.extend([Step::Drain, Step::Dwell(PROBING_SECONDS)]),
+                Action::Heat { heater, target, wait } => {
+                    steps.push_back(Step::Heat { heater, target, wait })
+                }
+                Action::Pause { .. }
+                | Action::Remark(Remark::MayMove(_) | Remark::NotModelled(_)) => unknown = true,
+                Action::Remark(_) => {}
+            });
+        }
+        self.state = interpreter.state;
+        if unknown {
+            let prefix = if self.is_klipper() { "// " } else { "echo:" };
+            self.say(&format!("{prefix}Unknown command: \"{command}\""));
+        }
+        steps
+    }
+
+    /// Does one step, or gives back what must be waited for.
+    fn take_step(&mut self, step: Step) -> Option<Step> {
+        match step {
+            Step::Move(..) if self.queue.is_full() => Some(step),
+            Step::Move(mut path, state) => {
+                let nozzle = self.heaters.get(Heater::Nozzle(state.nozzle(&self.printer)));
+                if path.filament != 0.0
+                    && nozzle.at(self.now) < self.printer.hot_end.min_extrusion_temperature
+                {
+                    path.filament = 0.0;
+                    self.say("echo: cold extrusion prevented");
+                }
+                self.queue.push(path, &state, self.now);
+                None
+            }
+            Step::Drain => (self.queue.len() > 0).then_some(step),
+            Step::Dwell(seconds) => self.take_step(Step::Until(self.now + seconds)),
+            Step::Heat { heater, target, wait } => {
+                self.queue.last_motion = self.now;
+                let seconds = self.heaters.get(heater).aim(target, self.now);
+                wait.then(|| self.take_step(Step::Heating(self.now + seconds)))?
+            }
+            Step::Until(time) | Step::Heating(time) if time > self.now => Some(step),
+            Step::Until(_) | Step::Heating(_) => {
+                self.queue.last_motion = self.now;
+                None
+            }
+        }
+    }
+
+    pub(super) fn temperatures(&mut self) -> String {
+        let nozzle = self.state.nozzle(&self.printer);
+        let [hot, bed] = [Heater::Nozzle(nozzle), Heater::Bed]
+            .map(|heater| self.heaters.get(heater).at(self.now));
+        format!(
+            "T:{hot:.2} /{:.2} B:{bed:.2} /{:.2} @:0 B@:0",
+            self.state.nozzle_targets[nozzle], self.state.bed_target
+        )
+    }
+
+    fn answer(&mut self, command: &str) {
+        let (name, arguments) = command.split_once(' ').unwrap_or((command, ""));
+        let reply = match name {
+            "M105" => format!("ok {}", self.temperatures()),
+            "M114" => {
+                let [x, y, z] = (self.state.position + self.state.offset).to_array();
+                format!("X:{x:.2} Y:{y:.2} Z:{z:.2} E:{:.2}\nok", self.state.e)
+            }
+            "M115" => match self.printer.firmware {
+                Firmware::Marlin => {
+                    "FIRMWARE_NAME:Marlin (emulated by Proveout)\nCap:ARCS:1\nok".into()
+                }
+                Firmware::Prusa => "FIRMWARE_NAME:Prusa-Firmware (emulated by Proveout)\nok".into(),
+                Firmware::Klipper => "ok FIRMWARE_NAME:Klipper (emulated by Proveout)".into(),
+            },
+            "M18" | "M84" | "SET_IDLE_TIMEOUT" => {
+                let seconds = match arguments.strip_prefix("TIMEOUT=") {
+                    Some(seconds) => seconds.parse().ok(),
+                    None => value_of(arguments, b'S'),
+                };
+                self.idle_time_out = seconds.unwrap_or(self.idle_time_out).max(0.0);
+                "ok".into()
+            }
+            _ => "ok".into(),
+        };
+        self.say(&reply);
+    }
+}
+
+fn value_of(arguments: &str, wanted: u8) -> Option<f64> {
+    words(arguments).flatten().find_map(|Word { letter, value }| value.filter(|_| letter == wanted))
+}

@@ -1,0 +1,127 @@
+//! What a printer says, in the dialects of Marlin, Prusa firmware and Klipper.
+
+use proveout_core::machines::printer::Firmware;
+
+#[derive(Debug, Clone, PartialEq)]
+pub(super) enum Reply {
+    /// One command is done. The answer to `M105` carries temperatures.
+    Ok {
+        temperatures: bool,
+    },
+    Resend(u64),
+    /// A command is still running.
+    Busy,
+    /// The printer has nothing to do.
+    Idle,
+    /// It has just been reset.
+    Started,
+    Firmware(Firmware),
+    /// `pause`, `resume`, `cancel` and the like, with any text after it.
+    Action(String),
+    /// The printer has stopped, or has skipped part of the print.
+    Fatal,
+    /// Worth showing to the operator.
+    Notice,
+    Other,
+}
+
+impl Reply {
+    pub fn parse(line: &str) -> Self {
+        const ABOUT_THE_LINK: [&str; 5] =
+            ["checksum", "line n", "last line", "expected line", "rx buffer"];
+        const FATAL: [&str; 9] = [
+            "halted",
+            "kill()",
+            "stopped",
+            "thermal runaway",
+            "heating failed",
+            "mintemp",
+            "maxtemp",
+            "homing failed",
+            "probing failed",
+        ];
+        if line == "ok" {
+            return Self::Ok { temperatures: false };
+        }
+        let text = line.trim_matches(|c: char| !c.is_ascii_graphic()).to_ascii_lowercase();
+        let has = |clues: &[&str]| clues.iter().any(|clue| text.contains(clue));
+        let resend = text.strip_prefix("resend").or(text.strip_prefix("rs "));
+        if let Some((_, name)) = text.split_once("firmware_name:") {
+            // Klipper puts this on its `ok` line, which the caller looks for too.
+            return Self::Firmware(match name.trim_start() {
+                name if name.starts_with("klipper") => Firmware::Klipper,
+                name if name.starts_with("prusa-firmware ") => Firmware::Prusa,
+                _ => Firmware::Marlin,
+            });
+        }
+        if text == "ok" || text.starts_with("ok ") {
+            Self::Ok { temperatures: has(&[" t:", " t0:", " b:"]) }
+        } else if let Some(number) = resend {
+            number.trim_matches([':', ' ', 'n']).parse().map_or(Self::Other, Self::Resend)
+        } else if let Some(action) =
+            text.strip_prefix("//").and_then(|note| note.trim().strip_prefix("action:"))
+        {
+            Self::Action(action.trim().to_owned())
+        } else if text == "start" {
+            Self::Started
+        } else if text == "wait" {
+            Self::Idle
+        } else if text.starts_with("!!") || (text.starts_with("error") && has(&FATAL)) {
+            Self::Fatal
+        } else if has(&["busy:"]) || (has(&["t:"]) && has(&[" w:", " e:"])) {
+            Self::Busy
+        } else if text.starts_with("echo") && has(&["extrusion prevented"]) {
+            Self::Fatal
+        } else if (text.starts_with("error") && !has(&ABOUT_THE_LINK))
+            || has(&["unknown command", "idle timeout"])
+        {
+            Self::Notice
+        } else {
+            Self::Other
+        }
+    }
+}
+
+/// The temperature after `T:` or `B:` in a report.
+pub(super) fn temperature(line: &str, label: &str) -> Option<f64> {
+    let word = line.split_whitespace().find_map(|word| word.strip_prefix(label))?;
+    word.split('/').next()?.parse().ok().filter(|value: &f64| value.is_finite())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_dialect_is_understood() {
+        let cases = [
+            ("ok N6 P14 B3", Reply::Ok { temperatures: false }),
+            ("ok T:19.37 /0.00 B:19.37 /0.00 @:0 B@:0", Reply::Ok { temperatures: true }),
+            (" T:19.37 /0.00 B:19.37 /0.00 @:0 B@:0", Reply::Other),
+            (" T:119.37 /200.00 B:19.37 /0.00 @:127 B@:0 W:?", Reply::Busy),
+            ("Resend: 3", Reply::Resend(3)),
+            ("Resend:3\r", Reply::Resend(3)),
+            ("rs N3", Reply::Resend(3)),
+            ("Error:checksum mismatch, Last Line: 2", Reply::Other),
+            ("Error:G2/G3 bad parameters", Reply::Notice),
+            ("echo:Unknown command: \"M9999\"", Reply::Notice),
+            ("echo:busy: paused for user", Reply::Busy),
+            ("Error:Thermal Runaway, system stopped! Heater_ID: 0", Reply::Fatal),
+            ("!! Move out of range: 300.000 0.000 0.000 [0.000]", Reply::Fatal),
+            ("echo: cold extrusion prevented", Reply::Fatal),
+            ("//action:pause filament_runout 0", Reply::Action("pause filament_runout 0".into())),
+            ("// action:paused", Reply::Action("paused".into())),
+            ("\u{fffd}start", Reply::Started),
+            ("ok FIRMWARE_NAME:Klipper FIRMWARE_VERSION:v0.12", Reply::Firmware(Firmware::Klipper)),
+            (
+                "FIRMWARE_NAME:Prusa-Firmware 3.14.0 based on Marlin",
+                Reply::Firmware(Firmware::Prusa),
+            ),
+            ("FIRMWARE_NAME:Prusa-Firmware-Buddy 6.0", Reply::Firmware(Firmware::Marlin)),
+        ];
+        for (line, reply) in cases {
+            assert_eq!(Reply::parse(line), reply, "{line}");
+        }
+        assert_eq!(temperature("ok T:21.30/ 0.00 B:60.0 /60.0", "T:"), Some(21.3));
+    }
+}
