@@ -105,7 +105,7 @@ impl Run<'_> {
     }
 
     fn tell_status(&mut self, print: &Print) {
-        let left = print.duration() - print.time_before(self.stream.printed_moves(print));
+        let left = print.duration() - self.stream.job_time(print);
         let reading = |value: Option<f64>| {
             value.map_or("not reported".into(), |value| format!("{value:.0} °C"))
         };

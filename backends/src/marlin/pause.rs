@@ -270,7 +270,7 @@ impl Run<'_> {
                 next + 1,
                 print.layers.len(),
                 print.layers.last().map_or(0.0, |layer| layer.z),
-                (print.duration() - print.time_before(self.stream.printed_moves(print))) / 60.0,
+                (print.duration() - self.stream.job_time(print)) / 60.0,
             ),
             None => "The pause is planned.".into(),
         });

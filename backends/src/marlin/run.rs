@@ -180,12 +180,8 @@ impl Run<'_> {
                 Step::Skip => {}
                 Step::End => return self.finish(print),
             }
-            if self.poll_temperatures()? {
-                self.operator.progress(
-                    self.stream.line as u32,
-                    print.time_before(self.stream.printed_moves(print)),
-                );
-            }
+            self.operator.progress(self.stream.line as u32, self.stream.job_time(print));
+            self.poll_temperatures()?;
         }
     }
 
@@ -244,14 +240,13 @@ impl Run<'_> {
         Ok(silence)
     }
 
-    /// Asks for the temperatures if it is time to. Whether it was.
-    pub fn poll_temperatures(&mut self) -> Flow<bool> {
-        let is_due = self.connection.now() >= self.polled_at + TEMPERATURE_PERIOD;
-        if is_due {
+    /// Asks for the temperatures if it is time to.
+    pub fn poll_temperatures(&mut self) -> Flow {
+        if self.connection.now() >= self.polled_at + TEMPERATURE_PERIOD {
             self.polled_at = self.connection.now();
             self.send("M105")?;
         }
-        Ok(is_due)
+        Ok(())
     }
 
     pub fn tell(&mut self, message: &str) {

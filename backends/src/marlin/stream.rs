@@ -34,8 +34,9 @@ struct Underway {
     path: Path,
     done: f64,
     feature: Feature,
-    /// Where its line starts.
+    /// Where its line starts, and when.
     offset: usize,
+    start: f64,
 }
 
 /// What has been sent since the start of the layer.
@@ -121,6 +122,12 @@ impl Stream {
         print.moves_before(self.line + 1)
     }
 
+    /// How far into the print's motion the stream has come, in seconds.
+    pub fn job_time(&self, print: &Print) -> f64 {
+        let end = print.time_before(self.printed_moves(print));
+        self.underway.map_or(end, |underway| end - (1.0 - underway.done) * (end - underway.start))
+    }
+
     pub fn knows_position(&self) -> bool {
         self.state.is_homed() && self.known == [true; 3]
     }
@@ -174,7 +181,8 @@ impl Stream {
     fn begin_move(&mut self, print: &Print, path: Path, done: f64, text: &str, state: State) {
         let offset = self.offset;
         self.pass_line(print, text, state);
-        self.underway = Some(Underway { path, done, feature: self.feature(print), offset });
+        let start = print.time_before(print.moves_before(self.line));
+        self.underway = Some(Underway { path, done, feature: self.feature(print), offset, start });
     }
 
     fn feature(&self, print: &Print) -> Feature {
@@ -184,7 +192,9 @@ impl Stream {
     /// The next step for a printer in the state `wire`.
     pub fn next(&mut self, print: &Print, wire: &State, pace: Pace) -> Step {
         if let Some(underway) = self.underway {
-            return Step::Send(self.next_piece(print, underway, wire, pace));
+            let mode = e_mode(&self.state, wire).filter(|_| underway.path.filament != 0.0);
+            return mode
+                .unwrap_or_else(|| Step::Send(self.next_piece(print, underway, wire, pace)));
         }
         let rest = || print.text[self.offset..].split_inclusive('\n').next();
         let Some(text) =
@@ -203,10 +213,11 @@ impl Stream {
             matches!(words(code).next(), Some(Ok(Word { letter: b'G', value: Some(0.0..=3.0) })));
         let names = |letter| words(code).flatten().any(|word| word.letter == letter);
 
-        // Firmwares differ on what G90 and G91 do to E, and all agree after M82 or M83.
-        let relative = state.e_relative();
-        if is_move && (wire.m83 != relative || wire.latest_e_relative != relative) && names(b'E') {
-            return Step::Send(if relative { "M83" } else { "M82" }.into());
+        if is_move
+            && let Some(mode) = e_mode(&state, wire)
+            && names(b'E')
+        {
+            return mode;
         }
         if let [Action::Move(path)] = actions[..]
             && is_move
@@ -268,6 +279,13 @@ impl Stream {
         // Firmware joins a tiny move to the next, so it takes no place in the queue.
         self.tally.moves += usize::from(length >= 0.1);
     }
+}
+
+/// Firmwares differ on what `G90` and `G91` do to E, and all agree after `M82` or `M83`.
+fn e_mode(file: &State, wire: &State) -> Option<Step> {
+    let relative = file.e_relative();
+    let is_in_doubt = wire.m83 != relative || wire.latest_e_relative != relative;
+    is_in_doubt.then(|| Step::Send(if relative { "M83" } else { "M82" }.into()))
 }
 
 /// A command in capitals and plain ASCII, with nothing that could be taken for its checksum.

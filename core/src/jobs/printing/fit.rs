@@ -103,7 +103,10 @@ pub(super) fn fit(mut printer: Printer, text: &str) -> (Printer, String) {
         notes.push("a start that homes, and a G280 that primes where it stands".to_owned());
     }
     let demands = Demands::of(text, &printer);
-    if flavour == "klipper" || demands.has_macros {
+    if flavour == "klipper"
+        || demands.has_macros
+        || printer.macros.keys().any(|name| name.contains('_'))
+    {
         printer.firmware = Firmware::Klipper;
     }
     fit_room(&mut printer, &header, &demands);

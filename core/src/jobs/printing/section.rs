@@ -6,6 +6,9 @@ use crate::programs::marlin::{Feature, Print};
 /// A seam leaves a gap in a wall, of less than this many mm.
 const SEAM: f64 = 1.0;
 
+/// A slicer may hide the seam by leading into a wall and out of it, for up to this many mm.
+const TAIL: f64 = 3.0;
+
 /// Closed walls: outlines and holes.
 pub(super) struct Section {
     pub walls: Vec<Vec<Vec2>>,
@@ -26,8 +29,7 @@ impl Section {
                 _ => walls.push(vec![from, to]),
             }
         }
-        walls.retain(|wall| is_closed(wall));
-        Self { walls }
+        Self { walls: walls.iter().filter_map(|wall| without_tails(wall)).collect() }
     }
 
     pub fn edges(wall: &[Vec2]) -> impl Iterator<Item = [Vec2; 2]> {
@@ -51,4 +53,18 @@ impl Section {
 
 fn is_closed(wall: &[Vec2]) -> bool {
     wall.len() > 3 && wall[0].distance(wall[wall.len() - 1]) < SEAM
+}
+
+/// The closed part of a run of beads, if it has one.
+fn without_tails(wall: &[Vec2]) -> Option<Vec<Vec2>> {
+    if is_closed(wall) {
+        return Some(wall.to_vec());
+    }
+    let (count, last) = (wall.len(), wall[wall.len() - 1]);
+    let starts = (0..count / 3).take_while(|&start| wall[start].distance(wall[0]) < TAIL);
+    let ends = (count - count / 3..count).rev().take_while(|&end| wall[end].distance(last) < TAIL);
+    let gap = |&(start, end): &(usize, usize)| wall[start].distance(wall[end]);
+    let pairs = starts.flat_map(|start| ends.clone().map(move |end| (start, end)));
+    let (start, end) = pairs.min_by(|a, b| gap(a).total_cmp(&gap(b)))?;
+    is_closed(&wall[start..=end]).then(|| wall[start..=end].to_vec())
 }

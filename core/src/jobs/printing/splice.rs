@@ -45,18 +45,18 @@ pub(super) fn roughen(print: &Print, next: usize, count: usize, every: usize) ->
     let thickest = 3.0 * print.printer.hot_end.nozzle_diameter;
     let mut tape = Tape::new(print);
     let mut rewrite = Rewrite::keeping(&mut tape, next);
+    let mut is_rough = false;
     for first in (next..end).step_by(every) {
         let last = end.min(first + every) - 1;
         let (layer, below) = (&print.layers[last], height_before(print, first));
         if print.layers[first..=last].iter().any(|own| own.z < below + SAME_HEIGHT)
             || print.layers[first..=last].windows(2).any(|pair| pair[1].z < pair[0].z + SAME_HEIGHT)
         {
-            return Err(InputError::new(format!(
-                "layer {} shares its height with another",
-                first + 1
-            ))
-            .with_hint("a rough texture needs one layer at each height"));
+            // Layers at one height belong to different tools, and cannot stand in for each other.
+            rewrite.copy(&mut tape, first..last + 1, UNCHANGED);
+            continue;
         }
+        is_rough |= last > first;
         let thickness = layer.z - below;
         if thickness > thickest + SAME_HEIGHT {
             let message =
@@ -65,6 +65,10 @@ pub(super) fn roughen(print: &Print, next: usize, count: usize, every: usize) ->
         }
         let fill = thickness / layer.thickness;
         rewrite.copy(&mut tape, last..last + 1, Alteration { fill, ..UNCHANGED });
+    }
+    if !is_rough {
+        return Err(InputError::new("none of these layers can be left out")
+            .with_hint("a rough texture needs two layers or more, each at its own height"));
     }
     rewrite.return_to(&mut tape, end);
     Ok(rewrite.finish(&tape))

@@ -162,14 +162,7 @@ impl<'a> Interpreter<'a> {
                 return;
             }
             "TEMPERATURE_WAIT" => {
-                return match heater("SENSOR") {
-                    Some(Heater::Bed) => self.heat(Heater::Bed, self.state.bed_target, true, act),
-                    Some(heater @ Heater::Nozzle(nozzle)) => {
-                        let target = self.state.nozzle_targets.get(nozzle).copied();
-                        self.heat(heater, target.unwrap_or(0.0), true, act);
-                    }
-                    None => {}
-                };
+                return heater("SENSOR").into_iter().for_each(|heater| self.wait_for(heater, act));
             }
             "TURN_OFF_HEATERS" => {
                 for nozzle in 0..self.printer.hot_end.nozzles {
@@ -222,7 +215,7 @@ impl<'a> Interpreter<'a> {
             20 => state.unit = 25.4,
             21 => state.unit = 1.0,
             28 => self.home(with, act),
-            29 | 32 | 34 | 80 => act(state, Action::Probe),
+            29 | 32..=34 | 80 => act(state, Action::Probe),
             90 | 91 => (state.relative, state.latest_e_relative) = (code == 91, code == 91),
             92 => {
                 for (axis, letter) in b"XYZ".iter().enumerate() {
@@ -338,6 +331,10 @@ impl<'a> Interpreter<'a> {
                     self.heat(heater, target, matches!(code, 109 | 190), act);
                 }
             }
+            116 => {
+                self.wait_for(Heater::Bed, act);
+                self.wait_for(Heater::Nozzle(own_nozzle), act);
+            }
             106 | 107 if with.positive(b'P').is_some() => {}
             106 => state.fan = with.get(b'S').unwrap_or(255.0),
             107 => state.fan = 0.0,
@@ -392,6 +389,14 @@ impl<'a> Interpreter<'a> {
             }
         }
         act(&self.state, Action::Heat { heater, target, wait });
+    }
+
+    fn wait_for(&mut self, heater: Heater, act: &mut impl FnMut(&State, Action)) {
+        let target = match heater {
+            Heater::Bed => self.state.bed_target,
+            Heater::Nozzle(nozzle) => self.state.nozzle_targets.get(nozzle).copied().unwrap_or(0.0),
+        };
+        self.heat(heater, target, true, act);
     }
 
     /// Tools from 32 up are vendors' codes for other things.

@@ -45,8 +45,6 @@ pub struct Move {
     pub kind: MoveKind,
     pub feature: Feature,
     pub nozzle: u8,
-    /// Whether it returns filament that was pulled back, which needs no melting.
-    pub primes: bool,
 }
 
 impl Move {

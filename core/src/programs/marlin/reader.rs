@@ -134,7 +134,6 @@ struct Recorder<'a> {
     /// The height and climb of the part's bead on this line, if it has one.
     bead: Option<(f64, f64)>,
     filament: f64,
-    retracted: f64,
     /// An undeclared macro may have homed the machine, so that is not reported on top of it.
     in_doubt: bool,
 }
@@ -153,7 +152,6 @@ impl<'a> Recorder<'a> {
             remarks: BTreeMap::new(),
             bead: None,
             filament: 0.0,
-            retracted: 0.0,
             in_doubt: false,
         }
     }
@@ -167,11 +165,7 @@ impl<'a> Recorder<'a> {
                 self.push(state, &path, if known { MoveKind::Homing } else { MoveKind::Unhomed });
                 self.corners.stop();
             }
-            Action::FirmwareRetract(path) => {
-                self.retracted = f64::MAX;
-                self.push(state, &path, MoveKind::Travel);
-                self.retracted = state.retracted;
-            }
+            Action::FirmwareRetract(path) => self.push(state, &path, MoveKind::Travel),
             Action::Dwell(0.0) => self.corners.stop(),
             Action::Dwell(seconds) => self.wait(state, Event::Dwell(seconds)),
             Action::Probe => self.wait(state, Event::Probe),
@@ -213,7 +207,6 @@ impl<'a> Recorder<'a> {
         } else {
             self.push(state, path, kind);
         }
-        self.retracted = state.retracted;
     }
 
     #[inline]
@@ -229,7 +222,6 @@ impl<'a> Recorder<'a> {
             kind,
             feature: self.feature,
             nozzle: state.nozzle(self.printer) as u8,
-            primes: kind != MoveKind::Bead && path.filament <= self.retracted + 1e-3,
         });
     }
 

@@ -75,6 +75,20 @@ impl Sweep<'_> {
         })
     }
 
+    /// As [`Self::hit`], with the moment at which the contact begins.
+    pub fn first_hit(&self, column: &Column) -> Option<Hit> {
+        let (part, mut clear, amount) = self.hit(column)?;
+        let mut touching = 1.0;
+        for _ in 0..10 {
+            let middle = f64::midpoint(clear, touching);
+            match (Self { to: self.from.lerp(self.to, middle), ..*self }).hit(column) {
+                Some(_) => touching = middle,
+                None => clear = middle,
+            }
+        }
+        Some((part, touching, amount))
+    }
+
     /// Where the tip gets lower than `z`, and the ends of that stretch.
     pub fn stretch_below(&self, z: f64) -> Option<(f64, [Vec2; 2])> {
         let (from, to) = (self.from, self.to);

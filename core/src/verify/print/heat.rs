@@ -68,10 +68,17 @@ fn check_cold(print: &Print, locator: &Locator) -> Option<Finding> {
 
 fn check_flow(print: &Print, locator: &Locator) -> Vec<Finding> {
     let (area, limit) = (print.printer.filament_area(), print.printer.hot_end.max_flow);
+    // Filament that was pulled back returns without melting, and start code may load some.
+    let State { retracted, firmware_retracted, firmware_retraction: [length, _], .. } =
+        print.opening;
+    let mut pulled_back = retracted + if firmware_retracted { length } else { 0.0 };
+    let first = print.layers.first().filter(|_| print.marked).map_or(0, |layer| layer.start.moves);
     let mut owed = 0.0;
     let starved = print.moves.iter().enumerate().filter_map(|(index, step)| {
+        let fresh = (f64::from(step.filament) - pulled_back).max(0.0);
+        pulled_back = (pulled_back - f64::from(step.filament)).max(0.0);
         let seconds = step.time - print.time_before(index);
-        let volume = if step.primes { 0.0 } else { f64::from(step.filament) * area };
+        let volume = if index < first { 0.0 } else { fresh * area };
         let excess = volume - limit * seconds;
         let running = (owed + excess).max(0.0);
         owed = running.min(MELT_RESERVE);

@@ -200,7 +200,7 @@ impl Laid {
             let (top, outline) = (insert.top, &insert.outline);
             if insert.from_move <= before
                 && let Some(hit) =
-                    sweep.hit(&Column { outline, radius: 0.0, top, firm_top: top - ROUNDING })
+                    sweep.first_hit(&Column { outline, radius: 0.0, top, firm_top: top - ROUNDING })
             {
                 return Some((hit, Obstruction::Insert(index)));
             }
@@ -227,7 +227,8 @@ impl Laid {
         let radius = print.printer.hot_end.nozzle_diameter / 2.0;
         let Some(level) = depth.checked_sub(1) else {
             let Node { top, firm_top, .. } = self.node(print, index)?;
-            let hit = sweep.hit(&Column { outline: &ends(print, index), radius, top, firm_top })?;
+            let hit =
+                sweep.first_hit(&Column { outline: &ends(print, index), radius, top, firm_top })?;
             return Some((hit, Obstruction::Bead(index)));
         };
         let Node { area, top, firm_top } = self.levels[level][index];

@@ -145,7 +145,8 @@ impl Process for Printing {
         findings.extend(laid.check_probing(&print, |index| index));
         findings.extend(laid.check_support(&print));
         let stats = stats_of(&print);
-        let least_clearance = Some(laid.least_headroom(&print));
+        let collides = findings.iter().any(|finding| finding.kind == "collision");
+        let least_clearance = Some(if collides { 0.0 } else { laid.least_headroom(&print) });
         let details = Some(Arc::new(Examined { print, laid }) as _);
         Ok(Reading { motion, findings, unchecked, stats, least_clearance, details })
     }
