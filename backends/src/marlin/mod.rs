@@ -3,6 +3,7 @@
 mod connection;
 mod emulator;
 mod journal;
+mod lesson;
 mod listen;
 mod pause;
 mod reply;
@@ -23,6 +24,8 @@ use proveout_core::verify::{Cell, Proven};
 
 pub use self::emulator::{EmulatedPrinter, Record, Stroke};
 pub use self::journal::Unfinished;
+pub use self::lesson::{Drain, pause_lesson};
+pub use self::request::commands;
 use crate::links::{Device, Link, SerialLink};
 use crate::{Driver, Ending, Fault, Operator};
 

@@ -7,7 +7,7 @@ use std::time::Duration;
 use proveout_core::InputError;
 use proveout_core::geometry::Vec3;
 use proveout_core::jobs::printing::{Change, Detours, adopt, revise};
-use proveout_core::machines::printer::Firmware;
+use proveout_core::machines::printer::{Firmware, Printer};
 use proveout_core::programs::marlin::{Print, State};
 use proveout_core::verify::Proven;
 use proveout_core::verify::print::Printing;
@@ -113,6 +113,7 @@ impl Run<'_> {
 
     fn note_standstill(&mut self) -> Flow {
         self.send("M400")?;
+        self.operator.reported(&Printer::axes(self.wire.position));
         let mark = self.mark();
         self.journal.iter_mut().for_each(|journal| journal.note_standstill(mark));
         Ok(())

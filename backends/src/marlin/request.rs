@@ -42,6 +42,11 @@ const USAGE: [(&str, &str); 10] = [
     ("colour", "lift the head clear, to colour the top of the print"),
 ];
 
+/// How each command is written, and what it does.
+pub fn commands() -> impl Iterator<Item = (&'static str, &'static str)> {
+    USAGE.into_iter().chain(Change::USAGE)
+}
+
 impl Request {
     pub fn of(command: Command) -> Result<Self> {
         match command {
@@ -86,8 +91,7 @@ impl Request {
     }
 
     pub fn help() -> String {
-        let lines =
-            USAGE.iter().chain(&Change::USAGE).map(|(usage, effect)| format!("{usage}: {effect}"));
+        let lines = commands().map(|(usage, effect)| format!("{usage}: {effect}"));
         lines.collect::<Vec<_>>().join("\n")
     }
 }
