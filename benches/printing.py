@@ -1,0 +1,76 @@
+"""The FDM printer: checking a million lines, how soon a pause stops the head, and what splitting costs."""
+
+import json
+import math
+import sys
+import tempfile
+from pathlib import Path
+
+from harness import binary, data, example, measure, row
+
+LINES = 1_000_000
+GCODER = "import sys; from printrun import gcoder; print(len(gcoder.GCode(open(sys.argv[1]))))"
+
+
+def write_vessel(path: Path) -> None:
+    """A fluted vessel in 1000 layers of three walls, laid out as a slicer would."""
+    lines = ["M140 S60", "M104 S205", "G28", "M190 S60", "M109 S205", "G90", "M82", "G92 E0"]
+    filament, corners = 0.0, LINES // 3000
+    for layer in range(1000):
+        lines += [f";LAYER:{layer}", f"G0 Z{0.2 * (layer + 1):.1f} F600"]
+        for wall, name in enumerate(["WALL-OUTER", "WALL-INNER", "WALL-INNER"]):
+            points = []
+            for corner in range(corners + 1):
+                angle = math.tau * corner / corners
+                radius = 60 - 0.45 * wall + 3 * math.sin(9 * angle + layer / 50)
+                points.append((110 + radius * math.cos(angle), 110 + radius * math.sin(angle)))
+            lines += [f"G0 X{points[0][0]:.3f} Y{points[0][1]:.3f} F6000", f";TYPE:{name}", "G1 F2400"]
+            for start, end in zip(points, points[1:], strict=False):
+                filament += 0.0374 * math.dist(start, end)
+                lines.append(f"G1 X{end[0]:.3f} Y{end[1]:.3f} E{filament:.5f}")
+    path.write_text("\n".join([*lines, "M104 S0", "M140 S0", "M84", ""]))
+
+
+def checking() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        gcode = Path(folder) / "vessel.gcode"
+        write_vessel(gcode)
+        ours = measure([binary(), "check", "--json", gcode])
+        peer = measure([sys.executable, "-c", GCODER, gcode], runs=1)
+    if json.loads(ours.stdout)["jobs"][0]["stats"]["layers"] != 1000 or int(peer.stdout.split()[-1]) < LINES:
+        raise SystemExit("the file was not read whole")
+    row(
+        "Check a million lines of printer G-code",
+        f"{ours.seconds:.2f} s",
+        f"Printrun's gcoder loads them in {peer.seconds:.1f} s and {peer.peak_mb:.0f} MB",
+        f"{peer.seconds / ours.seconds:.0f}×",
+        ours.peak_mb,
+    )
+
+
+def hosting() -> None:
+    files = [path for path in sorted(data("gcode").glob("*.gcode")) if "bambu" not in path.name]
+    costs = []
+    for line in measure([example("printing"), *files], runs=1).stdout.splitlines():
+        kind, *words = line.split()
+        if kind == "time":
+            costs.append(100 * (float(words[0]) / float(words[1]) - 1))
+            continue
+        speed, allowed, split_mm, split_s, whole_mm, whole_s = map(float, words)
+        row(
+            f"Travel after `pause now` at {speed:.0f} mm/s (emulated; {allowed:.1f} mm allowed)",
+            f"{split_mm:.2f} mm, {split_s:.2f} s",
+            f"whole moves: {whole_mm:.0f} mm, {whole_s:.1f} s",
+            f"{whole_s / split_s:.0f}×",
+        )
+    row(
+        f"Time added by splitting, {len(costs)} real files (emulated)",
+        f"{min(costs):+.2f}% to {max(costs):+.2f}%",
+        "whole moves",
+        "",
+    )
+
+
+if __name__ == "__main__":
+    checking()
+    hosting()
