@@ -10,7 +10,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use self::commands::{
-    calibrate, check, emulate, fabric, inspect, plan, post, roads, run, sheets, view,
+    calibrate, check, emulate, fabric, inspect, plan, post, print, roads, run, sheets, view,
 };
 
 /// Plans jobs for workshop machines, proves their programs against collision geometry, plays them
@@ -35,6 +35,7 @@ enum Command {
     Emulate(emulate::Emulate),
     Inspect(inspect::Inspect),
     Plan(plan::Plan),
+    Print(print::Print),
     Sheets(sheets::Sheets),
     Roads(Box<roads::Roads>),
     Calibrate(calibrate::Calibrate),
@@ -52,6 +53,7 @@ fn main() -> ExitCode {
         Some(Command::Inspect(command)) => command.run(),
         Some(Command::Plan(command)) => command.run(),
         Some(Command::Roads(command)) => command.run(),
+        Some(Command::Print(command)) => command.run(),
         Some(Command::Sheets(command)) => command.run(),
         Some(Command::Calibrate(command)) => command.run(),
         Some(Command::Fabric(command)) => command.run(),

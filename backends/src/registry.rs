@@ -7,7 +7,7 @@ use proveout_core::machines::table::{Controller, Table};
 use proveout_core::verify::Proven;
 
 use crate::links::{Device, EmulatedLink, Link, SerialLink};
-use crate::{Backend, Ending, Fault, Operator, ftp, grbl, mycobot, servo};
+use crate::{Backend, Ending, Fault, Operator, ftp, grbl, marlin, mycobot, servo};
 
 /// How a job reaches its machine.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -29,6 +29,7 @@ pub enum Connection {
 pub struct RunOptions {
     /// Which batch of a FANUC job to upload, counted from 1.
     pub batch: Option<usize>,
+    pub printer: marlin::Options,
 }
 
 /// The host's side of a protocol that runs over a byte stream.
@@ -48,7 +49,10 @@ pub trait Driver {
     ) -> Result<Ending, Fault>;
 }
 
-fn driver_for(job: &Proven, _options: &RunOptions) -> Option<Box<dyn Driver>> {
+fn driver_for(job: &Proven, options: &RunOptions) -> Option<Box<dyn Driver>> {
+    if let Some(driver) = marlin::Host::for_cell(job.cell(), &options.printer) {
+        return Some(Box::new(driver));
+    }
     if let Some(driver) = mycobot::MyCobot::for_cell(job.cell()) {
         return Some(Box::new(driver));
     }
@@ -72,6 +76,7 @@ pub fn emulator(files: &Files, machine: &str) -> Result<Box<dyn Device>, InputEr
             }
             table => Box::new(grbl::Emulator::new(&table)),
         }),
+        Some("Printer") => Ok(Box::new(marlin::EmulatedPrinter::load(files, machine)?)),
         _ => Err(InputError::new("this machine has no serial port to emulate").in_file(machine)),
     }
 }

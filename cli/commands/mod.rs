@@ -7,6 +7,7 @@ pub mod fabric;
 pub mod inspect;
 pub mod plan;
 pub mod post;
+pub mod print;
 pub mod roads;
 pub mod run;
 pub mod sheets;

@@ -35,6 +35,8 @@ pub struct Run {
     /// Run a road job this much higher, with the pen's feed off [default: 15]
     #[arg(long, value_name = "MM", require_equals = true)]
     rehearse: Option<Option<f64>>,
+    #[command(flatten)]
+    hosting: super::print::Hosting,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -113,6 +115,7 @@ impl Run {
         connection: &Connection,
         console: &mut Console,
     ) -> Result<Ending> {
+        let printer = self.hosting.apply(job, *connection == Connection::Simulated)?;
         let checked = checked(job)?;
         // A second attempt must find the work where the operator has put it for the first.
         job.settings.work = checked.work;
@@ -123,7 +126,7 @@ impl Run {
         let mut backend = proveout_backends::backend(
             &proven,
             connection.clone(),
-            &RunOptions { batch: self.batch },
+            &RunOptions { batch: self.batch, printer },
         )?;
         let risk = proven.cell().process::<Drawing>().and_then(Drawing::risk);
         if let Some(risk) = risk.filter(|_| *connection != Connection::Simulated) {

@@ -31,6 +31,8 @@ pub fn inspect(files: &Files, name: &str, options: &Options) -> Result<Value> {
             scene(bytes)
         } else if mycobot::recognises(bytes) {
             mycobot_program(bytes)
+        } else if crate::programs::marlin::recognises(bytes) {
+            crate::jobs::printing::inspect(bytes)
         } else if fabric::is_source(bytes) {
             Ok(fabric::read_source(bytes, &options.photo, &options.pattern, None)?.describe())
         } else if maps::recognises(bytes) {

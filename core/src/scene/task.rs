@@ -37,6 +37,7 @@ tasks! {
     Sheets(jobs::sheets::Sheets),
     Fabric(jobs::fabric::Fabric),
     Milling(jobs::milling::Milling),
+    Print(jobs::printing::PrintJob),
 }
 
 impl TaskSettings {
@@ -49,6 +50,9 @@ impl TaskSettings {
         }
         if machine == Some("MyCobot") || programs::mycobot::recognises(bytes) {
             return Some(jobs::roads::Roads::default().into());
+        }
+        if machine.map_or_else(|| programs::marlin::recognises(bytes), |kind| kind == "Printer") {
+            return Some(jobs::printing::PrintJob::default().into());
         }
         let is_unnamed_laser = machine.is_none() && jobs::sheets::Sheets::recognises(bytes);
         if machine == Some("Laser") || is_unnamed_laser {
