@@ -2,7 +2,10 @@
 
 use proveout_core::formats::ls::{Instruction, Location};
 
+use proveout_core::geometry::{Vec2, Vec3};
+
 use crate::common::{errors, motion_rows, proveout, text};
+use crate::examples::Path;
 use crate::{Posted, long_job};
 
 const ARCS: &str = "CUTTER/10\nRAPID\nGOTO/50,0,10\nFEDRAT/MMPM,250\nGOTO/50,0,0\nCIRCLE/0,0,0,0,0,1,50\nGOTO/50,0,0\n\
@@ -105,6 +108,55 @@ fn a_long_job_is_split_at_retracts_into_batches_that_fit() {
     for file in ["PART.LS", "PART_02.LS"] {
         let report = proveout(["check", "--json", &posted.path(file)]).exits(0).json();
         assert_eq!(report["jobs"][0]["duration_s"], posted.job()["duration_s"]);
+    }
+}
+
+/// A level tool goes round a pillar, always the same way, so each lap winds the wrist by a turn.
+#[test]
+fn the_arm_goes_home_at_a_retract_to_unwind_its_wrist() {
+    let mut path = Path::new([20.0, 10.0, 120.0], 3000.0);
+    let outward = |step: u32| Vec2::from_angle((f64::from(step) * 10.0).to_radians()).extend(0.0);
+    for height in [190.0, 180.0, 170.0, 160.0].map(|z| Vec3::Z * z) {
+        path.rapid().tilted(height + outward(0) * 130.0, outward(0));
+        for step in 0..=36 {
+            path.tilted(height + outward(step) * 95.0, outward(step));
+        }
+        path.rapid().tilted(height + outward(0) * 130.0, outward(0));
+    }
+    let posted =
+        Posted::text(&path.finish(), &["--stock-block", "-75,-75,-300,75,75,200"]).exits(0);
+    let home = Location::Joints([0.0, -20.0, 0.0, 0.0, 0.0, 0.0]);
+    assert!(
+        posted
+            .listing("PART.LS")
+            .positions
+            .values()
+            .filter(|position| position.location == home)
+            .count()
+            > 2
+    );
+}
+
+#[test]
+fn fast_blended_joint_moves_are_proven_in_the_open_but_not_past_a_post() {
+    let folder = tempfile::tempdir().unwrap();
+    let position = |(number, [first, second]): (u32, [i32; 2])| {
+        format!(
+            "P[{number}]{{GP1: UF : 0, UT : 1, J1={first} deg, J2={second} deg, J3=0 deg, J4=0 deg, J5=0 deg, J6=0 deg}};\n"
+        )
+    };
+    let positions: String = (1..).zip([[-90, 30], [0, 30], [0, -40]]).map(position).collect();
+    let scene = "Scene(format: 1, jobs: [(name: \"swing\", program: \"SWING.LS\", task: Milling(), \
+        fixtures: [(name: \"post\", shape: Box(from: (2450, -50, 0), to: (2550, 50, 3000)))])])";
+    let (program, in_scene) =
+        (text(folder.path().join("SWING.LS")), text(folder.path().join("post.ron")));
+    std::fs::write(&in_scene, scene).unwrap();
+    for (ending, code) in [("FINE", 0), ("CNT100", 1)] {
+        let moves = format!("1:J P[1] 100% FINE;\n2:J P[2] 100% {ending};\n3:J P[3] 100% FINE;\n");
+        std::fs::write(&program, format!("/PROG SWING\n/MN\n{moves}/POS\n{positions}/END\n"))
+            .unwrap();
+        proveout(["check", &program]).exits(0);
+        proveout(["check", &in_scene]).exits(code);
     }
 }
 

@@ -128,7 +128,7 @@ fn a_design_shows_gouges_and_what_is_left_over() {
     let shallow = faced_to(3.0).exits(0);
     assert!(
         (shallow.stat("left_over_mm") - 2.0).abs() < 0.02
-            && (shallow.stat("left_over_mm3") / 32_000.0 - 1.0).abs() < 0.1
+            && (shallow.stat("left_over_mm3") / 32_000.0 - 1.0).abs() < 0.01
     );
     shallow.ran.says("left_over");
 }

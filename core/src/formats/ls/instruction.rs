@@ -43,13 +43,13 @@ pub struct Target {
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Speed {
-    /// A number or a register. It is empty for `max_speed`.
+    /// A number or a register. It is empty for `max_speed` and `WELD_SPEED`.
     pub value: String,
     pub unit: &'static str,
 }
 
-const UNITS: [&str; 8] =
-    ["%", "mm/sec", "cm/min", "inch/min", "deg/sec", "msec", "sec", "max_speed"];
+const UNITS: [&str; 9] =
+    ["%", "mm/sec", "cm/min", "inch/min", "deg/sec", "msec", "sec", "max_speed", "WELD_SPEED"];
 
 impl Instruction {
     /// Reads a line without its number and its semicolon.
@@ -58,7 +58,8 @@ impl Instruction {
         if text.is_empty() || ["!", "//", "--"].iter().any(|mark| text.starts_with(mark)) {
             return Ok(Self::Remark(text.to_owned()));
         }
-        let plain = plain(text);
+        // A pendant marks the position that the robot stands at.
+        let plain = plain(text).replacen(" @P", " P", 1);
         let mut words = plain.split(' ');
         match (words.next(), words.next()) {
             (Some(letter @ ("J" | "L" | "C" | "A")), Some(next)) if is_place(next) => {
@@ -150,17 +151,23 @@ fn read_move(letter: &str, words: &[&str]) -> Option<Move> {
             (Path::Circular(target(words[0], &words[1..end])), &words[end..])
         }
     };
-    let ending = words.iter().position(|word| *word == "FINE" || word.starts_with("CNT"))?;
+    let is_ending =
+        |word: &&str| ["FINE", "CNT", "CR", "CD"].iter().any(|start| word.starts_with(start));
+    let ending = words.iter().position(is_ending)?;
     let speed = words.get(1..ending)?.concat();
     let speed = UNITS.into_iter().find_map(|unit| {
         let value = speed.strip_suffix(&unit.to_ascii_uppercase())?;
-        (value.is_empty() == (unit == "max_speed")).then(|| Speed { value: value.to_owned(), unit })
+        (value.is_empty() == unit.contains('_')).then(|| Speed { value: value.to_owned(), unit })
     })?;
     let (blend, options) = match (words[ending], &words[ending + 1..]) {
         ("FINE", options) => (None, options),
         ("CNT", [value, options @ ..]) => (Some((*value).to_owned()), options),
         ("CNT", []) => return None,
-        (word, options) => (Some(word[3..].to_owned()), options),
+        (word, options) => match word.strip_prefix("CNT") {
+            Some(value) => (Some(value.to_owned()), options),
+            // Another kind of corner is kept as an option, for the interpreter to name.
+            None => (None, &words[ending..]),
+        },
     };
     Some(Move { path, target: target(words[0], options), speed, blend })
 }

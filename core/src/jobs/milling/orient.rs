@@ -16,6 +16,8 @@ const SPINS: usize = 24;
 /// The spin is chosen at points about this far apart, in mm, and at no more than so many.
 const KEY_SPACING: f64 = 60.0;
 const MOST_KEYS: f64 = 1500.0;
+/// Each trip home to unwind the wrist takes two searches.
+const MOST_SEARCHES: usize = 200;
 /// Inside these angles of a limit and of a singularity, a posture begins to count against a choice.
 const COMFORT: f64 = 0.45;
 /// The strain of a posture that the verifier would refuse, and of a point that has no posture.
@@ -30,6 +32,8 @@ pub struct Posed {
     pub joints: Joints,
     /// Its place among the section's stations; none for one that was put between them.
     pub index: Option<usize>,
+    /// Whether the arm goes home before this point, which is the last one again in another posture.
+    pub comes_from_home: bool,
 }
 
 pub struct Oriented {
@@ -111,7 +115,7 @@ impl Rig<'_> {
         let dense = filled_in(&section.stations, spacing);
         let mut findings = Vec::new();
         if spin == Spin::Free {
-            match self.choose_spin(&dense, spacing) {
+            match self.choose_in_legs(&dense, spacing) {
                 Ok(oriented) => return oriented,
                 Err(stuck) => {
                     findings.extend(stuck.iter().take(20).map(|stuck| explain(stuck, &dense, file)))
@@ -122,6 +126,44 @@ impl Rig<'_> {
         let (mut points, strain) = self.keep_spin(&dense);
         points.retain(|point| point.index.is_some());
         Oriented { points, findings, is_easy: spin == Spin::Fixed && strain < REFUSED }
+    }
+
+    /// Where the wrist winds up or has to flip, the arm goes home at the last retract before that
+    /// and comes back in another posture.
+    fn choose_in_legs(
+        &self,
+        dense: &[(Station, Option<usize>)],
+        spacing: f64,
+    ) -> Result<Oriented, Vec<Stuck>> {
+        let mut whole = Oriented { points: Vec::new(), findings: Vec::new(), is_easy: true };
+        let (mut start, mut end) = (0, dense.len());
+        let is_rapid = |at: usize| dense[at].0.feed.is_none();
+        let is_retract = |at: &usize| is_rapid(*at) && dense[*at].1.is_some() && !is_rapid(at - 1);
+        for _ in 0..MOST_SEARCHES {
+            match self.choose_spin(&dense[start..end], spacing) {
+                Ok(mut leg) => {
+                    if start > 0 {
+                        leg.points[0] =
+                            Posed { index: None, comes_from_home: true, ..leg.points[0] };
+                    }
+                    whole.points.extend(leg.points);
+                    whole.is_easy &= leg.is_easy;
+                    if end == dense.len() {
+                        return Ok(whole);
+                    }
+                    (start, end) = (end - 1, dense.len());
+                }
+                Err(mut stuck) => {
+                    for Stuck { waypoints, .. } in &mut stuck {
+                        *waypoints = start + waypoints.start..start + waypoints.end;
+                    }
+                    let flip = stuck.first().filter(|first| first.cause == Cause::BranchFlip);
+                    let before = flip.map_or(start, |flip| flip.waypoints.end.min(end) - 1);
+                    end = (start + 1..before).rev().find(is_retract).ok_or(stuck)? + 1;
+                }
+            }
+        }
+        Err(vec![Stuck { waypoints: start..end, cause: Cause::BranchFlip }])
     }
 
     fn choose_spin(
@@ -155,7 +197,13 @@ impl Rig<'_> {
             let is_needed = index.is_some() || spins(at) || spins(at + 1);
             let values =
                 crate::machines::fanuc::values_of(&Pose::from_parts(station.tip, turns[at]));
-            is_needed.then_some(Posed { station, values, joints: choice.joints[at], index })
+            is_needed.then_some(Posed {
+                station,
+                values,
+                joints: choice.joints[at],
+                index,
+                comes_from_home: false,
+            })
         });
         Ok(Oriented { points: points.collect(), findings: Vec::new(), is_easy: !choice.crowded })
     }
@@ -208,6 +256,7 @@ impl Rig<'_> {
             values: values(&station),
             joints,
             index,
+            comes_from_home: false,
         };
         (dense.iter().zip(best.0).map(pose).collect(), best.2)
     }

@@ -7,7 +7,8 @@ use crate::jobs::Place;
 use crate::machines::fanuc::{Geometry, Spindle};
 use crate::verify::{Cell, Obstacle, ObstacleKind};
 
-const STAND: &str = "stand";
+pub const STAND: &str = "stand";
+pub const FLOOR: &str = "floor";
 
 /// Turns that bring +Z, -Z, +Y, -Y, +X and -X to the top.
 const UPRIGHT: [[f64; 3]; 6] = [
@@ -68,7 +69,7 @@ pub fn bounds_of_cuts(stations: &[Station]) -> Aabb {
 
 pub fn floor() -> Obstacle {
     let slab = Solid::cuboid(Vec3::new(-3600.0, -3600.0, -2000.0), Vec3::new(3600.0, 3600.0, 0.0));
-    Obstacle::new("floor", ObstacleKind::Ground, slab)
+    Obstacle::new(FLOOR, ObstacleKind::Ground, slab)
 }
 
 /// A block from the floor up to the work, and clear of the cutter. With no stock, nobody knows

@@ -77,7 +77,9 @@ pub fn plan(job: &Milling, setup: &Setup, file: &str) -> Result<Planned> {
         }
         None => {
             let oriented = oriented.unwrap_or_else(|| post.orient(&work));
-            let listings = post.write(&cell, mill, &cutters, &oriented);
+            let (listings, blocked) = post.write(&cell, mill, &cutters, &oriented);
+            // With a stock, the verifier knows better.
+            findings.extend(blocked.filter(|_| job.stock.is_none()));
             findings.extend(oriented.into_iter().flat_map(|section| section.findings));
             drawings.push(OutputFile::new(
                 "setup.txt",
@@ -225,7 +227,7 @@ impl Post<'_> {
         mill: &Mill,
         cutters: &[Cutter],
         oriented: &[Oriented],
-    ) -> Vec<ls::Listing> {
+    ) -> (Vec<ls::Listing>, Option<Finding>) {
         let Workcell { job, setup, .. } = self.workcell;
         let cell = with_work_as_obstacle(cell, &self.bounds, false);
         let passes: Vec<Pass<'_>> = (self.sections.iter().zip(oriented))
@@ -238,10 +240,18 @@ impl Post<'_> {
             })
             .collect();
         let name = ls::program_name(&setup.name, LONGEST_NAME);
-        let mut listings = Script::write(job, &mill.controller, &name, self.bounds, &passes);
+        let (mut listings, blocked) =
+            Script::write(job, &mill.controller, &name, self.bounds, &passes);
         let playback = mill.play(&listings, &[]);
         script::limit_corners(&mut listings, &playback, job.corner);
-        listings
+        let warning = |line: &usize| {
+            let message = format!(
+                "no way between home and line {line} of {} keeps clear of the box around the cuts; give --stock to have it checked",
+                self.file
+            );
+            Finding::warning("approach", message)
+        };
+        (listings, blocked.first().map(warning))
     }
 }
 

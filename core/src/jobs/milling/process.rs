@@ -287,8 +287,15 @@ impl Process for Mill {
     }
 
     fn advice(&self, body: &Body, obstacle: &Obstacle) -> Option<&'static str> {
-        (body.role == Role::Tip && obstacle.kind == ObstacleKind::Fixture)
-            .then_some("raise the clearance plane, or move the fixture")
+        match (body.role, obstacle.kind) {
+            (Role::Tip, ObstacleKind::Fixture) => {
+                Some("raise the clearance plane, or move the fixture")
+            }
+            (_, ObstacleKind::Ground) if obstacle.name == super::placement::STAND => Some(
+                "change the path, or set stand: false in the scene and give the real table as a fixture",
+            ),
+            _ => None,
+        }
     }
 
     fn exports(&self, outcome: &Outcome) -> Vec<OutputFile> {

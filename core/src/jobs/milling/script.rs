@@ -10,13 +10,18 @@ use crate::formats::ls::{
 };
 use crate::geometry::{Aabb, Vec3};
 use crate::jobs::transit;
-use crate::machines::Joints;
 use crate::machines::fanuc::{Cutter, as_entered, to_pendant};
+use crate::machines::{Joints, largest_change};
 use crate::programs::fanuc::{Controller, Playback, blend};
+use crate::programs::{Knot, Motion};
+use crate::verify::collision::is_clear;
 
 pub const ASKS_FOR_BATCH: &str = "MESSAGE[LOAD BATCH";
 /// The speed of joint moves, in percent.
 const JOINT_SPEED: u32 = 25;
+/// Lifts that are tried on the way from home, in mm, and the radians between their positions.
+const LIFTS: [f64; 2] = [300.0, 700.0];
+const LIFT_STEP: f64 = 0.2;
 const SPIN_UP_SECONDS: f64 = 3.0;
 /// The wrist may stray this many times as far as the tip at a corner.
 const WRIST_ALLOWANCE: f64 = 5.0;
@@ -39,17 +44,20 @@ pub struct Script<'a> {
     batches: Vec<Vec<Listing>>,
     open: Listing,
     tool_frame: u32,
+    /// The lines of the tool path to which no clear way from home was found.
+    blocked: Vec<usize>,
 }
 
 impl<'a> Script<'a> {
     /// The programs, with the one to start first. Cuts blend fully, until [`limit_corners`].
+    /// With them come the lines of the tool path that have no clear way from home.
     pub fn write(
         job: &'a Milling,
         controller: &'a Controller,
         name: &str,
         work: Aabb,
         passes: &[Pass<'_>],
-    ) -> Vec<Listing> {
+    ) -> (Vec<Listing>, Vec<usize>) {
         let mut script = Self {
             job,
             controller,
@@ -57,6 +65,7 @@ impl<'a> Script<'a> {
             batches: vec![Vec::new()],
             open: Listing::default(),
             tool_frame: 0,
+            blocked: Vec::new(),
         };
         let points: Vec<&Posed> = passes.iter().flat_map(|pass| pass.points).collect();
         let extra: Vec<usize> = passes
@@ -69,7 +78,7 @@ impl<'a> Script<'a> {
             script.pass(pass, index == 0, &mut breaks);
         }
         script.close(Break::Program);
-        assemble(script.batches, name)
+        (assemble(script.batches, name), script.blocked)
     }
 
     fn pass(&mut self, pass: &Pass<'_>, is_first: bool, breaks: &mut impl Iterator<Item = Break>) {
@@ -86,6 +95,9 @@ impl<'a> Script<'a> {
         for (index, point) in pass.points.iter().enumerate() {
             if point.station.way == Way::Via {
                 via = Some(self.target(pass, point));
+            } else if point.comes_from_home {
+                self.leave(pass, &pass.points[index - 1]);
+                self.arrive(pass, point);
             } else if index > 0 {
                 if starts_a_cut(pass.points, index) {
                     self.push(ls::remark(&format!("CL line {}", point.station.line)));
@@ -232,6 +244,27 @@ impl<'a> Script<'a> {
         easy.unwrap_or_else(|| lifted(1.0)).0
     }
 
+    /// Postures from home to `above`, both included.
+    fn way_from_home(&mut self, pass: &Pass<'_>, above: &Posed) -> Vec<Joints> {
+        let Rig { cell, tool, home, .. } = pass.rig;
+        let fine = transit::route(cell, tool, &home, &above.joints, &LIFTS);
+        // A lift comes in steps of a millimetre, of which a few are enough.
+        let mut way = vec![home];
+        for pair in fine[1..].windows(2) {
+            let is_corner = largest_change(&pair[0], &pair[1]) > LIFT_STEP / 10.0;
+            if is_corner || largest_change(&way[way.len() - 1], &pair[0]) > LIFT_STEP {
+                way.push(pair[0]);
+            }
+        }
+        way.push(above.joints);
+        let mut motion = Motion::new(6);
+        way.iter().for_each(|joints| motion.push(Knot { tool, ..Knot::default() }, joints));
+        if !is_clear(cell, &motion) {
+            self.blocked.push(above.station.line);
+        }
+        way
+    }
+
     fn switch_spindle(&mut self, state: &str) {
         if let Some(output) = self.controller.spindle_output {
             self.logic(format!("DO[{output}]={state}"));
@@ -239,8 +272,8 @@ impl<'a> Script<'a> {
     }
 
     fn arrive(&mut self, pass: &Pass<'_>, point: &Posed) {
-        let (above, Rig { cell, tool, home, .. }) = (self.above(pass, point), pass.rig);
-        let way = transit::route(cell, tool, &home, &above.joints, &[]);
+        let above = self.above(pass, point);
+        let way = self.way_from_home(pass, &above);
         self.go_by_joints(&way[..way.len() - 1]);
         let target = self.target(pass, &above);
         self.go(Path::Joint, target, None);
@@ -253,11 +286,13 @@ impl<'a> Script<'a> {
     }
 
     fn leave(&mut self, pass: &Pass<'_>, point: &Posed) {
-        let (above, Rig { cell, tool, home, .. }) = (self.above(pass, point), pass.rig);
+        let above = self.above(pass, point);
         let target = self.target(pass, &above);
         self.go(Path::Linear, target, None);
         self.switch_spindle("OFF");
-        self.go_by_joints(&transit::route(cell, tool, &above.joints, &home, &[])[1..]);
+        let mut way = self.way_from_home(pass, &above);
+        way.reverse();
+        self.go_by_joints(&way[1..]);
     }
 }
 
@@ -278,7 +313,7 @@ fn extra_lines(pass: &Pass<'_>, index: usize) -> usize {
         pass.points[index].index.map_or(0, |station| events_at(pass.section, station + 1).count());
     events
         + usize::from(starts_a_cut(pass.points, index))
-        + if index == 0 { split::TOOL_CHANGE_LINES } else { 0 }
+        + if index == 0 || pass.points[index].comes_from_home { split::TRIP_LINES } else { 0 }
 }
 
 /// A controller takes whole numbers only, so a slow feed goes in cm/min. It is rounded down.

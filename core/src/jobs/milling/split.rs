@@ -61,5 +61,5 @@ pub fn breaks(
     }
 }
 
-/// The lines that a section's start adds.
-pub const TOOL_CHANGE_LINES: usize = OVERHEAD;
+/// The lines that a trip home and back adds.
+pub const TRIP_LINES: usize = OVERHEAD;

@@ -124,6 +124,10 @@ impl<'a> Workcell<'a> {
         cell.may_touch.clone_from(&self.mill.robot.may_touch);
         cell.may_touch.push(["bracket", "wrist"].map(str::to_owned));
         cell.obstacles.push(placement::floor());
+        // What only J1 turns keeps its height, however wide a corner is cut.
+        let turrets = self.machine.links.iter().filter(|link| link.frame == 1);
+        cell.may_touch
+            .extend(turrets.map(|link| [&link.name, placement::FLOOR].map(str::to_owned)));
         if self.job.stand {
             let radius = self
                 .mill
@@ -143,7 +147,9 @@ impl<'a> Workcell<'a> {
         // What may touch goes by name, so a fixture must not pass for the stock or for a link.
         let names: Vec<&str> = self.machine.bodies().map(|(body, _)| body.name.as_str()).collect();
         cell.obstacles.extend(self.setup.fixtures(&cell.work).map(|mut fixture| {
-            if fixture.name == STOCK || names.contains(&fixture.name.as_str()) {
+            if [STOCK, placement::FLOOR].contains(&fixture.name.as_str())
+                || names.contains(&fixture.name.as_str())
+            {
                 fixture.name += " fixture";
             }
             fixture

@@ -19,7 +19,7 @@ use crate::formats::ls::{Instruction, Listing};
 use crate::machines::fanuc::Robot;
 
 /// The highest speed of a path move, in mm/s.
-pub(crate) const FASTEST: f64 = 2000.0;
+pub(crate) const FASTEST: f64 = 3000.0;
 
 /// Programs, and the robot that runs them.
 #[derive(Clone, Copy)]

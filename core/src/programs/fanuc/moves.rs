@@ -116,7 +116,16 @@ impl Player<'_> {
         at_full_speed: f64,
     ) -> Result<(f64, f64), Halt> {
         let (unit, is_joint) = (movement.speed.unit, movement.path == Path::Joint);
-        let value = if unit == "max_speed" { FASTEST } else { self.number(&movement.speed.value)? };
+        let value = match unit {
+            "max_speed" => FASTEST,
+            "WELD_SPEED" => {
+                return Err(Halt::error(
+                    "unsupported_instruction",
+                    "WELD_SPEED is not in an LS file",
+                ));
+            }
+            _ => self.number(&movement.speed.value)?,
+        };
         let along = |speed: f64| (length / speed, speed);
         let taking = |seconds: f64| (seconds, length / seconds);
         let (duration, speed) = match unit {
@@ -189,6 +198,12 @@ impl Player<'_> {
 
     /// The values of `P[n]` or `PR[n]`.
     pub(super) fn position(&self, text: &str) -> Result<Register, Halt> {
+        if text.ends_with("[...]") {
+            return Err(Halt::error(
+                "untaught_position",
+                "this move has not been given a position",
+            ));
+        }
         let (name, indices) = self.memory.indexed(text).map_err(Halt::unknown)?;
         let number = indices[0];
         if name == "PR" {

@@ -15,7 +15,6 @@ pub struct Design {
 /// Material that is still there and not part of the design.
 #[derive(Clone, Copy, Default)]
 pub struct LeftOver {
-    pub volume: f64,
     pub thickness: f64,
     pub thickest: Vec3,
 }
@@ -57,7 +56,6 @@ impl Design {
                 subtract(&mut extra, ends, |_| {});
             }
             for [low, high] in extra.iter().map(|span| span.ends.map(f64::from)) {
-                left.volume += (high - low) * stock.lattice.spacing.powi(2);
                 for point in [low, (low + high) / 2.0, high].map(|at| stock.point(ray, at)) {
                     let along_ray = wanted.iter().flat_map(|span| span.ends);
                     let along_ray = along_ray.map(|end| (f64::from(end) - point[stock.axis]).abs());

@@ -138,6 +138,29 @@ impl Dexels {
         point
     }
 
+    /// The material that is in `other` too, which lies on the same rays.
+    pub fn shared_with(&self, other: &Self) -> Self {
+        let common = |own: &Span, theirs: &Span| {
+            let low = if own.ends[0] > theirs.ends[0] { own } else { theirs };
+            let high = if own.ends[1] < theirs.ends[1] { own } else { theirs };
+            let span = Span {
+                ends: [low.ends[0], high.ends[1]],
+                normals: [low.normals[0], high.normals[1]],
+            };
+            (span.ends[1] - span.ends[0] > SLIVER).then_some(span)
+        };
+        let shared = |(own, theirs): (&Vec<Span>, &Vec<Span>)| {
+            own.iter()
+                .flat_map(|own| theirs.iter().filter_map(move |theirs| common(own, theirs)))
+                .collect()
+        };
+        Self {
+            rays: self.rays.iter().zip(&other.rays).map(shared).collect(),
+            tiles: self.tiles.clone(),
+            ..*self
+        }
+    }
+
     /// Removes what lies in the sweep, and tells `removed` each ray and stretch.
     pub fn cut<B: ConvexBody>(
         &mut self,

@@ -26,8 +26,10 @@ use crate::{Finding, InputError, Result};
 
 /// Its name in findings and among the obstacles.
 pub(crate) const STOCK: &str = "stock";
-/// The number of rays that the spacing aims at, and the most that there may be.
+/// The number of rays that the spacing aims at, the number that only a thin cutter goes beyond, and
+/// the most that there may be.
 const USUAL_RAYS: f64 = 120_000.0;
+const MANY_RAYS: f64 = 400_000.0;
 const MOST_RAYS: f64 = 2_000_000.0;
 const RAYS_FOR_VIEWING: f64 = 40_000.0;
 
@@ -147,11 +149,15 @@ fn about(what: &str, error: &InputError) -> InputError {
 }
 
 impl Job<'_> {
+    fn thinnest_cutter(&self) -> f64 {
+        self.cutters.iter().flatten().map(|cutter| cutter.diameter).fold(50.0, f64::min)
+    }
+
     fn spacing(&self) -> f64 {
-        let thinnest =
-            self.cutters.iter().flatten().map(|cutter| cutter.diameter).fold(50.0, f64::min);
-        let usual = self.stock.spacing_for(USUAL_RAYS).clamp(thinnest / 25.0, thinnest / 4.0);
-        self.stock.limits.spacing.unwrap_or(usual.max(self.stock.spacing_for(MOST_RAYS)))
+        let (stock, thinnest) = (self.stock, self.thinnest_cutter());
+        let usual = stock.spacing_for(USUAL_RAYS).clamp(thinnest / 25.0, thinnest / 4.0);
+        let affordable = usual.max(stock.spacing_for(MANY_RAYS)).min(thinnest / 2.0);
+        stock.limits.spacing.unwrap_or(affordable.max(stock.spacing_for(MOST_RAYS)))
     }
 
     /// Cuts the whole motion and checks it on the way.
@@ -170,7 +176,10 @@ impl Job<'_> {
                 Machining { job: self, dexels, design: design.as_ref(), faults: Some(vec![]) };
             machining.run(0..self.motion.knots().len());
             let faults = machining.faults.unwrap_or_default();
-            Ok((faults, design.map(|design| design.left_over(dexels))))
+            Ok((
+                faults,
+                design.map(|design| (design.left_over(dexels), dexels.shared_with(&design.dexels))),
+            ))
         };
         let results: Vec<Result<_>> = bundles.par_iter_mut().map(run).collect();
         let (faults, left): (Vec<_>, Vec<_>) = results.into_iter().collect::<Result<_>>()?;
@@ -188,9 +197,10 @@ impl Job<'_> {
             |key: &str, value: f64| stats.insert(key.to_owned(), rounded(value).into());
         record("removed_mm3", removed);
         record("stock_spacing_mm", spacing);
-        let left: Vec<LeftOver> = left.into_iter().flatten().collect();
-        if let Some(worst) = left.iter().max_by(|a, b| a.thickness.total_cmp(&b.thickness)) {
-            let volume = left.iter().map(|left| left.volume).sum::<f64>() / 3.0;
+        let (left, wanted): (Vec<LeftOver>, Vec<Dexels>) = left.into_iter().flatten().unzip();
+        let worst = left.iter().max_by(|a, b| a.thickness.total_cmp(&b.thickness));
+        if let (Some(worst), Ok(wanted)) = (worst, <[Dexels; 3]>::try_from(wanted)) {
+            let volume = (mesh.volume() - surface::mesh(&wanted).volume()).max(0.0);
             record("left_over_mm3", volume);
             record("left_over_mm", worst.thickness);
             if worst.thickness > self.stock.limits.left_over {
@@ -201,6 +211,13 @@ impl Job<'_> {
                 );
                 findings.push(Finding::warning("left_over", message).near(worst.thickest));
             }
+        }
+        if spacing > self.thinnest_cutter() / 2.0 {
+            let message = format!(
+                "the stock's rays are {spacing:.1} mm apart, so a thin cutter can pass between them unseen; \
+                 give only the part of the stock that it works on, or a smaller spacing"
+            );
+            findings.push(Finding::warning("coarse_stock", message));
         }
         if removed < 1e-3 {
             let message = "the cutter never meets the stock; give both in the same frame and units";
