@@ -43,7 +43,9 @@ pub fn inspect(files: &Files, name: &str, options: &Options) -> Result<Value> {
             fabric::describe_program(files, machine, bytes)
         } else if ls::recognises(bytes) || has_extension(name, "ls") {
             milling::inspect::program(bytes)
-        } else if apt::recognises(bytes) {
+        } else if apt::recognises(bytes)
+            || ["apt", "aptsource", "cls", "clsf", "ncl"].iter().any(|end| has_extension(name, end))
+        {
             milling::inspect::tool_path(bytes, &options.tool_path)
         } else if Sheets::recognises(bytes) {
             sheets::describe_program(files, bytes)

@@ -49,8 +49,8 @@ impl Pair<'_> {
     /// How much of the pair's gap a move may lose. A machine that strays takes its own parts along.
     pub fn slack(&self, knot: &Knot) -> f64 {
         match self.other {
-            Other::Obstacle(_) => f64::from(knot.slack),
-            Other::Body(_) => 0.0,
+            Other::Obstacle(_) if self.body.frame > 0 => f64::from(knot.slack),
+            _ => 0.0,
         }
     }
 
