@@ -35,6 +35,14 @@ fn fused_solids_give_one_part_a_plate_however_they_are_turned() {
 }
 
 #[test]
+fn joints_that_are_already_drawn_are_kept_and_trimmed_to_fit() {
+    let made = made("assets/examples/sign.stl", INTERLOCK, 0);
+    made.assert_has_parts_in_order(2);
+    assert_eq!(made.job["findings"][0]["kind"], "joints_kept");
+    assert!(made.job["findings"][0]["message"].as_str().unwrap().contains("trimmed"));
+}
+
+#[test]
 fn boards_that_are_drawn_slightly_apart_still_get_joints() {
     let corner = [[[0.0; 3], [60.0, 60.0, 3.0]], [[0.0, 0.0, 3.2], [3.0, 60.0, 40.0]]];
     let made = made_of(&corner, INTERLOCK, 0);

@@ -3,7 +3,7 @@
 import math
 import struct
 from collections.abc import Iterator
-from itertools import pairwise, product
+from itertools import chain, pairwise, product
 from pathlib import Path
 
 Point = tuple[float, ...]
@@ -64,4 +64,8 @@ legs: list[Block] = [((x, 6, 0), (x + SHEET, 74, 70)) for x in (12, 105)]
 write("table", fused([((0, 0, 67), (120, 80, 70)), *legs, ((12, 38.5, 25), (108, 41.5, 50))]))
 heads: list[Block] = [((10, 28.5, z), (50, 31.5, z + 15)) for z in (0, 28)]
 write("collar", fused([*heads, ((20, 28.5, 0), (40, 31.5, 43)), ((0, 0, 20), (60, 60, 23))]))
+# Two bodies, with a tab that is 0.1 mm too wide for its slot.
+sides: list[Block] = [((0, y, 0), (60, y + 20, 3)) for y in (0, 23)]
+base = fused([*sides, ((0, 0, 0), (10, 43, 3)), ((50, 0, 0), (60, 43, 3))])
+write("sign", chain(base, fused([((2, 20, 3), (58, 23, 40)), ((9.9, 20, 0), (50.1, 23, 40))])))
 write("pear", pear())
