@@ -83,7 +83,8 @@ impl Surface {
             Vec3::new(-0.419, 0.859, 0.293),
         ];
         let mut solid_angle = 0.0;
-        let mut odd = [false; 3];
+        // Each ray is cast both ways, or everything under an open roof would be inside it.
+        let mut odd = [[false; 2]; 3];
         for corners in self.mesh.all_corners() {
             let [a, b, c] = corners.map(|corner| corner - point);
             let volume = a.dot(b.cross(c));
@@ -92,10 +93,11 @@ impl Surface {
                 2.0 * volume.atan2(la * lb * lc + a.dot(b) * lc + b.dot(c) * la + c.dot(a) * lb);
             let sides = [a.cross(b), b.cross(c), c.cross(a)];
             for (ray, odd) in RAYS.iter().zip(&mut odd) {
-                *odd ^= sides.iter().all(|side| side.dot(*ray) * volume > 0.0);
+                odd[0] ^= sides.iter().all(|side| side.dot(*ray) * volume > 0.0);
+                odd[1] ^= sides.iter().all(|side| side.dot(*ray) * volume < 0.0);
             }
         }
-        solid_angle.abs() > 2.0 * PI || odd.iter().filter(|&&odd| odd).count() >= 2
+        solid_angle.abs() > 2.0 * PI || odd.iter().filter(|&&odd| odd == [true; 2]).count() >= 2
     }
 
     pub(super) fn triangle(&self, index: u32) -> Triangle {
