@@ -29,6 +29,16 @@ pub fn check(target: impl AsRef<Path>) -> Result<Report, InputError> {
     Ok(Report::new(reports.collect::<Result<Vec<_>, InputError>>()?))
 }
 
+/// The names of the built-in scenes that must be refused. For the binary and the tests.
+#[doc(hidden)]
+pub fn refused_examples() -> Vec<String> {
+    let files = SCENES.get_dir("refused").into_iter().flat_map(Dir::files);
+    let names = files
+        .filter_map(|file| file.path().file_name()?.to_str())
+        .filter(|name| name.ends_with(".ron"));
+    names.map(|name| format!("builtin:scenes/refused/{name}")).collect()
+}
+
 /// The current folder, and the built-in assets and scenes. For the binary and the tests.
 #[doc(hidden)]
 pub fn files() -> Files {

@@ -2,12 +2,13 @@
 
 mod commands;
 mod console;
+mod junit;
 mod status;
 mod summary;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use self::commands::{
     calibrate, check, emulate, fabric, inspect, plan, post, print, roads, run, sheets, view,
@@ -29,6 +30,12 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    New(commands::new::New),
+    Ports(commands::ports::Ports),
+    /// Print the completions for a shell
+    Completions {
+        shell: clap_complete::Shell,
+    },
     Check(check::Check),
     View(view::View),
     Run(run::Run),
@@ -46,6 +53,14 @@ enum Command {
 fn main() -> ExitCode {
     status::exit_code(match Arguments::parse().command {
         None => view::workshop(),
+        Some(Command::New(command)) => command.run(),
+        Some(Command::Ports(command)) => command.run(),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "proveout", &mut script);
+            console::say(&String::from_utf8_lossy(&script));
+            Ok(status::Status::Done)
+        }
         Some(Command::Check(command)) => command.run(),
         Some(Command::View(command)) => command.run(),
         Some(Command::Run(command)) => command.run(),

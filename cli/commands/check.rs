@@ -1,8 +1,12 @@
+use std::path::PathBuf;
+
 use clap::Args;
+use proveout_core::scene::write_whole;
 use proveout_core::verify::Report;
 
 use super::{Choice, checked};
 use crate::console::say;
+use crate::junit::junit;
 use crate::status::{Result, Status};
 use crate::summary::summary;
 
@@ -19,6 +23,9 @@ pub struct Check {
     /// Print the report as JSON
     #[arg(long)]
     json: bool,
+    /// Also write the report as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
 }
 
 impl Check {
@@ -36,6 +43,9 @@ impl Check {
         let report = Report::new(reports);
         if self.json {
             say(&report.to_json());
+        }
+        if let Some(path) = &self.junit {
+            write_whole(path, junit(&report).as_bytes())?;
         }
         Ok(Status::of(report.is_proven()))
     }

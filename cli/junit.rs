@@ -1,0 +1,42 @@
+//! A report as JUnit XML, for a shop's own CI: a test case for each job.
+
+use proveout_core::formats::text::one_line;
+use proveout_core::verify::{Report, Verdict};
+
+use crate::summary::summary;
+
+pub fn junit(report: &Report) -> String {
+    let mut cases = String::new();
+    for job in &report.jobs {
+        let words = summary(job).lines().map(escaped).collect::<Vec<_>>().join("\n");
+        let body = match job.findings.first().filter(|_| job.verdict != Verdict::Proven) {
+            Some(first) => format!(
+                "<failure type=\"{}\" message=\"{}\">{words}</failure>",
+                first.kind,
+                escaped(&first.message)
+            ),
+            None => format!("<system-out>{words}</system-out>"),
+        };
+        cases += &format!(
+            "<testcase classname=\"{}\" name=\"{}\">{body}</testcase>\n",
+            escaped(&job.machine),
+            escaped(&job.name)
+        );
+    }
+    let (tests, failures) = (
+        report.jobs.len(),
+        report.jobs.iter().filter(|job| job.verdict != Verdict::Proven).count(),
+    );
+    format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
+         <testsuite name=\"proveout\" tests=\"{tests}\" failures=\"{failures}\">\n{cases}</testsuite>\n"
+    )
+}
+
+fn escaped(text: &str) -> String {
+    one_line(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+}

@@ -1,0 +1,112 @@
+//! The whole app but for the window and the graphics card, for tests and benchmarks.
+
+use std::time::{Duration, Instant};
+
+use bevy::prelude::*;
+use bevy_egui::egui::{self, Event, Pos2, Rect, Shape};
+
+use crate::panels::Panels;
+use crate::session::{Options, Session};
+use crate::stage::StagePlugin;
+use crate::workshop::Workshop;
+
+const FRAME: f64 = 1.0 / 60.0;
+
+pub struct Headless {
+    app: App,
+    panels: Panels,
+    context: egui::Context,
+    size: egui::Vec2,
+    /// The words in the last frame, from the bottom layer up, each with its place.
+    words: Vec<(String, Rect)>,
+}
+
+impl Headless {
+    pub fn new(workshop: Workshop, options: &Options) -> Self {
+        let mut app = App::new();
+        app.add_plugins((MinimalPlugins, AssetPlugin::default(), StagePlugin))
+            .init_asset::<Mesh>()
+            .init_asset::<StandardMaterial>()
+            .insert_resource(Session::new(workshop, options));
+        let size = options.size.unwrap_or([1280, 720]).map(|pixels| pixels as f32).into();
+        Self {
+            app,
+            panels: Panels::default(),
+            context: egui::Context::default(),
+            size,
+            words: Vec::new(),
+        }
+    }
+
+    pub fn session(&mut self) -> &mut Session {
+        self.app.world_mut().resource_mut::<Session>().into_inner()
+    }
+
+    /// As if the file were dropped on the window.
+    pub fn drop_file(&mut self, path: &str) {
+        self.panels.open(path, &mut self.app.world_mut().resource_mut::<Session>());
+    }
+
+    /// Runs one frame with this input, and gives the time that our own code took.
+    pub fn frame(&mut self, events: Vec<Event>) -> Duration {
+        let started = Instant::now();
+        self.session().advance(FRAME);
+        crate::stage::update(self.app.world_mut());
+        let input = egui::RawInput {
+            screen_rect: Some(Rect::from_min_size(Pos2::ZERO, self.size)),
+            events,
+            ..default()
+        };
+        let mut session = self.app.world_mut().resource_mut::<Session>();
+        let mut output = self.context.run_ui(input, |ui| self.panels.show(ui, &mut session));
+        let taken = started.elapsed();
+        self.app.update();
+        output.textures_delta.clear();
+        self.words.clear();
+        for clipped in output.shapes {
+            gather_words(&clipped.shape, clipped.clip_rect, &mut self.words);
+        }
+        taken
+    }
+
+    /// Where the topmost visible text that begins with `words` is.
+    pub fn find(&self, words: &str) -> Option<Pos2> {
+        let topmost = |fits: &dyn Fn(&str) -> bool| self.words.iter().rfind(|(text, _)| fits(text));
+        topmost(&|text| text == words)
+            .or(topmost(&|text| text.starts_with(words)))
+            .map(|(_, place)| place.center())
+    }
+
+    /// All the visible text, a line for each piece.
+    pub fn text(&self) -> String {
+        self.words.iter().map(|(text, _)| format!("{text}\n")).collect()
+    }
+
+    /// Where a point of the workshop is in the window.
+    pub fn project(&mut self, point: proveout_core::geometry::Vec3) -> Option<Pos2> {
+        self.session().orbit.project(point)
+    }
+
+    /// How many vertices the visible meshes have.
+    pub fn visible_vertices(&mut self) -> usize {
+        let world = self.app.world_mut();
+        let mut drawn = world.query::<(&Mesh3d, &Visibility)>();
+        let visible =
+            drawn.iter(world).filter(|(_, visibility)| **visibility != Visibility::Hidden);
+        visible
+            .filter_map(|(mesh, _)| world.resource::<Assets<Mesh>>().get(mesh))
+            .map(Mesh::count_vertices)
+            .sum()
+    }
+}
+
+fn gather_words(shape: &Shape, clip: Rect, words: &mut Vec<(String, Rect)>) {
+    match shape {
+        Shape::Vec(shapes) => shapes.iter().for_each(|shape| gather_words(shape, clip, words)),
+        Shape::Text(text) if clip.intersects(text.visual_bounding_rect()) => {
+            words
+                .push((text.galley.text().to_owned(), text.visual_bounding_rect().intersect(clip)));
+        }
+        _ => {}
+    }
+}

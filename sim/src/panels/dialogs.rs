@@ -1,0 +1,164 @@
+//! The questions that are asked one at a time. None of them covers the stop.
+
+use bevy_egui::egui::{Align2, Grid, Ui, Window};
+use proveout_backends::Connection;
+use proveout_core::InputError;
+use proveout_core::files::{file_name, file_stem};
+use proveout_core::scene::{JobSettings, TaskSettings};
+use proveout_core::verify::drawing::Drawing;
+
+use super::browser::{Browser, Purpose};
+use super::{Panels, form, keys, run, style};
+use crate::capture::Wanted;
+use crate::session::{Session, Tab};
+use crate::workshop::{Use, with_input};
+
+pub enum Dialog {
+    Browse(Browser),
+    /// What to make of the file at this path.
+    Uses(Vec<Use>, String),
+    Discard(Replacement),
+    /// Whether to send the job that has this id.
+    Confirm(Connection, u64),
+    Keys,
+}
+
+/// What takes the place of the open jobs.
+#[derive(Clone)]
+pub enum Replacement {
+    Open(String),
+    New(String, TaskSettings),
+    Close,
+}
+
+pub fn show(ui: &Ui, panels: &mut Panels, session: &mut Session) {
+    let Some(mut dialog) = panels.dialog.take() else { return };
+    let width = ui.spacing().interact_size.y * 24.0;
+    let window = Window::new("dialog")
+        .title_bar(false)
+        .resizable(false)
+        .anchor(Align2::CENTER_CENTER, [0.0, 0.0]);
+    let mut is_done = false;
+    window.min_width(width).max_width(width).show(ui.ctx(), |ui| {
+        is_done = match &mut dialog {
+            Dialog::Browse(browser) => browse(ui, browser, panels, session),
+            Dialog::Uses(uses, path) => choose_use(ui, uses, path, panels, session),
+            Dialog::Discard(replacement) => {
+                ui.heading("There are edits that are not saved");
+                let discards = ui.button("Discard them").clicked();
+                if discards {
+                    panels.replace_jobs_now(replacement.clone(), session);
+                }
+                discards
+            }
+            Dialog::Confirm(connection, id) => confirm(ui, connection, *id, session),
+            Dialog::Keys => {
+                Grid::new("keys").striped(true).max_col_width(width * 0.6).show(ui, |ui| {
+                    for (key, meaning) in keys::HELP {
+                        ui.label(key);
+                        ui.label(meaning);
+                        ui.end_row();
+                    }
+                });
+                false
+            }
+        };
+        ui.separator();
+        is_done |=
+            ui.button(if matches!(dialog, Dialog::Keys) { "Close" } else { "Cancel" }).clicked();
+    });
+    if !is_done {
+        panels.dialog = Some(dialog);
+    }
+}
+
+fn browse(ui: &mut Ui, browser: &mut Browser, panels: &mut Panels, session: &mut Session) -> bool {
+    let Some(path) = browser.show(ui, session.orbit.window.height() * 0.4) else { return false };
+    match &browser.purpose {
+        Purpose::Open => panels.open(&path, session),
+        Purpose::Screenshot => session.capture = Some(Wanted::picture(path.into())),
+        Purpose::Animation => session.capture = Some(Wanted::animation(path.into())),
+        Purpose::Export => {
+            let started = session.workshop.export(&path);
+            session.workshop.tell(started);
+        }
+        Purpose::Input(place) => {
+            let task = serde_json::to_value(&session.workshop.station().job.settings.task)
+                .unwrap_or_default();
+            let value =
+                with_input(file_name(place), task.pointer(place).unwrap_or_default(), &path);
+            change_task(
+                form::with_value(&task, place, value)
+                    .map_err(|error| InputError::new(error.to_string())),
+                session,
+            );
+        }
+    }
+    true
+}
+
+fn choose_use(
+    ui: &mut Ui,
+    uses: &[Use],
+    path: &str,
+    panels: &mut Panels,
+    session: &mut Session,
+) -> bool {
+    ui.heading(format!("What is to be done with {}?", file_name(path)));
+    let JobSettings { name, task, .. } = session.workshop.station().job.settings.clone();
+    let own = serde_json::to_value(&task).unwrap_or_default();
+    for used in uses {
+        if own.get(used.kind).is_some()
+            && ui.button(format!("Use it as the {} of {name}", used.setting)).clicked()
+        {
+            change_task(used.applied_to(Some(&task), path), session);
+            return true;
+        }
+        if ui.button(format!("New job: {}", used.words)).clicked() {
+            match used.applied_to(None, path) {
+                Ok(task) => {
+                    panels.replace_jobs(Replacement::New(file_stem(path).to_owned(), task), session)
+                }
+                Err(error) => session.workshop.tell(Err(error)),
+            }
+            return true;
+        }
+    }
+    false
+}
+
+fn change_task(task: Result<TaskSettings, InputError>, session: &mut Session) {
+    match session.workshop.require_no_run().and(task) {
+        Ok(task) => {
+            let station = session.workshop.station_mut();
+            station.edit(JobSettings { task, ..station.job.settings.clone() });
+            session.tab = Tab::Job;
+        }
+        Err(error) => session.workshop.tell(Err(error)),
+    }
+}
+
+fn confirm(ui: &mut Ui, connection: &Connection, id: u64, session: &mut Session) -> bool {
+    // The question lapses if the job that it was about is edited, or another is chosen.
+    let Some(shown) = session.workshop.station().current().filter(|shown| shown.id == id).cloned()
+    else {
+        return true;
+    };
+    let report = shown.outcome().report();
+    let (Connection::Serial { port, .. } | Connection::Ftp { address: port }) = connection else {
+        return true;
+    };
+    ui.heading(format!("Send {} to the {} on {port}?", report.name, report.machine));
+    ui.label("It is proven against the scene. These were not checked:");
+    for unchecked in &report.unchecked {
+        ui.small(format!("• {unchecked}"));
+    }
+    if let Some(risk) = shown.outcome().cell().process::<Drawing>().and_then(Drawing::risk) {
+        ui.colored_label(style::AMBER, format!("Warning: {risk}"));
+    }
+    let is_confirmed = ui.button("Yes, send it").clicked();
+    if is_confirmed {
+        run::start(connection.clone(), session);
+    }
+    is_confirmed
+}

@@ -1,0 +1,135 @@
+//! The keyboard.
+
+use bevy_egui::egui::{Key, Modifiers, Ui};
+
+use super::Panels;
+use super::browser::{Browser, Purpose};
+use super::dialogs::Dialog;
+use crate::orbit::VIEWS;
+use crate::session::{Session, Subject, Tab};
+
+pub const HELP: [(&str, &str); 13] = [
+    ("Esc", "stop the machine and the playback"),
+    ("Space", "play or pause the playback"),
+    ("Left, Right", "step by a line"),
+    ("Home, End", "go to the start or the end"),
+    ("+, -", "play faster or slower"),
+    ("N", "go to the next finding"),
+    ("0, 1 to 9, M, W", "look at the workshop, a job, its machine, its work"),
+    ("I, T, F, S", "slanted, top, front or side view"),
+    (
+        "Shift+arrows, PgUp, PgDn",
+        "orbit and zoom (or drag, and roll the wheel; drag with the right button to pan)",
+    ),
+    ("G, P, L", "follow the tool, show paths, large text"),
+    ("F1 to F7", "the side panel's pages"),
+    ("Tab, Enter", "move between controls, and press one"),
+    ("Ctrl+O, S, E, Z, Y", "open, save, export, undo, redo"),
+];
+
+pub fn obey(ui: &Ui, panels: &mut Panels, session: &mut Session) {
+    // The stop works whatever has the keyboard.
+    if ui.input(|input| input.key_pressed(Key::Escape)) {
+        session.stop();
+        panels.dialog = None;
+    }
+    if panels.dialog.is_some() || ui.ctx().text_edit_focused() {
+        return;
+    }
+    let with =
+        |modifiers: Modifiers, key: Key| ui.input_mut(|input| input.consume_key(modifiers, key));
+    files(|key| with(Modifiers::COMMAND, key), panels, session);
+    for (key, across, down) in [
+        (Key::ArrowLeft, 20.0, 0.0),
+        (Key::ArrowRight, -20.0, 0.0),
+        (Key::ArrowUp, 0.0, 20.0),
+        (Key::ArrowDown, 0.0, -20.0),
+    ] {
+        if with(Modifiers::SHIFT, key) {
+            session.orbit.turn(across, down);
+        }
+    }
+    view(|key| with(Modifiers::NONE, key), session);
+    // Space and the arrows belong to a control that Tab has gone to.
+    if session.workshop.running().is_none() && ui.memory(|memory| memory.focused().is_none()) {
+        playback(|key| with(Modifiers::NONE, key), session);
+    }
+}
+
+fn files(pressed: impl Fn(Key) -> bool, panels: &mut Panels, session: &mut Session) {
+    for (key, purpose) in [(Key::O, Purpose::Open), (Key::E, Purpose::Export)] {
+        if pressed(key) {
+            panels.dialog = Some(Dialog::Browse(Browser::new(purpose)));
+        }
+    }
+    if pressed(Key::S) {
+        let saved = session.workshop.save();
+        session.workshop.tell(saved);
+    }
+    if session.workshop.running().is_none() {
+        if pressed(Key::Z) {
+            session.workshop.station_mut().undo();
+        } else if pressed(Key::Y) {
+            session.workshop.station_mut().redo();
+        }
+    }
+}
+
+fn view(pressed: impl Fn(Key) -> bool, session: &mut Session) {
+    let named = |name: &str| Key::from_name(name).is_some_and(&pressed);
+    if let Some(number) = (1..=9).find(|number: &usize| named(&number.to_string())) {
+        session.select(number - 1);
+    }
+    if let Some((_, tab)) =
+        (1..).zip(Tab::ALL).find(|(number, _): &(u8, Tab)| named(&format!("F{number}")))
+    {
+        session.tab = tab;
+    }
+    for (key, subject) in
+        [(Key::Num0, Subject::Workshop), (Key::M, Subject::Machine), (Key::W, Subject::Work)]
+    {
+        if pressed(key) {
+            session.look_at(subject);
+        }
+    }
+    if let Some((.., azimuth, elevation)) = VIEWS.into_iter().find(|(_, key, ..)| named(key)) {
+        session.look_from(azimuth, elevation);
+    }
+    for (key, factor) in [(Key::PageUp, 0.8), (Key::PageDown, 1.25)] {
+        if pressed(key) {
+            session.orbit.zoom(factor);
+        }
+    }
+    session.follows_tool ^= pressed(Key::G);
+    session.large_text ^= pressed(Key::L);
+    if pressed(Key::P) {
+        session.layers.paths = Some(!session.shows_paths());
+    }
+}
+
+fn playback(pressed: impl Fn(Key) -> bool, session: &mut Session) {
+    let workshop = &mut session.workshop;
+    workshop.playing ^= pressed(Key::Space);
+    let (station, mut holds) = (workshop.station_mut(), true);
+    let findings =
+        station.shown.as_ref().map_or(0, |shown| shown.outcome().report().findings.len());
+    if pressed(Key::ArrowLeft) {
+        station.step(false);
+    } else if pressed(Key::ArrowRight) {
+        station.step(true);
+    } else if pressed(Key::Home) {
+        station.seek(0.0);
+    } else if pressed(Key::End) {
+        station.seek(f64::INFINITY);
+    } else if findings > 0 && pressed(Key::N) {
+        station.pick_finding(station.finding.map_or(0, |picked| (picked + 1) % findings));
+    } else {
+        holds = false;
+    }
+    if pressed(Key::Plus) || pressed(Key::Equals) {
+        station.change_speed(2.0);
+    } else if pressed(Key::Minus) {
+        station.change_speed(0.5);
+    }
+    workshop.playing &= !holds;
+}

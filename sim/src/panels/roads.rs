@@ -1,0 +1,174 @@
+//! Choosing roads: from a list that can be searched, and on the terrain.
+
+use bevy_egui::egui::{ComboBox, Pos2, TextEdit, Ui};
+use proveout_core::Result;
+use proveout_core::files::Files;
+use proveout_core::geometry::{Vec2, Vec3, distance_to_segment};
+use proveout_core::jobs::roads::network::{self, Rectangle};
+use proveout_core::jobs::roads::{Roads, Style};
+
+use super::map_steps::{change, task_of};
+use super::style;
+use crate::background::Cached;
+use crate::orbit::Orbit;
+use crate::workshop::Station;
+
+const MOST_LISTED: usize = 200;
+/// A click this near to a road picks it, in points.
+const PICKING_RANGE: f64 = 10.0;
+
+struct Road {
+    name: String,
+    /// What the list shows, and what a search looks in.
+    words: String,
+    key: String,
+    /// On the terrain, in its frame.
+    lines: Vec<Vec<Vec3>>,
+}
+
+#[derive(Default)]
+pub struct Picker {
+    search: String,
+    catalogue: Cached<Roads, Vec<Road>>,
+}
+
+impl Picker {
+    pub fn show(&mut self, ui: &mut Ui, station: &mut Station) {
+        let Some(task) = task_of(station).filter(|task| task.map.is_some() && task.bbox.is_some())
+        else {
+            return;
+        };
+        style::heading(ui, "Roads");
+        let restyled = styles(ui, task);
+        ui.add(
+            TextEdit::singleline(&mut self.search)
+                .hint_text("Search, or click a road on the terrain"),
+        );
+        let (search, mut toggled) = (network::folded(&self.search), None);
+        match self.roads(station) {
+            None => drop(ui.label("Reading the map…")),
+            Some(Err(error)) => style::error(ui, error),
+            Some(Ok(roads)) => {
+                let others = task
+                    .roads
+                    .iter()
+                    .filter(|name| roads.iter().all(|road| road.name != **name))
+                    .map(|name| (name, name));
+                let found = roads
+                    .iter()
+                    .filter(|road| road.key.contains(&search))
+                    .map(|road| (&road.name, &road.words));
+                for (name, words) in others.chain(found).take(MOST_LISTED) {
+                    if ui.checkbox(&mut task.roads.contains(name), words).changed() {
+                        toggled = Some(name.clone());
+                    }
+                }
+                if roads.len() > MOST_LISTED {
+                    ui.label(format!(
+                        "The map has {} roads: search to find the others.",
+                        roads.len()
+                    ));
+                }
+            }
+        }
+        toggled.inspect(|name| toggle(station, name));
+        if let Some(restyled) = restyled {
+            change(station, |task| task.styles.extend([restyled]));
+        }
+    }
+
+    /// Every road's lines in the window, each with its name and whether it is chosen.
+    pub fn on_screen(
+        &mut self,
+        station: &Station,
+        orbit: &Orbit,
+    ) -> Vec<(String, bool, Vec<Pos2>)> {
+        let (Some(task), Some(shown), Some(Ok(roads))) =
+            (task_of(station), &station.shown, self.roads(station))
+        else {
+            return Vec::new();
+        };
+        let frame = station.job.stands * station.work_shift() * shown.outcome().cell().work;
+        let lines = roads.iter().flat_map(|road| road.lines.iter().map(move |line| (road, line)));
+        let seen = |line: &Vec<Vec3>| {
+            line.iter().filter_map(|&point| orbit.project(frame * point)).collect()
+        };
+        lines
+            .map(|(road, line)| (road.name.clone(), task.roads.contains(&road.name), seen(line)))
+            .collect()
+    }
+
+    /// The road that is drawn nearest to `pointer`, if one is near.
+    pub fn under(&mut self, pointer: Pos2, station: &Station, orbit: &Orbit) -> Option<String> {
+        let flat = |point: Pos2| Vec2::new(point.x.into(), point.y.into());
+        let distance = |line: &[Pos2]| {
+            line.windows(2)
+                .map(|ends| distance_to_segment(flat(pointer), [flat(ends[0]), flat(ends[1])]))
+                .fold(f64::MAX, f64::min)
+        };
+        let near = self
+            .on_screen(station, orbit)
+            .into_iter()
+            .map(|(name, _, line)| (distance(&line), name));
+        near.filter(|(distance, _)| *distance < PICKING_RANGE)
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map(|(_, name)| name)
+    }
+
+    fn roads(&mut self, station: &Station) -> Option<&Result<Vec<Road>>> {
+        let ground = Roads {
+            roads: Vec::new(),
+            styles: Default::default(),
+            ..task_of(station).filter(|task| task.map.is_some() && task.bbox.is_some())?.clone()
+        };
+        self.catalogue.get(ground.clone(), || {
+            let files = station.job.files.clone();
+            move || catalogue(&ground, &files)
+        });
+        self.catalogue.latest().map(|roads| &*roads)
+    }
+}
+
+pub fn toggle(station: &mut Station, name: &str) {
+    change(station, |task| match task.roads.iter().position(|chosen| chosen == name) {
+        Some(index) => {
+            task.styles.remove(&task.roads.remove(index));
+        }
+        None => task.roads.push(name.to_owned()),
+    });
+}
+
+/// A choice of line for each chosen road. Gives one that has been changed.
+fn styles(ui: &mut Ui, task: &Roads) -> Option<(String, Style)> {
+    let mut changed = None;
+    for road in &task.roads {
+        let mut own = task.styles.get(road).copied().unwrap_or_default();
+        ComboBox::from_label(road).selected_text(format!("{own:?}")).show_ui(ui, |ui| {
+            for style in [Style::Solid, Style::Dashed].into_iter().chain((2..=4).map(Style::Passes))
+            {
+                if ui.selectable_value(&mut own, style, format!("{style:?}")).changed() {
+                    changed = Some((road.clone(), style));
+                }
+            }
+        });
+    }
+    changed
+}
+
+fn catalogue(task: &Roads, files: &Files) -> Result<Vec<Road>> {
+    let map =
+        files.parse(task.map.as_deref().unwrap_or_default(), proveout_core::formats::maps::read)?;
+    let rectangle = Rectangle::from_corners(task.bbox.unwrap_or_default())?;
+    // The list is of use before there is a terrain to lay the roads on.
+    let traces = task.traces(files).unwrap_or_default();
+    let road = |road: network::RoadSummary| {
+        let lines = traces
+            .iter()
+            .filter(|trace| trace.road == road.name)
+            .map(|trace| trace.points.clone())
+            .collect();
+        let words = format!("{} {}: {:.0} m", road.name, road.refs.join(" "), road.length_m);
+        Road { key: network::folded(&words), name: road.name, words, lines }
+    };
+    Ok(network::list(&map, Some(&rectangle)).into_iter().map(road).collect())
+}

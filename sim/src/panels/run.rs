@@ -1,0 +1,151 @@
+//! The page from which a job is run.
+
+use bevy_egui::egui::{Button, ComboBox, Key, TextEdit, Ui};
+use proveout_backends::{Command, Connection, links};
+use proveout_core::scene::TaskSettings;
+
+use super::dialogs::Dialog;
+use super::map_steps::{self, MapSteps};
+use super::style;
+use crate::session::Session;
+
+#[derive(Default)]
+pub struct Launcher {
+    port: String,
+    baud: String,
+    /// A line for a driver that has commands of its own.
+    line: String,
+}
+
+impl Launcher {
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        dialog: &mut Option<Dialog>,
+        map_steps: &mut MapSteps,
+        session: &mut Session,
+    ) {
+        match session.workshop.running() {
+            Some(_) => self.controls(ui, session),
+            None if session.workshop.calibrating.is_some() => map_steps::calibration(ui, session),
+            None => {
+                self.starters(ui, dialog, session);
+                let port = Some((self.port.trim(), self.baud.trim().parse().ok()))
+                    .filter(|(port, _)| !port.is_empty());
+                map_steps.before_running(ui, port, session);
+            }
+        }
+        if let Some(run) = &session.workshop.run {
+            style::heading(ui, "Log, newest first");
+            for line in run.log().iter().rev() {
+                ui.label(line);
+            }
+        }
+    }
+
+    fn starters(&mut self, ui: &mut Ui, dialog: &mut Option<Dialog>, session: &mut Session) {
+        let locked = session.workshop.station().proven().err();
+        let uploads =
+            matches!(session.workshop.station().job.settings.task, TaskSettings::Milling(_));
+        if ui.add_enabled(locked.is_none(), Button::new("Run on a simulated machine")).clicked() {
+            start(Connection::Simulated, session);
+        }
+        style::heading(ui, "A real machine");
+        ui.horizontal(|ui| {
+            let hint = if uploads { "The controller's address" } else { "Port" };
+            ui.add(
+                TextEdit::singleline(&mut self.port)
+                    .hint_text(hint)
+                    .desired_width(ui.available_width() * 0.42),
+            );
+            if !uploads {
+                ComboBox::from_id_salt("ports")
+                    .width(0.0)
+                    .selected_text("List")
+                    .show_ui(ui, |ui| self.ports(ui));
+                ui.add(TextEdit::singleline(&mut self.baud).hint_text("Usual baud"));
+            }
+        });
+        let baud =
+            Some(self.baud.trim()).filter(|baud| !baud.is_empty()).map(str::parse).transpose();
+        let unnamed = self.port.trim().is_empty().then_some("no machine is named");
+        let locked =
+            locked.or(unnamed).or(baud.is_err().then_some("the baud rate is not a whole number"));
+        if ui.add_enabled(locked.is_none(), Button::new("Send to the machine…")).clicked() {
+            let port = self.port.trim().to_owned();
+            let connection = if uploads {
+                Connection::Ftp { address: port }
+            } else {
+                Connection::Serial { port, baud: baud.unwrap_or_default() }
+            };
+            *dialog = session
+                .workshop
+                .station()
+                .current()
+                .map(|shown| Dialog::Confirm(connection, shown.id));
+        }
+        if let Some(reason) = locked {
+            ui.colored_label(style::AMBER, format!("Locked: {reason}."));
+        }
+    }
+
+    fn ports(&mut self, ui: &mut Ui) {
+        let ports = links::ports();
+        if ports.is_empty() {
+            ui.label("No serial port is there.");
+        }
+        for (port, about) in ports {
+            ui.selectable_value(&mut self.port, port.clone(), format!("{port}  {about}"));
+        }
+    }
+
+    fn controls(&mut self, ui: &mut Ui, session: &Session) {
+        let Some(run) = session.workshop.running() else { return };
+        let station = &session.workshop.stations[run.station];
+        let line = station
+            .shown
+            .as_ref()
+            .and_then(|shown| shown.line_at(station.time))
+            .map_or(0, |(_, line)| line);
+        ui.label(format!("Running {}, at line {line}", station.job.settings.name));
+        ui.horizontal(|ui| {
+            for (words, command) in
+                [("Pause", Command::Pause), ("Resume", Command::Resume), ("Stop", Command::Stop)]
+            {
+                if ui.button(words).clicked() {
+                    run.send(command);
+                }
+            }
+        });
+        if matches!(station.job.settings.task, TaskSettings::Print(_)) {
+            style::heading(ui, "Changes while paused");
+            let entered = ui
+                .add(
+                    TextEdit::singleline(&mut self.line)
+                        .hint_text("Choose one below, complete it, press Enter"),
+                )
+                .lost_focus();
+            if entered
+                && ui.input(|input| input.key_pressed(Key::Enter))
+                && let Some(command) = Command::parse(&std::mem::take(&mut self.line))
+            {
+                run.send(command);
+            }
+            ComboBox::from_id_salt("changes").selected_text("Choose a change").show_ui(ui, |ui| {
+                for (usage, meaning) in proveout_backends::marlin::commands() {
+                    if ui.button(format!("{usage}\n    {meaning}")).clicked() {
+                        self.line = format!("{} ", usage.split(' ').next().unwrap_or_default());
+                    }
+                }
+            });
+        }
+    }
+}
+
+pub fn start(connection: Connection, session: &mut Session) {
+    match session.workshop.start_run(connection) {
+        Ok(()) if !session.is_focused() => session.select(session.workshop.selected),
+        Ok(()) => {}
+        Err(error) => session.workshop.tell(Err(error)),
+    }
+}

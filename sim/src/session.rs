@@ -1,0 +1,307 @@
+//! Everything that the window holds: the workshop, the camera, and what the user has chosen to see.
+
+use std::path::PathBuf;
+
+use bevy::prelude::Resource;
+use proveout_backends::Command;
+use proveout_core::geometry::{Aabb, Pose};
+use proveout_core::verify::Obstacle;
+
+use crate::background::{self, Cached};
+use crate::capture::Wanted;
+use crate::contacts::{Colliders, Contact, Moment};
+use crate::orbit::Orbit;
+use crate::workshop::{Shown, Station, Workshop};
+
+/// A picked finding's two bodies are sought this far beyond their margin, in mm.
+const FINDING_REACH: f64 = 5.0;
+
+/// How the window starts.
+#[derive(Debug, Clone, Default)]
+pub struct Options {
+    /// Save a picture or an animation here, and close.
+    pub screenshot: Option<PathBuf>,
+    pub animation: Option<PathBuf>,
+    /// Start paused at this time.
+    pub at: Option<f64>,
+    /// In pixels.
+    pub size: Option<[u32; 2]>,
+    pub tab: Tab,
+    pub large_text: bool,
+    /// Start near the work.
+    pub close_up: bool,
+    /// The scenes that must be refused.
+    pub examples: Vec<String>,
+}
+
+/// The side panel's pages.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Tab {
+    #[default]
+    Report,
+    Program,
+    Plots,
+    Job,
+    Place,
+    Teach,
+    Run,
+}
+
+impl Tab {
+    pub const ALL: [Self; 7] =
+        [Self::Report, Self::Program, Self::Plots, Self::Job, Self::Place, Self::Teach, Self::Run];
+}
+
+impl std::str::FromStr for Tab {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        let named = Self::ALL.into_iter().find(|tab| format!("{tab:?}").eq_ignore_ascii_case(name));
+        named.ok_or_else(|| format!("the panels are {:?}", Self::ALL).to_lowercase())
+    }
+}
+
+/// What is drawn besides the machines and their work.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Layers {
+    /// `None` shows them for a drawing arm alone, as they would hide other work.
+    pub paths: Option<bool>,
+    pub frames: bool,
+    pub reach: bool,
+    pub branches: bool,
+    pub upright_tool: bool,
+}
+
+/// What the camera is to take in.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Subject {
+    Workshop,
+    Machine,
+    Work,
+}
+
+#[derive(Resource)]
+pub struct Session {
+    pub workshop: Workshop,
+    pub tab: Tab,
+    pub(crate) orbit: Orbit,
+    pub(crate) subject: Subject,
+    /// Whether the camera has still to fly to its subject.
+    pub(crate) wants_framing: bool,
+    pub(crate) follows_tool: bool,
+    pub(crate) layers: Layers,
+    pub(crate) large_text: bool,
+    /// What touches on the selected machine, while that is of interest.
+    pub contacts: Vec<Contact>,
+    pub(crate) capture: Option<Wanted>,
+    /// The window closes as soon as no machine is running.
+    pub(crate) closing: bool,
+    pub(crate) examples: Vec<String>,
+    colliders: Cached<u64, Colliders>,
+    /// The time to go to once the jobs are there; `Some(None)` is a telling moment of each.
+    start_at: Option<Option<f64>>,
+}
+
+impl Session {
+    pub fn new(mut workshop: Workshop, options: &Options) -> Self {
+        let still = options.screenshot.clone().map(Wanted::picture);
+        let capture =
+            still.or(options.animation.clone().map(Wanted::animation)).map(Wanted::then_close);
+        let start_at = (options.at.is_some() || capture.is_some()).then_some(options.at);
+        workshop.playing = start_at.is_none();
+        Self {
+            subject: if options.close_up { Subject::Work } else { Subject::Workshop },
+            workshop,
+            tab: options.tab,
+            orbit: Orbit::default(),
+            wants_framing: true,
+            follows_tool: false,
+            layers: Layers::default(),
+            large_text: options.large_text,
+            contacts: Vec::new(),
+            capture,
+            closing: false,
+            examples: options.examples.clone(),
+            colliders: Cached::default(),
+            start_at,
+        }
+    }
+
+    pub(crate) fn look_at(&mut self, subject: Subject) {
+        (self.subject, self.wants_framing, self.follows_tool) = (subject, true, false);
+    }
+
+    pub(crate) fn look_from(&mut self, azimuth: f64, elevation: f64) {
+        self.orbit.look_from(azimuth, elevation);
+        self.wants_framing = true;
+    }
+
+    /// Newly opened jobs wait at a telling moment, such as their first error.
+    pub(crate) fn start_afresh(&mut self) {
+        (self.start_at, self.workshop.playing) = (Some(None), false);
+    }
+
+    /// Whether the command line has asked for a capture, so that nobody has chosen the view.
+    pub(crate) fn is_captured_unattended(&self) -> bool {
+        self.capture.as_ref().is_some_and(|wanted| wanted.then_close)
+    }
+
+    pub(crate) fn select(&mut self, station: usize) {
+        if station < self.workshop.stations.len() {
+            self.workshop.selected = station;
+            self.look_at(Subject::Machine);
+        }
+    }
+
+    /// Whether the selected job is the subject, and not one of many.
+    pub(crate) fn is_focused(&self) -> bool {
+        self.subject != Subject::Workshop || self.workshop.stations.len() == 1
+    }
+
+    /// Paths are those of a verdict, so an edit takes them away.
+    pub(crate) fn shows_paths(&self) -> bool {
+        let station = self.workshop.station();
+        let draws =
+            matches!(station.job.settings.task, proveout_core::scene::TaskSettings::Roads(_));
+        self.is_focused() && station.current().is_some() && self.layers.paths.unwrap_or(draws)
+    }
+
+    /// Stops any machine, and the playback.
+    pub(crate) fn stop(&mut self) {
+        self.workshop.running().inspect(|run| run.send(Command::Stop));
+        if let Some((_, calibrating)) = &mut self.workshop.calibrating {
+            calibrating.call_off();
+        }
+        self.workshop.playing = false;
+    }
+
+    /// Asks for the window to close. A running machine is stopped first.
+    pub fn close(&mut self) {
+        self.stop();
+        self.closing = true;
+    }
+
+    pub fn may_close(&self) -> bool {
+        self.closing && self.workshop.running().is_none()
+    }
+
+    /// Whether nothing is on its way: no proof, no mesh, no flight of the camera.
+    pub fn is_settled(&self) -> bool {
+        let waiting = |station: &Station| station.standing() == crate::Standing::Proving;
+        !background::is_busy()
+            && !self.workshop.stations.iter().any(waiting)
+            && self.orbit.now == self.orbit.goal
+            && !self.wants_framing
+    }
+
+    /// Whether the next frame will differ from this one with no input.
+    pub(crate) fn is_moving(&self) -> bool {
+        self.workshop.playing
+            || self.workshop.running().is_some()
+            || (self.capture.is_some() && !background::is_busy())
+            || self.orbit.now != self.orbit.goal
+            || self.workshop.stations.iter().any(Station::is_being_edited)
+    }
+
+    /// Asks something of the selected machine's colliders, once they are ready.
+    pub(crate) fn with_colliders<T>(
+        &mut self,
+        ask: impl FnOnce(&Colliders, &Moment<'_>) -> T,
+    ) -> Option<T> {
+        let station = self.workshop.station();
+        let shown = station.shown.as_ref()?;
+        let colliders = self.colliders.get(shown.id, || {
+            let outcome = shown.outcome().clone();
+            move || Ok(Colliders::of(outcome.cell()))
+        });
+        let (axes, tool) = station.pose();
+        let shift = |obstacle: &Obstacle| station.shift_of(obstacle);
+        Some(ask(
+            colliders?.as_ref().ok()?,
+            &Moment { cell: shown.outcome().cell(), axes: &axes, tool, shift: &shift },
+        ))
+    }
+
+    /// The bodies of the finding that is picked out.
+    pub(crate) fn picked_bodies(&self) -> Option<&[String; 2]> {
+        let station = self.workshop.station();
+        station.shown.as_ref()?.outcome().report().findings.get(station.finding?)?.bodies.as_ref()
+    }
+
+    /// Moves everything on by `seconds`.
+    pub(crate) fn advance(&mut self, seconds: f64) {
+        self.workshop.advance(seconds);
+        let stations = &mut self.workshop.stations;
+        let all_there =
+            stations.iter().all(|station| station.shown.is_some() || station.error.is_some());
+        if let Some(time) = self.start_at.take_if(|_| all_there) {
+            stations.iter_mut().for_each(|station| start(station, time));
+        }
+        if self.wants_framing && all_there {
+            self.frame_subject();
+        }
+        let station = self.workshop.station();
+        if let Some(shown) = station.shown.as_ref().filter(|_| self.follows_tool) {
+            let (axes, tool) = station.pose();
+            self.orbit.goal.target =
+                station.job.stands * shown.outcome().cell().machine.tip_at(&axes, tool).translation;
+        }
+        self.orbit.advance(if self.capture.is_some() { f64::INFINITY } else { seconds });
+        self.find_contacts();
+    }
+
+    fn frame_subject(&mut self) {
+        let around = |station: &Station, part: fn(&Shown) -> Aabb| {
+            let stands: &Pose = &station.job.stands;
+            station.shown.as_ref().map(|shown| part(shown).transform_by(stands))
+        };
+        let boxes: Vec<Aabb> = match self.subject {
+            Subject::Workshop => self
+                .workshop
+                .stations
+                .iter()
+                .filter_map(|station| around(station, |shown| shown.bounds))
+                // A machine that stands on a bench is seen with it.
+                .map(|bounds| Aabb::new(bounds.mins.with_z(bounds.mins.z.min(0.0)), bounds.maxs))
+                .collect(),
+            Subject::Machine => {
+                around(self.workshop.station(), |shown| shown.bounds).into_iter().collect()
+            }
+            Subject::Work => {
+                around(self.workshop.station(), |shown| shown.work_bounds).into_iter().collect()
+            }
+        };
+        if !boxes.is_empty() {
+            self.orbit.frame(&boxes);
+        }
+        self.wants_framing = boxes.is_empty() && self.capture.is_none();
+    }
+
+    fn find_contacts(&mut self) {
+        let (station, picked) = (self.workshop.station(), self.picked_bodies().cloned());
+        let is_moved_by_hand = self.tab == Tab::Place
+            || (station.posed.is_some() && self.workshop.running().is_none());
+        self.contacts.clear();
+        if picked.is_some() || is_moved_by_hand {
+            let beyond = if picked.is_some() { FINDING_REACH } else { 0.0 };
+            self.contacts = self
+                .with_colliders(|colliders, moment| colliders.contacts(moment, beyond))
+                .unwrap_or_default();
+            self.contacts
+                .retain(|contact| picked.as_ref().is_none_or(|names| *names == contact.names));
+        }
+    }
+}
+
+/// With no time given, a refused job shows its first error, and a proven one its work half done.
+fn start(station: &mut Station, time: Option<f64>) {
+    let Some(shown) = station.shown.clone() else { return };
+    let knots = shown.outcome().motion().knots();
+    let later = knots
+        .iter()
+        .find(|knot| knot.working && knot.time >= 0.6 * shown.outcome().motion().duration());
+    station.seek(time.or(later.map(|knot| knot.time)).unwrap_or(0.0));
+    if time.is_none() && shown.outcome().first_error().is_some() {
+        station.pick_finding(0);
+    }
+}

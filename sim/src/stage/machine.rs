@@ -1,0 +1,107 @@
+//! One machine with its obstacles, paths and work.
+
+use bevy::prelude::*;
+
+use super::ghosts::Ghosts;
+use super::work::StagedWork;
+use super::{ALARM, Finish, PATHS, Prop, group, material, set};
+use crate::background::locked;
+use crate::session::Session;
+use crate::space::in_metres;
+use crate::workshop::{Shown, Station};
+
+const REACH: proveout_core::machines::Colour = [90, 60, 160];
+
+pub struct StagedMachine {
+    /// That of the [`Shown`] that it was made from.
+    pub id: u64,
+    pub root: Entity,
+    bodies: Vec<Prop>,
+    obstacles: Vec<Prop>,
+    paths: Vec<Prop>,
+    reach: Prop,
+    work: StagedWork,
+    ghosts: Ghosts,
+    alarm: Handle<StandardMaterial>,
+}
+
+impl StagedMachine {
+    pub fn spawn(world: &mut World, shown: &Shown) -> Option<Self> {
+        let (looks, cell, root) =
+            (locked(&shown.looks).take()?, shown.outcome().cell(), group(world, None));
+        let mut prop = |mesh, colour, finish| Prop::new(world, root, mesh, colour, finish);
+        let bodies = cell
+            .machine
+            .bodies()
+            .zip(looks.bodies)
+            .map(|((body, _), mesh)| prop(mesh, body.colour, Finish::Solid))
+            .collect();
+        let obstacles = cell
+            .obstacles
+            .iter()
+            .zip(looks.obstacles)
+            .map(|(obstacle, mesh)| prop(mesh, obstacle.colour, Finish::Solid))
+            .collect();
+        let paths = PATHS
+            .into_iter()
+            .zip(looks.paths)
+            .map(|((_, colour, _), mesh)| prop(mesh, colour, Finish::Line))
+            .collect();
+        Some(Self {
+            id: shown.id,
+            reach: prop(looks.reach, REACH, Finish::Line),
+            work: StagedWork::spawn(world, root, &shown.show, looks.trails, looks.parts),
+            ghosts: Ghosts::new(world, root),
+            alarm: material(world, ALARM, Finish::Solid),
+            root,
+            bodies,
+            obstacles,
+            paths,
+        })
+    }
+
+    /// `session` is given to the machine that is being looked at, which alone gets the extras.
+    pub fn update(
+        &mut self,
+        world: &mut World,
+        station: &Station,
+        shown: &Shown,
+        session: Option<&Session>,
+    ) {
+        let (cell, (axes, tool)) = (shown.outcome().cell(), station.pose());
+        let frames = cell.machine.chain.frames(&axes);
+        let alarm_for = |name: &String| {
+            let touching = session?.contacts.iter().map(|contact| &contact.names);
+            touching
+                .chain(session?.picked_bodies())
+                .any(|names| names.contains(name))
+                .then_some(&self.alarm)
+        };
+        set(world, self.root, in_metres(&station.job.stands));
+        for (prop, (body, owner)) in self.bodies.iter().zip(cell.machine.bodies()) {
+            prop.place(world, &frames[body.frame]);
+            prop.reveal(world, owner.is_none_or(|owner| owner == tool));
+            prop.paint(world, alarm_for(&body.name));
+        }
+        for (prop, obstacle) in self.obstacles.iter().zip(&cell.obstacles) {
+            prop.place(world, &station.shift_of(obstacle));
+            prop.reveal(
+                world,
+                !Shown::is_floor(obstacle) && !shown.show.hidden.contains(&obstacle.name),
+            );
+            prop.paint(world, alarm_for(&obstacle.name));
+        }
+        for path in &self.paths {
+            path.reveal(world, session.is_some_and(Session::shows_paths));
+        }
+        self.reach.reveal(world, session.is_some_and(|session| session.layers.reach));
+        self.work.update(world, station, shown);
+        self.ghosts.update(
+            world,
+            &self.bodies,
+            station,
+            shown,
+            session.map(|session| session.layers),
+        );
+    }
+}

@@ -1,0 +1,160 @@
+//! The real window: Bevy's plugins, the panels in it, and when it sleeps and closes.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use bevy::log::{Level, LogPlugin};
+use bevy::prelude::*;
+use bevy::render::RenderPlugin;
+use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
+use bevy::window::{RequestRedraw, WindowCloseRequested};
+use bevy::winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEvent};
+use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass, egui};
+use proveout_core::InputError;
+
+use crate::background::{self, locked};
+use crate::capture::{CapturePlugin, Failure};
+use crate::panels::Panels;
+use crate::session::{Options, Session};
+use crate::stage::StagePlugin;
+use crate::workshop::Workshop;
+
+/// A frame after a long sleep plays no further than this, in seconds.
+const LONGEST_FRAME: f64 = 0.5;
+
+/// Opens the window, and returns when it is closed. The error says in one line why there is none.
+pub fn view(workshop: Workshop, options: &Options) -> Result<(), InputError> {
+    let needs_x11 = cfg!(all(unix, not(target_vendor = "apple")));
+    if needs_x11 && std::env::var_os("DISPLAY").is_none_or(|display| display.is_empty()) {
+        return Err(InputError::new("there is no display")
+            .with_hint("with no screen, run it under xvfb-run"));
+    }
+    let mut app = with_window(options)?;
+    let failure = Failure::default();
+    let asleep = UpdateMode::reactive_low_power(Duration::from_secs(60));
+    app.insert_resource(Session::new(workshop, options))
+        .insert_resource(failure.clone())
+        .insert_resource(WinitSettings { focused_mode: asleep, unfocused_mode: asleep })
+        .init_resource::<Panels>()
+        .add_plugins((EguiPlugin::default(), StagePlugin, CapturePlugin))
+        .add_systems(Startup, let_threads_wake_it)
+        .add_systems(PreUpdate, advance)
+        .add_systems(Update, (take_dropped_files, close_when_safe))
+        .add_systems(EguiPrimaryContextPass, draw_panels)
+        .add_systems(Last, (stay_awake, stop_on_exit));
+    app.run();
+    locked(&failure.0).take().map_or(Ok(()), Err)
+}
+
+/// Bevy panics where it finds no display or no graphics adapter.
+fn with_window(options: &Options) -> Result<App, InputError> {
+    let resolution = options.size.unwrap_or([1280, 720]).into();
+    let window = Window { title: "Proveout".into(), resolution, ..default() };
+    let plugins = DefaultPlugins
+        .set(WindowPlugin {
+            primary_window: Some(window),
+            close_when_requested: false,
+            ..default()
+        })
+        .set(LogPlugin { level: Level::ERROR, filter: "wgpu=off".into(), ..default() })
+        // Otherwise the first frames, and so a screenshot, would lack what is still compiling.
+        .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() })
+        .disable::<PipelinedRenderingPlugin>();
+    let (said, usual_hook) = (Arc::new(Mutex::new(String::new())), std::panic::take_hook());
+    let heard = said.clone();
+    std::panic::set_hook(Box::new(move |panic| {
+        locked(&heard).push_str(panic.payload_as_str().unwrap_or_default())
+    }));
+    let mut app = App::new();
+    let built = catch_unwind(AssertUnwindSafe(|| {
+        app.add_plugins(plugins);
+    }));
+    std::panic::set_hook(usual_hook);
+    let said = locked(&said);
+    built.map(|()| app).map_err(|_| match said.contains("GPU") {
+        true => InputError::new("there is no graphics adapter").with_hint(
+            "install a Vulkan driver; Debian's mesa-vulkan-drivers has one that needs no card",
+        ),
+        false => InputError::new("the display cannot be opened")
+            .with_hint(proveout_core::formats::text::one_line(&said)),
+    })
+}
+
+fn let_threads_wake_it(proxy: Res<EventLoopProxyWrapper>) {
+    let proxy = Mutex::new((**proxy).clone());
+    // It fails only when the window has gone.
+    background::wake_with(move || {
+        let _ = locked(&proxy).send_event(WinitUserEvent::WakeUp);
+    });
+}
+
+fn advance(mut session: ResMut<Session>, time: Res<Time<Real>>, mut was_moving: Local<bool>) {
+    session.advance(if *was_moving { time.delta_secs_f64().min(LONGEST_FRAME) } else { 0.0 });
+    *was_moving = session.is_moving();
+}
+
+fn draw_panels(
+    mut contexts: EguiContexts,
+    mut panels: ResMut<Panels>,
+    mut session: ResMut<Session>,
+) -> Result {
+    let context = contexts.ctx_mut()?;
+    let whole = egui::UiBuilder::new()
+        .layer_id(egui::LayerId::background())
+        .max_rect(context.viewport_rect());
+    panels.show(&mut egui::Ui::new(context.clone(), "window".into(), whole), &mut session);
+    Ok(())
+}
+
+fn take_dropped_files(
+    mut drops: MessageReader<FileDragAndDrop>,
+    mut panels: ResMut<Panels>,
+    mut session: ResMut<Session>,
+) {
+    for drop in drops.read() {
+        if let FileDragAndDrop::DroppedFile { path_buf, .. } = drop {
+            panels.open(&path_buf.to_string_lossy(), &mut session);
+        }
+    }
+}
+
+fn close_when_safe(
+    mut requests: MessageReader<WindowCloseRequested>,
+    mut panels: ResMut<Panels>,
+    mut session: ResMut<Session>,
+    mut exit: MessageWriter<AppExit>,
+) {
+    if requests.read().count() > 0 {
+        panels.ask_to_close(&mut session);
+    }
+    if session.may_close() {
+        exit.write(AppExit::Success);
+    }
+}
+
+/// Ctrl-C ends the app from outside. Dropping a run stops its machine and waits for that.
+fn stop_on_exit(mut exits: MessageReader<AppExit>, mut session: ResMut<Session>) {
+    if exits.read().count() > 0 {
+        (session.workshop.run, session.workshop.calibrating) = (None, None);
+    }
+}
+
+/// What a panel changes is drawn in the next frame, so a few more follow whatever woke the window.
+fn stay_awake(
+    session: Res<Session>,
+    mut redraw: MessageWriter<RequestRedraw>,
+    mut frames_left: Local<u8>,
+) {
+    let after_waking = if background::is_busy() { 0 } else { 3 };
+    *frames_left = if session.is_moving() {
+        3
+    } else if *frames_left == 0 {
+        after_waking
+    } else {
+        *frames_left - 1
+    };
+    if *frames_left > 0 {
+        redraw.write(RequestRedraw);
+    }
+}

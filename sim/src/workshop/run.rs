@@ -1,0 +1,146 @@
+//! A job on its way to a machine, on a thread of its own.
+
+use std::collections::VecDeque;
+use std::io::Write as _;
+use std::sync::{Arc, Mutex};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use proveout_backends::{Command, Connection, Ending, Operator, RunOptions};
+use proveout_core::programs::Axes;
+use proveout_core::verify::Proven;
+
+use crate::background::{locked, wake};
+
+const MOMENT: Duration = Duration::from_millis(20);
+const MOST_LOG_LINES: usize = 500;
+
+#[derive(Default)]
+struct Shared {
+    commands: VecDeque<Command>,
+    /// A stop goes before every other command, and is never taken back.
+    stop: bool,
+    speed: f64,
+    job_time: f64,
+    reported: Option<Axes>,
+    log: VecDeque<String>,
+}
+
+pub struct Run {
+    pub station: usize,
+    pub is_simulated: bool,
+    shared: Arc<Mutex<Shared>>,
+    thread: Option<JoinHandle<Option<Ending>>>,
+}
+
+impl Run {
+    /// An emulated machine runs `speed` times faster than a real one.
+    pub(super) fn start(
+        station: usize,
+        job: Proven,
+        connection: Connection,
+        options: RunOptions,
+        speed: f64,
+    ) -> Self {
+        let shared = Arc::new(Mutex::new(Shared { speed, ..Shared::default() }));
+        let is_simulated = connection == Connection::Simulated;
+        let mut desk =
+            Desk { shared: shared.clone(), paced: is_simulated.then(|| (0.0, Instant::now())) };
+        let thread = std::thread::spawn(move || {
+            desk.notice(&format!("Starting {}.", job.report().name));
+            let backend = proveout_backends::backend(&job, connection, &options);
+            let result =
+                backend.map_err(Into::into).and_then(|mut backend| backend.run(&job, &mut desk));
+            desk.notice(&match &result {
+                Ok(Ending::Done(how)) => format!("Done: {how}."),
+                Ok(Ending::Stopped { line }) => format!("Stopped at line {line}."),
+                Ok(Ending::Refused(why)) => format!("Not run: {why}."),
+                Ok(_) => "Not run: the machine is not quite the one that the job was proven for. The job is proven again for it; then start it again.".to_owned(),
+                Err(fault) => format!("Fault: {fault}. {}", fault.hint.as_deref().unwrap_or_default()),
+            });
+            result.ok()
+        });
+        Self { station, is_simulated, shared, thread: Some(thread) }
+    }
+
+    pub fn is_under_way(&self) -> bool {
+        self.thread.is_some()
+    }
+
+    pub fn send(&self, command: Command) {
+        let mut shared = locked(&self.shared);
+        match command {
+            Command::Stop => shared.stop = true,
+            command => shared.commands.push_back(command),
+        }
+    }
+
+    pub fn log(&self) -> Vec<String> {
+        locked(&self.shared).log.iter().cloned().collect()
+    }
+
+    /// How far the job has come, and where the machine says that it is.
+    pub(super) fn whereabouts(&self) -> (f64, Option<Axes>) {
+        let shared = locked(&self.shared);
+        (shared.job_time, shared.reported)
+    }
+
+    pub(super) fn set_speed(&self, speed: f64) {
+        locked(&self.shared).speed = speed;
+    }
+
+    /// Notes the end of the run, once it has come.
+    pub(super) fn take_ending(&mut self) -> Option<Ending> {
+        self.thread.take_if(|thread| thread.is_finished())?.join().ok()?
+    }
+}
+
+/// No machine is left running with nobody to watch it.
+impl Drop for Run {
+    fn drop(&mut self) {
+        self.send(Command::Stop);
+        self.thread.take().map(JoinHandle::join);
+    }
+}
+
+/// The operator, as the driver sees the window.
+struct Desk {
+    shared: Arc<Mutex<Shared>>,
+    /// For an emulator: a time on its clock, and when that is due on the wall's.
+    paced: Option<(f64, Instant)>,
+}
+
+impl Operator for Desk {
+    fn command(&mut self, now: f64) -> Option<Command> {
+        if let Some((then, due)) = &mut self.paced {
+            let wait = (now - *then) / locked(&self.shared).speed;
+            // Time that was lost is not made up for, and a stop is not kept waiting.
+            let earliest = Instant::now().checked_sub(MOMENT).unwrap_or(*due);
+            (*then, *due) =
+                (now, (*due).max(earliest) + Duration::try_from_secs_f64(wait).unwrap_or_default());
+            while Instant::now() < *due && !locked(&self.shared).stop {
+                std::thread::sleep(MOMENT / 4);
+            }
+        }
+        let mut shared = locked(&self.shared);
+        if shared.stop { Some(Command::Stop) } else { shared.commands.pop_front() }
+    }
+
+    fn progress(&mut self, _line: u32, job_time: f64) {
+        locked(&self.shared).job_time = job_time;
+    }
+
+    fn reported(&mut self, axes: &[f64]) {
+        locked(&self.shared).reported =
+            Some(std::array::from_fn(|axis| axes.get(axis).copied().unwrap_or(0.0)));
+    }
+
+    fn notice(&mut self, message: &str) {
+        // The terminal keeps the log when the window has closed.
+        let _ = writeln!(std::io::stderr(), "{message}");
+        let log = &mut locked(&self.shared).log;
+        log.drain(..log.len().saturating_sub(MOST_LOG_LINES));
+        log.push_back(message.to_owned());
+        wake();
+    }
+}

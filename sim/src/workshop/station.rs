@@ -1,0 +1,292 @@
+//! One machine and its job: the settings as they are edited, and the verdict on them.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use proveout_core::InputError;
+use proveout_core::geometry::Pose;
+use proveout_core::jobs::Place;
+use proveout_core::programs::Axes;
+use proveout_core::scene::{Checked, Fixture, Job, JobSettings};
+use proveout_core::verify::{Obstacle, ObstacleKind, Proven};
+
+use super::Shown;
+use crate::background::Background;
+
+/// Edits this close together are one: a drag is proven when it rests, and undone as a whole.
+const QUIET: Duration = Duration::from_millis(400);
+/// A job is first played at the speed that shows it in about this many seconds.
+const SHOWING_TIME: f64 = 90.0;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Standing {
+    Proving,
+    Proven,
+    Refused,
+    /// The settings or a file cannot be used.
+    Unusable,
+}
+
+impl Standing {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Proving => "proving…",
+            Self::Proven => "proven",
+            Self::Refused => "refused",
+            Self::Unusable => "needs input",
+        }
+    }
+}
+
+pub struct Station {
+    pub job: Job,
+    /// What the job's own scene says about itself.
+    pub about: String,
+    /// The last job that could be planned. After an edit it is only a picture: see [`Self::current`].
+    pub shown: Option<Arc<Shown>>,
+    pub error: Option<InputError>,
+    pub unsaved: bool,
+    /// Where the playback is, in seconds, and how many times faster than the machine it goes.
+    pub time: f64,
+    pub speed: f64,
+    /// A pose that is not the playback's: jogged, or reported by the machine.
+    pub posed: Option<Axes>,
+    /// The finding that is picked out.
+    pub finding: Option<usize>,
+    /// Counts the edits.
+    pub revision: u64,
+    judged: Option<u64>,
+    proving: Option<(u64, Background<Shown>)>,
+    edited_at: Option<Instant>,
+    undone: Vec<JobSettings>,
+    earlier: Vec<JobSettings>,
+}
+
+impl Station {
+    pub fn new(job: Job, checked: Option<Checked>) -> Self {
+        let mut station = Self {
+            job,
+            about: String::new(),
+            shown: None,
+            error: None,
+            unsaved: false,
+            time: 0.0,
+            speed: 1.0,
+            posed: None,
+            finding: None,
+            revision: 0,
+            judged: None,
+            proving: None,
+            edited_at: None,
+            undone: Vec::new(),
+            earlier: Vec::new(),
+        };
+        station.prove(checked);
+        station
+    }
+
+    /// What is shown, if it is the verdict on the job as it now stands.
+    pub fn current(&self) -> Option<&Arc<Shown>> {
+        self.shown.as_ref().filter(|_| self.judged == Some(self.revision) && self.error.is_none())
+    }
+
+    pub fn standing(&self) -> Standing {
+        match self.current().map(|shown| shown.outcome().proven()) {
+            Some(Some(_)) => Standing::Proven,
+            Some(None) => Standing::Refused,
+            None if self.judged == Some(self.revision) => Standing::Unusable,
+            None => Standing::Proving,
+        }
+    }
+
+    /// The pass for a backend, or why there is none.
+    pub fn proven(&self) -> Result<Proven, &'static str> {
+        self.current().and_then(|shown| shown.outcome().proven()).ok_or(match self.standing() {
+            Standing::Proving => "the job has changed and is being proven",
+            Standing::Unusable => "the job cannot be planned as it stands",
+            _ => "the job is refused",
+        })
+    }
+
+    /// How long the proof that is under way has taken.
+    pub fn proving_for(&self) -> Option<Duration> {
+        self.proving.as_ref().map(|(_, work)| work.started.elapsed())
+    }
+
+    /// Takes new settings, and the verdict away.
+    pub fn edit(&mut self, settings: JobSettings) {
+        let before = std::mem::replace(&mut self.job.settings, settings);
+        if self.edited_at.is_none() {
+            self.earlier.push(before);
+        }
+        self.undone.clear();
+        self.unsaved = true;
+        self.doubt();
+        self.hold();
+    }
+
+    /// Keeps an edit open, as while the pointer is still down.
+    pub fn hold(&mut self) {
+        self.edited_at = Some(Instant::now());
+    }
+
+    pub fn is_being_edited(&self) -> bool {
+        self.edited_at.is_some()
+    }
+
+    pub fn can_undo_and_redo(&self) -> [bool; 2] {
+        [!self.earlier.is_empty(), !self.undone.is_empty()]
+    }
+
+    pub fn undo(&mut self) {
+        if let Some(settings) = self.earlier.pop() {
+            self.undone.push(std::mem::replace(&mut self.job.settings, settings));
+            (self.unsaved, self.edited_at) = (true, None);
+            self.doubt();
+        }
+    }
+
+    pub fn redo(&mut self) {
+        if let Some(settings) = self.undone.pop() {
+            self.earlier.push(std::mem::replace(&mut self.job.settings, settings));
+            self.unsaved = true;
+            self.doubt();
+        }
+    }
+
+    /// Takes the verdict away, and has the job proven again.
+    pub(super) fn doubt(&mut self) {
+        (self.revision, self.finding) = (self.revision + 1, None);
+    }
+
+    /// The station with the job as its file now has it. Undo brings back what was here.
+    pub(super) fn reloaded(mut self, job: Job) -> Self {
+        self.earlier.push(std::mem::replace(&mut self.job, job).settings);
+        self.unsaved = false;
+        self.doubt();
+        self
+    }
+
+    /// The files on which the verdict depends.
+    pub(super) fn inputs(&self) -> Vec<PathBuf> {
+        let mut settings = self.job.settings.clone();
+        let named: Vec<String> = settings.inputs().into_iter().map(|name| name.clone()).collect();
+        let names = named.into_iter().chain(settings.program).chain(settings.machine);
+        names
+            .map(|name| self.job.files.path(&name))
+            .chain(self.job.scene.iter().map(Into::into))
+            .collect()
+    }
+
+    /// Takes in a finished proof and starts a due one. Says whether a verdict has come.
+    pub(super) fn keep_proving(&mut self) -> bool {
+        let finished =
+            self.proving.as_ref().and_then(|(revision, work)| Some((*revision, work.take()?)));
+        self.proving.take_if(|_| finished.is_some());
+        let verdict = finished.filter(|(revision, _)| *revision == self.revision);
+        let has_come = verdict.is_some();
+        if let Some((revision, result)) = verdict {
+            self.judged = Some(revision);
+            self.error = result.map(|shown| self.show(shown)).err();
+        }
+        self.edited_at.take_if(|edited| edited.elapsed() >= QUIET);
+        if self.proving.is_none() && self.edited_at.is_none() && self.judged != Some(self.revision)
+        {
+            self.prove(None);
+        }
+        has_come
+    }
+
+    fn prove(&mut self, checked: Option<Checked>) {
+        let job = self.job.clone();
+        let work = move || Ok(Shown::new(checked.map_or_else(|| job.check(), Ok)?, job.settings));
+        self.proving = Some((self.revision, Background::start(work)));
+    }
+
+    fn show(&mut self, shown: Shown) {
+        if self.shown.is_none() {
+            self.speed = (shown.end / SHOWING_TIME).max(1.0).log2().round().exp2();
+        }
+        (self.time, self.posed) = (self.time.min(shown.end), None);
+        self.shown = Some(Arc::new(shown));
+    }
+
+    pub(super) fn play(&mut self, seconds: f64) {
+        if let Some(shown) = &self.shown {
+            self.seek(if self.time >= shown.end { 0.0 } else { self.time + seconds * self.speed });
+        }
+    }
+
+    pub fn change_speed(&mut self, factor: f64) {
+        self.speed = (self.speed * factor).clamp(0.125, 4096.0);
+    }
+
+    pub fn seek(&mut self, time: f64) {
+        let end = self.shown.as_ref().map_or(0.0, |shown| shown.end);
+        (self.time, self.posed, self.finding) = (time.clamp(0.0, end), None, None);
+    }
+
+    /// Goes to the end of the next or the previous line that takes any time.
+    pub fn step(&mut self, forwards: bool) {
+        let Some(shown) = self.shown.clone() else { return };
+        let knots = shown.outcome().motion().knots();
+        let ends_line =
+            |index: &usize| knots.get(index + 1).is_none_or(|next| next.line != knots[*index].line);
+        let found = match forwards {
+            true => {
+                (knots.partition_point(|knot| knot.time <= self.time)..knots.len()).find(ends_line)
+            }
+            false => (0..knots.partition_point(|knot| knot.time < self.time)).rfind(ends_line),
+        };
+        self.seek(found.map_or(if forwards { shown.end } else { 0.0 }, |index| knots[index].time));
+    }
+
+    /// Goes to where a finding is worst, and picks it out.
+    pub fn pick_finding(&mut self, index: usize) {
+        let finding =
+            self.shown.as_ref().and_then(|shown| shown.outcome().report().findings.get(index));
+        if let Some(time) = finding.map(|finding| finding.worst_time_s.unwrap_or(self.time)) {
+            self.seek(time);
+            self.finding = Some(index);
+        }
+    }
+
+    /// The axis values to draw, and the tool that is mounted.
+    pub fn pose(&self) -> (Axes, u8) {
+        let motion = self.shown.as_ref().map(|shown| shown.outcome().motion());
+        let played = motion.and_then(|motion| {
+            motion.at(self.time).map(|(knot, axes)| (axes, motion.knots()[knot].tool))
+        });
+        let (axes, tool) = played.unwrap_or_default();
+        (self.posed.unwrap_or(axes), tool)
+    }
+
+    /// Where the work is in the settings, or else where the planner put it.
+    pub fn work_place(&self) -> Option<Place> {
+        self.job.settings.work.or(self.shown.as_ref()?.checked.work)
+    }
+
+    /// How far edits have moved the work since the picture was made.
+    pub fn work_shift(&self) -> Pose {
+        let before = self.shown.as_ref().and_then(|shown| shown.checked.work);
+        let moved = before.zip(self.work_place()).filter(|(before, now)| before != now);
+        moved.map_or(Pose::IDENTITY, |(before, now)| now.pose() * before.pose().inverse())
+    }
+
+    /// The same for an obstacle of the picture.
+    pub fn shift_of(&self, obstacle: &Obstacle) -> Pose {
+        let Some(shown) = &self.shown else { return Pose::IDENTITY };
+        let named = |settings: &JobSettings, work: Pose| {
+            let fixture: &Fixture =
+                settings.fixtures.iter().find(|fixture| fixture.name == obstacle.name)?;
+            Some(if fixture.on_work { work } else { Pose::IDENTITY } * fixture.place.pose())
+        };
+        let work = shown.outcome().cell().work;
+        match (named(&shown.settings, work), named(&self.job.settings, self.work_shift() * work)) {
+            (Some(before), Some(now)) => now * before.inverse(),
+            _ if obstacle.kind == ObstacleKind::Work => self.work_shift(),
+            _ => Pose::IDENTITY,
+        }
+    }
+}

@@ -1,0 +1,12 @@
+//! The app: its real panels and stage with no graphics card, and then in a real window.
+
+#![cfg(feature = "viewer")]
+#![allow(clippy::unwrap_used)]
+
+#[path = "../common/mod.rs"]
+mod common;
+mod contacts;
+mod panels;
+mod user;
+#[cfg(target_os = "linux")]
+mod window;

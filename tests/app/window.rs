@@ -1,0 +1,142 @@
+//! The real window under Xvfb, with a real pointer and keys.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use proveout_sim::egui::Pos2;
+
+use crate::common::{Background, command, emulate, ran, text};
+
+/// A display of the test's own.
+struct Screen {
+    _server: Background,
+    name: String,
+}
+
+impl Screen {
+    fn new() -> Self {
+        let mut xvfb = Command::new("Xvfb");
+        xvfb.args([
+            "-displayfd",
+            "1",
+            "-nolisten",
+            "tcp",
+            "-noreset",
+            "-screen",
+            "0",
+            "1280x720x24",
+        ]);
+        let (mut server, mut number) =
+            (Background(xvfb.stdout(Stdio::piped()).spawn().unwrap()), String::new());
+        BufReader::new(server.0.stdout.as_mut().unwrap()).read_line(&mut number).unwrap();
+        Self { _server: server, name: format!(":{}", number.trim()) }
+    }
+
+    fn proveout(&self) -> Command {
+        let mut command = command();
+        command.env("DISPLAY", &self.name);
+        command
+    }
+
+    /// Software rendering is slow, so each action is given time to be drawn.
+    fn xdotool(&self, arguments: &[&str]) {
+        ran(Command::new("xdotool").env("DISPLAY", &self.name).args(arguments)).exits(0);
+        std::thread::sleep(Duration::from_secs(2));
+    }
+
+    fn click(&self, at: Pos2) {
+        self.xdotool(&["mousemove", &at.x.round().to_string(), &at.y.round().to_string()]);
+        self.xdotool(&["click", "1"]);
+    }
+}
+
+#[test]
+#[ignore = "needs Xvfb and a Vulkan driver"]
+fn a_screenshot_shows_the_pen_and_its_three_paths() {
+    let (screen, folder) = (Screen::new(), tempfile::tempdir().unwrap());
+    let path = folder.path().join("window.png");
+    ran(screen.proveout().args(["view", "scenes/roads.ron", "--screenshot", &text(&path)]))
+        .exits(0);
+    let picture = image::open(path).unwrap().into_rgb8();
+    assert_eq!(picture.dimensions(), (1280, 720));
+    let in_view = picture
+        .enumerate_pixels()
+        .filter(|(x, y, _)| (200..850).contains(x) && (60..600).contains(y));
+    let pixels: Vec<[i32; 3]> = in_view.map(|(.., pixel)| pixel.0.map(i32::from)).collect();
+    let count = |is: &dyn Fn([i32; 3]) -> bool| pixels.iter().filter(|&&pixel| is(pixel)).count();
+    assert!(
+        count(&|[red, green, blue]| blue > red + 70 && blue > green + 40) > 100,
+        "the tip's path"
+    );
+    assert!(
+        count(&|[red, green, blue]| red > green + 70 && (green - blue).abs() < 15) > 100,
+        "the flange's path"
+    );
+    assert!(
+        count(&|[red, green, blue]| green > red + 30 && green > blue + 20) > 50,
+        "the mount's path"
+    );
+    assert!(count(&|[red, green, blue]| red > green + 30 && green > blue + 60) > 1000, "the pen");
+}
+
+#[test]
+#[ignore = "needs Xvfb"]
+fn with_no_graphics_adapter_or_a_dead_display_the_workshop_is_only_checked() {
+    let screen = Screen::new();
+    let mut blind = screen.proveout();
+    blind.env("VK_ICD_FILENAMES", "none.json").env("WGPU_BACKEND", "vulkan");
+    let ended = ran(&mut blind).exits(0).says("proven").says("no graphics adapter");
+    assert_eq!(ended.stderr.lines().count(), 1, "{}", ended.stderr);
+    let ended = ran(command().env("DISPLAY", "not a display").args(["view", "scenes/roads.ron"]));
+    assert!(!ended.exits(2).says("display cannot be opened").stderr.contains("panicked"));
+}
+
+/// The same clicks are made with no graphics card, to learn where each control is.
+#[test]
+#[ignore = "needs Xvfb, xdotool and a Vulkan driver"]
+fn a_job_is_sent_to_an_emulated_arm_with_real_mouse_and_keys() {
+    let (screen, folder) = (Screen::new(), tempfile::tempdir().unwrap());
+    let mut roads = command();
+    roads.args(["roads", "assets/examples/valley.stl", "assets/examples/valley.geojson"]);
+    ran(roads.args(["--bbox", "46,8,46.05,8.072", "--road", "V4", "-o"]).arg(folder.path()))
+        .exits(0);
+    let (scene, (_emulator, port)) = (text(folder.path().join("scene.ron")), emulate("mycobot280"));
+    let mut twin = crate::user::User::opens_at(&scene, [1280, 720]);
+    let mut window = screen.proveout();
+    window.args(["view", &scene, "--at", "0"]).stdout(Stdio::null()).stderr(Stdio::piped());
+    let mut window = Background(window.spawn().unwrap());
+    screen.xdotool(&[
+        "search",
+        "--sync",
+        "--onlyvisible",
+        "--name",
+        "Proveout",
+        "windowfocus",
+        "--sync",
+    ]);
+    std::thread::sleep(Duration::from_secs(10));
+
+    for words in ["Run", "Port", "Send to the machine"] {
+        screen.click(twin.app.find(words).unwrap());
+        twin.clicks(words);
+        if words == "Port" {
+            screen.xdotool(&["type", &port]);
+            twin.enters(&port);
+        }
+    }
+    screen.click(twin.app.find("Yes, send it").unwrap());
+    let (sender, log) = std::sync::mpsc::channel();
+    let stderr = BufReader::new(window.0.stderr.take().unwrap());
+    std::thread::spawn(move || {
+        stderr.lines().map_while(Result::ok).try_for_each(|line| sender.send(line))
+    });
+    let mut lines = std::iter::from_fn(|| log.recv_timeout(Duration::from_secs(180)).ok());
+    let ending = lines.find(|line| {
+        ["Done", "Fault", "Not run", "Stopped"].iter().any(|word| line.starts_with(word))
+    });
+    assert!(
+        ending.as_ref().is_some_and(|line| line.starts_with("Done: drew to the end")),
+        "{ending:?}"
+    );
+}
