@@ -16,7 +16,7 @@ mod stretch;
 
 pub use cell::{Cell, Margins, Obstacle, ObstacleKind};
 pub(crate) use cell::{Process, Reading};
-pub use collision::{Other, Pair, pairs_of};
+pub use collision::{Other, Pair, clearance, pairs_of};
 pub use gate::{Outcome, Plan, Proven, verify};
 pub use report::{JobReport, Report, Stats, Verdict, rounded};
 pub use stretch::{Fault, Locator, Stretch, stretches};

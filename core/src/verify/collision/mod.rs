@@ -57,9 +57,15 @@ pub(super) fn check(cell: &Cell, program: &Program, motion: &Motion) -> Collisio
     Collisions { findings, least_clearance }
 }
 
-/// Whether `motion` keeps every margin. Planners try moves with it; it proves nothing.
+/// Whether `motion` keeps every margin, and its least clearance. It proves nothing: planners try
+/// moves with it, and outside judges are compared with it.
+pub fn clearance(cell: &Cell, motion: &Motion) -> (bool, f64) {
+    let (hits, least) = sweep_all(cell, &pairs_of(cell), motion);
+    (hits.is_empty(), least)
+}
+
 pub(crate) fn is_clear(cell: &Cell, motion: &Motion) -> bool {
-    sweep_all(cell, &pairs_of(cell), motion).0.is_empty()
+    clearance(cell, motion).0
 }
 
 fn sweep_all(cell: &Cell, pairs: &[Pair<'_>], motion: &Motion) -> (Vec<Hit>, f64) {

@@ -1,0 +1,99 @@
+"""Rebuilds a cell that `peers` has described, with pinocchio for its poses and coal for its shapes."""
+
+import json
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import coal
+import numpy as np
+import pinocchio as pin
+from numpy.typing import NDArray
+from scipy.spatial import ConvexHull
+
+Floats = NDArray[np.float64]
+# Coal's tolerances are made for metres.
+METRES = 1e-3
+# Coal allows a vertex 255 neighbours.
+FRUSTUM_SIDES = 240
+
+
+@dataclass
+class Cell:
+    model: Any
+    data: Any
+    geometry: Any
+    placed: Any
+    margins: list[float]
+    knots: Floats
+    # For each joint, the most that any body can move for a unit of its change, in metres.
+    levers: Floats
+
+
+def pose(numbers: list[float]) -> Any:
+    return pin.XYZQUATToSE3([value * METRES for value in numbers[:3]] + numbers[3:])
+
+
+def hull(points: Floats) -> Any:
+    vertices, triangles = coal.StdVec_Vec3s(), coal.StdVec_Triangle()
+    vertices.extend(list(points))
+    triangles.extend([coal.Triangle(*map(int, corners)) for corners in ConvexHull(points).simplices])
+    return coal.Convex(vertices, triangles)
+
+
+@lru_cache(maxsize=256)
+def shape(description: str, meshes_are_solid: bool) -> Any:
+    ((kind, sizes),) = json.loads(description).items()
+    if kind == "mesh":
+        vertices, triangles = np.array(sizes[0]) * METRES, np.array(sizes[1], dtype=np.int64)
+        if meshes_are_solid:
+            return hull(vertices)
+        mesh = coal.BVHModelOBBRSS()
+        mesh.beginModel(len(triangles), len(vertices))
+        mesh.addVertices(vertices)
+        mesh.addTriangles(triangles)
+        mesh.endModel()
+        return mesh
+    sizes = [size * METRES for size in sizes]
+    if kind == "box":
+        return coal.Box(*(2 * half for half in sizes))
+    if kind == "capsule":
+        return coal.Capsule(sizes[0], 2 * sizes[1])
+    bottom, top, half = sizes
+    if bottom == top:
+        return coal.Cylinder(top, 2 * half)
+    angles = np.linspace(0, 2 * np.pi, FRUSTUM_SIDES, endpoint=False)
+    # The polygon strays from its circle as far outwards as inwards.
+    circle = np.c_[np.cos(angles), np.sin(angles)] * 2 / (1 + np.cos(np.pi / FRUSTUM_SIDES))
+    rings = [np.c_[radius * circle, np.full_like(angles, z)] for radius, z in [(bottom, -half), (top, half)]]
+    return hull(np.unique(np.concatenate(rings) + 0.0, axis=0))
+
+
+def rebuild(case: dict[str, Any], meshes_are_solid: bool = False) -> Cell:
+    """Coal takes a mesh as its surface alone, so a closed convex one can be given as a solid."""
+    model, geometry = pin.Model(), pin.GeometryModel()
+    for parent, joint in enumerate(case["joints"]):
+        kind = pin.JointModelRevoluteUnaligned if joint["turns"] else pin.JointModelPrismaticUnaligned
+        model.addJoint(parent, kind(np.array(joint["axis"], float)), pose(joint["origin"]), f"joint{parent}")
+    for index, solid in enumerate(case["solids"]):
+        own = shape(json.dumps(solid["shape"]), meshes_are_solid)
+        own.computeLocalAABB()
+        geometry.addGeometryObject(pin.GeometryObject(f"solid{index}", solid["frame"], pose(solid["pose"]), own))
+    for first, second, _ in case["pairs"]:
+        geometry.addCollisionPair(pin.CollisionPair(first, second))
+    turns = np.array([joint["turns"] for joint in case["joints"]])
+    knots = np.array(case["knots"]) * np.where(turns, 1, METRES)
+
+    links = [float(np.linalg.norm(placement.translation)) for placement in model.jointPlacements]
+    levers = np.where(turns, 0.0, 1.0)
+    for body in geometry.geometryObjects:
+        reach = np.linalg.norm(body.placement.act(body.geometry.aabb_center)) + body.geometry.aabb_radius
+        for joint in np.flatnonzero(turns[: body.parentJoint]):
+            levers[joint] = max(levers[joint], reach + sum(links[joint + 2 : body.parentJoint + 1]))
+    margins = [margin for *_, margin in case["pairs"]]
+    return Cell(model, model.createData(), geometry, pin.GeometryData(geometry), margins, knots, levers)
+
+
+def distance_mm(cell: Cell, axes: Floats) -> float:
+    nearest = pin.computeDistances(cell.model, cell.data, cell.geometry, cell.placed, axes)
+    return max(float(cell.placed.distanceResults[nearest].min_distance) / METRES, 0.0)
