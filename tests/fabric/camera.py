@@ -8,6 +8,7 @@ import json
 import re
 import subprocess
 import sys
+from itertools import pairwise
 from pathlib import Path
 
 import cv2
@@ -50,7 +51,7 @@ def coverage(shape, view, rows=16):
     change = np.zeros((HEIGHT, WIDTH + 2), np.float32)
     for ring in shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape))):
         points = cv2.perspectiveTransform(np.array([ring.coords]), view)[0] + 0.5
-        for (ax, ay), (bx, by) in zip(points, points[1:]):
+        for (ax, ay), (bx, by) in pairwise(points):
             low, high = np.clip(sorted([ay, by]), 0, HEIGHT)
             ys = (np.arange(np.ceil(low * rows - 0.5), np.ceil(high * rows - 0.5)) + 0.5) / rows
             xs = np.clip(ax + (bx - ax) * (ys - ay) / (by - ay or 1), 0, WIDTH)

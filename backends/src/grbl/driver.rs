@@ -77,7 +77,8 @@ fn prepare(session: &mut Session<'_>, table: &Table, banner: &str) -> Result<(),
         return Err(Break::Refused("the controller is locked by an alarm; move the head to its home, and unlock it with $X".into()));
     }
     // Whatever start-up lines and stored offsets say, the program finds what the verifier assumed.
-    session.command("G21G90G17G94G54G49G0M5M9S0", PATIENCE)?;
+    session.command("G21G90G17G94G54G0M5M9S0", PATIENCE)?;
+    session.command("G49", PATIENCE)?;
     let word = |(letter, value): (Option<u8>, f64)| {
         Some(format!("{}{}", char::from(letter?), Number(value, 3)))
     };

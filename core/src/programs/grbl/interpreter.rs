@@ -67,6 +67,7 @@ const UNITS: usize = 5;
 const STOP: usize = 6;
 const SPINDLE: usize = 7;
 const COOLANT: usize = 8;
+const TOOL_LENGTH: usize = 9;
 
 impl Block {
     fn read(line: &str) -> Result<Self, Rejection> {
@@ -84,7 +85,8 @@ impl Block {
                 (b'G', 900 | 910) => DISTANCE,
                 (b'G', 930 | 940) => FEED_MODE,
                 (b'G', 200 | 210) => UNITS,
-                (b'G', 400 | 490 | 540 | 610 | 911) => continue,
+                (b'G', 490) => TOOL_LENGTH,
+                (b'G', 400 | 540 | 610 | 911) => continue,
                 (
                     b'G',
                     100 | 280 | 281 | 300 | 301 | 431 | 530 | 550 | 560 | 570 | 580 | 590 | 921,
@@ -192,6 +194,11 @@ impl Interpreter {
             Some(block.take(self.letters[axis]?)? * if self.is_linear[axis] { unit } else { 1.0 })
         });
         let has_axes = words.iter().any(Option::is_some);
+        if block.groups[TOOL_LENGTH].is_some()
+            && (has_axes || matches!(block.groups[MOTION], Some(..800)))
+        {
+            return Err(Error(24, "G49 cannot share a line with a move"));
+        }
         if block.groups[ONE_SHOT] == Some(40) {
             actions.push(Action::Dwell(block.take(b'P').ok_or(Error(28, "G4 needs P"))?));
         }

@@ -40,7 +40,7 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn note(&mut self, finding: Finding, line: u32) {
-        self.findings.push((Finding { line, ..finding }, self.steps.len()));
+        self.findings.push((finding.at(line, 0.0), self.steps.len()));
     }
 
     fn push(&mut self, step: Step, time: Option<f64>) {

@@ -43,6 +43,7 @@ fn lines_that_grbl_refuses_are_errors_with_its_code() {
         ("G2 X9 R1 F9", 34),
         ("G0 X1 R2", 36),
         ("M6", 20),
+        ("G49 G0", 24),
         (&long, 11),
     ];
     for (line, code) in cases {
