@@ -1,7 +1,7 @@
 //! Work that is done off the window's thread, so that the window never freezes.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread::JoinHandle;
 use std::time::Instant;
@@ -9,6 +9,7 @@ use std::time::Instant;
 use proveout_core::{InputError, Result};
 
 static WAKER: OnceLock<Box<dyn Fn() + Send + Sync>> = OnceLock::new();
+static NEWS: AtomicBool = AtomicBool::new(true);
 static UNFINISHED: AtomicUsize = AtomicUsize::new(0);
 
 /// Says how to wake the window, which sleeps while nothing changes.
@@ -16,7 +17,13 @@ pub fn wake_with(waker: impl Fn() + Send + Sync + 'static) {
     WAKER.get_or_init(|| Box::new(waker));
 }
 
+/// Whether [`wake`] has been called since this last was.
+pub fn take_news() -> bool {
+    NEWS.swap(false, Ordering::SeqCst)
+}
+
 pub fn wake() {
+    NEWS.store(true, Ordering::SeqCst);
     WAKER.get().inspect(|waker| waker());
 }
 

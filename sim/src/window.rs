@@ -8,7 +8,7 @@ use bevy::log::{Level, LogPlugin};
 use bevy::prelude::*;
 use bevy::render::RenderPlugin;
 use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
-use bevy::window::{RequestRedraw, WindowCloseRequested};
+use bevy::window::{RequestRedraw, WindowCloseRequested, WindowEvent};
 use bevy::winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEvent};
 use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass, egui};
 use proveout_core::InputError;
@@ -140,20 +140,16 @@ fn stop_on_exit(mut exits: MessageReader<AppExit>, mut session: ResMut<Session>)
     }
 }
 
-/// What a panel changes is drawn in the next frame, so a few more follow whatever woke the window.
+/// What a panel changes is drawn in the next frame, so a few more follow any input or news.
 fn stay_awake(
     session: Res<Session>,
+    mut input: MessageReader<WindowEvent>,
     mut redraw: MessageWriter<RequestRedraw>,
     mut frames_left: Local<u8>,
 ) {
-    let after_waking = if background::is_busy() { 0 } else { 3 };
-    *frames_left = if session.is_moving() {
-        3
-    } else if *frames_left == 0 {
-        after_waking
-    } else {
-        *frames_left - 1
-    };
+    let has_news = background::take_news() && !background::is_busy();
+    let is_lively = input.read().count() > 0 || has_news || session.is_moving();
+    *frames_left = if is_lively { 2 } else { frames_left.saturating_sub(1) };
     if *frames_left > 0 {
         redraw.write(RequestRedraw);
     }

@@ -39,16 +39,27 @@ impl Screen {
         command
     }
 
-    /// Software rendering is slow, so each action is given time to be drawn.
-    fn xdotool(&self, arguments: &[&str]) {
+    fn xdotool(&self, window: &Background, arguments: &[&str]) {
         ran(Command::new("xdotool").env("DISPLAY", &self.name).args(arguments)).exits(0);
-        std::thread::sleep(Duration::from_secs(2));
+        wait_until_idle(window);
     }
 
-    fn click(&self, at: Pos2) {
-        self.xdotool(&["mousemove", &at.x.round().to_string(), &at.y.round().to_string()]);
-        self.xdotool(&["click", "1"]);
+    fn click(&self, window: &Background, at: Pos2) {
+        self.xdotool(window, &["mousemove", &at.x.round().to_string(), &at.y.round().to_string()]);
+        self.xdotool(window, &["click", "1"]);
     }
+}
+
+/// An idle window uses no processor time, so this also fails one that never sleeps.
+fn wait_until_idle(window: &Background) {
+    let ticks = || {
+        std::thread::sleep(Duration::from_secs(1));
+        let stat = std::fs::read_to_string(format!("/proc/{}/stat", window.0.id())).unwrap();
+        stat.split(' ').skip(13).take(2).map(|ticks| ticks.parse::<u64>().unwrap()).sum::<u64>()
+    };
+    let mut before = ticks();
+    let is_idle = |_| std::mem::replace(&mut before, ticks()) + 1 >= before;
+    assert!((0..300).any(is_idle), "the window never sleeps");
 }
 
 #[test]
@@ -106,26 +117,20 @@ fn a_job_is_sent_to_an_emulated_arm_with_real_mouse_and_keys() {
     let mut window = screen.proveout();
     window.args(["view", &scene, "--at", "0"]).stdout(Stdio::null()).stderr(Stdio::piped());
     let mut window = Background(window.spawn().unwrap());
-    screen.xdotool(&[
-        "search",
-        "--sync",
-        "--onlyvisible",
-        "--name",
-        "Proveout",
-        "windowfocus",
-        "--sync",
-    ]);
-    std::thread::sleep(Duration::from_secs(10));
+    screen.xdotool(
+        &window,
+        &["search", "--sync", "--onlyvisible", "--name", "Proveout", "windowfocus", "--sync"],
+    );
 
     for words in ["Run", "Port", "Send to the machine"] {
-        screen.click(twin.app.find(words).unwrap());
+        screen.click(&window, twin.app.find(words).unwrap());
         twin.clicks(words);
         if words == "Port" {
-            screen.xdotool(&["type", &port]);
+            screen.xdotool(&window, &["type", &port]);
             twin.enters(&port);
         }
     }
-    screen.click(twin.app.find("Yes, send it").unwrap());
+    screen.click(&window, twin.app.find("Yes, send it").unwrap());
     let (sender, log) = std::sync::mpsc::channel();
     let stderr = BufReader::new(window.0.stderr.take().unwrap());
     std::thread::spawn(move || {
