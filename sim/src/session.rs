@@ -191,7 +191,7 @@ impl Session {
         !background::is_busy()
             && !self.workshop.stations.iter().any(waiting)
             && self.orbit.now == self.orbit.goal
-            && !self.wants_framing
+            && (!self.wants_framing || self.workshop.station().shown.is_none())
     }
 
     /// Whether the next frame will differ from this one with no input.

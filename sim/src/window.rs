@@ -10,7 +10,7 @@ use bevy::render::RenderPlugin;
 use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
 use bevy::window::{RequestRedraw, WindowCloseRequested, WindowEvent};
 use bevy::winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEvent};
-use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass, egui};
+use bevy_egui::{EguiContexts, EguiInput, EguiPlugin, EguiPrimaryContextPass, egui};
 use proveout_core::InputError;
 
 use crate::background::{self, locked};
@@ -40,7 +40,7 @@ pub fn view(workshop: Workshop, options: &Options) -> Result<(), InputError> {
         .add_plugins((EguiPlugin::default(), StagePlugin, CapturePlugin))
         .add_systems(Startup, let_threads_wake_it)
         .add_systems(PreUpdate, advance)
-        .add_systems(Update, (take_dropped_files, close_when_safe))
+        .add_systems(Update, (take_dropped_files, close_when_safe, drop_repeated_modifiers))
         .add_systems(EguiPrimaryContextPass, draw_panels)
         .add_systems(Last, (stay_awake, stop_on_exit));
     app.run();
@@ -105,6 +105,16 @@ fn draw_panels(
         .max_rect(context.viewport_rect());
     panels.show(&mut egui::Ui::new(context.clone(), "window".into(), whole), &mut session);
     Ok(())
+}
+
+/// The bridge reports the modifier keys in every frame, and egui never rests while it has events.
+fn drop_repeated_modifiers(mut inputs: Query<&mut EguiInput>, mut known: Local<egui::Modifiers>) {
+    for mut input in &mut inputs {
+        input.events.retain(|event| match event {
+            egui::Event::ModifiersChanged(now) => std::mem::replace(&mut *known, *now) != *now,
+            _ => true,
+        });
+    }
 }
 
 fn take_dropped_files(

@@ -6,6 +6,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod contacts;
+mod making;
 mod panels;
 mod user;
 #[cfg(target_os = "linux")]

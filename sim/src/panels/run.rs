@@ -52,7 +52,7 @@ impl Launcher {
         }
         style::heading(ui, "A real machine");
         ui.horizontal(|ui| {
-            let hint = if uploads { "The controller's address" } else { "Port" };
+            let hint = if uploads { "Its address" } else { "Port" };
             ui.add(
                 TextEdit::singleline(&mut self.port)
                     .hint_text(hint)

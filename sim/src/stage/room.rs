@@ -2,8 +2,10 @@
 
 use bevy::camera::SubCameraView;
 use bevy::core_pipeline::tonemapping::Tonemapping;
-use bevy::light::{CascadeShadowConfigBuilder, NotShadowCaster};
+use bevy::light::cluster::{ClusterConfig, GlobalClusterSettings};
+use bevy::light::{CascadeShadowConfigBuilder, NotShadowCaster, ShadowFilteringMethod};
 use bevy::prelude::*;
+use bevy::render::renderer::RenderAdapterInfo;
 use proveout_core::geometry::{self, Aabb, Pose, Solid, bounds_of};
 use proveout_core::verify::ObstacleKind;
 
@@ -32,16 +34,17 @@ pub struct Room {
 
 impl Room {
     pub fn update(&mut self, world: &mut World, session: &Session) {
-        let [camera, sun] = *self.camera_and_sun.get_or_insert_with(|| light_up(world));
+        let [camera, sun] = *self.camera_and_sun.get_or_insert_with(|| light_up(world, session));
         aim(world, camera, &session.orbit);
         let distance = session.orbit.now.distance;
         if std::mem::replace(&mut self.shadows_for, distance) != distance {
-            // One shadow map, spent on what is being looked at.
+            // One shadow map is spent on what is being looked at, and one on the rest of the room.
             let metres = distance as f32 * METRES_PER_MM;
             let shadows = CascadeShadowConfigBuilder {
-                num_cascades: 1,
+                num_cascades: 2,
+                first_cascade_far_bound: metres * 1.6,
                 minimum_distance: metres * 0.05,
-                maximum_distance: metres * 1.8,
+                maximum_distance: metres * 2.0 + 8.0,
                 ..default()
             };
             world.entity_mut(sun).insert(shadows.build());
@@ -57,7 +60,7 @@ impl Room {
     }
 }
 
-fn light_up(world: &mut World) -> [Entity; 2] {
+fn light_up(world: &mut World, session: &Session) -> [Entity; 2] {
     world.insert_resource(ClearColor(WALL));
     world.insert_resource(GlobalAmbientLight { brightness: 330.0, ..default() });
     let mut lamp = |from: Vec3, illuminance: f32, shadow_maps_enabled: bool| {
@@ -71,7 +74,18 @@ fn light_up(world: &mut World) -> [Entity; 2] {
     };
     let sun = lamp(Vec3::new(-0.55, -0.5, 1.0), 2300.0, true);
     lamp(Vec3::new(1.0, -0.3, 0.35), 700.0, false);
-    [world.spawn((Camera3d::default(), Tonemapping::None)).id(), sun]
+    // Clusters serve only point lights, of which there are none.
+    if let Some(mut clusters) = world.get_resource_mut::<GlobalClusterSettings>() {
+        clusters.gpu_clustering = None;
+    }
+    let adapter = world.get_resource::<RenderAdapterInfo>();
+    let is_software = adapter.is_some_and(|adapter| format!("{:?}", adapter.device_type) == "Cpu");
+    let mut camera = world.spawn((Camera3d::default(), Tonemapping::None, ClusterConfig::Single));
+    // With no graphics card, smooth edges cost most of a frame. A still picture can afford them.
+    if is_software && !session.is_captured_unattended() {
+        camera.insert((Msaa::Off, ShadowFilteringMethod::Hardware2x2));
+    }
+    [camera.id(), sun]
 }
 
 fn aim(world: &mut World, camera: Entity, orbit: &Orbit) {

@@ -1,0 +1,77 @@
+//! What the manual tells a newcomer to type.
+
+#![allow(clippy::unwrap_used)]
+
+mod common;
+
+use std::fs;
+
+use common::{command, proveout, ran, root, text};
+
+/// The lines of the page's `sh` blocks that run the command and need no window.
+fn commands_in(page: &str) -> Vec<String> {
+    let page = fs::read_to_string(root().join(page)).unwrap();
+    let blocks = page.split("```sh\n").skip(1).map(|block| block.split("```").next().unwrap());
+    let lines = blocks.flat_map(str::lines).filter_map(|line| line.strip_prefix("proveout "));
+    lines.filter(|line| !line.starts_with("view")).map(Into::into).collect()
+}
+
+#[test]
+fn the_readme_and_the_lesson_work_from_an_empty_folder() {
+    for page in ["README.md", "docs/lesson.md"] {
+        let (folder, lines) = (tempfile::tempdir().unwrap(), commands_in(page));
+        assert!(lines.len() >= 3, "{page}");
+        for line in lines {
+            let (typed, remark) = line.split_once('#').unwrap_or((&line, ""));
+            ran(command().current_dir(folder.path()).args(typed.split_whitespace()))
+                .exits(remark.contains("refused").into());
+        }
+    }
+}
+
+#[test]
+fn the_scene_in_the_reference_is_proven() {
+    let page = fs::read_to_string(root().join("docs/reference.md")).unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let scene = folder.path().join("scene.ron");
+    fs::write(&scene, page.split("```ron\n").nth(1).unwrap().split("```").next().unwrap()).unwrap();
+    proveout(["check", &text(scene)]).exits(0);
+}
+
+#[test]
+fn new_writes_a_proven_scene_for_each_job_and_overwrites_nothing() {
+    for job in ["roads", "milling", "printing", "fabric", "sheets"] {
+        let folder = tempfile::tempdir().unwrap();
+        let run = |arguments: &[&str]| ran(command().current_dir(folder.path()).args(arguments));
+        run(&["new", job]).exits(0);
+        run(&["new", "roads"]).exits(2).says("is there already");
+        run(&["check", "scene.ron"]).exits(0);
+    }
+}
+
+#[test]
+fn junit_has_a_case_for_each_job_and_keeps_names_as_text() {
+    let folder = tempfile::tempdir().unwrap();
+    let [scene, junit] = ["scene.ron", "junit.xml"].map(|name| text(folder.path().join(name)));
+    proveout(["new", "-o", &scene]).exits(0);
+    fs::write(
+        &scene,
+        fs::read_to_string(&scene).unwrap().replace("name: \"roads\"", r#"name: "<a>\"&""#),
+    )
+    .unwrap();
+    proveout(["check", &scene, "scenes/refused/roads_wire.ron", "--junit", &junit]).exits(1);
+    let xml = fs::read_to_string(junit).unwrap();
+    for part in [
+        "tests=\"2\" failures=\"1\"",
+        "name=\"&lt;a&gt;&quot;&amp;\"",
+        "<failure type=\"collision\"",
+    ] {
+        assert!(xml.contains(part) && !xml.contains("<a>"), "{part} in {xml}");
+    }
+}
+
+#[test]
+fn completions_know_the_flags_and_ports_can_be_listed() {
+    proveout(["completions", "bash"]).exits(0).says("--pen-diameter");
+    proveout(["ports"]).exits(0);
+}
