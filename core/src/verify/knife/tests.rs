@@ -43,7 +43,7 @@ fn each_blade_check_refuses_a_fault_and_passes_a_near_miss() {
         ("travel", "G0 X-0.1", "G0 X0"),
         ("joint_limit", "G0 Z541", "G0 Z540"),
         ("no_hold_down", "M9|v|G1 X90", "v|G1 X90|^|M9"),
-        ("no_hold_down", "M9|M8|G4 P1.8|v|G1 X90", "M9|M8|G4 P1.85|v|G1 X90"),
+        ("no_hold_down", "M9|G4 P1|M8|G4 P1.8|v|G1 X90", "M9|G4 P1|M8|G4 P1.85|v|G1 X90"),
     ];
     for (kind, fault, near_miss) in cases {
         assert_eq!(kinds(fault), [kind], "{fault}");
