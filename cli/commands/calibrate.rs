@@ -179,7 +179,7 @@ fn ask(
 ) -> Result<Option<Vec<Touch>>> {
     let (mut made, mut is_kept): (Vec<Option<Touch>>, bool) = (Vec::new(), false);
     let touches = |made: &[Option<Touch>]| made.iter().flatten().copied().collect::<Vec<_>>();
-    while let Some(Station { target, prompt }) = stations.get(made.len()) {
+    while let Some(Station { target, prompt, .. }) = stations.get(made.len()) {
         match console
             .asks(&format!("Touch {} of {}: {prompt}.", made.len() + 1, stations.len()))
             .as_deref()

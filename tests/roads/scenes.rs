@@ -63,6 +63,16 @@ fn a_model_out_of_reach_is_refused() {
     assert_eq!(outcome_of(&job).first_error().unwrap().kind, "reach");
 }
 
+/// Between the crag and the slope, the leans that keep a wide margin are few and far apart.
+#[test]
+fn a_wider_margin_in_a_gorge_is_still_drawn() {
+    for margin in [0.45, 0.55] {
+        let mut job = job_of("roads.ron");
+        job.settings.margins.tip = Some(margin);
+        assert_eq!(outcome_of(&job).first_error(), None);
+    }
+}
+
 #[test]
 fn a_margin_that_the_scene_sets_is_kept() {
     let mut job = job_of("roads.ron");

@@ -15,8 +15,6 @@ use crate::links::Device;
 
 /// Seconds until a reply is sent.
 const LATENCY: f64 = 0.009;
-/// The encoders have 4096 steps in a turn.
-const ENCODER_STEP: f64 = std::f64::consts::TAU / 4096.0;
 /// Atom firmware 7.2.
 const VERSION: u8 = 0x48;
 const NO_SOLUTION: u8 = 32;
@@ -50,6 +48,7 @@ pub struct Emulator {
     pub log: Option<Vec<(f64, Frame)>>,
     machine: Machine,
     full_speed: f64,
+    encoder_step: f64,
     /// Targets, each with its speed in radians a second.
     queue: VecDeque<(Joints, f64)>,
     powered: bool,
@@ -72,6 +71,7 @@ impl Emulator {
             log: None,
             machine,
             full_speed: settings.full_speed.to_radians(),
+            encoder_step: settings.encoder_step(),
             queue: VecDeque::new(),
             powered: true,
             fresh_mode: false,
@@ -101,7 +101,7 @@ impl Emulator {
     }
 
     fn encoders(&self) -> Joints {
-        self.joints.map(|angle| (angle / ENCODER_STEP).round() * ENCODER_STEP)
+        self.joints.map(|angle| (angle / self.encoder_step).round() * self.encoder_step)
     }
 
     fn coords(&self) -> [i16; 6] {

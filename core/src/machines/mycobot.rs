@@ -38,11 +38,23 @@ pub struct Settings {
     pub following_lag: f64,
     /// The heights of J2 above the table that arms of this kind are built with, in mm.
     pub base_heights: Vec<f64>,
+    /// The steps of a joint's encoder in one turn.
+    #[serde(default = "usual_encoder_steps")]
+    encoder_steps: u32,
+}
+
+fn usual_encoder_steps() -> u32 {
+    4096
 }
 
 impl Settings {
     pub fn rest(&self) -> Joints {
         self.rest.map(f64::to_radians)
+    }
+
+    /// In radians.
+    pub fn encoder_step(&self) -> f64 {
+        std::f64::consts::TAU / f64::from(self.encoder_steps)
     }
 
     /// The time between two targets, in seconds.
@@ -61,6 +73,7 @@ impl Settings {
         require_within("max_acceleration", settings.max_acceleration, 10.0..=1e5)?;
         require_within("period_ms", settings.period_ms.into(), 26.0..=500.0)?;
         require_within("following_tolerance", settings.following_tolerance, 0.1..=20.0)?;
+        require_within("encoder_steps", settings.encoder_steps.into(), 1024.0..=36_000.0)?;
         require_within("following_lag", settings.following_lag, 0.0..=2.0)?;
         settings
             .rest

@@ -12,6 +12,7 @@ mod route;
 mod script;
 pub mod sections;
 mod tactile;
+mod targets;
 mod terrain;
 mod tilt;
 

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use super::artwork::{self, Artwork};
 use super::calibration::Calibration;
 use super::placing::{self, Placed};
+use super::targets::Targets;
 use super::terrain::Terrain;
-use super::{Roads, Stroke, drape, order, script, tilt};
+use super::{Roads, Stroke, drape, order, script, targets, tilt};
 use crate::formats::{maps, stl};
 use crate::geometry::{Pose, Rotation, Solid, Surface, Vec3};
 use crate::jobs::{Place, Planned, Setup};
@@ -114,7 +115,14 @@ impl<'a> Planner<'a> {
                 let (terrain, _) = self.subject()?;
                 let placed = self.placed(terrain, &mut strokes)?;
                 findings.extend(placed.findings(&strokes));
-                let text = script::write(self.job, &placed, &strokes, &self.drawing.settings);
+                let settings = &self.drawing.settings;
+                // Only a calibrated arm is true enough for its encoders' steps to matter.
+                let encoders = self.surface.as_deref().filter(|_| self.calibration.is_some());
+                let targets = Targets::new(
+                    &placed.cell,
+                    encoders.map(|terrain| (settings.encoder_step(), terrain)),
+                );
+                let text = script::write(self.job, &placed, &strokes, settings, &targets);
                 let kind = if self.drawing.is_rehearsal { "_rehearsal" } else { "" };
                 let program =
                     Program::single(format!("{}{kind}.mycobot", self.setup.file_stem()), text);
@@ -160,7 +168,7 @@ impl<'a> Planner<'a> {
         draped
     }
 
-    fn placed(&self, terrain: &Terrain, strokes: &mut [Stroke]) -> Result<Placed> {
+    fn placed(&self, terrain: &Terrain, strokes: &mut Vec<Stroke>) -> Result<Placed> {
         let surface = self.surface.as_ref().unwrap_or(&terrain.surface);
         if strokes.is_empty() {
             return Err(InputError::new(
@@ -169,7 +177,9 @@ impl<'a> Planner<'a> {
             .with_hint("check that the rectangle is the ground that the model shows"));
         }
         if self.job.max_tilt > 0.0 {
-            tilt::lean(strokes, surface, &self.bare, self.job.max_tilt.to_radians());
+            let rounding = if self.calibration.is_some() { targets::ENCODER_ROUNDING } else { 0.0 };
+            let steepest = self.job.max_tilt.to_radians();
+            *strokes = tilt::lean(std::mem::take(strokes), surface, &self.bare, steepest, rounding);
         }
         let place = |strokes: &[Stroke], given: Option<Place>| {
             placing::place(self.job, strokes, surface, given, &self.drawing.settings, |work| {

@@ -23,33 +23,73 @@ const SPARES: [f64; 3] = [0.25, 0.13, 0.06];
 /// The search for a lean goes out in rings this far apart, and a stroke's points are put this
 /// close together where the lean changes: one degree.
 pub(super) const LEAN_STEP: f64 = TAU / 360.0;
+/// A greater change of lean between two points cannot be made with the tip in place.
+const JUMP: f64 = 3.0 * LEAN_STEP;
 const DIRECTIONS: i32 = 36;
 const MOST_HALVINGS: u32 = 6;
 const RELAXING_ROUNDS: usize = 8;
 
-pub(super) fn lean(strokes: &mut [Stroke], terrain: &Arc<Surface>, cell: &Cell, steepest: f64) {
-    let pen = Pen::new(cell, terrain, steepest);
+/// `rounding` is how far the tip may land from its planned place, beyond what the spares allow for.
+pub(super) fn lean(
+    strokes: Vec<Stroke>,
+    terrain: &Arc<Surface>,
+    cell: &Cell,
+    steepest: f64,
+    rounding: f64,
+) -> Vec<Stroke> {
+    let [most, less, least] = SPARES;
+    let pens = [
+        [most + rounding, less + rounding, least],
+        [less + rounding, least + rounding, least],
+        [least; 3],
+    ]
+    .map(|spares| Pen::new(cell, terrain, steepest, spares));
     let near = |stroke: &Stroke| {
-        stroke.points.par_iter().map(|point| !pen.clears(point, SPARES[0])).collect()
+        stroke.points.par_iter().map(|point| !pens[0].clears(point, pens[0].spares[0])).collect()
     };
     let too_near: Vec<Vec<bool>> = strokes.par_iter().map(near).collect();
     let planes = too_near.iter().flatten().any(|&too_near| too_near).then(|| Planes::new(terrain));
-    strokes.par_iter_mut().zip(too_near).for_each(|(stroke, too_near)| {
-        let points = &mut stroke.points;
-        if let Some(planes) = planes.as_ref().filter(|_| too_near.contains(&true)) {
-            for (point, _) in points.iter_mut().zip(too_near).filter(|(_, too_near)| *too_near) {
-                point.lean = planes.lean_at(point.tip).clamp_length_max(steepest);
-            }
-            *points = smoothed(points, SMOOTHING)
-                .into_par_iter()
-                .map(|point| pen.cleared(point, SPARES[0]))
-                .collect();
-            relax(points, &pen);
+    let lean_one = |(mut stroke, too_near): (Stroke, Vec<bool>)| {
+        let planes = planes.as_ref().filter(|_| too_near.contains(&true));
+        for (point, _) in stroke.points.iter_mut().zip(too_near).filter(|(_, too_near)| *too_near) {
+            point.lean = planes
+                .map_or(Vec2::ZERO, |planes| planes.lean_at(point.tip).clamp_length_max(steepest));
         }
-        let later: Vec<Point> =
-            points.par_windows(2).flat_map_iter(|ends| pen.way(ends[0], ends[1])).collect();
-        points.splice(1.., later);
-    });
+        // In a gorge the only lean that leaves the whole spare may be far from its neighbours'.
+        // It is better to do with less, and failing that to lift the pen and turn it in the air.
+        let is_steady = |from: &Point, to: &Point| from.lean.distance(to.lean) <= JUMP;
+        let mut tried = Vec::new();
+        for pen in &pens {
+            tried = leaned(&stroke.points, pen, planes.is_some());
+            if tried.windows(2).all(|ends| is_steady(&ends[0], &ends[1])) {
+                break;
+            }
+        }
+        let pieces = tried.chunk_by(is_steady).filter(|piece| piece.len() > 1);
+        let piece = |points: &[Point]| Stroke {
+            road: stroke.road.clone(),
+            raised: stroke.raised,
+            points: points.to_vec(),
+        };
+        pieces.map(piece).collect::<Vec<_>>()
+    };
+    strokes.into_par_iter().zip(too_near).flat_map_iter(lean_one).collect()
+}
+
+/// The points with leans that clear, and with more between them where the lean changes.
+fn leaned(points: &[Point], pen: &Pen<'_>, any_is_near: bool) -> Vec<Point> {
+    let mut points = points.to_vec();
+    if any_is_near {
+        points = smoothed(&points, SMOOTHING)
+            .into_par_iter()
+            .map(|point| pen.cleared(point, pen.spares[0]))
+            .collect();
+        relax(&mut points, pen);
+    }
+    let later: Vec<Point> =
+        points.par_windows(2).flat_map_iter(|ends| pen.way(ends[0], ends[1])).collect();
+    points.splice(1.., later);
+    points
 }
 
 /// The search leaves spikes. This spreads each into its neighbours, as far as they still clear.
@@ -57,7 +97,7 @@ fn relax(points: &mut Vec<Point>, pen: &Pen<'_>) {
     for _ in 0..RELAXING_ROUNDS {
         let choose = |(smooth, &point): (Point, &Point)| {
             let worthwhile = smooth.lean.distance(point.lean) > LEAN_STEP / 4.0;
-            if worthwhile && pen.clears(&smooth, SPARES[0]) { smooth } else { point }
+            if worthwhile && pen.clears(&smooth, pen.spares[0]) { smooth } else { point }
         };
         *points = smoothed(points, 2).into_par_iter().zip(points.par_iter()).map(choose).collect();
     }
@@ -92,12 +132,20 @@ struct Pen<'a> {
     ground: Solid,
     margin: f64,
     steepest: f64,
+    spares: [f64; 3],
 }
 
 impl<'a> Pen<'a> {
-    fn new(cell: &Cell, terrain: &'a Arc<Surface>, steepest: f64) -> Self {
+    fn new(cell: &Cell, terrain: &'a Arc<Surface>, steepest: f64, spares: [f64; 3]) -> Self {
         let ground = Solid::surface(terrain.clone());
-        Self { solids: pen_solids(cell), terrain, ground, margin: cell.margins.tip, steepest }
+        Self {
+            solids: pen_solids(cell),
+            terrain,
+            ground,
+            margin: cell.margins.tip,
+            steepest,
+            spares,
+        }
     }
 
     /// One of the pen's solids and a triangle that is within `spare` of its margin.
@@ -121,7 +169,7 @@ impl<'a> Pen<'a> {
         let at_spare = |spare: f64| {
             if self.clears(&point, spare) { Some(point) } else { self.least_lean(&point, spare) }
         };
-        SPARES.into_iter().filter(|&less| less <= spare).find_map(at_spare).unwrap_or(point)
+        self.spares.into_iter().filter(|&less| less <= spare).find_map(at_spare).unwrap_or(point)
     }
 
     fn least_lean(&self, point: &Point, spare: f64) -> Option<Point> {
@@ -167,7 +215,7 @@ impl<'a> Pen<'a> {
             let here = *way.last().unwrap_or(&from);
             let middle = here.towards(&next, 0.5);
             let cleared =
-                if depth < MOST_HALVINGS { self.cleared(middle, SPARES[1]) } else { middle };
+                if depth < MOST_HALVINGS { self.cleared(middle, self.spares[1]) } else { middle };
             if depth < MOST_HALVINGS
                 && (cleared != middle || here.lean.distance(next.lean) > LEAN_STEP)
             {

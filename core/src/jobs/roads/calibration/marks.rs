@@ -16,6 +16,10 @@ const LEANS: [&str; 5] = [
     "leaning about 30 degrees towards the arm's base",
     "leaning about 30 degrees to the right",
 ];
+const SIDES: [&str; 8] =
+    ["east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east"];
+/// A pen within this many mm of the flange's axis has no side.
+const ON_AXIS: f64 = 10.0;
 /// Places are looked at on a grid of this many steps across the model. A summit is the highest
 /// point within a few of them.
 const GRID: u32 = 100;
@@ -29,6 +33,8 @@ const MEASURED: f64 = 0.4;
 #[derive(Debug, Clone, PartialEq)]
 pub struct Station {
     pub target: Target,
+    /// The way from the upright pen to the flange, eastwards and northwards on the model.
+    pub side: Option<Vec2>,
     /// What to tell the person at the arm.
     pub prompt: String,
 }
@@ -48,16 +54,34 @@ pub(super) fn stations(survey: &Survey, given: &[[f64; 2]]) -> Result<Vec<Statio
     })?;
     let pivots = LEANS.map(|lean| Station {
         target: Target::Pivot,
+        side: None,
         prompt: format!("the pivot, with the pen {lean}"),
     });
     let marks = (1..).zip(marks).map(|(number, (place, what))| {
-        let [east, north] = place.to_array();
-        let prompt = format!(
-            "mark {number}, {what} {east} mm from the west edge and {north} mm from the south edge"
-        );
-        Station { target: Target::Mark([east, north]), prompt }
+        let ([east, north], side) = (place.to_array(), flange_side(survey, place, number));
+        let posture = side.map(|side| format!(", with the flange {} of the pen", SIDES[side])).unwrap_or_default();
+        Station {
+            target: Target::Mark([east, north]),
+            side: side.map(|side| Vec2::from_angle(TAU * side as f64 / 8.0)),
+            prompt: format!("mark {number}, {what} {east} mm from the west edge and {north} mm from the south edge{posture}"),
+        }
     });
     Ok(pivots.into_iter().chain(marks).collect())
+}
+
+/// A fit is good only near the postures that it was made in. So the flange is asked for on the side
+/// that the job has it on, and in turn an eighth of a turn to either side of that.
+fn flange_side(survey: &Survey, mark: Vec2, number: usize) -> Option<usize> {
+    let (cell, place) = (&survey.cell, mark + survey.terrain.corner());
+    let distance =
+        |joints: &&Joints| cell.tip_in_work(&joints[..], 0).translation.truncate().distance(place);
+    let joints = survey.postures.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+    let tip = cell.tip_in_work(joints, 0);
+    let to_flange =
+        cell.work.inverse() * cell.machine.chain.flange_at(joints).translation - tip.translation;
+    let aside = to_flange.reject_from_normalized(tip.rotation * Vec3::Z).truncate();
+    let eighths = (aside.to_angle() / TAU * 8.0).round().rem_euclid(8.0) as usize;
+    (aside.length() > ON_AXIS).then_some((eighths + 7 + number % 3) % 8)
 }
 
 pub(super) fn off_model(survey: &Survey, [east, north]: [f64; 2]) -> String {
