@@ -1,8 +1,8 @@
 //! From the map to the lines that the pen should leave on the model.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::network::{self, Rectangle};
+use super::network::{self, Rectangle, RoadLine};
 use super::tactile::{self, Style};
 use super::terrain::{Layout, Terrain};
 use super::{Roads, sections};
@@ -32,11 +32,11 @@ pub(super) fn compose(
     let selection = network::select(map, &layout.rectangle, &job.roads)?;
     let notes = selection.notes.iter().chain(&map.notes);
     let mut findings: Vec<Finding> = notes.map(|note| Finding::note("map", note)).collect();
-    let on_model = |line: &network::RoadLine| {
+    let on_model = |line: &RoadLine| {
         Line::new(&line.road, line.points.iter().map(|&unit| layout.on_model(unit)).collect())
     };
     let mut lines: Vec<Line> = selection.lines.iter().map(on_model).collect();
-    let styles = styles_by_name(job, map, &layout.rectangle, &lines)?;
+    let styles = styles_by_name(job, map, &layout.rectangle, &selection.lines)?;
 
     let (mut moved, mut stats) = (Vec::new(), Stats::new());
     if job.generalise {
@@ -70,24 +70,35 @@ pub(super) fn compose(
     Ok(Artwork { lines, legend, findings, stats })
 }
 
-/// The job's styles, by the names that the map has for their roads.
+/// The job's styles, by the names of the roads that are drawn. A road may be asked for by its ref
+/// and styled by its name, so a style goes to each road that lies mostly on the one that it names.
 fn styles_by_name(
     job: &Roads,
     map: &RoadMap,
     rectangle: &Rectangle,
-    lines: &[Line],
+    drawn: &[RoadLine],
 ) -> Result<BTreeMap<String, Style>> {
-    let named = |(query, &style): (&String, &Style)| {
-        let found =
-            network::select(map, rectangle, std::slice::from_ref(query))?.lines.into_iter().next();
-        let drawn = found.filter(|found| lines.iter().any(|line| line.road == found.road));
-        drawn.map(|line| (line.road, style)).ok_or_else(|| {
-            InputError::new(format!(
+    let places = |lines: &[RoadLine]| -> BTreeSet<[u64; 2]> {
+        lines
+            .iter()
+            .flat_map(|line| &line.points)
+            .map(|point| point.to_array().map(f64::to_bits))
+            .collect()
+    };
+    let mut styles = BTreeMap::new();
+    for (query, &style) in &job.styles {
+        let named = places(&network::select(map, rectangle, std::slice::from_ref(query))?.lines);
+        let lies_on_it =
+            |road: &&[RoadLine]| 2 * places(road).intersection(&named).count() > places(road).len();
+        let roads: Vec<_> = drawn.chunk_by(|a, b| a.road == b.road).filter(lies_on_it).collect();
+        if roads.is_empty() {
+            return Err(InputError::new(format!(
                 "{} has a style, but is not among the roads to draw",
                 quoted(query)
             ))
-            .with_hint("name it in --style as it is named in --road")
-        })
-    };
-    job.styles.iter().map(named).collect()
+            .with_hint("name it in --style as it is named in --road"));
+        }
+        styles.extend(roads.into_iter().map(|road| (road[0].road.clone(), style)));
+    }
+    Ok(styles)
 }

@@ -141,8 +141,13 @@ impl<'a> Skeleton<'a> {
         let mut search = Search::new(&self.links, entry, |node| members.contains(&node));
         let (exit, _) = search.by_ref().last()?;
         let through = search.way_from(exit);
-        let stands_off = self.length(&self.way_to_kept(through[through.len() / 2]));
-        let is_loop = is_edge(exit) && stands_off >= OPEN_LOOP * self.tactile.spacing;
+        let middle = self.web.places[through[through.len() / 2]];
+        let mut kept = self.ways.iter().flatten().map(|&node| self.web.places[node]);
+        let stands_off =
+            kept.all(|place| place.distance(middle) >= OPEN_LOOP * self.tactile.spacing);
+        let mut way_round =
+            Search::new(&self.web.links, entry, |node| node == exit || !members.contains(&node));
+        let is_loop = stands_off && way_round.any(|(node, _)| node == exit);
         if !is_loop && self.length(&through) < self.tactile.shortest {
             return None;
         }

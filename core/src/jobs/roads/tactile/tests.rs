@@ -85,8 +85,8 @@ fn a_roundabout_collapses_and_a_ring_road_stays_closed() {
     };
     let collapsed = with_ring(1.2);
     assert!(
-        distance(&collapsed, [0.0, 0.0]) < 0.2
-            && total(&collapsed) < 80.2
+        distance(&collapsed, [0.0, 0.0]) < 0.6
+            && total(&collapsed) < 80.5
             && pieces(&collapsed) == 1
     );
     for radius in [6.0, 20.0] {
@@ -117,6 +117,24 @@ fn hairpins_are_dropped_but_junctions_and_gaps_stay() {
     let truly =
         climb.iter().map(|&point| distance(&new[..new.len() - 1], point)).fold(0.0, f64::max);
     assert!(truly > 1.0 && (moved - truly).abs() < 0.1, "{moved} {truly}");
+}
+
+#[test]
+fn a_hairpin_with_a_narrow_neck_does_not_become_a_loop() {
+    let bulb = [
+        [0.0, 0.0],
+        [20.0, 0.0],
+        [20.0, 3.0],
+        [19.0, 5.0],
+        [19.0, 6.0],
+        [23.0, 6.0],
+        [23.0, 5.0],
+        [22.0, 3.0],
+        [22.0, 0.0],
+        [40.0, 0.0],
+    ];
+    let (lines, moved) = simplified(&[line("a", &bulb)]);
+    assert!(lines.len() == 1 && moved > 2.0, "{} lines, moved by {moved}", lines.len());
 }
 
 #[test]

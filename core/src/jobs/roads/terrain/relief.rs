@@ -86,8 +86,7 @@ pub(super) fn model(
     );
     let mut findings = vec![Finding::note("model", made)];
     let voids: usize = patches.iter().map(|patch| patch.voids).sum();
-    let share =
-        voids as f64 / patches.iter().map(|patch| patch.heights.len()).sum::<usize>() as f64;
+    let share = voids as f64 / samples.element_product().max(voids as f64);
     if share > MANY_VOIDS {
         let message = format!(
             "{:.0}% of the elevation here is void, and was filled from the heights around it; that ground is guessed",
@@ -139,6 +138,7 @@ struct Patch {
     /// The column and row of the last sample.
     last: Vec2,
     heights: Vec<f64>,
+    /// How many of the samples in the rectangle itself were voids.
     voids: usize,
     /// How many samples of this size the rectangle is wide and tall.
     samples_across: Vec2,
@@ -169,12 +169,26 @@ impl Patch {
         let heights: Vec<Option<f64>> = rows
             .flat_map(|row| columns.clone().map(move |column| grid.height(column, row)))
             .collect();
+        // In UTM the rectangle is turned against the grid, and a cropped grid is void beside it.
+        let corners = [Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y]
+            .map(|unit| projection.project(rectangle.at(unit)));
+        let is_inside = |&index: &usize| {
+            let place = grid.first
+                + (from
+                    + Vec2::new((index % columns.len()) as f64, (index / columns.len()) as f64))
+                    * step;
+            (0..4).all(|side| {
+                (corners[(side + 1) % 4] - corners[side]).perp_dot(place - corners[side]) >= 0.0
+            })
+        };
+        let voids =
+            (0..heights.len()).filter(|&index| heights[index].is_none()).filter(is_inside).count();
         Some(Self {
             projection,
             first: grid.first + from * step,
             step,
             last: to - from,
-            voids: heights.iter().filter(|height| height.is_none()).count(),
+            voids,
             heights: voids::filled(heights, columns.len())?,
             samples_across: (other - one).abs(),
         })
