@@ -65,7 +65,7 @@ fn with_no_tilt_it_is_refused_marked_and_never_sent() {
     let report = read_json(folder.path().join("report.json"));
     assert!(errors(&report).iter().all(|finding| finding["kind"] == "collision"));
     let preview = fs::read_to_string(folder.path().join("preview.svg")).unwrap();
-    assert_eq!(preview.matches("<circle").count(), errors(&report).len());
+    assert_eq!(preview.matches("<circle").count(), crate::kinds(&report).len());
 
     let (near, far) = serialport::TTYPort::pair().unwrap();
     let scene = text(folder.path().join("scene.ron"));

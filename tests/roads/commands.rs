@@ -67,7 +67,8 @@ fn a_refused_or_unconfirmed_job_writes_no_byte_to_the_port() {
     let port = ["--backend", "serial", "--port", &far.name().unwrap()];
     ran(command().args(["run", "scenes/refused/roads_upright_pen.ron", "--yes"]).args(port))
         .exits(1);
-    ran(command().args(["run", "scenes/roads.ron"]).args(port)).exits(1).says("not confirmed");
+    let unconfirmed = ran(command().args(["run", "scenes/roads.ron"]).args(port));
+    unconfirmed.exits(1).says("not confirmed").says("the hot pen may be driven into the model");
     assert_eq!(near.bytes_to_read().unwrap(), 0);
 }
 

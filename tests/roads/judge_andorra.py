@@ -4,6 +4,7 @@ The program's own angles go through the maker's DH table. Only the model's place
 offset on the flange are taken from the job.
 """
 
+import itertools
 import json
 import re
 import sys
@@ -47,7 +48,7 @@ def road_points(maps, names):
     for feature in json.loads((maps / "andorra_roads.geojson").read_text())["features"]:
         if feature["properties"].get("name") in names:
             line = (np.array(feature["geometry"]["coordinates"]) - [1.515, 42.515]) * [150 / 0.095, 149.485 / 0.07]
-            points += [np.linspace(a, b, int(np.linalg.norm(b - a) / 0.005) + 2) for a, b in zip(line, line[1:])]
+            points += [np.linspace(a, b, int(np.linalg.norm(b - a) / 0.005) + 2) for a, b in itertools.pairwise(line)]
     return np.concatenate(points)
 
 

@@ -3,11 +3,16 @@
 #![allow(clippy::unwrap_used)]
 
 mod andorra;
+mod calibration;
 mod commands;
 #[path = "../common/mod.rs"]
 mod common;
 mod driver;
+mod flawed_arm;
+mod models;
+mod overpass;
 mod scenes;
+mod touch;
 mod vendor;
 
 use proveout_core::scene::{self, Job};
@@ -20,6 +25,13 @@ fn job_of(name: &str) -> Job {
 
 fn outcome_of(job: &Job) -> Outcome {
     job.check().unwrap().outcome
+}
+
+/// The kinds of the warnings and errors of a report's first job.
+fn kinds(report: &serde_json::Value) -> Vec<String> {
+    let findings = report["jobs"][0]["findings"].as_array().unwrap().iter();
+    let serious = findings.filter(|finding| finding["severity"] != "note");
+    serious.map(|finding| finding["kind"].as_str().unwrap().to_owned()).collect()
 }
 
 /// `proveout roads` on the example valley, before the roads and the folder are named.
