@@ -186,9 +186,21 @@ fn relief(outcome: &Outcome, view: &View) -> String {
                 obstacle.colour.map(|channel| (f64::from(channel) * shade) as u8);
             let [a, b, c] = corners.map(|corner| view.of(corner));
             let area = (b - a).perp_dot(c - a);
-            let ([left, top], [right, bottom]) =
-                (whole(a.min(b).min(c)), whole(a.max(b).max(c).ceil().min(view.size)));
-            for (x, y) in (top..bottom).flat_map(|y| (left..right).map(move |x| (x, y))) {
+            let rows =
+                a.y.min(b.y).min(c.y) as u32..a.y.max(b.y).max(c.y).ceil().min(view.size.y) as u32;
+            // The box around one sliver of a fanned floor can be a quarter of the picture.
+            let across = |y: u32| {
+                let crossings = [[a, b], [b, c], [c, a]].into_iter().filter_map(|[from, to]| {
+                    let share = (f64::from(y) + 0.5 - from.y) / (to.y - from.y);
+                    (-1e-9..=1.0 + 1e-9)
+                        .contains(&share)
+                        .then_some(from.x + share * (to.x - from.x))
+                });
+                let (left, right) = crossings
+                    .fold((f64::MAX, 0.0_f64), |(left, right), x| (left.min(x), right.max(x)));
+                (left as u32..right.ceil().min(view.size.x) as u32).map(move |x| (x, y))
+            };
+            for (x, y) in rows.flat_map(across) {
                 let offset = Vec2::new(x.into(), y.into()) + 0.5 - a;
                 let (u, v) = (offset.perp_dot(c - a) / area, (b - a).perp_dot(offset) / area);
                 let height = corners[0].z
