@@ -83,7 +83,7 @@ fn impeller() -> String {
         .map(|step| on_impeller((step / 450.0).min(1.0), 28.0, step / 30.0 * TAU));
     stroke(spiral.collect());
     for channel in 0..7 {
-        let lanes = [-1.0, -0.6, -0.2, 0.2, 0.6, 1.0].into_iter().enumerate();
+        let lanes = (-4..=4).map(|lane| f64::from(lane) / 4.0).enumerate();
         let lanes = lanes.flat_map(|(index, lane)| {
             (0..=12).map(move |step| (lane, if index % 2 == 0 { step } else { 12 - step }))
         });
