@@ -158,7 +158,7 @@ impl Calibration {
     ) -> Result<Machine> {
         let (mut machine, zeros) = (stated.clone(), self.zeros.map(f64::to_radians));
         for (joint, zero) in machine.chain.joints.iter_mut().zip(zeros) {
-            joint.origin = joint.origin * Rotation::from_axis_angle(joint.axis, zero);
+            joint.origin *= Rotation::from_axis_angle(joint.axis, zero);
         }
         machine.solver =
             machine.solver.map(|stated| Arc::new(Rezeroed { stated, zeros }) as Arc<dyn Solver>);
