@@ -56,9 +56,12 @@ pub(super) fn machine(table: &Table) -> Machine {
     let rail = |y: f64| block([-RIM, y - 15.0, bed - 70.0], [length + RIM, y + 15.0, bed - 10.0]);
     let mut frame = vec![rail(near - 15.0), rail(far + 15.0)];
     frame.extend([[0.0, 0.0], [length, 0.0], [0.0, width], [length, width]].map(leg));
-    let upright = |y: f64| block([15.0, y - 12.0, bed - 50.0], [125.0, y + 12.0, BEAM + 80.0]);
+    // A blade is small, so its beam runs behind it as the table is usually looked at.
+    let side = if table.knife().is_some() { -1.0 } else { 1.0 };
+    let upright =
+        |y: f64| block([15.0 * side, y - 12.0, bed - 50.0], [125.0 * side, y + 12.0, BEAM + 80.0]);
     let gantry = vec![
-        block([50.0, near - 30.0, BEAM], [110.0, far + 30.0, BEAM + 70.0]),
+        block([50.0 * side, near - 30.0, BEAM], [110.0 * side, far + 30.0, BEAM + 70.0]),
         upright(near - 42.0),
         upright(far + 42.0),
     ];
@@ -77,7 +80,7 @@ pub(super) fn machine(table: &Table) -> Machine {
             Role::Link,
             2,
             paint,
-            vec![block([30.0, -45.0, 70.0], [48.0, 45.0, BEAM + 85.0])],
+            vec![block([30.0 * side, -45.0, 70.0], [48.0 * side, 45.0, BEAM + 85.0])],
         ),
     ];
     Machine {

@@ -143,10 +143,10 @@ impl Process for Cutting {
             Trail {
                 label: "to cut".to_owned(),
                 colour: [140, 150, 175],
-                width: 0.8,
+                width: 1.5,
                 pieces: chalk,
             },
-            Trail { label: "cut".to_owned(), colour: [170, 25, 35], width: 2.0, pieces: made },
+            Trail { label: "cut".to_owned(), colour: [170, 25, 35], width: 3.0, pieces: made },
         ];
         Show { trails, parts: vec![cloth], ..Show::default() }
     }
