@@ -94,7 +94,7 @@ def workshop() -> None:
 def main() -> None:
     with tempfile.TemporaryDirectory() as temporary:
         andorra, milled = Path(temporary) / "andorra", Path(temporary) / "milled"
-        flags = "--bbox 42.515,1.515,42.585,1.610 --pen-diameter 30 --pen-cone 12".split()
+        flags = ["--bbox", "42.515,1.515,42.585,1.610", "--pen-diameter", "30", "--pen-cone", "12"]
         flags += [f"--road={road}" for road in ROADS]
         inputs: list[str | Path] = [data("maps/andorra_terrain.stl"), data("maps/andorra_roads.osm")]
         command: list[str | Path] = [binary(), "roads", *inputs, *flags, "-o", andorra]

@@ -138,7 +138,7 @@ impl User {
         let (mut made, mut remark): (Vec<Option<Touch>>, _) = (Vec::new(), "");
         let so_far = |made: &[Option<Touch>]| made.iter().flatten().copied().collect::<Vec<_>>();
         keep_earlier(table)?;
-        while let Some(Station { target, prompt }) = stations.get(made.len()) {
+        while let Some(Station { target, prompt, .. }) = stations.get(made.len()) {
             let words = format!(
                 "{}Touch {} of {}: {prompt}.",
                 std::mem::take(&mut remark),
