@@ -1,9 +1,13 @@
-"""The FDM printer: checking a million lines, how soon a pause stops the head, and what splitting costs."""
+"""The FDM printer: checking a million lines, how soon a pause stops the head, and what splitting costs.
+
+The peer needs `pip install --no-deps printrun`.
+"""
 
 import json
 import math
 import sys
 import tempfile
+from itertools import pairwise
 from pathlib import Path
 
 from harness import binary, data, example, measure, row
@@ -25,7 +29,7 @@ def write_vessel(path: Path) -> None:
                 radius = 60 - 0.45 * wall + 3 * math.sin(9 * angle + layer / 50)
                 points.append((110 + radius * math.cos(angle), 110 + radius * math.sin(angle)))
             lines += [f"G0 X{points[0][0]:.3f} Y{points[0][1]:.3f} F6000", f";TYPE:{name}", "G1 F2400"]
-            for start, end in zip(points, points[1:], strict=False):
+            for start, end in pairwise(points):
                 filament += 0.0374 * math.dist(start, end)
                 lines.append(f"G1 X{end[0]:.3f} Y{end[1]:.3f} E{filament:.5f}")
     path.write_text("\n".join([*lines, "M104 S0", "M140 S0", "M84", ""]))

@@ -27,7 +27,12 @@ pub fn real_job(path: &str) -> Job {
         ("END_PRINT", vec!["TURN_OFF_HEATERS".into()]),
         ("TIMELAPSE_TAKE_FRAME", vec![]),
     ];
-    let macros = macros.map(|(name, lines)| (name.to_owned(), lines)).into();
+    // A printer with such macros is taken to run Klipper, so the other files must get none.
+    let text = String::from_utf8_lossy(&std::fs::read(path).unwrap_or_default()).to_uppercase();
+    let called = macros
+        .into_iter()
+        .filter(|(name, _)| text.lines().any(|line| line.trim().starts_with(name)));
+    let macros = called.map(|(name, lines)| (name.to_owned(), lines)).collect();
     let task = PrintJob { gcode: Some(path.into()), macros, ..PrintJob::default() };
     Job::new(JobSettings::new("real", None, task.into()), proveout::files())
 }
