@@ -163,3 +163,21 @@ fn a_bad_command_changes_nothing() {
     assert_eq!(run.commands(), changed(&funnel(), 2, &[]).commands());
     insta::assert_snapshot!(run.notices.join("\n"));
 }
+
+#[test]
+fn relative_e_after_g90_is_still_relative_when_most_of_the_file_is_rewritten() {
+    let layer = |layer: usize| {
+        let z = 0.2 * (layer + 1) as f64;
+        format!(
+            ";LAYER:{layer}\nG1 Z{z:.1}\nG1 X120 E0.7\nG1 Y110 E0.35\nG1 X100 E0.7\nG1 Y100 E0.35\n"
+        )
+    };
+    let layers: String = (0..12).map(layer).collect();
+    let gcode = format!("{}M83\nG90\nG1 X100 Y100 F1500\n{layers}{}", samples::START, samples::END);
+    for from in 2..12 {
+        assert!(
+            (filament(&changed(&gcode, from, &["skip 1"])) - 11.0 * 2.1).abs() < 0.01,
+            "{from}"
+        );
+    }
+}

@@ -14,6 +14,13 @@ pub(super) fn height_before(print: &Print, layer: usize) -> f64 {
     layer.checked_sub(1).map_or(0.0, |below| print.layers[below].z)
 }
 
+/// The first layer from `layer` on that is higher than the one before it. Some slicers print one
+/// height in several layers, one for each tool, and a join must not come between those.
+fn level_end(print: &Print, layer: usize) -> usize {
+    let floor = height_before(print, layer);
+    layer + print.layers[layer..].iter().take_while(|own| own.z < floor + SAME_HEIGHT).count()
+}
+
 /// Joining by height needs one height for each point of the print.
 fn require_rising(print: &Print, next: usize) -> Result<()> {
     if print.layers.windows(2).any(|pair| pair[1].z < pair[0].z - 1.0) {
@@ -83,6 +90,7 @@ pub(super) fn replace(
     shift: Vec3,
 ) -> Result<String> {
     require_rising(print, next)?;
+    let next = level_end(print, next);
     let reaching =
         |z: f64| other.layers.partition_point(|layer| layer.z + shift.z < z + SAME_HEIGHT);
     let floor = height_before(print, next);
@@ -91,7 +99,8 @@ pub(super) fn replace(
         return Err(InputError::new(format!("the other file has no layer above Z{floor:.2}")));
     };
     require_rising(other, first)?;
-    let back = count.map_or(print.layers.len(), |count| print.layers.len().min(next + count));
+    let back = count
+        .map_or(print.layers.len(), |count| level_end(print, print.layers.len().min(next + count)));
     let mut end = other.layers.len();
     if back < print.layers.len() {
         let ceiling = height_before(print, back);

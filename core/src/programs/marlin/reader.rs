@@ -41,15 +41,19 @@ impl Print {
         let read =
             |rule| Self::read_from(text.clone(), printer.clone(), State::new(&printer, rule), true);
         let as_slicers_mean = read(ExtruderRule::Either)?;
-        let disputed = |note: &Note| matches!(note.event, Event::Remark(Remark::ExtruderMode, _));
-        if printer.firmware == Firmware::Marlin && as_slicers_mean.notes.iter().any(disputed) {
-            // Relative E, taken as absolute, goes back as often as forth.
+        let disputed = as_slicers_mean.notes.iter().find_map(|note| match note.event {
+            Event::Remark(Remark::ExtruderMode, lines) => Some(lines),
+            _ => None,
+        });
+        if let Some(disputed) = disputed.filter(|_| printer.firmware == Firmware::Marlin) {
             let as_marlin_reads = read(ExtruderRule::Latest)?;
-            let beads = as_marlin_reads.moves.iter().filter(|step| step.kind == MoveKind::Bead);
-            let laid: f64 = beads.map(|step| f64::from(step.filament)).sum();
+            let beads = |print: &Self| print.moves.iter().filter(|step| step.is_bead()).count();
+            // Relative E, taken as absolute, goes back as often as forth, so half its beads go.
+            let lost = beads(&as_slicers_mean).saturating_sub(beads(&as_marlin_reads));
+            // Absolute E, taken as relative, feeds its whole total again with each move.
+            let is_inflated = as_slicers_mean.filament > 2.0 * as_marlin_reads.filament;
             let pulled_back = as_marlin_reads.moves.iter().any(|step| step.filament < -20.0);
-            let inflated = as_slicers_mean.filament > 1.5 * laid;
-            if inflated && !pulled_back && as_marlin_reads.filament > 0.5 * laid {
+            if 4 * lost < disputed && is_inflated && !pulled_back {
                 return Ok(as_marlin_reads);
             }
         }
