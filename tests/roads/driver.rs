@@ -160,3 +160,31 @@ fn an_arm_with_the_taller_base_is_told_apart_before_it_moves() {
     assert_eq!(run(&mut arm, &[]), Ok(Ending::OtherBaseHeight { measured: 139.43 }));
     assert_eq!(arm.device.joints, [0.0; 6]);
 }
+
+/// A link whose host loses three seconds once, as a busy computer may.
+struct Stalling(Arm);
+
+impl proveout_backends::links::Link for Stalling {
+    fn write(&mut self, bytes: &[u8]) -> Result<(), Fault> {
+        self.0.write(bytes)
+    }
+
+    fn read(&mut self, into: &mut Vec<u8>, seconds: f64) -> Result<(), Fault> {
+        while (DRAWING..DRAWING + 3.0).contains(&self.0.now()) {
+            self.0.read(into, 3.0)?;
+        }
+        self.0.read(into, seconds)
+    }
+
+    fn now(&self) -> f64 {
+        self.0.now()
+    }
+}
+
+#[test]
+fn a_host_that_stalls_does_not_blame_the_arm() {
+    let mut link = Stalling(arm(Quirks { loses_every: Some(3), ..Quirks::default() }));
+    let ending =
+        MyCobot::for_cell(JOB.cell()).unwrap().run(&JOB, &mut link, &mut Script::default());
+    assert!(matches!(ending, Ok(Ending::Done(_))), "{ending:?}");
+}

@@ -268,6 +268,7 @@ impl Run<'_, '_> {
             self.polled[1] = now;
             return self.wire.send(&Frame::new(code::GET_ERROR, &[]));
         }
+        self.watch.asked();
         self.wire.send(&Frame::new(code::GET_ANGLES, &[]))
     }
 

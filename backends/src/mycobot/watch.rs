@@ -10,6 +10,8 @@ use crate::Fault;
 
 /// With no believable reading for this many seconds, the arm is stopped.
 const LONGEST_SILENCE: f64 = 1.0;
+/// A host that has stalled has asked nothing, so silence counts only after this many questions.
+const FEWEST_UNANSWERED: u32 = 6;
 /// The protocol has no checksum, so one or two wild readings may be noise.
 const STRAYS_IN_A_ROW: u32 = 3;
 /// A joint can read this far beyond its limit: other firmware allows more. In degrees.
@@ -30,6 +32,7 @@ pub(super) struct Watch {
     recent: VecDeque<(f64, Joints)>,
     last_believed: f64,
     nonsense_since: bool,
+    unanswered: u32,
     strays: u32,
     /// The last believable reading.
     pub reading: Joints,
@@ -43,6 +46,7 @@ impl Watch {
             recent: [(now, start.radians())].into(),
             last_believed: now,
             nonsense_since: false,
+            unanswered: 0,
             strays: 0,
             reading: start.radians(),
         }
@@ -51,6 +55,11 @@ impl Watch {
     /// Notes a target that the arm should reach at `due`.
     pub fn sent(&mut self, target: Angles, due: f64) {
         self.recent.push_back((due, target.radians()));
+    }
+
+    /// Notes a question for the angles.
+    pub fn asked(&mut self) {
+        self.unanswered += 1;
     }
 
     /// Whether the last reading is at the last target.
@@ -67,6 +76,7 @@ impl Watch {
             return Ok(());
         };
         (self.reading, self.last_believed, self.nonsense_since) = (reading.radians(), now, false);
+        self.unanswered = 0;
         while self.recent.get(1).is_some_and(|(due, _)| *due < now - self.lag) {
             self.recent.pop_front();
         }
@@ -90,7 +100,10 @@ impl Watch {
     /// Fails when the arm has gone too long without a believable reading.
     pub fn require_news(&self, now: f64) -> Result<(), Fault> {
         let silence = now - self.last_believed;
-        match (silence > LONGEST_SILENCE, self.nonsense_since) {
+        match (
+            silence > LONGEST_SILENCE && self.unanswered >= FEWEST_UNANSWERED,
+            self.nonsense_since,
+        ) {
             (false, _) => Ok(()),
             (true, true) => Err(Fault::new(format!(
                 "the arm has reported only impossible angles for {silence:.1} s"
