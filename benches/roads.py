@@ -17,6 +17,8 @@ RADIUS, CONE, LENGTH = 15.0, 12.0, 150.0
 # The peer's time grows with the pen's vertices, which are this far apart, and with its poses.
 VERTEX_SPACING = 5.0
 POSE_SPACING = 0.25
+# The peer need not find a vertex that is further away than this.
+REACH = 3.0
 
 
 def pen_vertices() -> Points:
@@ -46,7 +48,7 @@ def nearest_vertex_check(terrain: Path, pen: Points, path: Points) -> float:
     tree = cKDTree(np.unique(records["corners"].reshape(-1, 3), axis=0))
     turns = Rotation.from_quat(np.c_[np.cross([0, 0, 1], path[:, 3:]), 1 + path[:, 5]]).as_matrix()
     vertices = np.einsum("pij,vj->pvi", turns, pen) + path[:, None, :3]
-    return float(tree.query(vertices.reshape(-1, 3), workers=-1)[0].min())
+    return float(tree.query(vertices.reshape(-1, 3), distance_upper_bound=REACH, workers=-1)[0].min())
 
 
 def main() -> None:

@@ -67,20 +67,23 @@ fn twenty_touches_bring_the_true_gap_within_half_a_millimetre_on_andorra() {
     crate::andorra::andorra("andorra_roads.osm.pbf", folder.path(), &[]).exits(0);
     let job = saved_job(folder.path());
     let (survey, plain) = (survey_of(&job), outcome_of(&job));
-    // The touches are noisy, so an unlucky set of them now and then leaves a little more.
-    let mut unlucky = 0;
-    for seed in 1..=6 {
+    // Touches that miss by 0.2 mm RMS must always do. With 0.2 mm along each axis, which is
+    // 0.35 mm RMS, an unlucky set of them now and then leaves a little more.
+    let (usual, shaky, mut unlucky) = (0.2 / 3.0_f64.sqrt(), 0.2, 0);
+    for (seed, noise) in (1..=6).flat_map(|seed| [(seed, usual), (seed, shaky)]) {
         let mut arm = FlawedArm::new(survey.cell(), seed);
+        arm.noise = noise;
         let touches = touches(&survey, &mut arm);
         let calibration = survey.solve(&touches).unwrap();
         let outcome = with(&job, &calibration);
         let (before, after) = (arm.gaps(&plain), arm.gaps(&outcome));
         let (error, seconds) = (calibration.error, outcome.report().duration_s);
         println!(
-            "arm {seed}: gap {before:.2?}, then {after:.2?}; margins +{error}; {seconds:.0} s"
+            "arm {seed}, noise {noise:.2}: gap {before:.2?}, then {after:.2?}; margins +{error}; {seconds:.0} s"
         );
         assert_eq!((touches.len(), outcome.first_error()), (20, None));
         assert!(after[0] > 0.85 && after[1] < 2.15 && !is_true(before));
+        assert!(is_true(after) || noise == shaky);
         unlucky += u32::from(!is_true(after));
     }
     assert!(unlucky <= 1);
