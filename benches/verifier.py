@@ -82,7 +82,7 @@ def large_mesh(folder: Path) -> None:
 
 
 def workshop() -> None:
-    command = [binary(), "check", "--json", "builtin:scenes/workshop.ron"]
+    command: list[str | Path] = [binary(), "check", "--json", "builtin:scenes/workshop.ron"]
     one, two = (measure(command, env={"RAYON_NUM_THREADS": threads}) for threads in "12")
     machine_time = sum(job["duration_s"] for job in json.loads(two.stdout)["jobs"])
     assert one.stdout == two.stdout
