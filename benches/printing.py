@@ -1,7 +1,4 @@
-"""The FDM printer: checking a million lines, how soon a pause stops the head, and what splitting costs.
-
-The peer needs `pip install --no-deps printrun`.
-"""
+"""The FDM printer: checking a million lines, how soon a pause stops the head, and what splitting costs."""
 
 import json
 import math
@@ -16,11 +13,11 @@ LINES = 1_000_000
 GCODER = "import sys; from printrun import gcoder; print(len(gcoder.GCode(open(sys.argv[1]))))"
 
 
-def write_vessel(path: Path) -> None:
-    """A fluted vessel in 1000 layers of three walls, laid out as a slicer would."""
+def write_vessel(path: Path, layers: int = 1000) -> None:
+    """A fluted vessel with 1000 lines in each layer of three walls, laid out as a slicer would."""
     lines = ["M140 S60", "M104 S205", "G28", "M190 S60", "M109 S205", "G90", "M82", "G92 E0"]
     filament, corners = 0.0, LINES // 3000
-    for layer in range(1000):
+    for layer in range(layers):
         lines += [f";LAYER:{layer}", f"G0 Z{0.2 * (layer + 1):.1f} F600"]
         for wall, name in enumerate(["WALL-OUTER", "WALL-INNER", "WALL-INNER"]):
             points = []

@@ -89,7 +89,7 @@ pub trait Operator {
     /// The next command, if there is one. `now` is the link's clock.
     fn command(&mut self, now: f64) -> Option<Command>;
 
-    /// The job has reached `line`, which is `job_time` seconds into its motion.
+    /// The machine is known to have reached `line`, which is `job_time` seconds into the motion.
     fn progress(&mut self, _line: u32, _job_time: f64) {}
 
     /// The machine says that it is here: axis values as a motion has them, in radians and mm.

@@ -5,6 +5,7 @@
 mod backend;
 pub mod ftp;
 pub mod grbl;
+mod journal;
 pub mod links;
 pub mod marlin;
 pub mod mycobot;
@@ -13,4 +14,5 @@ mod registry;
 pub mod servo;
 
 pub use backend::{Backend, Command, Ending, Fault, Operator, Script};
-pub use registry::{Connection, Driver, RunOptions, backend, emulator};
+pub use journal::Journal;
+pub use registry::{Connection, Driver, RunOptions, backend, driver_for, emulator};

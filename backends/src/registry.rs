@@ -7,7 +7,7 @@ use proveout_core::machines::table::{Controller, Table};
 use proveout_core::verify::Proven;
 
 use crate::links::{Device, EmulatedLink, Link, SerialLink};
-use crate::{Backend, Ending, Fault, Operator, ftp, grbl, marlin, mycobot, servo};
+use crate::{Backend, Ending, Fault, Journal, Operator, ftp, grbl, marlin, mycobot, servo};
 
 /// How a job reaches its machine.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -30,6 +30,7 @@ pub struct RunOptions {
     /// Which batch of a FANUC job to upload, counted from 1.
     pub batch: Option<usize>,
     pub printer: marlin::Options,
+    pub journal: Option<Journal>,
 }
 
 /// The host's side of a protocol that runs over a byte stream.
@@ -49,7 +50,8 @@ pub trait Driver {
     ) -> Result<Ending, Fault>;
 }
 
-fn driver_for(job: &Proven, options: &RunOptions) -> Option<Box<dyn Driver>> {
+/// `None` for a machine that takes no byte stream.
+pub fn driver_for(job: &Proven, options: &RunOptions) -> Option<Box<dyn Driver>> {
     if let Some(driver) = marlin::Host::for_cell(job.cell(), &options.printer) {
         return Some(Box::new(driver));
     }
@@ -101,21 +103,26 @@ pub fn backend(
                 .with_hint("use --backend serial"));
         }
     };
-    Ok(Box::new(Streaming { driver, port }))
+    Ok(Box::new(Streaming { driver, port, journal: options.journal.clone() }))
 }
 
 struct Streaming {
     driver: Box<dyn Driver>,
     port: Option<(String, Option<u32>)>,
+    journal: Option<Journal>,
 }
 
 impl Backend for Streaming {
     fn run(&mut self, job: &Proven, operator: &mut dyn Operator) -> Result<Ending, Fault> {
-        match &self.port {
+        let run = |operator: &mut dyn Operator| match &self.port {
             Some((port, baud)) => {
                 self.driver.run(job, &mut self.driver.open(port, *baud)?, operator)
             }
             None => self.driver.run(job, &mut EmulatedLink::new(self.driver.emulator()), operator),
+        };
+        match &self.journal {
+            Some(journal) => journal.keep(job, operator, run),
+            None => run(operator),
         }
     }
 }

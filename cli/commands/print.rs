@@ -1,9 +1,9 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use proveout_backends::marlin::{Options, Unfinished};
+use proveout_backends::marlin::Options;
 use proveout_core::InputError;
-use proveout_core::files::{BUILTIN, file_name, file_stem, has_extension};
+use proveout_core::files::{file_stem, has_extension};
 use proveout_core::formats::stl;
 use proveout_core::jobs::printing::{PrintJob, SliceSettings, Slicer};
 use proveout_core::programs::marlin;
@@ -153,12 +153,6 @@ fn change(text: &str) -> std::result::Result<(usize, String), &'static str> {
 pub struct Hosting {
     #[command(flatten)]
     pauses: Pauses,
-    /// Where a print's progress is kept [default: TARGET.journal, for a real printer]
-    #[arg(long, value_name = "FILE")]
-    journal: Option<PathBuf>,
-    /// Go on with the print in the journal; the nozzle must be at the height where it stopped
-    #[arg(long)]
-    recover: bool,
     /// Send moves as the file has them; a pause then waits behind 16 of them
     #[arg(long)]
     whole_moves: bool,
@@ -169,35 +163,16 @@ impl Hosting {
     pub fn apply(&self, job: &mut Job, is_simulated: bool) -> Result<Options> {
         let Pauses { pause_at_layer, pause_at_height } = &self.pauses;
         let TaskSettings::Print(task) = &mut job.settings.task else {
-            if self.recover || !pause_at_layer.is_empty() || !pause_at_height.is_empty() {
+            if !pause_at_layer.is_empty() || !pause_at_height.is_empty() {
                 let name = &job.settings.name;
-                let error = InputError::new(format!(
-                    "{name:?} is not a print, so it has no layers or journal"
-                ));
+                let error =
+                    InputError::new(format!("{name:?} is not a print, so it has no layers"));
                 return Err(error.with_hint("choose a print with --job").into());
             }
             return Ok(Options::default());
         };
         task.pause_at_layers.extend(pause_at_layer);
         task.pause_at_heights.extend(pause_at_height);
-        let program =
-            job.settings.program.as_ref().map(|name| job.files.path(name).display().to_string());
-        let target = program.or(job.scene.clone()).unwrap_or_default();
-        let beside = format!(
-            "{}.journal",
-            if target.starts_with(BUILTIN) { file_name(&target) } else { &target }
-        );
-        let journal = self.journal.clone().unwrap_or(beside.into());
-        let read =
-            || Unfinished::read(&proveout::files(), &journal.to_string_lossy(), &job.settings.name);
-        let recover = self.recover.then(read).transpose()?;
-        // Trying a recovery out must not use up the real print's journal.
-        let is_kept = !is_simulated || (self.journal.is_some() && !self.recover);
-        Ok(Options {
-            journal: is_kept.then_some(journal),
-            recover,
-            rehearsal: is_simulated,
-            whole_moves: self.whole_moves,
-        })
+        Ok(Options { rehearsal: is_simulated, whole_moves: self.whole_moves, ..Options::default() })
     }
 }

@@ -1,10 +1,13 @@
+use std::path::PathBuf;
+
 use clap::{Args, ValueEnum};
-use proveout_backends::{Connection, Ending, RunOptions};
+use proveout_backends::marlin::Unfinished;
+use proveout_backends::{Connection, Ending, Journal, RunOptions};
 use proveout_core::InputError;
 use proveout_core::jobs::roads::REHEARSAL_RAISE;
 use proveout_core::scene::{Job, TaskSettings};
-use proveout_core::verify::Proven;
 use proveout_core::verify::drawing::Drawing;
+use proveout_core::verify::{Outcome, Proven};
 
 use super::{Target, checked};
 use crate::console::{self, Console, say, tell};
@@ -35,6 +38,12 @@ pub struct Run {
     /// Run a road job this much higher, with the pen's feed off [default: 15]
     #[arg(long, value_name = "MM", require_equals = true)]
     rehearse: Option<Option<f64>>,
+    /// Where the run's progress is kept [default: TARGET.journal, for a real machine]
+    #[arg(long, value_name = "FILE")]
+    journal: Option<PathBuf>,
+    /// Go on with the job in the journal; the work must not have moved, nor a printer's Z axis
+    #[arg(long, visible_alias = "recover")]
+    resume: bool,
     #[command(flatten)]
     hosting: super::print::Hosting,
 }
@@ -120,14 +129,15 @@ impl Run {
         // A second attempt must find the work where the operator has put it for the first.
         job.settings.work = checked.work;
         say(&summary(checked.outcome.report()));
-        let Some(proven) = checked.outcome.proven() else {
+        let mut options = RunOptions { batch: self.batch, printer, journal: None };
+        let outcome = match checked.outcome.proven() {
+            Some(whole) => self.journalled(job, &whole, &mut options)?,
+            None => checked.outcome,
+        };
+        let Some(proven) = outcome.proven() else {
             return Ok(Ending::Refused("it is refused, so nothing was sent".into()));
         };
-        let mut backend = proveout_backends::backend(
-            &proven,
-            connection.clone(),
-            &RunOptions { batch: self.batch, printer },
-        )?;
+        let mut backend = proveout_backends::backend(&proven, connection.clone(), &options)?;
         let risk = proven.cell().process::<Drawing>().and_then(Drawing::risk);
         if let Some(risk) = risk.filter(|_| *connection != Connection::Simulated) {
             tell(&format!("warning: {risk}"));
@@ -137,6 +147,28 @@ impl Run {
         }
         console::catch_interrupts();
         Ok(console.watching(proven.motion().duration(), |console| backend.run(&proven, console))?)
+    }
+
+    /// Puts the journal into `options`, and gives what is to be run: the job, or the rest of it.
+    fn journalled(&self, job: &Job, whole: &Proven, options: &mut RunOptions) -> Result<Outcome> {
+        let (files, path) = (proveout::files(), self.journal.clone().unwrap_or(job.journal()));
+        let (mut journal, mut outcome) = (Journal::for_job(&path, whole), Outcome::clone(whole));
+        if self.resume && matches!(job.settings.task, TaskSettings::Print(_)) {
+            let name = &whole.report().name;
+            options.printer.recover =
+                Some(Unfinished::read(&files, &path.to_string_lossy(), name)?);
+        } else if self.resume {
+            let afresh = || InputError::new("an upload is not resumed").with_hint("send it again");
+            let (resumed, rest) = journal.ok_or_else(afresh)?.resume(&files, whole)?;
+            say(&format!("Line {} was the last confirmed. What is left:", resumed.line()));
+            say(&summary(rest.report()));
+            (journal, outcome) = (Some(resumed), rest);
+        }
+        // Trying a resume out must not use up the real run's journal.
+        if self.backend != Backend::Sim || (self.journal.is_some() && !self.resume) {
+            (options.journal, options.printer.journal) = (journal, Some(path));
+        }
+        Ok(outcome)
     }
 
     fn is_allowed(&self, job: &Proven, console: &Console) -> bool {

@@ -145,7 +145,7 @@ fn a_journal_overwrites_nothing() {
     let run = |person| {
         host_with(&job, &journalled(&journal), &mut EmulatedLink::new(printer_for(&job)), person)
     };
-    run(Person::default().at(100.0, "stop")).told("--recover");
+    run(Person::default().at(100.0, "stop")).told("--resume");
     let unfinished = std::fs::read(&journal).unwrap();
     assert!(
         Unfinished::read(&proveout::files(), &text(&journal), "other")

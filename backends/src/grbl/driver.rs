@@ -2,9 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use proveout_core::formats::gcode::Number;
 use proveout_core::machines::table::{Controller, Table};
-use proveout_core::programs::grbl::Reading;
+use proveout_core::programs::grbl::{Interpreter, Reading};
 use proveout_core::verify::Proven;
 
 use super::Emulator;
@@ -79,10 +78,7 @@ fn prepare(session: &mut Session<'_>, table: &Table, banner: &str) -> Result<(),
     // Whatever start-up lines and stored offsets say, the program finds what the verifier assumed.
     session.command("G21G90G17G94G54G0M5M9S0", PATIENCE)?;
     session.command("G49", PATIENCE)?;
-    let word = |(letter, value): (Option<u8>, f64)| {
-        Some(format!("{}{}", char::from(letter?), Number(value, 3)))
-    };
-    let words: String = table.letters().into_iter().zip(table.start()).filter_map(word).collect();
+    let words = Interpreter::new(table).words(table.start());
     session.command(&format!("G92{words}"), PATIENCE).map(drop)
 }
 

@@ -5,19 +5,19 @@
 
 use std::collections::VecDeque;
 use std::fs::File;
-use std::io::{Read, Seek, Write};
+use std::io::{Seek, Write};
 use std::path::{Path, PathBuf};
 
+use proveout_core::Result;
 use proveout_core::files::Files;
-use proveout_core::scene::write_whole;
+use proveout_core::scene::{unwritable, write_whole};
 use proveout_core::verify::Proven;
 use proveout_core::verify::print::{Insert, Printing};
-use proveout_core::{InputError, Result};
 use serde::{Deserialize, Serialize};
 
-const FORMAT: u32 = 1;
+use crate::journal::{FORMAT, damaged, first_line, require_job};
+
 const WIDTH: usize = 320;
-const OPENING: &str = "{\"journal\":";
 
 /// How far the printer has been sent.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
@@ -25,6 +25,9 @@ pub(super) struct Mark {
     /// The start of the line that comes next, in bytes, and the share of its move that is made.
     pub offset: usize,
     pub done: f64,
+    /// The last line of which anything was sent, for people.
+    #[serde(default)]
+    pub line: usize,
     /// Where the nozzle is, on the print or at the park.
     pub position: [f64; 3],
     pub retracted: f64,
@@ -60,17 +63,10 @@ impl Unfinished {
     /// Reads the journal of the job with this name.
     pub fn read(files: &Files, journal: &str, job: &str) -> Result<Self> {
         files.parse(journal, |bytes| {
-            let damaged = || InputError::new("this is not a print's journal, or it is damaged");
+            let Progress { mark, doubt, .. } = first_line(bytes)?;
             let whole = std::str::from_utf8(bytes).map_err(|_| damaged())?;
-            let mut parts = whole.splitn(3, '\n');
-            let [progress, plans, text] = [(); 3].map(|()| parts.next().unwrap_or_default());
-            let progress: serde_json::Value =
-                serde_json::from_str(progress).map_err(|_| damaged())?;
-            if progress["journal"].as_u64().is_some_and(|format| format > u64::from(FORMAT)) {
-                return Err(InputError::new("this journal was written by a newer Proveout"));
-            }
-            let Progress { mark, doubt, .. } =
-                serde_json::from_value(progress).map_err(|_| damaged())?;
+            let mut parts = whole.splitn(3, '\n').skip(1);
+            let [plans, text] = [(); 2].map(|()| parts.next().unwrap_or_default());
             let plans: Plans = serde_json::from_str(plans).map_err(|_| damaged())?;
             let starts_line = text.get(..mark.offset).is_some_and(|before| {
                 before.is_empty() || before.ends_with('\n') || before.len() == text.len()
@@ -81,12 +77,7 @@ impl Unfinished {
             {
                 return Err(damaged());
             }
-            if plans.job != job {
-                return Err(InputError::new(format!(
-                    "this is the journal of {:?}, not of {job:?}",
-                    plans.job
-                )));
-            }
+            require_job(&plans.job, job)?;
             Ok(Self { mark, doubt, plans, text: text.to_owned() })
         })
     }
@@ -101,19 +92,6 @@ pub(super) struct Journal {
 }
 
 impl Journal {
-    /// Moves the journal of an earlier print out of the way, and gives its new name.
-    pub fn set_aside(path: &Path) -> Result<Option<PathBuf>> {
-        let Ok(mut file) = File::open(path) else { return Ok(None) };
-        let mut opening = [0; OPENING.len()];
-        if file.read_exact(&mut opening).is_err() || opening != OPENING.as_bytes() {
-            return Err(InputError::new("this is there already, and is not a journal")
-                .in_file(path.display()));
-        }
-        let aside = path.with_added_extension("bak");
-        std::fs::rename(path, &aside).map_err(|error| unwritable(path, &error))?;
-        Ok(Some(aside))
-    }
-
     /// Writes the whole journal.
     pub fn create(path: &Path, job: &Proven, mark: Mark) -> Result<Self> {
         let (printing, examined) = Printing::of(job)?;
@@ -173,8 +151,4 @@ fn progress(mark: Mark, doubt: f64) -> String {
     let json =
         serde_json::to_string(&Progress { journal: FORMAT, mark, doubt }).unwrap_or_default();
     format!("{json:WIDTH$}")
-}
-
-fn unwritable(path: &Path, error: &std::io::Error) -> InputError {
-    InputError::new(format!("cannot be written: {error}")).in_file(path.display())
 }

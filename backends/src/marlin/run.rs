@@ -135,7 +135,7 @@ impl Run<'_> {
             return self.recover(unfinished);
         }
         if let Some(path) = &self.host.options.journal {
-            match Journal::set_aside(path) {
+            match crate::journal::set_aside(path) {
                 Ok(Some(aside)) => self.tell(&format!(
                     "The journal of an unfinished print is now {}.",
                     aside.display()
@@ -270,7 +270,8 @@ impl Run<'_> {
 
     pub fn mark(&self) -> Mark {
         let (offset, done) = self.stream.place();
-        Mark { offset, done, position: self.wire.position.into(), retracted: self.wire.retracted }
+        let (line, position) = (self.stream.line, self.wire.position.into());
+        Mark { offset, done, line, position, retracted: self.wire.retracted }
     }
 
     pub fn write_journal(&mut self) {
@@ -303,7 +304,7 @@ impl Run<'_> {
         }
         let path = journal.path.display();
         self.tell(&format!(
-            "To go on with this print, run it again with --recover. Its journal is {path}."
+            "To go on with this print, run it again with --resume. Its journal is {path}."
         ));
     }
 }

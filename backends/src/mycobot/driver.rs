@@ -1,11 +1,13 @@
 //! Streams a proven drawing to a MyCobot.
 
+use std::collections::VecDeque;
+
 use proveout_core::geometry::Vec3;
 use proveout_core::jobs::roads::moves;
 use proveout_core::machines::mycobot::{Settings, base_height};
 use proveout_core::machines::pen::Feed;
 use proveout_core::machines::{Machine, largest_change};
-use proveout_core::programs::mycobot::{Action, Angles, Stream};
+use proveout_core::programs::mycobot::{Action, Angles, Cue, Stream};
 use proveout_core::verify::drawing::Drawing;
 use proveout_core::verify::{Cell, Proven};
 
@@ -137,6 +139,7 @@ impl Driver for MyCobot {
             operator,
             target: pose,
             line: 0,
+            unconfirmed: VecDeque::new(),
             wants_pause: false,
             polled: [now; 2],
         };
@@ -185,6 +188,8 @@ struct Run<'a, 'link> {
     /// The last target that was sent, and the last line of the job.
     target: Angles,
     line: u32,
+    /// The job's targets from the one that the arm was last seen at.
+    unconfirmed: VecDeque<(Cue, Angles)>,
     wants_pause: bool,
     /// When the angles and the error byte were last asked for.
     polled: [f64; 2],
@@ -205,13 +210,13 @@ impl Run<'_, '_> {
                     self.wire.send(&Frame::send_angles(target, speed))?;
                     self.watch.sent(target, self.wire.now() + seconds);
                     self.target = target;
+                    self.unconfirmed.extend((part == Part::Job).then_some((*cue, target)));
                 }
             }
             // Lost time is not made up for: a burst of targets would make the arm cut corners.
             start = start.max(self.wire.now() - cue.time - FRAME_GAP);
             if part == Part::Job {
                 self.line = cue.line;
-                self.operator.progress(cue.line, cue.time);
             }
         }
         self.attend(start + proven.motion().duration())?;
@@ -278,7 +283,7 @@ impl Run<'_, '_> {
                 let reading = frame
                     .numbers()
                     .and_then(|numbers| believable(&self.driver.machine.chain, Angles(numbers)));
-                reading.inspect(|angles| self.operator.reported(&angles.radians()));
+                reading.inspect(|angles| self.confirm(angles));
                 return self.watch.read(reading, self.wire.now());
             }
             (code::GET_ERROR, [joint @ 1..=6]) => format!("J{joint} is past its limit"),
@@ -288,6 +293,22 @@ impl Run<'_, '_> {
         };
         Err(Fault::new(format!("the arm reports that {complaint}"))
             .with_hint("look at the arm before you run again"))
+    }
+
+    /// The job has come as far as the target that is nearest to a reading.
+    fn confirm(&mut self, reading: &Angles) {
+        self.operator.reported(&reading.radians());
+        let misses = self
+            .unconfirmed
+            .iter()
+            .map(|(_, target)| largest_change(&target.radians(), &reading.radians()).to_degrees());
+        let nearest = misses.enumerate().min_by(|a, b| a.1.total_cmp(&b.1));
+        let tolerance = self.driver.settings.following_tolerance;
+        if let Some((index, _)) = nearest.filter(|(_, miss)| *miss <= tolerance) {
+            self.unconfirmed.drain(..index);
+            let (cue, _) = self.unconfirmed[0];
+            self.operator.progress(cue.line, cue.time);
+        }
     }
 
     /// Turns the feed off, lifts the hot pen off the model, and undoes both on resume.

@@ -5,6 +5,7 @@ pub mod milling;
 pub mod nesting;
 pub mod posture;
 pub mod printing;
+pub mod resume;
 pub mod roads;
 mod setup;
 pub mod sheets;

@@ -1,7 +1,9 @@
 //! One job of a scene, from its settings to its verdict.
 
+use std::path::PathBuf;
+
 use super::JobSettings;
-use crate::files::{Files, file_name};
+use crate::files::{BUILTIN, Files, file_name};
 use crate::geometry::Pose;
 use crate::jobs::{Place, Planned, Setup};
 use crate::programs::{OutputFile, Program};
@@ -50,6 +52,16 @@ impl Job {
         let program = given.or_else(|| plan.program.files.first().map(|file| file.name.clone()));
         let outcome = verify(plan).map_err(in_file(program))?;
         Ok(Checked { outcome, drawings, work: self.settings.work.or(work), stands: self.stands })
+    }
+
+    /// Where a run keeps its journal unless it is told otherwise: beside the program or scene, or
+    /// in the current folder if that is no file on disk.
+    pub fn journal(&self) -> PathBuf {
+        let program = self.settings.program.as_ref().map(|name| self.files.path(name));
+        let target = program.or(self.scene.as_ref().map(PathBuf::from));
+        let target = target.map_or("proveout".to_owned(), |path| path.display().to_string());
+        let target = if target.starts_with(BUILTIN) { file_name(&target) } else { &target };
+        format!("{target}.journal").into()
     }
 
     /// What its task is told of its surroundings.

@@ -15,6 +15,6 @@ pub use file::{Include, JobSettings, Scene};
 pub use fixture::{Fixture, FixtureShape};
 pub use job::{Checked, Job};
 pub use load::load;
-pub use output::{save, write_whole};
+pub use output::{save, unwritable, write_whole};
 pub use several::save_several;
 pub use task::TaskSettings;

@@ -145,7 +145,8 @@ fn commit(temporary: tempfile::TempPath, path: &Path) -> Result<()> {
     temporary.persist(path).map_err(|failure| unwritable(path, &failure.error))
 }
 
-fn unwritable(path: &Path, error: &std::io::Error) -> InputError {
+/// The error for a file that could not be written.
+pub fn unwritable(path: &Path, error: &std::io::Error) -> InputError {
     InputError::new(format!("cannot be written: {error}")).in_file(path.display())
 }
 

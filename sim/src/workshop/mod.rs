@@ -9,7 +9,7 @@ mod watch;
 
 use std::path::{Path, PathBuf};
 
-use proveout_backends::{Connection, Ending, RunOptions};
+use proveout_backends::{Connection, Ending, Journal, RunOptions};
 use proveout_core::files::{BUILTIN, Files};
 use proveout_core::geometry::Pose;
 use proveout_core::jobs::roads::Roads;
@@ -142,19 +142,12 @@ impl Workshop {
         self.require_no_run()?;
         let proven = self.station().proven().map_err(InputError::new)?;
         let mut options = RunOptions::default();
-        // Where `proveout run --recover` looks for it.
-        let job = &self.station().job;
-        let target = job
-            .settings
-            .program
-            .as_ref()
-            .map(|name| job.files.path(name).display().to_string())
-            .or(job.scene.clone());
-        let target = target
-            .filter(|target| !target.starts_with(BUILTIN))
-            .unwrap_or_else(|| "proveout".into());
-        options.printer.journal =
-            (connection != Connection::Simulated).then(|| format!("{target}.journal").into());
+        if connection != Connection::Simulated {
+            // Where `proveout run --resume` looks for it.
+            let journal = self.station().job.journal();
+            options.journal = Journal::for_job(&journal, &proven);
+            options.printer.journal = Some(journal);
+        }
         self.run =
             Some(Run::start(self.selected, proven, connection, options, self.station().speed));
         self.playing = false;

@@ -5,7 +5,7 @@ mod layout;
 mod path;
 mod post;
 mod sources;
-mod travel;
+pub(super) mod travel;
 
 pub use sources::{Source, is_source, read_source};
 

@@ -10,7 +10,7 @@ const BERTH: f64 = 60.0;
 /// Each search looks at every pair of their corners.
 const MOST_CLAMPS: usize = 40;
 
-pub(super) struct Clamps {
+pub struct Clamps {
     footprints: Vec<Rect>,
     travel: Rect,
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::arcs::{self, Centre};
 use super::{Position, distance};
-use crate::formats::gcode;
+use crate::formats::gcode::{self, Number};
 use crate::geometry::Vec2;
 use crate::machines::table::{Controller, Table};
 
@@ -158,6 +158,28 @@ impl Interpreter {
             *self = before;
             actions.truncate(count);
         })
+    }
+
+    /// The axis words for a position, in mm.
+    pub fn words(&self, position: Position) -> String {
+        let word = |(letter, value): (Option<u8>, f64)| {
+            Some(format!("{}{}", char::from(letter?), Number(value, 4)))
+        };
+        self.letters.into_iter().zip(position).filter_map(word).collect()
+    }
+
+    /// Lines that give these modes to a controller that has gone from home to this position by G0.
+    /// An arc, or a G1 with no lasting feed, cannot be set without a move.
+    pub fn restoring_lines(&self) -> Vec<String> {
+        let programmed = std::array::from_fn(|axis| self.position[axis] - self.offset[axis]);
+        let offset = (self.offset != [0.0; 4]).then(|| format!("G92{}", self.words(programmed)));
+        let feed = (self.feed > 0.0 && self.modes[FEED_MODE] == 940)
+            .then(|| format!("G{}F{}", self.modes[MOTION].min(10) / 10, Number(self.feed, 6)));
+        let [plane, distance, feed_mode, units, spindle] =
+            [PLANE, DISTANCE, FEED_MODE, UNITS, SPINDLE].map(|group| self.modes[group] / 10);
+        let power = Number(self.power, 6);
+        let modes = format!("G{plane}G{distance}G{feed_mode}G{units}M{spindle}S{power}");
+        offset.into_iter().chain(feed).chain([modes]).collect()
     }
 
     fn output(&self) -> Action {

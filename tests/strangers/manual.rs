@@ -1,12 +1,8 @@
 //! What the manual tells a newcomer to type.
 
-#![allow(clippy::unwrap_used)]
-
-mod common;
-
 use std::fs;
 
-use common::{command, proveout, ran, root, text};
+use crate::common::{command, proveout, ran, root, text};
 
 /// The lines of the page's `sh` blocks that run the command and need no window.
 fn commands_in(page: &str) -> Vec<String> {

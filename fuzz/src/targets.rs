@@ -1,0 +1,124 @@
+//! Each of our parsers and reply decoders, on any bytes. None may panic, hang or fill the memory.
+
+use std::hint::black_box;
+use std::path::Path;
+use std::sync::{Arc, LazyLock};
+
+use proveout_backends::links::{Device, Link};
+use proveout_backends::marlin::Unfinished;
+use proveout_backends::{Fault, Journal, RunOptions, Script, driver_for, emulator};
+use proveout_core::files::Files;
+use proveout_core::formats::{apt, maps, model, pattern};
+use proveout_core::jobs::printing::{Change, load_printer};
+use proveout_core::jobs::roads::calibration::{Calibration, read_touches};
+use proveout_core::machines::table::Table;
+use proveout_core::machines::urdf::Arm;
+use proveout_core::scene::{self, Scene};
+use proveout_core::verify::Proven;
+
+const INPUT: &str = "builtin:input";
+/// A short program for each protocol.
+const PROGRAMS: [(&str, &str); 4] = [
+    (
+        "mycobot280",
+        "PROVEOUT MYCOBOT 1\nSTART 0 0 0 0 0 0\nMOVE 1 0 0 0 0 0 SPEED 50 MS 200\nEND\n",
+    ),
+    ("laser", "G0 X10 Y10\nM4 S900\nG1 X20 F600\nM5\nG0 X0 Y0\nM2\n"),
+    ("cutter-servo", "; proveout servo 1\nM 10000 10000 0 0\nM 0 0 0 0\nE\n"),
+    ("fdm", "G28\nG1 Z1\nM109 S200\nM83\nG1 X20 Y20 Z0.2\nG1 X22 E0.1 F900\nM104 S0\n"),
+];
+
+static JOBS: LazyLock<[Proven; 4]> = LazyLock::new(|| {
+    PROGRAMS.map(|(machine, program)| check(machine, program.as_bytes()).expect(machine))
+});
+
+pub fn run(target: &str, bytes: &[u8]) {
+    match target {
+        "models" => used(model::read(bytes)),
+        "maps" => used(maps::read(bytes)),
+        "elevation" => used(["N42E001.hgt", "grid"].map(|name| maps::elevation::read(name, bytes))),
+        "tool_paths" => used(apt::read(bytes, &apt::Reading::default())),
+        "patterns" => used(pattern::read(bytes, &pattern::ReadSettings::default())),
+        "ls" => used(check("r2000ic", bytes)),
+        "printer_gcode" => used(check("fdm", bytes)),
+        "programs" => {
+            used(["laser", "cutter-hal", "cutter-servo", "mycobot280"].map(|it| check(it, bytes)))
+        }
+        "settings" => settings(bytes),
+        "replies" => JOBS.iter().for_each(|job| replies(job, bytes)),
+        "emulators" => PROGRAMS.iter().for_each(|(machine, _)| commands(machine, bytes)),
+        _ => panic!("there is no target {target}"),
+    }
+}
+
+fn used<T>(result: T) {
+    black_box(result);
+}
+
+/// The machine files and `bytes`. A name on disk is never read, whatever the bytes say.
+fn files(bytes: &[u8]) -> Files {
+    let bytes = Arc::<[u8]>::from(bytes);
+    let root =
+        Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().find(|it| it.join("assets").is_dir());
+    let root = root.expect("the project's folder");
+    let files = Files::new(move |name| match name {
+        "input" | "input.ron" => Some(bytes.to_vec()),
+        _ if name.starts_with("assets/machines/") => std::fs::read(root.join(name)).ok(),
+        _ => None,
+    });
+    files.beside("builtin:assets/input")
+}
+
+/// Reads a program as its controller would, and verifies it.
+fn check(machine: &str, bytes: &[u8]) -> Option<Proven> {
+    // A scene could name any file, and a slicer.
+    let is_program = !Scene::recognises(INPUT, bytes);
+    let jobs = is_program.then(|| scene::load(&files(bytes), INPUT, Some(machine)))?.ok()?;
+    jobs[0].check().ok()?.outcome.proven()
+}
+
+fn settings(bytes: &[u8]) {
+    let files = files(bytes);
+    used((Scene::read(bytes), Table::read(bytes), Calibration::read(bytes), read_touches(bytes)));
+    used((load_printer(&files, "builtin:input.ron"), Arm::load(&files, INPUT, None)));
+    used(Change::parse(&String::from_utf8_lossy(bytes)));
+    used(Unfinished::read(&files, INPUT, "input"));
+    used(Journal::for_job(Path::new(INPUT), &JOBS[1]).map(|it| it.resume(&files, &JOBS[1])));
+}
+
+/// A device that says one piece of the input at each read, and is then unplugged.
+struct Recording<'a> {
+    pieces: std::slice::Split<'a, u8, fn(&u8) -> bool>,
+    now: f64,
+}
+
+impl Link for Recording<'_> {
+    fn write(&mut self, _: &[u8]) -> Result<(), Fault> {
+        Ok(())
+    }
+
+    fn read(&mut self, into: &mut Vec<u8>, seconds: f64) -> Result<(), Fault> {
+        let piece = self.pieces.next().ok_or_else(|| Fault::new("unplugged"))?;
+        self.now += if piece.is_empty() { seconds.max(0.4) } else { 0.02 };
+        into.extend(piece);
+        Ok(())
+    }
+
+    fn now(&self) -> f64 {
+        self.now
+    }
+}
+
+fn replies(job: &Proven, bytes: &[u8]) {
+    let mut link = Recording { pieces: bytes.split(|&byte| byte == b'`'), now: 0.0 };
+    let driver = driver_for(job, &RunOptions::default()).expect("a driver");
+    used(driver.run(job, &mut link, &mut Script::default()));
+}
+
+fn commands(machine: &str, bytes: &[u8]) {
+    let mut device = emulator(&files(&[]), machine).expect(machine);
+    for (line, count) in bytes.split_inclusive(|&byte| byte == b'\n').zip(1..50) {
+        device.receive(line);
+        device.advance(f64::from(count) * 0.02, &mut Vec::new());
+    }
+}

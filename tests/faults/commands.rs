@@ -1,0 +1,164 @@
+//! `proveout run` on a pseudo-terminal, and what only a whole process can meet.
+
+use std::cell::Cell;
+use std::fs;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::process::CommandExt;
+use std::process::{Command, Stdio};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use proveout_backends::links::{Device, PseudoTerminal, SerialLink};
+
+use crate::common::{Background, command, proveout, ran, text};
+use crate::machines::{Machine, machine_for};
+use crate::{job_for, scene_for};
+
+const BINARY: &str = env!("CARGO_BIN_EXE_proveout");
+
+/// A machine that outlives its hosts, and shows whether its tool is on.
+struct Plugged {
+    machine: Box<dyn Machine>,
+    is_on: Arc<AtomicBool>,
+    /// On the machine's clock: when the present host came, and now.
+    since: f64,
+    now: f64,
+}
+
+impl Device for Plugged {
+    fn receive(&mut self, bytes: &[u8]) {
+        self.machine.receive(bytes);
+    }
+
+    fn advance(&mut self, now: f64, sent: &mut Vec<u8>) {
+        self.now = self.since + now;
+        self.machine.advance(self.now, sent);
+        self.is_on.store(self.machine.is_on(), Ordering::SeqCst);
+    }
+}
+
+struct Shop {
+    folder: tempfile::TempDir,
+    scene: String,
+    terminal: PseudoTerminal,
+    plugged: Plugged,
+}
+
+impl Shop {
+    fn with(machine: &str) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let (scene, machine) = (scene_for(machine, folder.path()), machine_for(&job_for(machine)));
+        let plugged = Plugged { machine, is_on: Arc::default(), since: 0.0, now: 0.0 };
+        Self { folder, scene, terminal: PseudoTerminal::open().unwrap(), plugged }
+    }
+
+    fn arguments(&self) -> [&str; 7] {
+        ["run", &self.scene, "--backend", "serial", "--port", self.terminal.path(), "--yes"]
+    }
+
+    /// Serves a host until it ends, and gives its exit status. It gets `signal` once the tool is on
+    /// and the journal is there.
+    fn serve(&mut self, host: &mut Command, signal: Option<&str>) -> Option<i32> {
+        let mut host = Background(host.stdin(Stdio::null()).spawn().unwrap());
+        let (is_on, signal) = (self.plugged.is_on.clone(), Cell::new(signal));
+        let journal = self.folder.path().join("scene.ron.journal");
+        self.plugged.since = self.plugged.now;
+        self.terminal.serve(&mut self.plugged, || {
+            if is_on.load(Ordering::SeqCst)
+                && journal.exists()
+                && let Some(signal) = signal.take()
+            {
+                ran(Command::new("sh").args(["-c", &format!("kill -{signal} {}", host.0.id())]))
+                    .exits(0);
+            }
+            host.0.try_wait().unwrap().is_none()
+        });
+        assert_eq!(signal.get(), None, "the run ended before its signal");
+        host.0.wait().unwrap().code()
+    }
+}
+
+/// The binary, on a disk that takes no byte.
+fn on_a_full_disk() -> Command {
+    let mut shell = Command::new("sh");
+    shell.args(["-c", "trap '' XFSZ; ulimit -f 0; exec \"$0\" \"$@\"", BINARY]);
+    shell
+}
+
+#[test]
+fn a_signal_stops_each_machine_with_its_tool_off() {
+    let machines = ["mycobot280", "cutter", "cutter-servo", "laser", "fdm"];
+    std::thread::scope(|scope| {
+        for (machine, signal) in machines.into_iter().flat_map(|it| [(it, "INT"), (it, "TERM")]) {
+            scope.spawn(move || {
+                let (mut shop, mut host) = (Shop::with(machine), command());
+                host.args(shop.arguments());
+                assert_eq!(shop.serve(&mut host, Some(signal)), Some(0), "{machine}");
+                assert!(!shop.plugged.machine.is_on(), "{machine}");
+            });
+        }
+    });
+}
+
+#[test]
+fn a_run_is_resumed_from_its_journal_unless_the_job_has_changed() {
+    let (mut shop, mut host) = (Shop::with("cutter"), command());
+    let (scene, journal) = (shop.scene.clone(), shop.folder.path().join("scene.ron.journal"));
+    proveout(["run", &scene, "--resume"]).exits(2).says("no such file");
+    host.args(shop.arguments());
+    assert_eq!(shop.serve(&mut host, Some("TERM")), Some(0));
+
+    let (kept, settings) = (fs::read(&journal).unwrap(), fs::read_to_string(&scene).unwrap());
+    fs::write(&scene, settings.replace("speed: 250", "speed: 240")).unwrap();
+    proveout(["run", &scene, "--resume"]).exits(2).says("has changed");
+    fs::write(&scene, settings).unwrap();
+    proveout(["run", &scene, "--resume"]).exits(0).says("was the last confirmed");
+    assert_eq!(fs::read(&journal).unwrap(), kept, "a simulation must leave it");
+
+    assert_eq!(shop.serve(host.arg("--resume"), None), Some(0));
+    assert!(!journal.exists());
+}
+
+#[test]
+fn a_full_disk_spoils_neither_a_run_nor_a_saved_job() {
+    let (mut shop, mut host) = (Shop::with("cutter"), on_a_full_disk());
+    host.args(shop.arguments()).stdout(Stdio::null()).stderr(Stdio::null());
+    assert_eq!(shop.serve(&mut host, None), Some(0));
+
+    let out = text(shop.folder.path().join("out"));
+    proveout(["plan", &shop.scene, "-o", &out]).exits(0);
+    let files = || {
+        let paths = fs::read_dir(&out).unwrap().map(|entry| entry.unwrap().path());
+        paths
+            .map(|path| (path.clone(), fs::read(path).ok()))
+            .collect::<std::collections::BTreeMap<_, _>>()
+    };
+    let (before, other) = (files(), ["plan", &shop.scene, "--machine", "cutter-hal", "-o", &out]);
+    ran(on_a_full_disk().args(other)).exits(2).says("cannot be written");
+    assert!(files() == before);
+
+    // Here the write itself kills the process.
+    let killing = ["-c", "ulimit -c 0; ulimit -f 1; exec \"$0\" \"$@\"", BINARY];
+    ran(Command::new("sh").args(killing).args(other)).exits(-1);
+    assert!(before.iter().all(|(path, bytes)| fs::read(path).ok() == *bytes));
+}
+
+#[test]
+fn a_port_that_is_busy_or_forbidden_gets_its_cure() {
+    let shop = Shop::with("cutter");
+    let other_program = SerialLink::open(shop.terminal.path(), 115_200).unwrap();
+    proveout(shop.arguments()).exits(3).says("close any other program");
+    drop(other_program);
+
+    fs::set_permissions(shop.terminal.path(), fs::Permissions::from_mode(0o000)).unwrap();
+    let mut host = command();
+    if fs::metadata(&shop.scene).unwrap().uid() == 0 {
+        // Nothing is forbidden to root, so another user runs a copy that it can reach.
+        let copy = shop.folder.path().join("proveout");
+        fs::hard_link(BINARY, &copy).or_else(|_| fs::copy(BINARY, &copy).map(drop)).unwrap();
+        fs::set_permissions(shop.folder.path(), fs::Permissions::from_mode(0o755)).unwrap();
+        host = Command::new(copy);
+        host.uid(65_534).current_dir(shop.folder.path());
+    }
+    ran(host.args(shop.arguments())).exits(3).says("dialout");
+}

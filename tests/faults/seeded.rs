@@ -1,0 +1,272 @@
+//! Each seed picks a trouble and its moment. The job is then resumed, and must come out whole.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use proveout_backends::links::{Device, EmulatedLink, Link};
+use proveout_backends::marlin::{Options, Unfinished};
+use proveout_backends::{Command, Ending, Fault, Journal, Operator, RunOptions, driver_for};
+use proveout_core::geometry::Vec3;
+use proveout_core::verify::Proven;
+
+use crate::common::{Dice, text};
+use crate::machines::{Machine, machine_for};
+use crate::{JOBS, job_for};
+
+/// A run that is still going after this many emulated seconds never ends.
+const FOR_EVER: f64 = 5000.0;
+/// A journal may be this many seconds behind: a poll, or a printer's queue.
+const JOURNAL_LAG: f64 = 2.0;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Trouble {
+    PulledCable,
+    Silence,
+    /// Noise among the replies, once.
+    Burst,
+    /// Noise in place of every reply.
+    Garbage,
+    Reset,
+    /// As Ctrl-C and SIGTERM reach a driver.
+    Stop,
+    FullDisk,
+}
+use Trouble::*;
+
+struct Bench {
+    machine: Box<dyn Machine>,
+    trouble: Option<(f64, Trouble)>,
+    dice: Dice,
+    heard: Vec<u8>,
+    work: Vec<(f64, Vec3)>,
+}
+
+impl Device for Bench {
+    fn receive(&mut self, bytes: &[u8]) {
+        self.heard.extend(bytes);
+        self.machine.receive(bytes);
+    }
+
+    fn advance(&mut self, now: f64, sent: &mut Vec<u8>) {
+        let mut said = Vec::new();
+        self.machine.advance(now, &mut said);
+        self.work.extend(self.machine.work().into_iter().map(|at| (now, at)));
+        match self.trouble.filter(|(time, _)| now >= *time).map(|(_, trouble)| trouble) {
+            Some(Silence) => said.clear(),
+            Some(Garbage) => said.iter_mut().for_each(|byte| *byte = self.dice.below(256) as u8),
+            Some(Burst) if !said.is_empty() => {
+                let (at, count) = (self.dice.below(said.len()), 1 + self.dice.below(200));
+                said.splice(at..at, (0..count).map(|_| self.dice.below(256) as u8));
+                self.trouble = None;
+            }
+            Some(Reset) => {
+                self.machine.restart();
+                self.trouble = None;
+            }
+            _ => {}
+        }
+        sent.extend(said);
+    }
+
+    fn next_event(&self) -> Option<f64> {
+        self.machine.next_event()
+    }
+}
+
+fn bench(machine: Box<dyn Machine>, seed: u64) -> EmulatedLink<Bench> {
+    let (heard, work) = (Vec::new(), Vec::new());
+    EmulatedLink::new(Bench { machine, trouble: None, dice: Dice(!seed), heard, work })
+}
+
+#[derive(Default)]
+struct Watcher {
+    stops_at: Option<f64>,
+    now: f64,
+    lines: Vec<(f64, u32)>,
+    notices: String,
+}
+
+impl Operator for Watcher {
+    fn command(&mut self, now: f64) -> Option<Command> {
+        assert!(now < FOR_EVER, "{}", self.notices);
+        self.now = now;
+        self.stops_at.take_if(|time| now >= *time).map(|_| Command::Stop)
+    }
+
+    fn progress(&mut self, line: u32, _: f64) {
+        self.lines.push((self.now, line));
+    }
+
+    fn notice(&mut self, message: &str) {
+        self.notices += message;
+    }
+}
+
+/// Runs a job as `proveout run` does, and then leaves the machine to itself for a while.
+fn run(
+    job: &Proven,
+    (path, resumes): (&Path, bool),
+    link: &mut EmulatedLink<Bench>,
+    watcher: &mut Watcher,
+) -> Result<Ending, Fault> {
+    let (files, mut job) = (proveout::files(), job.clone());
+    let mut journal = Journal::for_job(path, &job);
+    let mut printer = Options { journal: Some(path.into()), ..Options::default() };
+    if let Some(interrupted) = journal.take_if(|_| resumes) {
+        let (resumed, rest) = interrupted.resume(&files, &job).unwrap();
+        job = rest.proven().unwrap_or_else(|| panic!("{:?}", rest.first_error()));
+        journal = Some(resumed);
+    } else if resumes {
+        printer.recover = Some(Unfinished::read(&files, &text(path), "job").unwrap());
+    }
+    let driver = driver_for(&job, &RunOptions { printer, ..RunOptions::default() }).unwrap();
+    let ending = match journal {
+        Some(journal) => journal.keep(&job, watcher, |watcher| driver.run(&job, link, watcher)),
+        None => driver.run(&job, link, watcher),
+    };
+    link.unplugged_at = f64::INFINITY;
+    let later = link.now() + 10.0;
+    while link.now() < later {
+        link.read(&mut Vec::new(), 0.05).unwrap();
+    }
+    ending
+}
+
+/// The first point of `work` that is more than a millimetre or so from all of `other`.
+fn apart(work: &[(f64, Vec3)], other: &[(f64, Vec3)]) -> Option<(f64, Vec3)> {
+    let cell = |point: Vec3| (point / 0.7).to_array().map(|value| value.floor() as i32);
+    let cells: HashSet<_> = other.iter().map(|&(_, point)| cell(point)).collect();
+    let is_near = |[x, y, z]: [i32; 3]| {
+        let around = (0..27).map(|n| [x + n % 3 - 1, y + n / 3 % 3 - 1, z + n / 9 - 1]);
+        std::iter::once([x, y, z]).chain(around).any(|cell| cells.contains(&cell))
+    };
+    work.iter().copied().find(|&(_, point)| !is_near(cell(point)))
+}
+
+/// The job, and a run of it with no trouble.
+struct Reference {
+    job: Proven,
+    clean: Bench,
+    watcher: Watcher,
+}
+
+impl Reference {
+    fn of(machine: &str) -> Self {
+        let (job, folder) = (job_for(machine), tempfile::tempdir().unwrap());
+        let (mut link, mut watcher) = (bench(machine_for(&job), 0), Watcher::default());
+        let journal = folder.path().join("journal");
+        let ending = run(&job, (&journal, false), &mut link, &mut watcher);
+        assert!(matches!(ending, Ok(Ending::Done(_))) && !journal.exists(), "{ending:?}");
+        assert!(link.device.work.len() > 100);
+        assert!(link.device.machine.moves(&link.device.heard).len() > 10);
+        Self { job, clean: link.device, watcher }
+    }
+
+    fn try_seed(&self, seed: u64) {
+        let (mut dice, work) = (Dice(seed), &self.clean.work);
+        let trouble =
+            [PulledCable, Silence, Burst, Garbage, Reset, Stop, FullDisk][seed as usize % 7];
+        let earliest = if dice.below(3) == 0 { 0.0 } else { work[0].0 };
+        let time = dice.between(earliest, work[work.len() - 1].0 - 1.0);
+        let folder = tempfile::tempdir().unwrap();
+        let mut journal = folder.path().join("journal");
+        let (mut link, mut watcher) = (bench(machine_for(&self.job), seed), Watcher::default());
+        match trouble {
+            PulledCable => link.unplugged_at = time,
+            Stop => watcher.stops_at = Some(time),
+            FullDisk => {
+                std::fs::write(&journal, "").unwrap();
+                journal.push("no room");
+            }
+            _ => link.device.trouble = Some((time, trouble)),
+        }
+        let ending = run(&self.job, (&journal, false), &mut link, &mut watcher);
+        let case = format!("seed {seed}, {trouble:?} at {time:.3} s: {ending:?}");
+
+        let [sent, proven] = [&link.device, &self.clean].map(|it| it.machine.moves(&it.heard));
+        assert!(proven.starts_with(&sent), "an unproven move was sent; {case}");
+        assert!(trouble == PulledCable || !link.device.machine.is_on(), "the tool is on; {case}");
+        match (trouble, &ending) {
+            (PulledCable, Err(fault)) => assert!(fault.hint.as_ref().unwrap().contains("by hand")),
+            (FullDisk, Ok(Ending::Done(_))) => assert!(watcher.notices.contains("--journal")),
+            (Stop, Ok(Ending::Stopped { .. })) | (Silence | Garbage, Err(_)) => {}
+            (Burst | Reset, Err(_) | Ok(Ending::Done(_))) => {}
+            _ => panic!("the wrong ending; {case}"),
+        }
+        if !matches!(ending, Ok(Ending::Done(_))) {
+            self.assert_journal_is_recent(&journal, time, &case);
+            link.device.trouble = None;
+            if watcher.notices.contains("M112") {
+                link.device.machine.restart();
+            }
+            match run(&self.job, (&journal, journal.exists()), &mut link, &mut Watcher::default()) {
+                Ok(Ending::Done(_)) => assert!(!journal.exists() && !link.device.machine.is_on()),
+                // A printer that is reset while Z moves no longer knows its height.
+                Ok(Ending::Refused(why)) if trouble == Reset && why.contains("Z was moving") => {
+                    return;
+                }
+                other => panic!("resumed, {other:?}; {case}"),
+            }
+        }
+        assert_eq!(apart(work, &link.device.work), None, "work is missing; {case}");
+        assert_eq!(apart(&link.device.work, work), None, "work is out of place; {case}");
+    }
+
+    /// A journal that is ahead of the machine shows as missing work.
+    fn assert_journal_is_recent(&self, journal: &Path, time: f64, case: &str) {
+        let earlier = time - JOURNAL_LAG;
+        if earlier > self.clean.work[0].0 {
+            let text = std::fs::read_to_string(journal).unwrap_or_else(|_| panic!("{case}"));
+            let noted: serde_json::Value =
+                serde_json::from_str(text.lines().next().unwrap()).unwrap();
+            let told = self.watcher.lines.iter().filter(|(when, _)| *when >= earlier);
+            let least = told.map(|(_, line)| u64::from(*line)).min().unwrap();
+            assert!(
+                noted["line"].as_u64().unwrap() + 3 >= least,
+                "{noted} is behind {least}; {case}"
+            );
+        }
+    }
+}
+
+fn try_seeds(seeds: std::ops::Range<u64>) {
+    std::thread::scope(|scope| {
+        for (machine, _) in JOBS {
+            let seeds = seeds.clone();
+            let thread = std::thread::Builder::new().name(machine.into());
+            let suite = move || {
+                let reference = Reference::of(machine);
+                seeds.for_each(|seed| reference.try_seed(seed));
+            };
+            thread.spawn_scoped(scope, suite).unwrap();
+        }
+    });
+}
+
+#[test]
+fn every_driver_comes_through_each_trouble() {
+    try_seeds(0..28);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn every_driver_comes_through_a_thousand_troubles() {
+    try_seeds(28..1028);
+}
+
+#[test]
+fn another_kind_of_device_on_the_port_is_never_put_to_work() {
+    let jobs = JOBS.map(|(machine, _)| job_for(machine));
+    let folder = tempfile::tempdir().unwrap();
+    for (job, other) in jobs.iter().flat_map(|job| jobs.iter().map(move |other| (job, other))) {
+        let names = [job, other].map(|job| &job.report().machine);
+        if names[0] != names[1] {
+            let (mut link, journal) = (bench(machine_for(other), 0), folder.path().join("journal"));
+            let ending = run(job, (&journal, false), &mut link, &mut Watcher::default());
+            assert!(matches!(ending, Err(_) | Ok(Ending::Refused(_))), "{names:?}: {ending:?}");
+            let Bench { machine, heard, work, .. } = &link.device;
+            assert!(work.is_empty() && !machine.is_on() && !journal.exists(), "{names:?}");
+            assert_eq!(machine_for(job).moves(heard), [""; 0], "{names:?}");
+        }
+    }
+}

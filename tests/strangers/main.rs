@@ -1,0 +1,12 @@
+//! What a stranger does to the product: the manual's commands, files as people save them, odd
+//! names, and programs spoiled by one edit.
+
+#![allow(clippy::unwrap_used)]
+
+#[path = "../common/mod.rs"]
+mod common;
+mod manual;
+mod names;
+mod readers;
+mod saved;
+mod spoiled;
