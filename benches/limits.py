@@ -94,9 +94,12 @@ def sizes() -> Iterator[Case]:
     far = str(10**12)
     yield "far.gcode", f"G28\nM109 S200\nG1 X{far} E1 F1200\nM104 S0\n", "check --machine fdm"
     yield "arc.gcode", "G28\nM109 S200\nG2 X1 I900000000 P1000000 E1 F1200\nM104 S0\n", "check --machine fdm"
+    yield "arcs.gcode", "G28\nM109 S200\n" + "G2 I9000000 F900\n" * 20_000, "check --machine fdm"
     for machine in ["laser", "cutter"]:
         yield "far.nc", f"M3 S900\nG1 X{far} F600\nM2\n", f"check --machine {machine}"
         yield "arcs.nc", "M3 S900\nF600\n" + "G2 X0 I9000000\n" * 9000 + "M2\n", f"check --machine {machine}"
+    yield "long.ls", ls(*["WAIT 1(sec)"] * 1_000_001), "check"
+    yield "long.cls", "FEDRAT/1000\n" + "GOTO/0,0,0\nGOTO/1,0,0\n" * 1_000_001 + "FINI\n", "post -o out"
     yield "far.cls", f"FEDRAT/1000\nGOTO/0,0,0\nGOTO/{far},0,0\nFINI\n", "post -o out"
     yield "to and fro.cls", "FEDRAT/1000\n" + "GOTO/-90000,0,0\nGOTO/90000,0,0\n" * 5000 + "FINI\n", "post -o out"
     yield "far.mycobot", f"{MYCOBOT}MOVE {far} 0 0 0 0 0 SPEED 1 MS 40\nEND\n", "check"

@@ -36,17 +36,18 @@ def checking() -> None:
     with tempfile.TemporaryDirectory() as folder:
         gcode = Path(folder) / "vessel.gcode"
         write_vessel(gcode)
-        ours = measure([binary(), "check", "--json", gcode])
         peer = measure([sys.executable, "-c", GCODER, gcode], runs=1)
-    if json.loads(ours.stdout)["jobs"][0]["stats"]["layers"] != 1000 or int(peer.stdout.split()[-1]) < LINES:
-        raise SystemExit("the file was not read whole")
-    row(
-        "Check a million lines of printer G-code",
-        f"{ours.seconds:.2f} s",
-        f"Printrun's gcoder loads them in {peer.seconds:.1f} s and {peer.peak_mb:.0f} MB",
-        f"{peer.seconds / ours.seconds:.0f}×",
-        ours.peak_mb,
-    )
+        for printer, flags in {"a named printer": ["--machine", "fdm"], "a printer fitted to it": []}.items():
+            ours = measure([binary(), "check", "--json", gcode, *flags])
+            if json.loads(ours.stdout)["jobs"][0]["stats"]["layers"] != 1000 or int(peer.stdout.split()[-1]) < LINES:
+                raise SystemExit("the file was not read whole")
+            row(
+                f"Check a million lines of G-code, on {printer}",
+                f"{ours.seconds:.2f} s",
+                f"Printrun's gcoder loads them in {peer.seconds:.1f} s and {peer.peak_mb:.0f} MB",
+                f"{peer.seconds / ours.seconds:.0f}×",
+                ours.peak_mb,
+            )
 
 
 def hosting() -> None:

@@ -25,8 +25,7 @@ static SCENES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/scenes");
 /// A job that is refused is not an error: its verdict is in the report.
 pub fn check(target: impl AsRef<Path>) -> Result<Report, InputError> {
     let jobs = scene::load(&files(), &target.as_ref().to_string_lossy(), None)?;
-    let reports = jobs.iter().map(|job| Ok(job.check()?.outcome.report().clone()));
-    Ok(Report::new(reports.collect::<Result<Vec<_>, InputError>>()?))
+    scene::Job::check_all(&jobs)
 }
 
 /// The names of the built-in scenes that must be refused. For the binary and the tests.

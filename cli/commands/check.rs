@@ -1,11 +1,11 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use proveout_core::scene::write_whole;
+use proveout_core::scene::{Job, write_whole};
 use proveout_core::verify::Report;
 
-use super::{Choice, checked};
-use crate::console::say;
+use super::Choice;
+use crate::console::{busy, say};
 use crate::junit::junit;
 use crate::status::{Result, Status};
 use crate::summary::summary;
@@ -32,13 +32,12 @@ impl Check {
     pub fn run(self) -> Result {
         let mut reports = Vec::new();
         for target in &self.targets {
-            for job in self.choice.jobs_of(target)? {
-                let report = checked(&job)?.outcome.report().clone();
-                if !self.json {
-                    say(&summary(&report));
-                }
-                reports.push(report);
+            let jobs = self.choice.jobs_of(target)?;
+            let found = busy(format!("proving {target}"), || Job::check_all(&jobs))?;
+            if !self.json {
+                found.jobs.iter().for_each(|report| say(&summary(report)));
             }
+            reports.extend(found.jobs);
         }
         let report = Report::new(reports);
         if self.json {

@@ -137,6 +137,23 @@ pub fn line_at(text: &str, offset: usize) -> usize {
     1 + text.as_bytes()[..offset.min(text.len())].iter().filter(|&&byte| byte == b'\n').count()
 }
 
+/// Refuses XML that nests deeper than `deepest`, before a parser that recurses is given it.
+pub fn require_shallow_xml(text: &str, deepest: usize) -> Result<()> {
+    let mut depth = 0_usize;
+    for tag in text.split('<').skip(1).filter(|tag| !tag.starts_with(['!', '?'])) {
+        let is_empty = tag.split('>').next().is_some_and(|inside| inside.ends_with('/'));
+        depth = if tag.starts_with('/') {
+            depth.saturating_sub(1)
+        } else {
+            depth + usize::from(!is_empty)
+        };
+        if depth > deepest {
+            return Err(InputError::new(format!("the XML is nested more than {deepest} deep")));
+        }
+    }
+    Ok(())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,6 +1,8 @@
 //! An indexed triangle mesh, as plain data.
 
-use std::collections::HashMap;
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
 
 use super::{Aabb, Pose, Vec3};
 
@@ -16,16 +18,23 @@ impl Mesh {
     pub fn from_triangles(loose: impl IntoIterator<Item = [Vec3; 3]>) -> Self {
         let loose = loose.into_iter();
         let expected = loose.size_hint().0;
-        let mut known =
-            HashMap::with_capacity_and_hasher(expected / 2, foldhash::fast::RandomState::default());
-        let mut vertices = Vec::with_capacity(expected / 2);
-        let mut index_of = |corner: Vec3| {
+        // The table holds only indices, so that that of a large mesh still fits a cache.
+        let mut known = HashTable::<u32>::with_capacity(expected / 2);
+        let mut vertices: Vec<Vec3> = Vec::with_capacity(expected / 2);
+        let hasher = foldhash::fast::RandomState::default();
+        let hash = |corner: Vec3| {
             // Adding zero makes -0.0 and 0.0 the same key.
-            let key = (corner + Vec3::ZERO).to_array().map(f64::to_bits);
-            *known.entry(key).or_insert_with(|| {
+            let [x, y, z] = (corner + Vec3::ZERO).to_array().map(f64::to_bits);
+            hasher.hash_one((x, y, z))
+        };
+        let mut index_of = |corner: Vec3| {
+            let at = |index: &u32| vertices[*index as usize];
+            let entry = known.entry(hash(corner), |it| at(it) == corner, |it| hash(at(it)));
+            let index = *entry.or_insert(vertices.len() as u32).get();
+            if index as usize == vertices.len() {
                 vertices.push(corner);
-                vertices.len() as u32 - 1
-            })
+            }
+            index
         };
         let triangles = loose.map(|corners| corners.map(&mut index_of)).collect();
         Self { vertices, triangles }

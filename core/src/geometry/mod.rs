@@ -9,6 +9,7 @@ pub mod slice;
 mod solid;
 mod surface;
 pub mod tessellate;
+mod tree;
 
 pub use convex::Convex;
 pub(crate) use convex::Probe;

@@ -3,17 +3,17 @@
 use std::cell::Cell;
 use std::f64::consts::PI;
 
-use parry3d_f64::partitioning::{Bvh, BvhBuildStrategy, BvhNode};
 use parry3d_f64::shape::Triangle;
 
 use super::convex::Probe;
 use super::gap::{Gap, convex_gap};
+use super::tree::Tree;
 use super::{Aabb, Convex, Mat3, Mesh, Pose, Vec2, Vec3};
 
 /// A mesh with its bounding-volume tree.
 pub struct Surface {
     mesh: Mesh,
-    tree: Bvh,
+    tree: Tree,
     bounds: Aabb,
 }
 
@@ -33,9 +33,8 @@ impl std::fmt::Debug for Surface {
 
 impl Surface {
     pub fn new(mesh: Mesh) -> Self {
-        let boxes = mesh.all_corners().map(|[a, b, c]| Aabb::new(a.min(b).min(c), a.max(b).max(c)));
-        let tree = Bvh::from_iter(BvhBuildStrategy::Binned, boxes.enumerate());
-        Self { bounds: mesh.bounds(), mesh, tree }
+        let bounds = mesh.bounds();
+        Self { tree: Tree::new(&mesh, &bounds), mesh, bounds }
     }
 
     pub fn mesh(&self) -> &Mesh {
@@ -50,11 +49,12 @@ impl Surface {
     pub fn top_at(&self, place: Vec2) -> Option<Top> {
         // A point on a shared edge must not slip between its two triangles.
         const OVERLAP: f64 = 1e-9;
-        let covers = |node: &BvhNode| {
-            (node.mins().truncate() - OVERLAP).cmple(place).all()
-                && (node.maxs().truncate() + OVERLAP).cmpge(place).all()
+        let covers = |node: &Aabb| {
+            (node.mins.truncate() - OVERLAP).cmple(place).all()
+                && (node.maxs.truncate() + OVERLAP).cmpge(place).all()
         };
-        let tops = self.tree.leaves(covers).filter_map(|triangle| {
+        let mut top: Option<Top> = None;
+        self.tree.each_within(covers, |triangle| {
             let [a, b, c] = self.mesh.corners(triangle as usize);
             let (to_b, to_c, to_place) =
                 ((b - a).truncate(), (c - a).truncate(), place - a.truncate());
@@ -62,12 +62,12 @@ impl Surface {
             let (u, v) = (to_place.perp_dot(to_c) / area, to_b.perp_dot(to_place) / area);
             let inside =
                 area.abs() > 1e-14 && u >= -OVERLAP && v >= -OVERLAP && u + v <= 1.0 + OVERLAP;
-            inside.then_some(Top {
-                height: a.z + u * (b.z - a.z) + v * (c.z - a.z),
-                faces_up: area > 0.0,
-            })
+            let height = a.z + u * (b.z - a.z) + v * (c.z - a.z);
+            if inside && top.is_none_or(|top| height > top.height) {
+                top = Some(Top { height, faces_up: area > 0.0 });
+            }
         });
-        tops.max_by(|first, second| first.height.total_cmp(&second.height))
+        top
     }
 
     /// Whether `point` is inside. Flipped faces mislead a winding number, and overlapping shells
@@ -116,17 +116,17 @@ impl Surface {
         let (lowest, highest) = (reach(-1.0), reach(1.0));
         // The box around a leaning cone covers thousands of triangles that the cone is far from.
         // The plane that touches the probe nearest to a node is the bound that prunes them.
-        let node_bound = |node: &BvhNode, best: f64| {
-            let apart = (node.mins() - highest).max(lowest - node.maxs()).max(Vec3::ZERO).length();
+        let node_bound = |node: &Aabb, best: f64| {
+            let apart = (node.mins - highest).max(lowest - node.maxs).max(Vec3::ZERO).length();
             if apart >= best {
                 return apart;
             }
             let (distance, normal) = probe.distance_and_normal(to_probe(node.center()));
-            let half = (node.maxs() - node.mins()) * 0.5;
+            let half = (node.maxs - node.mins) * 0.5;
             let by_plane = distance - (turn * normal).abs().dot(half);
             // Below zero the value only orders the search: nearer centres go first.
             let bound = by_plane.max(apart);
-            if bound > 0.0 || best <= 0.0 { bound } else { -1.0 / (1.0 + distance.max(0.0)) }
+            if bound > 0.0 { bound } else { -1.0 / (1.0 + distance.max(0.0)) }
         };
         let triangle_gap = |index: u32, best: f64| {
             let [a, b, c] = self.mesh.corners(index as usize).map(to_probe);
@@ -143,11 +143,8 @@ impl Surface {
     /// The gap to another surface at `pose`, or `limit` if it is wider than that.
     pub(super) fn gap_to_surface(&self, other: &Self, pose: &Pose, limit: f64) -> Gap {
         let nearest_own = Cell::new(None);
-        let node_bound = |node: &BvhNode, best: f64| {
-            if node.is_leaf() || best <= 0.0 {
-                return 0.0;
-            }
-            let cuboid = Convex::Cuboid { half: (node.maxs() - node.mins()) * 0.5 };
+        let node_bound = |node: &Aabb, best: f64| {
+            let cuboid = Convex::Cuboid { half: (node.maxs - node.mins) * 0.5 };
             self.gap_to_probe(&cuboid, &pose.prepend_translation(node.center()), best).distance
         };
         let triangle_gap = |index: u32, best: f64| {
@@ -162,27 +159,27 @@ impl Surface {
     fn nearest(
         &self,
         limit: f64,
-        node_bound: impl Fn(&BvhNode, f64) -> f64,
+        node_bound: impl Fn(&Aabb, f64) -> f64,
         triangle_gap: impl Fn(u32, f64) -> Option<f64>,
     ) -> Gap {
-        match self.tree.find_best(limit, node_bound, triangle_gap) {
-            Some((triangle, distance)) => Gap { distance, normal: None, triangle: Some(triangle) },
-            None => Gap::at_least(limit),
-        }
+        let (triangle, distance) = self.tree.least(limit, node_bound, triangle_gap);
+        Gap { distance, normal: None, triangle }
     }
 
     /// How far the surface reaches into a convex shape at `pose`, judged at points on its triangles.
     pub(super) fn depth_in(&self, convex: &Convex, pose: &Pose) -> f64 {
-        let near = |node: &BvhNode| {
+        let near = |node: &Aabb| {
             let centre = pose.inverse_transform_point(node.center());
-            convex.distance_and_normal(centre).0 <= (node.maxs() - node.mins()).length() * 0.5
+            convex.distance_and_normal(centre).0 <= (node.maxs - node.mins).length() * 0.5
         };
-        let points = self.tree.leaves(near).flat_map(|triangle| {
+        let mut deepest = 0.0_f64;
+        self.tree.each_within(near, |triangle| {
             let [a, b, c] = self.mesh.corners(triangle as usize);
-            [a, b, c, (a + b + c) / 3.0]
+            for point in [a, b, c, (a + b + c) / 3.0] {
+                let depth = -convex.distance_and_normal(pose.inverse_transform_point(point)).0;
+                deepest = deepest.max(depth);
+            }
         });
-        points
-            .map(|point| -convex.distance_and_normal(pose.inverse_transform_point(point)).0)
-            .fold(0.0, f64::max)
+        deepest
     }
 }

@@ -2,12 +2,14 @@
 
 use std::path::PathBuf;
 
+use rayon::prelude::*;
+
 use super::JobSettings;
 use crate::files::{BUILTIN, Files, file_name};
 use crate::geometry::Pose;
 use crate::jobs::{Place, Planned, Setup};
 use crate::programs::{OutputFile, Program};
-use crate::verify::{Outcome, verify};
+use crate::verify::{Outcome, Report, verify};
 use crate::{Finding, InputError, Result};
 
 /// A job's settings, and where its files are.
@@ -52,6 +54,13 @@ impl Job {
         let program = given.or_else(|| plan.program.files.first().map(|file| file.name.clone()));
         let outcome = verify(plan).map_err(in_file(program))?;
         Ok(Checked { outcome, drawings, work: self.settings.work.or(work), stands: self.stands })
+    }
+
+    /// Checks jobs side by side. Of several errors, the first job's is given.
+    pub fn check_all(jobs: &[Self]) -> Result<Report> {
+        let report = |job: &Self| Ok(job.check()?.outcome.report().clone());
+        let reports: Vec<Result<_>> = jobs.par_iter().map(report).collect();
+        Ok(Report::new(reports.into_iter().collect::<Result<Vec<_>>>()?))
     }
 
     /// Where a run keeps its journal unless it is told otherwise: beside the program or scene, or

@@ -42,7 +42,8 @@ impl Survey {
             return Err(InputError::new("the file states other units than --units")
                 .with_hint("leave --units out"));
         }
-        let mut assumed = Vec::new();
+        let unclosed = "the file has no FINI or END: check that it is whole";
+        let mut assumed = Vec::from_iter((!is_closed).then(|| unclosed.to_owned()));
         let units = stated.or(reading.units).unwrap_or_else(|| {
             assumed.push(match of_feed {
                 Some(Units::Inch) => "lengths are inches, as the feeds are (--units)".to_owned(),

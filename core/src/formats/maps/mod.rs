@@ -26,6 +26,8 @@ use crate::{InputError, Result};
 
 /// The largest XML or JSON file, and the most that a gzipped file may unpack to.
 pub const MOST_TEXT_BYTES: usize = 1 << 30;
+/// The most that a gzip file may unpack to. A larger one can be unpacked first.
+const MOST_GUNZIPPED: usize = 500 << 20;
 /// How many times its own size a gzipped file may unpack to. Real maps stay under 30.
 pub const MOST_EXPANSION: usize = 200;
 /// The most points on all the named roads of one file.
@@ -128,15 +130,16 @@ pub fn recognises(bytes: &[u8]) -> bool {
 }
 
 fn unpack(bytes: &[u8]) -> Result<Vec<u8>> {
-    let most = bytes.len().saturating_mul(MOST_EXPANSION).clamp(16 << 20, MOST_TEXT_BYTES);
+    let most = bytes.len().saturating_mul(MOST_EXPANSION).clamp(16 << 20, MOST_GUNZIPPED);
+    let damaged = |error| {
+        InputError::new(format!("the gzip file is cut short or damaged: {error}"))
+            .with_hint(DOWNLOAD_AGAIN)
+    };
+    let mut decoder = MultiGzDecoder::new(bytes);
     let mut unpacked = Vec::new();
-    MultiGzDecoder::new(bytes).take(most as u64 + 1).read_to_end(&mut unpacked).map_err(
-        |error| {
-            InputError::new(format!("the gzip file is cut short or damaged: {error}"))
-                .with_hint(DOWNLOAD_AGAIN)
-        },
-    )?;
-    if unpacked.len() > most {
+    decoder.by_ref().take(most as u64).read_to_end(&mut unpacked).map_err(damaged)?;
+    // A byte more in the vector would double its memory.
+    if decoder.read(&mut [0]).map_err(damaged)? > 0 {
         return Err(InputError::new(format!("the file unpacks to more than {} MiB", most >> 20))
             .with_hint(CROP));
     }

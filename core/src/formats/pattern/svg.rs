@@ -6,7 +6,7 @@ use usvg::tiny_skia_path::{PathSegment, Point};
 
 use super::strokes::{self, Role, Stroke};
 use super::{MOST_POINTS, Pattern, ReadSettings, Units, curves, too_many_points};
-use crate::formats::text::number;
+use crate::formats::text::{number, require_shallow_xml};
 use crate::geometry::Vec2;
 use crate::geometry::polygon::{Rect, ring};
 use crate::{InputError, Result};
@@ -21,19 +21,7 @@ const MATERIALS: [&str; 4] = ["fabric", "lining", "interfacing", "canvas"];
 const HELPING: [&str; 5] = ["help", "hidden", "dashed", "dotted", "lashed"];
 
 fn parse(text: &str) -> Result<Document<'_>> {
-    // The parsers recurse, so depth is counted before they start.
-    let mut depth = 0_usize;
-    for tag in text.split('<').skip(1).filter(|tag| !tag.starts_with(['!', '?'])) {
-        let is_empty = tag.split('>').next().is_some_and(|inside| inside.ends_with('/'));
-        depth = if tag.starts_with('/') {
-            depth.saturating_sub(1)
-        } else {
-            depth + usize::from(!is_empty)
-        };
-        if depth > DEEPEST {
-            return Err(InputError::new(format!("the SVG is nested more than {DEEPEST} deep")));
-        }
-    }
+    require_shallow_xml(text, DEEPEST)?;
     let options =
         ParsingOptions { allow_dtd: true, nodes_limit: MOST_ELEMENTS, ..Default::default() };
     Document::parse_with_options(text, options).map_err(|error| {

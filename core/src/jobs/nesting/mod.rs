@@ -14,6 +14,8 @@ mod space;
 
 use std::time::Duration;
 
+use rayon::prelude::*;
+
 use crate::geometry::Vec2;
 use form::Kind;
 use random::Random;
@@ -103,9 +105,9 @@ pub enum NestError {
 pub fn nest(parts: &[Part], stock: Stock, settings: &Settings) -> Result<Layout, NestError> {
     let budget = shorten::Budget::new(settings.effort);
     let space = Space::new(stock, settings.margin, settings.gap);
-    let kinds = (parts.iter().enumerate())
-        .map(|(index, part)| Kind::new(index, part, settings.gap, &space))
-        .collect::<Result<Vec<_>, _>>()?;
+    let kind = |(index, part)| Kind::new(index, part, settings.gap, &space);
+    let kinds: Vec<_> = parts.par_iter().enumerate().map(kind).collect();
+    let kinds = kinds.into_iter().collect::<Result<Vec<_>, _>>()?;
     let mut copies: Vec<(usize, usize)> = (parts.iter().enumerate())
         .flat_map(|(index, part)| (0..part.copies).map(move |copy| (index, copy)))
         .collect();

@@ -16,6 +16,8 @@ use crate::{InputError, Result};
 
 const MM_PER_METRE: f64 = 1000.0;
 const MOST_LINKS: usize = 200;
+const MOST_BYTES: usize = 4 << 20;
+const DEEPEST_NESTING: usize = 100;
 
 /// An arm as its URDF describes it.
 pub struct Arm {
@@ -70,6 +72,13 @@ impl Arm {
 }
 
 fn parse(content: &str) -> Result<urdf_rs::Robot> {
+    if content.len() > MOST_BYTES {
+        return Err(InputError::new(format!(
+            "is larger than the limit of {} MiB",
+            MOST_BYTES >> 20
+        )));
+    }
+    text::require_shallow_xml(content, DEEPEST_NESTING)?;
     let robot = urdf_rs::read_from_string(content).map_err(|error| {
         InputError::new(format!("is not a URDF file: {}", text::one_line(&error.to_string())))
             .with_hint("a .xacro file must be expanded to plain URDF first")

@@ -19,7 +19,8 @@ use crate::machines::table::{Controller, Table};
 use crate::{Finding, InputError, Result};
 use recorder::Recorder;
 
-const MOST_STEPS: usize = 5_000_000;
+/// Under a power of two, so that a program past it is refused before its memory doubles.
+const MOST_STEPS: usize = 4_000_000;
 /// After so many lines that the controller would refuse, the rest is not read.
 const MOST_REJECTIONS: usize = 20;
 

@@ -18,6 +18,9 @@ use crate::{InputError, Result};
 
 const MOST_BYTES: usize = 1 << 30;
 const MOST_MOVES: usize = 30_000_000;
+/// Arcs are cut into chords, so a small file could fill the memory. A slicer's makes far fewer.
+const MOST_MOVES_A_BYTE: usize = 4;
+const FEWEST_MOVES_REFUSED: usize = 4_000_000;
 const MOST_REMARKS: usize = 200;
 /// A guess, for the estimate of time alone.
 pub const PROBING_SECONDS: f64 = 60.0;
@@ -72,6 +75,7 @@ impl Print {
             interpreter.run(line, &mut |state, action| recorder.record(state, action));
         }
         let opening = interpreter.state;
+        let most_moves = (MOST_MOVES_A_BYTE * text.len()).clamp(FEWEST_MOVES_REFUSED, MOST_MOVES);
         let mut finder = LayerFinder::default();
         let mut here = Place { offset: 0, line: 1, moves: recorder.moves.len() };
         for line in text.split_inclusive('\n') {
@@ -94,8 +98,10 @@ impl Print {
                 if let Some((z, climb)) = recorder.bead.take() {
                     finder.bead(z, climb, here, next);
                 }
-                if next.moves > MOST_MOVES {
-                    return Err(InputError::new("the file has more than 30 million moves"));
+                if next.moves > most_moves {
+                    return Err(InputError::new(format!(
+                        "the file makes more than {most_moves} moves"
+                    )));
                 }
             }
             here = next;

@@ -14,8 +14,8 @@ use crate::{InputError, Result};
 /// The firmware does not keep the joints in step between targets, so a longer move is sent as
 /// steps of this many degrees, or as near to that as the link's rate allows.
 pub const LONGEST_STEP: f64 = 0.5;
-/// Over two days at 25 targets a second.
-const MOST_TARGETS: usize = 5_000_000;
+/// Nearly a day at 25 targets a second.
+const MOST_TARGETS: usize = 2_000_000;
 
 /// One thing that the driver sends.
 #[derive(Debug, Clone, Copy, PartialEq)]

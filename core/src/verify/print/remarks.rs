@@ -116,7 +116,7 @@ pub(super) fn check_ending(print: &Print) -> Option<Finding> {
         ),
         _ => Finding::note(
             "heater_left_on",
-            "the file leaves a nozzle hot; `run` switches it off at the end",
+            "the file leaves a nozzle hot, so check that it is whole; `run` switches it off at the end",
         ),
     };
     Some(finding.at(last_line, print.duration()))

@@ -11,7 +11,7 @@ use std::io::{Cursor, Read};
 use serde_json::{Value, json};
 
 use super::{GZIP_MARK, Projection, unpack};
-use crate::files::{file_name, has_extension};
+use crate::files::{file_name, file_stem, has_extension};
 use crate::formats::text::quoted;
 use crate::geometry::Vec2;
 use crate::{InputError, Result};
@@ -113,7 +113,8 @@ pub fn inspect(name: &str, bytes: &[u8]) -> Option<Result<Value>> {
         json!({"kind": "elevation", "grids": grids, "assumed": assumed.as_slice()})
     });
     // Photos and 3MF models come in the same wrappers.
-    Some(found).filter(|found| found.is_ok() || is_named_as_grid(name))
+    Some(found)
+        .filter(|found| found.is_ok() || [name, file_stem(name)].into_iter().any(is_named_as_grid))
 }
 
 fn is_named_as_grid(name: &str) -> bool {
