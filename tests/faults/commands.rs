@@ -59,7 +59,7 @@ impl Shop {
     /// Serves a host until it ends, and gives its exit status. It gets `signal` once the tool is on
     /// and the journal is there.
     fn serve(&mut self, host: &mut Command, signal: Option<&str>) -> Option<i32> {
-        let mut host = Background(host.stdin(Stdio::null()).spawn().unwrap());
+        let mut host = Background(host.stdin(Stdio::null()).stdout(Stdio::null()).spawn().unwrap());
         let (is_on, signal) = (self.plugged.is_on.clone(), Cell::new(signal));
         let journal = self.folder.path().join("scene.ron.journal");
         self.plugged.since = self.plugged.now;
@@ -122,7 +122,7 @@ fn a_run_is_resumed_from_its_journal_unless_the_job_has_changed() {
 #[test]
 fn a_full_disk_spoils_neither_a_run_nor_a_saved_job() {
     let (mut shop, mut host) = (Shop::with("cutter"), on_a_full_disk());
-    host.args(shop.arguments()).stdout(Stdio::null()).stderr(Stdio::null());
+    host.args(shop.arguments()).stderr(Stdio::null());
     assert_eq!(shop.serve(&mut host, None), Some(0));
 
     let out = text(shop.folder.path().join("out"));

@@ -31,6 +31,8 @@ const GEOJSON: &str = r#"{"type": "FeatureCollection", "features": [
 "geometry": {"type": "LineString", "coordinates": [[8.01, 46.01], [8.03, 46.02]]}}
 ]}
 "#;
+const LASER: &str =
+    "(NAME)\nM4 S0 F600\nG0 X10 Y10\nG1 X80 S900\nG1 Y80\nG1 X10\nG1 Y10\nM5\nG0 X0 Y0\nM2\n";
 const GRID: &str = "ncols 3\nnrows 2\nxllcorner 8\nyllcorner 46\ncellsize 0.01\n1 2 3\n4 5 6\n";
 const DXF: &str = "999 NAME 0 SECTION 2 HEADER 9 $INSUNITS 70 4 0 ENDSEC 0 SECTION 2 ENTITIES 0 LWPOLYLINE \
     8 0 90 3 70 1 10 0 20 0 10 300 20 0 10 0 20 200 0 ENDSEC 0 EOF ";
@@ -63,7 +65,7 @@ fn samples() -> Vec<(&'static str, String, &'static str)> {
             inspect,
         ),
         ("gcode", format!("; NAME\n{}", example("table.gcode")), inspect),
-        ("nc", format!("(NAME)\n{}", example("hole_last.gcode")), inspect),
+        ("nc", LASER.into(), inspect),
         ("svg", example("tunic.svg").replace("A child's tunic", "NAME"), inspect),
         ("osm", OSM.into(), inspect),
         ("gpx", GPX.into(), inspect),
@@ -83,7 +85,7 @@ fn read(arguments: &str, folder: &Path, name: &str, bytes: &[u8]) -> Ran {
 
 /// What was read, in lower case and with no account of how it was saved.
 fn gist(ran: &Ran) -> String {
-    let kept = ran.stdout.lines().filter(|line| !line.contains("\"encoding\""));
+    let kept = ran.stdout.lines().filter(|line| !line.contains("the file was read as"));
     kept.flat_map(str::split_whitespace).collect::<String>().replace("\\t", "").to_lowercase()
 }
 

@@ -22,6 +22,8 @@ pub const PATIENCE: f64 = 5.0;
 pub const HOMING_TIME: f64 = 180.0;
 /// How long a hold may take to bring the head to rest.
 const BRAKING_TIME: f64 = 10.0;
+/// A servo at rest hunts about its target by less than this, in mm or degrees.
+const HUNTING: f64 = 0.2;
 
 /// Why a run ends early.
 pub enum Break {
@@ -234,6 +236,7 @@ impl Session<'_> {
         let (mut unanswered, mut bytes) = (VecDeque::new(), 0);
         let (started, mut latest) = (self.now(), Status::default());
         let (mut asked, mut heard, mut advanced, mut strays) = (started, started, started, 0);
+        let mut stood_at = Vec::new();
         self.has_begun = true;
         loop {
             self.obey_operator()?;
@@ -286,8 +289,9 @@ impl Session<'_> {
                             error.unwrap_or_default()
                         ));
                     }
-                    if status.position != latest.position || status.is_held() || self.paused {
-                        advanced = now;
+                    if is_elsewhere(&status.position, &stood_at) || status.is_held() || self.paused
+                    {
+                        (advanced, stood_at) = (now, status.position.clone());
                     }
                     self.answer_state(&status, &latest)?;
                     self.operator.reported(&track.axes()[..job.motion().axis_count()]);
@@ -301,16 +305,16 @@ impl Session<'_> {
                 }
                 Some(reply) => require_calm(&reply)?,
                 None if self.paused || latest.is_held() => self.operator.idle(),
-                None if now > heard + PATIENCE => {
-                    return Err(Fault::new("the controller has stopped answering").into());
-                }
-                None if now > advanced + longest_step + 3.0 * PATIENCE => {
-                    let fault = Fault::new("the controller neither moves nor takes more lines");
-                    return Err(fault
-                        .with_hint("a line or its answer was lost: check the cable")
-                        .into());
-                }
                 None => {}
+            }
+            let is_held = self.paused || latest.is_held();
+            if !is_held && now > heard + PATIENCE {
+                return Err(Fault::new("the controller has stopped answering").into());
+            } else if !is_held && now > advanced + longest_step + 3.0 * PATIENCE {
+                let fault = Fault::new("the controller neither moves nor takes more lines");
+                return Err(fault
+                    .with_hint("a line or its answer was lost: check the cable")
+                    .into());
             }
         }
     }
@@ -368,6 +372,11 @@ impl Session<'_> {
                 .with_hint("the tool may still be on: switch the machine off by hand")
         })
     }
+}
+
+fn is_elsewhere(position: &[f64], before: &[f64]) -> bool {
+    position.len() != before.len()
+        || position.iter().zip(before).any(|(a, b)| (a - b).abs() > HUNTING)
 }
 
 fn refusal(line: &str, code: &str) -> Fault {

@@ -79,6 +79,8 @@ impl<'a> Connection<'a> {
                             (answered, deadline) = (true, self.now() + SETTLING)
                         }
                         Reply::Resend(_) => garbled = true,
+                        // GRBL says `ok` to the empty line, and then `error:` to the greeting.
+                        Reply::Notice if line.starts_with("error:") => garbled = true,
                         Reply::Started => garbled |= answered,
                         Reply::Busy if !answered => deadline = self.now() + 2.0 * GREETING_PERIOD,
                         Reply::Fatal => return Err(stopped(&line)),
@@ -174,8 +176,8 @@ impl<'a> Connection<'a> {
             Reply::Notice => self.news.push_back(News::Notice(one_line(line))),
             _ => {}
         }
-        // Reports that come by the clock do not show that the printer hears us.
-        if !matches!(reply, Reply::Other | Reply::Idle) {
+        // Reports that come by the clock, and complaints, do not show that the printer obeys us.
+        if !matches!(reply, Reply::Other | Reply::Idle | Reply::Notice) {
             self.heard_at = now;
         }
         self.sender

@@ -101,6 +101,12 @@ fn bare(files: &Files, program: &str, bytes: &[u8], machine: Option<&str>) -> Re
         _ => ron::kind_of(file),
     });
     let task = TaskSettings::for_program(bytes, kind.as_deref()).ok_or_else(|| {
+        // Any program is taken for a machine of a known kind, so the fault is in the machine's file.
+        if let Some(machine) = machine {
+            return InputError::new("this is not a machine file for that program")
+                .in_file(machine)
+                .with_hint("it must begin with MyCobot, Fanuc, Printer or Table, in that letter case");
+        }
         InputError::new("this is neither a scene nor a machine program")
             .in_file(files.path(program).display())
             .with_hint("`proveout inspect` says what a file holds, and `proveout --help` which command plans a job from it")

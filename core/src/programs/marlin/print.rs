@@ -144,11 +144,6 @@ impl Print {
         self.layer_start(layers.start).moves..self.layer_start(layers.end).moves
     }
 
-    /// How many layers start before a line.
-    pub fn layers_before(&self, line: usize) -> usize {
-        self.layers.partition_point(|layer| layer.start.line < line)
-    }
-
     /// The ends of each bead of some layers, and the move that lays it.
     pub fn beads(&self, layers: Range<usize>) -> impl Iterator<Item = (Vec3, &Move)> {
         let steps = self.moves_of(layers).map(|index| (self.start_of(index), &self.moves[index]));

@@ -142,18 +142,18 @@ impl Burning {
 
     fn unchecked(&self) -> Vec<&'static str> {
         let mut unchecked = vec![
-            "that the power and speed cut this material, and do not set it alight",
-            "that the sheet lies flat where the scene says, and that cut pieces do not tip up",
+            "That the power and speed cut this material, and do not set it alight.",
+            "That the sheet lies flat where the scene says, and that cut pieces do not tip up.",
         ];
         match &self.wanted {
             None => unchecked.extend([
-                "what the program should make, since no model was given; its strongest burns are taken as cuts",
-                "pieces that come loose between cuts that cross without sharing a point",
+                "What the program should make, since no model was given; its strongest burns are taken as cuts.",
+                "Pieces that come loose between cuts that cross without sharing a point.",
             ]),
             Some(wanted) => {
-                unchecked.push("the real thickness and kerf, which decide how tight a joint is (--fit-test measures them)");
+                unchecked.push("The real thickness and kerf, which decide how tight a joint is (--fit-test measures them).");
                 if wanted.sheet_of_file.len() < wanted.sheets.len() {
-                    unchecked.push("the other sheets' programs: their parts are taken as planned");
+                    unchecked.push("The other sheets' programs: their parts are taken as planned.");
                 }
             }
         }

@@ -30,17 +30,18 @@ pub(super) fn check(print: &Print) -> (Vec<Finding>, Vec<String>) {
     }
 
     let mut unchecked = vec![
-        "whether the print sticks, warps, sags or curls up into the nozzle".to_owned(),
-        "the firmware's own moves in homing and probing, and its bed levelling".to_owned(),
+        "Whether the print sticks, warps, sags or curls up into the nozzle.".to_owned(),
+        "The firmware's own moves in homing and probing, and its bed levelling.".to_owned(),
     ];
     if !unknown.is_empty() {
-        unchecked.push(format!("the effect of {}, taken not to move the head", unknown.join(", ")));
+        unchecked
+            .push(format!("The effect of {}, taken not to move the head.", unknown.join(", ")));
     }
     if !print.printer.macros.is_empty() {
-        unchecked.push("that the printer's macros do what the profile declares".to_owned());
+        unchecked.push("That the printer's macros do what the profile declares.".to_owned());
     }
     if print.printer.hot_end.nozzles > 1 {
-        unchecked.push("offsets between nozzles, and moves made by a tool change".to_owned());
+        unchecked.push("Offsets between nozzles, and moves made by a tool change.".to_owned());
     }
     (findings, unchecked)
 }

@@ -141,7 +141,9 @@ pub fn fold(name: &str) -> String {
             '\u{300}'..='\u{36f}' | '\u{5b0}'..='\u{5bd}' | '\u{64b}'..='\u{655}' => {}
             '\u{ad}' | '·' | '\u{200b}'..='\u{200f}' | '\u{feff}' => {}
             'ʼ' | 'ʻ' | '«' | '»' | '\u{2010}'..='\u{2027}' | '\u{2212}' => word_ended = true,
-            _ if letter.is_whitespace() || letter.is_ascii_punctuation() => word_ended = true,
+            _ if letter.is_whitespace() || letter.is_control() || letter.is_ascii_punctuation() => {
+                word_ended = true
+            }
             _ => {
                 if !folded.is_empty() && (word_ended || in_number != letter.is_ascii_digit()) {
                     folded.push(' ');
