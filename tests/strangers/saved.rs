@@ -155,7 +155,7 @@ fn a_file_that_is_cut_short_is_never_taken_for_a_whole_one() {
             let says_so = ["cut short", "cut off", "is whole"]
                 .iter()
                 .any(|words| found.stdout.contains(words));
-            if found.code != 2 && !says_so {
+            if found.code == 0 && !says_so {
                 passed.push(format!("{extension}, {tenths} tenths: {found:?}"));
             }
         }

@@ -20,3 +20,6 @@ pub use collision::{Other, Pair, clearance, pairs_of};
 pub use gate::{Outcome, Plan, Proven, verify};
 pub use report::{JobReport, Report, Stats, Verdict, rounded};
 pub use stretch::{Fault, Locator, Stretch, stretches};
+
+#[cfg(test)]
+mod tests;
