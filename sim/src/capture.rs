@@ -65,7 +65,15 @@ impl Plugin for CapturePlugin {
     }
 }
 
-fn capture(mut commands: Commands, mut session: ResMut<Session>, failure: Res<Failure>) {
+fn capture(
+    mut commands: Commands,
+    mut session: ResMut<Session>,
+    failure: Res<Failure>,
+    mut images: MessageReader<AssetEvent<Image>>,
+) {
+    // The panels are not drawn while a new atlas of their fonts is on its way to the screen.
+    let new_images =
+        images.read().filter(|event| matches!(event, AssetEvent::Added { .. })).count();
     let Some(mut wanted) = session.capture.take() else { return };
     session.workshop.playing = false;
     if let Some(result) = wanted.saving.as_ref().and_then(Background::take) {
@@ -87,7 +95,7 @@ fn capture(mut commands: Commands, mut session: ResMut<Session>, failure: Res<Fa
                 station.seek(part * station.shown.as_ref().map_or(0.0, |shown| shown.end));
             }
         }
-        wanted.calm = if session.is_settled() { wanted.calm + 1 } else { 0 };
+        wanted.calm = if session.is_settled() && new_images == 0 { wanted.calm + 1 } else { 0 };
         if wanted.calm > CALM_FRAMES {
             (wanted.calm, wanted.is_asked_for) = (0, true);
             commands.spawn(Screenshot::primary_window()).observe(keep_frame);

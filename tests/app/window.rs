@@ -71,6 +71,7 @@ fn a_screenshot_shows_the_pen_and_its_three_paths() {
         .exits(0);
     let picture = image::open(path).unwrap().into_rgb8();
     assert_eq!(picture.dimensions(), (1280, 720));
+    assert!(picture.get_pixel(1270, 640).0.iter().all(|&shade| shade > 240), "the side panel");
     let in_view = picture
         .enumerate_pixels()
         .filter(|(x, y, _)| (200..850).contains(x) && (60..600).contains(y));
@@ -138,6 +139,7 @@ fn a_job_is_sent_to_an_emulated_arm_with_real_mouse_and_keys() {
     });
     let mut lines = std::iter::from_fn(|| log.recv_timeout(Duration::from_secs(180)).ok());
     let ending = lines.find(|line| {
+        println!("{line}");
         ["Done", "Fault", "Not run", "Stopped"].iter().any(|word| line.starts_with(word))
     });
     assert!(

@@ -125,7 +125,8 @@ fn run(
         None => driver.run(&job, link, watcher),
     };
     link.unplugged_at = f64::INFINITY;
-    let later = link.now() + 10.0;
+    // Long enough for a controller with no host to work off its buffer.
+    let later = link.now() + 20.0;
     while link.now() < later {
         link.read(&mut Vec::new(), 0.05).unwrap();
     }
