@@ -44,6 +44,9 @@ impl Style {
     pub fn apply(&mut self, ui: &mut Ui, large: bool) {
         if self.large.replace(large) != Some(large) {
             ui.ctx().set_theme(egui::Theme::Light);
+            // A press is timed by frames, and with no graphics card one frame can outlast a click.
+            ui.ctx()
+                .options_mut(|options| options.input_options.max_click_duration = f64::INFINITY);
             ui.ctx().all_styles_mut(|style| restyle(style, large));
             ui.set_style(ui.ctx().global_style());
         }
