@@ -55,7 +55,7 @@ fn used<T>(result: T) {
     black_box(result);
 }
 
-/// The machine files and `bytes`. A name on disk is never read, whatever the bytes say.
+/// The machine files and `bytes`, with nothing beside them.
 fn files(bytes: &[u8]) -> Files {
     let bytes = Arc::<[u8]>::from(bytes);
     let root =
