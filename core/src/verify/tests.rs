@@ -247,6 +247,14 @@ fn a_collision_is_found_in_any_move_of_a_long_motion_and_beyond_the_travel() {
     assert_eq!(found, [("collision", 2), ("travel", 2)]);
 }
 
+#[test]
+fn of_several_breaches_in_a_row_the_nearest_is_named() {
+    let creeping = along_x(&[0.0, 47.1, 47.7, 47.2, 47.1]);
+    let outcome = verified(cell(creeping, &[ball(Vec3::X * 150.5, 0.5)])).unwrap();
+    let message = &outcome.first_error().unwrap().message;
+    assert!(message.contains("within 0.30 mm of the post"), "{message}");
+}
+
 fn posture(size: f64) -> impl Strategy<Value = [f64; 4]> {
     let shares = prop::array::uniform4(prop_oneof![Just(0.0), -size..size]);
     shares.prop_map(|[x, a, r, b]: [f64; 4]| [100.0 * x, 3.0 * a, 40.0 * r, 3.0 * b])

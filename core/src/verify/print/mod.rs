@@ -135,13 +135,15 @@ impl Process for Printing {
         let print = Print::read(Print::decode(program.main())?, self.printer.clone())?;
         print.require_moves()?;
         self.validate(print.layers.len())?;
-        let (motion, laid) = (motion_of(&print), Laid::of(&print, &self.inserts));
+        let (motion, laid) = rayon::join(|| motion_of(&print), || Laid::of(&print, &self.inserts));
         let locator = Locator { cell, program, motion: &motion };
         let (mut findings, unchecked) = remarks::check(&print);
         findings.extend(remarks::check_ending(&print));
-        findings.extend(heat::check(&print, &locator));
-        findings.extend(bed::check(&print, &locator));
-        findings.extend(laid.check(&print, &print, |index| index, &locator));
+        let ([heat, bed], head) = rayon::join(
+            || [heat::check(&print, &locator), bed::check(&print, &locator).collect()],
+            || laid.check(&print, &print, |index| index, &locator),
+        );
+        findings.extend([heat, bed, head].into_iter().flatten());
         findings.extend(laid.check_probing(&print, |index| index));
         findings.extend(laid.check_support(&print));
         let stats = stats_of(&print);
