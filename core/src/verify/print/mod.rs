@@ -185,3 +185,6 @@ fn motion_of(print: &Print) -> Motion {
     }
     motion
 }
+
+#[cfg(test)]
+mod tests;
