@@ -62,9 +62,9 @@ def main() -> None:
     pen = pen_vertices()
     peer, _ = timed(lambda: nearest_vertex_check(terrain, pen, path), runs=1)
     work, took = "Plan, prove and write four roads on Andorra", f"{ours.seconds:.2f} s"
-    row(work, took, f"the arm draws them in {drawing:.0f} s", f"{drawing / ours.seconds:.0f} times", ours.peak_mb)
+    row(work, took, f"the arm draws them in {drawing:.0f} s", f"{drawing / ours.seconds:.0f}×", ours.peak_mb)
     check = f"SciPy only checks {len(pen)} pen vertices at {len(path)} poses in {peer:.1f} s"
-    row(work, took, check, f"{peer / ours.seconds:.0f} times", ours.peak_mb)
+    row(work, took, check, f"{peer / ours.seconds:.0f}×", ours.peak_mb)
 
 
 if __name__ == "__main__":

@@ -33,10 +33,10 @@ def slicing() -> None:
             raise SystemExit(f"the layers hold {ours['volume']} mm3, but trimesh's hold {volume}")
         ratio = seconds / ours["seconds"]
         row(
-            f"slice 83,750 triangles into 100 layers, {threads}",
+            f"Slice 83,750 triangles into 100 layers, {threads}",
             f"{ours['seconds'] * 1000:.1f} ms",
             f"trimesh {seconds:.2f} s ({bare:.2f} s with no polygons)",
-            f"{ratio:.0f}x ({bare / ours['seconds']:.0f}x)",
+            f"{ratio:.0f}× ({bare / ours['seconds']:.0f}×)",
             run.peak_mb,
         )
     if ratio < LEAST_RATIO:
@@ -48,7 +48,7 @@ def whole_jobs() -> None:
         for mode in ["stack", "guided", "waffle"]:
             flags = ["--size", "150", "--thickness", "3", "--mode", mode, "-o", folder]
             run = measure([binary(), "sheets", data("meshes/bunny.stl"), *flags])
-            row(f"plan, prove and write the bunny at 150 mm, {mode}", f"{run.seconds:.2f} s", "", "", run.peak_mb)
+            row(f"Plan, prove and write the bunny at 150 mm, {mode}", f"{run.seconds:.2f} s", "", "", run.peak_mb)
 
 
 if __name__ == "__main__":

@@ -52,7 +52,7 @@ def collisions(name: str, scene: str | Path) -> None:
     seconds, hits = timed(lambda: sum(pin.computeCollisions(*arguments, axes, True) for axes in share), runs=2)
     assert case["is_clear"] == (hits == 0), f"{name}: coal finds {hits} collisions"
     seconds *= len(postures) / len(share)
-    work, peer = f"collision check of {name}, one thread", f"coal, {len(postures)} samples: {seconds:.2f} s"
+    work, peer = f"Collision check of {name}, one thread", f"coal, {len(postures)} samples: {seconds:.2f} s"
     row(work, f"{case['seconds']:.3f} s", peer, f"{seconds / case['seconds']:.1f}×", peak_mb)
 
 
@@ -64,7 +64,7 @@ def inverse_kinematics() -> None:
     seconds, solutions = timed(lambda: arm.IK_batched(poses, 1))
     exact = [int(np.sum(~np.array(solution.is_LS))) for solution in solutions]
     assert np.mean(np.array(exact) == found["solutions"]) > 0.995, "EAIK finds other solutions"
-    work, peer = "all IK solutions of 50,000 poses, one thread", f"EAIK, batched: {seconds:.3f} s"
+    work, peer = "All IK solutions of 50,000 poses, one thread", f"EAIK, batched: {seconds:.3f} s"
     row(work, f"{found['seconds']:.3f} s", peer, f"{seconds / found['seconds']:.1f}×", peak_mb)
 
 
@@ -77,7 +77,7 @@ def large_mesh(folder: Path) -> None:
     hits = mesh.ray.intersects_location([[0.013, 0.029, 200]], [[0, 0, -1]])[0]
     seconds = time.perf_counter() - start
     assert len(mesh.faces) == found["triangles"] and abs(hits[:, 2].max() - found["height"]) < 1e-3
-    work, peer = f"read a {path.stat().st_size / 1e6:.0f} MB STL for queries", f"trimesh: {seconds:.2f} s"
+    work, peer = f"Read a {path.stat().st_size / 1e6:.0f} MB STL for queries", f"trimesh: {seconds:.2f} s"
     row(work, f"{found['seconds']:.3f} s", peer, f"{seconds / found['seconds']:.1f}×", measured.peak_mb)
 
 
@@ -86,9 +86,9 @@ def workshop() -> None:
     one, two = (measure(command, env={"RAYON_NUM_THREADS": threads}) for threads in "12")
     machine_time = sum(job["duration_s"] for job in json.loads(two.stdout)["jobs"])
     assert one.stdout == two.stdout
-    work, seconds = "plan and prove the workshop", f"{two.seconds:.2f} s"
+    work, seconds = "Plan and prove the workshop", f"{two.seconds:.2f} s"
     row(work, seconds, f"its machine time: {machine_time:.0f} s", f"{machine_time / two.seconds:.0f}×", two.peak_mb)
-    row("the same on two threads", seconds, f"one thread: {one.seconds:.2f} s", f"{one.seconds / two.seconds:.2f}×")
+    row("The same on two threads", seconds, f"one thread: {one.seconds:.2f} s", f"{one.seconds / two.seconds:.2f}×")
 
 
 def main() -> None:
