@@ -18,9 +18,9 @@ use serde::{Deserialize, Serialize};
 pub use arc::Arc;
 pub use tool::Tool;
 
-use crate::Result;
 use crate::formats::text;
 use crate::geometry::Vec3;
+use crate::{InputError, Result};
 
 /// The most steps in one path, after curves and cycles are expanded.
 const MOST_STEPS: usize = 2_000_000;
@@ -172,4 +172,9 @@ pub fn recognises(bytes: &[u8]) -> bool {
     text::decode(head).is_ok_and(|text| {
         record::records(&text.content).flatten().any(|record| record.word == "GOTO")
     })
+}
+
+fn too_many_moves() -> InputError {
+    InputError::new(format!("the path has more than {MOST_STEPS} moves"))
+        .with_hint("export the operations to separate files")
 }

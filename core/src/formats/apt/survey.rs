@@ -1,7 +1,7 @@
 //! A first pass over a file: who wrote it, in which units, and whether it is whole.
 
 use super::record::{Record, records};
-use super::{Reading, System, Units};
+use super::{MOST_STEPS, Reading, System, Units, too_many_moves};
 use crate::{InputError, Result};
 
 pub struct Survey {
@@ -15,10 +15,16 @@ impl Survey {
     pub fn of(text: &str, reading: &Reading) -> Result<Self> {
         let (mut system, mut stated, mut of_feed) = (None, None, None);
         let (mut has_header, mut is_closed, mut last_line) = (false, false, 1);
+        let mut moves = 0;
         for record in records(text) {
             let record = record?;
             system = system.or_else(|| writer_of(&record));
             last_line = record.line;
+            // Counted here too, so that a file past the limit is refused before it is stored.
+            moves += usize::from(matches!(record.word.as_str(), "GOTO" | "GODLTA" | ""));
+            if moves > MOST_STEPS {
+                return Err(too_many_moves().at_line(record.line));
+            }
             match record.word.as_str() {
                 "UNITS" | "UNIT" if stated.is_none() => stated = Some(stated_units(&record)?),
                 "FEDRAT" | "CYCLE" => of_feed = of_feed.or_else(|| feed_units(&record)),

@@ -1,6 +1,7 @@
 //! Registers and signals while a program runs, and the expressions over them.
 
 use std::collections::BTreeMap;
+use std::fmt::Write as _;
 
 use super::{Controller, Stored};
 use crate::formats::ls::Config;
@@ -99,7 +100,7 @@ impl Memory {
                 _ => return Err(format!("the meaning of {target}")),
             },
             (name, indices) => {
-                let key = format!("{name}[{}]", indices[0]);
+                let key = key(name, indices[0]);
                 match value {
                     Some(value) => self.values.insert(key, value),
                     None => self.values.remove(&key),
@@ -108,6 +109,12 @@ impl Memory {
         }
         Ok(())
     }
+}
+
+fn key(name: &str, index: u32) -> String {
+    let mut key = String::with_capacity(name.len() + 12);
+    let _ = write!(key, "{name}[{index}]");
+    key
 }
 
 /// Splits at the first of some characters that stands outside all brackets and quotes.
@@ -143,22 +150,32 @@ impl Parser<'_> {
         self.rest.trim_start().strip_prefix(token).map(|rest| self.rest = rest).is_some()
     }
 
+    /// An expression whose operators all bind at least as tightly as `level`.
     fn binary(&mut self, level: usize) -> Value {
-        let Some(operators) = OPERATORS.get(level) else {
-            self.depth += 1;
-            let value = if self.depth > DEEPEST_NESTING {
-                Err("so deep a nesting".into())
-            } else {
-                self.operand()
-            };
-            self.depth -= 1;
-            return value;
+        self.depth += 1;
+        let mut left = if self.depth > DEEPEST_NESTING {
+            Err("so deep a nesting".into())
+        } else {
+            self.operand()
         };
-        let mut left = self.binary(level + 1);
-        while let Some(operator) = operators.iter().find(|operator| self.take(operator)) {
-            left = apply(operator, left, self.binary(level + 1));
+        self.depth -= 1;
+        while let Some((own_level, operator)) = self.take_operator(level) {
+            left = apply(operator, left, self.binary(own_level + 1));
         }
         left
+    }
+
+    fn take_operator(&mut self, least_level: usize) -> Option<(usize, &'static str)> {
+        let rest = self.rest.trim_start();
+        // Most operands are followed by no operator.
+        if rest.is_empty() || rest.starts_with([']', ')', ',']) {
+            return None;
+        }
+        (least_level..OPERATORS.len()).find_map(|level| {
+            let operator = OPERATORS[level].iter().find(|operator| rest.starts_with(**operator))?;
+            self.rest = &rest[operator.len()..];
+            Some((level, *operator))
+        })
     }
 
     fn operand(&mut self) -> Value {
@@ -210,6 +227,8 @@ impl Parser<'_> {
             ("ABS", None) => Ok(index.abs()),
             ("ROUND", None) => Ok(index.round()),
             ("TRUNC", None) => Ok(index.trunc()),
+            // A whole number is written out much sooner than a float.
+            _ if f64::from(index as u32) == index => self.stored(key(word, index as u32)),
             _ => self.stored(format!("{word}[{index}]")),
         }
     }

@@ -129,6 +129,8 @@ fn logic_steers_the_program() {
         18.0
     );
     assert_eq!(result("LBL[1];R[1]=R[1]+2;IF R[1]<5 AND DI[1]=ON,JMP LBL[1]"), 6.0);
+    assert_eq!(result("R[1]=(20-2*3-8/4/2+(1+2)*-2)"), 7.0);
+    assert_eq!(result("IF (1=1 OR 1=2 AND 2<1+0),R[1]=(5)"), 5.0);
     assert_eq!(result("IF (!DI[1]) THEN;IF (DI[9]) THEN;ELSE;ENDIF;R[1]=1;ELSE;R[1]=2;ENDIF"), 2.0);
     assert_eq!(result("IF (DI[9] OR DI[1]),R[1]=(-3);WAIT DI[9]=ON;DO[4]=PULSE,0.5sec"), -3.0);
     assert_eq!(result("SELECT R[1]=7,JMP LBL[1];=0,R[1]=4;ELSE,R[1]=5;LBL[1]"), 4.0);

@@ -303,8 +303,7 @@ impl<'a> Reader<'a> {
             _ => {}
         }
         if self.path.steps.len() >= MOST_STEPS {
-            return Err(InputError::new(format!("the path has more than {MOST_STEPS} moves"))
-                .with_hint("export the operations to separate files"));
+            return Err(super::too_many_moves());
         }
         self.path.steps.push(Step { line: self.line, action });
         Ok(())
