@@ -83,7 +83,7 @@ def large_mesh(folder: Path) -> None:
 
 def workshop() -> None:
     command: list[str | Path] = [binary(), "check", "--json", "builtin:scenes/workshop.ron"]
-    one, two = (measure(command, env={"RAYON_NUM_THREADS": threads}) for threads in "12")
+    one, two = (measure(command, runs=7, env={"RAYON_NUM_THREADS": threads}) for threads in "12")
     machine_time = sum(job["duration_s"] for job in json.loads(two.stdout)["jobs"])
     assert one.stdout == two.stdout
     work, seconds = "Plan and prove the workshop", f"{two.seconds:.2f} s"
