@@ -3,6 +3,7 @@
 import json
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import product
 from typing import Any
 
 import coal
@@ -41,46 +42,61 @@ def hull(points: Floats) -> Any:
     return coal.Convex(vertices, triangles)
 
 
+def frustum(bottom: float, top: float, half: float, wedges: int) -> list[Any]:
+    """Coal has no frustum. Each wedge gets the most sides that coal allows, so more wedges are rounder."""
+    sides = FRUSTUM_SIDES * wedges
+    angles = np.linspace(0, 2 * np.pi, sides, endpoint=False)
+    # The polygon strays from its circle as far outwards as inwards: 0.009 mm at a radius of 200, in one wedge.
+    circle = np.c_[np.cos(angles), np.sin(angles)] * 2 / (1 + np.cos(np.pi / sides))
+    parts = []
+    for first in range(0, sides, FRUSTUM_SIDES):
+        arc = circle.take(range(first, first + FRUSTUM_SIDES + 1), axis=0, mode="wrap")
+        outline = np.r_[arc, [[0, 0]]] if wedges > 1 else arc
+        rings = [np.c_[radius * outline, np.full(len(outline), z)] for radius, z in [(bottom, -half), (top, half)]]
+        parts.append(hull(np.unique(np.concatenate(rings) + 0.0, axis=0)))
+    return parts
+
+
 @lru_cache(maxsize=256)
-def shape(description: str, meshes_are_solid: bool) -> Any:
+def shapes(description: str, meshes_are_solid: bool, wedges: int) -> list[Any]:
     ((kind, sizes),) = json.loads(description).items()
     if kind == "mesh":
         vertices, triangles = np.array(sizes[0]) * METRES, np.array(sizes[1], dtype=np.int64)
         if meshes_are_solid:
-            return hull(vertices)
+            return [hull(vertices)]
         mesh = coal.BVHModelOBBRSS()
         mesh.beginModel(len(triangles), len(vertices))
         mesh.addVertices(vertices)
         mesh.addTriangles(triangles)
         mesh.endModel()
-        return mesh
+        return [mesh]
     sizes = [size * METRES for size in sizes]
     if kind == "box":
-        return coal.Box(*(2 * half for half in sizes))
+        return [coal.Box(*(2 * half for half in sizes))]
     if kind == "capsule":
-        return coal.Capsule(sizes[0], 2 * sizes[1])
+        return [coal.Capsule(sizes[0], 2 * sizes[1])]
     bottom, top, half = sizes
-    if bottom == top:
-        return coal.Cylinder(top, 2 * half)
-    angles = np.linspace(0, 2 * np.pi, FRUSTUM_SIDES, endpoint=False)
-    # The polygon strays from its circle as far outwards as inwards.
-    circle = np.c_[np.cos(angles), np.sin(angles)] * 2 / (1 + np.cos(np.pi / FRUSTUM_SIDES))
-    rings = [np.c_[radius * circle, np.full_like(angles, z)] for radius, z in [(bottom, -half), (top, half)]]
-    return hull(np.unique(np.concatenate(rings) + 0.0, axis=0))
+    return [coal.Cylinder(top, 2 * half)] if bottom == top else frustum(bottom, top, half, wedges)
 
 
-def rebuild(case: dict[str, Any], meshes_are_solid: bool = False) -> Cell:
+def rebuild(case: dict[str, Any], meshes_are_solid: bool = False, wedges: int = 1) -> Cell:
     """Coal takes a mesh as its surface alone, so a closed convex one can be given as a solid."""
     model, geometry = pin.Model(), pin.GeometryModel()
     for parent, joint in enumerate(case["joints"]):
         kind = pin.JointModelRevoluteUnaligned if joint["turns"] else pin.JointModelPrismaticUnaligned
         model.addJoint(parent, kind(np.array(joint["axis"], float)), pose(joint["origin"]), f"joint{parent}")
-    for index, solid in enumerate(case["solids"]):
-        own = shape(json.dumps(solid["shape"]), meshes_are_solid)
-        own.computeLocalAABB()
-        geometry.addGeometryObject(pin.GeometryObject(f"solid{index}", solid["frame"], pose(solid["pose"]), own))
-    for first, second, _ in case["pairs"]:
-        geometry.addCollisionPair(pin.CollisionPair(first, second))
+    parts: list[list[int]] = []
+    for solid in case["solids"]:
+        parts.append([])
+        for own in shapes(json.dumps(solid["shape"]), meshes_are_solid, wedges):
+            own.computeLocalAABB()
+            part = pin.GeometryObject(f"part{geometry.ngeoms}", solid["frame"], pose(solid["pose"]), own)
+            parts[-1].append(geometry.addGeometryObject(part))
+    margins = []
+    for first, second, margin in case["pairs"]:
+        for pair in product(parts[first], parts[second]):
+            geometry.addCollisionPair(pin.CollisionPair(*pair))
+            margins.append(margin)
     turns = np.array([joint["turns"] for joint in case["joints"]])
     knots = np.array(case["knots"]) * np.where(turns, 1, METRES)
 
@@ -90,7 +106,6 @@ def rebuild(case: dict[str, Any], meshes_are_solid: bool = False) -> Cell:
         reach = np.linalg.norm(body.placement.act(body.geometry.aabb_center)) + body.geometry.aabb_radius
         for joint in np.flatnonzero(turns[: body.parentJoint]):
             levers[joint] = max(levers[joint], reach + sum(links[joint + 2 : body.parentJoint + 1]))
-    margins = [margin for *_, margin in case["pairs"]]
     return Cell(model, model.createData(), geometry, pin.GeometryData(geometry), margins, knots, levers)
 
 

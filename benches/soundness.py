@@ -5,6 +5,7 @@ import subprocess
 import sys
 from collections import Counter
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from harness import example
@@ -14,6 +15,8 @@ from judge import METRES, Cell, distance_mm, rebuild
 # between two samples, it is sampled at the next.
 SPACINGS = [2.0, 0.2, 0.02]
 JUDGES_ERROR = 0.01
+FACETS_ERROR = 0.03
+FINE_WEDGES = 6
 REFUSAL_ALLOWANCE = 0.1
 CLEARANCE_ALLOWANCE = 0.05
 # Above this the reported clearance is only promised to 5%.
@@ -39,14 +42,23 @@ def least_distance(cell: Cell) -> float:
     return float(least)
 
 
+def judged(case: dict[str, Any]) -> tuple[float, float]:
+    """The least distance and the margin. Cones are made rounder where their facets could decide the verdict."""
+    is_solid = case["kind"] in ("closed mesh", "enclosed")
+    cell = rebuild(case, is_solid)
+    truth, margin = least_distance(cell), cell.margins[0]
+    if case["is_clear"] and truth < margin + FACETS_ERROR:
+        truth = least_distance(rebuild(case, is_solid, FINE_WEDGES))
+    return truth, margin
+
+
 def main() -> int:
     count, first = [*sys.argv[1:], *["10000", "0"][len(sys.argv) - 1 :]]
     cases = subprocess.Popen([example("peers"), "cases", first, count], stdout=subprocess.PIPE, text=True)
     tally: Counter[str] = Counter()
     worst = 0.0
     for case in map(json.loads, cases.stdout or []):
-        cell = rebuild(case, meshes_are_solid=case["kind"] in ("closed mesh", "enclosed"))
-        truth, margin, ours = least_distance(cell), cell.margins[0], max(case["least"], 0.0)
+        (truth, margin), ours = judged(case), max(case["least"], 0.0)
         error = abs(ours - truth) if truth <= NEAR else 0.0
         faults = {
             "misses": case["is_clear"] and (truth == 0 or truth < margin - 1e-3),
