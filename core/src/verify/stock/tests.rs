@@ -51,6 +51,17 @@ fn inside_out_and_overlapping_shells_are_solid_but_an_open_mesh_is_refused() {
     assert!(bundles(open).is_err_and(|error| error.message().contains("not closed")));
 }
 
+#[test]
+fn a_ray_is_cut_only_within_its_own_range() {
+    let cutter = cutter(0.0);
+    let sweep = Sweep::new(&cutter, &Pose::IDENTITY, Vec3::X * 10.0, 0.0);
+    let cut = |low, high| {
+        sweep.crossings(Vec3::X * 5.0, 2, low, high).map(|ends| ends.map(|end| end.at.round()))
+    };
+    assert_eq!([cut(-20.0, -1.0), cut(31.0, 50.0)], [None, None]);
+    assert_eq!([cut(-20.0, 50.0), cut(-20.0, 12.0)], [Some([0.0, 30.0]), Some([0.0, 12.0])]);
+}
+
 proptest! {
     #![proptest_config(crate::testing::seeded(300))]
 

@@ -98,8 +98,11 @@ fn a_finding_tells_the_gap_the_slack_and_the_depth() {
     assert!(message.ends_with("0.0); move it away, or change the path"), "{message}");
 
     let wall = Solid::cuboid(Vec3::new(150.0, -50.0, -50.0), Vec3::new(190.0, 50.0, 50.0));
-    let message = first_message(along_x(&[0.0, 48.5, 49.0, 51.0, 49.0]), wall);
-    assert!(message.contains("hits the post by about 3.0 mm"), "{message}");
+    let outcome = verified(cell(along_x(&[0.0, 48.5, 49.0, 51.0, 49.0]), &[wall])).unwrap();
+    let hit = outcome.first_error().unwrap();
+    assert!(hit.message.contains("hits the post by about 3.0 mm"), "{}", hit.message);
+    assert_eq!(hit.worst_time_s, Some(3.0));
+    assert_eq!(hit.bodies, Some(["ball", "post"].map(String::from)));
 }
 
 /// No measured pose shows this contact, which is far narrower than the finest step.
