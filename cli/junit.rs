@@ -1,7 +1,7 @@
 //! A report as JUnit XML, for a shop's own CI: a test case for each job.
 
 use proveout_core::formats::text::one_line;
-use proveout_core::verify::{Report, Verdict};
+use proveout_core::model::{Report, Verdict};
 
 use crate::summary::summary;
 

@@ -13,8 +13,8 @@ use std::path::Path;
 
 use include_dir::{Dir, include_dir};
 use proveout_core::files::Files;
+pub use proveout_core::model::{JobReport, Report, Stats, Verdict};
 use proveout_core::scene;
-pub use proveout_core::verify::{JobReport, Report, Stats, Verdict};
 pub use proveout_core::{Finding, InputError, Severity};
 
 static ASSETS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/assets");

@@ -1,10 +1,10 @@
 //! A job's report in words: one fact a line, with no table or colour to stumble on.
 
 use proveout_core::Severity;
-use proveout_core::verify::{JobReport, Verdict};
+use proveout_core::model::{JobReport, Verdict};
 
 /// The rest are in the JSON report.
-const MOST_FINDINGS: usize = 25;
+const MAX_FINDINGS: usize = 25;
 
 pub fn summary(report: &JobReport) -> String {
     let errors =
@@ -19,7 +19,7 @@ pub fn summary(report: &JobReport) -> String {
         (_, errors) => format!("refused, with {errors} errors."),
     };
     let mut lines = vec![format!("{} on {}: {verdict}", report.name, report.machine)];
-    for finding in report.findings.iter().take(MOST_FINDINGS) {
+    for finding in report.findings.iter().take(MAX_FINDINGS) {
         let severity = match finding.severity {
             Severity::Error => "error",
             Severity::Warning => "warning",
@@ -33,10 +33,10 @@ pub fn summary(report: &JobReport) -> String {
         };
         lines.push(format!("  {severity} ({}){place}: {}", finding.kind, finding.message));
     }
-    if report.findings.len() > MOST_FINDINGS {
+    if report.findings.len() > MAX_FINDINGS {
         lines.push(format!(
             "  and {} more findings, which `proveout check --json` lists.",
-            report.findings.len() - MOST_FINDINGS
+            report.findings.len() - MAX_FINDINGS
         ));
     }
     if report.verdict == Verdict::Proven {

@@ -134,8 +134,11 @@ impl Operator for Keeper<'_> {
     fn progress(&mut self, line: u32, job_time: f64) {
         self.operator.progress(line, job_time);
         let motion = self.job.motion();
-        let Some(knot) = motion.at(job_time).map(|(knot, _)| motion.knots()[knot]) else { return };
-        let reached = (self.journal.start.program + usize::from(knot.file), knot.line);
+        let Some(waypoint) = motion.at(job_time).map(|(waypoint, _)| motion.waypoints()[waypoint])
+        else {
+            return;
+        };
+        let reached = (self.journal.start.program + usize::from(waypoint.file), waypoint.line);
         if self.gave_up || reached <= (self.entry.program, self.entry.line) {
             return;
         }

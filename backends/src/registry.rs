@@ -52,10 +52,10 @@ pub trait Driver {
 
 /// `None` for a machine that takes no byte stream.
 pub fn driver_for(job: &Proven, options: &RunOptions) -> Option<Box<dyn Driver>> {
-    if let Some(driver) = marlin::Host::for_cell(job.cell(), &options.printer) {
+    if let Some(driver) = marlin::Host::for_job(job, &options.printer) {
         return Some(Box::new(driver));
     }
-    if let Some(driver) = mycobot::MyCobot::for_cell(job.cell()) {
+    if let Some(driver) = mycobot::MyCobot::for_job(job) {
         return Some(Box::new(driver));
     }
     if let Some(driver) = grbl::Grbl::for_job(job) {

@@ -66,9 +66,9 @@ impl Calibrate {
                 say(&format!("The marks are drawn in {}.", folder.join(MARKS).display()));
                 return Ok(Status::Done);
             };
-            let driver = MyCobot::for_cell(survey.cell()).ok_or_else(not_roads)?;
+            let driver = MyCobot::new(survey.arm());
             let mut link = driver.open(port, self.baud)?;
-            let mut teacher = Teacher::connect(survey.cell(), &mut link)?;
+            let mut teacher = Teacher::connect(survey.arm(), &mut link)?;
             if let Some(measured) = teacher.other_base_height {
                 tell(&format!(
                     "This arm has a base height of {measured} mm, which the scene will now say."

@@ -1,8 +1,8 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use proveout_core::model::Report;
 use proveout_core::scene::{Job, write_whole};
-use proveout_core::verify::Report;
 
 use super::Choice;
 use crate::console::{busy, say};

@@ -78,7 +78,7 @@ fn words(value: &Value) -> String {
         Value::Null => String::new(),
         Value::String(text) => proveout_core::formats::text::one_line(text),
         Value::Number(number) => {
-            number.as_f64().map(proveout_core::verify::rounded).unwrap_or_default().to_string()
+            number.as_f64().map(proveout_core::model::rounded).unwrap_or_default().to_string()
         }
         Value::Bool(yes) => if *yes { "yes" } else { "no" }.to_owned(),
         Value::Array(items) => items.iter().map(words).collect::<Vec<_>>().join(", "),

@@ -2,11 +2,11 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use proveout_core::InputError;
+use proveout_core::controllers::fanuc::Controller;
 use proveout_core::files::file_stem;
 use proveout_core::formats::apt;
 use proveout_core::jobs::milling::{self, CutterSettings, Milling, StockShape};
 use proveout_core::machines::fanuc::{DEFAULT_MACHINE, Spindle};
-use proveout_core::programs::fanuc::Controller;
 use proveout_core::scene::{Job, JobSettings};
 
 use super::plan::write_job;

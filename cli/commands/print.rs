@@ -3,10 +3,10 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use proveout_backends::marlin::Options;
 use proveout_core::InputError;
+use proveout_core::controllers::gcode::marlin;
 use proveout_core::files::{file_stem, has_extension};
 use proveout_core::formats::stl;
 use proveout_core::jobs::printing::{PrintJob, SliceSettings, Slicer};
-use proveout_core::programs::marlin;
 use proveout_core::scene::{Job, TaskSettings};
 
 use super::plan::write_task;

@@ -6,7 +6,6 @@ use proveout_backends::{Connection, Ending, Journal, RunOptions};
 use proveout_core::InputError;
 use proveout_core::jobs::roads::REHEARSAL_RAISE;
 use proveout_core::scene::{Job, TaskSettings};
-use proveout_core::verify::drawing::Drawing;
 use proveout_core::verify::{Outcome, Proven};
 
 use super::{Target, checked};
@@ -138,7 +137,7 @@ impl Run {
             return Ok(Ending::Refused("it is refused, so nothing was sent".into()));
         };
         let mut backend = proveout_backends::backend(&proven, connection.clone(), &options)?;
-        let risk = proven.cell().process::<Drawing>().and_then(Drawing::risk);
+        let risk = proven.risk();
         if let Some(risk) = risk.filter(|_| *connection != Connection::Simulated) {
             tell(&format!("warning: {risk}"));
         }

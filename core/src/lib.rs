@@ -1,22 +1,19 @@
 //! Proveout's planners and verifier: no window, no devices, no network.
 //!
 //! This crate is a part of `proveout` and promises no interface of its own. Its modules import
-//! only from those before them in this order: geometry, formats, machines, programs, verify, jobs,
-//! scene.
+//! only from those before them in this order: geometry, formats, model, machines, controllers,
+//! materials, verify, jobs, scene.
 
-pub mod error;
-pub mod files;
-mod finding;
-pub mod formats;
-pub mod geometry;
+pub mod controllers;
 pub mod jobs;
 pub mod machines;
-pub mod programs;
+pub mod materials;
+pub mod model;
 pub mod scene;
-pub mod show;
 #[cfg(test)]
 mod testing;
 pub mod verify;
 
-pub use error::{InputError, Result};
-pub use finding::{Finding, Severity};
+pub use model::{Finding, FindingKind, Severity};
+pub use proveout_formats::{self as formats, InputError, Result, error, files};
+pub use proveout_geometry as geometry;

@@ -1,10 +1,11 @@
 //! Seeded scenes and motions for every machine, most of them near contact.
 
 use proveout_core::geometry::{Mesh, Pose, Rotation, Solid, Vec3, pose_from_degrees};
-use proveout_core::machines::{Body, JointKind, Role};
-use proveout_core::programs::{Axes, Knot, Motion};
+use proveout_core::model::{
+    Axes, Body, Cell, JointKind, Margins, Motion, Obstacle, ObstacleKind, Role, Waypoint,
+};
 use proveout_core::scene;
-use proveout_core::verify::{Cell, Margins, Obstacle, ObstacleKind, Outcome, pairs_of};
+use proveout_core::verify::{Outcome, pairs_of};
 
 use crate::{Result, describe};
 
@@ -70,7 +71,7 @@ fn stripped(outcome: &Outcome, names: &[&str], margin: f64) -> Cell {
 }
 
 fn posture(cell: &Cell, dice: &mut Dice) -> Axes {
-    let joints = &cell.machine.chain.joints;
+    let joints = &cell.machine.mechanism.joints;
     std::array::from_fn(|axis| {
         joints
             .get(axis)
@@ -80,10 +81,10 @@ fn posture(cell: &Cell, dice: &mut Dice) -> Axes {
 
 /// One or two moves from `start`: short or long, or a fast turn of the last joints.
 fn moves(cell: &Cell, start: Axes, dice: &mut Dice) -> Motion {
-    let joints = &cell.machine.chain.joints;
+    let joints = &cell.machine.mechanism.joints;
     let reach = cell.machine.tip_at(&start, 0).translation.length().max(100.0);
     let (mut motion, mut axes) = (Motion::new(joints.len()), start);
-    motion.push(Knot::default(), &axes);
+    motion.push(Waypoint::default(), &axes);
     for _ in 0..dice.one_of(&[1, 1, 2]) {
         let (travel, whips) = (dice.one_of(&[1.0, 8.0, 40.0]), dice.within(0.0, 1.0) < 0.25);
         for (axis, joint) in joints.iter().enumerate() {
@@ -96,7 +97,7 @@ fn moves(cell: &Cell, start: Axes, dice: &mut Dice) -> Motion {
             };
             axes[axis] = (axes[axis] + dice.within(-size, size)).clamp(joint.lowest, joint.highest);
         }
-        motion.push(Knot::default(), &axes);
+        motion.push(Waypoint::default(), &axes);
     }
     motion
 }
@@ -104,10 +105,10 @@ fn moves(cell: &Cell, start: Axes, dice: &mut Dice) -> Motion {
 /// The least gap at some moments. It only steers a case towards contact, and judges nothing.
 fn sampled(cell: &Cell, motion: &Motion) -> f64 {
     let pairs = pairs_of(cell);
-    let moments = (1..motion.knots().len())
-        .flat_map(|knot| (0..=12).map(move |step| (knot, f64::from(step) / 12.0)));
-    moments.fold(1e4, |least, (knot, fraction)| {
-        let frames = cell.machine.chain.frames(&motion.axes_within(knot, fraction));
+    let moments = (1..motion.waypoints().len())
+        .flat_map(|waypoint| (0..=12).map(move |step| (waypoint, f64::from(step) / 12.0)));
+    moments.fold(1e4, |least, (waypoint, fraction)| {
+        let frames = cell.machine.mechanism.frames(&motion.axes_within(waypoint, fraction));
         pairs.iter().fold(least, |least, pair| {
             least.min(pair.still.gap(pair.moving, &pair.relative(&frames), least).distance)
         })
@@ -139,7 +140,7 @@ fn against_obstacle(outcome: &Outcome, kind: &str, dice: &mut Dice) -> (Cell, Mo
     let motion = moves(&cell, posture(&cell, dice), dice);
     let (centre, radius) = dice.one_of(&body.solids).ball();
     let centre_at = |fraction: f64| {
-        cell.machine.chain.frames(&motion.axes_within(1, fraction))[body.frame] * centre
+        cell.machine.mechanism.frames(&motion.axes_within(1, fraction))[body.frame] * centre
     };
     let (along, aim) =
         ((centre_at(1.0) - centre_at(0.0)).normalize_or(Vec3::X), centre_at(dice.within(0.1, 0.9)));
@@ -205,7 +206,7 @@ fn against_itself(outcome: &Outcome, dice: &mut Dice) -> Option<(Cell, Motion)> 
     let (pairs, margin) = (pairs_of(&whole), dice.one_of(&[0.3, 1.0, 3.0]));
     let (names, touching) = (0..200).find_map(|_| {
         let axes = posture(&whole, dice);
-        let frames = whole.machine.chain.frames(&axes);
+        let frames = whole.machine.mechanism.frames(&axes);
         let mut present = pairs.iter().filter(|pair| pair.exists_with(0));
         let pair = present.find(|pair| {
             pair.still.gap(pair.moving, &pair.relative(&frames), 0.1).distance == 0.0

@@ -1,13 +1,12 @@
 //! A cell, a motion and our answer about them, as JSON from which a judge can rebuild it all.
 
 use proveout_core::geometry::{Convex, Pose, Shape, Solid};
-use proveout_core::machines::JointKind;
-use proveout_core::programs::Motion;
-use proveout_core::verify::{Cell, Other, clearance, pairs_of};
+use proveout_core::model::{Cell, JointKind, Motion};
+use proveout_core::verify::{Other, clearance, pairs_of};
 use serde_json::{Value, json};
 
 pub fn case(cell: &Cell, motion: &Motion) -> Value {
-    let joint = |joint: &proveout_core::machines::Joint| json!({"turns": joint.kind == JointKind::Revolute, "origin": pose(&joint.origin), "axis": joint.axis.to_array()});
+    let joint = |joint: &proveout_core::model::Joint| json!({"turns": joint.kind == JointKind::Revolute, "origin": pose(&joint.origin), "axis": joint.axis.to_array()});
     let (mut known, mut solids): (Vec<*const Solid>, Vec<Value>) = Default::default();
     let mut index_of = |solid: &Solid, frame: usize| {
         known.iter().position(|&other| std::ptr::eq(other, solid)).unwrap_or_else(|| {
@@ -18,7 +17,7 @@ pub fn case(cell: &Cell, motion: &Motion) -> Value {
             solids.len() - 1
         })
     };
-    let tool = motion.knots().last().map_or(0, |knot| knot.tool);
+    let tool = motion.waypoints().last().map_or(0, |waypoint| waypoint.tool);
     let pairs: Vec<Value> = (pairs_of(cell).iter().filter(|pair| pair.exists_with(tool)))
         .map(|pair| {
             let still_frame = if let Other::Body(body) = pair.other { body.frame } else { 0 };
@@ -32,10 +31,10 @@ pub fn case(cell: &Cell, motion: &Motion) -> Value {
     let (is_clear, least) = clearance(cell, motion);
     json!({
         "machine": cell.machine.name,
-        "joints": cell.machine.chain.joints.iter().map(joint).collect::<Vec<_>>(),
+        "joints": cell.machine.mechanism.joints.iter().map(joint).collect::<Vec<_>>(),
         "solids": solids,
         "pairs": pairs,
-        "knots": (0..motion.knots().len()).map(|knot| motion.axes(knot)).collect::<Vec<_>>(),
+        "waypoints": (0..motion.waypoints().len()).map(|waypoint| motion.axes(waypoint)).collect::<Vec<_>>(),
         "is_clear": is_clear,
         "least": least,
     })

@@ -10,7 +10,7 @@ use std::time::Instant;
 
 use proveout_core::formats::stl;
 use proveout_core::geometry::{Surface, Vec2};
-use proveout_core::machines::Joints;
+use proveout_core::model::Joints;
 use proveout_core::scene;
 use proveout_core::verify::{Outcome, clearance};
 use serde_json::{Value, json};
@@ -65,7 +65,7 @@ fn inverse_kinematics(count: u64) -> Result<Value> {
     let mut dice = cases::Dice::new(1);
     let postures: Vec<Joints> =
         (0..count).map(|_| std::array::from_fn(|_| dice.within(-3.0, 3.0))).collect();
-    let poses: Vec<_> = postures.iter().map(|joints| machine.chain.flange_at(joints)).collect();
+    let poses: Vec<_> = postures.iter().map(|joints| machine.mechanism.flange_at(joints)).collect();
     let solve = |pose| solver.solve(pose, &[0.0; 6]).iter().flatten().count();
     let (seconds, solutions) = timed(|| poses.iter().map(solve).collect::<Vec<_>>());
     Ok(json!({"seconds": seconds, "postures": postures, "solutions": solutions}))

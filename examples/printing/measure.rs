@@ -8,9 +8,9 @@ use proveout_backends::marlin::{EmulatedPrinter, Host, Options, Stroke};
 use proveout_backends::{Command, Driver, Script};
 use proveout_core::jobs::printing::PrintJob;
 use proveout_core::machines::printer::Printer;
-use proveout_core::programs::Program;
+use proveout_core::materials::deposit::print::Printing;
+use proveout_core::model::Program;
 use proveout_core::scene::{Job, JobSettings};
-use proveout_core::verify::print::Printing;
 use proveout_core::verify::{Plan, Proven, verify};
 
 pub type Result<T> = std::result::Result<T, Box<dyn Error>>;
@@ -39,8 +39,8 @@ pub fn real_job(path: &str) -> Job {
 
 /// The moves that the emulated printer makes for `job`.
 fn strokes(job: &Proven, whole_moves: bool, mut script: Script) -> Result<Vec<Stroke>> {
-    let printer: Arc<Printer> = Printing::of(job)?.0.printer.clone();
-    let host = Host::for_cell(job.cell(), &Options { whole_moves, ..Options::default() });
+    let printer: Arc<Printer> = job.printing()?.0.printer.clone();
+    let host = Host::for_job(job, &Options { whole_moves, ..Options::default() });
     let mut link = EmulatedLink::new(EmulatedPrinter::new(printer).recording());
     host.ok_or("not a print")?.run(job, &mut link, &mut script)?;
     Ok(link.device.record().ok_or("no record")?.strokes.clone())
@@ -67,8 +67,9 @@ pub fn overrun(speed: f64, whole_moves: bool) -> Result<[f64; 2]> {
     let start = "G28\nM109 S200\nM83\nG1 X50 Y50 Z0.2 F6000\n";
     let lap = "G1 X150 Y50 E3\nG1 X150 Y150 E3\nG1 X50 Y150 E3\nG1 X50 Y50 E3\n";
     let text = format!("{start}G1 F{}\n{}M104 S0\n", speed * 60.0, lap.repeat(6));
-    let cell = Printing::new(Printer::default()).into_cell();
-    let outcome = verify(Plan::new("square", cell, Program::single("square.gcode", text)))?;
+    let printing = Printing::new(Printer::default());
+    let outcome =
+        verify(Plan::of_print("square", printing, Program::single("square.gcode", text)))?;
     let job = outcome.proven().ok_or("the square is refused")?;
     let unpaused = strokes(&job, whole_moves, Script::default())?;
     let first = unpaused.iter().find(|stroke| stroke.filament > 0.0).ok_or("no beads")?.start;

@@ -6,7 +6,8 @@ use bevy_rapier3d::parry::math::Pose as Placed;
 use bevy_rapier3d::parry::query::{self, ShapeCastOptions};
 use bevy_rapier3d::prelude::Collider;
 use proveout_core::geometry::{self, Convex, Pose, Shape, Solid};
-use proveout_core::verify::{Cell, Obstacle, Other, pairs_of};
+use proveout_core::model::{Cell, Obstacle};
+use proveout_core::verify::{Other, pairs_of};
 
 use crate::space::{double, single, transform};
 
@@ -16,6 +17,7 @@ const FAR: f32 = 1e5;
 /// Two things that are within their margin of each other.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Contact {
+    pub ids: [proveout_core::model::BodyId; 2],
     pub names: [String; 2],
     /// Zero or less where they overlap.
     pub distance: f64,
@@ -130,7 +132,7 @@ impl Colliders {
 
     /// Of the pairs that the verifier keeps apart, those within their margin and `beyond` mm more.
     pub fn contacts(&self, moment: &Moment<'_>, beyond: f64) -> Vec<Contact> {
-        let (cell, frames) = (moment.cell, moment.cell.machine.chain.frames(moment.axes));
+        let (cell, frames) = (moment.cell, moment.cell.machine.mechanism.frames(moment.axes));
         let of_body =
             |wanted| cell.machine.bodies().position(|(body, _)| std::ptr::eq(body, wanted));
         let mut pairs = pairs_of(cell);
@@ -162,6 +164,7 @@ impl Colliders {
                 });
             let nearest = found.min_by(|a, b| a.dist.total_cmp(&b.dist))?;
             Some(Contact {
+                ids: pair.ids,
                 names: [pair.body.name.clone(), pair.other.name().to_owned()],
                 distance: nearest.dist.into(),
                 margin: pair.margin,
@@ -218,7 +221,7 @@ impl Colliders {
         &'a self,
         moment: &'a Moment<'_>,
     ) -> impl Iterator<Item = (Option<usize>, &'a Vec<Piece>, Pose)> {
-        let frames = moment.cell.machine.chain.frames(moment.axes);
+        let frames = moment.cell.machine.mechanism.frames(moment.axes);
         let bodies = moment.cell.machine.bodies().zip(&self.bodies);
         let mounted = bodies.filter(|((_, tool), _)| tool.is_none_or(|tool| tool == moment.tool));
         let obstacles = moment.cell.obstacles.iter().zip(&self.obstacles).enumerate();

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use bevy::prelude::Resource;
 use proveout_backends::Command;
 use proveout_core::geometry::{Aabb, Pose};
-use proveout_core::verify::Obstacle;
+use proveout_core::model::BodyId;
+use proveout_core::model::Obstacle;
 
 use crate::background::{self, Cached};
 use crate::capture::Wanted;
@@ -223,9 +224,9 @@ impl Session {
     }
 
     /// The bodies of the finding that is picked out.
-    pub(crate) fn picked_bodies(&self) -> Option<&[String; 2]> {
+    pub(crate) fn picked_bodies(&self) -> Option<[BodyId; 2]> {
         let station = self.workshop.station();
-        station.shown.as_ref()?.outcome().report().findings.get(station.finding?)?.bodies.as_ref()
+        station.shown.as_ref()?.outcome().report().findings.get(station.finding?)?.body_ids
     }
 
     /// Moves everything on by `seconds`.
@@ -278,7 +279,7 @@ impl Session {
     }
 
     fn find_contacts(&mut self) {
-        let (station, picked) = (self.workshop.station(), self.picked_bodies().cloned());
+        let (station, picked) = (self.workshop.station(), self.picked_bodies());
         let is_moved_by_hand = self.tab == Tab::Place
             || (station.posed.is_some() && self.workshop.running().is_none());
         self.contacts.clear();
@@ -287,8 +288,7 @@ impl Session {
             self.contacts = self
                 .with_colliders(|colliders, moment| colliders.contacts(moment, beyond))
                 .unwrap_or_default();
-            self.contacts
-                .retain(|contact| picked.as_ref().is_none_or(|names| *names == contact.names));
+            self.contacts.retain(|contact| picked.is_none_or(|ids| ids == contact.ids));
         }
     }
 }
@@ -296,11 +296,11 @@ impl Session {
 /// With no time given, a refused job shows its first error, and a proven one its work half done.
 fn start(station: &mut Station, time: Option<f64>) {
     let Some(shown) = station.shown.clone() else { return };
-    let knots = shown.outcome().motion().knots();
-    let later = knots
-        .iter()
-        .find(|knot| knot.working && knot.time >= 0.6 * shown.outcome().motion().duration());
-    station.seek(time.or(later.map(|knot| knot.time)).unwrap_or(0.0));
+    let waypoints = shown.outcome().motion().waypoints();
+    let later = waypoints.iter().find(|waypoint| {
+        waypoint.working && waypoint.time >= 0.6 * shown.outcome().motion().duration()
+    });
+    station.seek(time.or(later.map(|waypoint| waypoint.time)).unwrap_or(0.0));
     if time.is_none() && shown.outcome().first_error().is_some() {
         station.pick_finding(0);
     }

@@ -6,10 +6,14 @@ use proveout_core::verify::{Outcome, pairs_of};
 use proveout_sim::contacts::{Colliders, Contact, Moment};
 
 fn contacts_at(outcome: &Outcome, colliders: &Colliders, time: f64, beyond: f64) -> Vec<Contact> {
-    let (knot, axes) = outcome.motion().at(time).unwrap();
-    let knot = outcome.motion().knots()[knot];
-    let moment =
-        Moment { cell: outcome.cell(), axes: &axes, tool: knot.tool, shift: &|_| Pose::IDENTITY };
+    let (waypoint, axes) = outcome.motion().at(time).unwrap();
+    let waypoint = outcome.motion().waypoints()[waypoint];
+    let moment = Moment {
+        cell: outcome.cell(),
+        axes: &axes,
+        tool: waypoint.tool,
+        shift: &|_| Pose::IDENTITY,
+    };
     colliders.contacts(&moment, beyond)
 }
 

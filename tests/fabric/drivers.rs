@@ -7,7 +7,6 @@ use proveout_backends::links::{Device, EmulatedLink, Link};
 use proveout_backends::servo::{self, Servo};
 use proveout_backends::{Command, Driver, Ending, Fault, Script};
 use proveout_core::geometry::{Lines, Vec2};
-use proveout_core::programs::grbl::Reading;
 use proveout_core::verify::Proven;
 
 use crate::common::{ran, root};
@@ -56,7 +55,8 @@ impl<C: Cutter> Device for Watched<C> {
 
 fn cuts(job: &Proven) -> Vec<(u32, [Vec2; 2])> {
     let steps = job
-        .details::<Reading>()
+        .commands()
+        .table()
         .unwrap()
         .steps
         .iter()

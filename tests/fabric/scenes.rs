@@ -32,7 +32,7 @@ fn the_cut_appears_behind_a_blade_that_turns() {
     let job =
         scene::load(&proveout::files(), "builtin:scenes/fabric_photo.ron", None).unwrap().remove(0);
     let outcome = job.check().unwrap().outcome;
-    let (show, motion) = (outcome.show(), outcome.motion());
+    let (show, motion) = (outcome.scenery(), outcome.motion());
     let cut = show.trails.iter().find(|trail| trail.label == "cut").unwrap();
     assert!(cut.pieces.len() > 100 && cut.pieces.is_sorted_by(|a, b| a.time <= b.time));
     for piece in &cut.pieces {

@@ -8,10 +8,15 @@ use crate::{JOBS, job_for, proven};
 
 /// Each working move of the programs from `first_file` on, as its program, line and end.
 fn work_of(job: &Outcome, first_file: usize) -> Vec<(usize, u32, Vec<i64>)> {
-    let knots = job.motion().knots().iter().enumerate().filter(|(_, knot)| knot.working);
-    let end = |knot| job.motion().axes(knot).iter().map(|at| (at * 100.0).round() as i64).collect();
-    knots
-        .map(|(index, knot)| (first_file + usize::from(knot.file), knot.line, end(index)))
+    let waypoints =
+        job.motion().waypoints().iter().enumerate().filter(|(_, waypoint)| waypoint.working);
+    let end = |waypoint| {
+        job.motion().axes(waypoint).iter().map(|at| (at * 100.0).round() as i64).collect()
+    };
+    waypoints
+        .map(|(index, waypoint)| {
+            (first_file + usize::from(waypoint.file), waypoint.line, end(index))
+        })
         .collect()
 }
 

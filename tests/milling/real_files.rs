@@ -109,8 +109,7 @@ fn a_program_in_joints_plays_and_is_proven_once_its_call_is_vouched_for() {
             panic!("{position:?}")
         };
         assert!(
-            rows.iter()
-                .any(|row| proveout_core::machines::largest_change(&row[9..], &joints) < 1e-4),
+            rows.iter().any(|row| proveout_core::model::largest_change(&row[9..], &joints) < 1e-4),
             "{joints:?}"
         );
     }

@@ -148,7 +148,7 @@ fn the_viewer_is_given_the_stock_at_any_moment() {
     .unwrap()
     .remove(0);
     let outcome = job.check().unwrap().outcome;
-    let (show, end) = (outcome.show(), outcome.motion().duration());
+    let (show, end) = (outcome.scenery(), outcome.motion().duration());
     let removed = |time: f64| 300.0 * 200.0 * 60.0 - (show.changing[0].mesh_at)(time).volume();
     let [last, first, halfway] = [end, 0.0, end / 2.0].map(removed);
     let slot = (140.0 * 12.0 + PI * 36.0) * 10.0;

@@ -1,7 +1,7 @@
 //! Each check refuses one case and passes a near miss.
 
 use proveout_core::machines::printer::{Area, Clip, Printer};
-use proveout_core::verify::print::{Insert, Printing};
+use proveout_core::materials::deposit::print::{Insert, Printing};
 
 use crate::rig::verified;
 use crate::samples::{self, END, START};

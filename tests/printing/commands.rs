@@ -5,7 +5,6 @@ use std::process::Stdio;
 
 use proveout_core::jobs::printing::load_printer;
 use proveout_core::machines::printer::Printer;
-use proveout_core::verify::print::Printing;
 
 use crate::common::{
     Background, command, emulate, errors, locked, motion_rows, proveout, ran, read_json, root, text,
@@ -84,12 +83,12 @@ fn the_scenes_are_locked() {
 #[test]
 fn the_show_grows_by_feature() {
     let job = rig::proven(&samples::tower(3));
-    let trails = job.show().trails;
+    let trails = job.scenery().trails;
     let labels: Vec<_> =
         trails.iter().map(|trail| (trail.label.as_str(), trail.pieces.len())).collect();
     assert_eq!(labels, [("outer wall", 12), ("inner wall", 12), ("infill", 9)]);
     assert!(trails.iter().all(|trail| trail.pieces.is_sorted_by(|a, b| a.time < b.time)));
-    assert_eq!(Printing::of(&job).unwrap().1.print.layers.len(), 3);
+    assert_eq!(job.printing().unwrap().1.print.layers.len(), 3);
 }
 
 #[test]

@@ -7,8 +7,8 @@ use proveout_backends::Ending;
 use proveout_backends::links::EmulatedLink;
 use proveout_backends::marlin::{Options, pause_lesson};
 use proveout_core::machines::printer::{Firmware, Printer};
+use proveout_core::materials::deposit::print::Printing;
 use proveout_core::verify::Proven;
-use proveout_core::verify::print::Printing;
 
 use crate::deposit::Deposit;
 use crate::measure::{SPEEDS, allowed_overrun, overrun};
@@ -46,7 +46,7 @@ pub fn assert_pauses_leave_no_trace(
         "{name}: {:#?}",
         paused.notices
     );
-    let print = &Printing::of(job).unwrap().1.print;
+    let print = &job.printing().unwrap().1.print;
     let purge = print.printer.pause.purge * print.closing.e_per_mm;
     let [plain, paused] = [plain, paused].map(|run| Deposit::of(run.commands(), purge));
     assert!(paused.purges >= plain.purges + count / 3, "{name}: {} pauses", paused.purges);

@@ -7,7 +7,6 @@ use proptest::test_runner::TestRunner;
 use proveout_core::jobs::printing::{Change, revise};
 use proveout_core::machines::printer::Firmware;
 use proveout_core::verify::Proven;
-use proveout_core::verify::print::Printing;
 
 use crate::commands::Terminal;
 use crate::common::{Background, data, errors, proveout, python, text};
@@ -83,7 +82,7 @@ fn pauses_at_random_moments_leave_no_trace() {
 #[ignore = "needs the real files"]
 fn noise_changes_nothing() {
     let job = job("slic3r-1.3-no-layer-comments");
-    assert_eq!(Printing::of(&job).unwrap().0.printer.firmware, Firmware::Marlin);
+    assert_eq!(job.printing().unwrap().0.printer.firmware, Firmware::Marlin);
     assert_noise_changes_nothing(&job, 2);
 }
 
@@ -92,7 +91,7 @@ fn noise_changes_nothing() {
 fn every_slicers_layers_can_be_changed() {
     for name in hosted() {
         let job = job(name);
-        let count = |job: &Proven| Printing::of(job).unwrap().1.print.layers.len();
+        let count = |job: &Proven| job.printing().unwrap().1.print.layers.len();
         let next = count(&job) * 2 / 3;
         let change =
             |line: &str| revise(&job, next, &Change::parse(line).unwrap(), &proveout::files());
@@ -101,7 +100,7 @@ fn every_slicers_layers_can_be_changed() {
         assert_eq!(count(&made("skip 2")), count(&job) - 2, "{name}");
         let same = made(&format!("replace \"{}\"", path(name)));
         let filament = |job: &Proven| {
-            Printing::of(job)
+            job.printing()
                 .unwrap()
                 .1
                 .print
@@ -151,7 +150,7 @@ fn a_real_file_prints_on_octoprints_virtual_printer() {
     let seen: serde_json::Value = serde_json::from_str(&said.next().unwrap()).unwrap();
     assert!(seen["resends"].as_array().unwrap().len() >= 3, "{seen}");
     assert!(seen["lines"].as_u64().unwrap() > 20_000, "{seen}");
-    let end = Printing::of(&job(name)).unwrap().1.print.closing.position;
+    let end = job(name).printing().unwrap().1.print.closing.position;
     for axis in 0..3 {
         assert!(
             (seen["position"][axis].as_f64().unwrap() - end[axis]).abs() < 1e-3,

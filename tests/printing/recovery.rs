@@ -44,7 +44,7 @@ fn killed_and_recovered(job: &Proven, mut person: Person, killed_at: f64, reset:
     let folder = tempfile::tempdir().unwrap();
     let journal = folder.path().join("journal");
     let mut link = EmulatedLink::new(printer_for(job));
-    let first = Host::for_cell(job.cell(), &journalled(&journal)).unwrap();
+    let first = Host::for_job(job, &journalled(&journal)).unwrap();
     first.run(job, &mut Dying(&mut link, killed_at, false), &mut person).unwrap_err();
     while link.now() < killed_at + 600.0 {
         link.read(&mut Vec::new(), 600.0).unwrap();
@@ -120,7 +120,7 @@ fn a_reset_is_recovered_from_unless_z_was_moving() {
             events: vec![(time, EmulatedPrinter::reset)],
         });
         let run = |options: &Options, link: &mut dyn Link| {
-            Host::for_cell(job.cell(), options).unwrap().run(&job, link, &mut Person::default())
+            Host::for_job(&job, options).unwrap().run(&job, link, &mut Person::default())
         };
         run(&journalled(&journal), &mut link).unwrap_err();
         let ending = run(&recovering(&journal), &mut link).unwrap();

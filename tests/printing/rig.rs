@@ -6,15 +6,15 @@ use proveout_backends::links::EmulatedLink;
 use proveout_backends::marlin::{EmulatedPrinter, Host, Options, Record, Stroke};
 use proveout_backends::{Command, Driver, Ending, Fault, Operator};
 use proveout_core::machines::printer::Printer;
-use proveout_core::programs::Program;
-use proveout_core::verify::print::Printing;
+use proveout_core::materials::deposit::print::Printing;
+use proveout_core::model::Program;
 use proveout_core::verify::{Outcome, Plan, Proven, verify};
 
 /// A run that is still going after this many emulated seconds never ends.
 const FOR_EVER: f64 = 100_000.0;
 
 pub fn verified(printing: Printing, text: &str) -> Outcome {
-    verify(Plan::new("test", printing.into_cell(), Program::single("test.gcode", text))).unwrap()
+    verify(Plan::of_print("test", printing, Program::single("test.gcode", text))).unwrap()
 }
 
 #[track_caller]
@@ -82,7 +82,7 @@ impl Operator for Person {
 }
 
 pub fn printer_for(job: &Proven) -> EmulatedPrinter {
-    EmulatedPrinter::new(Printing::of(job).unwrap().0.printer.clone()).recording()
+    EmulatedPrinter::new(job.printing().unwrap().0.printer.clone()).recording()
 }
 
 /// What came of a run.
@@ -145,7 +145,7 @@ pub fn host_with(
     link: &mut EmulatedLink<EmulatedPrinter>,
     mut person: Person,
 ) -> Hosted {
-    let ending = Host::for_cell(job.cell(), options).unwrap().run(job, link, &mut person);
+    let ending = Host::for_job(job, options).unwrap().run(job, link, &mut person);
     Hosted { ending, record: link.device.record().unwrap().clone(), notices: person.notices }
 }
 

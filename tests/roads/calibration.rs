@@ -39,7 +39,7 @@ fn touches(survey: &Survey, arm: &mut FlawedArm) -> Vec<Touch> {
         link.device.joints = joints;
         Touch {
             target,
-            joints: Teacher::connect(survey.cell(), &mut link).unwrap().read().unwrap().unwrap(),
+            joints: Teacher::connect(survey.arm(), &mut link).unwrap().read().unwrap().unwrap(),
         }
     };
     arm.guided(&stations)
@@ -256,9 +256,13 @@ fn a_rehearsal_is_the_same_job_raised_and_with_no_feed() {
     assert!(rehearsal.outcome.proven().is_some() && rehearsal.work == real.work);
     assert!(!String::from_utf8_lossy(rehearsal.outcome.program().main()).contains("FEED"));
     let tips = |outcome: &Outcome, working: bool| -> Vec<Vec3> {
-        let knots =
-            outcome.motion().knots().iter().enumerate().filter(|(_, knot)| knot.working == working);
-        knots
+        let waypoints = outcome
+            .motion()
+            .waypoints()
+            .iter()
+            .enumerate()
+            .filter(|(_, waypoint)| waypoint.working == working);
+        waypoints
             .map(|(at, _)| outcome.cell().tip_in_work(outcome.motion().axes(at), 0).translation)
             .collect()
     };

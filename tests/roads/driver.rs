@@ -6,9 +6,10 @@ use proveout_backends::links::EmulatedLink;
 use proveout_backends::mycobot::frame::code;
 use proveout_backends::mycobot::{Emulator, MyCobot, Quirks};
 use proveout_backends::{Command, Driver, Ending, Fault, Script};
+use proveout_core::controllers::mycobot::{Action, Angles};
+use proveout_core::machines::mycobot;
 use proveout_core::machines::pen::Pen;
-use proveout_core::machines::{largest_change, mycobot};
-use proveout_core::programs::mycobot::{Action, Angles, Stream};
+use proveout_core::model::largest_change;
 use proveout_core::verify::Proven;
 
 use crate::{job_of, outcome_of};
@@ -26,7 +27,7 @@ fn arm(quirks: Quirks) -> Arm {
 }
 
 fn run(arm: &mut Arm, commands: &[(f64, Command)]) -> Result<Ending, Fault> {
-    MyCobot::for_cell(JOB.cell()).unwrap().run(&JOB, arm, &mut Script::new(commands.to_vec()))
+    MyCobot::for_job(&JOB).unwrap().run(&JOB, arm, &mut Script::new(commands.to_vec()))
 }
 
 fn sent(
@@ -43,7 +44,7 @@ fn targets(arm: &Arm) -> Vec<(f64, Angles)> {
 }
 
 fn proven_targets() -> Vec<Angles> {
-    let cues = JOB.details::<Stream>().unwrap().cues.iter();
+    let cues = JOB.commands().mycobot().unwrap().cues.iter();
     let target =
         |action| if let Action::Move { target, .. } = action { Some(target) } else { None };
     cues.filter_map(|cue| target(cue.action)).collect()
@@ -184,7 +185,6 @@ impl proveout_backends::links::Link for Stalling {
 #[test]
 fn a_host_that_stalls_does_not_blame_the_arm() {
     let mut link = Stalling(arm(Quirks { loses_every: Some(3), ..Quirks::default() }));
-    let ending =
-        MyCobot::for_cell(JOB.cell()).unwrap().run(&JOB, &mut link, &mut Script::default());
+    let ending = MyCobot::for_job(&JOB).unwrap().run(&JOB, &mut link, &mut Script::default());
     assert!(matches!(ending, Ok(Ending::Done(_))), "{ending:?}");
 }

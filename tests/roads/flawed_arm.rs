@@ -4,8 +4,8 @@ use std::f64::consts::{PI, TAU};
 
 use proveout_core::geometry::{Pose, Rotation, Solid, Vec2, Vec3};
 use proveout_core::jobs::roads::calibration::{Station, Target};
-use proveout_core::machines::{Joints, between, largest_change, nearest_turn};
-use proveout_core::verify::{Cell, Outcome};
+use proveout_core::model::{Cell, Joints, between, largest_change, nearest_turn};
+use proveout_core::verify::Outcome;
 
 /// The maker's table: d, a, alpha and the offset of each joint.
 const DH: [[f64; 4]; 6] = [
@@ -100,7 +100,7 @@ impl FlawedArm {
             });
             let within = |joints: &Joints| {
                 machine
-                    .chain
+                    .mechanism
                     .joints
                     .iter()
                     .zip(joints)
@@ -112,7 +112,8 @@ impl FlawedArm {
             let asked =
                 station.side.map(|side| Vec2::from_angle(0.3 * whim).rotate(side).extend(0.0));
             let effort = |joints: &Joints| {
-                let to_flange = (machine.chain.flange_at(joints).translation - point).with_z(0.0);
+                let to_flange =
+                    (machine.mechanism.flange_at(joints).translation - point).with_z(0.0);
                 let off_side =
                     asked.map_or(0.0, |side| to_flange.angle_between(self.work.rotation * side));
                 largest_change(joints, &here) + 2.0 * off_side
@@ -128,9 +129,11 @@ impl FlawedArm {
     /// The least and the greatest true gap while a job draws, with servos that stop only on encoder steps.
     pub fn gaps(&self, job: &Outcome) -> [f64; 2] {
         let motion = job.motion();
-        let moves = (1..motion.knots().len()).filter(|&knot| motion.knots()[knot].working);
-        let postures = moves.flat_map(|knot| {
-            let [from, to] = [knot - 1, knot].map(|knot| on_encoder_steps(motion.axes(knot)));
+        let moves =
+            (1..motion.waypoints().len()).filter(|&waypoint| motion.waypoints()[waypoint].working);
+        let postures = moves.flat_map(|waypoint| {
+            let [from, to] =
+                [waypoint - 1, waypoint].map(|waypoint| on_encoder_steps(motion.axes(waypoint)));
             [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| between(&from, &to, share))
         });
         let gap = |joints: Joints| {

@@ -34,15 +34,16 @@ fn a_wire_between_two_program_points_is_found_and_one_beside_them_is_not() {
     let free = job.check().unwrap();
     job.settings.work = free.work;
     let (cell, motion) = (free.outcome.cell(), free.outcome.motion());
-    let tip = |knot: usize| cell.tip_in_work(motion.axes(knot), 0).translation;
-    let length = |knot: usize| tip(knot).distance(tip(knot - 1));
-    let drawing = (1..motion.knots().len()).filter(|&knot| motion.knots()[knot].working);
-    let knot = drawing.max_by(|&a, &b| length(a).total_cmp(&length(b))).unwrap();
-    assert!(length(knot) > 1.0, "both ends of the move must be clear of the wire");
+    let tip = |waypoint: usize| cell.tip_in_work(motion.axes(waypoint), 0).translation;
+    let length = |waypoint: usize| tip(waypoint).distance(tip(waypoint - 1));
+    let drawing =
+        (1..motion.waypoints().len()).filter(|&waypoint| motion.waypoints()[waypoint].working);
+    let waypoint = drawing.max_by(|&a, &b| length(a).total_cmp(&length(b))).unwrap();
+    assert!(length(waypoint) > 1.0, "both ends of the move must be clear of the wire");
 
-    let across = (tip(knot) - tip(knot - 1)).cross(Vec3::Z).normalize();
+    let across = (tip(waypoint) - tip(waypoint - 1)).cross(Vec3::Z).normalize();
     let mut with_wire_at = |height: f64| {
-        let middle = tip(knot).midpoint(tip(knot - 1)) + Vec3::Z * height;
+        let middle = tip(waypoint).midpoint(tip(waypoint - 1)) + Vec3::Z * height;
         let [from, to] = [middle - across, middle + across].map(|end| end.to_array());
         let shape = FixtureShape::Cylinder { from, to, diameter: 0.2 };
         let wire = Fixture { name: "wire".into(), shape, place: Place::default(), on_work: true };
@@ -52,7 +53,7 @@ fn a_wire_between_two_program_points_is_found_and_one_beside_them_is_not() {
     let hit = with_wire_at(0.5);
     assert_eq!(hit.program(), free.outcome.program());
     let finding = hit.first_error().unwrap();
-    assert_eq!((finding.kind, finding.line), ("collision", motion.knots()[knot].line));
+    assert_eq!((finding.kind, finding.line), ("collision", motion.waypoints()[waypoint].line));
     assert!(with_wire_at(-0.3).proven().is_some());
 }
 

@@ -4,7 +4,6 @@ use proveout_backends::grbl::{Emulator, Grbl, Mishap};
 use proveout_backends::links::{Device, EmulatedLink};
 use proveout_backends::{Command, Driver, Ending, Fault, Script};
 use proveout_core::geometry::{Lines, Vec2};
-use proveout_core::programs::grbl::Reading;
 use proveout_core::scene;
 use proveout_core::verify::Proven;
 
@@ -42,7 +41,7 @@ fn run(
     commands: &[(f64, Command)],
     prepare: impl Fn(&mut Emulator),
 ) -> (Result<Ending, Fault>, Watched) {
-    let mut laser = Emulator::new(&job.details::<Reading>().unwrap().table);
+    let mut laser = Emulator::new(&job.commands().table().unwrap().table);
     laser.is_attended = true;
     prepare(&mut laser);
     let mut link = EmulatedLink::new(Watched { laser, burns: Vec::new() });
@@ -52,7 +51,7 @@ fn run(
 }
 
 fn assert_burnt_all_and_only_the_job(job: &Proven, watched: &Watched) {
-    let lit = job.details::<Reading>().unwrap().steps.iter().filter(|step| step.power > 0.0);
+    let lit = job.commands().table().unwrap().steps.iter().filter(|step| step.power > 0.0);
     let lines: Vec<[Vec2; 2]> =
         lit.map(|step| [step.from, step.to].map(|end| Vec2::from_slice(&end))).collect();
     let burnt = Lines::new(watched.burns.iter().map(|&(_, at)| [at, at]).collect());

@@ -48,7 +48,7 @@ fn a_low_clamp_passes_under_the_nozzle_but_not_under_the_beam() {
 #[test]
 fn the_show_cuts_and_then_moves_the_parts_into_place_one_by_one() {
     let outcome = job_of("sheets.ron").check().unwrap().outcome;
-    let (show, cutting) = (outcome.show(), outcome.motion().duration());
+    let (show, cutting) = (outcome.scenery(), outcome.motion().duration());
     for trail in &show.trails {
         assert!(!trail.pieces.is_empty() && trail.pieces.is_sorted_by_key(|piece| piece.time));
     }

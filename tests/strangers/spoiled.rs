@@ -1,9 +1,8 @@
 //! A proven program with one line spoiled must be refused at that line.
 
-use proveout_core::programs::Program;
-use proveout_core::scene;
-use proveout_core::verify::{Outcome, Plan, verify};
-use proveout_core::{Finding, Severity};
+use proveout_core::model::Program;
+use proveout_core::verify::{Outcome, verify};
+use proveout_core::{Finding, Severity, scene};
 
 /// Each spoiling is tried on about this many lines, spread over the program.
 const TRIES: usize = 5;
@@ -30,7 +29,7 @@ impl Job {
         program.files[0].bytes = (lines.join("\n") + "\n").into_bytes();
         let error_line =
             |it: &Finding| (it.severity == Severity::Error).then_some(it.line as usize);
-        match verify(Plan::new("spoiled", self.outcome.cell().clone(), program)) {
+        match verify(self.outcome.plan_for(program)) {
             Ok(outcome) => outcome.report().findings.iter().filter_map(error_line).collect(),
             Err(error) => error.line().into_iter().collect(),
         }
@@ -38,8 +37,9 @@ impl Job {
 
     /// The numbers of the lines that do work.
     fn working(&self) -> Vec<usize> {
-        let knots = self.outcome.motion().knots().iter().filter(|knot| knot.working);
-        let numbers = knots.map(|knot| knot.line as usize);
+        let waypoints =
+            self.outcome.motion().waypoints().iter().filter(|waypoint| waypoint.working);
+        let numbers = waypoints.map(|waypoint| waypoint.line as usize);
         numbers.filter(|&number| !self.lines[number - 1].starts_with("WAIT")).collect()
     }
 

@@ -6,13 +6,14 @@ mod emulator;
 
 use proveout_core::InputError;
 use proveout_core::formats::text::quoted;
-use proveout_core::jobs::milling::Played;
 use proveout_core::verify::Proven;
 
 use self::address::Address;
 use self::client::Client;
 pub use self::emulator::{Controller, Emulator};
 use crate::{Backend, Command, Connection, Ending, Fault, Operator};
+use proveout_core::controllers::Commands;
+use proveout_core::controllers::fanuc::Loaded;
 
 const LONGEST_NAME: usize = 36;
 
@@ -31,11 +32,11 @@ impl Upload {
         connection: &Connection,
         batch: Option<usize>,
     ) -> Option<Result<Self, InputError>> {
-        job.details().map(|played| Self::new(played, connection, batch))
+        job.commands().fanuc().map(|played| Self::new(played, connection, batch))
     }
 
     fn new(
-        played: &Played,
+        played: &Loaded,
         connection: &Connection,
         batch: Option<usize>,
     ) -> Result<Self, InputError> {
@@ -73,7 +74,7 @@ impl Upload {
     fn rehearse(
         &self,
         job: &Proven,
-        played: &Played,
+        played: &Loaded,
         operator: &mut dyn Operator,
     ) -> Result<Ending, Fault> {
         let usual = Controller::default();
@@ -98,8 +99,9 @@ impl Upload {
 
 impl Backend for Upload {
     fn run(&mut self, job: &Proven, operator: &mut dyn Operator) -> Result<Ending, Fault> {
-        let played: &Played =
-            job.details().ok_or_else(|| Fault::new("this job is not for a FANUC"))?;
+        let Commands::Fanuc(played) = job.commands() else {
+            return Err(Fault::new("this job is not for a FANUC"));
+        };
         let Some(address) = &self.address else { return self.rehearse(job, played, operator) };
         let (batch, batches) = (self.batch.unwrap_or(1), played.batches.len());
         let Some(count) = send(job, played, batch, address, operator)? else {
@@ -123,7 +125,7 @@ impl Backend for Upload {
 /// The number of programs that were sent, or none if the operator stopped it.
 fn send(
     job: &Proven,
-    played: &Played,
+    played: &Loaded,
     batch: usize,
     address: &Address,
     operator: &mut dyn Operator,

@@ -2,14 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use proveout_core::controllers::gcode::grbl::{Interpreter, Reading};
 use proveout_core::machines::table::{Controller, Table};
-use proveout_core::programs::grbl::{Interpreter, Reading};
 use proveout_core::verify::Proven;
 
 use super::Emulator;
 use super::session::{self, Break, Dialect, HOMING_TIME, PATIENCE, Session};
 use crate::links::{Device, Link, SerialLink};
 use crate::{Driver, Ending, Fault, Operator};
+use proveout_core::controllers::Commands;
 
 /// `G4P0` is answered only once all motion has ended.
 const DIALECT: Dialect = Dialect { prepare, closing: &["M5", "M9", "G4P0"] };
@@ -20,7 +21,7 @@ pub struct Grbl {
 
 impl Grbl {
     pub fn for_job(job: &Proven) -> Option<Self> {
-        let table = &job.details::<Reading>()?.table;
+        let Commands::Table(Reading { table, .. }) = job.commands() else { return None };
         (table.controller != Controller::Servo).then(|| Self { table: table.clone() })
     }
 }

@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::fmt::Write;
 
+use proveout_core::controllers::gcode::grbl::{Action, Interpreter, Position, Rejection};
 use proveout_core::formats::gcode;
 use proveout_core::machines::table::{Controller, Table};
-use proveout_core::programs::grbl::{Action, Interpreter, Position, Rejection};
 
 use super::Mishap;
 use super::planner::Planner;

@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
+use proveout_core::controllers::gcode::grbl::{Position, distance, junction_speed, limit_along};
 use proveout_core::machines::table::Table;
-use proveout_core::programs::grbl::{Position, distance, junction_speed, limit_along};
 
 pub struct Block {
     from: Position,

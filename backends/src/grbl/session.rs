@@ -2,9 +2,9 @@
 
 use std::collections::VecDeque;
 
+use proveout_core::controllers::gcode::grbl::Reading;
 use proveout_core::formats::text::quoted;
 use proveout_core::machines::table::{Lift, Table};
-use proveout_core::programs::grbl::Reading;
 use proveout_core::verify::Proven;
 
 use super::track::Track;
@@ -64,7 +64,7 @@ pub fn run(
     operator: &mut dyn Operator,
 ) -> Result<Ending, Fault> {
     let reading: &Reading =
-        job.details().ok_or_else(|| Fault::new("this job is not for a cutting table"))?;
+        job.commands().table().ok_or_else(|| Fault::new("this job is not for a cutting table"))?;
     let mut session = Session {
         wire: Wire::new(link),
         operator,
@@ -230,9 +230,9 @@ impl Session<'_> {
         let last = reading.lines.last().map_or(0, |line| line.number);
         let lines = reading.lines.iter().map(|line| (line.number, line.text.as_str()));
         let mut lines = lines.chain(closing.iter().map(|&text| (last, text))).peekable();
-        let knots = job.motion().knots();
+        let waypoints = job.motion().waypoints();
         let longest_step =
-            knots.windows(2).map(|pair| pair[1].time - pair[0].time).fold(0.0, f64::max);
+            waypoints.windows(2).map(|pair| pair[1].time - pair[0].time).fold(0.0, f64::max);
         let (mut unanswered, mut bytes) = (VecDeque::new(), 0);
         let (started, mut latest) = (self.now(), Status::default());
         let (mut asked, mut heard, mut advanced, mut strays) = (started, started, started, 0);

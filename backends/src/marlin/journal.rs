@@ -10,9 +10,9 @@ use std::path::{Path, PathBuf};
 
 use proveout_core::Result;
 use proveout_core::files::Files;
+use proveout_core::materials::deposit::print::Insert;
 use proveout_core::scene::{unwritable, write_whole};
 use proveout_core::verify::Proven;
-use proveout_core::verify::print::{Insert, Printing};
 use serde::{Deserialize, Serialize};
 
 use crate::journal::{FORMAT, damaged, first_line, require_job};
@@ -94,7 +94,7 @@ pub(super) struct Journal {
 impl Journal {
     /// Writes the whole journal.
     pub fn create(path: &Path, job: &Proven, mark: Mark) -> Result<Self> {
-        let (printing, examined) = Printing::of(job)?;
+        let (printing, examined) = job.printing()?;
         let plans = Plans {
             job: job.report().name.clone(),
             inserts: printing.inserts.clone(),

@@ -46,7 +46,7 @@ fn drain(job: &Proven, whole_moves: bool) -> Result<Drain, Fault> {
     let mut link = EmulatedLink::new(EmulatedPrinter::new(print.printer.clone()).recording());
     link.unplugged_at = asked;
     // The run ends with the fault of its pulled cable.
-    let _ = Host::for_cell(job.cell(), &options).map(|host| host.run(job, &mut link, &mut Nobody));
+    let _ = Host::for_job(job, &options).map(|host| host.run(job, &mut link, &mut Nobody));
     link.device.advance(asked + DRAINED, &mut Vec::new());
 
     let strokes = link.device.record().map_or(&[][..], |record| &record.strokes);

@@ -1,7 +1,7 @@
 //! What the operator and the printer ask for while a print runs.
 
+use proveout_core::controllers::gcode::marlin::Print;
 use proveout_core::jobs::printing::{Change, overhangs};
-use proveout_core::programs::marlin::Print;
 
 use super::connection::News;
 use super::pause::Cause;

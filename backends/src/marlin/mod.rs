@@ -19,8 +19,7 @@ use std::sync::Arc;
 
 use proveout_core::files::Files;
 use proveout_core::machines::printer::Printer;
-use proveout_core::verify::print::Printing;
-use proveout_core::verify::{Cell, Proven};
+use proveout_core::verify::Proven;
 
 pub use self::emulator::{EmulatedPrinter, Record, Stroke};
 pub use self::journal::Unfinished;
@@ -52,8 +51,8 @@ pub struct Host {
 }
 
 impl Host {
-    pub fn for_cell(cell: &Cell, options: &Options) -> Option<Self> {
-        let printer = cell.process::<Printing>()?.printer.clone();
+    pub fn for_job(job: &Proven, options: &Options) -> Option<Self> {
+        let printer = job.printing().ok()?.0.printer.clone();
         Some(Self { printer, options: options.clone(), files: Files::new(|_| None) })
     }
 }

@@ -5,12 +5,11 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
 use proveout_core::InputError;
+use proveout_core::controllers::gcode::marlin::{Print, State};
 use proveout_core::geometry::Vec3;
 use proveout_core::jobs::printing::{Change, Detours, adopt, revise};
 use proveout_core::machines::printer::{Firmware, Printer};
-use proveout_core::programs::marlin::{Print, State};
 use proveout_core::verify::Proven;
-use proveout_core::verify::print::Printing;
 
 use super::connection::MOMENT;
 use super::journal::Unfinished;
@@ -19,7 +18,7 @@ use super::run::{Flow, Interruption, Run, SILENCE, lines_of, print_of, sentence}
 use super::stream::Stream;
 
 /// A print is not recovered if the nozzle's height is less sure than this, in mm.
-const MOST_DOUBT: f64 = 0.05;
+const MAX_DOUBT: f64 = 0.05;
 /// Filament that is further back than this, in mm, has been unloaded.
 const UNLOADED: f64 = 20.0;
 /// Klipper has no time-out that means never.
@@ -73,7 +72,7 @@ impl Run<'_> {
     /// Returns when the printer is back in the state that the stream needs.
     pub(super) fn pause(&mut self, cause: Cause) -> Flow {
         let job = self.job.clone();
-        let (printing, examined) = Printing::of(&job)?;
+        let (printing, examined) = job.printing()?;
         (self.wish, self.is_paused) = (None, true);
         let mut stay = Stay { cause, parked: false, unloaded: false, standby_at: f64::INFINITY };
         if cause != Cause::Firmware {
@@ -230,7 +229,7 @@ impl Run<'_> {
     pub(super) fn change(&mut self, change: Change) -> Flow {
         let next = self.next_layer(print_of(&self.job)?);
         let (job, files, rewrites) = (self.job.clone(), self.host.files.clone(), change.rewrites());
-        let inserts = Printing::of(&job)?.0.inserts.len();
+        let inserts = job.printing()?.0.inserts.len();
         let (sender, revised) = channel();
         // Slicing takes a while, and a stop must not wait for it.
         std::thread::spawn(move || drop(sender.send(revise(&job, next, &change, &files))));
@@ -251,7 +250,7 @@ impl Run<'_> {
                 return Ok(());
             }
         };
-        let (printing, examined) = Printing::of(&job)?;
+        let (printing, examined) = job.printing()?;
         let print = &examined.print;
         let is_at_next =
             self.is_paused && (next < self.stream.layers || self.stream.is_between_layers(print));
@@ -283,7 +282,7 @@ impl Run<'_> {
         let Unfinished { mark, doubt, plans, text } = unfinished;
         let refusal = |why: String| Interruption::Refused(format!("it cannot be recovered: {why}"));
         let refused = |error: InputError| refusal(sentence(&error));
-        if *doubt > MOST_DOUBT {
+        if *doubt > MAX_DOUBT {
             return Err(refusal(format!(
                 "the printer stopped while Z was moving, so its height is unsure by {doubt:.2} mm"
             )));

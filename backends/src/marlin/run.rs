@@ -3,12 +3,14 @@
 use std::collections::VecDeque;
 
 use proveout_core::InputError;
+use proveout_core::controllers::gcode::marlin::{
+    Action, ExtruderRule, Interpreter, Print, Remark, State,
+};
 use proveout_core::formats::gcode::code_of;
 use proveout_core::jobs::printing::Detours;
-use proveout_core::machines::printer::{Firmware, MOST_NOZZLES};
-use proveout_core::programs::marlin::{Action, ExtruderRule, Interpreter, Print, Remark, State};
+use proveout_core::machines::printer::{Firmware, MAX_NOZZLES};
+use proveout_core::materials::deposit::print::Printing;
 use proveout_core::verify::Proven;
-use proveout_core::verify::print::Printing;
 
 use super::Host;
 use super::connection::Connection;
@@ -67,7 +69,7 @@ pub(super) struct Run<'a> {
 }
 
 pub(super) fn print_of(job: &Proven) -> Result<&Print, InputError> {
-    Ok(&Printing::of(job)?.1.print)
+    Ok(&job.printing()?.1.print)
 }
 
 /// An error and its hint, on one line.
@@ -154,7 +156,7 @@ impl Run<'_> {
     fn print(&mut self) -> Flow<String> {
         loop {
             let job = self.job.clone();
-            let (printing, examined) = Printing::of(&job)?;
+            let (printing, examined) = job.printing()?;
             let print = &examined.print;
             if let Some(cause) = self.pause_that_is_due(printing, print) {
                 self.pause(cause)?;
@@ -223,7 +225,7 @@ impl Run<'_> {
         let mut silence = if command.starts_with(['G', 'M']) { SILENCE } else { LONG_SILENCE };
         interpreter.run(command, &mut |_, action| match action {
             Action::Heat { wait: true, .. } => (self.heating, silence) = (true, LONG_SILENCE),
-            Action::Remark(Remark::NoSuchNozzle(nozzle @ ..MOST_NOZZLES)) => {
+            Action::Remark(Remark::NoSuchNozzle(nozzle @ ..MAX_NOZZLES)) => {
                 self.nozzles = self.nozzles.max(nozzle + 1)
             }
             Action::Home { .. } | Action::Probe => silence = LONG_SILENCE,

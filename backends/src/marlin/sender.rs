@@ -17,7 +17,7 @@ const SLOWEST_PROBING: f64 = 30.0;
 /// Each line behind a bad one earns its own request, and going back for each would never end.
 /// They have all been answered after this many seconds of quiet.
 const QUIET: f64 = 0.05;
-const MOST_RESENDS: usize = 20;
+const MAX_RESENDS: usize = 20;
 
 pub(super) struct Sender {
     history: VecDeque<String>,
@@ -100,7 +100,7 @@ impl Sender {
             (&Reply::Resend(number), _) => {
                 self.asked = (number, if self.asked.0 == number { self.asked.1 + 1 } else { 1 });
                 let is_kept = (self.end - self.history.len() as u64..=self.end).contains(&number);
-                if self.asked.1 > if is_kept { MOST_RESENDS } else { 2 } {
+                if self.asked.1 > if is_kept { MAX_RESENDS } else { 2 } {
                     return Err(format!(
                         "the printer keeps asking for line {number}, and the last sent is {}",
                         self.end - 1

@@ -2,10 +2,10 @@
 
 use std::fmt::Write;
 
+use proveout_core::controllers::gcode::marlin::planner::block_of;
+use proveout_core::controllers::gcode::marlin::{Path, State};
 use proveout_core::formats::gcode::{Number, rounded};
 use proveout_core::machines::printer::{Firmware, Printer};
-use proveout_core::programs::marlin::planner::block_of;
-use proveout_core::programs::marlin::{Path, State};
 
 /// The length of a piece at low speed, in mm.
 const SHORT_PIECE: f64 = 0.2;
@@ -20,7 +20,7 @@ const BRAKING_DISTANCES: f64 = 1.5;
 /// Klipper queues a second of motion however it is cut, so pieces of this many seconds will do.
 const KLIPPER_PIECE: f64 = 0.1;
 /// A full queue is longer than its usual pieces by this many of them at most.
-const MOST_CREDIT: f64 = 0.5;
+const MAX_CREDIT: f64 = 0.5;
 
 /// The usual piece of a move: short, but long enough for the link to keep up and for the planner
 /// to reach full speed within its queue.
@@ -37,14 +37,14 @@ pub(super) fn usual_piece(
     let link = block.speed * (BITS_A_LINE / f64::from(printer.baud) + TURNAROUND);
     let braking = block.speed * block.speed / (2.0 * block.acceleration);
     let slots = printer.planner_slots as f64;
-    (slots * SHORT_PIECE.max(link)).max(BRAKING_DISTANCES * braking) / (slots + MOST_CREDIT)
+    (slots * SHORT_PIECE.max(link)).max(BRAKING_DISTANCES * braking) / (slots + MAX_CREDIT)
 }
 
 /// Chooses where pieces end. Pieces that are shorter than they need be hold the print up, so what
 /// short ones leave unused goes to making the next ones longer.
 #[derive(Default)]
 pub(super) struct Splitter {
-    /// In pieces, up to [`MOST_CREDIT`].
+    /// In pieces, up to [`MAX_CREDIT`].
     credit: f64,
 }
 
@@ -60,7 +60,7 @@ impl Splitter {
             count -= 1.0;
         }
         let count = count.max((path.chords() as f64 * left - 1e-9).ceil());
-        self.credit = (self.credit + 1.0 - wanted / count).min(MOST_CREDIT);
+        self.credit = (self.credit + 1.0 - wanted / count).min(MAX_CREDIT);
         if count <= 1.0 { 1.0 } else { done + left / count }
     }
 }

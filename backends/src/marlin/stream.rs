@@ -1,11 +1,11 @@
 //! The file as the printer receives it: one command, or one piece of a move, at a time.
 
-use proveout_core::formats::gcode::{Number, Word, code_of, rounded, unframe, words};
-use proveout_core::machines::printer::Firmware;
-use proveout_core::programs::marlin::{
+use proveout_core::controllers::gcode::marlin::{
     Action, Feature, Interpreter, LONGEST_COMMAND, Path, Print, State,
 };
-use proveout_core::verify::print::hurried_speed;
+use proveout_core::formats::gcode::{Number, Word, code_of, rounded, unframe, words};
+use proveout_core::machines::printer::Firmware;
+use proveout_core::materials::deposit::print::hurried_speed;
 
 use super::split::{Splitter, piece, usual_piece};
 

@@ -2,14 +2,13 @@
 
 use std::collections::VecDeque;
 
+use proveout_core::controllers::mycobot::{Action, Angles, Arm, Cue, Stream};
 use proveout_core::geometry::Vec3;
 use proveout_core::jobs::roads::moves;
 use proveout_core::machines::mycobot::{Settings, base_height};
 use proveout_core::machines::pen::Feed;
-use proveout_core::machines::{Machine, largest_change};
-use proveout_core::programs::mycobot::{Action, Angles, Cue, Stream};
-use proveout_core::verify::drawing::Drawing;
-use proveout_core::verify::{Cell, Proven};
+use proveout_core::model::{Machine, largest_change};
+use proveout_core::verify::Proven;
 
 use super::Emulator;
 use super::frame::{Frame, code};
@@ -17,6 +16,7 @@ use super::watch::{Watch, believable};
 use super::wire::{FRAME_GAP, Wire};
 use crate::links::{Device, Link, SerialLink};
 use crate::{Command, Driver, Ending, Fault, Operator};
+use proveout_core::controllers::Controller;
 
 /// Opening the port can restart the arm, so the first question is asked this often.
 const FIRST_TRIES: u32 = 8;
@@ -35,18 +35,18 @@ pub struct MyCobot {
 }
 
 impl MyCobot {
-    pub fn for_cell(cell: &Cell) -> Option<Self> {
-        let drawing = cell.process::<Drawing>()?;
-        Some(Self {
-            machine: drawing.firmware.clone(),
-            settings: drawing.settings.clone(),
-            feed: drawing.feed,
-        })
+    pub fn for_job(job: &Proven) -> Option<Self> {
+        let Controller::MyCobot(arm) = job.controller() else { return None };
+        Some(Self::new(arm))
+    }
+
+    pub fn new(arm: &Arm) -> Self {
+        Self { machine: arm.firmware.clone(), settings: arm.settings.clone(), feed: arm.feed }
     }
 
     /// Readies the arm without moving it. Gives its pose, and its base height if that is not ours.
     pub(super) fn connect(&self, wire: &mut Wire<'_>) -> Result<(Angles, Option<f64>), Fault> {
-        let angles = |frame: &Frame| believable(&self.machine.chain, Angles(frame.numbers()?));
+        let angles = |frame: &Frame| believable(&self.machine.mechanism, Angles(frame.numbers()?));
         if wire.ask(code::GET_ANGLES, FIRST_TRIES, |_| Some(()))?.is_none() {
             return Err(Fault::new("nothing on this port answers as a MyCobot").with_hint(
                 "on an M5, choose Transponder, then USB UART, on its screen; a Pi or Jetson needs --baud 1000000",
@@ -76,8 +76,8 @@ impl MyCobot {
                 continue;
             };
             let reported = Vec3::new(coords[0].into(), coords[1].into(), coords[2].into()) / 10.0;
-            let residual = reported - self.machine.chain.flange_at(&pose.radians()).translation;
-            let own = base_height(&self.machine.chain);
+            let residual = reported - self.machine.mechanism.flange_at(&pose.radians()).translation;
+            let own = base_height(&self.machine.mechanism);
             let mut heights =
                 std::iter::once(own).chain(self.settings.base_heights.iter().copied());
             if largest_change(&first.radians(), &pose.radians()).to_degrees() > 0.5 {
@@ -157,7 +157,7 @@ impl Driver for MyCobot {
 }
 
 fn stream_of(proven: &Proven) -> Result<&Stream, Fault> {
-    proven.details().ok_or_else(|| Fault::new("this job is not for a MyCobot"))
+    proven.commands().mycobot().ok_or_else(|| Fault::new("this job is not for a MyCobot"))
 }
 
 enum Interruption {
@@ -280,9 +280,9 @@ impl Run<'_, '_> {
     fn judge(&mut self, frame: &Frame) -> Result<(), Fault> {
         let complaint = match (frame.code, &frame.data[..]) {
             (code::GET_ANGLES, _) => {
-                let reading = frame
-                    .numbers()
-                    .and_then(|numbers| believable(&self.driver.machine.chain, Angles(numbers)));
+                let reading = frame.numbers().and_then(|numbers| {
+                    believable(&self.driver.machine.mechanism, Angles(numbers))
+                });
                 reading.inspect(|angles| self.confirm(angles));
                 return self.watch.read(reading, self.wire.now());
             }

@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use proveout_core::InputError;
+use proveout_core::controllers::mycobot::Angles;
 use proveout_core::files::Files;
 use proveout_core::geometry::{degrees_of, pose_from_degrees};
 use proveout_core::machines::mycobot::{self, Settings};
 use proveout_core::machines::pen::Pen;
-use proveout_core::machines::{Joints, Machine, largest_change, nearest_turn};
-use proveout_core::programs::mycobot::Angles;
+use proveout_core::model::{Joints, Machine, largest_change, nearest_turn};
 
 use super::frame::{Frame, code};
 use crate::links::Device;
@@ -86,8 +86,8 @@ impl Emulator {
 
     /// The arm of a machine's name or file.
     pub fn load(files: &Files, machine: &str) -> Result<Self, InputError> {
-        let (machine, settings) = mycobot::load(files, Some(machine), None, |chain| {
-            Pen::default().mounted(files, chain)
+        let (machine, settings) = mycobot::load(files, Some(machine), None, |mechanism| {
+            Pen::default().mounted(files, mechanism)
         })?;
         Ok(Self::new(machine, &settings))
     }
@@ -105,7 +105,7 @@ impl Emulator {
     }
 
     fn coords(&self) -> [i16; 6] {
-        let flange = self.machine.chain.flange_at(&self.encoders());
+        let flange = self.machine.mechanism.flange_at(&self.encoders());
         let ([x, y, z], [rx, ry, rz]) = (
             (flange.translation * 10.0).to_array(),
             degrees_of(flange.rotation).map(|turn| turn * 100.0),
@@ -116,7 +116,7 @@ impl Emulator {
     fn go(&mut self, target: Joints, speed: u8) {
         let beyond = self
             .machine
-            .chain
+            .mechanism
             .joints
             .iter()
             .zip(target)
@@ -150,7 +150,7 @@ impl Emulator {
             .flatten();
         let within = |joints: &Joints| {
             self.machine
-                .chain
+                .mechanism
                 .joints
                 .iter()
                 .zip(joints)

@@ -1,11 +1,11 @@
 //! Frames on the wire: `FE FE LEN CMD data FA`, with no checksum and no escaping.
 
-use proveout_core::programs::mycobot::Angles;
+use proveout_core::controllers::mycobot::Angles;
 
 const HEAD: u8 = 0xFE;
 const FOOT: u8 = 0xFA;
 /// No frame that we send or expect has more data than this.
-const MOST_DATA: usize = 16;
+const MAX_DATA: usize = 16;
 
 /// The commands that the driver and the emulator know. An unknown one can hang the firmware.
 pub mod code {
@@ -86,7 +86,7 @@ impl Frame {
             match bytes[start..] {
                 [] | [HEAD] | [HEAD, HEAD] => break None,
                 [HEAD, HEAD, length, ref rest @ ..]
-                    if (2..=MOST_DATA + 2).contains(&usize::from(length)) =>
+                    if (2..=MAX_DATA + 2).contains(&usize::from(length)) =>
                 {
                     match rest.get(..usize::from(length)) {
                         None => break None,

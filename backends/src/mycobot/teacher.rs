@@ -1,8 +1,7 @@
 //! Lets a person guide the arm by hand, and reads where they hold it.
 
-use proveout_core::machines::{Chain, Joints, largest_change};
-use proveout_core::programs::mycobot::Angles;
-use proveout_core::verify::Cell;
+use proveout_core::controllers::mycobot::{Angles, Arm};
+use proveout_core::model::{Joints, Mechanism, largest_change};
 
 use super::MyCobot;
 use super::frame::{Frame, code};
@@ -20,19 +19,18 @@ const STALE: f64 = 0.05;
 /// An arm that is moved only by hand. It is sent no target.
 pub struct Teacher<'a> {
     wire: Wire<'a>,
-    chain: Chain,
+    mechanism: Mechanism,
     /// The arm's base height, if that is not the one that the job has.
     pub other_base_height: Option<f64>,
 }
 
 impl<'a> Teacher<'a> {
-    /// Readies the arm of a drawing job's cell, with its feed off and its servos holding.
-    pub fn connect(cell: &Cell, link: &'a mut dyn Link) -> Result<Self, Fault> {
-        let driver =
-            MyCobot::for_cell(cell).ok_or_else(|| Fault::new("this job is not for a MyCobot"))?;
+    /// Readies the arm, with its feed off and its servos holding.
+    pub fn connect(arm: &Arm, link: &'a mut dyn Link) -> Result<Self, Fault> {
+        let driver = MyCobot::new(arm);
         let mut wire = Wire::new(link, driver.feed);
         let (_, other_base_height) = driver.connect(&mut wire)?;
-        Ok(Self { wire, chain: driver.machine.chain, other_base_height })
+        Ok(Self { wire, mechanism: driver.machine.mechanism, other_base_height })
     }
 
     /// The arm sags unless someone holds it.
@@ -51,7 +49,7 @@ impl<'a> Teacher<'a> {
         while self.wire.receive(fresh)?.is_some() {}
         let mut readings = [[0.0; 6]; READINGS];
         for reading in &mut readings {
-            let angles = |frame: &Frame| believable(&self.chain, Angles(frame.numbers()?));
+            let angles = |frame: &Frame| believable(&self.mechanism, Angles(frame.numbers()?));
             let found = self.wire.ask(code::GET_ANGLES, 3, angles)?.ok_or_else(|| {
                 Fault::new("the arm reports no believable angles")
                     .with_hint("check its power and cable")

@@ -2,9 +2,9 @@
 
 use std::collections::VecDeque;
 
+use proveout_core::controllers::mycobot::Angles;
 use proveout_core::machines::mycobot::Settings;
-use proveout_core::machines::{Chain, Joints, between, largest_change};
-use proveout_core::programs::mycobot::Angles;
+use proveout_core::model::{Joints, Mechanism, between, largest_change};
 
 use crate::Fault;
 
@@ -18,11 +18,11 @@ const STRAYS_IN_A_ROW: u32 = 3;
 const BEYOND_LIMIT: f64 = 12.0;
 
 /// A reading, unless no arm could be there. Real ones have reported ±180.08 for every joint.
-pub(super) fn believable(chain: &Chain, reading: Angles) -> Option<Angles> {
-    let possible = |(joint, angle): (&proveout_core::machines::Joint, f64)| {
+pub(super) fn believable(mechanism: &Mechanism, reading: Angles) -> Option<Angles> {
+    let possible = |(joint, angle): (&proveout_core::model::Joint, f64)| {
         joint.room(angle).to_degrees() > -BEYOND_LIMIT
     };
-    chain.joints.iter().zip(reading.radians()).all(possible).then_some(reading)
+    mechanism.joints.iter().zip(reading.radians()).all(possible).then_some(reading)
 }
 
 pub(super) struct Watch {

@@ -24,7 +24,7 @@ const TIMEOUTS: [u64; 3] = [90, 45, 25];
 const RATE_WAITS: [u64; 2] = [30, 300];
 const BUSY_WAIT: u64 = 5;
 /// The largest reply, and how long one may take in all.
-const MOST_BYTES: u64 = 512 << 20;
+const MAX_BYTES: u64 = 512 << 20;
 const LONGEST_CALL: Duration = Duration::from_secs(300);
 const INSTEAD: &str = "try later, name another server with --overpass, or export the rectangle from \
                        openstreetmap.org and name that file after the terrain";
@@ -96,7 +96,7 @@ impl Overpass {
             };
             let (why, seconds) = match reply.status().as_u16() {
                 200 => {
-                    let body = reply.body_mut().with_config().limit(MOST_BYTES).read_to_vec();
+                    let body = reply.body_mut().with_config().limit(MAX_BYTES).read_to_vec();
                     return self.accepted(body.map_err(|error| self.failed(&error))?);
                 }
                 429 => {
@@ -142,7 +142,7 @@ impl Overpass {
     fn failed(&self, error: &ureq::Error) -> Fault {
         self.fault(&match error {
             ureq::Error::BodyExceedsLimit(_) => {
-                format!("sent more than the limit of {} MiB", MOST_BYTES >> 20)
+                format!("sent more than the limit of {} MiB", MAX_BYTES >> 20)
             }
             _ => format!("cannot be reached, or broke off: {}", text::one_line(&error.to_string())),
         })

@@ -1,7 +1,7 @@
 //! Readies the servo controller for a proven job. It is streamed to as GRBL is.
 
+use proveout_core::controllers::gcode::grbl::Reading;
 use proveout_core::machines::table::{Controller, Table};
-use proveout_core::programs::grbl::Reading;
 use proveout_core::verify::Proven;
 
 use super::Emulator;
@@ -9,6 +9,7 @@ use super::firmware::BANNER;
 use crate::grbl::session::{self, Break, Dialect, HOMING_TIME, Session};
 use crate::links::{Device, Link, SerialLink};
 use crate::{Driver, Ending, Fault, Operator};
+use proveout_core::controllers::Commands;
 
 const DIALECT: Dialect = Dialect { prepare, closing: &["E"] };
 /// How far from `home` the head may stand after homing, in mm or degrees.
@@ -20,7 +21,7 @@ pub struct Servo {
 
 impl Servo {
     pub fn for_job(job: &Proven) -> Option<Self> {
-        let table = &job.details::<Reading>()?.table;
+        let Commands::Table(Reading { table, .. }) = job.commands() else { return None };
         (table.controller == Controller::Servo).then(|| Self { table: table.clone() })
     }
 }

@@ -1,7 +1,7 @@
 //! The controller's own logic, wired to emulated motors and switches.
 
+use proveout_core::controllers::gcode::grbl::FOLLOWING_ERROR;
 use proveout_core::machines::table::Table;
-use proveout_core::programs::grbl::FOLLOWING_ERROR;
 
 use super::firmware::{AxisSettings, Controller, Outputs, Switches, TICK};
 use super::motor::Motor;

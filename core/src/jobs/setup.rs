@@ -6,8 +6,8 @@ use crate::Result;
 use crate::error::require_within;
 use crate::files::Files;
 use crate::geometry::{Pose, pose_from_degrees};
-use crate::programs::{OutputFile, Program};
-use crate::verify::{Margins, Obstacle, Plan};
+use crate::model::{Margins, Obstacle, OutputFile, Program};
+use crate::verify::Plan;
 
 /// The settings of one kind of job, as a scene holds them.
 pub trait Task {

@@ -1,9 +1,7 @@
 //! Finds a way for an arm between two postures, with the tool doing no work.
 
 use crate::geometry::Vec3;
-use crate::machines::{Joints, between, largest_change, nearest_turn};
-use crate::programs::{Knot, Motion};
-use crate::verify::Cell;
+use crate::model::{Cell, Joints, Motion, Waypoint, between, largest_change, nearest_turn};
 use crate::verify::collision::is_clear;
 
 /// A straight line of the tip is followed in steps of this many mm.
@@ -50,8 +48,8 @@ pub fn route(cell: &Cell, tool: u8, from: &Joints, to: &Joints, lifts: &[f64]) -
 
 /// Postures that carry the tool from `from` along `offset` in a straight line, without turning it.
 pub fn straight(cell: &Cell, from: &Joints, offset: Vec3) -> Option<Vec<Joints>> {
-    let (chain, solver) = (&cell.machine.chain, cell.machine.solver.as_deref()?);
-    let start = chain.flange_at(from);
+    let (mechanism, solver) = (&cell.machine.mechanism, cell.machine.solver.as_deref()?);
+    let start = mechanism.flange_at(from);
     let steps = (offset.length() / LINE_STEP).ceil().max(1.0);
     let mut postures = vec![*from];
     for step in 1..=steps as u32 {
@@ -62,7 +60,7 @@ pub fn straight(cell: &Cell, from: &Joints, offset: Vec3) -> Option<Vec<Joints>>
         let next =
             turned.min_by(|a, b| largest_change(a, &here).total_cmp(&largest_change(b, &here)))?;
         let within_limits =
-            chain.joints.iter().zip(next).all(|(joint, angle)| joint.room(angle) >= 0.0);
+            mechanism.joints.iter().zip(next).all(|(joint, angle)| joint.room(angle) >= 0.0);
         postures.push((within_limits && largest_change(&next, &here) < 0.2).then_some(next)?);
     }
     Some(postures)
@@ -79,7 +77,9 @@ pub fn in_steps(way: &[Joints], step: f64) -> Vec<Joints> {
 
 fn is_free(cell: &Cell, tool: u8, way: &[Joints]) -> bool {
     let mut motion = Motion::new(6);
-    // The slack allows for the rounding that the program will add.
-    way.iter().for_each(|joints| motion.push(Knot { tool, slack: 0.1, ..Knot::default() }, joints));
+    // The path tolerance allows for the rounding that the program will add.
+    way.iter().for_each(|joints| {
+        motion.push(Waypoint { tool, path_tolerance: 0.1, ..Waypoint::default() }, joints)
+    });
     is_clear(cell, &motion)
 }

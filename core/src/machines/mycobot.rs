@@ -3,10 +3,10 @@
 use serde::Deserialize;
 
 use super::urdf::Arm;
-use super::{Chain, Joints, Machine, Tool};
 use crate::error::require_within;
 use crate::files::{Files, has_extension};
 use crate::formats::ron;
+use crate::model::{Joints, Machine, Mechanism, Tool};
 use crate::{InputError, Result};
 
 /// The built-in arm.
@@ -90,7 +90,7 @@ pub fn load(
     files: &Files,
     machine: Option<&str>,
     base_height: Option<f64>,
-    mount: impl FnOnce(&Chain) -> Result<Tool>,
+    mount: impl FnOnce(&Mechanism) -> Result<Tool>,
 ) -> Result<(Machine, Settings)> {
     let machine = machine.unwrap_or(DEFAULT_MACHINE);
     let bare_urdf = has_extension(machine, "urdf");
@@ -104,8 +104,8 @@ pub fn load(
             settings.name.clone(),
         )
     };
-    if arm.chain.joints.len() != 6 {
-        let joints = arm.chain.joints.len();
+    if arm.mechanism.joints.len() != 6 {
+        let joints = arm.mechanism.joints.len();
         return Err(InputError::new(format!(
             "the arm has {joints} joints, but the MyCobot protocol moves six"
         ))
@@ -113,20 +113,23 @@ pub fn load(
     }
     if let Some(height) = base_height {
         require_within("base_height", height, 50.0..=1000.0)?;
-        arm.raise(height - self::base_height(&arm.chain));
+        arm.raise(height - self::base_height(&arm.mechanism));
     }
-    for joint in &mut arm.chain.joints {
+    for joint in &mut arm.mechanism.joints {
         let full_speed = settings.full_speed.to_radians();
         joint.max_speed =
             if joint.max_speed > 0.0 { joint.max_speed.min(full_speed) } else { full_speed };
     }
-    let (solver, tool) = (Some(arm.solver()?), mount(&arm.chain)?);
-    Ok((Machine { name, chain: arm.chain, links: arm.links, tools: vec![tool], solver }, settings))
+    let (solver, tool) = (Some(arm.solver()?), mount(&arm.mechanism)?);
+    Ok((
+        Machine { name, mechanism: arm.mechanism, links: arm.links, tools: vec![tool], solver },
+        settings,
+    ))
 }
 
 /// The height of J2's axis.
-pub fn base_height(chain: &Chain) -> f64 {
-    chain.axis_line(&chain.frames(&[0.0; 6]), 1).0.z
+pub fn base_height(mechanism: &Mechanism) -> f64 {
+    mechanism.axis_line(&mechanism.frames(&[0.0; 6]), 1).0.z
 }
 
 #[cfg(test)]

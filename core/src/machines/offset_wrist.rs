@@ -1,8 +1,8 @@
 //! Closed-form inverse kinematics for arms whose J2, J3 and J4 are parallel and whose J5 and J6
 //! meet, such as the MyCobot. It works from the axes' lines, so any URDF of that shape will do.
 
-use super::{Chain, JointKind, Joints, Singularity, Solutions, Solver};
 use crate::geometry::{Pose, Rotation, Vec3};
+use crate::model::{JointKind, Joints, Mechanism, Singularity, Solutions, Solver};
 
 /// URDFs write a right angle as 1.5708, which is 4e-6 off.
 const PARALLEL: f64 = 2e-5;
@@ -19,15 +19,15 @@ pub struct OffsetWrist {
 
 impl OffsetWrist {
     /// The solver for `chain`, if it is an arm of this shape.
-    pub fn fit(chain: &Chain) -> Option<Self> {
-        if chain.joints.len() != 6
-            || chain.joints.iter().any(|joint| joint.kind != JointKind::Revolute)
+    pub fn fit(mechanism: &Mechanism) -> Option<Self> {
+        if mechanism.joints.len() != 6
+            || mechanism.joints.iter().any(|joint| joint.kind != JointKind::Revolute)
         {
             return None;
         }
-        let frames = chain.frames(&[0.0; 6]);
-        let points: [Vec3; 6] = std::array::from_fn(|i| chain.axis_line(&frames, i).0);
-        let axes: [Vec3; 6] = std::array::from_fn(|i| chain.axis_line(&frames, i).1);
+        let frames = mechanism.frames(&[0.0; 6]);
+        let points: [Vec3; 6] = std::array::from_fn(|i| mechanism.axis_line(&frames, i).0);
+        let axes: [Vec3; 6] = std::array::from_fn(|i| mechanism.axis_line(&frames, i).1);
         let skew = |i: usize, j: usize| axes[i].cross(axes[j]).length();
         let (across, apart) = (axes[4].cross(axes[5]), points[5] - points[4]);
         let fits = skew(1, 2).max(skew(1, 3)) < PARALLEL
@@ -39,7 +39,7 @@ impl OffsetWrist {
             points,
             axes,
             wrist,
-            from_flange: chain.flange_at(&[0.0; 6]).inverse(),
+            from_flange: mechanism.flange_at(&[0.0; 6]).inverse(),
         })
     }
 

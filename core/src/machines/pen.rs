@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Body, Chain, Role, Tool};
 use crate::error::require_within;
 use crate::files::Files;
 use crate::formats::stl;
 use crate::geometry::{Mesh, Pose, Rotation, Solid, Vec3};
+use crate::model::{Body, Mechanism, Role, Tool};
 use crate::{InputError, Result};
 
 /// The name of the pen's body.
@@ -85,7 +85,7 @@ pub enum Pin {
 
 impl Pen {
     /// The pen in its mount, on the flange of `chain`.
-    pub fn mounted(&self, files: &Files, chain: &Chain) -> Result<Tool> {
+    pub fn mounted(&self, files: &Files, mechanism: &Mechanism) -> Result<Tool> {
         self.validate()?;
         let (solids, radius, length) = match &self.stl {
             Some(name) => files.parse(name, |bytes| stood_on_its_tip(stl::read(bytes)?))?,
@@ -108,13 +108,13 @@ impl Pen {
         let body = |name: &str, role, solids: Vec<Solid>, pose: Pose, colour| Body {
             name: name.to_owned(),
             role,
-            frame: chain.joints.len(),
+            frame: mechanism.joints.len(),
             solids: solids.into_iter().map(|solid| solid.placed(&pose)).collect(),
             colour,
         };
         let bodies = vec![
-            body(PEN, Role::Tip, solids, chain.flange * tip, [240, 170, 40]),
-            body("mount", Role::Tool, mount, chain.flange, [70, 75, 85]),
+            body(PEN, Role::Tip, solids, mechanism.flange * tip, [240, 170, 40]),
+            body("mount", Role::Tool, mount, mechanism.flange, [70, 75, 85]),
         ];
         Ok(Tool { tip, grip: Some(grip), bodies })
     }

@@ -7,7 +7,7 @@ use crate::files::Files;
 use crate::formats::{stl, text};
 use crate::geometry::{Solid, Vec3};
 use crate::jobs::Place;
-use crate::verify::{Obstacle, ObstacleKind};
+use crate::model::{Obstacle, ObstacleKind};
 use crate::{InputError, Result};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -3,16 +3,15 @@
 use serde_json::{Value, json};
 
 use super::Scene;
+use crate::controllers::gcode::grbl;
+use crate::controllers::mycobot::{self, Statement};
 use crate::files::{Files, has_extension};
 use crate::formats::pattern::ReadSettings;
 use crate::formats::photo::TraceSettings;
 use crate::formats::{apt, ls, maps};
-use crate::jobs::fabric;
-use crate::jobs::milling;
 use crate::jobs::roads::network;
 use crate::jobs::sheets::{self, Sheets, Sizing};
-use crate::programs::grbl;
-use crate::programs::mycobot::{self, Statement};
+use crate::jobs::{fabric, milling};
 use crate::{InputError, Result};
 
 /// The reading flags of the job commands.
@@ -31,7 +30,7 @@ pub fn inspect(files: &Files, name: &str, options: &Options) -> Result<Value> {
             scene(bytes)
         } else if mycobot::recognises(bytes) {
             mycobot_program(bytes)
-        } else if crate::programs::marlin::recognises(bytes) {
+        } else if crate::controllers::gcode::marlin::recognises(bytes) {
             crate::jobs::printing::inspect(bytes)
         } else if fabric::is_source(bytes) {
             Ok(fabric::read_source(bytes, &options.photo, &options.pattern, None)?.describe())

@@ -8,9 +8,9 @@ use super::JobSettings;
 use crate::files::{BUILTIN, Files, file_name};
 use crate::geometry::Pose;
 use crate::jobs::{Place, Planned, Setup};
-use crate::programs::{OutputFile, Program};
-use crate::verify::{Outcome, Report, verify};
-use crate::{Finding, InputError, Result};
+use crate::model::{OutputFile, Program, Report};
+use crate::verify::{Outcome, verify};
+use crate::{Finding, FindingKind, InputError, Result};
 
 /// A job's settings, and where its files are.
 #[derive(Clone)]
@@ -104,7 +104,7 @@ impl Job {
                 "the saved {saved} is not what this scene now plans, and this verdict is not about it; \
                  `proveout plan` on the scene writes it again, and `proveout check` on the file proves it as it is"
             );
-            Finding::warning("stale_program", message)
+            Finding::warning(FindingKind::StaleProgram, message)
         };
         let saved = self.settings.saved.iter().filter(|_| self.settings.program.is_none());
         saved.filter(is_stale).map(warning).collect()

@@ -9,7 +9,7 @@ use crate::machines::table::Table;
 use crate::{InputError, Result};
 
 const DEEPEST_INCLUDE: usize = 4;
-const MOST_JOBS: usize = 200;
+const MAX_JOBS: usize = 200;
 
 /// The jobs of `target`. A `machine` takes the place of the one that each job names.
 pub fn load(files: &Files, target: &str, machine: Option<&str>) -> Result<Vec<Job>> {
@@ -50,9 +50,9 @@ fn gather(
     let (scene, beside) = (files.parse(name, Scene::read)?, files.beside(name));
     if scene.jobs.is_empty() && scene.include.is_empty() {
         return Err(InputError::new("the scene has no jobs").in_file(path));
-    } else if depth > DEEPEST_INCLUDE || jobs.len() + scene.jobs.len() > MOST_JOBS {
+    } else if depth > DEEPEST_INCLUDE || jobs.len() + scene.jobs.len() > MAX_JOBS {
         let message = format!(
-            "scenes may include each other {DEEPEST_INCLUDE} deep, and hold {MOST_JOBS} jobs in all"
+            "scenes may include each other {DEEPEST_INCLUDE} deep, and hold {MAX_JOBS} jobs in all"
         );
         return Err(InputError::new(message)
             .in_file(path)

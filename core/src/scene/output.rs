@@ -7,8 +7,7 @@ use super::load::machine_from_anywhere;
 use super::motion_csv::motion_csv;
 use super::{Checked, Job, JobSettings, Scene, preview};
 use crate::files::{BUILTIN, Files, file_name};
-use crate::programs::OutputFile;
-use crate::verify::{Report, Verdict};
+use crate::model::{OutputFile, Report, Verdict};
 use crate::{InputError, Result};
 
 pub(super) const SCENE: &str = "scene.ron";

@@ -7,18 +7,19 @@ use image::ImageEncoder as _;
 
 use crate::formats::text::one_line;
 use crate::geometry::{Pose, Rotation, Vec2, Vec3, bounds_of};
-use crate::verify::drawing::Drawing;
-use crate::verify::{ObstacleKind, Outcome, Verdict};
-use crate::{Finding, Severity};
+use crate::materials::Material;
+use crate::model::{ObstacleKind, Verdict};
+use crate::verify::Outcome;
+use crate::{Finding, FindingKind, Severity};
 
 /// The picture's longer side, and the size of its text, in pixels.
 const SIDE: f64 = 900.0;
 const TEXT: f64 = 14.0;
 const BORDER: f64 = 24.0;
 const LETTERS_IN_A_LINE: usize = 112;
-const MOST_MARKS: usize = 40;
+const MAX_MARKS: usize = 40;
 /// Past this, a path is thinned further: a million moves would open in no browser.
-const MOST_POINTS: usize = 150_000;
+const MAX_POINTS: usize = 150_000;
 
 /// From the frame of the input file, with Z up, to pixels.
 struct View {
@@ -30,15 +31,15 @@ struct View {
 impl View {
     /// Holds the work, the working moves and the findings; failing those, all moves.
     fn around(outcome: &Outcome, tips: &[Vec3], marks: &[&Finding]) -> Self {
-        let (cell, knots) = (outcome.cell(), outcome.motion().knots());
+        let (cell, waypoints) = (outcome.cell(), outcome.motion().waypoints());
         let works = cell.obstacles.iter().filter(|obstacle| obstacle.kind == ObstacleKind::Work);
         let mut subject: Vec<Vec3> = works
             .flat_map(|work| work.solid.clone().placed(&from_base(outcome)).bounds().vertices())
             .collect();
         subject.extend(
             (1..tips.len())
-                .filter(|&knot| knots[knot].working)
-                .flat_map(|knot| [tips[knot - 1], tips[knot]]),
+                .filter(|&waypoint| waypoints[waypoint].working)
+                .flat_map(|waypoint| [tips[waypoint - 1], tips[waypoint]]),
         );
         subject.extend(marks.iter().filter_map(|finding| position(outcome, finding)));
         if subject.is_empty() {
@@ -63,9 +64,9 @@ impl View {
 pub(super) fn svg(outcome: &Outcome) -> String {
     let (cell, motion, report) = (outcome.cell(), outcome.motion(), outcome.report());
     let tips: Vec<Vec3> = (0..)
-        .zip(motion.knots())
-        .map(|(index, knot)| {
-            upright(outcome) * cell.tip_in_work(motion.axes(index), knot.tool).translation
+        .zip(motion.waypoints())
+        .map(|(index, waypoint)| {
+            upright(outcome) * cell.tip_in_work(motion.axes(index), waypoint.tool).translation
         })
         .collect();
     let marks: Vec<_> =
@@ -82,12 +83,13 @@ pub(super) fn svg(outcome: &Outcome) -> String {
         (false, "stroke=\"#555\" stroke-dasharray=\"4 4\""),
         (true, "stroke=\"#0b4fd0\" stroke-width=\"2\""),
     ] {
-        let path = path_of(&tips, &view, |knot| motion.knots()[knot].working == working);
+        let path =
+            path_of(&tips, &view, |waypoint| motion.waypoints()[waypoint].working == working);
         picture +=
             &format!("<path fill=\"none\" stroke-linejoin=\"round\" {style} d=\"{path}\"/>\n");
     }
     let mut legend = Vec::new();
-    for (number, finding) in (1..).zip(marks.iter().take(MOST_MARKS)) {
+    for (number, finding) in (1..).zip(marks.iter().take(MAX_MARKS)) {
         let (colour, word) = if finding.severity == Severity::Error {
             ("#c00000", "error")
         } else {
@@ -107,11 +109,11 @@ pub(super) fn svg(outcome: &Outcome) -> String {
                 .map(|line| (colour, line)),
         );
     }
-    if marks.len() > MOST_MARKS {
-        legend.push(("#000", format!("{} more are in report.json.", marks.len() - MOST_MARKS)));
+    if marks.len() > MAX_MARKS {
+        legend.push(("#000", format!("{} more are in report.json.", marks.len() - MAX_MARKS)));
     }
 
-    let credits = report.findings.iter().filter(|finding| finding.kind == "credit");
+    let credits = report.findings.iter().filter(|finding| finding.kind() == FindingKind::Credit);
     legend.extend(credits.map(|credit| ("#555", credit.message.clone())));
 
     let verdict = if report.verdict == Verdict::Proven { "proven" } else { "REFUSED" };
@@ -137,7 +139,10 @@ pub(super) fn svg(outcome: &Outcome) -> String {
 
 /// A terrain's file may have Y up.
 fn upright(outcome: &Outcome) -> Rotation {
-    outcome.cell().process::<Drawing>().map_or(Rotation::IDENTITY, |drawing| drawing.upright)
+    match outcome.material() {
+        Material::Drawing(drawing) => drawing.upright,
+        _ => Rotation::IDENTITY,
+    }
 }
 
 fn from_base(outcome: &Outcome) -> Pose {
@@ -149,11 +154,11 @@ fn position(outcome: &Outcome, finding: &Finding) -> Option<Vec3> {
 }
 
 fn path_of(tips: &[Vec3], view: &View, wanted: impl Fn(usize) -> bool) -> String {
-    let finest = 0.5 * (tips.len() / MOST_POINTS + 1) as f64;
+    let finest = 0.5 * (tips.len() / MAX_POINTS + 1) as f64;
     let (mut path, mut pen) = (String::new(), Vec2::INFINITY);
     let mut seen = std::collections::HashSet::new();
-    for knot in (1..tips.len()).filter(|&knot| wanted(knot)) {
-        let (from, to) = (view.of(tips[knot - 1]), view.of(tips[knot]));
+    for waypoint in (1..tips.len()).filter(|&waypoint| wanted(waypoint)) {
+        let (from, to) = (view.of(tips[waypoint - 1]), view.of(tips[waypoint]));
         // Layers above each other would repeat the same lines many times.
         let is_new = seen.insert(
             [from, to].map(|end| (end / finest).to_array().map(|value| value.round() as i64)),
@@ -177,7 +182,7 @@ fn relief(outcome: &Outcome, view: &View) -> String {
     let mut heights = vec![f64::NEG_INFINITY; (columns * rows) as usize];
     let mut pixels = vec![0_u8; heights.len() * 4];
     let light = Vec3::new(-1.0, 1.0, 1.4).normalize();
-    for obstacle in cell.obstacles.iter().filter(|obstacle| obstacle.kind != ObstacleKind::Ground) {
+    for obstacle in cell.obstacles.iter().filter(|obstacle| !obstacle.kind.is_ground()) {
         for corners in obstacle.solid.to_mesh().placed(&from_base(outcome)).all_corners() {
             let normal =
                 (corners[1] - corners[0]).cross(corners[2] - corners[0]).normalize_or_zero();

@@ -9,8 +9,7 @@ use super::{Checked, Include, Job, Scene, preview, save};
 use crate::Result;
 use crate::formats::gcode::Number;
 use crate::jobs::Place;
-use crate::programs::OutputFile;
-use crate::verify::Report;
+use crate::model::{OutputFile, Report};
 
 /// How far apart their machines stand in the picture, in mm.
 const APART: f64 = 1000.0;

@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::controllers::gcode::{grbl, marlin};
+use crate::controllers::mycobot;
 use crate::jobs::{self, Task};
-use crate::programs;
 
 /// Declares the enum from one list, so that a job cannot be in it without being a [`Task`].
 macro_rules! tasks {
@@ -48,17 +49,17 @@ impl TaskSettings {
         if machine == Some("Fanuc") || crate::formats::ls::recognises(bytes) {
             return Some(jobs::milling::Milling::default().into());
         }
-        if machine == Some("MyCobot") || programs::mycobot::recognises(bytes) {
+        if machine == Some("MyCobot") || mycobot::recognises(bytes) {
             return Some(jobs::roads::Roads::default().into());
         }
-        if machine.map_or_else(|| programs::marlin::recognises(bytes), |kind| kind == "Printer") {
+        if machine.map_or_else(|| marlin::recognises(bytes), |kind| kind == "Printer") {
             return Some(jobs::printing::PrintJob::default().into());
         }
         let is_unnamed_laser = machine.is_none() && jobs::sheets::Sheets::recognises(bytes);
         if machine == Some("Laser") || is_unnamed_laser {
             return Some(jobs::sheets::Sheets::default().into());
         }
-        if machine == Some("Table") || programs::grbl::knife_machine(bytes).is_some() {
+        if machine == Some("Table") || grbl::knife_machine(bytes).is_some() {
             return Some(jobs::fabric::Fabric::default().into());
         }
         None

@@ -1,21 +1,26 @@
 //! The gate: the only code that can make a [`Proven`].
 
-use std::any::Any;
 use std::sync::Arc;
 
-use super::{Cell, JobReport, Reading, Stats, Verdict, collision, limits, rounded};
-use crate::machines::MOST_AXES;
-use crate::programs::{Motion, OutputFile, Program};
-use crate::show::Show;
-use crate::{Finding, InputError, Result, Severity};
+use super::{collision, limits};
+use crate::controllers::{Commands, Controller, Interpretation};
+use crate::materials::deposit::print::{Examined, Printing};
+use crate::materials::{Material, Work};
+use crate::model::scenery::Scenery;
+use crate::model::{
+    Cell, Checks, JobReport, Locator, Motion, OutputFile, Program, Stats, Verdict, rounded,
+};
+use crate::{Finding, FindingKind, InputError, Result};
 
 /// Past this many findings of one kind, the rest are counted and not listed.
-const MOST_OF_A_KIND: usize = 100;
+const MAX_OF_A_KIND: usize = 100;
 
-/// A program to be proven, and the cell that it will run in.
+/// A program to be proven, with the machine, controller and material that it is for.
 pub struct Plan {
     pub name: String,
     pub cell: Cell,
+    pub controller: Controller,
+    pub material: Material,
     pub program: Program,
     /// What the planner has to say. An error here refuses the job like any other.
     pub findings: Vec<Finding>,
@@ -23,8 +28,20 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(name: impl Into<String>, cell: Cell, program: Program) -> Self {
-        Self { name: name.into(), cell, program, findings: Vec::new(), stats: Stats::new() }
+    pub fn new(
+        name: impl Into<String>,
+        cell: Cell,
+        controller: Controller,
+        material: Material,
+        program: Program,
+    ) -> Self {
+        let (findings, stats) = (Vec::new(), Stats::new());
+        Self { name: name.into(), cell, controller, material, program, findings, stats }
+    }
+
+    /// A printer's program, on that printer with nothing else around it.
+    pub fn of_print(name: impl Into<String>, printing: Printing, program: Program) -> Self {
+        Self::new(name, printing.cell(), printing.controller(), Material::Print(printing), program)
     }
 }
 
@@ -33,16 +50,26 @@ impl Plan {
 pub struct Outcome(Arc<Verified>);
 
 struct Verified {
-    cell: Cell,
+    cell: Arc<Cell>,
+    controller: Controller,
+    material: Material,
     program: Program,
-    motion: Motion,
+    played: Arc<Interpretation>,
+    work: Work,
     report: JobReport,
-    details: Option<Arc<dyn Any + Send + Sync>>,
 }
 
 impl Outcome {
     pub fn cell(&self) -> &Cell {
         &self.0.cell
+    }
+
+    pub fn controller(&self) -> &Controller {
+        &self.0.controller
+    }
+
+    pub fn material(&self) -> &Material {
+        &self.0.material
     }
 
     pub fn program(&self) -> &Program {
@@ -51,26 +78,52 @@ impl Outcome {
 
     /// The motion as read back from the program.
     pub fn motion(&self) -> &Motion {
-        &self.0.motion
+        &self.0.played.motion
+    }
+
+    /// The program as its controller understood it.
+    pub fn commands(&self) -> &Commands {
+        &self.0.played.commands
+    }
+
+    pub fn work(&self) -> &Work {
+        &self.0.work
     }
 
     pub fn report(&self) -> &JobReport {
         &self.0.report
     }
 
-    /// What the process kept from reading the program, if it is a `T`.
-    pub fn details<T: Any>(&self) -> Option<&T> {
-        self.0.details.as_ref()?.downcast_ref()
+    /// The plan and the plastic of a job that is a print.
+    pub fn printing(&self) -> Result<(&Printing, &Arc<Examined>)> {
+        match (self.material(), self.work()) {
+            (Material::Print(printing), Work::Printed(examined)) => Ok((printing, examined)),
+            _ => Err(InputError::new("this job is not a print")),
+        }
+    }
+
+    /// What someone who runs the job on a real machine should be told first.
+    pub fn risk(&self) -> Option<&'static str> {
+        match self.material() {
+            Material::Drawing(drawing) => drawing.risk(),
+            _ => None,
+        }
+    }
+
+    /// Another program for the same cell, controller and material.
+    pub fn plan_for(&self, program: Program) -> Plan {
+        let (controller, material) = (self.controller().clone(), self.material().clone());
+        Plan::new(&self.report().name, self.cell().clone(), controller, material, program)
     }
 
     /// The work as it is made, for a viewer.
-    pub fn show(&self) -> Show {
-        self.cell().process.show(self)
+    pub fn scenery(&self) -> Scenery {
+        self.material().scenery(&self.0.cell, &self.0.played, self.work())
     }
 
     /// Files that come of verifying, such as the machined stock.
     pub fn exports(&self) -> Vec<OutputFile> {
-        self.cell().process.exports(self)
+        self.material().exports(self.work(), self.report())
     }
 
     /// The pass that a backend asks for, if the verdict is proven.
@@ -80,7 +133,7 @@ impl Outcome {
 
     /// The first reason for a refusal.
     pub fn first_error(&self) -> Option<&Finding> {
-        self.report().findings.iter().find(|finding| finding.severity == Severity::Error)
+        self.report().first_error()
     }
 }
 
@@ -126,39 +179,50 @@ impl std::ops::Deref for Proven {
 
 /// Reads the plan's program back as its controller would, and runs every check on the motion.
 pub fn verify(plan: Plan) -> Result<Outcome> {
-    let Plan { name, cell, program, mut findings, mut stats } = plan;
-    let Reading { motion, findings: read, unchecked, stats: figures, least_clearance, details } =
-        cell.process.examine(&cell, &program)?;
-    require_well_formed(&cell, &motion)?;
-    findings.extend(read);
-    stats.extend(figures);
-    findings.extend(limits::check(&cell, &program, &motion));
-    let collisions = collision::check(&cell, &program, &motion);
-    findings.extend(collisions.findings);
+    let Plan { name, cell, controller, material, program, findings, stats } = plan;
+    let mut checks = Checks::default();
+    require_usable_cell(&cell)?;
+    let played = controller.read(&cell, &program, &mut checks)?;
+    require_usable_motion(&cell, &played.motion)?;
+    let locator = Locator { cell: &cell, program: &program, motion: &played.motion };
+    let work = material.examine(&locator, &played.commands, &mut checks)?;
+    checks.findings.splice(..0, findings);
+    checks.stats = stats.into_iter().chain(checks.stats).collect();
+    let report = judge(name, &locator, &|body, obstacle| material.advice(body, obstacle), checks);
+    let (cell, played) = (Arc::new(cell), Arc::new(played));
+    Ok(Outcome(Arc::new(Verified { cell, controller, material, program, played, work, report })))
+}
 
-    let least = collisions.least_clearance.min(least_clearance.unwrap_or(f64::INFINITY));
-    let refused = findings.iter().any(|finding| finding.severity == Severity::Error);
-    let report = JobReport {
+/// Adds the checks that every machine gets, and gives the verdict.
+pub(super) fn judge(
+    name: String,
+    locator: &Locator<'_>,
+    advice: collision::Advice<'_>,
+    mut checks: Checks,
+) -> JobReport {
+    checks.findings.extend(limits::check(locator));
+    let collisions = collision::check(locator, advice);
+    checks.findings.extend(collisions.findings);
+    let least = collisions.least_clearance.min(checks.least_clearance.unwrap_or(f64::INFINITY));
+    JobReport {
         name,
-        machine: cell.machine.name.clone(),
-        verdict: if refused { Verdict::Refused } else { Verdict::Proven },
-        programs: program.files.iter().map(|file| file.name.clone()).collect(),
-        duration_s: rounded(motion.duration()),
+        machine: locator.cell.machine.name.clone(),
+        verdict: if checks.has_error() { Verdict::Refused } else { Verdict::Proven },
+        programs: locator.program.files.iter().map(|file| file.name.clone()).collect(),
+        duration_s: rounded(locator.motion.duration()),
         min_clearance_mm: if least.is_finite() { rounded(least.max(0.0)) } else { 0.0 },
-        findings: tidied(findings),
-        unchecked,
-        stats,
-    };
-    Ok(Outcome(Arc::new(Verified { cell, program, motion, report, details })))
+        findings: tidied(checks.findings),
+        unchecked: checks.unchecked,
+        stats: checks.stats,
+    }
 }
 
 /// Every comparison with NaN is false, so a check would pass it in silence.
-fn require_well_formed(cell: &Cell, motion: &Motion) -> Result<()> {
-    let (joints, tools) = (cell.machine.chain.joints.len(), cell.machine.tools.len());
+pub(super) fn require_usable_cell(cell: &Cell) -> Result<()> {
     let solids = cell.machine.bodies().flat_map(|(body, _)| &body.solids);
     let mut solids = solids.chain(cell.obstacles.iter().map(|obstacle| &obstacle.solid));
     let margins = [cell.margins.tip, cell.margins.tool, cell.margins.links, cell.margins.itself];
-    if joints > MOST_AXES
+    if !cell.machine.mechanism.is_well_formed()
         || !solids.all(|solid| solid.pose.is_finite() && solid.ball().1.is_finite())
         || !margins.iter().all(|margin| (0.0..f64::INFINITY).contains(margin))
     {
@@ -166,18 +230,23 @@ fn require_well_formed(cell: &Cell, motion: &Motion) -> Result<()> {
             "the machine, an obstacle or a margin has a size or place that is not usable",
         ));
     }
+    Ok(())
+}
+
+pub(super) fn require_usable_motion(cell: &Cell, motion: &Motion) -> Result<()> {
+    let (joints, tools) = (cell.machine.mechanism.joints.len(), cell.machine.tools.len());
     let mut time = 0.0;
-    for (index, knot) in motion.knots().iter().enumerate() {
+    for (index, waypoint) in motion.waypoints().iter().enumerate() {
         let usable = motion.axis_count() == joints
-            && usize::from(knot.tool) < tools
-            && (time..f64::INFINITY).contains(&knot.time)
-            && (0.0..f32::INFINITY).contains(&knot.slack)
+            && usize::from(waypoint.tool) < tools
+            && (time..f64::INFINITY).contains(&waypoint.time)
+            && (0.0..f32::INFINITY).contains(&waypoint.path_tolerance)
             && motion.axes(index).iter().all(|value| value.is_finite());
         if !usable {
             return Err(InputError::new("this move has no usable position or time")
-                .at_line(knot.line as usize));
+                .at_line(waypoint.line as usize));
         }
-        time = knot.time;
+        time = waypoint.time;
     }
     Ok(())
 }
@@ -188,12 +257,12 @@ fn tidied(mut findings: Vec<Finding>) -> Vec<Finding> {
     findings.retain(|finding| {
         let count = counts.entry(finding.kind).or_insert(0_usize);
         *count += 1;
-        *count <= MOST_OF_A_KIND
+        *count <= MAX_OF_A_KIND
     });
-    for (kind, count) in counts.into_iter().filter(|(_, count)| *count > MOST_OF_A_KIND) {
-        let more = count - MOST_OF_A_KIND;
+    for (kind, count) in counts.into_iter().filter(|(_, count)| *count > MAX_OF_A_KIND) {
+        let more = count - MAX_OF_A_KIND;
         findings.push(Finding::note(
-            "more_findings",
+            FindingKind::MoreFindings,
             format!("{more} more findings of kind {kind} are not listed"),
         ));
     }

@@ -1,31 +1,30 @@
 //! Every axis stays within its travel and its speed.
 
-use super::{Cell, Fault, Locator, stretches};
-use crate::Finding;
-use crate::machines::JointKind;
-use crate::programs::{Motion, Program};
+use crate::model::{Fault, JointKind, Locator, stretches};
+use crate::{Finding, FindingKind};
 
 /// Leaves room for floating-point error in a value that is exactly at its limit.
 const ROUNDING: f64 = 1e-7;
 /// Times are sums of many small steps.
 const TIMING: f64 = 1.001;
 
-pub(super) fn check(cell: &Cell, program: &Program, motion: &Motion) -> Vec<Finding> {
-    let locator = Locator { cell, program, motion };
-    let knots = motion.knots();
+pub(super) fn check(locator: &Locator<'_>) -> Vec<Finding> {
+    let Locator { cell, motion, .. } = *locator;
+    let waypoints = motion.waypoints();
     let mut findings = Vec::new();
-    for (axis, joint) in cell.machine.chain.joints.iter().enumerate() {
+    for (axis, joint) in cell.machine.mechanism.joints.iter().enumerate() {
         let (name, unit) = (&joint.name, joint.unit());
-        let value = |knot: usize| motion.axes(knot)[axis];
+        let value = |waypoint: usize| motion.axes(waypoint)[axis];
         let (limit_kind, speed_kind) = match joint.kind {
-            JointKind::Revolute => ("joint_limit", "joint_speed"),
-            JointKind::Prismatic => ("travel", "axis_speed"),
+            JointKind::Revolute => (FindingKind::JointLimit, FindingKind::JointSpeed),
+            JointKind::Prismatic => (FindingKind::Travel, FindingKind::AxisSpeed),
         };
 
-        // An axis changes steadily between knots, so it is furthest out at one of them.
-        let beyond = (0..knots.len()).map(|knot| Fault::at(knot, -joint.room(value(knot))));
+        // An axis changes steadily between waypoints, so it is furthest out at one of them.
+        let beyond =
+            (0..waypoints.len()).map(|waypoint| Fault::at(waypoint, -joint.room(value(waypoint))));
         for stretch in stretches(beyond.filter(|fault| fault.amount > ROUNDING)) {
-            let reached = value(stretch.worst.knot);
+            let reached = value(stretch.worst.waypoint);
             let [reached, over, limit] =
                 [reached, stretch.worst.amount, reached.clamp(joint.lowest, joint.highest)]
                     .map(|v| joint.shown(v));
@@ -40,11 +39,13 @@ pub(super) fn check(cell: &Cell, program: &Program, motion: &Motion) -> Vec<Find
             ));
         }
 
-        let too_fast = (1..knots.len()).filter_map(|knot| {
-            let (change, time) =
-                ((value(knot) - value(knot - 1)).abs(), knots[knot].time - knots[knot - 1].time);
+        let too_fast = (1..waypoints.len()).filter_map(|waypoint| {
+            let (change, time) = (
+                (value(waypoint) - value(waypoint - 1)).abs(),
+                waypoints[waypoint].time - waypoints[waypoint - 1].time,
+            );
             (change > joint.max_speed * time * TIMING + ROUNDING)
-                .then(|| Fault::at(knot, change / time))
+                .then(|| Fault::at(waypoint, change / time))
         });
         for stretch in stretches(too_fast) {
             let (speed, limit) = (joint.shown(stretch.worst.amount), joint.shown(joint.max_speed));

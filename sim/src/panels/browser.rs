@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use bevy_egui::egui::{Key, ScrollArea, TextEdit, Ui};
 
-const MOST_LISTED: usize = 5000;
+const MAX_LISTED: usize = 5000;
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Purpose {
@@ -46,7 +46,7 @@ impl Browser {
 
     fn enter(&mut self, folder: &Path) {
         self.folder = folder.canonicalize().unwrap_or(folder.to_owned());
-        let entries = self.folder.read_dir().into_iter().flatten().flatten().take(MOST_LISTED);
+        let entries = self.folder.read_dir().into_iter().flatten().flatten().take(MAX_LISTED);
         let entries = entries.map(|entry| {
             (!entry.path().is_dir(), entry.file_name().to_string_lossy().into_owned())
         });

@@ -5,7 +5,6 @@ use proveout_backends::Connection;
 use proveout_core::InputError;
 use proveout_core::files::{file_name, file_stem};
 use proveout_core::scene::{JobSettings, TaskSettings};
-use proveout_core::verify::drawing::Drawing;
 
 use super::browser::{Browser, Purpose};
 use super::{Panels, form, keys, run, style};
@@ -153,7 +152,7 @@ fn confirm(ui: &mut Ui, connection: &Connection, id: u64, session: &mut Session)
     for unchecked in &report.unchecked {
         ui.small(format!("• {unchecked}"));
     }
-    if let Some(risk) = shown.outcome().cell().process::<Drawing>().and_then(Drawing::risk) {
+    if let Some(risk) = shown.outcome().risk() {
         ui.colored_label(style::AMBER, format!("Warning: {risk}"));
     }
     let is_confirmed = ui.button("Yes, send it").clicked();

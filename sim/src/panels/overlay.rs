@@ -109,7 +109,7 @@ impl Canvas<'_> {
             1
         };
         let paths = PATHS.into_iter().take(if self.session.shows_paths() { path_count } else { 0 });
-        let trails = shown.show.trails.iter().filter(|trail| !trail.pieces.is_empty());
+        let trails = shown.scenery.trails.iter().filter(|trail| !trail.pieces.is_empty());
         let entries: Vec<_> = paths
             .chain(trails.map(|trail| (&trail.label[..], trail.colour, [f64::INFINITY, 0.0])))
             .collect();
@@ -151,17 +151,17 @@ impl Canvas<'_> {
     fn frames(&mut self, station: &Station, shown: &Shown) {
         let (cell, (axes, tool), orbit) =
             (shown.outcome().cell(), station.pose(), &self.session.orbit);
-        let (chain, length) = (&cell.machine.chain, orbit.now.distance * 0.03);
+        let (mechanism, length) = (&cell.machine.mechanism, orbit.now.distance * 0.03);
         let named = [
             ("base", Pose::IDENTITY),
             ("work", station.work_shift() * cell.work),
             ("tool", cell.machine.tip_at(&axes, tool)),
         ];
-        let joints = chain
+        let joints = mechanism
             .joints
             .iter()
             .map(|joint| &joint.name[..])
-            .zip(chain.frames(&axes).into_iter().skip(1));
+            .zip(mechanism.frames(&axes).into_iter().skip(1));
         for (name, frame) in
             named.into_iter().chain(joints.filter(|_| cell.machine.solver.is_some()))
         {

@@ -3,8 +3,8 @@
 use bevy_egui::egui::{DragValue, Ui};
 use proveout_core::geometry::{Pose, Vec3};
 use proveout_core::jobs::Place;
+use proveout_core::model::ObstacleKind;
 use proveout_core::scene::{Fixture, FixtureShape, JobSettings};
-use proveout_core::verify::ObstacleKind;
 
 use super::style;
 use crate::contacts::Ray;
@@ -217,7 +217,7 @@ fn settle(name: &str, session: &mut Session) -> Option<()> {
     let bounds = obstacle.solid.bounds().transform_by(&station.shift_of(obstacle));
     let (work, time) = (station.work_shift() * cell.work, station.time as f32);
     let made = shown
-        .show
+        .scenery
         .trails
         .iter()
         .flat_map(|trail| trail.pieces.iter().take_while(move |piece| piece.time <= time));

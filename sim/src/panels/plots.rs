@@ -20,7 +20,7 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
     let series =
         |value: &dyn Fn(&Sample) -> f64| -> Vec<f64> { shown.samples.iter().map(value).collect() };
     let mut plots = Vec::new();
-    for (axis, joint) in cell.machine.chain.joints.iter().enumerate() {
+    for (axis, joint) in cell.machine.mechanism.joints.iter().enumerate() {
         let ([value, lowest, highest], unit) = (
             [axes[axis], joint.lowest, joint.highest].map(|value| joint.shown(value)),
             joint.unit(),

@@ -13,7 +13,7 @@ use crate::background::Cached;
 use crate::orbit::Orbit;
 use crate::workshop::Station;
 
-const MOST_LISTED: usize = 200;
+const MAX_LISTED: usize = 200;
 /// A click this near to a road picks it, in points.
 const PICKING_RANGE: f64 = 10.0;
 
@@ -58,12 +58,12 @@ impl Picker {
                     .iter()
                     .filter(|road| road.key.contains(&search))
                     .map(|road| (&road.name, &road.words));
-                for (name, words) in others.chain(found).take(MOST_LISTED) {
+                for (name, words) in others.chain(found).take(MAX_LISTED) {
                     if ui.checkbox(&mut task.roads.contains(name), words).changed() {
                         toggled = Some(name.clone());
                     }
                 }
-                if roads.len() > MOST_LISTED {
+                if roads.len() > MAX_LISTED {
                     ui.label(format!(
                         "The map has {} roads: search to find the others.",
                         roads.len()

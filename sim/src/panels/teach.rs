@@ -3,8 +3,7 @@
 use bevy_egui::egui::{Slider, SliderClamping, Ui};
 use proveout_core::geometry::Vec3;
 use proveout_core::jobs::transit;
-use proveout_core::programs::Axes;
-use proveout_core::verify::Cell;
+use proveout_core::model::{Axes, Cell};
 
 use super::{place, style};
 use crate::session::Session;
@@ -38,7 +37,7 @@ impl Lessons {
 
         style::heading(ui, "Jog the twin");
         ui.spacing_mut().slider_width = ui.available_width() * 0.55;
-        for (joint, value) in cell.machine.chain.joints.iter().zip(&mut axes) {
+        for (joint, value) in cell.machine.mechanism.joints.iter().zip(&mut axes) {
             let (mut shown, limits) =
                 (joint.shown(*value), joint.shown(joint.lowest)..=joint.shown(joint.highest));
             let slider = Slider::new(&mut shown, limits)

@@ -2,14 +2,13 @@
 
 use bevy::prelude::{Entity, Handle, StandardMaterial, World};
 use proveout_core::geometry::{Pose, Rotation, Vec3};
-use proveout_core::machines::{Joints, Machine, Role, largest_change, nearest_turn};
-use proveout_core::programs::Axes;
+use proveout_core::model::{Axes, Joints, Machine, Role, largest_change, nearest_turn};
 
 use super::{ALARM, Finish, Prop, material};
 use crate::session::Layers;
 use crate::workshop::{Shown, Station};
 
-const MOST_COLLISIONS: usize = 24;
+const MAX_COLLISIONS: usize = 24;
 
 /// A body by its index, where its frame is, and whether it marks a collision.
 type Ghost = (usize, Pose, bool);
@@ -69,15 +68,13 @@ impl Ghosts {
 fn at_collisions(shown: &Shown, now: f64) -> Vec<Ghost> {
     let (machine, motion) = (&shown.outcome().cell().machine, shown.outcome().motion());
     let ghost = |finding: &proveout_core::Finding| {
-        let (knot, axes) = motion.at(finding.worst_time_s.filter(|&time| time != now)?)?;
-        let (name, tool) = (&finding.bodies.as_ref()?[0], motion.knots()[knot].tool);
-        let mut bodies = machine.bodies().enumerate();
-        let (index, (body, _)) = bodies.find(|(_, (body, owner))| {
-            body.name == *name && owner.is_none_or(|owner| owner == tool)
-        })?;
-        Some((index, machine.chain.frames(&axes)[body.frame], true))
+        let (_, axes) = motion.at(finding.worst_time_s.filter(|&time| time != now)?)?;
+        let [moving, _] = finding.body_ids?;
+        let (index, (_, body)) =
+            machine.bodies_by_id().enumerate().find(|(_, (id, _))| *id == moving)?;
+        Some((index, machine.mechanism.frames(&axes)[body.frame], true))
     };
-    shown.outcome().report().findings.iter().filter_map(ghost).take(MOST_COLLISIONS).collect()
+    shown.outcome().report().findings.iter().filter_map(ghost).take(MAX_COLLISIONS).collect()
 }
 
 fn for_lessons(machine: &Machine, station: &Station, layers: Layers) -> Vec<Ghost> {
@@ -85,8 +82,10 @@ fn for_lessons(machine: &Machine, station: &Station, layers: Layers) -> Vec<Ghos
     let tip = machine.tip_at(&axes, tool);
     let tilt = Rotation::from_rotation_arc(tip.rotation * Vec3::Z, Vec3::Z);
     if layers.upright_tool && !tilt.is_near_identity() {
-        let (upright, frames) =
-            (Pose::from_parts(tip.translation, tilt * tip.rotation), machine.chain.frames(&axes));
+        let (upright, frames) = (
+            Pose::from_parts(tip.translation, tilt * tip.rotation),
+            machine.mechanism.frames(&axes),
+        );
         let tips = machine
             .bodies()
             .enumerate()
@@ -98,7 +97,7 @@ fn for_lessons(machine: &Machine, station: &Station, layers: Layers) -> Vec<Ghos
         );
     }
     for other in if layers.branches { other_branches(machine, &axes) } else { Vec::new() } {
-        let frames = machine.chain.frames(&other);
+        let frames = machine.mechanism.frames(&other);
         let moving =
             machine.links.iter().enumerate().filter(|(_, link)| (1..6).contains(&link.frame));
         ghosts.extend(moving.map(|(index, link)| (index, frames[link.frame], false)));
@@ -111,12 +110,16 @@ pub fn other_branches(machine: &Machine, axes: &Axes) -> Vec<Joints> {
     let Some(solver) = &machine.solver else { return Vec::new() };
     let own: Joints = std::array::from_fn(|joint| axes[joint]);
     let middle: Joints = std::array::from_fn(|joint| {
-        machine.chain.joints.get(joint).map_or(0.0, |joint| joint.lowest.midpoint(joint.highest))
+        machine
+            .mechanism
+            .joints
+            .get(joint)
+            .map_or(0.0, |joint| joint.lowest.midpoint(joint.highest))
     });
-    let solutions = solver.solve(&machine.chain.flange_at(&own), &own).into_iter().flatten();
+    let solutions = solver.solve(&machine.mechanism.flange_at(&own), &own).into_iter().flatten();
     let others = solutions.filter(|other| largest_change(&nearest_turn(other, &own), &own) > 1e-3);
     let is_within = |other: &Joints| {
-        machine.chain.joints.iter().zip(other).all(|(joint, &angle)| joint.room(angle) >= 0.0)
+        machine.mechanism.joints.iter().zip(other).all(|(joint, &angle)| joint.room(angle) >= 0.0)
     };
     others.map(|other| nearest_turn(&other, &middle)).filter(is_within).collect()
 }

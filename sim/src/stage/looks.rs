@@ -3,8 +3,8 @@
 use bevy::asset::RenderAssetUsages;
 use bevy::mesh::{Mesh, PrimitiveTopology};
 use proveout_core::geometry::{self, Solid, Vec2, Vec3, bounds_of};
-use proveout_core::machines::{Colour, JointKind, Machine};
-use proveout_core::show::{Shaded, Show};
+use proveout_core::model::scenery::{Scenery, Shaded};
+use proveout_core::model::{Colour, JointKind, Machine};
 use proveout_core::verify::Outcome;
 
 use super::trail;
@@ -16,7 +16,7 @@ pub const PATHS: [(&str, Colour, [f64; 2]); 3] = [
     ("flange path", [220, 30, 30], [5.0, 2.0]),
     ("mount path", [0, 140, 50], [1.0, 1.0]),
 ];
-const MOST_PATH_POINTS: usize = 100_000;
+const MAX_PATH_POINTS: usize = 100_000;
 
 pub struct Looks {
     pub bodies: Vec<Mesh>,
@@ -30,7 +30,7 @@ pub struct Looks {
 }
 
 impl Looks {
-    pub fn of(outcome: &Outcome, show: &Show, bounds: &geometry::Aabb) -> Self {
+    pub fn of(outcome: &Outcome, scenery: &Scenery, bounds: &geometry::Aabb) -> Self {
         let cell = outcome.cell();
         Self {
             bodies: cell.machine.bodies().map(|(body, _)| of_solids(&body.solids)).collect(),
@@ -39,11 +39,11 @@ impl Looks {
                 .iter()
                 .map(|obstacle| shaded(&Shown::drawn(obstacle, bounds).to_mesh()))
                 .collect(),
-            parts: show.parts.iter().map(|part| shaded(&part.mesh)).collect(),
-            trails: show
+            parts: scenery.parts.iter().map(|part| shaded(&part.mesh)).collect(),
+            trails: scenery
                 .trails
                 .iter()
-                .map(|own| trail::chunks(own, trail::are_lines(show)))
+                .map(|own| trail::chunks(own, trail::are_lines(scenery)))
                 .collect(),
             paths: paths(outcome),
             reach: lines(reach(&cell.machine)),
@@ -93,19 +93,22 @@ fn paths(outcome: &Outcome) -> Vec<Mesh> {
     let is_arm = machine.solver.is_some();
     let on_flange =
         [Some(tool.tip.translation), is_arm.then_some(Vec3::ZERO), tool.grip.filter(|_| is_arm)];
-    let knots = (0..motion.knots().len()).step_by(motion.knots().len() / MOST_PATH_POINTS + 1);
+    let waypoints =
+        (0..motion.waypoints().len()).step_by(motion.waypoints().len() / MAX_PATH_POINTS + 1);
     // A joint move is curved, so a long one gets points along it.
-    let along = |knot: usize| {
-        let turn = proveout_core::machines::largest_change(
-            motion.axes(knot.saturating_sub(1)),
-            motion.axes(knot),
+    let along = |waypoint: usize| {
+        let turn = proveout_core::model::largest_change(
+            motion.axes(waypoint.saturating_sub(1)),
+            motion.axes(waypoint),
         );
         let steps = if is_arm { (turn / 0.03).clamp(1.0, 200.0) as u32 } else { 1 };
         (1..=steps).map(move |step| {
-            machine.chain.flange_at(&motion.axes_within(knot, f64::from(step) / f64::from(steps)))
+            machine
+                .mechanism
+                .flange_at(&motion.axes_within(waypoint, f64::from(step) / f64::from(steps)))
         })
     };
-    let flanges: Vec<_> = knots.flat_map(along).collect();
+    let flanges: Vec<_> = waypoints.flat_map(along).collect();
     let path = |(point, (_, _, dashes)): (Vec3, (&str, Colour, [f64; 2]))| {
         lines(dashed(&flanges.iter().map(|flange| flange * point).collect::<Vec<_>>(), dashes))
     };
@@ -114,7 +117,7 @@ fn paths(outcome: &Outcome) -> Vec<Mesh> {
 
 fn dashed(points: &[Vec3], pattern: [f64; 2]) -> Vec<[Vec3; 2]> {
     let length: f64 = points.windows(2).map(|ends| ends[0].distance(ends[1])).sum();
-    let stretch = (length / MOST_PATH_POINTS as f64).max(1.0);
+    let stretch = (length / MAX_PATH_POINTS as f64).max(1.0);
     let (mut dashes, mut phase, mut left) = (Vec::new(), 0, pattern[0] * stretch);
     for ends in points.windows(2) {
         let mut from = ends[0];
@@ -132,7 +135,7 @@ fn dashed(points: &[Vec3], pattern: [f64; 2]) -> Vec<[Vec3; 2]> {
 /// A cage around the places that the tip can reach, from a spread of postures.
 fn reach(machine: &Machine) -> Vec<[Vec3; 2]> {
     const BANDS: usize = 18;
-    let joints = &machine.chain.joints;
+    let joints = &machine.mechanism.joints;
     let tip = |parts: &dyn Fn(usize) -> f64| {
         let axes: Vec<f64> = (0..)
             .zip(joints)
@@ -147,7 +150,7 @@ fn reach(machine: &Machine) -> Vec<[Vec3; 2]> {
             .map(|&(from, to)| [corners[from], corners[to]])
             .collect();
     }
-    let shoulder = machine.chain.axis_line(&machine.chain.frames(&[0.0; 8]), 1).0.z;
+    let shoulder = machine.mechanism.axis_line(&machine.mechanism.frames(&[0.0; 8]), 1).0.z;
     let mut furthest = [Vec2::ZERO; BANDS];
     for step in 0..20_000 {
         // Steps of the roots of primes never repeat, and so fill the joints' ranges evenly.

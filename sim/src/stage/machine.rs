@@ -1,6 +1,7 @@
 //! One machine with its obstacles, paths and work.
 
 use bevy::prelude::*;
+use proveout_core::model::BodyId;
 
 use super::ghosts::Ghosts;
 use super::work::StagedWork;
@@ -10,7 +11,7 @@ use crate::session::Session;
 use crate::space::in_metres;
 use crate::workshop::{Shown, Station};
 
-const REACH: proveout_core::machines::Colour = [90, 60, 160];
+const REACH: proveout_core::model::Colour = [90, 60, 160];
 
 pub struct StagedMachine {
     /// That of the [`Shown`] that it was made from.
@@ -50,7 +51,7 @@ impl StagedMachine {
         Some(Self {
             id: shown.id,
             reach: prop(looks.reach, REACH, Finish::Line),
-            work: StagedWork::spawn(world, root, &shown.show, looks.trails, looks.parts),
+            work: StagedWork::spawn(world, root, &shown.scenery, looks.trails, looks.parts),
             ghosts: Ghosts::new(world, root),
             alarm: material(world, ALARM, Finish::Solid),
             root,
@@ -69,27 +70,24 @@ impl StagedMachine {
         session: Option<&Session>,
     ) {
         let (cell, (axes, tool)) = (shown.outcome().cell(), station.pose());
-        let frames = cell.machine.chain.frames(&axes);
-        let alarm_for = |name: &String| {
-            let touching = session?.contacts.iter().map(|contact| &contact.names);
+        let frames = cell.machine.mechanism.frames(&axes);
+        let alarm_for = |id: BodyId| {
+            let touching = session?.contacts.iter().map(|contact| contact.ids);
             touching
                 .chain(session?.picked_bodies())
-                .any(|names| names.contains(name))
+                .any(|ids| ids.contains(&id))
                 .then_some(&self.alarm)
         };
         set(world, self.root, in_metres(&station.job.stands));
-        for (prop, (body, owner)) in self.bodies.iter().zip(cell.machine.bodies()) {
+        for (prop, (id, body)) in self.bodies.iter().zip(cell.machine.bodies_by_id()) {
             prop.place(world, &frames[body.frame]);
-            prop.reveal(world, owner.is_none_or(|owner| owner == tool));
-            prop.paint(world, alarm_for(&body.name));
+            prop.reveal(world, id.tool().is_none_or(|owner| owner == tool));
+            prop.paint(world, alarm_for(id));
         }
-        for (prop, obstacle) in self.obstacles.iter().zip(&cell.obstacles) {
-            prop.place(world, &station.shift_of(obstacle));
-            prop.reveal(
-                world,
-                !Shown::is_floor(obstacle) && !shown.show.hidden.contains(&obstacle.name),
-            );
-            prop.paint(world, alarm_for(&obstacle.name));
+        for (prop, (id, obstacle)) in self.obstacles.iter().zip(cell.obstacles_by_id()) {
+            prop.place(world, &(frames[obstacle.frame] * station.shift_of(obstacle)));
+            prop.reveal(world, !Shown::is_floor(obstacle) && !shown.scenery.hidden.contains(&id));
+            prop.paint(world, alarm_for(id));
         }
         for path in &self.paths {
             path.reveal(world, session.is_some_and(Session::shows_paths));

@@ -9,7 +9,7 @@ mod work;
 
 use bevy::light::NotShadowCaster;
 use bevy::prelude::*;
-use proveout_core::machines::Colour;
+use proveout_core::model::Colour;
 
 pub use self::ghosts::other_branches;
 pub use self::looks::{Looks, PATHS};

@@ -7,7 +7,6 @@ use bevy::light::{CascadeShadowConfigBuilder, NotShadowCaster, ShadowFilteringMe
 use bevy::prelude::*;
 use bevy::render::renderer::RenderAdapterInfo;
 use proveout_core::geometry::{self, Aabb, Pose, Solid, bounds_of};
-use proveout_core::verify::ObstacleKind;
 
 use super::{Finish, Prop, group, looks, set};
 use crate::orbit::{FIELD, Orbit};
@@ -158,7 +157,7 @@ fn footprint(shown: &Shown) -> Aabb {
     let cell = shown.outcome().cell();
     let fixed =
         cell.machine.links.iter().filter(|link| link.frame == 0).flat_map(|link| &link.solids);
-    let ground = cell.obstacles.iter().filter(|obstacle| obstacle.kind == ObstacleKind::Ground);
+    let ground = cell.obstacles.iter().filter(|obstacle| obstacle.kind.is_ground());
     let corners = ground.flat_map(|obstacle| {
         let bounds = Shown::drawn(obstacle, &shown.bounds).bounds();
         bounds.vertices().map(|corner| {

@@ -3,16 +3,16 @@
 
 use bevy::mesh::{Indices, PrimitiveTopology};
 use bevy::prelude::*;
-use proveout_core::show::{Piece, Shaded, Show, Trail};
+use proveout_core::model::scenery::{Piece, Scenery, Shaded, Trail};
 
 use super::looks::with_normals;
 use super::{Finish, Prop};
 
 /// Past this many pieces in a job, each is a line and not a bead.
-const MOST_BEADS: usize = 250_000;
+const MAX_BEADS: usize = 250_000;
 
-pub fn are_lines(show: &Show) -> bool {
-    show.trails.iter().map(|trail| trail.pieces.len()).sum::<usize>() > MOST_BEADS
+pub fn are_lines(scenery: &Scenery) -> bool {
+    scenery.trails.iter().map(|trail| trail.pieces.len()).sum::<usize>() > MAX_BEADS
 }
 
 fn chunk_size(as_lines: bool) -> usize {

@@ -1,7 +1,7 @@
 //! The work as it is made: trails, parts that move, and stock that changes shape.
 
 use bevy::prelude::*;
-use proveout_core::show::Show;
+use proveout_core::model::scenery::Scenery;
 
 use super::trail::{self, StagedTrail};
 use super::{Finish, Prop, group, looks, set};
@@ -20,12 +20,12 @@ impl StagedWork {
     pub fn spawn(
         world: &mut World,
         parent: Entity,
-        show: &Show,
+        scenery: &Scenery,
         trails: Vec<Vec<Mesh>>,
         parts: Vec<Mesh>,
     ) -> Self {
-        let (root, as_lines) = (group(world, Some(parent)), trail::are_lines(show));
-        let trails = show
+        let (root, as_lines) = (group(world, Some(parent)), trail::are_lines(scenery));
+        let trails = scenery
             .trails
             .iter()
             .zip(trails)
@@ -33,8 +33,8 @@ impl StagedWork {
             .collect();
         let mut prop = |mesh, colour| Prop::new(world, root, mesh, colour, Finish::Solid);
         let parts =
-            show.parts.iter().zip(parts).map(|(part, mesh)| prop(mesh, part.colour)).collect();
-        let changing = show
+            scenery.parts.iter().zip(parts).map(|(part, mesh)| prop(mesh, part.colour)).collect();
+        let changing = scenery
             .changing
             .iter()
             .map(|thing| (prop(looks::of_solids(&[]), thing.colour), Cached::default()))
@@ -47,19 +47,19 @@ impl StagedWork {
         set(world, self.root, transform(&(station.work_shift() * cell.work)));
         let working = motion
             .at(time)
-            .map(|(knot, axes)| (motion.knots()[knot], axes))
-            .filter(|(knot, _)| knot.working);
-        let tip =
-            working.map(|(knot, axes)| single(cell.tip_in_work(&axes, knot.tool).translation));
-        for (staged, trail) in self.trails.iter_mut().zip(&shown.show.trails) {
+            .map(|(waypoint, axes)| (motion.waypoints()[waypoint], axes))
+            .filter(|(waypoint, _)| waypoint.working);
+        let tip = working
+            .map(|(waypoint, axes)| single(cell.tip_in_work(&axes, waypoint.tool).translation));
+        for (staged, trail) in self.trails.iter_mut().zip(&shown.scenery.trails) {
             staged.update(world, trail, time, tip);
         }
-        for (prop, part) in self.parts.iter().zip(&shown.show.parts) {
+        for (prop, part) in self.parts.iter().zip(&shown.scenery.parts) {
             let pose = part.pose_at(time);
             prop.reveal(world, pose.is_some());
             pose.inspect(|pose| prop.place(world, pose));
         }
-        for ((prop, shapes), thing) in self.changing.iter_mut().zip(&shown.show.changing) {
+        for ((prop, shapes), thing) in self.changing.iter_mut().zip(&shown.scenery.changing) {
             shapes.get(time, || {
                 let mesh_at = thing.mesh_at.clone();
                 move || Ok(Some(looks::shaded(&mesh_at(time))))

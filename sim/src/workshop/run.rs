@@ -7,13 +7,13 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use proveout_backends::{Command, Connection, Ending, Operator, RunOptions};
-use proveout_core::programs::Axes;
+use proveout_core::model::Axes;
 use proveout_core::verify::Proven;
 
 use crate::background::{locked, wake};
 
 const MOMENT: Duration = Duration::from_millis(20);
-const MOST_LOG_LINES: usize = 500;
+const MAX_LOG_LINES: usize = 500;
 
 #[derive(Default)]
 struct Shared {
@@ -139,7 +139,7 @@ impl Operator for Desk {
         // The terminal keeps the log when the window has closed.
         let _ = writeln!(std::io::stderr(), "{message}");
         let log = &mut locked(&self.shared).log;
-        log.drain(..log.len().saturating_sub(MOST_LOG_LINES));
+        log.drain(..log.len().saturating_sub(MAX_LOG_LINES));
         log.push_back(message.to_owned());
         wake();
     }

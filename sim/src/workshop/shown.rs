@@ -4,10 +4,10 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use proveout_core::geometry::{Aabb, Convex, Shape, Solid, Vec3, bounds_of};
-use proveout_core::programs::Axes;
+use proveout_core::model::scenery::Scenery;
+use proveout_core::model::{Axes, Obstacle, ObstacleKind};
 use proveout_core::scene::{Checked, JobSettings};
-use proveout_core::show::Show;
-use proveout_core::verify::{Obstacle, ObstacleKind, Outcome, pairs_of};
+use proveout_core::verify::{Outcome, pairs_of};
 
 use crate::stage::Looks;
 
@@ -31,7 +31,7 @@ pub struct Shown {
     pub id: u64,
     pub checked: Checked,
     pub settings: JobSettings,
-    pub show: Show,
+    pub scenery: Scenery,
     /// When the playback ends.
     pub end: f64,
     /// Evenly spread over the motion.
@@ -48,24 +48,24 @@ pub struct Shown {
 impl Shown {
     pub fn new(checked: Checked, settings: JobSettings) -> Self {
         let outcome = &checked.outcome;
-        let show = outcome.show();
+        let scenery = outcome.scenery();
         let starts = |bytes: &[u8]| {
             let is_break = |at: &usize| {
                 bytes[at - 1] == b'\n' || (bytes[at - 1] == b'\r' && bytes[*at] != b'\n')
             };
             std::iter::once(0).chain((1..bytes.len()).filter(is_break)).collect()
         };
-        let work_bounds = work_bounds(outcome, &show);
+        let work_bounds = work_bounds(outcome, &scenery);
         let bounds = bounds_of(machine_corners(outcome).chain(work_bounds.vertices()));
         Self {
             id: NEXT_ID.fetch_add(1, Ordering::Relaxed),
-            end: outcome.motion().duration().max(show.end_time),
+            end: outcome.motion().duration().max(scenery.end_time),
             samples: samples(outcome),
             bounds,
             work_bounds,
-            looks: Mutex::new(Some(Looks::of(outcome, &show, &bounds))),
+            looks: Mutex::new(Some(Looks::of(outcome, &scenery, &bounds))),
             line_starts: outcome.program().files.iter().map(|file| starts(&file.bytes)).collect(),
-            show,
+            scenery,
             settings,
             checked,
         }
@@ -77,7 +77,7 @@ impl Shown {
 
     /// The room's own floor stands in for this obstacle.
     pub fn is_floor(obstacle: &Obstacle) -> bool {
-        obstacle.kind == ObstacleKind::Ground && obstacle.name == "floor"
+        obstacle.kind == ObstacleKind::Floor
     }
 
     /// An obstacle as it is drawn. A table that stands for all the ground is cut to what is on it.
@@ -85,7 +85,7 @@ impl Shown {
         let (whole, room) = (obstacle.solid.bounds(), Vec3::new(120.0, 120.0, f64::INFINITY));
         let is_slab = matches!(obstacle.solid.shape, Shape::Convex(Convex::Cuboid { .. }))
             && obstacle.solid.pose.rotation.is_near_identity();
-        let is_table = obstacle.kind == ObstacleKind::Ground && is_slab;
+        let is_table = obstacle.kind.is_ground() && is_slab;
         let cut = whole
             .intersection(&Aabb::new(bounds.mins - room, bounds.maxs + room))
             .filter(|_| is_table);
@@ -107,8 +107,8 @@ impl Shown {
     /// The file and the line, counted from 1, that are under way at `time`.
     pub fn line_at(&self, time: f64) -> Option<(usize, u32)> {
         let motion = self.outcome().motion();
-        let knot = motion.knots()[motion.at(time)?.0];
-        Some((knot.file.into(), knot.line.max(1)))
+        let waypoint = motion.waypoints()[motion.at(time)?.0];
+        Some((waypoint.file.into(), waypoint.line.max(1)))
     }
 
     /// When a line has been carried out, or else the next one that moves.
@@ -116,11 +116,17 @@ impl Shown {
         let mut from_there = self
             .outcome()
             .motion()
-            .knots()
+            .waypoints()
             .iter()
-            .skip_while(|knot| usize::from(knot.file) != file || knot.line < line);
+            .skip_while(|waypoint| usize::from(waypoint.file) != file || waypoint.line < line);
         let first = from_there.next()?;
-        Some(from_there.take_while(|knot| knot.line == first.line).last().unwrap_or(first).time)
+        Some(
+            from_there
+                .take_while(|waypoint| waypoint.line == first.line)
+                .last()
+                .unwrap_or(first)
+                .time,
+        )
     }
 }
 
@@ -128,12 +134,13 @@ fn samples(outcome: &Outcome) -> Vec<Sample> {
     let (cell, motion) = (outcome.cell(), outcome.motion());
     let pairs = pairs_of(cell);
     let sample = |step: u32| {
-        let (knot, axes) =
+        let (waypoint, axes) =
             motion.at(motion.duration() * f64::from(step) / f64::from(PLOTTED_MOMENTS))?;
-        let (tool, frames) = (motion.knots()[knot].tool, cell.machine.chain.frames(&axes));
+        let (tool, frames) =
+            (motion.waypoints()[waypoint].tool, cell.machine.mechanism.frames(&axes));
         let [from, to] = [0.0, 1.0]
-            .map(|end| cell.machine.tip_at(&motion.axes_within(knot, end), tool).translation);
-        let seconds = motion.time_within(knot, 1.0) - motion.time_within(knot, 0.0);
+            .map(|end| cell.machine.tip_at(&motion.axes_within(waypoint, end), tool).translation);
+        let seconds = motion.time_within(waypoint, 1.0) - motion.time_within(waypoint, 0.0);
         let clearance = pairs.iter().filter(|pair| pair.exists_with(tool)).fold(
             WIDEST_PLOTTED,
             |least, pair| {
@@ -153,32 +160,35 @@ fn machine_corners(outcome: &Outcome) -> impl Iterator<Item = Vec3> {
     let (cell, motion) = (outcome.cell(), outcome.motion());
     let bodies = [0.0, 0.5].into_iter().flat_map(move |part| {
         let axes = motion.at(motion.duration() * part).map(|(_, axes)| axes).unwrap_or_default();
-        let frames = cell.machine.chain.frames(&axes);
+        let frames = cell.machine.mechanism.frames(&axes);
         cell.machine.bodies().flat_map(move |(body, _)| {
             body.solids.iter().map(move |solid| solid.clone().placed(&frames[body.frame]))
         })
     });
-    let standing = cell.obstacles.iter().filter(|obstacle| obstacle.kind != ObstacleKind::Ground);
+    let standing = cell.obstacles.iter().filter(|obstacle| !obstacle.kind.is_ground());
     bodies
         .chain(standing.map(|obstacle| obstacle.solid.clone()))
         .flat_map(|solid| solid.bounds().vertices())
 }
 
-fn work_bounds(outcome: &Outcome, show: &Show) -> Aabb {
+fn work_bounds(outcome: &Outcome, scenery: &Scenery) -> Aabb {
     let (cell, motion) = (outcome.cell(), outcome.motion());
-    let tip =
-        |knot: usize| cell.machine.tip_at(motion.axes(knot), motion.knots()[knot].tool).translation;
-    let some_knots = || (0..motion.knots().len()).step_by(motion.knots().len() / 5000 + 1);
+    let tip = |waypoint: usize| {
+        cell.machine.tip_at(motion.axes(waypoint), motion.waypoints()[waypoint].tool).translation
+    };
+    let some_waypoints =
+        || (0..motion.waypoints().len()).step_by(motion.waypoints().len() / 5000 + 1);
     let works = cell.obstacles.iter().filter(|obstacle| obstacle.kind == ObstacleKind::Work);
     let mut points: Vec<Vec3> = works.flat_map(|work| work.solid.bounds().vertices()).collect();
-    points.extend(some_knots().filter(|&knot| motion.knots()[knot].working).map(tip));
+    points
+        .extend(some_waypoints().filter(|&waypoint| motion.waypoints()[waypoint].working).map(tip));
     let moving =
-        show.parts.iter().filter(|part| part.poses.len() > 1 && !part.mesh.vertices.is_empty());
+        scenery.parts.iter().filter(|part| part.poses.len() > 1 && !part.mesh.vertices.is_empty());
     for (part, (_, pose)) in moving.filter_map(|part| Some((part, part.poses.last()?))) {
         points.extend(part.mesh.bounds().transform_by(&(cell.work * *pose)).vertices());
     }
     if points.is_empty() {
-        points.extend(some_knots().map(tip).chain([cell.work.translation]));
+        points.extend(some_waypoints().map(tip).chain([cell.work.translation]));
     }
     bounds_of(points)
 }

@@ -7,9 +7,9 @@ use std::time::{Duration, Instant};
 use proveout_core::InputError;
 use proveout_core::geometry::Pose;
 use proveout_core::jobs::Place;
-use proveout_core::programs::Axes;
+use proveout_core::model::{Axes, Obstacle, ObstacleKind};
 use proveout_core::scene::{Checked, Fixture, Job, JobSettings};
-use proveout_core::verify::{Obstacle, ObstacleKind, Proven};
+use proveout_core::verify::Proven;
 
 use super::Shown;
 use crate::background::Background;
@@ -230,16 +230,20 @@ impl Station {
     /// Goes to the end of the next or the previous line that takes any time.
     pub fn step(&mut self, forwards: bool) {
         let Some(shown) = self.shown.clone() else { return };
-        let knots = shown.outcome().motion().knots();
-        let ends_line =
-            |index: &usize| knots.get(index + 1).is_none_or(|next| next.line != knots[*index].line);
-        let found = match forwards {
-            true => {
-                (knots.partition_point(|knot| knot.time <= self.time)..knots.len()).find(ends_line)
-            }
-            false => (0..knots.partition_point(|knot| knot.time < self.time)).rfind(ends_line),
+        let waypoints = shown.outcome().motion().waypoints();
+        let ends_line = |index: &usize| {
+            waypoints.get(index + 1).is_none_or(|next| next.line != waypoints[*index].line)
         };
-        self.seek(found.map_or(if forwards { shown.end } else { 0.0 }, |index| knots[index].time));
+        let found = match forwards {
+            true => (waypoints.partition_point(|waypoint| waypoint.time <= self.time)
+                ..waypoints.len())
+                .find(ends_line),
+            false => (0..waypoints.partition_point(|waypoint| waypoint.time < self.time))
+                .rfind(ends_line),
+        };
+        self.seek(
+            found.map_or(if forwards { shown.end } else { 0.0 }, |index| waypoints[index].time),
+        );
     }
 
     /// Goes to where a finding is worst, and picks it out.
@@ -256,7 +260,7 @@ impl Station {
     pub fn pose(&self) -> (Axes, u8) {
         let motion = self.shown.as_ref().map(|shown| shown.outcome().motion());
         let played = motion.and_then(|motion| {
-            motion.at(self.time).map(|(knot, axes)| (axes, motion.knots()[knot].tool))
+            motion.at(self.time).map(|(waypoint, axes)| (axes, motion.waypoints()[waypoint].tool))
         });
         let (axes, tool) = played.unwrap_or_default();
         (self.posed.unwrap_or(axes), tool)

@@ -100,10 +100,9 @@ impl User {
             JobSettings { work: Some(survey.placed()), program: None, ..job.settings.clone() };
         let (stations, marks) = (survey.stations(&[])?, folder.join("marks.svg"));
         write_whole(&marks, survey.sheet(&stations).as_bytes())?;
-        let driver = MyCobot::for_cell(survey.cell())
-            .ok_or_else(|| InputError::new("this is not a MyCobot"))?;
+        let driver = MyCobot::new(survey.arm());
         let mut link = driver.open(port, baud).map_err(input_error)?;
-        let mut teacher = Teacher::connect(survey.cell(), &mut link).map_err(input_error)?;
+        let mut teacher = Teacher::connect(survey.arm(), &mut link).map_err(input_error)?;
         if teacher.other_base_height.is_some() {
             roads.base_height = teacher.other_base_height;
             survey =

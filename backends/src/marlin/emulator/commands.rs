@@ -2,9 +2,11 @@
 
 use std::collections::VecDeque;
 
+use proveout_core::controllers::gcode::marlin::{
+    Action, Heater, Interpreter, PROBING_SECONDS, Remark,
+};
 use proveout_core::formats::gcode::{Word, unframe, words};
 use proveout_core::machines::printer::Firmware;
-use proveout_core::programs::marlin::{Action, Heater, Interpreter, PROBING_SECONDS, Remark};
 
 use super::{BUSY_PERIOD, EmulatedPrinter, Step};
 

@@ -1,10 +1,10 @@
 //! Nozzles and a bed that warm and cool at steady rates.
 
-use proveout_core::machines::printer::{HotEnd, MOST_NOZZLES};
-use proveout_core::programs::marlin::{Heater, Ramp};
+use proveout_core::controllers::gcode::marlin::{Heater, Ramp};
+use proveout_core::machines::printer::{HotEnd, MAX_NOZZLES};
 
 pub(super) struct Heaters {
-    nozzles: [Ramp; MOST_NOZZLES],
+    nozzles: [Ramp; MAX_NOZZLES],
     bed: Ramp,
 }
 

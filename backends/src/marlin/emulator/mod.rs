@@ -9,11 +9,11 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use proveout_core::InputError;
+use proveout_core::controllers::gcode::marlin::{Heater, Interpreter, Path, State};
 use proveout_core::files::Files;
 use proveout_core::geometry::Vec3;
 use proveout_core::jobs::printing::load_printer;
 use proveout_core::machines::printer::{Firmware, Printer};
-use proveout_core::programs::marlin::{Heater, Interpreter, Path, State};
 
 use self::heaters::Heaters;
 use self::queue::Queue;

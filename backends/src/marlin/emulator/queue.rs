@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
+use proveout_core::controllers::gcode::marlin::planner::{Block, Corners, block_of};
+use proveout_core::controllers::gcode::marlin::{Path, State};
 use proveout_core::geometry::Vec3;
 use proveout_core::machines::printer::{Firmware, Printer};
-use proveout_core::programs::marlin::planner::{Block, Corners, block_of};
-use proveout_core::programs::marlin::{Path, State};
 
 /// Marlin stretches a move shorter than this, in seconds, while its queue is under half full.
 const SHORTEST_MOVE: f64 = 0.02;

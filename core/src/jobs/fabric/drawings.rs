@@ -3,8 +3,8 @@
 use crate::Result;
 use crate::formats::drawing::{Drawing, Layer, Path};
 use crate::formats::hpgl;
-use crate::programs::OutputFile;
-use crate::verify::knife::{Cutting, Laid};
+use crate::materials::sheet::knife::{Cutting, Laid};
+use crate::model::OutputFile;
 
 pub(super) fn all(cutting: &Cutting, stem: &str, hpgl_scale: f64) -> Result<Vec<OutputFile>> {
     let pieces = || cutting.pieces.iter();

@@ -10,14 +10,14 @@ use crate::formats::text::quoted;
 use crate::geometry::Vec2;
 use crate::geometry::polygon::{Polygon, Ring, ring};
 use crate::jobs::nesting::{self, Effort, NestError, Part, Stock};
-use crate::verify::knife::Laid;
-use crate::verify::{Stats, rounded};
-use crate::{Finding, InputError, Result};
+use crate::materials::sheet::knife::Laid;
+use crate::model::{Stats, rounded};
+use crate::{Finding, FindingKind, InputError, Result};
 
-const MOST_COPIES: usize = 5_000;
+const MAX_COPIES: usize = 5_000;
 /// Trial positions a piece at an effort of 1, and the most in all.
 const STEPS_A_PIECE: f64 = 40_000.0;
-const MOST_STEPS: f64 = 1_000_000.0;
+const MAX_STEPS: f64 = 1_000_000.0;
 /// A shorter edge has no heading that a blade could follow, in mm.
 const SHORTEST_EDGE: f64 = 0.35;
 /// A notch further than this from the edge is a mark inside the piece.
@@ -84,12 +84,12 @@ pub(super) fn lay_out(
     }
     lay.stats.insert("pieces".into(), listed.into());
     let total = parts.iter().fold(0_usize, |sum, part| sum.saturating_add(part.copies));
-    if !(1..=MOST_COPIES).contains(&total) {
+    if !(1..=MAX_COPIES).contains(&total) {
         return Err(InputError::new(format!(
-            "that makes {total} pieces; a job has 1 to {MOST_COPIES}"
+            "that makes {total} pieces; a job has 1 to {MAX_COPIES}"
         )));
     }
-    let steps = job.effort * (STEPS_A_PIECE * (total - 1) as f64).min(MOST_STEPS);
+    let steps = job.effort * (STEPS_A_PIECE * (total - 1) as f64).min(MAX_STEPS);
     // The layout is turned into whole micrometres later, which must not take it off the cloth.
     let settings = nesting::Settings {
         gap: job.gap,
@@ -128,7 +128,7 @@ pub(super) fn lay_out(
                 free.x,
                 free.y
             );
-            lay.findings.push(Finding::error("does_not_fit", message));
+            lay.findings.push(Finding::error(FindingKind::DoesNotFit, message));
             return Ok(lay);
         }
     };
@@ -139,9 +139,11 @@ pub(super) fn lay_out(
     if lays > 1 {
         let what = format!("the pieces take {lays} lays of up to {:.0} mm", usable.x);
         lay.findings.push(match job.lay {
-            Some(_) => Finding::note("lays", format!("{what}, and this is lay {number}")),
+            Some(_) => {
+                Finding::note(FindingKind::Lays, format!("{what}, and this is lay {number}"))
+            }
             None => Finding::error(
-                "does_not_fit",
+                FindingKind::DoesNotFit,
                 format!(
                     "{what}; use more cloth, or cut them one at a time with --lay 1 to --lay {lays}"
                 ),
@@ -229,7 +231,7 @@ fn along_grain(job: &Fabric, piece: &Piece, findings: &mut Vec<Finding>) -> Resu
             "{skipped} notches of piece {} are not on an edge with room for them, and are not cut",
             quoted(&piece.name)
         );
-        findings.push(Finding::note("notch", message));
+        findings.push(Finding::note(FindingKind::Notch, message));
     }
     Ok(Laid { name: piece.name, shape, slits })
 }

@@ -9,10 +9,13 @@ pub(super) mod travel;
 
 pub use sources::{Source, is_source, read_source};
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::{Planned, Setup, Task};
+use crate::controllers::gcode::grbl;
 use crate::error::require_within;
 use crate::files::Files;
 use crate::formats::hpgl;
@@ -20,9 +23,10 @@ use crate::formats::pattern::ReadSettings;
 use crate::formats::photo::TraceSettings;
 use crate::geometry::{Pose, Vec2};
 use crate::machines::table::Table;
-use crate::programs::grbl;
-use crate::verify::knife::{Cutting, MARGINS};
-use crate::verify::{Plan, rounded};
+use crate::materials::Material;
+use crate::materials::sheet::knife::{Cutting, MARGINS};
+use crate::model::rounded;
+use crate::verify::Plan;
 use crate::{InputError, Result};
 
 pub const DEFAULT_MACHINE: &str = "cutter";
@@ -154,9 +158,14 @@ impl Task for Fabric {
         let clamps = travel::Clamps::new(&obstacles, &cutting.table);
         let program = given
             .unwrap_or_else(|| post::write(&runs, &cutting, &work, &clamps, self.speed, &stem));
-        let mut cell = cutting.into_cell(setup.margins.or(MARGINS)?);
+        let mut cell = cutting.cell(setup.margins.or(MARGINS)?);
         (cell.work, cell.obstacles) = (work, obstacles);
-        let plan = Plan { findings, stats: lay.stats, ..Plan::new(&setup.name, cell, program) };
+        let (controller, material) = (cutting.controller(), Material::Cloth(Arc::new(cutting)));
+        let plan = Plan {
+            findings,
+            stats: lay.stats,
+            ..Plan::new(&setup.name, cell, controller, material, program)
+        };
         Ok(Planned { plan, drawings, work: Some(place) })
     }
 

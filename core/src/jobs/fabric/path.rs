@@ -3,7 +3,7 @@
 use crate::geometry::Vec2;
 use crate::geometry::polygon::Rect;
 use crate::machines::table::Knife;
-use crate::verify::knife::Laid;
+use crate::materials::sheet::knife::Laid;
 
 /// An overcut is tried in steps of this length, and may graze a piece by this much, in mm.
 const PROBE: f64 = 0.1;

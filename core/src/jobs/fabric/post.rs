@@ -4,12 +4,12 @@ use std::fmt::Write;
 
 use super::path::{Run, turn_at};
 use super::travel::Clamps;
+use crate::controllers::gcode::grbl::{self, Position, servo};
 use crate::formats::gcode::{Number, comment_text, rounded};
 use crate::geometry::{Pose, Vec2};
 use crate::machines::table::{Controller, Knife, Lift, Table};
-use crate::programs::Program;
-use crate::programs::grbl::{self, Position, servo};
-use crate::verify::knife::Cutting;
+use crate::materials::sheet::knife::Cutting;
+use crate::model::Program;
 
 /// Beside a long straight edge, the blade does its turning within this distance of the bend, in mm.
 const BLEND: f64 = 2.0;

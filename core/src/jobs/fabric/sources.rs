@@ -9,9 +9,8 @@ use crate::formats::photo::{self, Photo, TraceSettings, Traced};
 use crate::formats::text::quoted;
 use crate::geometry::Vec2;
 use crate::geometry::polygon::{Rect, ring};
-use crate::programs::OutputFile;
-use crate::verify::rounded;
-use crate::{Finding, InputError, Result};
+use crate::model::{OutputFile, rounded};
+use crate::{Finding, FindingKind, InputError, Result};
 
 /// A traced piece that may be further out than this gets a warning, in mm.
 const TROUBLING_ERROR: f64 = 2.0;
@@ -131,11 +130,9 @@ pub(super) fn gather(job: &Fabric, files: &Files) -> Result<Gathered> {
                 "where no grain line is drawn, the grain is taken to run {way} (--grain)"
             ));
         }
-        all.findings.extend(
-            notes.iter().map(|note| {
-                Finding::note("pattern", format!("{}: {note}", quoted(file_name(name))))
-            }),
-        );
+        all.findings.extend(notes.iter().map(|note| {
+            Finding::note(FindingKind::Pattern, format!("{}: {note}", quoted(file_name(name))))
+        }));
         for (index, mut piece) in pattern.pieces.into_iter().enumerate() {
             if job.patterns.len() > 1 {
                 piece.name =
@@ -151,7 +148,7 @@ pub(super) fn gather(job: &Fabric, files: &Files) -> Result<Gathered> {
                     "{} has a ragged outline, as if parts of it have the table's shade; look at the marked-up picture",
                     quoted(&piece.name)
                 );
-                all.findings.push(Finding::warning("ragged_outline", message));
+                all.findings.push(Finding::warning(FindingKind::RaggedOutline, message));
             }
             all.pieces.push((piece, traced.as_ref().map(|traced| traced.pieces[index].error)));
         }
@@ -180,10 +177,10 @@ pub(super) fn gather(job: &Fabric, files: &Files) -> Result<Gathered> {
         );
         all.findings.push(match error > TROUBLING_ERROR {
             true => Finding::warning(
-                "trace_error",
+                FindingKind::TraceError,
                 format!("{what}; markers near the corners of the photo do better (--marker-sheet)"),
             ),
-            false => Finding::note("trace_error", what),
+            false => Finding::note(FindingKind::TraceError, what),
         });
     }
     Ok(all)

@@ -1,10 +1,10 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::controllers::gcode::grbl::tests::table;
 use crate::formats::pattern::{Notch, Piece};
 use crate::geometry::polygon::ring;
 use crate::machines::table::{Head, Knife};
-use crate::programs::grbl::tests::table;
 use crate::verify::{Outcome, verify};
 
 fn cut(piece: Piece, job: &Fabric, machine: &str, change: impl Fn(&mut Knife)) -> Outcome {
@@ -17,9 +17,10 @@ fn cut(piece: Piece, job: &Fabric, machine: &str, change: impl Fn(&mut Knife)) -
     let cutting = Cutting { table, knife, cloth: lay.cloth, thickness: 1.0, pieces: lay.pieces };
     let clamps = travel::Clamps::new(&[], &cutting.table);
     let program = post::write(&runs, &cutting, &Pose::IDENTITY, &clamps, job.speed, "test");
+    let (cell, controller) = (cutting.cell(MARGINS), cutting.controller());
     verify(Plan {
         findings: lay.findings,
-        ..Plan::new("test", cutting.into_cell(MARGINS), program)
+        ..Plan::new("test", cell, controller, Material::Cloth(cutting.into()), program)
     })
     .unwrap()
 }

@@ -3,12 +3,12 @@
 use crate::geometry::Vec2;
 use crate::geometry::polygon::Rect;
 use crate::machines::table::Table;
-use crate::verify::Obstacle;
+use crate::model::Obstacle;
 
 /// How far the head keeps its axis from a clamp where it can, in mm. It covers the carriage.
 const BERTH: f64 = 60.0;
 /// Each search looks at every pair of their corners.
-const MOST_CLAMPS: usize = 40;
+const MAX_CLAMPS: usize = 40;
 
 pub struct Clamps {
     footprints: Vec<Rect>,
@@ -18,7 +18,7 @@ pub struct Clamps {
 impl Clamps {
     pub fn new(obstacles: &[Obstacle], table: &Table) -> Self {
         let bounds = obstacles.iter().map(|obstacle| obstacle.solid.bounds());
-        let standing = bounds.filter(|bounds| bounds.maxs.z > 0.0).take(MOST_CLAMPS);
+        let standing = bounds.filter(|bounds| bounds.maxs.z > 0.0).take(MAX_CLAMPS);
         Self {
             footprints: standing
                 .map(|bounds| Rect { min: bounds.mins.truncate(), max: bounds.maxs.truncate() })

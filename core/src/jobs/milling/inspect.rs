@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use serde_json::{Value, json};
 
 use crate::Result;
+use crate::controllers::fanuc::called_by;
 use crate::formats::apt::{self, Cutcom, Reading};
 use crate::formats::ls::{self, Location};
 use crate::geometry::{Vec3, bounds_of};
-use crate::programs::fanuc::called_by;
-use crate::verify::rounded;
+use crate::model::rounded;
 
 pub fn tool_path(bytes: &[u8], reading: &Reading) -> Result<Value> {
     // The records can be counted whatever CUTCOM means, so that alone stops nothing here.

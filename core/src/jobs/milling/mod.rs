@@ -4,7 +4,6 @@ pub mod inspect;
 mod orient;
 mod placement;
 mod post;
-mod process;
 mod resample;
 mod script;
 mod settings;
@@ -13,16 +12,14 @@ mod split;
 mod stations;
 mod workcell;
 
-pub use self::process::Played;
 pub use self::settings::{CutterSettings, Milling, Spin, StockShape};
 use self::workcell::Workcell;
 use super::{Planned, Setup, Task};
+use crate::controllers::fanuc::called_by;
 use crate::files::file_name;
 use crate::formats::{apt, ls};
 use crate::machines::fanuc::Spindle;
-use crate::programs::fanuc::called_by;
-use crate::programs::{OutputFile, Program};
-use crate::verify::Plan;
+use crate::model::{OutputFile, Program};
 use crate::{InputError, Result};
 
 impl Task for Milling {
@@ -55,9 +52,9 @@ impl Task for Milling {
                 self.user_frame
             )));
         }
-        let cell = workcell.cell(work, &[], Vec::new());
+        let cell = workcell.cell(work, &[]);
         Ok(Planned {
-            plan: Plan::new(&setup.name, cell, program),
+            plan: workcell.plan(cell, workcell.system_for(work), &[], program),
             drawings: Vec::new(),
             work: None,
         })

@@ -7,17 +7,16 @@ use super::stations::{Section, Station, Way};
 use crate::Finding;
 use crate::formats::ls::Config;
 use crate::geometry::{Pose, Rotation, Vec3};
-use crate::jobs::posture::{self, Cause, Stuck, Waypoint};
+use crate::jobs::posture::{self, Cause, Stuck, ToolPose};
 use crate::machines::fanuc::{Robot, pose_of};
-use crate::machines::{Joints, Solver};
-use crate::verify::Cell;
+use crate::model::{Cell, Joints, Solver};
 
 const SPINS: usize = 24;
 /// The spin is chosen at points about this far apart, in mm, and at no more than so many.
 const KEY_SPACING: f64 = 60.0;
-const MOST_KEYS: f64 = 1500.0;
+const MAX_KEYS: f64 = 1500.0;
 /// Each trip home to unwind the wrist takes two searches.
-const MOST_SEARCHES: usize = 200;
+const MAX_SEARCHES: usize = 200;
 /// Inside these angles of a limit and of a singularity, a posture begins to count against a choice.
 const COMFORT: f64 = 0.45;
 /// The strain of a posture that the verifier would refuse, and of a point that has no posture.
@@ -75,7 +74,7 @@ impl Rig<'_> {
     pub fn strain(&self, joints: &Joints) -> f64 {
         let limits = self
             .robot
-            .chain
+            .mechanism
             .joints
             .iter()
             .zip(joints)
@@ -111,7 +110,7 @@ impl Rig<'_> {
     pub fn orient(&self, section: &Section, spin: Spin, file: &str) -> Oriented {
         let length: f64 =
             section.stations.windows(2).map(|ends| ends[0].tip.distance(ends[1].tip)).sum();
-        let spacing = KEY_SPACING.max(length / MOST_KEYS);
+        let spacing = KEY_SPACING.max(length / MAX_KEYS);
         let dense = filled_in(&section.stations, spacing);
         let mut findings = Vec::new();
         if spin == Spin::Free {
@@ -139,7 +138,7 @@ impl Rig<'_> {
         let (mut start, mut end) = (0, dense.len());
         let is_rapid = |at: usize| dense[at].0.feed.is_none();
         let is_retract = |at: &usize| is_rapid(*at) && dense[*at].1.is_some() && !is_rapid(at - 1);
-        for _ in 0..MOST_SEARCHES {
+        for _ in 0..MAX_SEARCHES {
             match self.choose_spin(&dense[start..end], spacing) {
                 Ok(mut leg) => {
                     if start > 0 {
@@ -172,7 +171,7 @@ impl Rig<'_> {
         spacing: f64,
     ) -> Result<Oriented, Vec<Stuck>> {
         let work = self.cell.work;
-        let waypoint = |(station, _): &(Station, _)| Waypoint {
+        let waypoint = |(station, _): &(Station, _)| ToolPose {
             tip: work * station.tip,
             axis: work.rotation * station.axis,
         };
@@ -231,7 +230,7 @@ impl Rig<'_> {
                 let solved = self.robot.geometry.nearest(flange, letters, &near);
                 let jump = solved
                     .filter(|_| !path.is_empty())
-                    .map_or(0.0, |to| crate::machines::largest_change(&near, &to));
+                    .map_or(0.0, |to| crate::model::largest_change(&near, &to));
                 near = solved.unwrap_or(near);
                 let strain = match solved {
                     None => UNREACHED,

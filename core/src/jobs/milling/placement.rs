@@ -1,11 +1,11 @@
 //! Where to put the work when the scene does not say, and what it stands on.
 
 use super::stations::Station;
-use crate::Finding;
 use crate::geometry::{Aabb, Pose, Solid, Vec3, bounds_of, degrees_of, pose_from_degrees};
 use crate::jobs::Place;
 use crate::machines::fanuc::{Geometry, Spindle};
-use crate::verify::{Cell, Obstacle, ObstacleKind};
+use crate::model::{Cell, Obstacle, ObstacleKind};
+use crate::{Finding, FindingKind};
 
 pub const STAND: &str = "stand";
 pub const FLOOR: &str = "floor";
@@ -69,7 +69,7 @@ pub fn bounds_of_cuts(stations: &[Station]) -> Aabb {
 
 pub fn floor() -> Obstacle {
     let slab = Solid::cuboid(Vec3::new(-3600.0, -3600.0, -2000.0), Vec3::new(3600.0, 3600.0, 0.0));
-    Obstacle::new(FLOOR, ObstacleKind::Ground, slab)
+    Obstacle::new(FLOOR, ObstacleKind::Floor, slab)
 }
 
 /// A block from the floor up to the work, and clear of the cutter. With no stock, nobody knows
@@ -98,15 +98,12 @@ pub fn stand(
     let border = if stock.is_some() { 0.0 } else { 60.0 };
     let block =
         Solid::cuboid((bounds.mins - border).with_z(0.0), (bounds.maxs + border).with_z(top));
-    (top > 1.0).then(|| Obstacle::new(STAND, ObstacleKind::Ground, block))
+    (top > 1.0).then(|| Obstacle::new(STAND, ObstacleKind::Table, block))
 }
 
 /// The height of the stand's top, if the cell has one.
 pub fn stand_height(cell: &Cell) -> Option<f64> {
-    let stand = cell
-        .obstacles
-        .iter()
-        .find(|obstacle| obstacle.kind == ObstacleKind::Ground && obstacle.name == STAND);
+    let stand = cell.obstacles.iter().find(|obstacle| obstacle.kind == ObstacleKind::Table);
     stand.map(|stand| stand.solid.bounds().maxs.z)
 }
 
@@ -117,5 +114,5 @@ pub fn spacers(cell: &Cell, stock: &Aabb) -> Option<Finding> {
         "the cutter comes near or through the bottom of the stock, so the job is proven with {gap:.1} mm of \
          free room under it; put the stock on spacers or on waste material that thick"
     );
-    (gap > 0.05).then(|| Finding::warning("spacers", message))
+    (gap > 0.05).then(|| Finding::warning(FindingKind::Spacers, message))
 }

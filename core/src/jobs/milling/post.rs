@@ -1,21 +1,20 @@
 //! From a tool path to LS programs.
 
 use super::orient::{Oriented, Rig};
-use super::process::Mill;
 use super::resample::{self, Tolerance};
 use super::script::{self, Pass, Script};
-use super::stations::{self, MOST_STATIONS, Section, Station};
+use super::stations::{self, MAX_STATIONS, Section, Station};
 use super::workcell::{Workcell, with_work_as_obstacle};
 use super::{Milling, placement, sheet};
+use crate::controllers::fanuc::{FASTEST, System};
 use crate::files::file_name;
 use crate::formats::{apt, ls};
 use crate::geometry::{Aabb, Pose};
 use crate::jobs::{Place, Planned, Setup};
 use crate::machines::fanuc::{Cutter, from_pendant};
-use crate::programs::fanuc::FASTEST;
-use crate::programs::{OutputFile, Program};
-use crate::verify::{Cell, Plan};
-use crate::{Finding, InputError, Result};
+use crate::model::{Cell, OutputFile, Program};
+use crate::verify::Plan;
+use crate::{Finding, FindingKind, InputError, Result};
 
 /// Leaves room for a part's number within the 36 characters of a program's name.
 const LONGEST_NAME: usize = 28;
@@ -59,8 +58,8 @@ pub fn plan(job: &Milling, setup: &Setup, file: &str) -> Result<Planned> {
             (place.pose(), Some(place), Some(oriented))
         }
     };
-    let cell = workcell.cell(Some(work), &stations, stations.clone());
-    let mill = cell.process::<Mill>().unwrap_or(&workcell.mill);
+    let cell = workcell.cell(Some(work), &stations);
+    let system = workcell.system_for(Some(work));
     let (mut findings, mut drawings) = (Vec::new(), Vec::new());
     findings.extend(workcell.stock_bounds().and_then(|stock| placement::spacers(&cell, &stock)));
     let program = match &setup.program {
@@ -77,13 +76,21 @@ pub fn plan(job: &Milling, setup: &Setup, file: &str) -> Result<Planned> {
         }
         None => {
             let oriented = oriented.unwrap_or_else(|| post.orient(&work));
-            let (listings, blocked) = post.write(&cell, mill, &cutters, &oriented);
+            let (listings, blocked) = post.write(&cell, &system, &cutters, &oriented);
             // With a stock, the verifier knows better.
             findings.extend(blocked.filter(|_| job.stock.is_none()));
             findings.extend(oriented.into_iter().flat_map(|section| section.findings));
             drawings.push(OutputFile::new(
                 "setup.txt",
-                sheet::write(job, &cell, mill, &sections, &listings, &notes),
+                sheet::write(
+                    job,
+                    &cell,
+                    &system,
+                    &workcell.milled.cutters,
+                    &sections,
+                    &listings,
+                    &notes,
+                ),
             ));
             let file = |listing: &ls::Listing| {
                 OutputFile::new(format!("{}.LS", listing.name), ls::write(listing))
@@ -91,8 +98,8 @@ pub fn plan(job: &Milling, setup: &Setup, file: &str) -> Result<Planned> {
             Program { files: listings.iter().map(file).collect() }
         }
     };
-    findings.extend(notes.iter().map(|note| Finding::note("assumed", note)));
-    let mut plan = Plan { findings, ..Plan::new(&setup.name, cell, program) };
+    findings.extend(notes.iter().map(|note| Finding::note(FindingKind::Assumed, note)));
+    let mut plan = Plan { findings, ..workcell.plan(cell, system, &stations, program) };
     plan.stats.extend(
         [("gotos", path.gotos), ("tools", cutters.len())]
             .map(|(key, count)| (key.to_owned(), count.into())),
@@ -143,7 +150,7 @@ fn cutters_of(
 fn resample_all(job: &Milling, cutters: &[Cutter], sections: &mut [Section]) -> Result<()> {
     let moves = || sections.iter().flat_map(|section| section.stations.windows(2));
     let length: f64 = moves().map(|ends| ends[0].tip.distance(ends[1].tip)).sum();
-    if job.spline.is_some_and(|step| length / step > MOST_STATIONS as f64) {
+    if job.spline.is_some_and(|step| length / step > MAX_STATIONS as f64) {
         return Err(stations::too_long());
     }
     for section in sections {
@@ -169,14 +176,14 @@ struct Post<'a> {
 
 impl Post<'_> {
     fn rig<'c>(&'c self, cell: &'c Cell, section: &Section) -> Rig<'c> {
-        let Workcell { job, mill, .. } = self.workcell;
+        let Workcell { job, system, .. } = self.workcell;
         let (home, singularity) = (from_pendant(job.home), job.controller.singularity);
-        Rig { robot: &mill.robot, cell, tool: section.tool as u8, home, singularity }
+        Rig { robot: &system.robot, cell, tool: section.tool as u8, home, singularity }
     }
 
     fn orient(&self, work: &Pose) -> Vec<Oriented> {
         let cell = with_work_as_obstacle(
-            &self.workcell.cell(Some(*work), self.stations, Vec::new()),
+            &self.workcell.cell(Some(*work), self.stations),
             &self.bounds,
             true,
         );
@@ -187,11 +194,14 @@ impl Post<'_> {
 
     /// Ranks places by a few points, and takes the first at which the whole path is easy.
     fn find_place(&self) -> (Place, Vec<Oriented>) {
-        let mut cell = self.workcell.cell(None, &[], Vec::new());
+        let mut cell = self.workcell.cell(None, &[]);
         let samples: Vec<Vec<Station>> =
             self.sections.iter().map(|section| samples_of(&section.stations)).collect();
-        let places =
-            placement::candidates(&self.workcell.mill.robot.geometry, self.stations, &self.bounds);
+        let places = placement::candidates(
+            &self.workcell.system.robot.geometry,
+            self.stations,
+            &self.bounds,
+        );
         let mut ranked: Vec<(f64, Place)> = Vec::new();
         for (rank, place) in (0_u32..).zip(places) {
             cell.work = place.pose();
@@ -224,7 +234,7 @@ impl Post<'_> {
     fn write(
         &self,
         cell: &Cell,
-        mill: &Mill,
+        system: &System,
         cutters: &[Cutter],
         oriented: &[Oriented],
     ) -> (Vec<ls::Listing>, Option<Finding>) {
@@ -236,20 +246,20 @@ impl Post<'_> {
                 section,
                 points: &oriented.points,
                 cutter: &cutters[section.tool],
-                tool_frame: mill.tool_frames[section.tool],
+                tool_frame: system.tool_frames[section.tool],
             })
             .collect();
         let name = ls::program_name(&setup.name, LONGEST_NAME);
         let (mut listings, blocked) =
-            Script::write(job, &mill.controller, &name, self.bounds, &passes);
-        let playback = mill.play(&listings, &[]);
+            Script::write(job, &system.controller, &name, self.bounds, &passes);
+        let playback = system.play(&listings, &[]);
         script::limit_corners(&mut listings, &playback, job.corner);
         let warning = |line: &usize| {
             let message = format!(
                 "no way between home and line {line} of {} keeps clear of the box around the cuts; give --stock to have it checked",
                 self.file
             );
-            Finding::warning("approach", message)
+            Finding::warning(FindingKind::Approach, message)
         };
         (listings, blocked.first().map(warning))
     }

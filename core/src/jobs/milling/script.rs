@@ -4,6 +4,7 @@ use super::Milling;
 use super::orient::{Posed, REFUSED, Rig};
 use super::split::{self, Break};
 use super::stations::{Section, Way};
+use crate::controllers::fanuc::{ASKS_FOR_BATCH, Controller, Playback, blend};
 use crate::formats::apt::Action;
 use crate::formats::ls::{
     self, Instruction, Line, Listing, Location, Move, Path, Position, Speed, Target,
@@ -11,12 +12,9 @@ use crate::formats::ls::{
 use crate::geometry::{Aabb, Vec3};
 use crate::jobs::transit;
 use crate::machines::fanuc::{Cutter, as_entered, to_pendant};
-use crate::machines::{Joints, largest_change};
-use crate::programs::fanuc::{Controller, Playback, blend};
-use crate::programs::{Knot, Motion};
+use crate::model::{Joints, Motion, Waypoint, largest_change};
 use crate::verify::collision::is_clear;
 
-pub const ASKS_FOR_BATCH: &str = "MESSAGE[LOAD BATCH";
 /// The speed of joint moves, in percent.
 const JOINT_SPEED: u32 = 25;
 /// Lifts that are tried on the way from home, in mm, and the radians between their positions.
@@ -258,7 +256,7 @@ impl<'a> Script<'a> {
         }
         way.push(above.joints);
         let mut motion = Motion::new(6);
-        way.iter().for_each(|joints| motion.push(Knot { tool, ..Knot::default() }, joints));
+        way.iter().for_each(|joints| motion.push(Waypoint { tool, ..Waypoint::default() }, joints));
         if !is_clear(cell, &motion) {
             self.blocked.push(above.station.line);
         }
@@ -370,7 +368,7 @@ pub fn limit_corners(listings: &mut [Listing], playback: &Playback, corner: f64)
     let allowed = [corner, corner * WRIST_ALLOWANCE];
     let blends = blend::blends_within(&playback.corners, &playback.steady_times, allowed);
     for (corner, blend) in playback.corners.iter().zip(blends) {
-        let file = usize::from(playback.motion.knots()[corner.knot].file);
+        let file = usize::from(playback.motion.waypoints()[corner.waypoint].file);
         if let Instruction::Move(movement) = &mut listings[file].lines[corner.step].instruction {
             let percent = (blend * 100.0 + 1e-9).floor();
             movement.blend = (percent >= 1.0).then(|| percent.to_string());

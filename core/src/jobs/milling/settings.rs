@@ -3,11 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Result;
+use crate::controllers::fanuc::Controller;
 use crate::error::require_within;
 use crate::formats::apt;
 use crate::machines::fanuc::{Cutter, Spindle};
-use crate::programs::fanuc::Controller;
-use crate::verify::stock::StockLimits;
+use crate::materials::stock::StockLimits;
 
 /// A tool path to post, or the surroundings of an LS program to play. Lengths are in mm.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -1,16 +1,18 @@
 //! The setup sheet: what to enter on the pendant before the programs are run.
 
-use super::process::{Mill, batches};
 use super::stations::Section;
 use super::{Milling, placement};
+use crate::controllers::fanuc::{System, batches};
 use crate::formats::apt::Action;
 use crate::formats::ls::Listing;
-use crate::verify::Cell;
+use crate::machines::fanuc::Cutter;
+use crate::model::Cell;
 
 pub fn write(
     job: &Milling,
     cell: &Cell,
-    mill: &Mill,
+    system: &System,
+    cutters: &[Option<Cutter>],
     sections: &[Section],
     listings: &[Listing],
     notes: &[String],
@@ -21,9 +23,9 @@ pub fn write(
     let heading = |names: [&str; 6]| {
         format!("  {:8}{}", "", names.map(|name| format!("{name:>11}")).concat())
     };
-    let controller = &mill.controller;
+    let controller = &system.controller;
     let mut lines = vec![
-        format!("SETUP SHEET for {}, FANUC {}", listings[0].name, mill.robot.model),
+        format!("SETUP SHEET for {}, FANUC {}", listings[0].name, system.robot.model),
         String::new(),
     ];
 
@@ -37,7 +39,7 @@ pub fn write(
     );
     let tool_frame =
         |number: &u32| Some(row(format!("UT {number}"), controller.tool_frames.get(number)?));
-    lines.extend(mill.tool_frames.iter().filter_map(tool_frame));
+    lines.extend(system.tool_frames.iter().filter_map(tool_frame));
     lines.push(
         "  The user frame is the origin of the tool path. The proof holds for these values: if the"
             .to_owned(),
@@ -47,13 +49,13 @@ pub fn write(
     );
     lines.push(format!(
         "  The world's origin is on the J1 axis, {} mm above the floor.",
-        mill.robot.geometry.shoulder_height
+        system.robot.geometry.shoulder_height
     ));
     lines.extend(
         placement::stand_height(cell)
             .map(|top| format!("  The stand under the work may be {top:.0} mm high at most.")),
     );
-    if mill.tool_frames.iter().any(|&number| number > 10) {
+    if system.tool_frames.iter().any(|&number| number > 10) {
         lines.push(
             "  A controller has 10 tool frames until $SCR.$MAXNUMUTOOL is raised.".to_owned(),
         );
@@ -64,7 +66,7 @@ pub fn write(
         "Tools, in order. The program pauses at home for each change.".to_owned(),
     ]);
     for section in sections {
-        let Some(cutter) = &mill.cutters[section.tool] else { continue };
+        let Some(cutter) = &cutters[section.tool] else { continue };
         let speed = |(_, event): &(usize, Action)| match event {
             Action::SpindleSpeed(rpm) => Some(format!(
                 ", {:.0} rpm{}",
@@ -74,7 +76,7 @@ pub fn write(
             _ => None,
         };
         let speeds: String = section.events.iter().filter_map(speed).take(10).collect();
-        let (number, shape) = (mill.tool_frames[section.tool], cutter.shape());
+        let (number, shape) = (system.tool_frames[section.tool], cutter.shape());
         lines.push(format!(
             "  UT {number}: {shape}, {} mm out of the holder, {} mm of flute{speeds}",
             cutter.length, cutter.flute_length

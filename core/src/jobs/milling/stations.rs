@@ -11,7 +11,7 @@ const LARGEST_TURN: f64 = 0.25;
 /// An arc that is flatter or tighter than this, in mm, is ill fixed by three rounded points.
 const LEAST_BULGE: f64 = 0.02;
 const LEAST_RADIUS: f64 = 0.5;
-pub const MOST_STATIONS: usize = 1_000_000;
+pub const MAX_STATIONS: usize = 1_000_000;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Way {
@@ -107,7 +107,7 @@ pub fn sections(steps: &[Step], lines: Option<[usize; 2]>) -> Result<Vec<Section
             open.add(step.line, &to);
             count += open.stations.len() - had;
         }
-        if count > MOST_STATIONS {
+        if count > MAX_STATIONS {
             return Err(too_long().at_line(step.line));
         }
         before = Some(to);
@@ -119,7 +119,7 @@ pub fn sections(steps: &[Step], lines: Option<[usize; 2]>) -> Result<Vec<Section
 }
 
 pub fn too_long() -> InputError {
-    InputError::new(format!("the path has more than {MOST_STATIONS} points"))
+    InputError::new(format!("the path has more than {MAX_STATIONS} points"))
         .with_hint("post it in parts, with --lines")
 }
 
@@ -147,7 +147,7 @@ impl Section {
             && turns <= 1;
         let count =
             if is_circular { 2 * quarters as usize } else { arc.chords(from.tip).max(turns) };
-        self.stations.extend((1..=count.min(MOST_STATIONS + 1)).map(|index| {
+        self.stations.extend((1..=count.min(MAX_STATIONS + 1)).map(|index| {
             let share = index as f64 / count as f64;
             let way = if is_circular { [Way::ArcEnd, Way::Via][index % 2] } else { Way::Line };
             Station { tip: arc.point(from.tip, to.tip, share), way, ..from.towards(&end, share) }

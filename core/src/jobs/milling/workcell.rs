@@ -2,27 +2,28 @@
 
 use std::sync::Arc;
 
-use super::process::{FOAM, Mill};
 use super::stations::Station;
 use super::{Milling, StockShape, placement};
+use crate::controllers::fanuc::{Controller, System};
 use crate::formats::stl;
 use crate::geometry::{Aabb, Mesh, Pose, Solid, Vec2, Vec3};
 use crate::jobs::Setup;
-use crate::machines::Machine;
 use crate::machines::fanuc::{Cutter, Robot, as_entered, bare_tool, pose_of, values_of};
-use crate::programs::fanuc::Controller;
-use crate::verify::stock::{STOCK, Stock};
-use crate::verify::{Cell, Margins, Obstacle, ObstacleKind};
+use crate::materials::Material;
+use crate::materials::stock::{FOAM, Milled, STOCK, Stock, WantedPoint};
+use crate::model::{Body, BodyId, Cell, Machine, Margins, Obstacle, ObstacleKind, Program};
+use crate::verify::Plan;
 use crate::{InputError, Result};
 
 const MARGINS: Margins = Margins { tip: 1.0, tool: 5.0, links: 20.0, itself: 5.0 };
-const MOST_TOOLS: usize = 250;
+const MAX_TOOLS: usize = 250;
 
 /// All of a cell but the place of its work.
 pub struct Workcell<'a> {
     pub job: &'a Milling,
     pub setup: &'a Setup,
-    pub mill: Mill,
+    pub system: System,
+    pub milled: Milled,
     /// The stock before the first cut.
     raw: Option<Solid>,
     machine: Machine,
@@ -36,8 +37,8 @@ impl<'a> Workcell<'a> {
         cutters: &[Cutter],
         mut controller: Controller,
     ) -> Result<Self> {
-        if cutters.len() > MOST_TOOLS {
-            return Err(InputError::new(format!("the job has more than {MOST_TOOLS} tools")));
+        if cutters.len() > MAX_TOOLS {
+            return Err(InputError::new(format!("the job has more than {MAX_TOOLS} tools")));
         }
         let robot = Robot::load(&setup.files, setup.machine.as_deref())?;
         let mut tool_frames: Vec<u32> = (job.tool_frame..).take(cutters.len()).collect();
@@ -51,10 +52,10 @@ impl<'a> Workcell<'a> {
                 |first| as_entered(values_of(&(first * longer))),
             );
             let frame = controller.tool_frames.entry(number).or_insert(frame);
-            tools.push(job.spindle.tool(cutter, *frame, &robot.chain)?);
+            tools.push(job.spindle.tool(cutter, *frame, &robot.mechanism)?);
         }
         if cutters.is_empty() {
-            let frames = controller.tool_frames.iter().take(MOST_TOOLS);
+            let frames = controller.tool_frames.iter().take(MAX_TOOLS);
             (tool_frames, tools) =
                 frames.map(|(&number, &frame)| (number, bare_tool(frame))).unzip();
         }
@@ -79,22 +80,15 @@ impl<'a> Workcell<'a> {
         let stock =
             raw.map(|mesh| Stock::new(mesh, design, job.stock_limits).map(Arc::new)).transpose()?;
         let machine = robot.carrying(tools);
+        let system = System { robot, controller, tool_frames, has_cutter: !cutters.is_empty() };
         let cutters = (0..machine.tools.len()).map(|tool| cutters.get(tool).copied()).collect();
-        let mill = Mill {
-            robot,
-            controller,
-            tool_frames,
-            cutters,
-            stock,
-            wanted: Vec::new(),
-            corner: job.corner,
-        };
-        let raw = mill.stock.as_ref().map(|stock| Solid::mesh(stock.mesh().clone()));
-        Ok(Self { job, setup, mill, raw, machine, margins: setup.margins.or(MARGINS)? })
+        let raw = stock.as_ref().map(|stock| Solid::mesh(stock.mesh().clone()));
+        let milled = Milled { cutters, stock, wanted: Vec::new(), corner: job.corner };
+        Ok(Self { job, setup, system, milled, raw, machine, margins: setup.margins.or(MARGINS)? })
     }
 
     pub fn stock_bounds(&self) -> Option<Aabb> {
-        self.mill.stock.as_ref().map(|stock| stock.bounds())
+        self.milled.stock.as_ref().map(|stock| stock.bounds())
     }
 
     /// Where the scene puts the work, by its place or by its user frame.
@@ -107,30 +101,49 @@ impl<'a> Workcell<'a> {
             .with_hint("leave one of them out")),
             (place, frame) => {
                 let by_frame =
-                    frame.map(|frame| self.mill.robot.geometry.world() * pose_of(*frame));
+                    frame.map(|frame| self.system.robot.geometry.world() * pose_of(*frame));
                 Ok(place.map(|place| place.pose()).or(by_frame))
             }
         }
     }
 
-    /// The cell with the work at `work`, which becomes the user frame, or with no work at all.
-    pub fn cell(&self, work: Option<Pose>, stations: &[Station], wanted: Vec<Station>) -> Cell {
-        let (mut mill, world) =
-            (Mill { wanted, ..self.mill.clone() }, self.mill.robot.geometry.world());
-        let frame = work.map(|work| as_entered(values_of(&(world.inverse() * work))));
-        mill.controller.user_frames.extend(frame.map(|frame| (self.job.user_frame, frame)));
-        let mut cell = Cell::new(self.machine.clone(), self.margins, mill);
-        cell.work = world * pose_of(frame.unwrap_or_default());
-        cell.may_touch.clone_from(&self.mill.robot.may_touch);
-        cell.may_touch.push(["bracket", "wrist"].map(str::to_owned));
-        cell.obstacles.push(placement::floor());
+    /// The user frame for the work at `work`, rounded as it is entered on the pendant.
+    fn user_frame(&self, work: Option<Pose>) -> Option<[f64; 6]> {
+        work.map(|work| {
+            as_entered(values_of(&(self.system.robot.geometry.world().inverse() * work)))
+        })
+    }
+
+    /// The arm and its controller, with the work's place as the user frame.
+    pub fn system_for(&self, work: Option<Pose>) -> System {
+        let mut system = self.system.clone();
+        let frame = self.user_frame(work).map(|frame| (self.job.user_frame, frame));
+        system.controller.user_frames.extend(frame);
+        system
+    }
+
+    /// `program` in `cell`, where it must pass through `stations`.
+    pub fn plan(&self, cell: Cell, system: System, stations: &[Station], program: Program) -> Plan {
+        let wanted = |&Station { tip, axis, line, .. }: &Station| WantedPoint { tip, axis, line };
+        let milled =
+            Milled { wanted: stations.iter().map(wanted).collect(), ..self.milled.clone() };
+        let controller = crate::controllers::Controller::Fanuc(Arc::new(system));
+        Plan::new(&self.setup.name, cell, controller, Material::Stock(Arc::new(milled)), program)
+    }
+
+    /// The cell with the work at `work`, or with no work at all.
+    pub fn cell(&self, work: Option<Pose>, stations: &[Station]) -> Cell {
+        let robot = &self.system.robot;
+        let mut cell = Cell::new(self.machine.clone(), self.margins);
+        cell.work = robot.geometry.world() * pose_of(self.user_frame(work).unwrap_or_default());
+        robot.may_touch.iter().for_each(|[this, that]| cell.allow_parts_to_touch([this, that]));
+        cell.allow_parts_to_touch(["bracket", "wrist"]);
+        let floor = cell.add(placement::floor());
         // What only J1 turns keeps its height, however wide a corner is cut.
-        let turrets = self.machine.links.iter().filter(|link| link.frame == 1);
-        cell.may_touch
-            .extend(turrets.map(|link| [&link.name, placement::FLOOR].map(str::to_owned)));
+        cell.allow_contact(&self.machine.ids_where(|body| body.frame == 1), &[floor]);
         if self.job.stand {
             let radius = self
-                .mill
+                .milled
                 .cutters
                 .iter()
                 .flatten()
@@ -144,23 +157,14 @@ impl<'a> Workcell<'a> {
                 &self.job.spindle,
             ));
         }
-        // What may touch goes by name, so a fixture must not pass for the stock or for a link.
-        let names: Vec<&str> = self.machine.bodies().map(|(body, _)| body.name.as_str()).collect();
-        cell.obstacles.extend(self.setup.fixtures(&cell.work).map(|mut fixture| {
-            if [STOCK, placement::FLOOR].contains(&fixture.name.as_str())
-                || names.contains(&fixture.name.as_str())
-            {
-                fixture.name += " fixture";
-            }
-            fixture
-        }));
+        cell.obstacles.extend(self.setup.fixtures(&cell.work));
         // It is there for pictures. Bodies are checked against what is left of it as it is cut.
         if let Some(raw) = &self.raw {
-            cell.obstacles.push(Obstacle {
+            let stock = cell.add(Obstacle {
                 colour: FOAM,
                 ..Obstacle::new(STOCK, ObstacleKind::Work, raw.clone().placed(&cell.work))
             });
-            cell.may_touch.extend(names.iter().map(|&name| [name, STOCK].map(str::to_owned)));
+            cell.allow_contact(&self.machine.ids_where(|_| true), &[stock]);
         }
         cell
     }
@@ -187,12 +191,9 @@ pub fn with_work_as_obstacle(cell: &Cell, work: &Aabb, spares_round_parts: bool)
     let solid = Solid::cuboid(work.mins, work.maxs + 1e-3).placed(&cell.work);
     cell.obstacles.push(Obstacle::new("work", ObstacleKind::Work, solid));
     if spares_round_parts {
-        let names: Vec<String> =
-            cell.obstacles.iter().map(|obstacle| obstacle.name.clone()).collect();
-        let pairs = names.iter().flat_map(|name| {
-            ["cutter", "holder", "spindle"].map(|part| [part.to_owned(), name.clone()])
-        });
-        cell.may_touch.extend(pairs);
+        let is_round = |body: &Body| ["cutter", "holder", "spindle"].contains(&body.name.as_str());
+        let obstacles: Vec<BodyId> = cell.obstacles_by_id().map(|(id, _)| id).collect();
+        cell.allow_contact(&cell.machine.ids_where(is_round), &obstacles);
     }
     cell
 }

@@ -1,7 +1,7 @@
 //! The cheapest chain through layers of states, by dynamic programming.
 
 use super::Options;
-use crate::machines::{Joints, largest_change};
+use crate::model::{Joints, largest_change};
 
 /// No joint moves further than this from one key point to the next, in radians.
 pub(super) const LARGEST_CHANGE: f64 = 0.8;

@@ -12,9 +12,9 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use self::chain::{State, cheapest};
+use crate::FindingKind;
 use crate::geometry::{Pose, Rotation, Vec3};
-use crate::machines::{Joints, Role, Solver, between, largest_change, nearest_turn};
-use crate::verify::Cell;
+use crate::model::{Cell, Joints, Role, Solver, between, largest_change, nearest_turn};
 use crate::verify::collision::{Other, Pair, pairs_of};
 
 /// Inside these angles of a limit and of a singularity, a state begins to cost, in degrees.
@@ -24,11 +24,11 @@ const COMFORT_FROM_SINGULARITY: f64 = 25.0;
 const CROWDED: f64 = 10.0;
 const COLLIDING: f64 = 100.0;
 const BROKEN: f64 = 1e6;
-const MOST_ROUNDS: usize = 60;
+const MAX_ROUNDS: usize = 60;
 
 /// A place of the tool, in the machine's base.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Waypoint {
+pub struct ToolPose {
     pub tip: Vec3,
     /// A unit vector from the tip to the holder.
     pub axis: Vec3,
@@ -42,7 +42,7 @@ pub struct Options {
     pub near: Joints,
     /// How many spins are tried in a full turn.
     pub spins: usize,
-    /// The travel between key points, in mm. Waypoints should be no further apart than this.
+    /// The travel between key points, in mm. The poses of a path should be no further apart than this.
     pub key_spacing: f64,
     /// A turn of the tool's axis counts as travel at this radius.
     pub lever: f64,
@@ -79,17 +79,18 @@ pub enum Cause {
 
 impl Cause {
     /// The kind of finding, and words that follow "the path".
-    pub fn describe(self) -> (&'static str, &'static str) {
+    pub fn describe(self) -> (FindingKind, &'static str) {
         match self {
-            Self::OutOfReach => ("reach", "is out of the arm's reach"),
-            Self::JointLimit => {
-                ("joint_limit", "needs a joint beyond its limit at every spin of the tool")
-            }
+            Self::OutOfReach => (FindingKind::Reach, "is out of the arm's reach"),
+            Self::JointLimit => (
+                FindingKind::JointLimit,
+                "needs a joint beyond its limit at every spin of the tool",
+            ),
             Self::Singularity => {
-                ("singularity", "is too near a singularity at every spin of the tool")
+                (FindingKind::Singularity, "is too near a singularity at every spin of the tool")
             }
             Self::BranchFlip => (
-                "branch_flip",
+                FindingKind::BranchFlip,
                 "cannot be followed without the arm swinging over to another posture",
             ),
         }
@@ -97,7 +98,7 @@ impl Cause {
 }
 
 /// Chooses joint angles for `path`, or says where there are none.
-pub fn choose(cell: &Cell, path: &[Waypoint], options: &Options) -> Result<Choice, Vec<Stuck>> {
+pub fn choose(cell: &Cell, path: &[ToolPose], options: &Options) -> Result<Choice, Vec<Stuck>> {
     let (Some(solver), false) = (cell.machine.solver.as_deref(), path.is_empty()) else {
         return Err(vec![Stuck { waypoints: 0..path.len(), cause: Cause::OutOfReach }]);
     };
@@ -141,7 +142,7 @@ impl Search<'_> {
                 .par_iter_mut()
                 .zip(&chosen)
                 .map(|(layer, &state)| self.judge(&pairs, layer, state));
-            if judged.filter(|&dearer| dearer).count() > 0 && round < MOST_ROUNDS {
+            if judged.filter(|&dearer| dearer).count() > 0 && round < MAX_ROUNDS {
                 continue;
             }
             let states: Vec<State> =
@@ -152,7 +153,7 @@ impl Search<'_> {
                         states.iter().any(|state| state.collision.is_some_and(|cost| cost > 0.0));
                     return Ok(Choice { joints, cost, crowded });
                 }
-                Err((_, stuck)) if round >= 2 * MOST_ROUNDS || cost >= BROKEN => return Err(stuck),
+                Err((_, stuck)) if round >= 2 * MAX_ROUNDS || cost >= BROKEN => return Err(stuck),
                 Err((key, _)) => (key.saturating_sub(1)..=key)
                     .for_each(|key| layers[key][chosen[key]].cost += BROKEN),
             }
@@ -186,7 +187,7 @@ impl Search<'_> {
 
     /// The solution about the middle of each joint's travel, and its other turns within the limits.
     fn turns_of(&self, solution: &Joints) -> Vec<Joints> {
-        let joints = &self.cell.machine.chain.joints;
+        let joints = &self.cell.machine.mechanism.joints;
         let mut turns = vec![nearest_turn(
             solution,
             &std::array::from_fn(|i| (joints[i].lowest + joints[i].highest) / 2.0),
@@ -210,7 +211,7 @@ impl Search<'_> {
             cost += 0.05 * (1.0 - degrees / comfortable).max(0.0).powi(2);
             if degrees >= least { Ok(()) } else { Err(cause) }
         };
-        for (joint, &angle) in self.cell.machine.chain.joints.iter().zip(joints) {
+        for (joint, &angle) in self.cell.machine.mechanism.joints.iter().zip(joints) {
             add(
                 joint.room(angle).to_degrees(),
                 self.options.limit_room,
@@ -248,7 +249,7 @@ impl Search<'_> {
     }
 
     fn collision_cost(&self, pairs: &[Pair<'_>], joints: &Joints) -> f64 {
-        let frames = self.cell.machine.chain.frames(joints);
+        let frames = self.cell.machine.mechanism.frames(joints);
         let mut cost = 0.0_f64;
         for pair in pairs {
             // Room for what happens between key points. The arm's own parts are built close.
@@ -299,9 +300,9 @@ impl Search<'_> {
 }
 
 /// Poses along the path that never turn about their own axis.
-fn untwisted(path: &[Waypoint]) -> Vec<Pose> {
+fn untwisted(path: &[ToolPose]) -> Vec<Pose> {
     let mut rotation = Rotation::IDENTITY;
-    let pose = |waypoint: &Waypoint| {
+    let pose = |waypoint: &ToolPose| {
         rotation = (Rotation::from_rotation_arc((rotation * Vec3::Z).normalize(), waypoint.axis)
             * rotation)
             .normalize();
@@ -310,7 +311,7 @@ fn untwisted(path: &[Waypoint]) -> Vec<Pose> {
     path.iter().map(pose).collect()
 }
 
-fn key_points(path: &[Waypoint], options: &Options) -> Vec<usize> {
+fn key_points(path: &[ToolPose], options: &Options) -> Vec<usize> {
     let (mut keys, mut travel) = (vec![0], 0.0);
     for (index, ends) in (1..).zip(path.windows(2)) {
         travel +=

@@ -1,12 +1,17 @@
 //! The moves of a pause: away from the print, about the park, and back. Each comes out proven.
 
+use std::sync::Arc;
+
 use super::script::Script;
+use crate::controllers::Controller;
+use crate::controllers::gcode::marlin::{Print, State};
 use crate::formats::gcode::{Number, Word, code_of, words};
 use crate::geometry::{Vec2, Vec3};
 use crate::machines::printer::{Firmware, Printer};
-use crate::programs::marlin::{Print, State};
-use crate::verify::Proven;
-use crate::verify::print::{Examined, Printing, prove_detour};
+use crate::materials::Material;
+use crate::materials::deposit::print::{Detour, Examined};
+use crate::model::Program;
+use crate::verify::{Plan, Proven, verify};
 use crate::{InputError, Result};
 
 /// The park's distance from the edges of the reach, and the stroke of a wipe, in mm.
@@ -20,7 +25,7 @@ const PRESENTING_LIFT: f64 = 60.0;
 /// A printer in the middle of a job.
 pub struct Detours<'a> {
     job: &'a Proven,
-    examined: &'a Examined,
+    examined: &'a Arc<Examined>,
     printed_moves: usize,
     state: State,
 }
@@ -28,7 +33,7 @@ pub struct Detours<'a> {
 impl<'a> Detours<'a> {
     /// For a printer in `state` that has made the first `printed_moves` of `job`.
     pub fn new(job: &'a Proven, printed_moves: usize, state: State) -> Result<Self> {
-        Ok(Self { job, examined: Printing::of(job)?.1, printed_moves, state })
+        Ok(Self { job, examined: job.printing()?.1, printed_moves, state })
     }
 
     fn print(&self) -> &'a Print {
@@ -42,7 +47,15 @@ impl<'a> Detours<'a> {
     fn prove(&self, write: impl FnOnce(&mut Script)) -> Result<Proven> {
         let mut script = Script::new(self.printer(), self.state);
         write(&mut script);
-        let outcome = prove_detour(self.job, self.printed_moves, self.state, &script.text)?;
+        let (examined, printed_moves) = (self.examined.clone(), self.printed_moves);
+        let (printer, start) = (self.print().printer.clone(), Some(Box::new(self.state)));
+        let outcome = verify(Plan::new(
+            "detour",
+            self.job.cell().clone(),
+            Controller::Printer { printer, start },
+            Material::PausedPrint(Detour { examined, printed_moves }),
+            Program::single("detour.gcode", script.text.as_str()),
+        ))?;
         let reason = || outcome.first_error().map_or("refused", |error| &error.message).to_owned();
         outcome.proven().ok_or_else(|| InputError::new(reason()))
     }

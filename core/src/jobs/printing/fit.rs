@@ -1,15 +1,17 @@
 //! A generic printer that fits a file, for when the user names none.
 
+use crate::controllers::gcode::marlin::{
+    Action, ExtruderRule, Header, Heater, Interpreter, Remark,
+};
 use crate::formats::gcode::Number;
 use crate::geometry::{Aabb, Vec2, Vec3};
-use crate::machines::printer::{Area, Firmware, MOST_NOZZLES, Printer};
-use crate::programs::marlin::{Action, ExtruderRule, Header, Heater, Interpreter, Remark};
+use crate::machines::printer::{Area, Firmware, MAX_NOZZLES, Printer};
 
 /// Square beds, and their heights, in mm.
 const SIZES: [[f64; 2]; 4] = [[220.0, 250.0], [250.0, 250.0], [300.0, 400.0], [350.0, 400.0]];
 const HOTTEST: f64 = 300.0;
 /// A high-flow hot end, in mm³/s.
-const MOST_FLOW: f64 = 40.0;
+const MAX_FLOW: f64 = 40.0;
 
 /// Start and end code prime, wipe and park up to this far beside the bed, and this far below it.
 const BESIDE: f64 = 20.0;
@@ -110,11 +112,11 @@ pub(super) fn fit(mut printer: Printer, text: &str) -> (Printer, String) {
         printer.firmware = Firmware::Klipper;
     }
     fit_room(&mut printer, &header, &demands);
-    let flow = (demands.feed * printer.filament_area()).ceil().min(MOST_FLOW);
+    let flow = (demands.feed * printer.filament_area()).ceil().min(MAX_FLOW);
     let hot_end = &mut printer.hot_end;
     hot_end.max_flow = hot_end.max_flow.max(flow);
     hot_end.max_temperature = hot_end.max_temperature.max(demands.temperature.min(HOTTEST));
-    hot_end.nozzles = if demands.one_would_do { 1 } else { demands.nozzles.min(MOST_NOZZLES) };
+    hot_end.nozzles = if demands.one_would_do { 1 } else { demands.nozzles.min(MAX_NOZZLES) };
     if hot_end.nozzles > 1 {
         notes.push(format!("{} nozzles", hot_end.nozzles));
     }

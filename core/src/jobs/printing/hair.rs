@@ -2,9 +2,9 @@
 
 use super::rewrite::{HOP, Rewrite, Tape};
 use super::section::Section;
+use crate::controllers::gcode::marlin::{Feature, Print};
 use crate::formats::gcode::rounded;
 use crate::geometry::Vec2;
-use crate::programs::marlin::{Feature, Print};
 use crate::{InputError, Result};
 
 const SPEED: f64 = 20.0;

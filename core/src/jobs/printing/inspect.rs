@@ -7,10 +7,10 @@ use serde_json::{Value, json};
 
 use super::{fit, overhangs};
 use crate::Result;
+use crate::controllers::gcode::marlin::{Event, Print, Remark};
 use crate::machines::printer::Printer;
-use crate::programs::marlin::{Event, Print, Remark};
-use crate::verify::print::stats_of;
-use crate::verify::rounded;
+use crate::materials::deposit::print::stats_of;
+use crate::model::rounded;
 
 /// Reads G-code for a generic printer that fits it.
 pub fn inspect(bytes: &[u8]) -> Result<Value> {

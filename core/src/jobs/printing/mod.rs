@@ -23,18 +23,19 @@ pub use self::detours::Detours;
 pub use self::inspect::inspect;
 pub use self::overhangs::{Overhang, overhangs};
 pub use self::revise::{adopt, revise};
-pub use self::slicer::{SliceSettings, Slicer};
 use super::{Planned, Setup, Task};
+use crate::controllers::gcode::marlin::Print;
 use crate::error::require_within;
 use crate::files::Files;
 use crate::formats::{ron, stl};
-use crate::geometry::{Mesh, Pose};
+use crate::geometry::Pose;
 use crate::machines::printer::{FORMAT, Printer};
-use crate::programs::Program;
-use crate::programs::marlin::Print;
+use crate::materials::Material;
+use crate::materials::deposit::print::{Insert, Printing, Source};
+pub use crate::materials::deposit::print::{SliceSettings, Slicer};
+use crate::model::Program;
 use crate::verify::Plan;
-use crate::verify::print::{Insert, Printing};
-use crate::{Finding, InputError, Result};
+use crate::{Finding, FindingKind, InputError, Result};
 
 /// The settings of a print job. Layers are counted from 1.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -75,13 +76,6 @@ impl Default for PrintJob {
             changes: Vec::new(),
         }
     }
-}
-
-/// A model, and how it was sliced.
-#[derive(Clone)]
-struct Source {
-    model: Arc<Mesh>,
-    settings: SliceSettings,
 }
 
 /// Reads a printer's profile, by its built-in name or its file.
@@ -147,13 +141,10 @@ impl Task for PrintJob {
         if setup.machine.is_none() {
             let (fitted, sentence) = fit::fit(printer, &text);
             printer = fitted;
-            findings.push(Finding::note("generic_printer", sentence));
+            findings.push(Finding::note(FindingKind::GenericPrinter, sentence));
         }
 
-        let mut printing = Printing {
-            source: source.map(|source| Arc::new(source) as _),
-            ..Printing::new(printer)
-        };
+        let mut printing = Printing { source, ..Printing::new(printer) };
         let heights =
             self.pause_at_heights.iter().map(|&height| Ok((1, Change::PauseAtHeight(height))));
         let changes = self
@@ -177,10 +168,19 @@ impl Task for PrintJob {
         }
         printing.inserts.extend_from_slice(&self.inserts);
         printing.pauses.extend(&self.pause_at_layers);
-        let mut cell = printing.into_cell();
+        let mut cell = printing.cell();
         cell.margins = setup.margins.or(cell.margins)?;
         cell.obstacles.extend(setup.fixtures(&Pose::IDENTITY));
-        let plan = Plan { findings, ..Plan::new(&setup.name, cell, program) };
+        let plan = Plan {
+            findings,
+            ..Plan::new(
+                &setup.name,
+                cell,
+                printing.controller(),
+                Material::Print(printing),
+                program,
+            )
+        };
         Ok(Planned { plan, drawings: Vec::new(), work: None })
     }
 

@@ -3,9 +3,9 @@
 use std::fmt;
 
 use super::section::Section;
+use crate::controllers::gcode::marlin::{Feature, Print};
 use crate::geometry::{Vec2, Vec3};
 use crate::machines::printer::Area;
-use crate::programs::marlin::{Feature, Print};
 
 /// A bead is held by plastic in its own cell or the next. In mm.
 const CELL: f64 = 1.0;

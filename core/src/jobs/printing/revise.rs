@@ -4,21 +4,22 @@ use std::sync::Arc;
 
 use super::change::{Change, Object};
 use super::{Source, hair, layer_above, overhangs, slicer, splice};
+use crate::controllers::gcode::marlin::{Feature, Print};
 use crate::files::{Files, file_stem};
 use crate::formats::gcode::rounded;
 use crate::formats::stl;
 use crate::formats::text::{number, one_line};
 use crate::geometry::{Aabb, Vec2, Vec3, bounds_of};
 use crate::machines::printer::Area;
-use crate::programs::Program;
-use crate::programs::marlin::{Feature, Print};
-use crate::verify::print::{Insert, Printing, hull};
+use crate::materials::Material;
+use crate::materials::deposit::print::{Insert, Printing, hull};
+use crate::model::Program;
 use crate::verify::{Plan, Proven, verify};
 use crate::{InputError, Result};
 
 /// `job`, with `change` made from the layer `next` on, counted from 0. A refusal is an error.
 pub fn revise(job: &Proven, next: usize, change: &Change, files: &Files) -> Result<Proven> {
-    let (printing, examined) = Printing::of(job)?;
+    let (printing, examined) = job.printing()?;
     let mut printing = printing.clone();
     let text = apply(change, &mut printing, &examined.print, next, files)?;
     prove(job, printing, text.as_deref().unwrap_or(&examined.print.text))
@@ -26,13 +27,13 @@ pub fn revise(job: &Proven, next: usize, change: &Change, files: &Files) -> Resu
 
 /// `job`'s printer and fixtures, with the text and plans that an earlier run had come to.
 pub fn adopt(job: &Proven, text: &str, inserts: Vec<Insert>, pauses: Vec<usize>) -> Result<Proven> {
-    prove(job, Printing { inserts, pauses, ..Printing::of(job)?.0.clone() }, text)
+    prove(job, Printing { inserts, pauses, ..job.printing()?.0.clone() }, text)
 }
 
 fn prove(job: &Proven, printing: Printing, text: &str) -> Result<Proven> {
     let name = job.report().programs.first().map_or("print.gcode", String::as_str);
     let plan =
-        Plan::new(&job.report().name, printing.put_into(job.cell()), Program::single(name, text));
+        Plan { material: Material::Print(printing), ..job.plan_for(Program::single(name, text)) };
     let outcome = verify(plan)?;
     outcome.proven().ok_or_else(|| match outcome.first_error() {
         Some(error) => InputError::new(format!("{}: {}", error.kind, error.message)),
@@ -86,7 +87,7 @@ pub(super) fn apply(
             let mut source = source_of(printing, model.as_deref(), print, next, files)?;
             settings.iter().try_for_each(|(key, value)| set(&mut source, key, value))?;
             let text = reslice(&source, print, next)?;
-            printing.source = Some(Arc::new(source));
+            printing.source = Some(source);
             text
         }
     };
@@ -157,7 +158,7 @@ fn source_of(
     next: usize,
     files: &Files,
 ) -> Result<Source> {
-    let known = printing.source.as_ref().and_then(|source| source.downcast_ref::<Source>());
+    let known = printing.source.as_ref();
     let model = match (model, known) {
         (Some(file), _) => Arc::new(files.parse(file, stl::read)?),
         (_, Some(known)) => known.model.clone(),

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::script::Script;
+use crate::controllers::gcode::marlin::{Action, Feature, Interpreter, Path, Print, State};
 use crate::formats::gcode::{Word, code_of, rounded, words};
 use crate::geometry::Vec3;
-use crate::programs::marlin::{Action, Feature, Interpreter, Path, Print, State};
 
 /// How far the nozzle lifts on its way to a join, in mm.
 pub(super) const HOP: f64 = 0.6;

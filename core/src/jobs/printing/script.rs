@@ -2,10 +2,10 @@
 
 use std::fmt::{Display, Write};
 
+use crate::controllers::gcode::marlin::{ExtruderRule, Interpreter, State};
 use crate::formats::gcode::Number;
 use crate::geometry::Vec3;
 use crate::machines::printer::{Firmware, Printer};
-use crate::programs::marlin::{ExtruderRule, Interpreter, State};
 
 const DECIMALS: u8 = 5;
 /// Less than this, in mm, is lost in the last decimal.

@@ -1,7 +1,7 @@
 //! The cross-section of a layer, from its outer walls.
 
+use crate::controllers::gcode::marlin::{Feature, Print};
 use crate::geometry::Vec2;
-use crate::programs::marlin::{Feature, Print};
 
 /// A seam leaves a gap in a wall, of less than this many mm.
 const SEAM: f64 = 1.0;

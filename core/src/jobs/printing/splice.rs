@@ -1,8 +1,8 @@
 //! Changes that leave layers out, or take them from another print. Layers count from 0 here.
 
 use super::rewrite::{Alteration, Rewrite, Tape};
+use crate::controllers::gcode::marlin::Print;
 use crate::geometry::Vec3;
-use crate::programs::marlin::Print;
 use crate::{InputError, Result};
 
 /// Heights nearer than this, in mm, are the same.

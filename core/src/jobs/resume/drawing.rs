@@ -1,16 +1,15 @@
 //! A drawing goes on from the very line: the pen comes down from above, and its feed starts again.
 
 use super::spliced;
+use crate::Result;
+use crate::controllers::mycobot::{self, Statement};
 use crate::jobs::roads::moves;
-use crate::programs::OutputFile;
-use crate::programs::mycobot::{self, Statement};
-use crate::verify::drawing::Drawing;
+use crate::materials::Material;
+use crate::model::OutputFile;
 use crate::verify::{Outcome, Plan, verify};
-use crate::{InputError, Result};
 
 pub(super) fn rest_of(job: &Outcome, files: &[OutputFile], line: u32) -> Result<Outcome> {
-    let drawing = job.cell().process::<Drawing>();
-    let drawing = drawing.ok_or_else(|| InputError::new("this kind of job cannot be resumed"))?;
+    let (arm, drawing) = moves::arm_of(job)?;
     let statements = mycobot::read(job.program().main())?;
     let line = line.min(statements.last().map_or(0, |(last, _)| *last));
     let (mut here, mut is_feeding) = (None, false);
@@ -29,11 +28,14 @@ pub(super) fn rest_of(job: &Outcome, files: &[OutputFile], line: u32) -> Result<
         None => vec![Statement::Start(here)],
     };
     if is_feeding {
-        let ms = (drawing.feed.lead * 1000.0).ceil().max(1.0) as u32;
+        let ms = (arm.feed.lead * 1000.0).ceil().max(1.0) as u32;
         approach.extend([Statement::Feed { on: true }, Statement::Wait { ms }]);
     }
     let text = mycobot::write(&approach);
     let approach: Vec<_> = text.lines().filter(|line| *line != "END").map(String::from).collect();
     let program = spliced(files, &approach, line)?;
-    verify(Plan::new(&job.report().name, drawing.between_jobs(job.cell()), program))
+    verify(Plan {
+        material: Material::Drawing(drawing.with_nothing_wanted()),
+        ..job.plan_for(program)
+    })
 }

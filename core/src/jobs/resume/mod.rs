@@ -5,15 +5,15 @@
 mod drawing;
 mod table;
 
+use crate::controllers::Controller;
 use crate::formats::text;
-use crate::programs::mycobot::Stream;
-use crate::programs::{OutputFile, Program, grbl};
+use crate::model::{OutputFile, Program};
 use crate::verify::{Outcome, Proven};
 use crate::{InputError, Result};
 
 /// Whether [`rest_of`] takes this job. A print has its own recovery, and an upload needs none.
 pub fn can_resume(job: &Outcome) -> bool {
-    job.details::<Stream>().is_some() || job.details::<grbl::Reading>().is_some()
+    matches!(job.controller(), Controller::MyCobot(_) | Controller::Table { .. })
 }
 
 /// The job from `line` of its program's file number `file` on. That line is done again, and so is
@@ -21,9 +21,9 @@ pub fn can_resume(job: &Outcome) -> bool {
 pub fn rest_of(job: &Proven, file: usize, line: u32) -> Result<Outcome> {
     let files = job.program().files.get(file..).filter(|files| !files.is_empty());
     let files = files.ok_or_else(|| InputError::new("the job has no such program"))?;
-    match job.details::<grbl::Reading>() {
-        Some(reading) => table::rest_of(job, &reading.table, files, line),
-        None => drawing::rest_of(job, files, line),
+    match job.controller() {
+        Controller::Table { table, .. } => table::rest_of(job, table, files, line),
+        _ => drawing::rest_of(job, files, line),
     }
 }
 

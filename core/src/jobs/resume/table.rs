@@ -3,15 +3,16 @@
 use std::sync::Arc;
 
 use super::spliced;
+use crate::controllers::gcode::grbl::{self, Interpreter, Position, Reading, Step, servo};
 use crate::formats::gcode::Number;
 use crate::geometry::Vec2;
 use crate::jobs::fabric::travel::Clamps;
 use crate::machines::table::{Controller, Table};
-use crate::programs::OutputFile;
-use crate::programs::grbl::{self, Interpreter, Position, Reading, Step, servo};
-use crate::verify::knife::Cutting;
-use crate::verify::laser::Burning;
-use crate::verify::{Cell, Outcome, Plan, verify};
+use crate::materials::Material;
+use crate::materials::sheet::knife::Cutting;
+use crate::materials::sheet::laser::Burning;
+use crate::model::{Cell, OutputFile};
+use crate::verify::{Outcome, Plan, verify};
 use crate::{InputError, Result};
 
 /// The approach rounds the place from which relative moves go on, in mm.
@@ -23,7 +24,10 @@ pub(super) fn rest_of(
     files: &[OutputFile],
     line: u32,
 ) -> Result<Outcome> {
-    let cloth = job.cell().process::<Cutting>().map(|cutting| cutting.thickness);
+    let cloth = match job.material() {
+        Material::Cloth(cutting) => Some(cutting.thickness),
+        _ => None,
+    };
     let is_cutting =
         |step: &Step| cloth.map_or(step.power > 0.0, |cloth| step.from[2].min(step.to[2]) < cloth);
     let whole = grbl::read(&files[0].bytes, table, 0.0)?.reading;
@@ -37,7 +41,7 @@ pub(super) fn rest_of(
         let message = format!("the controller's modes at line {} cannot be restored", first.line);
         return Err(InputError::new(message).with_hint("run the job again without --resume"));
     }
-    verify(Plan::new(&job.report().name, with_nothing_wanted(job.cell()), program))
+    verify(Plan { material: with_nothing_wanted(job.material()), ..job.plan_for(program) })
 }
 
 /// The first step of the cut that was under way on `line`, or else of the next cut.
@@ -91,14 +95,16 @@ fn is_same((a, b): (&Step, &Step)) -> bool {
 }
 
 /// The cuts that are left were proven against the pieces already, and no longer make them whole.
-fn with_nothing_wanted(cell: &Cell) -> Cell {
-    let mut cell = cell.clone();
-    if let Some(cutting) = cell.process::<Cutting>() {
-        let table = cutting.table.clone();
-        cell.process = Arc::new(Cutting { table, pieces: Vec::new(), ..*cutting });
-    } else if let Some(burning) = cell.process::<Burning>() {
-        let table = burning.table.clone();
-        cell.process = Arc::new(Burning { table, wanted: None, ..*burning });
+fn with_nothing_wanted(material: &Material) -> Material {
+    match material {
+        Material::Cloth(cutting) => {
+            let table = cutting.table.clone();
+            Material::Cloth(Arc::new(Cutting { table, pieces: Vec::new(), ..**cutting }))
+        }
+        Material::Sheet(burning) => {
+            let table = burning.table.clone();
+            Material::Sheet(Arc::new(Burning { table, wanted: None, ..**burning }))
+        }
+        other => other.clone(),
     }
-    cell
 }

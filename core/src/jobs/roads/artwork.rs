@@ -8,9 +8,9 @@ use super::terrain::{Layout, Terrain};
 use super::{Roads, sections};
 use crate::formats::maps::{CREDIT, RoadMap};
 use crate::formats::text::quoted;
-use crate::verify::drawing::Line;
-use crate::verify::{Stats, rounded};
-use crate::{Finding, InputError, Result};
+use crate::materials::deposit::pen::Line;
+use crate::model::{Stats, rounded};
+use crate::{Finding, FindingKind, InputError, Result};
 
 /// A road that generalising moves by less than this is not worth a note, in mm.
 const UNNOTICED: f64 = 0.05;
@@ -31,7 +31,8 @@ pub(super) fn compose(
 ) -> Result<Artwork> {
     let selection = network::select(map, &layout.rectangle, &job.roads)?;
     let notes = selection.notes.iter().chain(&map.notes);
-    let mut findings: Vec<Finding> = notes.map(|note| Finding::note("map", note)).collect();
+    let mut findings: Vec<Finding> =
+        notes.map(|note| Finding::note(FindingKind::Map, note)).collect();
     let on_model = |line: &RoadLine| {
         Line::new(&line.road, line.points.iter().map(|&unit| layout.on_model(unit)).collect())
     };
@@ -52,7 +53,7 @@ pub(super) fn compose(
             moved.distance,
             terrain.in_words(moved.place)
         );
-        findings.push(Finding::note("generalised", message));
+        findings.push(Finding::note(FindingKind::Generalised, message));
     }
     let window = sections::window(job, terrain);
     let shown = |place| sections::holds(window, place);
@@ -60,7 +61,7 @@ pub(super) fn compose(
     let mut legend = tactile::legend(&lines, &styles, &moved, terrain, layout);
     if map.is_openstreetmap() {
         legend += &format!("\n{CREDIT}\n");
-        findings.push(Finding::note("credit", CREDIT));
+        findings.push(Finding::note(FindingKind::Credit, CREDIT));
     }
     let styled = |line: &Line| {
         styles.get(&line.road).copied().unwrap_or_default().applied(line, &job.tactile)

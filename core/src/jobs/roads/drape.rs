@@ -4,10 +4,10 @@ use rayon::prelude::*;
 
 use super::terrain::top_of;
 use super::{Point, Stroke};
-use crate::Finding;
 use crate::formats::text::quoted;
 use crate::geometry::{Surface, Vec2, Vec3, simplified};
-use crate::verify::drawing::Line;
+use crate::materials::deposit::pen::Line;
+use crate::{Finding, FindingKind};
 
 /// How far the path may cut a corner of the road, and stray from the gap, in mm. Rounding to the
 /// wire's resolution needs the rest of what the verifier allows.
@@ -45,13 +45,14 @@ pub(super) fn drape(terrain: &Surface, lines: &[Line], gap: f64, spacing: f64) -
             if run[0].tip.is_none() {
                 let why = "the model has no surface there; mend the hole, or check the rectangle";
                 draped.findings.push(
-                    Finding::warning("off_model", left_out(why))
+                    Finding::warning(FindingKind::OffModel, left_out(why))
                         .near(at.extend(terrain.bounds().mins.z)),
                 );
             } else if length < SHORTEST_STROKE {
-                draped
-                    .findings
-                    .push(Finding::note("short_stroke", left_out("it is too short to draw")));
+                draped.findings.push(Finding::note(
+                    FindingKind::ShortStroke,
+                    left_out("it is too short to draw"),
+                ));
             } else {
                 let points = thinned(run, spacing);
                 let whole = run.len() == probes.len();

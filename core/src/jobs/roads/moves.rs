@@ -1,13 +1,14 @@
 //! Moves that a drawing arm makes with its feed off: to the start of a job, and up for a pause.
 
+use crate::controllers::Controller;
+use crate::controllers::mycobot::timing::{Step, timed};
+use crate::controllers::mycobot::{self, Angles, Statement};
 use crate::geometry::Vec3;
 use crate::jobs::transit;
-use crate::machines::Joints;
-use crate::programs::Program;
-use crate::programs::mycobot::timing::{Step, timed};
-use crate::programs::mycobot::{self, Angles, Statement};
-use crate::verify::drawing::Drawing;
-use crate::verify::{Cell, Outcome, Plan, Proven, verify};
+use crate::materials::Material;
+use crate::materials::deposit::pen::Drawing;
+use crate::model::{Cell, Joints, Program};
+use crate::verify::{Outcome, Plan, Proven, verify};
 use crate::{InputError, Result};
 
 /// One degree for each target: 25°/s at the usual rate.
@@ -43,12 +44,17 @@ pub(super) fn free_steps(way: &[Joints]) -> Vec<Step> {
 }
 
 fn verified(job: &Outcome, name: &str, way: &[Joints]) -> Result<Outcome> {
-    let drawing = job
-        .cell()
-        .process::<Drawing>()
-        .ok_or_else(|| InputError::new("this job is not for a drawing arm"))?;
+    let (arm, drawing) = arm_of(job)?;
     let start = Angles::nearest(&way[0]);
-    let moves = timed(&job.cell().machine.chain, &drawing.settings, start, &free_steps(way));
+    let moves = timed(&job.cell().machine.mechanism, &arm.settings, start, &free_steps(way));
     let text = mycobot::write(&[vec![Statement::Start(start)], moves].concat());
-    verify(Plan::new(name, drawing.between_jobs(job.cell()), Program::single(name, text)))
+    let material = Material::Drawing(drawing.with_nothing_wanted());
+    verify(Plan { name: name.into(), material, ..job.plan_for(Program::single(name, text)) })
+}
+
+pub(crate) fn arm_of(job: &Outcome) -> Result<(&mycobot::Arm, &Drawing)> {
+    match (job.controller(), job.material()) {
+        (Controller::MyCobot(arm), Material::Drawing(drawing)) => Ok((arm, drawing)),
+        _ => Err(InputError::new("this job is not for a drawing arm")),
+    }
 }

@@ -4,8 +4,8 @@ use super::Stroke;
 use crate::geometry::Vec2;
 
 /// Beyond this many strokes, untangling the order takes longer than it saves.
-const MOST_TO_UNTANGLE: usize = 1000;
-const MOST_PASSES: usize = 20;
+const MAX_TO_UNTANGLE: usize = 1000;
+const MAX_PASSES: usize = 20;
 
 /// A pass is drawn only when all the lower ones are, so that they have had time to harden.
 pub(super) fn pass_by_pass(mut strokes: Vec<Stroke>) -> Vec<Stroke> {
@@ -35,8 +35,8 @@ fn shortest_travel(mut waiting: Vec<Stroke>) -> Vec<Stroke> {
         here = ends(&stroke)[1];
         ordered.push(stroke);
     }
-    if ordered.len() <= MOST_TO_UNTANGLE {
-        (0..MOST_PASSES).find(|_| !untangle(&mut ordered));
+    if ordered.len() <= MAX_TO_UNTANGLE {
+        (0..MAX_PASSES).find(|_| !untangle(&mut ordered));
     }
     ordered
 }

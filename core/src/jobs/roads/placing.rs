@@ -3,13 +3,13 @@
 use super::route::{self, Route};
 use super::{Roads, Stroke};
 use crate::Finding;
+use crate::controllers::mycobot::LEAST_SINGULARITY_DEGREES;
 use crate::formats::text::quoted;
 use crate::geometry::{Pose, Surface, Vec3, bounds_of};
 use crate::jobs::Place;
-use crate::jobs::posture::{self, Choice, Options, Stuck, Waypoint};
+use crate::jobs::posture::{self, Choice, Options, Stuck, ToolPose};
 use crate::machines::mycobot::Settings;
-use crate::verify::Cell;
-use crate::verify::drawing::LEAST_SINGULARITY_DEGREES;
+use crate::model::Cell;
 
 /// How far from the base's axis the middle of the roads is tried, best first, as a share of the
 /// tip's distance from J2 with the arm stretched.
@@ -46,7 +46,7 @@ pub(super) fn place(
     let attempt = |work: Place| {
         let cell = cell_with(work.pose());
         let route = route::through(job, strokes, &cell, job.travel_speed * settings.period());
-        let waypoint = |point: &super::Point| Waypoint {
+        let waypoint = |point: &super::Point| ToolPose {
             tip: cell.work * point.tip,
             axis: cell.work.rotation * point.axis(),
         };
@@ -77,12 +77,12 @@ pub(super) fn place(
 /// Never empty.
 fn candidates(strokes: &[Stroke], terrain: &Surface, cell: &Cell) -> Vec<Place> {
     let machine = &cell.machine;
-    let shoulder = machine.chain.axis_line(&machine.chain.frames(&[0.0; 6]), 1).0;
+    let shoulder = machine.mechanism.axis_line(&machine.mechanism.frames(&[0.0; 6]), 1).0;
     let stretch = machine
         .tip_at(&[0.0; 6], 0)
         .translation
         .distance(shoulder)
-        .min(1.15 * machine.chain.flange_at(&[0.0; 6]).translation.distance(shoulder));
+        .min(1.15 * machine.mechanism.flange_at(&[0.0; 6]).translation.distance(shoulder));
     let base = machine.links.iter().filter(|link| link.frame == 0).flat_map(|link| &link.solids);
     let nearest_edge = base.map(|solid| solid.bounds().maxs.x).fold(0.0, f64::max)
         + cell.margins.links
@@ -98,7 +98,7 @@ fn candidates(strokes: &[Stroke], terrain: &Surface, cell: &Cell) -> Vec<Place> 
             let (wanted, least) = (share * stretch - middle.x, nearest_edge - model.mins.x);
             // Whole millimetres, so that the model can be put there with a ruler.
             let at = Vec3::new(wanted.max(least).ceil(), -middle.y.round(), -model.mins.z) + 0.0;
-            let place = Place { at: at.to_array().map(crate::verify::rounded), ..turned };
+            let place = Place { at: at.to_array().map(crate::model::rounded), ..turned };
             if places.iter().all(|(_, known)| *known != place) {
                 places.push((wanted < least, place));
             }

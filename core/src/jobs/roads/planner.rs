@@ -5,17 +5,20 @@ use std::sync::Arc;
 use super::artwork::{self, Artwork};
 use super::calibration::Calibration;
 use super::placing::{self, Placed};
-use super::targets::Targets;
+use super::targets::{self, Targets};
 use super::terrain::Terrain;
-use super::{Roads, Stroke, drape, order, script, targets, tilt};
+use super::{Roads, Stroke, drape, order, script, tilt};
+use crate::controllers::Controller;
+use crate::controllers::mycobot::Arm;
 use crate::formats::{maps, stl};
 use crate::geometry::{Pose, Rotation, Solid, Surface, Vec3};
 use crate::jobs::{Place, Planned, Setup};
-use crate::machines::{Chain, mycobot};
-use crate::programs::{OutputFile, Program};
-use crate::verify::drawing::{Drawing, Line, Wanted};
-use crate::verify::{Cell, Margins, Obstacle, ObstacleKind, Plan, Stats};
-use crate::{Finding, InputError, Result};
+use crate::machines::mycobot;
+use crate::materials::Material;
+use crate::materials::deposit::pen::{Drawing, Line, Wanted};
+use crate::model::{Cell, Margins, Mechanism, Obstacle, ObstacleKind, OutputFile, Program, Stats};
+use crate::verify::Plan;
+use crate::{Finding, FindingKind, InputError, Result};
 
 /// A tip 1.5 mm above a slope of 70° is 0.5 mm from it, so the pen's margin has to be less.
 const MARGINS: Margins = Margins { tip: 0.3, tool: 2.0, links: 3.0, itself: 1.0 };
@@ -27,6 +30,7 @@ pub(super) struct Planner<'a> {
     setup: &'a Setup,
     /// The arm and its pen, with nothing around them.
     bare: Cell,
+    pub(super) arm: Arc<Arm>,
     drawing: Drawing,
     terrain: Option<Terrain>,
     /// The terrain as the arm finds it, which a calibration may bend.
@@ -45,7 +49,7 @@ impl<'a> Planner<'a> {
             .map(|name| files.parse(name, Calibration::read))
             .transpose()?;
         let base_height = job.base_height.or(calibration.as_ref().map(|found| found.base_height));
-        let mount = |chain: &Chain| job.pen.mounted(files, chain);
+        let mount = |mechanism: &Mechanism| job.pen.mounted(files, mechanism);
         let (firmware, settings) =
             mycobot::load(files, setup.machine.as_deref(), base_height, mount)?;
         let map = job.map.as_deref().filter(|_| !job.roads.is_empty());
@@ -75,10 +79,11 @@ impl<'a> Planner<'a> {
             upright: terrain.as_ref().map_or(Rotation::IDENTITY, Terrain::upright),
             error: calibration.as_ref().map(|calibration| calibration.error),
             is_rehearsal: job.rehearse.is_some(),
-            ..Drawing::new(firmware, settings, job.pen.feed)
+            wanted: None,
         };
-        let bare = Cell::new(machine, margins, drawing.clone());
-        Ok(Self { job, setup, bare, drawing, terrain, surface, artwork, calibration })
+        let arm = Arc::new(Arm { settings, feed: job.pen.feed, firmware });
+        let bare = Cell::new(machine, margins);
+        Ok(Self { job, setup, bare, arm, drawing, terrain, surface, artwork, calibration })
     }
 
     /// The terrain, and the lines to draw on it.
@@ -115,7 +120,7 @@ impl<'a> Planner<'a> {
                 let (terrain, _) = self.subject()?;
                 let placed = self.placed(terrain, &mut strokes)?;
                 findings.extend(placed.findings(&strokes));
-                let settings = &self.drawing.settings;
+                let settings = &self.arm.settings;
                 // Only a calibrated arm is true enough for its encoders' steps to matter.
                 let encoders = self.surface.as_deref().filter(|_| self.calibration.is_some());
                 let targets = Targets::new(
@@ -139,15 +144,21 @@ impl<'a> Planner<'a> {
         for position in findings.iter_mut().filter_map(|finding| finding.position.as_mut()) {
             *position = (upright.inverse() * Vec3::from_array(*position)).to_array();
         }
-        let process = Arc::new(Drawing { wanted: wanted.map(Arc::new), ..self.drawing.clone() });
-        let cell = Cell { work: cell.work * upright, process, ..cell };
+        let controller = Controller::MyCobot(self.arm.clone());
+        let material =
+            Material::Drawing(Drawing { wanted: wanted.map(Arc::new), ..self.drawing.clone() });
+        let cell = Cell { work: cell.work * upright, ..cell };
         findings.extend(self.job.rehearse.map(|raise| {
             Finding::note(
-                "rehearsal",
+                FindingKind::Rehearsal,
                 format!("this is a rehearsal: the pen stays {raise} mm higher, with its feed off"),
             )
         }));
-        let plan = Plan { findings, stats, ..Plan::new(&self.setup.name, cell, program) };
+        let plan = Plan {
+            findings,
+            stats,
+            ..Plan::new(&self.setup.name, cell, controller, material, program)
+        };
         Ok(Planned { plan, drawings: self.drawings(), work })
     }
 
@@ -162,7 +173,7 @@ impl<'a> Planner<'a> {
     }
 
     fn draped(&self, surface: &Surface, lines: &[Line]) -> drape::Draped {
-        let spacing = self.job.speed * self.drawing.settings.period();
+        let spacing = self.job.speed * self.arm.settings.period();
         let mut draped = drape::drape(surface, lines, self.job.gap, spacing);
         draped.strokes = order::pass_by_pass(draped.strokes);
         draped
@@ -182,7 +193,7 @@ impl<'a> Planner<'a> {
             *strokes = tilt::lean(std::mem::take(strokes), surface, &self.bare, steepest, rounding);
         }
         let place = |strokes: &[Stroke], given: Option<Place>| {
-            placing::place(self.job, strokes, surface, given, &self.drawing.settings, |work| {
+            placing::place(self.job, strokes, surface, given, &self.arm.settings, |work| {
                 self.furnished(work)
             })
         };
@@ -225,7 +236,7 @@ impl<'a> Planner<'a> {
                 Solid::surface(surface.clone()).placed(&work),
             )
         });
-        let table = Obstacle::new("table", ObstacleKind::Ground, top);
+        let table = Obstacle::new("table", ObstacleKind::Table, top);
         let of_file = work * self.drawing.upright;
         let obstacles = model.chain([table]).chain(self.setup.fixtures(&of_file)).collect();
         Cell { obstacles, work, ..self.bare.clone() }

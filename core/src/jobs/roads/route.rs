@@ -5,13 +5,13 @@ use std::ops::Range;
 use super::tilt::{LEAN_STEP, pen_solids, pose_of};
 use super::{Point, Roads, Stroke};
 use crate::geometry::{Solid, Vec3};
-use crate::verify::Cell;
+use crate::model::Cell;
 
 /// The pen crosses over at a height where it is this far from everything, in mm.
 const CROSSING_CLEARANCE: f64 = 5.0;
 /// That height is sought in steps of this many mm, and this many of them.
 const RISE: f64 = 5.0;
-const MOST_RISES: u32 = 30;
+const MAX_RISES: u32 = 30;
 
 pub(super) struct Route {
     /// In the frame of the terrain. It begins and ends in the air.
@@ -32,7 +32,7 @@ pub(super) fn through(job: &Roads, strokes: &[Stroke], cell: &Cell, step: f64) -
             None => route.points.push(lifted(start)),
             Some(end) => {
                 let lowest = end.tip.z.max(start.tip.z) + job.lift;
-                let mut heights = (0..MOST_RISES).map(|rise| lowest + RISE * f64::from(rise));
+                let mut heights = (0..MAX_RISES).map(|rise| lowest + RISE * f64::from(rise));
                 let clear = |&height: &f64| {
                     crosses(
                         &pen,

@@ -8,9 +8,9 @@ use super::moves::{free_steps, way_between};
 use super::placing::Placed;
 use super::targets::Targets;
 use super::{Roads, Stroke};
+use crate::controllers::mycobot::timing::{Step, timed};
+use crate::controllers::mycobot::{self, Angles, Statement};
 use crate::machines::mycobot::Settings;
-use crate::programs::mycobot::timing::{Step, timed};
-use crate::programs::mycobot::{self, Angles, Statement};
 
 /// The program's text. Where the arm cannot follow the route, it only stands at rest.
 pub(super) fn write(
@@ -37,7 +37,8 @@ pub(super) fn write(
         };
         range.flat_map(steps_to).collect()
     };
-    let moves = |start: Angles, steps: &[Step]| timed(&cell.machine.chain, settings, start, steps);
+    let moves =
+        |start: Angles, steps: &[Step]| timed(&cell.machine.mechanism, settings, start, steps);
     let free_way = |from: Angles, to: Angles| {
         moves(from, &free_steps(&way_between(cell, &from.radians(), &to.radians())))
     };

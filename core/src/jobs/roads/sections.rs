@@ -5,13 +5,13 @@ use super::planner::Planner;
 use super::terrain::Terrain;
 use crate::geometry::Vec2;
 use crate::jobs::Setup;
-use crate::verify::JobReport;
-use crate::verify::drawing::Line;
+use crate::materials::deposit::pen::Line;
+use crate::model::JobReport;
 use crate::{InputError, Result, Severity};
 
 /// A section is not halved again once its roads span less than this, in mm.
 const SMALLEST: f64 = 80.0;
-const MOST_HALVINGS: u32 = 5;
+const MAX_HALVINGS: u32 = 5;
 /// The findings that say that the arm cannot get to the roads where the model stands.
 const OUT_OF_REACH: [&str; 4] = ["reach", "joint_limit", "singularity", "branch_flip"];
 
@@ -43,7 +43,7 @@ pub fn split(job: &Roads, setup: &Setup) -> Result<Vec<Roads>> {
             lines.iter().flat_map(|line| &line.points).map(|point| point - terrain.corner());
         let (low, high) =
             points.fold((section[1], section[0]), |(low, high), at| (low.min(at), high.max(at)));
-        if is_reached || halvings == MOST_HALVINGS || (high - low).max_element() < SMALLEST {
+        if is_reached || halvings == MAX_HALVINGS || (high - low).max_element() < SMALLEST {
             let [[west, south], [east, north]] = section.map(|corner| corner.to_array());
             jobs.push(Roads { section: Some([west, south, east, north]), ..job.clone() });
         } else {

@@ -1,10 +1,9 @@
 //! Rounds joint angles to targets that the arm can take, so that the tip moves least.
 
 use super::tilt::pen_solids;
+use crate::controllers::mycobot::{Angles, LONGEST_STEP};
 use crate::geometry::{Solid, Surface, Vec3};
-use crate::machines::{Joints, between, largest_change};
-use crate::programs::mycobot::{Angles, LONGEST_STEP};
-use crate::verify::Cell;
+use crate::model::{Cell, Joints, between, largest_change};
 
 /// How far a target on the encoders' steps may put the tip from its place, and how far it may
 /// change the gap, in mm. The verifier allows a little more.
@@ -12,7 +11,7 @@ pub(super) const ENCODER_ROUNDING: f64 = 0.12;
 const ENCODER_GAP_ROUNDING: f64 = 0.08;
 /// What such a target leaves the pen beyond its margin, in mm, and how many are tried for that.
 const SPARE: f64 = 0.05;
-const MOST_TRIED: usize = 100;
+const MAX_TRIED: usize = 100;
 
 pub(super) struct Targets<'a> {
     cell: &'a Cell,
@@ -33,10 +32,10 @@ impl<'a> Targets<'a> {
     pub fn truest(&self, joints: &Joints) -> Angles {
         let step = self.encoders.map_or(Angles::STEP, |(step, _)| step);
         let machine = &self.cell.machine;
-        let frames = machine.chain.frames(joints);
+        let frames = machine.mechanism.frames(joints);
         let tip = machine.tip_at(joints, 0).translation;
         let per_radian: [Vec3; 6] = std::array::from_fn(|joint| {
-            let (point, axis) = machine.chain.axis_line(&frames, joint);
+            let (point, axis) = machine.mechanism.axis_line(&frames, joint);
             axis.cross(tip - point)
         });
         // Each joint takes one of `choices` steps, counted from `first` above the step below it.
@@ -85,7 +84,7 @@ impl<'a> Targets<'a> {
             let further_out = std::iter::once_with(|| {
                 let mut further: Vec<_> = roundings(4, -1.0).filter(fits).collect();
                 further.sort_by(|a, b| stray(a).total_cmp(&stray(b)));
-                further.into_iter().take(MOST_TRIED)
+                further.into_iter().take(MAX_TRIED)
             });
             near.into_iter().chain(further_out.flatten()).find(|(angles, _)| self.clears(angles))
         });

@@ -10,8 +10,7 @@ use rayon::prelude::*;
 
 use super::{Point, Stroke};
 use crate::geometry::{Pose, Rotation, Solid, Surface, Vec2, Vec3};
-use crate::machines::Role;
-use crate::verify::Cell;
+use crate::model::{Cell, Role};
 
 /// The plane that the pen leans towards is fitted through this many vertices.
 const PLANE_VERTICES: NonZero<usize> = NonZero::new(10).unwrap();
@@ -26,7 +25,7 @@ pub(super) const LEAN_STEP: f64 = TAU / 360.0;
 /// A greater change of lean between two points cannot be made with the tip in place.
 const JUMP: f64 = 3.0 * LEAN_STEP;
 const DIRECTIONS: i32 = 36;
-const MOST_HALVINGS: u32 = 6;
+const MAX_HALVINGS: u32 = 6;
 const RELAXING_ROUNDS: usize = 8;
 
 /// `rounding` is how far the tip may land from its planned place, beyond what the spares allow for.
@@ -117,7 +116,7 @@ fn smoothed(points: &[Point], reach: usize) -> Vec<Point> {
 /// The solids of a cell's pen, with its tip at the origin and its back towards +Z.
 pub(super) fn pen_solids(cell: &Cell) -> Vec<Solid> {
     let tool = &cell.machine.tools[0];
-    let to_tip = (cell.machine.chain.flange * tool.tip).inverse();
+    let to_tip = (cell.machine.mechanism.flange * tool.tip).inverse();
     let pens = tool.bodies.iter().filter(|body| body.role == Role::Tip);
     pens.flat_map(|body| &body.solids).map(|solid| solid.clone().placed(&to_tip)).collect()
 }
@@ -215,8 +214,8 @@ impl<'a> Pen<'a> {
             let here = *way.last().unwrap_or(&from);
             let middle = here.towards(&next, 0.5);
             let cleared =
-                if depth < MOST_HALVINGS { self.cleared(middle, self.spares[1]) } else { middle };
-            if depth < MOST_HALVINGS
+                if depth < MAX_HALVINGS { self.cleared(middle, self.spares[1]) } else { middle };
+            if depth < MAX_HALVINGS
                 && (cleared != middle || here.lean.distance(next.lean) > LEAN_STEP)
             {
                 ahead.extend([(next, depth + 1), (cleared, depth + 1)]);

@@ -4,12 +4,12 @@ use serde_json::{Value, json};
 
 use super::{DEFAULT_MACHINE, Sizing};
 use crate::Result;
+use crate::controllers::gcode::grbl::{self, Step};
 use crate::files::Files;
 use crate::formats::model;
 use crate::geometry::slice::Slicer;
 use crate::machines::table::Table;
-use crate::programs::grbl::{self, Step};
-use crate::verify::rounded;
+use crate::model::rounded;
 
 pub fn describe_model(bytes: &[u8], sizing: &Sizing) -> Result<Value> {
     let model = model::read(bytes)?;

@@ -1,9 +1,9 @@
 //! The parts that a mode makes of the model, before they are laid out.
 
-use crate::Finding;
 use crate::geometry::Vec2;
 use crate::geometry::polygon::{Corner, Polygon, Region};
-use crate::verify::assembly::{Plate, place_text};
+use crate::materials::sheet::assembly::{Plate, place_text};
+use crate::{Finding, FindingKind};
 
 /// One part, with what is engraved on it.
 pub(super) struct Blank {
@@ -67,7 +67,7 @@ pub(super) fn left_out(plates: &[Plate], why: &str) -> Option<Finding> {
         largest.shape.area(),
         place_text(largest.centre())
     );
-    Some(Finding::warning("left_out", message).near(largest.centre()))
+    Some(Finding::warning(FindingKind::LeftOut, message).near(largest.centre()))
 }
 
 /// Takes the plates with these numbers out of the list.

@@ -4,7 +4,7 @@ use super::design::Blank;
 use super::{Sheets, lettering};
 use crate::geometry::polygon::{Rect, Region};
 use crate::geometry::{Pose, Vec2};
-use crate::verify::assembly::Plate;
+use crate::materials::sheet::assembly::Plate;
 
 const SLOTS: u32 = 7;
 /// From one slot's kerf to the next, in mm.

@@ -9,7 +9,7 @@ use super::stack::{self, Layer};
 use crate::Result;
 use crate::geometry::polygon::{Fill, Polygon, Rect, Region, Ring, ring};
 use crate::geometry::{Pose, Rotation, Vec2, Vec3};
-use crate::verify::assembly::Plate;
+use crate::materials::sheet::assembly::Plate;
 
 /// Between the model and its frames, in mm: room for a knife.
 const MOAT: f64 = 3.0;

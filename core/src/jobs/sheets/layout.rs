@@ -10,7 +10,7 @@ use crate::formats::drawing::{Drawing, Layer, Path};
 use crate::geometry::Vec2;
 use crate::geometry::polygon::{Corner, Polygon, Rect, Region, Ring, ring};
 use crate::jobs::nesting::{self, Effort, Placement, Stock};
-use crate::verify::laser::Sheet;
+use crate::materials::sheet::laser::Sheet;
 
 #[derive(Default)]
 pub(super) struct Layout {

@@ -15,7 +15,7 @@ mod source;
 mod stack;
 mod waffle;
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 pub use describe::{describe_model, describe_program};
 use rayon::prelude::*;
@@ -26,17 +26,19 @@ use self::design::{Blank, Design};
 use self::layout::Layout;
 use self::source::Source;
 use super::{Planned, Setup, Task};
+use crate::controllers::Controller;
 use crate::formats::{gcode, model, text};
 use crate::geometry::{Pose, Rotation, Vec2};
 use crate::machines::table::Table;
-use crate::programs::{OutputFile, Program};
-use crate::verify::assembly::{Assembly, Joining, named};
-use crate::verify::laser::{Burning, Laid, MARGINS, Sheet, Wanted};
-use crate::verify::{Cell, Plan, Stats, rounded};
-use crate::{Finding, InputError, Result};
+use crate::materials::Material;
+use crate::materials::sheet::assembly::{Assembly, Joining, named};
+use crate::materials::sheet::laser::{Burning, Laid, MARGINS, Sheet, Wanted};
+use crate::model::{Cell, OutputFile, Program, Stats, rounded};
+use crate::verify::Plan;
+use crate::{Finding, FindingKind, InputError, Result};
 
 pub const DEFAULT_MACHINE: &str = "laser";
-const MOST_PARTS: usize = 5000;
+const MAX_PARTS: usize = 5000;
 /// How thick the sheet of a program from elsewhere is drawn, in mm.
 const USUAL_THICKNESS: f64 = 3.0;
 
@@ -80,9 +82,12 @@ impl Task for Sheets {
             burning.wanted = Some(wanted);
             program
         };
-        let mut cell = Cell::new(burning.table.machine(), setup.margins.or(MARGINS)?, burning);
+        let mut cell = Cell::new(burning.table.machine(), setup.margins.or(MARGINS)?);
+        let controller = Controller::Table { table: Box::new(burning.table.clone()), cloth: 0.0 };
+        let material = Material::Sheet(Arc::new(burning));
         (cell.work, cell.obstacles) = (work, setup.fixtures(&work).collect());
-        let plan = Plan { findings, stats, ..Plan::new(&setup.name, cell, program) };
+        let plan =
+            Plan { findings, stats, ..Plan::new(&setup.name, cell, controller, material, program) };
         Ok(Planned { plan, drawings, work: Some(place) })
     }
 
@@ -113,8 +118,8 @@ impl Sheets {
             Mode::Waffle => (waffle::design(source, self)?, Joining::Friction),
         };
         let Design { mut blanks, findings: of_design } = design;
-        if blanks.len() > MOST_PARTS {
-            let message = format!("{} parts are more than the limit of {MOST_PARTS}", blanks.len());
+        if blanks.len() > MAX_PARTS {
+            let message = format!("{} parts are more than the limit of {MAX_PARTS}", blanks.len());
             return Err(InputError::new(message).with_hint("use thicker material, or another mode"));
         }
         let is_explained =
@@ -126,7 +131,7 @@ impl Sheets {
         if blanks.is_empty() && !is_explained {
             let advice = source.unit_hint.as_deref().unwrap_or("make it larger with --size");
             findings.push(Finding::error(
-                "no_parts",
+                FindingKind::NoParts,
                 format!("no piece of the model is large enough to cut; {advice}"),
             ));
         }
@@ -176,7 +181,7 @@ impl Sheets {
             largest.x,
             largest.y
         );
-        Finding::error("part_too_large", message)
+        Finding::error(FindingKind::PartTooLarge, message)
     }
 
     fn drawings(&self, sheets: &[Sheet], size: Vec2, stem: &str) -> Result<Vec<OutputFile>> {
@@ -208,7 +213,7 @@ fn add_labels(blanks: &mut [Blank]) -> Option<Finding> {
     let parts = named(bare.iter().map(String::as_str));
     let message =
         format!("there is no room for a label on {parts}; the guide's sheet maps name every part");
-    (!bare.is_empty()).then(|| Finding::note("no_label", message))
+    (!bare.is_empty()).then(|| Finding::note(FindingKind::NoLabel, message))
 }
 
 fn figures(wanted: &Wanted, sheet: Vec2) -> Stats {

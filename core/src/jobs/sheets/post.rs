@@ -5,8 +5,8 @@ use std::fmt::Write as _;
 use super::{Beam, Sheets};
 use crate::formats::gcode::{Number, comment_text};
 use crate::geometry::{Pose, Vec2};
-use crate::programs::{OutputFile, Program};
-use crate::verify::laser::{Burning, Sheet};
+use crate::materials::sheet::laser::{Burning, Sheet};
+use crate::model::{OutputFile, Program};
 
 /// A job that has no sheets still gets one file, which burns nothing.
 pub(super) fn write(

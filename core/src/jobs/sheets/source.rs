@@ -8,9 +8,9 @@ use crate::formats::model::Model;
 use crate::geometry::polygon::Region;
 use crate::geometry::slice::{Gap, Slicer};
 use crate::geometry::{Aabb, Pose};
-use crate::verify::assembly::place_text;
-use crate::verify::rounded;
-use crate::{Finding, InputError, Result};
+use crate::materials::sheet::assembly::place_text;
+use crate::model::rounded;
+use crate::{Finding, FindingKind, InputError, Result};
 
 /// Outlines are thinned out to within this of the model, in mm.
 pub(super) const FINENESS: f64 = 0.004;
@@ -116,7 +116,7 @@ impl Source {
         if let Some(hint) = &self.unit_hint {
             let size = rounded(self.bounds.extents().max_element());
             findings.push(Finding::warning(
-                "units",
+                FindingKind::Units,
                 format!("the model is only {size} mm across; {hint}"),
             ));
         }
@@ -126,14 +126,14 @@ impl Source {
                 "gaps in the surface were bridged by straight lines; the widest is {}",
                 gap_text(&gap)
             );
-            findings.push(Finding::warning("mesh_gap", message).near(gap.ends[0]));
+            findings.push(Finding::warning(FindingKind::MeshGap, message).near(gap.ends[0]));
         } else if open > 0 {
             let message = format!("the mesh has {open} open edges, but every outline closed");
-            findings.push(Finding::warning("mesh_gap", message));
+            findings.push(Finding::warning(FindingKind::MeshGap, message));
         }
         if let turned @ 1.. = self.slicer.turned_faces() {
             let message = format!("{turned} faces pointed inwards, and were turned");
-            findings.push(Finding::note("flipped_faces", message));
+            findings.push(Finding::note(FindingKind::FlippedFaces, message));
         }
         findings
     }

@@ -8,10 +8,10 @@ use super::source::{FINENESS, Source};
 use crate::geometry::polygon::{Corner, Polygon, Region};
 use crate::geometry::slice::frame_along;
 use crate::geometry::{Pose, Vec3};
-use crate::verify::assembly::{Assembly, Joining, Plate, loose_groups};
-use crate::{Finding, InputError, Result};
+use crate::materials::sheet::assembly::{Assembly, Joining, Plate, loose_groups};
+use crate::{Finding, FindingKind, InputError, Result};
 
-const MOST_LAYERS: usize = 2000;
+const MAX_LAYERS: usize = 2000;
 /// A score stops this far short of a cut, in mm.
 const SCORE_INSET: f64 = 0.3;
 
@@ -45,9 +45,9 @@ pub(super) fn layers(source: &Source, settings: &Sheets) -> Result<(Vec<Layer>, 
     let (up, thickness) = (settings.up(), settings.thickness);
     let (low, high) = source.slicer.span(up);
     let count = (((high - low) / thickness - 1e-3).round() as usize).max(1);
-    if count > MOST_LAYERS {
+    if count > MAX_LAYERS {
         return Err(InputError::new(format!(
-            "{count} layers are more than the limit of {MOST_LAYERS}"
+            "{count} layers are more than the limit of {MAX_LAYERS}"
         ))
         .with_hint("use thicker material or a smaller --size"));
     }
@@ -79,7 +79,7 @@ pub(super) fn layers(source: &Source, settings: &Sheets) -> Result<(Vec<Layer>, 
     {
         let name = ["x", "y", "z"][axis];
         let message = format!("the model is one sheet thick along {name}: try --direction {name}");
-        findings.push(Finding::warning("direction", message));
+        findings.push(Finding::warning(FindingKind::Direction, message));
     }
     Ok((layers, findings))
 }

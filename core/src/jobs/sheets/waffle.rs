@@ -12,11 +12,11 @@ use super::source::{FINENESS, Source};
 use crate::geometry::polygon::{Polygon, Region};
 use crate::geometry::slice::frame_along;
 use crate::geometry::{Pose, Vec3};
-use crate::verify::assembly::{Assembly, Joining, Plate, Prism, loose_groups};
+use crate::materials::sheet::assembly::{Assembly, Joining, Plate, Prism, loose_groups};
 use crate::{InputError, Result};
 
-const MOST_RIBS_IN_A_SET: usize = 100;
-const MOST_ROUNDS: usize = 4;
+const MAX_RIBS_IN_A_SET: usize = 100;
+const MAX_ROUNDS: usize = 4;
 
 #[derive(Clone)]
 struct Rib {
@@ -45,14 +45,14 @@ pub(super) fn design(source: &Source, settings: &Sheets) -> Result<Design> {
     let (thickness, up) = (settings.thickness, settings.up());
     let mut waffle = Waffle { thickness, up, placed: Vec::new() };
     let mut waiting = ribs(source, settings)?;
-    for round in 1..=MOST_ROUNDS {
+    for round in 1..=MAX_ROUNDS {
         waiting.sort_by_cached_key(|rib| (rib.blank.area() * 100.0).round() as i64);
         while let Some(next) = waiting.iter().rposition(|rib| waffle.can_take(rib)) {
             waffle.insert(waiting.remove(next));
         }
         let usable =
             |rib: &Rib| rib.blank.polygons.iter().filter(|p| is_usable(p, thickness)).count();
-        if round == MOST_ROUNDS || waffle.placed.iter().all(|rib| usable(rib) <= 1) {
+        if round == MAX_ROUNDS || waffle.placed.iter().all(|rib| usable(rib) <= 1) {
             break;
         }
         for rib in waffle.placed.drain(..) {
@@ -89,9 +89,9 @@ fn ribs(source: &Source, settings: &Sheets) -> Result<Vec<Rib>> {
     {
         let (low, high) = source.slicer.span(normal);
         let count = (((high - low) / spacing).round() as usize).max(1);
-        if count > MOST_RIBS_IN_A_SET {
+        if count > MAX_RIBS_IN_A_SET {
             let message =
-                format!("{count} ribs in a set are more than the limit of {MOST_RIBS_IN_A_SET}");
+                format!("{count} ribs in a set are more than the limit of {MAX_RIBS_IN_A_SET}");
             return Err(InputError::new(message).with_hint("give a larger --spacing"));
         }
         let first = (low + high - (count - 1) as f64 * spacing) / 2.0;

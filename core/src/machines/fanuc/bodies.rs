@@ -7,7 +7,7 @@ use crate::Result;
 use crate::error::require_within;
 use crate::formats::ron;
 use crate::geometry::{Solid, Vec3};
-use crate::machines::{Body, Colour, Role};
+use crate::model::{Body, Colour, Role};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]

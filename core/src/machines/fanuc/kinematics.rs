@@ -9,7 +9,7 @@ use serde::Deserialize;
 
 use crate::formats::ls::Config;
 use crate::geometry::{Pose, Rotation, Vec2, Vec3};
-use crate::machines::{Joints, Singularity, Solutions, Solver, nearest_turn};
+use crate::model::{Joints, Singularity, Solutions, Solver, nearest_turn};
 
 /// The joints that CONFIG counts turns of.
 const COUNTED: [usize; 3] = [0, 3, 5];

@@ -12,12 +12,12 @@ use serde::Deserialize;
 
 pub use self::kinematics::{Geometry, from_pendant, to_pendant};
 pub use self::spindle::{Cutter, Spindle};
-use super::{Body, Chain, Joint, JointKind, Machine, Tool};
 use crate::Result;
 use crate::error::require_within;
 use crate::files::Files;
 use crate::formats::ron;
 use crate::geometry::{Pose, Vec3, degrees_of, pose_from_degrees};
+use crate::model::{Body, Joint, JointKind, Machine, Mechanism, Tool};
 
 /// The built-in arm.
 pub const DEFAULT_MACHINE: &str = "r2000ic";
@@ -44,7 +44,7 @@ pub struct Robot {
     pub name: String,
     pub model: String,
     pub geometry: Geometry,
-    pub chain: Chain,
+    pub mechanism: Mechanism,
     pub links: Vec<Body>,
     /// The limits of J3 as the pendant shows it, in degrees. The chain's are those of the elbow.
     pub(crate) pendant_j3: [f64; 2],
@@ -79,7 +79,7 @@ impl Settings {
         Ok(settings)
     }
 
-    fn chain(&self) -> Chain {
+    fn chain(&self) -> Mechanism {
         let arm = self.geometry;
         let places = [
             (Vec3::Z * arm.shoulder_height, Vec3::Z),
@@ -99,7 +99,7 @@ impl Settings {
             }
         };
         let flange = Pose::from_parts(Vec3::X * arm.wrist, kinematics::flange_turn());
-        Chain { joints: places.into_iter().enumerate().map(joint).collect(), flange }
+        Mechanism::serial(places.into_iter().enumerate().map(joint).collect(), flange)
     }
 }
 
@@ -109,14 +109,14 @@ impl Robot {
         let file = files.machine_file(machine.unwrap_or(DEFAULT_MACHINE))?;
         let settings = files.parse(&file, Settings::read)?;
         let bodies = files.beside(&file).parse(&settings.bodies, bodies::Bodies::read)?;
-        let (chain, Settings { name, model, geometry, pendant_j3, .. }) =
+        let (mechanism, Settings { name, model, geometry, pendant_j3, .. }) =
             (settings.chain(), settings);
         let (links, is_stretched) = (bodies.links(&geometry), !bodies.fit(&geometry));
         Ok(Self {
             name,
             model,
             geometry,
-            chain,
+            mechanism,
             links,
             pendant_j3,
             may_touch: bodies.may_touch,
@@ -129,8 +129,9 @@ impl Robot {
         if tools.is_empty() {
             tools.push(bare_tool([0.0; 6]));
         }
-        let (name, chain, links) = (self.name.clone(), self.chain.clone(), self.links.clone());
-        Machine { name, chain, links, tools, solver: Some(Arc::new(self.geometry)) }
+        let (name, mechanism, links) =
+            (self.name.clone(), self.mechanism.clone(), self.links.clone());
+        Machine { name, mechanism, links, tools, solver: Some(Arc::new(self.geometry)) }
     }
 }
 

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::Result;
 use crate::error::require_within;
 use crate::geometry::{Pose, Rotation, Solid, Vec3};
-use crate::machines::{Body, Chain, Role, Tool};
+use crate::model::{Body, Mechanism, Role, Tool};
 
 /// The bracket between the flange and the spindle's housing, in mm.
 const BRACKET_THICKNESS: f64 = 50.0;
@@ -107,7 +107,12 @@ impl Spindle {
     }
 
     /// The spindle with the cutter's tip at `frame`.
-    pub(crate) fn tool(&self, cutter: &Cutter, frame: [f64; 6], chain: &Chain) -> Result<Tool> {
+    pub(crate) fn tool(
+        &self,
+        cutter: &Cutter,
+        frame: [f64; 6],
+        mechanism: &Mechanism,
+    ) -> Result<Tool> {
         self.validate()?;
         cutter.validate()?;
         let tip = tip_of(frame);
@@ -123,8 +128,8 @@ impl Spindle {
         let body = |name: &str, role, colour, solids: Vec<Solid>| Body {
             name: name.to_owned(),
             role,
-            frame: chain.joints.len(),
-            solids: solids.into_iter().map(|solid| solid.placed(&chain.flange)).collect(),
+            frame: mechanism.joints.len(),
+            solids: solids.into_iter().map(|solid| solid.placed(&mechanism.flange)).collect(),
             colour,
         };
         let housing = up(top - self.length / 2.0);

@@ -6,7 +6,8 @@ use rs_opw_kinematics::parameters::opw_kinematics::Parameters;
 use super::*;
 use crate::formats::ls::Config;
 use crate::formats::stl;
-use crate::machines::{Joints, Solver, largest_change, urdf};
+use crate::machines::urdf;
+use crate::model::{Joints, Solver, largest_change};
 use crate::testing::{files, seeded};
 
 fn robot(name: &str) -> Robot {
@@ -15,7 +16,7 @@ fn robot(name: &str) -> Robot {
 
 fn within_limits(robot: &Robot) -> impl Strategy<Value = Joints> + use<> {
     std::array::from_fn::<_, 6, _>(|index| {
-        robot.chain.joints[index].lowest..robot.chain.joints[index].highest
+        robot.mechanism.joints[index].lowest..robot.mechanism.joints[index].highest
     })
 }
 
@@ -100,13 +101,13 @@ fn chain_and_every_branch_agree_with_rs_opw_kinematics() {
         let theirs = peer.forward(&joints);
         let rotation = crate::geometry::Rotation::from_array(theirs.rotation.to_array());
         let flange = Pose::from_parts(Vec3::from_array(theirs.translation.to_array()), rotation);
-        assert_same(&robot.chain.flange_at(&joints), &flange);
+        assert_same(&robot.mechanism.flange_at(&joints), &flange);
         let solutions: Vec<Joints> =
             robot.geometry.solve(&flange, &joints).into_iter().flatten().collect();
         assert_eq!(solutions.len(), peer.inverse(&theirs).len());
         solutions
             .iter()
-            .for_each(|solution| assert_same(&robot.chain.flange_at(solution), &flange));
+            .for_each(|solution| assert_same(&robot.mechanism.flange_at(solution), &flange));
     });
 }
 
@@ -123,12 +124,12 @@ fn the_vendors_urdf_gives_the_same_poses_and_limits() {
     let robot = robot("r2000ic");
     let vendor =
         urdf::Arm::load(&files(), &vendor_file("r2000ic_165f.urdf"), Some("fanuc_flange")).unwrap();
-    for (ours, theirs) in robot.chain.joints.iter().zip(&vendor.chain.joints) {
+    for (ours, theirs) in robot.mechanism.joints.iter().zip(&vendor.mechanism.joints) {
         let figures = |joint: &Joint| [joint.lowest, joint.highest, joint.max_speed];
         assert!(largest_change(&figures(ours), &figures(theirs)) < 1e-9, "{}", ours.name);
     }
     for_samples(&robot, 1000, |joints| {
-        assert_same(&robot.geometry.flange(&joints), &vendor.chain.flange_at(&joints))
+        assert_same(&robot.geometry.flange(&joints), &vendor.mechanism.flange_at(&joints))
     });
 }
 

@@ -3,11 +3,13 @@ use proptest::prelude::*;
 use super::*;
 use crate::geometry::{Pose, Vec3, degrees_of};
 use crate::machines::pen::Pen;
-use crate::machines::{Solver, largest_change, nearest_turn};
+use crate::model::{Solver, largest_change, nearest_turn};
 use crate::testing::{files, seeded};
 
 fn arm(base_height: Option<f64>) -> Machine {
-    load(&files(), None, base_height, |chain| Pen::default().mounted(&files(), chain)).unwrap().0
+    load(&files(), None, base_height, |mechanism| Pen::default().mounted(&files(), mechanism))
+        .unwrap()
+        .0
 }
 
 fn urdf() -> Arm {
@@ -15,7 +17,7 @@ fn urdf() -> Arm {
 }
 
 fn assert_reads(machine: &Machine, angles: Joints, coords: [f64; 6]) {
-    let flange = machine.chain.flange_at(&angles.map(f64::to_radians));
+    let flange = machine.mechanism.flange_at(&angles.map(f64::to_radians));
     assert!(flange.translation.distance(Vec3::from_slice(&coords)) < 0.2, "{}", flange.translation);
     assert!(largest_change(&degrees_of(flange.rotation), &coords[3..]) < 0.05);
 }
@@ -47,7 +49,7 @@ fn the_flat_chain_and_the_closed_form_agree_with_k() {
     let (by_k, closed_form) = (arm.numeric_solver().unwrap(), arm.solver().unwrap());
     proptest!(seeded(2000), |(joints in prop::array::uniform6(-3.1..3.1_f64))| {
         let flange = by_k.flange_at(&joints);
-        assert_same(&arm.chain.flange_at(&joints), &flange, 1e-9);
+        assert_same(&arm.mechanism.flange_at(&joints), &flange, 1e-9);
         let solutions = closed_form.solve(&flange, &[0.0; 6]);
         for solution in solutions.iter().flatten() {
             assert_same(&by_k.flange_at(solution), &flange, 1e-5);
@@ -63,7 +65,7 @@ fn the_numeric_solver_walks_to_a_pose() {
     let (arm, start) = (urdf(), [0.0, 0.3, -1.2, -0.7, 0.0, 0.0]);
     let wanted = [0.5, -0.4, -1.0, -0.2, 0.3, 1.0];
     let found =
-        arm.numeric_solver().unwrap().solve(&arm.chain.flange_at(&wanted), &start)[0].unwrap();
+        arm.numeric_solver().unwrap().solve(&arm.mechanism.flange_at(&wanted), &start)[0].unwrap();
     assert!(largest_change(&found, &wanted) < 1e-4);
 }
 

@@ -2,7 +2,7 @@
 
 use super::Printer;
 use crate::geometry::{Pose, Solid, Vec2, Vec3};
-use crate::machines::{Body, Chain, Colour, Joint, JointKind, Machine, Role, Tool};
+use crate::model::{Body, Colour, Joint, JointKind, Machine, Mechanism, Role, Tool};
 
 const PROFILE: f64 = 20.0;
 const HEAD_TOP: f64 = 35.0;
@@ -81,7 +81,7 @@ impl Printer {
         ];
         Machine {
             name: self.name.clone(),
-            chain: Chain { joints, flange: Pose::IDENTITY },
+            mechanism: Mechanism::serial(joints, Pose::IDENTITY),
             links,
             tools: vec![Tool { tip: Pose::IDENTITY, grip: None, bodies }],
             solver: None,

@@ -13,7 +13,7 @@ use crate::geometry::{Vec2, Vec3};
 /// The newest format of a profile.
 pub const FORMAT: u32 = 1;
 /// The most heated nozzles that a printer may have.
-pub const MOST_NOZZLES: usize = 8;
+pub const MAX_NOZZLES: usize = 8;
 
 /// A Cartesian or CoreXY printer. Every field has the value of a generic one by default.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -1,6 +1,6 @@
 //! The limits of a profile's figures.
 
-use super::{Area, Cornering, MOST_NOZZLES, Printer};
+use super::{Area, Cornering, MAX_NOZZLES, Printer};
 use crate::error::require_within;
 use crate::{InputError, Result};
 
@@ -73,7 +73,7 @@ impl Printer {
         require_within("hurry", pause.hurry, 1.0..=10.0)?;
         require_within("baud", self.baud.into(), 1200.0..=1e7)?;
         require_within("planner_slots", self.planner_slots as f64, 8.0..=1024.0)?;
-        require_within("nozzles", hot_end.nozzles as f64, 1.0..=MOST_NOZZLES as f64)?;
+        require_within("nozzles", hot_end.nozzles as f64, 1.0..=MAX_NOZZLES as f64)?;
         const OWN: [&str; 9] = ["G0", "G1", "G2", "G3", "G90", "G91", "G92", "M82", "M83"];
         if let Some(name) =
             self.macros.keys().find(|name| OWN.contains(&name.to_uppercase().as_str()))

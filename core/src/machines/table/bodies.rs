@@ -2,7 +2,7 @@
 
 use super::{Head, Knife, Laser, Table};
 use crate::geometry::{Pose, Solid, Vec3};
-use crate::machines::{Body, Chain, Colour, Joint, JointKind, Machine, Role, Tool};
+use crate::model::{Body, Colour, Joint, JointKind, Machine, Mechanism, Role, Tool};
 
 const STEEL: Colour = [70, 76, 86];
 const ALUMINIUM: Colour = [190, 195, 202];
@@ -85,7 +85,7 @@ pub(super) fn machine(table: &Table) -> Machine {
     ];
     Machine {
         name: table.name.clone(),
-        chain: Chain { joints, flange: Pose::IDENTITY },
+        mechanism: Mechanism::serial(joints, Pose::IDENTITY),
         links,
         tools: vec![tool],
         solver: None,

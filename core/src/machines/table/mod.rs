@@ -7,10 +7,10 @@ mod bodies;
 
 use serde::Deserialize;
 
-use super::Machine;
 use crate::error::require_within;
 use crate::files::Files;
 use crate::formats::ron;
+use crate::model::Machine;
 use crate::{InputError, Result};
 
 const FORMAT: u32 = 1;

@@ -7,7 +7,7 @@ use crate::files::{Files, has_extension};
 use crate::formats::stl;
 use crate::formats::text::quoted;
 use crate::geometry::{Pose, Solid, Vec3, pose_from_degrees};
-use crate::machines::{Body, Colour, Role};
+use crate::model::{Body, Colour, Role};
 use crate::{InputError, Result};
 
 const UNPAINTED: Colour = [228, 230, 232];

@@ -8,21 +8,21 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::offset_wrist::OffsetWrist;
-use super::{Body, Chain, Joint, JointKind, MOST_AXES, Solver};
 use crate::files::Files;
 use crate::formats::text::{self, quoted};
 use crate::geometry::{Pose, Rotation, Vec3};
+use crate::model::{Body, Joint, JointKind, MAX_AXES, Mechanism, Solver};
 use crate::{InputError, Result};
 
 const MM_PER_METRE: f64 = 1000.0;
-const MOST_LINKS: usize = 200;
-const MOST_BYTES: usize = 4 << 20;
+const MAX_LINKS: usize = 200;
+const MAX_BYTES: usize = 4 << 20;
 const DEEPEST_NESTING: usize = 100;
 
 /// An arm as its URDF describes it.
 pub struct Arm {
     /// The joints are named J1, J2 and so on. A speed that the file leaves out is zero.
-    pub chain: Chain,
+    pub mechanism: Mechanism,
     pub links: Vec<Body>,
     robot: urdf_rs::Robot,
     flange: String,
@@ -34,15 +34,15 @@ impl Arm {
         files.parse(name, |bytes| {
             let robot = parse(&text::decode(bytes)?.content)?;
             let flange = flange_link(&robot, flange)?;
-            let chain = flatten(&robot, &flange)?;
+            let mechanism = flatten(&robot, &flange)?;
             let links = bodies::of(&robot, &path_to(&robot, &flange), &files.beside(name))?;
-            Ok(Self { chain, links, robot, flange })
+            Ok(Self { mechanism, links, robot, flange })
         })
     }
 
     /// Moves everything above the base up by `millimetres`, and stretches the base to meet it.
     pub fn raise(&mut self, millimetres: f64) {
-        self.chain.joints[0].origin.translation.z += millimetres;
+        self.mechanism.joints[0].origin.translation.z += millimetres;
         let lift = Pose::translation(0.0, 0.0, millimetres);
         for base in self.links.iter_mut().filter(|link| link.frame == 0 && millimetres > 0.0) {
             base.solids.extend(base.solids.clone().into_iter().map(|solid| solid.placed(&lift)));
@@ -60,22 +60,22 @@ impl Arm {
 
     /// A closed form where the arm has one, and `k`'s numeric solver for any other six-axis arm.
     pub fn solver(&self) -> Result<Arc<dyn Solver>> {
-        Ok(match OffsetWrist::fit(&self.chain) {
+        Ok(match OffsetWrist::fit(&self.mechanism) {
             Some(closed_form) => Arc::new(closed_form),
             None => Arc::new(self.numeric_solver()?),
         })
     }
 
     pub(super) fn numeric_solver(&self) -> Result<numeric::Numeric> {
-        numeric::Numeric::new(&self.robot, &self.flange, self.chain.clone())
+        numeric::Numeric::new(&self.robot, &self.flange, self.mechanism.clone())
     }
 }
 
 fn parse(content: &str) -> Result<urdf_rs::Robot> {
-    if content.len() > MOST_BYTES {
+    if content.len() > MAX_BYTES {
         return Err(InputError::new(format!(
             "is larger than the limit of {} MiB",
-            MOST_BYTES >> 20
+            MAX_BYTES >> 20
         )));
     }
     text::require_shallow_xml(content, DEEPEST_NESTING)?;
@@ -83,8 +83,8 @@ fn parse(content: &str) -> Result<urdf_rs::Robot> {
         InputError::new(format!("is not a URDF file: {}", text::one_line(&error.to_string())))
             .with_hint("a .xacro file must be expanded to plain URDF first")
     })?;
-    if robot.links.len() > MOST_LINKS {
-        return Err(InputError::new(format!("has more than the limit of {MOST_LINKS} links")));
+    if robot.links.len() > MAX_LINKS {
+        return Err(InputError::new(format!("has more than the limit of {MAX_LINKS} links")));
     }
     // `k` trusts the file to be one tree, and would loop or panic on anything else.
     let links: BTreeSet<&str> = robot.links.iter().map(|link| link.name.as_str()).collect();
@@ -156,15 +156,15 @@ fn limb(robot: &urdf_rs::Robot, flange: &str) -> Result<(k::Chain<f64>, k::Seria
     Ok((tree, limb))
 }
 
-fn flatten(robot: &urdf_rs::Robot, flange: &str) -> Result<Chain> {
+fn flatten(robot: &urdf_rs::Robot, flange: &str) -> Result<Mechanism> {
     let (_tree, limb) = limb(robot, flange)?;
-    let mut chain = Chain { joints: Vec::new(), flange: Pose::IDENTITY };
+    let mut mechanism = Mechanism::serial(Vec::new(), Pose::IDENTITY);
     for node in limb.iter() {
         let built = node.joint();
         let Some(source) = robot.joints.iter().find(|joint| joint.name == built.name) else {
             continue;
         };
-        chain.flange *= from_k(built.origin());
+        mechanism.flange *= from_k(built.origin());
         let unusable =
             |why: &str| Err(InputError::new(format!("joint {} {why}", quoted(&source.name))));
         let (kind, axis, scale) = match built.joint_type {
@@ -187,19 +187,20 @@ fn flatten(robot: &urdf_rs::Robot, flange: &str) -> Result<Chain> {
                 "needs a <limit> whose lower is below its upper, in radians or metres",
             );
         }
-        let name = format!("J{}", chain.joints.len() + 1);
+        let name = format!("J{}", mechanism.joints.len() + 1);
         let joint = Joint::new(&name, kind, axis, travel, (source.limit.velocity * scale).max(0.0));
-        chain
-            .joints
-            .push(Joint { origin: std::mem::replace(&mut chain.flange, Pose::IDENTITY), ..joint });
+        mechanism.joints.push(Joint {
+            origin: std::mem::replace(&mut mechanism.flange, Pose::IDENTITY),
+            ..joint
+        });
     }
-    if !(1..=MOST_AXES).contains(&chain.joints.len()) {
+    if !(1..=MAX_AXES).contains(&mechanism.joints.len()) {
         return Err(InputError::new(format!(
-            "has {} moving joints, not 1 to {MOST_AXES}",
-            chain.joints.len()
+            "has {} moving joints, not 1 to {MAX_AXES}",
+            mechanism.joints.len()
         )));
     }
-    Ok(chain)
+    Ok(Mechanism::serial(mechanism.joints, mechanism.flange))
 }
 
 fn from_k(pose: &k::Isometry3<f64>) -> Pose {

@@ -6,23 +6,23 @@ use k::InverseKinematicsSolver;
 
 use super::{MM_PER_METRE, from_k, limb};
 use crate::geometry::{Pose, Vec3};
-use crate::machines::{Chain, JointKind, Joints, Singularity, Solutions, Solver};
+use crate::model::{JointKind, Joints, Mechanism, Singularity, Solutions, Solver};
 use crate::{InputError, Result};
 
 pub struct Numeric {
     /// The limb's nodes hold their parents weakly, so the whole tree is kept beside it.
     k: Mutex<(k::Chain<f64>, k::SerialChain<f64>)>,
-    chain: Chain,
+    mechanism: Mechanism,
 }
 
 impl Numeric {
-    pub(super) fn new(robot: &urdf_rs::Robot, flange: &str, chain: Chain) -> Result<Self> {
-        if chain.joints.len() != 6
-            || chain.joints.iter().any(|joint| joint.kind != JointKind::Revolute)
+    pub(super) fn new(robot: &urdf_rs::Robot, flange: &str, mechanism: Mechanism) -> Result<Self> {
+        if mechanism.joints.len() != 6
+            || mechanism.joints.iter().any(|joint| joint.kind != JointKind::Revolute)
         {
             return Err(InputError::new("the arm must have exactly six revolute joints"));
         }
-        Ok(Self { k: Mutex::new(limb(robot, flange)?), chain })
+        Ok(Self { k: Mutex::new(limb(robot, flange)?), mechanism })
     }
 
     /// Forward kinematics by `k`.
@@ -63,11 +63,11 @@ impl Solver for Numeric {
     }
 
     fn singularities(&self, joints: &Joints) -> [Singularity; 3] {
-        let frames = self.chain.frames(joints);
+        let frames = self.mechanism.frames(joints);
         let length: f64 =
-            self.chain.joints[1..].iter().map(|joint| joint.origin.translation.length()).sum();
+            self.mechanism.joints[1..].iter().map(|joint| joint.origin.translation.length()).sum();
         let column = |joint: usize| -> [Vec3; 2] {
-            let (point, axis) = self.chain.axis_line(&frames, joint);
+            let (point, axis) = self.mechanism.axis_line(&frames, joint);
             // With links of a third of the arm's length, the determinant is about one at best.
             [axis.cross(frames[6].translation - point) * (3.0 / length), axis]
         };

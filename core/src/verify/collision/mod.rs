@@ -9,11 +9,9 @@ use rayon::prelude::*;
 
 pub use self::pairs::{Other, Pair, pairs_of};
 use self::sweep::{Breach, Sweep, TOUCHING};
-use super::{Cell, Fault, Locator, Stretch, stretches};
-use crate::Finding;
 use crate::geometry::Pose;
-use crate::machines::Frames;
-use crate::programs::{Motion, Program};
+use crate::model::{Body, Cell, Fault, Frames, Locator, Motion, Obstacle, Stretch, stretches};
+use crate::{Finding, FindingKind};
 
 /// The work is shared out in runs of this many moves. The runs do not depend on the number of
 /// threads or on each other, so neither does the result.
@@ -32,28 +30,33 @@ pub(super) struct Collisions {
 /// A move in which one pair breaks its margin.
 struct Hit {
     pair: usize,
-    knot: usize,
+    waypoint: usize,
     breach: Breach,
 }
 
-pub(super) fn check(cell: &Cell, program: &Program, motion: &Motion) -> Collisions {
+/// What to try when a body comes too near an obstacle, if there is better advice than the usual.
+pub(super) type Advice<'a> = &'a (dyn Fn(&Body, &Obstacle) -> Option<&'static str> + Sync);
+
+pub(super) fn check(locator: &Locator<'_>, advice: Advice<'_>) -> Collisions {
+    let Locator { cell, motion, .. } = *locator;
     let pairs = pairs_of(cell);
     let (mut hits, least_clearance) = sweep_all(cell, &pairs, motion);
-    hits.sort_by_key(|hit| (pairs[hit.pair].group, hit.knot, hit.pair));
-    let locator = Locator { cell, program, motion };
+    hits.sort_by_key(|hit| (pairs[hit.pair].group, hit.waypoint, hit.pair));
     let groups = hits.chunk_by(|a, b| pairs[a.pair].group == pairs[b.pair].group);
     let all_stretches: Vec<_> = groups
         .flat_map(|group| {
             stretches(group.iter().map(|hit| Fault {
-                knot: hit.knot,
+                waypoint: hit.waypoint,
                 fraction: hit.breach.fraction,
                 amount: -hit.breach.clearance,
                 detail: hit.pair,
             }))
         })
         .collect();
-    let findings =
-        all_stretches.into_par_iter().map(|stretch| describe(&locator, &pairs, stretch)).collect();
+    let findings = all_stretches
+        .into_par_iter()
+        .map(|stretch| describe(locator, &pairs, stretch, advice))
+        .collect();
     Collisions { findings, least_clearance }
 }
 
@@ -72,7 +75,7 @@ fn sweep_all(cell: &Cell, pairs: &[Pair<'_>], motion: &Motion) -> (Vec<Hit>, f64
     if pairs.is_empty() {
         return (Vec::new(), f64::INFINITY);
     }
-    let count = motion.knots().len();
+    let count = motion.waypoints().len();
     let scouted = scout(cell, pairs, motion);
     let runs: Vec<_> = (0..count.div_ceil(MOVES_IN_A_RUN))
         .into_par_iter()
@@ -91,10 +94,11 @@ fn sweep_all(cell: &Cell, pairs: &[Pair<'_>], motion: &Motion) -> (Vec<Hit>, f64
 }
 
 fn scout(cell: &Cell, pairs: &[Pair<'_>], motion: &Motion) -> f64 {
-    let knots = motion.knots().iter().enumerate().step_by(motion.knots().len() / SCOUTED_POSES + 1);
-    knots.fold(f64::INFINITY, |least, (index, knot)| {
-        let frames = cell.machine.chain.frames(motion.axes(index));
-        let present = pairs.iter().filter(|pair| pair.exists_with(knot.tool));
+    let waypoints =
+        motion.waypoints().iter().enumerate().step_by(motion.waypoints().len() / SCOUTED_POSES + 1);
+    waypoints.fold(f64::INFINITY, |least, (index, waypoint)| {
+        let frames = cell.machine.mechanism.frames(motion.axes(index));
+        let present = pairs.iter().filter(|pair| pair.exists_with(waypoint.tool));
         present.fold(least, |least, pair| {
             least.min(pair.still.gap(pair.moving, &pair.relative(&frames), least).distance)
         })
@@ -108,52 +112,61 @@ fn sweep_run(
     run: Range<usize>,
     mut least: f64,
 ) -> (Vec<Hit>, f64) {
-    let (chain, knots) = (&cell.machine.chain, motion.knots());
+    let (mechanism, waypoints) = (&cell.machine.mechanism, motion.waypoints());
     let frames: Vec<Frames> = (run.start..=run.end)
-        .map(|knot| chain.frames(motion.axes(knot.saturating_sub(1))))
+        .map(|waypoint| mechanism.frames(motion.axes(waypoint.saturating_sub(1))))
         .collect();
     // A move to far beyond an axis's travel is refused for that, and could take for ever here.
-    let is_wild = |knot: usize| {
-        chain
+    let is_wild = |waypoint: usize| {
+        mechanism
             .joints
             .iter()
-            .zip(motion.axes(knot))
+            .zip(motion.axes(waypoint))
             .any(|(joint, &value)| joint.room(value) < joint.lowest - joint.highest)
     };
-    let moves: Vec<usize> =
-        run.clone().filter(|&knot| !is_wild(knot) && !is_wild(knot.saturating_sub(1))).collect();
+    let moves: Vec<usize> = run
+        .clone()
+        .filter(|&waypoint| !is_wild(waypoint) && !is_wild(waypoint.saturating_sub(1)))
+        .collect();
     let mut hits = Vec::new();
     for (index, pair) in pairs.iter().enumerate() {
-        let mut sweep = Sweep::new(pair, chain, motion, least);
-        for &knot in moves.iter().filter(|&&knot| pair.exists_with(knots[knot].tool)) {
-            let (start, end) = (&frames[knot - run.start], &frames[knot - run.start + 1]);
+        let mut sweep = Sweep::new(pair, mechanism, motion, least);
+        for &waypoint in
+            moves.iter().filter(|&&waypoint| pair.exists_with(waypoints[waypoint].tool))
+        {
+            let (start, end) = (&frames[waypoint - run.start], &frames[waypoint - run.start + 1]);
             // Surfaces that never touch cannot get inside each other, so it is enough to look
             // when a body first appears.
-            let appears = knot == 0 || !pair.exists_with(knots[knot - 1].tool);
+            let appears = waypoint == 0 || !pair.exists_with(waypoints[waypoint - 1].tool);
             let breach = if appears
                 && pair.still.encloses_or_is_enclosed(pair.moving, &pair.relative(start))
             {
                 sweep.least = sweep.least.min(0.0);
                 Some(Breach { fraction: 0.0, clearance: 0.0 })
             } else {
-                sweep.check_move(knot, start, end)
+                sweep.check_move(waypoint, start, end)
             };
-            hits.extend(breach.map(|breach| Hit { pair: index, knot, breach }));
+            hits.extend(breach.map(|breach| Hit { pair: index, waypoint, breach }));
         }
         least = sweep.least;
     }
     (hits, least)
 }
 
-fn describe(locator: &Locator<'_>, pairs: &[Pair<'_>], mut stretch: Stretch<usize>) -> Finding {
+fn describe(
+    locator: &Locator<'_>,
+    pairs: &[Pair<'_>],
+    mut stretch: Stretch<usize>,
+    advice: Advice<'_>,
+) -> Finding {
     let pair = &pairs[stretch.worst.detail];
     let (body, other) = (&pair.body.name, pair.other.name());
     let clearance = -stretch.worst.amount;
-    let slack = pair.slack(&locator.motion.knots()[stretch.worst.knot]);
-    let distance = clearance + slack;
+    let path_tolerance = pair.path_tolerance(&locator.motion.waypoints()[stretch.worst.waypoint]);
+    let distance = clearance + path_tolerance;
     let what = if distance > TOUCHING {
-        let stray = if slack >= 0.005 {
-            format!(" plus {slack:.2} mm by which the machine may stray")
+        let stray = if path_tolerance >= 0.005 {
+            format!(" plus {path_tolerance:.2} mm by which the machine may stray")
         } else {
             String::new()
         };
@@ -168,16 +181,16 @@ fn describe(locator: &Locator<'_>, pairs: &[Pair<'_>], mut stretch: Stretch<usiz
         format!("the {body} hits the {other}{depth}")
     };
     let advice = match pair.other {
-        Other::Obstacle(obstacle) => locator.cell.process.advice(pair.body, obstacle),
+        Other::Obstacle(obstacle) => advice(pair.body, obstacle),
         Other::Body(_) => Some("move or turn the work, so that the machine folds less"),
     };
     let finding = locator.error(
-        "collision",
+        FindingKind::Collision,
         &stretch,
         &what,
         advice.unwrap_or("move it away, or change the path"),
     );
-    Finding { bodies: Some([body.clone(), other.to_owned()]), ..finding }
+    Finding { bodies: Some([body.clone(), other.to_owned()]), body_ids: Some(pair.ids), ..finding }
 }
 
 fn deepest(
@@ -190,16 +203,14 @@ fn deepest(
             &locator
                 .cell
                 .machine
-                .chain
-                .frames(&locator.motion.axes_within(fault.knot, fault.fraction)),
+                .mechanism
+                .frames(&locator.motion.axes_within(fault.waypoint, fault.fraction)),
         )
     };
-    let step = (stretch.last_knot - stretch.first.knot) / DEPTH_SAMPLES + 1;
-    let along = (stretch.first.knot..=stretch.last_knot).step_by(step).map(|knot| Fault {
-        knot,
-        fraction: 1.0,
-        ..stretch.worst
-    });
+    let step = (stretch.last_waypoint - stretch.first.waypoint) / DEPTH_SAMPLES + 1;
+    let along = (stretch.first.waypoint..=stretch.last_waypoint)
+        .step_by(step)
+        .map(|waypoint| Fault { waypoint, fraction: 1.0, ..stretch.worst });
     let depth = |fault: Fault<usize>| (pair.still.depth(pair.moving, &pose(&fault)), fault);
     along
         .map(depth)

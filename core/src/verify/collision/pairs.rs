@@ -1,9 +1,9 @@
 //! Which solids are kept apart from which.
 
 use crate::geometry::{Pose, Solid, Vec3};
-use crate::machines::{Body, Chain, Frames, JointKind, Role};
-use crate::programs::Knot;
-use crate::verify::{Cell, Obstacle, ObstacleKind};
+use crate::model::{
+    Body, BodyId, Cell, Crossing, Frames, Joint, JointKind, Mechanism, Obstacle, Role, Waypoint,
+};
 
 /// What a moving body must keep clear of.
 #[derive(Clone, Copy)]
@@ -26,6 +26,8 @@ impl<'a> Other<'a> {
 pub struct Pair<'a> {
     pub body: &'a Body,
     pub other: Other<'a>,
+    /// Of the body and the other.
+    pub ids: [BodyId; 2],
     /// The same for all pairs of solids of these two bodies.
     pub group: usize,
     /// The tool that must be mounted for the pair to exist.
@@ -33,7 +35,11 @@ pub struct Pair<'a> {
     pub margin: f64,
     pub moving: &'a Solid,
     pub still: &'a Solid,
-    still_frame: usize,
+    pub still_frame: usize,
+    /// The joints between the two, from the still solid's frame on.
+    way: Vec<Crossing>,
+    /// Whether the two come nearer when the machine strays from its path.
+    is_affected_by_straying: bool,
     /// A ball around the moving solid, in its frame.
     centre: Vec3,
     radius: f64,
@@ -47,11 +53,8 @@ impl Pair<'_> {
     }
 
     /// How much of the pair's gap a move may lose. A machine that strays takes its own parts along.
-    pub fn slack(&self, knot: &Knot) -> f64 {
-        match self.other {
-            Other::Obstacle(_) if self.body.frame > 0 => f64::from(knot.slack),
-            _ => 0.0,
-        }
+    pub fn path_tolerance(&self, waypoint: &Waypoint) -> f64 {
+        if self.is_affected_by_straying { f64::from(waypoint.path_tolerance) } else { 0.0 }
     }
 
     /// The frame of the moving solid, seen from that of the still one.
@@ -77,11 +80,11 @@ impl Pair<'_> {
     /// With a total turn A and a total slide S, a point's second derivative along the move is at
     /// most A² × lever + 2 A S, and a curve strays from its chord by an eighth of that at most.
     #[inline]
-    pub fn bulge(&self, chain: &Chain, from: &[f64], to: &[f64]) -> f64 {
+    pub fn bulge(&self, mechanism: &Mechanism, from: &[f64], to: &[f64]) -> f64 {
         let (mut turn, mut slide) = (0.0, 0.0);
-        for axis in self.still_frame..self.body.frame {
+        for &Crossing { joint: axis, .. } in &self.way {
             let change = (to[axis] - from[axis]).abs();
-            match chain.joints[axis].kind {
+            match mechanism.joints[axis].kind {
                 JointKind::Revolute => turn += change,
                 // A slide before every turn is not turned by them.
                 JointKind::Prismatic if turn > 0.0 => slide += change,
@@ -94,47 +97,60 @@ impl Pair<'_> {
 
 /// Every pair that the cell must keep apart, in a fixed order.
 pub fn pairs_of(cell: &Cell) -> Vec<Pair<'_>> {
-    let bodies = || cell.machine.bodies().filter(|(body, _)| body.role != Role::Trim);
+    let mechanism = &cell.machine.mechanism;
+    let bodies = || cell.machine.bodies_by_id().filter(|(_, body)| body.role != Role::Trim);
     let mut pairs = Vec::new();
     let mut group = 0;
-    for (body, tool) in bodies() {
-        let obstacles = cell
-            .obstacles
-            .iter()
-            .filter(|obstacle| body.frame > 0 || obstacle.kind != ObstacleKind::Ground);
+    for (id, body) in bodies() {
+        let tool = id.tool();
+        // A frame is meant to touch what it carries, and the base stands on the ground.
+        let obstacles = cell.obstacles_by_id().filter(|(_, obstacle)| {
+            body.frame != obstacle.frame || (body.frame == 0 && !obstacle.kind.is_ground())
+        });
         // Neighbouring links always touch at their joint, and its limits keep them apart. A tool
         // is no part of that design, so it is checked against every link that it can move against.
-        let apart = if tool.is_some() { 1 } else { 2 };
-        let links = bodies().filter(|(link, owner)| {
-            (owner.is_none() || *owner == tool) && link.frame + apart <= body.frame
+        let links = bodies().filter(|(other, link)| match (tool, other.tool()) {
+            (None, None) => {
+                link.frame < body.frame && mechanism.way(link.frame, body.frame).len() > 1
+            }
+            (None, Some(_)) => false,
+            (Some(_), None) => link.frame != body.frame,
+            (Some(own), Some(other)) => own == other && link.frame < body.frame,
         });
-        for other in obstacles.map(Other::Obstacle).chain(links.map(|(link, _)| Other::Body(link)))
-        {
-            let named = |[a, b]: &[String; 2]| {
-                (a == &body.name && b == other.name()) || (b == &body.name && a == other.name())
-            };
-            if cell.may_touch.iter().any(named) {
+        let obstacles = obstacles.map(|(id, obstacle)| (id, Other::Obstacle(obstacle)));
+        for (other_id, other) in obstacles.chain(links.map(|(id, link)| (id, Other::Body(link)))) {
+            let ids = [id, other_id];
+            if cell.may_touch.iter().any(|&pair| pair == ids || pair == [other_id, id]) {
                 continue;
             }
             let (stills, still_frame, margin) = match other {
-                Other::Obstacle(obstacle) => {
-                    (std::slice::from_ref(&obstacle.solid), 0, cell.margins.of(body.role))
-                }
+                Other::Obstacle(obstacle) => (
+                    std::slice::from_ref(&obstacle.solid),
+                    obstacle.frame,
+                    cell.margins.of(body.role),
+                ),
                 Other::Body(link) => (&link.solids[..], link.frame, cell.margins.itself),
+            };
+            let way = mechanism.way(still_frame, body.frame);
+            let is_affected_by_straying = match other {
+                Other::Obstacle(_) => !way.is_empty(),
+                Other::Body(_) => way.iter().any(|crossing| crossing.is_backwards),
             };
             for moving in &body.solids {
                 let (centre, radius) = moving.ball();
-                let lever =
-                    span(&cell.machine.chain, still_frame, body.frame) + centre.length() + radius;
+                let lever = span(mechanism, &way) + centre.length() + radius;
                 pairs.extend(stills.iter().map(|still| Pair {
                     body,
                     other,
+                    ids,
                     group,
                     tool,
                     margin,
                     moving,
                     still,
                     still_frame,
+                    way: way.clone(),
+                    is_affected_by_straying,
                     centre,
                     radius,
                     lever,
@@ -146,18 +162,17 @@ pub fn pairs_of(cell: &Cell) -> Vec<Pair<'_>> {
     pairs
 }
 
-/// The longest that the chain can be, from its first revolute joint after frame `from` to frame `to`.
-fn span(chain: &Chain, from: usize, to: usize) -> f64 {
-    let turned = chain.joints[from..to]
-        .iter()
-        .skip_while(|joint| joint.kind == JointKind::Prismatic)
-        .skip(1);
-    turned
-        .map(|joint| match joint.kind {
-            JointKind::Revolute => joint.origin.translation.length(),
-            JointKind::Prismatic => {
-                joint.origin.translation.length() + joint.lowest.abs().max(joint.highest.abs())
-            }
-        })
-        .sum()
+/// The longest that the mechanism can be, from the first revolute joint of `way` to its end.
+fn span(mechanism: &Mechanism, way: &[Crossing]) -> f64 {
+    let joint = |crossing: &Crossing| &mechanism.joints[crossing.joint];
+    let mut turned = way.iter().skip_while(|crossing| joint(crossing).kind == JointKind::Prismatic);
+    // Crossed backwards, a joint's own offset lies beyond its axis.
+    let first = turned.next().filter(|crossing| crossing.is_backwards);
+    let length = |joint: &Joint| match joint.kind {
+        JointKind::Revolute => joint.origin.translation.length(),
+        JointKind::Prismatic => {
+            joint.origin.translation.length() + joint.lowest.abs().max(joint.highest.abs())
+        }
+    };
+    first.into_iter().chain(turned).map(joint).map(length).sum()
 }

@@ -5,14 +5,13 @@
 
 use super::pairs::Pair;
 use crate::geometry::{Gap, Pose};
-use crate::machines::{Chain, Frames};
-use crate::programs::Motion;
+use crate::model::{Frames, Mechanism, Motion};
 
 /// An interval in which the solid travels less than this, in mm, is not halved. If the margin is
 /// still in doubt there, the move is refused.
 const FINEST_TRAVEL: f64 = 0.01;
 /// A move that needs more measurements than this is refused as undecided.
-const MOST_SAMPLES: usize = 500_000;
+const MAX_SAMPLES: usize = 500_000;
 /// Surfaces this near count as touching, even under a margin of zero.
 pub const TOUCHING: f64 = 1e-3;
 
@@ -25,7 +24,7 @@ fn precision(clearance: f64) -> f64 {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Breach {
     pub fraction: f64,
-    /// After the move's slack is taken off.
+    /// After the move's path tolerance is taken off.
     pub clearance: f64,
 }
 
@@ -39,41 +38,49 @@ struct Sample {
 /// Follows one pair along a motion.
 pub struct Sweep<'a> {
     pair: &'a Pair<'a>,
-    chain: &'a Chain,
+    mechanism: &'a Mechanism,
     motion: &'a Motion,
     /// The least clearance that has been measured for this or any other pair.
     pub least: f64,
-    /// The last measurement, and the knot that it was made at.
+    /// The last measurement, and the waypoint that it was made at.
     anchor: Option<(usize, Sample)>,
-    knot: usize,
-    slack: f64,
+    waypoint: usize,
+    path_tolerance: f64,
     breach: Option<Breach>,
     samples: usize,
 }
 
 impl<'a> Sweep<'a> {
-    pub fn new(pair: &'a Pair<'a>, chain: &'a Chain, motion: &'a Motion, least: f64) -> Self {
+    pub fn new(
+        pair: &'a Pair<'a>,
+        mechanism: &'a Mechanism,
+        motion: &'a Motion,
+        least: f64,
+    ) -> Self {
         Self {
             pair,
-            chain,
+            mechanism,
             motion,
             least,
             anchor: None,
-            knot: 0,
-            slack: 0.0,
+            waypoint: 0,
+            path_tolerance: 0.0,
             breach: None,
             samples: 0,
         }
     }
 
-    /// Checks the move that ends at `knot`, given the chain's frames at its two ends.
-    pub fn check_move(&mut self, knot: usize, start: &Frames, end: &Frames) -> Option<Breach> {
-        let before = knot.saturating_sub(1);
-        (self.knot, self.breach, self.samples) = (knot, None, 0);
-        let slack_before =
-            std::mem::replace(&mut self.slack, self.pair.slack(&self.motion.knots()[knot]));
+    /// Checks the move that ends at `waypoint`, given the chain's frames at its two ends.
+    pub fn check_move(&mut self, waypoint: usize, start: &Frames, end: &Frames) -> Option<Breach> {
+        let before = waypoint.saturating_sub(1);
+        (self.waypoint, self.breach, self.samples) = (waypoint, None, 0);
+        let tolerance_before = std::mem::replace(
+            &mut self.path_tolerance,
+            self.pair.path_tolerance(&self.motion.waypoints()[waypoint]),
+        );
         let (from, to) = (self.pair.relative(start), self.pair.relative(end));
-        let bulge = self.pair.bulge(self.chain, self.motion.axes(before), self.motion.axes(knot));
+        let bulge =
+            self.pair.bulge(self.mechanism, self.motion.axes(before), self.motion.axes(waypoint));
         if let Some((_, anchor)) = &self.anchor {
             let needed = self.needed() + bulge;
             if self.by_slab(anchor, &from, &to) >= needed
@@ -85,14 +92,14 @@ impl<'a> Sweep<'a> {
             }
         }
         let first = match self.anchor {
-            // A measurement stops short at a limit that was set for the slack of its own move.
-            Some((at, anchor)) if at == before && self.slack <= slack_before => {
+            // A measurement stops short at a limit that was set for the path tolerance of its own move.
+            Some((at, anchor)) if at == before && self.path_tolerance <= tolerance_before => {
                 self.judged(Sample { fraction: 0.0, ..anchor })
             }
             _ => self.measure(0.0, from),
         };
         let last = self.measure(1.0, to);
-        self.anchor = Some((knot, last));
+        self.anchor = Some((waypoint, last));
         self.refine(&first, &last, bulge);
         self.breach
     }
@@ -103,7 +110,7 @@ impl<'a> Sweep<'a> {
             Some(breach) => breach.clearance - precision(breach.clearance),
             None => self.margin().max(self.least.min(1e6) - precision(self.least)),
         };
-        clearance + self.slack
+        clearance + self.path_tolerance
     }
 
     fn margin(&self) -> f64 {
@@ -113,7 +120,7 @@ impl<'a> Sweep<'a> {
     fn measure(&mut self, fraction: f64, pose: Pose) -> Sample {
         self.samples += 1;
         // Any gap beyond this is of no interest but for the moves that it lets us pass over.
-        let limit = 2.0 * (self.least.max(self.margin()) + self.slack) + 20.0;
+        let limit = 2.0 * (self.least.max(self.margin()) + self.path_tolerance) + 20.0;
         self.judged(Sample {
             fraction,
             pose,
@@ -122,7 +129,7 @@ impl<'a> Sweep<'a> {
     }
 
     fn judged(&mut self, sample: Sample) -> Sample {
-        let clearance = sample.gap.distance - self.slack;
+        let clearance = sample.gap.distance - self.path_tolerance;
         self.least = self.least.min(clearance);
         if clearance < self.margin() {
             self.note(Breach { fraction: sample.fraction, clearance });
@@ -157,13 +164,13 @@ impl<'a> Sweep<'a> {
             return;
         }
         let fraction = (first.fraction + last.fraction) / 2.0;
-        if shift + 2.0 * bulge < FINEST_TRAVEL || self.samples >= MOST_SAMPLES {
-            if bound - self.slack < self.margin() {
-                self.note(Breach { fraction, clearance: bound - self.slack });
+        if shift + 2.0 * bulge < FINEST_TRAVEL || self.samples >= MAX_SAMPLES {
+            if bound - self.path_tolerance < self.margin() {
+                self.note(Breach { fraction, clearance: bound - self.path_tolerance });
             }
             return;
         }
-        let frames = self.chain.frames(&self.motion.axes_within(self.knot, fraction));
+        let frames = self.mechanism.frames(&self.motion.axes_within(self.waypoint, fraction));
         let middle = self.measure(fraction, self.pair.relative(&frames));
         self.refine(first, &middle, bulge / 4.0);
         self.refine(&middle, last, bulge / 4.0);

@@ -2,36 +2,38 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::geometry::{Solid, Vec2, Vec3, tessellate};
+use crate::machines::mycobot;
 use crate::machines::pen::Pen;
-use crate::machines::{Joints, mycobot};
-use crate::programs::Knot;
+use crate::model::{Joints, Margins, Obstacle, ObstacleKind, Program, Waypoint};
 use crate::testing::{files, seeded};
-use crate::verify::drawing::Drawing;
-use crate::verify::{Margins, Obstacle, ObstacleKind};
 
 const REST: Joints = [0.0, 0.35, -1.22, -0.7, 0.0, 0.0];
 
 fn cell(margin: f64, solids: Vec<Solid>) -> Cell {
     let pen = Pen { diameter: 2.0, ..Pen::default() };
-    let (machine, settings) =
-        mycobot::load(&files(), None, None, |chain| pen.mounted(&files(), chain)).unwrap();
+    let (machine, _) =
+        mycobot::load(&files(), None, None, |mechanism| pen.mounted(&files(), mechanism)).unwrap();
     let margins = Margins { tip: margin, tool: margin, links: margin, itself: margin };
     let obstacles = solids
         .into_iter()
         .map(|solid| Obstacle::new("thing", ObstacleKind::Fixture, solid))
         .collect();
-    Cell {
-        obstacles,
-        ..Cell::new(machine.clone(), margins, Drawing::new(machine, settings, pen.feed))
-    }
+    Cell { obstacles, ..Cell::new(machine, margins) }
 }
 
-fn motion(way: &[Joints], slack: f32) -> Motion {
+fn motion(way: &[Joints], path_tolerance: f32) -> Motion {
     let mut motion = Motion::new(6);
     for (line, joints) in (1..).zip(way) {
-        motion.push(Knot { time: f64::from(line), line, slack, ..Knot::default() }, joints);
+        motion.push(
+            Waypoint { time: f64::from(line), line, path_tolerance, ..Waypoint::default() },
+            joints,
+        );
     }
     motion
+}
+
+fn checked(cell: &Cell, motion: &Motion) -> Collisions {
+    check(&Locator { cell, program: &Program::default(), motion }, &|_, _| None)
 }
 
 fn swung(angle: f64) -> Joints {
@@ -48,12 +50,12 @@ fn wire(above: f64) -> Solid {
 }
 
 #[test]
-fn a_thin_wire_between_two_knots_is_found() {
-    let (cell, program) = (cell(0.3, vec![wire(2.0)]), Program::default());
+fn a_thin_wire_between_two_waypoints_is_found() {
+    let cell = cell(0.3, vec![wire(2.0)]);
     for end in [swung(-0.3), swung(0.3)] {
-        assert!(check(&cell, &program, &motion(&[end], 0.0)).least_clearance > 5.0);
+        assert!(checked(&cell, &motion(&[end], 0.0)).least_clearance > 5.0);
     }
-    let found = check(&cell, &program, &motion(&[swung(-0.3), swung(0.3)], 0.0));
+    let found = checked(&cell, &motion(&[swung(-0.3), swung(0.3)], 0.0));
     assert_eq!(found.findings.len(), 1);
     assert!(
         found.findings[0].message.starts_with("the pen hits the thing"),
@@ -64,10 +66,11 @@ fn a_thin_wire_between_two_knots_is_found() {
 }
 
 #[test]
-fn the_margin_and_the_slack_decide_a_near_miss() {
+fn the_margin_and_the_path_tolerance_decide_a_near_miss() {
     let way = [swung(-0.3), swung(0.3)];
-    let clear =
-        |gap: f64, slack: f32| is_clear(&cell(0.3, vec![wire(-0.1 - gap)]), &motion(&way, slack));
+    let clear = |gap: f64, path_tolerance: f32| {
+        is_clear(&cell(0.3, vec![wire(-0.1 - gap)]), &motion(&way, path_tolerance))
+    };
     assert!(clear(0.32, 0.0) && !clear(0.28, 0.0));
     assert!(clear(0.82, 0.5) && !clear(0.78, 0.5));
 }
@@ -82,7 +85,7 @@ fn a_machine_inside_a_closed_mesh_is_found() {
 fn the_pen_is_kept_from_the_arm_itself() {
     let mut folded = REST;
     folded[5] = 3.1;
-    let found = check(&cell(1.0, Vec::new()), &Program::default(), &motion(&[REST, folded], 0.0));
+    let found = checked(&cell(1.0, Vec::new()), &motion(&[REST, folded], 0.0));
     assert!(found.findings.iter().any(|finding| finding.bodies.as_ref().unwrap()[0] == "pen"));
     assert!(is_clear(&cell(1.0, Vec::new()), &motion(&[REST], 0.0)));
 }
@@ -106,12 +109,12 @@ fn the_verdict_and_the_least_clearance_agree_with_dense_sampling() {
         let motion = motion(&[from, to], 0.0);
         let mut sampled = f64::INFINITY;
         for step in 0..=3000 {
-            let frames = cell.machine.chain.frames(&motion.axes_within(1, f64::from(step) / 3000.0));
+            let frames = cell.machine.mechanism.frames(&motion.axes_within(1, f64::from(step) / 3000.0));
             for pair in &pairs {
                 sampled = sampled.min(pair.still.gap(pair.moving, &pair.relative(&frames), sampled).distance);
             }
         }
-        let found = check(&cell, &Program::default(), &motion);
+        let found = checked(&cell, &motion);
         prop_assert!((found.least_clearance - sampled).abs() < 0.1, "{} against {sampled}", found.least_clearance);
         prop_assert!(sampled >= 0.5 || !found.findings.is_empty());
         prop_assert!(sampled < 0.6 || found.findings.is_empty());

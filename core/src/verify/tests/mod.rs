@@ -3,28 +3,29 @@
 mod collisions;
 
 use super::*;
+use crate::controllers::singularity;
 use crate::geometry::{Pose, Solid, Vec3};
+use crate::machines::mycobot;
 use crate::machines::pen::Pen;
-use crate::machines::{Body, Chain, Joint, JointKind, Machine, Role, Tool, mycobot};
-use crate::programs::{Knot, Motion, OutputFile, Program};
-use crate::show::Show;
+use crate::model::{
+    Body, BodyId, Cell, Checks, JobReport, Joint, JointKind, Locator, Machine, Margins, Mechanism,
+    Motion, Obstacle, ObstacleKind, OutputFile, Program, Report, Role, Tool, Verdict, Waypoint,
+    rounded,
+};
 use crate::testing::files;
-use crate::{Finding, Result, Severity};
+use crate::{Finding, FindingKind, Result, Severity};
 
 const MARGINS: Margins = Margins { tip: 1.0, tool: 2.0, links: 3.0, itself: 4.0 };
 /// Of the ball on each tool.
 const RADII: [f64; 2] = [2.0, 5.0];
 
-struct Given(Motion, Vec<Finding>);
-
-impl Process for Given {
-    fn examine(&self, _: &Cell, _: &Program) -> Result<Reading> {
-        Ok(Reading { motion: self.0.clone(), findings: self.1.clone(), ..Reading::default() })
-    }
-
-    fn show(&self, _: &Outcome) -> Show {
-        Show::default()
-    }
+/// A cell, and what a controller might have made of a program.
+#[derive(Clone)]
+struct Given {
+    cell: Cell,
+    motion: Motion,
+    findings: Vec<Finding>,
+    program: Program,
 }
 
 fn ball(centre: Vec3, radius: f64) -> Solid {
@@ -52,35 +53,42 @@ fn crane() -> Machine {
         grip: None,
         bodies: vec![body("ball", Role::Tip, 4, ball(Vec3::X * 40.0, radius))],
     };
-    let (chain, tools) = (Chain { joints, flange: Pose::IDENTITY }, RADII.map(tool).into());
-    Machine { name: "crane".into(), chain, links: Vec::new(), tools, solver: None }
+    let (mechanism, tools) = (Mechanism::serial(joints, Pose::IDENTITY), RADII.map(tool).into());
+    Machine { name: "crane".into(), mechanism, links: Vec::new(), tools, solver: None }
 }
 
 /// One line and one second for each posture.
 fn motion<const N: usize>(way: &[[f64; N]]) -> Motion {
     let mut motion = Motion::new(N);
     for (line, axes) in (1..).zip(way) {
-        motion.push(Knot { time: f64::from(line - 1), line, ..Knot::default() }, axes);
+        motion.push(Waypoint { time: f64::from(line - 1), line, ..Waypoint::default() }, axes);
     }
     motion
 }
 
-fn cell(motion: Motion, obstacles: &[Solid]) -> Cell {
+fn cell(obstacles: &[Solid]) -> Cell {
     let obstacle = |solid: &Solid| Obstacle::new("post", ObstacleKind::Fixture, solid.clone());
     let obstacles = obstacles.iter().map(obstacle).collect();
-    Cell { obstacles, ..Cell::new(crane(), MARGINS, Given(motion, Vec::new())) }
+    Cell { obstacles, ..Cell::new(crane(), MARGINS) }
 }
 
-fn verified(cell: Cell) -> Result<Outcome> {
-    verify(Plan::new("job", cell, Program::single("job", "")))
+fn given(motion: Motion, obstacles: &[Solid]) -> Given {
+    let program = Program::single("job", "");
+    Given { cell: cell(obstacles), motion, findings: Vec::new(), program }
+}
+
+fn verified(Given { cell, motion, findings, program }: Given) -> Result<JobReport> {
+    gate::require_usable_cell(&cell)?;
+    gate::require_usable_motion(&cell, &motion)?;
+    let locator = Locator { cell: &cell, program: &program, motion: &motion };
+    Ok(gate::judge("job".into(), &locator, &|_, _| None, Checks { findings, ..Checks::default() }))
 }
 
 /// The kind and line of each finding.
-fn findings(cell: Cell) -> Vec<(&'static str, u32)> {
-    let outcome = verified(cell).unwrap();
-    let findings = &outcome.report().findings;
-    assert_eq!(outcome.proven().is_some(), findings.is_empty());
-    findings.iter().map(|finding| (finding.kind, finding.line)).collect()
+fn findings(given: Given) -> Vec<(&'static str, u32)> {
+    let report = verified(given).unwrap();
+    assert_eq!(report.verdict == Verdict::Proven, report.findings.is_empty());
+    report.findings.iter().map(|finding| (finding.kind, finding.line)).collect()
 }
 
 fn along_x(places: &[f64]) -> Motion {
@@ -90,58 +98,61 @@ fn along_x(places: &[f64]) -> Motion {
 #[test]
 fn only_an_error_refuses_and_no_crowd_of_findings_hides_it() {
     let report = |findings: Vec<Finding>| {
-        let cell = Cell::new(crane(), MARGINS, Given(along_x(&[0.0]), findings));
-        verified(cell).unwrap()
+        verified(Given { findings, ..given(along_x(&[0.0]), &[]) }).unwrap()
     };
-    let warnings = |count| vec![Finding::warning("kind", ""); count];
+    let warnings = |count| vec![Finding::warning(FindingKind::Travel, ""); count];
     let warned = report(warnings(100));
-    assert!(warned.proven().is_some() && warned.first_error().is_none());
-    assert_eq!(warned.report().findings.len(), 100);
+    assert!(warned.verdict == Verdict::Proven && warned.first_error().is_none());
+    assert_eq!(warned.findings.len(), 100);
 
-    let refused = report([warnings(102), vec![Finding::error("kind", "last")]].concat());
-    let findings = &refused.report().findings;
-    assert!(refused.proven().is_none() && refused.first_error().unwrap().message == "last");
+    let refused =
+        report([warnings(102), vec![Finding::error(FindingKind::Travel, "last")]].concat());
+    let findings = &refused.findings;
+    assert!(
+        refused.verdict == Verdict::Refused && refused.first_error().unwrap().message == "last"
+    );
     assert_eq!((findings.len(), findings[100].severity), (101, Severity::Note));
     assert!(findings[100].message.starts_with("3 more"));
-    let both = [&warned, &refused].map(|outcome| outcome.report().clone());
+    let both = [warned, refused];
     assert!(Report::new([both[0].clone()]).is_proven() && !Report::new(both).is_proven());
 }
 
 #[test]
 fn nothing_that_a_comparison_would_pass_in_silence_gets_to_the_checks() {
-    let spoiled_knots: [fn(&mut Knot); 6] = [
-        |knot| knot.time = f64::NAN,
-        |knot| knot.time = f64::INFINITY,
-        |knot| knot.time = 0.5,
-        |knot| knot.slack = f32::NAN,
-        |knot| knot.slack = -1.0,
-        |knot| knot.tool = 2,
+    let spoiled_waypoints: [fn(&mut Waypoint); 6] = [
+        |waypoint| waypoint.time = f64::NAN,
+        |waypoint| waypoint.time = f64::INFINITY,
+        |waypoint| waypoint.time = 0.5,
+        |waypoint| waypoint.path_tolerance = f32::NAN,
+        |waypoint| waypoint.path_tolerance = -1.0,
+        |waypoint| waypoint.tool = 2,
     ];
-    for spoil in spoiled_knots {
+    for spoil in spoiled_waypoints {
         let mut motion = along_x(&[0.0; 3]);
-        spoil(&mut motion.knots_mut()[2]);
-        assert_eq!(verified(cell(motion, &[])).err().unwrap().line(), Some(3));
+        spoil(&mut motion.waypoints_mut()[2]);
+        assert_eq!(verified(given(motion, &[])).err().unwrap().line(), Some(3));
     }
-    assert!(verified(cell(along_x(&[0.0, f64::NAN]), &[])).is_err());
-    assert!(verified(cell(motion(&[[0.0; 3]]), &[])).is_err());
-    let spoiled_cells: [fn(&mut Cell); 5] = [
+    assert!(verified(given(along_x(&[0.0, f64::NAN]), &[])).is_err());
+    assert!(verified(given(motion(&[[0.0; 3]]), &[])).is_err());
+    let spoiled_cells: [fn(&mut Cell); 6] = [
         |cell| cell.margins.tip = f64::NAN,
         |cell| cell.margins.itself = -1.0,
         |cell| cell.obstacles[0].solid.pose.translation.x = f64::NAN,
         |cell| cell.obstacles[0].solid = ball(Vec3::ZERO, f64::NAN),
-        |cell| cell.machine.chain.joints = vec![cell.machine.chain.joints[0].clone(); 9],
+        |cell| cell.machine.mechanism.joints = vec![cell.machine.mechanism.joints[0].clone(); 11],
+        |cell| cell.machine.mechanism.joints[1].parent = 3,
     ];
     for spoil in spoiled_cells {
-        let mut cell = cell(Motion::new(4), &[ball(Vec3::ZERO, 1.0)]);
-        assert!(verified(cell.clone()).is_ok());
-        spoil(&mut cell);
-        assert!(verified(cell).is_err());
+        let mut job = given(Motion::new(4), &[ball(Vec3::ZERO, 1.0)]);
+        assert!(verified(job.clone()).is_ok());
+        spoil(&mut job.cell);
+        assert!(verified(job).is_err());
     }
 }
 
 #[test]
 fn an_axis_may_reach_its_limit_and_its_speed_but_not_pass_them() {
-    let found = |motion| findings(cell(motion, &[]));
+    let found = |motion| findings(given(motion, &[]));
     assert_eq!(found(along_x(&[0.0, 100.0, -100.0])), []);
     assert_eq!(found(along_x(&[0.0, 100.001, 0.0])), [("travel", 2)]);
     assert_eq!(found(along_x(&[-100.001, 0.0])), [("travel", 1)]);
@@ -149,7 +160,7 @@ fn an_axis_may_reach_its_limit_and_its_speed_but_not_pass_them() {
     assert_eq!(found(along_x(&[0.0, 1e12])), [("travel", 2), ("axis_speed", 2)]);
     let in_seconds = |seconds: f64| {
         let mut motion = along_x(&[0.0, 70.0, 20.0]);
-        motion.knots_mut()[2].time = 1.0 + seconds;
+        motion.waypoints_mut()[2].time = 1.0 + seconds;
         found(motion)
     };
     assert_eq!((in_seconds(0.05), in_seconds(0.0499)), (vec![], vec![("axis_speed", 3)]));
@@ -157,24 +168,24 @@ fn an_axis_may_reach_its_limit_and_its_speed_but_not_pass_them() {
 
 #[test]
 fn faults_a_few_moves_apart_are_one_finding_that_names_the_worst() {
-    let outcome = verified(cell(along_x(&[0.0, 101.0, 0.0, 0.0, 103.0, 102.0]), &[])).unwrap();
-    let message = &outcome.first_error().unwrap().message;
+    let report = verified(given(along_x(&[0.0, 101.0, 0.0, 0.0, 103.0, 102.0]), &[])).unwrap();
+    let message = &report.first_error().unwrap().message;
     assert!(message.contains("3.00 mm past") && message.contains("on lines 2 to 6"), "{message}");
-    assert!(message.contains("(203.0, 0.0, 0.0)") && outcome.report().findings.len() == 1);
+    assert!(message.contains("(203.0, 0.0, 0.0)") && report.findings.len() == 1);
 
-    let apart = cell(along_x(&[101.0, 0.0, 0.0, 0.0, 101.0]), &[]);
+    let apart = given(along_x(&[101.0, 0.0, 0.0, 0.0, 101.0]), &[]);
     assert_eq!(findings(apart.clone()), [("travel", 1), ("travel", 5)]);
     let files = ["main", "part"].map(|name| OutputFile::new(name, "")).into();
-    let of_two = verify(Plan::new("job", apart, Program { files })).unwrap();
+    let of_two = verified(Given { program: Program { files }, ..apart }).unwrap();
     assert_eq!(of_two.first_error().unwrap().program.as_deref(), Some("main"));
-    assert_eq!(outcome.first_error().unwrap().program, None);
+    assert_eq!(report.first_error().unwrap().program, None);
 }
 
 #[test]
 fn a_path_keeps_away_from_singularities_on_either_side() {
-    let mounted = |chain: &_| Pen::default().mounted(&files(), chain);
+    let mounted = |mechanism: &_| Pen::default().mounted(&files(), mechanism);
     let (machine, _) = mycobot::load(&files(), None, None, mounted).unwrap();
-    let cell = Cell::new(machine, MARGINS, Given(Motion::default(), Vec::new()));
+    let cell = Cell::new(machine, MARGINS);
     let found = |elbow: [f64; 2], follows_path: bool| {
         let motion = motion(&elbow.map(|angle| [0.0, -0.9, angle.to_radians(), -0.7, 0.0, 0.0]));
         let locator = Locator { cell: &cell, program: &Program::default(), motion: &motion };
@@ -195,9 +206,9 @@ fn a_path_keeps_away_from_singularities_on_either_side() {
 #[test]
 fn the_report_gives_its_figures_to_a_thousandth() {
     let mut motion = along_x(&[0.0, 40.0]);
-    motion.knots_mut()[1].time = 2.345_67;
-    let outcome = verified(cell(motion, &[ball(Vec3::X * 150.0, 0.876_54)])).unwrap();
-    let json = Report::new([outcome.report().clone()]).to_json();
+    motion.waypoints_mut()[1].time = 2.345_67;
+    let report = verified(given(motion, &[ball(Vec3::X * 150.0, 0.876_54)])).unwrap();
+    let json = Report::new([report]).to_json();
     assert!(json.contains("\"duration_s\": 2.346,"), "{json}");
     assert!(json.contains("\"min_clearance_mm\": 7.123,"), "{json}");
     assert_eq!(rounded(-1e-9).to_string(), "0");

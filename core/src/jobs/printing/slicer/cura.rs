@@ -11,7 +11,7 @@ use crate::formats::gcode::Number;
 
 const TABLE: &str = include_str!("cura_settings.txt");
 /// A setting that the table lacks is tried as zero, which is "off", this many times.
-const MOST_RETRIES: usize = 40;
+const MAX_RETRIES: usize = 40;
 
 pub(super) fn run(call: &Call) -> Option<(&'static str, Output)> {
     let mut settings = settings_of(call);
@@ -26,7 +26,7 @@ pub(super) fn run(call: &Call) -> Option<(&'static str, Output)> {
             output_of(command.args(["-e0", "-l"]).arg(call.input).arg("-o").arg(call.output))?;
         let log = String::from_utf8_lossy(&output.stderr);
         match log.split_once("no value given: '").and_then(|(_, rest)| rest.split_once('\'')) {
-            Some((key, _)) if retries < MOST_RETRIES => settings.insert(key.to_owned(), "0".into()),
+            Some((key, _)) if retries < MAX_RETRIES => settings.insert(key.to_owned(), "0".into()),
             _ => return Some(("CuraEngine", output)),
         };
     }

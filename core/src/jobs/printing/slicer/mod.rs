@@ -3,11 +3,8 @@
 mod cura;
 mod prusa;
 
-use std::collections::BTreeMap;
 use std::path::Path;
 use std::process::{Command, Output, Stdio};
-
-use serde::{Deserialize, Serialize};
 
 use crate::error::require_within;
 use crate::formats::gcode::Number;
@@ -15,51 +12,8 @@ use crate::formats::stl;
 use crate::formats::text::{one_line, quoted};
 use crate::geometry::Mesh;
 use crate::machines::printer::Printer;
+use crate::materials::deposit::print::{SliceSettings, Slicer};
 use crate::{InputError, Result};
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Slicer {
-    Cura,
-    Prusa,
-}
-
-/// How to slice. Lengths are in mm, and temperatures in °C.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct SliceSettings {
-    /// By default, whichever is installed.
-    pub slicer: Option<Slicer>,
-    pub layer_height: f64,
-    /// By default, as the other layers, and 0.2 mm at least.
-    pub first_layer_height: Option<f64>,
-    /// In percent.
-    pub infill: f64,
-    pub walls: usize,
-    /// In mm/s.
-    pub speed: f64,
-    pub temperature: f64,
-    pub bed_temperature: f64,
-    pub supports: bool,
-    /// Further settings, under the slicer's own names.
-    pub extra: BTreeMap<String, String>,
-}
-
-impl Default for SliceSettings {
-    fn default() -> Self {
-        Self {
-            slicer: None,
-            layer_height: 0.2,
-            first_layer_height: None,
-            infill: 20.0,
-            walls: 2,
-            speed: 50.0,
-            temperature: 205.0,
-            bed_temperature: 60.0,
-            supports: false,
-            extra: BTreeMap::new(),
-        }
-    }
-}
 
 /// The thickness of the solid top and bottom, in mm.
 const SKIN: f64 = 0.8;

@@ -14,10 +14,9 @@ use crate::geometry::{Pose, Rotation, Surface, Vec2, Vec3};
 use crate::jobs::Place;
 use crate::machines::mycobot::base_height;
 use crate::machines::pen::Pen;
-use crate::machines::{Joints, Machine, Singularity, Solutions, Solver};
-use crate::verify::Margins;
-use crate::verify::drawing::Line;
-use crate::{Finding, InputError, Result};
+use crate::materials::deposit::pen::Line;
+use crate::model::{Joints, Machine, Margins, Singularity, Solutions, Solver};
+use crate::{Finding, FindingKind, InputError, Result};
 
 pub(super) const FORMAT: u32 = 1;
 /// A size or place that differs by more than this is not the one that was calibrated, in mm.
@@ -131,7 +130,7 @@ impl Calibration {
         };
         let other = if arm.name != self.machine {
             format!("the arm {}", quoted(&self.machine))
-        } else if (base_height(&arm.chain) - self.base_height).abs() > SAME {
+        } else if (base_height(&arm.mechanism) - self.base_height).abs() > SAME {
             format!("an arm with a base height of {} mm", self.base_height)
         } else if differs(arm.tools[0].tip.translation, self.stated_tip) {
             "a pen of another size, or mounted another way".to_owned()
@@ -157,7 +156,7 @@ impl Calibration {
         files: &Files,
     ) -> Result<Machine> {
         let (mut machine, zeros) = (stated.clone(), self.zeros.map(f64::to_radians));
-        for (joint, zero) in machine.chain.joints.iter_mut().zip(zeros) {
+        for (joint, zero) in machine.mechanism.joints.iter_mut().zip(zeros) {
             joint.origin *= Rotation::from_axis_angle(joint.axis, zero);
         }
         machine.solver =
@@ -170,7 +169,7 @@ impl Calibration {
             length: (pen.length + longer.max(0.0)).min(400.0),
             ..pen.clone()
         };
-        machine.tools = vec![pen.mounted(files, &machine.chain)?];
+        machine.tools = vec![pen.mounted(files, &machine.mechanism)?];
         Ok(machine)
     }
 
@@ -219,7 +218,7 @@ impl Calibration {
             terrain.in_words(place)
         );
         Some(
-            Finding::warning("beyond_calibration", message)
+            Finding::warning(FindingKind::BeyondCalibration, message)
                 .near(terrain.point_at(place).unwrap_or(place.extend(0.0))),
         )
     }

@@ -6,7 +6,7 @@
 use nalgebra::{DMatrix, DVector, Matrix3, Vector3};
 
 use crate::geometry::{Pose, Rotation, Vec2, Vec3};
-use crate::machines::{Joints, Machine};
+use crate::model::{Joints, Machine};
 
 /// The terms of the residual.
 pub(super) const TERMS: usize = 5;
@@ -27,7 +27,7 @@ const BENDS: [f64; 3] = [0.15, 0.4, 1.0];
 const EVIDENCE_FOR_A_BEND: f64 = 3.0;
 /// The encoders alone scatter a touch by this much, in mm.
 const LEAST_NOISE: f64 = 0.08;
-const MOST_ROUNDS: usize = 40;
+const MAX_ROUNDS: usize = 40;
 
 pub(super) struct Problem<'a> {
     pub machine: &'a Machine,
@@ -131,7 +131,7 @@ impl Problem<'_> {
 
     fn tip(&self, state: &State, joints: &Joints) -> Vec3 {
         let joints: Joints = std::array::from_fn(|joint| joints[joint] + state.zeros[joint]);
-        self.machine.chain.flange_at(&joints) * state.tip
+        self.machine.mechanism.flange_at(&joints) * state.tip
     }
 
     fn miss(&self, state: &State, joints: &Joints, point: Vec3) -> Vec3 {
@@ -188,8 +188,7 @@ impl Problem<'_> {
             let freedom = (equations - UNKNOWNS as f64 + covariance.trace()).max(4.0);
             let scatter = (misses.norm_squared() / freedom).sqrt().max(LEAST_NOISE);
             round += 1;
-            if round == MOST_ROUNDS || (step.norm() < 1e-4 && (scatter / noise - 1.0).abs() < 1e-3)
-            {
+            if round == MAX_ROUNDS || (step.norm() < 1e-4 && (scatter / noise - 1.0).abs() < 1e-3) {
                 let misfit = misses.norm_squared() / noise.powi(2) + unknowns.values.norm_squared();
                 return Solution {
                     miss: (3.0 * misses.norm_squared() / equations).sqrt(),

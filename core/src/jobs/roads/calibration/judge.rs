@@ -5,7 +5,7 @@ use nalgebra::{Matrix3, Vector3};
 use super::fit::{Problem, Solution};
 use super::{Refusal, Survey, Target, Touch};
 use crate::geometry::{Vec2, Vec3};
-use crate::machines::Machine;
+use crate::model::Machine;
 
 pub(super) const FEWEST_PIVOTS: usize = 4;
 pub(super) const FEWEST_MARKS: usize = 5;
@@ -17,12 +17,12 @@ const LEAST_LEAN_SPREAD: f64 = 7.0;
 const STRAY_MM: f64 = 1.0;
 const STRAY_SCATTERS: f64 = 6.0;
 /// The most that the touches may miss by, and that may be left unknown, in mm.
-const MOST_MISS: f64 = 1.2;
-const MOST_ERROR: f64 = 1.5;
+const MAX_MISS: f64 = 1.2;
+const MAX_ERROR: f64 = 1.5;
 /// Beyond these, something other than the arm's accuracy is wrong. In degrees and mm.
-const MOST_ZERO: f64 = 6.0;
-const MOST_TILT: f64 = 4.0;
-const MOST_TIP_SHIFT: f64 = 20.0;
+const MAX_ZERO: f64 = 6.0;
+const MAX_TILT: f64 = 4.0;
+const MAX_TIP_SHIFT: f64 = 20.0;
 
 type Verdict<T = ()> = Result<T, Refusal>;
 
@@ -93,13 +93,13 @@ pub(super) fn require_agreement(touches: &[Touch], solution: &Solution) -> Verdi
             "{}, is {distance:.1} mm from where the others put it; make it again, or take its line out of the table",
             named(index)
         )));
-    } else if solution.miss <= MOST_MISS {
+    } else if solution.miss <= MAX_MISS {
         return Ok(());
     }
     let worst =
         (0..touches.len()).max_by(|&a, &b| solution.strays[a].1.total_cmp(&solution.strays[b].1));
     Err(Refusal(format!(
-        "the touches contradict each other by {:.1} mm on average ({MOST_MISS} mm is allowed), and the worst is {}; see \
+        "the touches contradict each other by {:.1} mm on average ({MAX_MISS} mm is allowed), and the worst is {}; see \
          that the model and the pen are fixed, that north is where the marks take it to be, and that the model was \
          printed at the scene's size",
         solution.miss,
@@ -113,21 +113,21 @@ pub(super) fn require_plausible(problem: &Problem<'_>, solution: &Solution, erro
     let tip = found.tip.distance(problem.machine.tools[0].tip.translation);
     let tilt =
         (found.work.rotation * Vec3::Z).angle_between(problem.work.rotation * Vec3::Z).to_degrees();
-    let why = if tip > MOST_TIP_SHIFT {
+    let why = if tip > MAX_TIP_SHIFT {
         let [x, y, z] = found.tip.to_array();
         format!(
             "the tip is {tip:.0} mm from where the scene says, so the mount is not the one that was proven; plan again \
              with --pen-tip {x:.0},{y:.0},{z:.0}"
         )
-    } else if zero > MOST_ZERO {
+    } else if zero > MAX_ZERO {
         format!(
             "a joint's zero is {zero:.1} degrees off; set the arm's zeros as its maker describes, and check the machine file"
         )
-    } else if tilt > MOST_TILT {
+    } else if tilt > MAX_TILT {
         format!(
             "the model is tilted by {tilt:.1} degrees against the scene; lay it flat, and check the arm's base"
         )
-    } else if error <= MOST_ERROR {
+    } else if error <= MAX_ERROR {
         return Ok(());
     } else {
         format!(

@@ -4,8 +4,8 @@ use std::f64::consts::TAU;
 
 use super::{Survey, Target, judge};
 use crate::geometry::{Lines, Pose, Rotation, Vec2, Vec3};
-use crate::machines::{Joints, nearest_turn};
-use crate::verify::drawing::Line;
+use crate::materials::deposit::pen::Line;
+use crate::model::{Joints, nearest_turn};
 use crate::{InputError, Result};
 
 const MARKS: usize = 15;
@@ -77,8 +77,8 @@ fn flange_side(survey: &Survey, mark: Vec2, number: usize) -> Option<usize> {
         |joints: &&Joints| cell.tip_in_work(&joints[..], 0).translation.truncate().distance(place);
     let joints = survey.postures.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
     let tip = cell.tip_in_work(joints, 0);
-    let to_flange =
-        cell.work.inverse() * cell.machine.chain.flange_at(joints).translation - tip.translation;
+    let to_flange = cell.work.inverse() * cell.machine.mechanism.flange_at(joints).translation
+        - tip.translation;
     let aside = to_flange.reject_from_normalized(tip.rotation * Vec3::Z).truncate();
     let eighths = (aside.to_angle() / TAU * 8.0).round().rem_euclid(8.0) as usize;
     (aside.length() > ON_AXIS).then_some((eighths + 7 + number % 3) % 8)
@@ -164,7 +164,7 @@ fn is_reached(survey: &Survey, mark: Vec2) -> bool {
     };
     let has_room = |joints: &Joints| {
         machine
-            .chain
+            .mechanism
             .joints
             .iter()
             .zip(nearest_turn(joints, &[0.0; 6]))

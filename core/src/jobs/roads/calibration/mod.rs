@@ -9,6 +9,7 @@ mod marks;
 mod touches;
 
 use std::fmt;
+use std::sync::Arc;
 
 pub use self::file::Calibration;
 use self::fit::{Problem, Solution};
@@ -17,12 +18,12 @@ pub use self::touches::{Target, Touch, read_touches, write_touches};
 use super::Roads;
 use super::planner::Planner;
 use super::terrain::{Terrain, place_of};
+use crate::controllers::mycobot::Arm;
 use crate::geometry::{Vec2, Vec3};
 use crate::jobs::{Place, Setup};
-use crate::machines::Joints;
 use crate::machines::mycobot::base_height;
-use crate::verify::drawing::Line;
-use crate::verify::{Cell, rounded};
+use crate::materials::deposit::pen::Line;
+use crate::model::{Cell, Joints, rounded};
 use crate::{InputError, Result};
 
 /// The remaining error is worked out at this many postures of the job, and is this many standard
@@ -44,6 +45,7 @@ impl fmt::Display for Refusal {
 pub struct Survey {
     /// With the upright terrain as its work.
     cell: Cell,
+    arm: Arc<Arm>,
     terrain: Terrain,
     lines: Vec<Line>,
     placed: Place,
@@ -69,8 +71,13 @@ impl Survey {
             .map(|&at| choice.joints[at])
             .collect();
         let placed = setup.work.unwrap_or(terrain.file_place(trial.work));
+        let arm = planner.arm.clone();
         let terrain = planner.into_terrain()?;
-        Ok(Self { cell: trial.cell, terrain, lines, placed, postures })
+        Ok(Self { cell: trial.cell, arm, terrain, lines, placed, postures })
+    }
+
+    pub fn arm(&self) -> &Arm {
+        &self.arm
     }
 
     /// The arm and what stands around it, as the scene has them.
@@ -136,7 +143,7 @@ impl Survey {
         Calibration {
             format: file::FORMAT,
             machine: machine.name.clone(),
-            base_height: (base_height(&machine.chain) * 1e6).round() / 1e6,
+            base_height: (base_height(&machine.mechanism) * 1e6).round() / 1e6,
             stated_tip: stated_tip.to_array().map(rounded),
             model_size: self.terrain.surface.bounds().extents().to_array().map(rounded),
             placed: self.placed,

@@ -2,11 +2,11 @@
 
 use crate::error::require_within;
 use crate::formats::text::{self, quoted};
-use crate::machines::Joints;
+use crate::model::Joints;
 use crate::{InputError, Result};
 
 /// The most touches in one table.
-const MOST_TOUCHES: usize = 500;
+const MAX_TOUCHES: usize = 500;
 const HEADER: [&str; 9] = ["point", "east", "north", "j1", "j2", "j3", "j4", "j5", "j6"];
 
 /// What the tip is put on.
@@ -56,11 +56,11 @@ pub fn read_touches(bytes: &[u8]) -> Result<Vec<Touch>> {
         .map(|(number, line)| (number, cells(line, separator)));
     let touches = rows
         .filter(|(_, cells)| !cells.is_empty())
-        .take(MOST_TOUCHES + 1)
+        .take(MAX_TOUCHES + 1)
         .map(|(line, cells)| touch(&cells, separator).map_err(|error| error.at_line(line)))
         .collect::<Result<Vec<_>>>()?;
-    if touches.len() > MOST_TOUCHES {
-        return Err(InputError::new(format!("has more than the limit of {MOST_TOUCHES} touches")));
+    if touches.len() > MAX_TOUCHES {
+        return Err(InputError::new(format!("has more than the limit of {MAX_TOUCHES} touches")));
     }
     Ok(touches)
 }

@@ -4,7 +4,7 @@ use crate::formats::maps::Position;
 use crate::geometry::Vec2;
 
 /// At a junction of more arms than this, they are paired in order instead of by straightness.
-const MOST_ARMS_COMPARED: usize = 64;
+const MAX_ARMS_COMPARED: usize = 64;
 
 /// A straight piece of road with no direction: its lesser end comes first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -111,7 +111,7 @@ pub(super) fn join(segments: &[Segment]) -> Vec<Vec<Position>> {
 }
 
 fn pairs_straightest_first(segments: &[Segment], arms: &[End]) -> Vec<[End; 2]> {
-    if arms.len() <= 2 || arms.len() > MOST_ARMS_COMPARED {
+    if arms.len() <= 2 || arms.len() > MAX_ARMS_COMPARED {
         return arms.as_chunks().0.to_vec();
     }
     let heading =

@@ -9,8 +9,8 @@ use crate::formats::maps::Way;
 use crate::formats::text::quoted;
 use crate::{InputError, Result};
 
-const MOST_CANDIDATES: usize = 12;
-const MOST_SUGGESTIONS: usize = 3;
+const MAX_CANDIDATES: usize = 12;
+const MAX_SUGGESTIONS: usize = 3;
 /// The share of its letters that a name must have in common with a miss to be suggested.
 const LEAST_LIKENESS: f64 = 0.6;
 /// How much less alike than the best suggestion another may be.
@@ -70,13 +70,13 @@ impl<'a> Directory<'a> {
         let holders = self.names.iter().filter(|(name, _)| holds(name, &folded));
         let keys: BTreeSet<&String> = holders.flat_map(|(_, keys)| keys).collect();
         if keys.len() > 1 {
-            let more = keys.len().saturating_sub(MOST_CANDIDATES);
+            let more = keys.len().saturating_sub(MAX_CANDIDATES);
             let more = if more > 0 { format!(" and {more} more") } else { String::new() };
             return Err(InputError::new(format!(
                 "{} could be any of {} roads: {}{more}",
                 quoted(query),
                 keys.len(),
-                self.spell(keys.into_iter().take(MOST_CANDIDATES)).join(", ")
+                self.spell(keys.into_iter().take(MAX_CANDIDATES)).join(", ")
             ))
             .with_hint("give the whole name, and repeat `--road` for each road"));
         }
@@ -102,7 +102,7 @@ impl<'a> Directory<'a> {
         near.retain(|&(likeness, _)| likeness >= best - LIKENESS_SPREAD);
         let mut seen = BTreeSet::new();
         let keys = near.into_iter().map(|(_, key)| key).filter(|key| seen.insert(*key));
-        let suggestions = self.spell(keys.take(MOST_SUGGESTIONS));
+        let suggestions = self.spell(keys.take(MAX_SUGGESTIONS));
         let error =
             InputError::new(format!("no road in the rectangle is called {}", quoted(query)));
         if suggestions.is_empty() {

@@ -12,7 +12,7 @@ use super::reshape::reshaped;
 use super::web::{self, Key, Links, Search, Web, key};
 use super::{Tactile, by_road, length};
 use crate::geometry::{Lines, Vec2};
-use crate::verify::drawing::Line;
+use crate::materials::deposit::pen::Line;
 
 /// A short cut is taken where the road is longer than it by this factor. A right angle is kept.
 const DETOUR: f64 = 1.6;

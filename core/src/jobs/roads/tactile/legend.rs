@@ -7,7 +7,7 @@ use super::generalise::Displacement;
 use super::web::{Key, key};
 use super::{Style, by_road, length};
 use crate::geometry::Vec2;
-use crate::verify::drawing::Line;
+use crate::materials::deposit::pen::Line;
 
 const REGIONS: [[&str; 3]; 3] = [
     ["south-west", "south", "south-east"],

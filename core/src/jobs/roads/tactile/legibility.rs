@@ -7,10 +7,10 @@ use rayon::prelude::*;
 use super::super::terrain::Terrain;
 use super::web::{self, Links, Search, Web};
 use super::{Tactile, by_road};
-use crate::Finding;
 use crate::formats::text::quoted;
 use crate::geometry::Vec2;
-use crate::verify::drawing::Line;
+use crate::materials::deposit::pen::Line;
+use crate::{Finding, FindingKind};
 
 /// Two near places are one bend or one junction if the way between them is no longer than this many
 /// spacings. That passes any angle of 60° or more.
@@ -49,13 +49,13 @@ pub(in super::super) fn check(
                 "{length:.0} mm of {road} is within {spacing} mm of another part of itself, in hairpins or twin \
                  carriageways that will feel like one patch; the worst is {worst}; {advice}"
             );
-            Finding::warning("hairpin", message)
+            Finding::warning(FindingKind::Hairpin, message)
         } else {
             let message = format!(
                 "{length:.0} mm of {road} is within {spacing} mm of {other}, so the two will feel like one; the worst is \
                  {worst}; leave one out, or make the model larger"
             );
-            Finding::warning("close_lines", message)
+            Finding::warning(FindingKind::CloseLines, message)
         };
         findings.push(finding.near(at(place)));
     }
@@ -82,7 +82,7 @@ pub(in super::super) fn check(
                  out, or make the model larger",
                 terrain.in_words(place)
             );
-            findings.push(Finding::warning("short_line", message).near(at(place)));
+            findings.push(Finding::warning(FindingKind::ShortLine, message).near(at(place)));
         }
     }
     findings

@@ -18,7 +18,7 @@ pub use self::style::Style;
 use crate::Result;
 use crate::error::require_within;
 use crate::geometry::Vec2;
-use crate::verify::drawing::Line;
+use crate::materials::deposit::pen::Line;
 
 /// Sizes for the fingertip, in mm. The first three follow the BANA guidelines for tactile graphics.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

@@ -6,13 +6,13 @@ use super::legibility::crowdings;
 use super::web::{self, Grid, Web};
 use super::{point_along, stations};
 use crate::geometry::Vec2;
-use crate::verify::drawing::Line;
+use crate::materials::deposit::pen::Line;
 
 /// One spacing, in samples.
 const WINDOW: usize = (1.0 / web::STEP) as usize;
 /// This many rounds take out wiggles of about one spacing.
 const SMOOTHING_ROUNDS: usize = 30;
-const MOST_SMOOTHINGS: usize = 12;
+const MAX_SMOOTHINGS: usize = 12;
 
 /// A part of a way between two pins, which do not move.
 struct Span {
@@ -91,7 +91,7 @@ impl Span {
             samples[at] += pull / (own + dropped) * from_pin;
             freedom[at] = (4.0 * dropped / own).min(1.0);
         }
-        for _ in 0..MOST_SMOOTHINGS {
+        for _ in 0..MAX_SMOOTHINGS {
             for _ in 0..SMOOTHING_ROUNDS {
                 let before = samples.clone();
                 for at in 1..last {

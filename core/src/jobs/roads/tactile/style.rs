@@ -8,11 +8,11 @@ use serde::{Deserialize, Serialize};
 use super::{Tactile, point_along, stations};
 use crate::error::require_within;
 use crate::formats::text::quoted;
-use crate::verify::drawing::Line;
+use crate::materials::deposit::pen::Line;
 use crate::{InputError, Result};
 
 /// With solid and dashed, this makes the five styles that a reader can be asked to tell apart.
-const MOST_PASSES: u8 = 4;
+const MAX_PASSES: u8 = 4;
 
 /// How a road feels.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -27,7 +27,7 @@ pub enum Style {
 impl Style {
     pub(in super::super) fn validate(self) -> Result<()> {
         let Self::Passes(count) = self else { return Ok(()) };
-        require_within("the number of passes", count.into(), 2.0..=MOST_PASSES.into())
+        require_within("the number of passes", count.into(), 2.0..=MAX_PASSES.into())
     }
 
     /// What the pen draws for a line in this style.

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
 use crate::geometry::Vec2;
-use crate::verify::drawing::Line;
+use crate::materials::deposit::pen::Line;
 
 /// Nodes are about this share of the spacing apart.
 pub(super) const STEP: f64 = 0.1;

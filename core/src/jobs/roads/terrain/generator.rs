@@ -5,7 +5,7 @@ use super::super::network::Rectangle;
 use super::Up;
 use crate::formats::maps::Projection;
 use crate::geometry::{Aabb, Mesh, Vec2, Vec3};
-use crate::{Finding, InputError, Result};
+use crate::{Finding, FindingKind, InputError, Result};
 
 /// How two generators begin their files.
 const TOUCH_TERRAIN: &[u8] = b"Binary STL Writer";
@@ -69,7 +69,7 @@ pub(super) fn layout_of(
         let note = format!(
             "the model's coordinates are metres of {found}, and the roads are placed by them"
         );
-        return Ok((found, Some(own), Some(Finding::note("model", note))));
+        return Ok((found, Some(own), Some(Finding::note(FindingKind::Model, note))));
     }
     let floor = mesh.bounds().mins.z;
     let on_floor = |corners: &[Vec3; 3]| corners.iter().all(|corner| corner.z == floor);
@@ -81,11 +81,11 @@ pub(super) fn layout_of(
             let message = "the model looks like TouchTerrain's, so it is taken to be the box around the rectangle in UTM. \
                            TouchTerrain pads that box, which can put the roads a millimetre or two off; give the bounds of \
                            the GeoTIFF that came with it as --extent WEST,SOUTH,EAST,NORTH, or else --projection";
-            (Projection::Utm, None, Some(Finding::warning("layout", message)))
+            (Projection::Utm, None, Some(Finding::warning(FindingKind::Layout, message)))
         }
         None if bytes.starts_with(GSI) => {
             let note = "the model looks like a GSI download, so it is taken to be in Mercator; --projection overrides that";
-            (Projection::Mercator, None, Some(Finding::note("model", note)))
+            (Projection::Mercator, None, Some(Finding::note(FindingKind::Model, note)))
         }
         None => (Projection::LatLon, None, None),
     })

@@ -1,9 +1,9 @@
 //! Where each place of the rectangle lies on the model.
 
 use super::super::network::Rectangle;
-use crate::Finding;
 use crate::formats::maps::Projection;
 use crate::geometry::{Aabb, Vec2};
+use crate::{Finding, FindingKind};
 
 /// A road that leaves the rectangle stops this far inside the model's edge, in mm.
 const EDGE: f64 = 0.05;
@@ -65,7 +65,7 @@ impl Layout {
                 "the ground is {ground:.2} times as wide as it is tall, but the model is {model:.2} times, so the roads \
                  are stretched to fit; check --bbox, and see whether the model needs --up, --projection or --extent"
             );
-            Finding::warning("misfit", message)
+            Finding::warning(FindingKind::Misfit, message)
         })
     }
 }

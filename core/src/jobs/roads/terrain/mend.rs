@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::Finding;
 use crate::geometry::{Mesh, Vec3, bounds_of};
+use crate::{Finding, FindingKind};
 
 /// A hole up to this share of the model's width is covered. A wider one may be meant.
 const WIDEST_HOLE: f64 = 0.1;
@@ -40,7 +40,7 @@ pub(super) fn mend(mesh: &mut Mesh) -> Vec<Finding> {
             add_walls(mesh, &edges, floor);
             let message = "the model is a bare surface, so it is taken to have walls and its lowest point to lie on the \
                            table; if it was printed on a base, give its height in --place, or calibrate";
-            findings.push(Finding::warning("open_model", message));
+            findings.push(Finding::warning(FindingKind::OpenModel, message));
         } else if width.max_element() <= WIDEST_HOLE * size.max_element() {
             let middle = mesh.vertices.len() as u32;
             mesh.vertices.push(corners.iter().sum::<Vec3>() / corners.len() as f64);
@@ -52,7 +52,7 @@ pub(super) fn mend(mesh: &mut Mesh) -> Vec<Finding> {
         let message = format!(
             "holes in the model's surface are taken as covered, as a slicer would print them: {holes}, the widest {widest:.1} mm"
         );
-        findings.push(Finding::note("model", message));
+        findings.push(Finding::note(FindingKind::Model, message));
     }
     findings
 }

@@ -20,7 +20,7 @@ use crate::formats::maps::{Projection, elevation};
 use crate::formats::stl;
 use crate::geometry::{Mesh, Pose, Rotation, Surface, Vec2, Vec3, degrees_of};
 use crate::jobs::Place;
-use crate::{Finding, InputError, Result};
+use crate::{Finding, FindingKind, InputError, Result};
 
 /// The axis of a model's file that points to the sky.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -83,7 +83,7 @@ impl Terrain {
             mesh = mesh.mapped(|vertex| Vec3::new(vertex.x, -vertex.z, vertex.y));
             findings.extend(job.up.is_none().then(|| {
                 Finding::note(
-                    "model",
+                    FindingKind::Model,
                     "the model is taken to have Y up and south along +Z; --up z overrides that",
                 )
             }));

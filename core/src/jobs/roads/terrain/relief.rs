@@ -9,7 +9,7 @@ use super::voids;
 use crate::formats::maps::Projection;
 use crate::formats::maps::elevation::Grid;
 use crate::geometry::{Mesh, Vec2, Vec3};
-use crate::{Finding, InputError, Result};
+use crate::{Finding, FindingKind, InputError, Result};
 
 /// The longer side of a model whose size is not given, in mm.
 const USUAL_SIZE: f64 = 150.0;
@@ -17,9 +17,9 @@ const USUAL_SIZE: f64 = 150.0;
 const FINEST: f64 = 0.4;
 const COARSEST: f64 = 0.6;
 /// A large model has wider cells, so that it stays under a million triangles.
-const MOST_CELLS: f64 = 700.0;
+const MAX_CELLS: f64 = 700.0;
 /// A cell that spans many samples is the mean of up to this many of them each way.
-const MOST_AVERAGED: f64 = 4.0;
+const MAX_AVERAGED: f64 = 4.0;
 /// Filling more than this share of the samples is worth a warning.
 const MANY_VOIDS: f64 = 0.02;
 
@@ -41,7 +41,7 @@ pub(super) fn model(
     let samples =
         patches.first().ok_or_else(|| not_covered(rectangle.centre(), grids))?.samples_across;
     let cells = Vec2::new(cells_along(size.x, samples.x), cells_along(size.y, samples.y));
-    let averaged = (samples / cells).round().clamp(Vec2::ONE, Vec2::splat(MOST_AVERAGED));
+    let averaged = (samples / cells).round().clamp(Vec2::ONE, Vec2::splat(MAX_AVERAGED));
     let spread =
         |count: f64| (0..count as u32).map(move |step| (f64::from(step) + 0.5) / count - 0.5);
     let offsets: Vec<Vec2> =
@@ -84,7 +84,7 @@ pub(super) fn model(
         1000.0 / mm_per_metre,
         job.exaggeration
     );
-    let mut findings = vec![Finding::note("model", made)];
+    let mut findings = vec![Finding::note(FindingKind::Model, made)];
     let voids: usize = patches.iter().map(|patch| patch.voids).sum();
     let share = voids as f64 / samples.element_product().max(voids as f64);
     if share > MANY_VOIDS {
@@ -92,10 +92,10 @@ pub(super) fn model(
             "{:.0}% of the elevation here is void, and was filled from the heights around it; that ground is guessed",
             100.0 * share
         );
-        findings.push(Finding::warning("voids", message));
+        findings.push(Finding::warning(FindingKind::Voids, message));
     } else if voids > 0 {
         findings.push(Finding::note(
-            "voids",
+            FindingKind::Voids,
             format!("voids that were filled from the heights around them: {voids}"),
         ));
     }
@@ -106,7 +106,7 @@ pub(super) fn model(
 fn cells_along(length: f64, samples: f64) -> f64 {
     let samples = samples.round().max(1.0);
     let cells = samples * (length / samples / COARSEST).ceil();
-    cells.min((length / FINEST).ceil()).min(MOST_CELLS)
+    cells.min((length / FINEST).ceil()).min(MAX_CELLS)
 }
 
 fn not_covered(place: Vec2, grids: &[Grid]) -> InputError {

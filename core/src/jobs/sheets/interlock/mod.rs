@@ -10,11 +10,11 @@ use super::source::{FINENESS, Source};
 use crate::geometry::polygon::{Corner, Fill, Region, Ring};
 use crate::geometry::slice::Slicer;
 use crate::geometry::{Mesh, Pose, Vec3};
-use crate::verify::assembly::{Assembly, Joining, Plate, TOLERANCE, loose_groups};
-use crate::{Finding, InputError, Result, Severity};
+use crate::materials::sheet::assembly::{Assembly, Joining, Plate, TOLERANCE, loose_groups};
+use crate::{Finding, FindingKind, InputError, Result, Severity};
 use slabs::Slab;
 
-const MOST_PLANES: usize = 500;
+const MAX_PLANES: usize = 500;
 /// Separate bodies may miss or overlap each other at a joint by this share of the thickness.
 const SLOP: f64 = 0.15;
 
@@ -24,9 +24,9 @@ pub(super) fn design(source: &Source, settings: &Sheets) -> Result<Design> {
         return Ok(design);
     }
     let candidates = slabs::candidates(&source.slicer, settings.thickness);
-    if candidates.len() > MOST_PLANES {
+    if candidates.len() > MAX_PLANES {
         return Err(InputError::new(format!(
-            "the model has plates in more than {MOST_PLANES} planes"
+            "the model has plates in more than {MAX_PLANES} planes"
         )));
     }
     let centre = source.bounds.center();
@@ -52,7 +52,7 @@ pub(super) fn design(source: &Source, settings: &Sheets) -> Result<Design> {
 
 /// The model's bodies, if each is a plate and they already make a sound assembly.
 fn as_drawn(bodies: &[Mesh], source: &Source, settings: &Sheets) -> Option<Design> {
-    if !(2..=MOST_PLANES).contains(&bodies.len()) || source.slicer.open_edges() > 0 {
+    if !(2..=MAX_PLANES).contains(&bodies.len()) || source.slicer.open_edges() > 0 {
         return None;
     }
     let plate = |body: &Mesh| {
@@ -82,7 +82,8 @@ fn as_drawn(bodies: &[Mesh], source: &Source, settings: &Sheets) -> Option<Desig
             || ["part_pinched", "separate_objects"].contains(&finding.kind)
     };
     let is_sound = !findings.iter().any(is_doubt);
-    is_sound.then(|| Design::of(assembly.plates, vec![Finding::note("joints_kept", note)]))
+    is_sound
+        .then(|| Design::of(assembly.plates, vec![Finding::note(FindingKind::JointsKept, note)]))
 }
 
 /// Takes from each plate what an earlier one has too, and tells whether there was any.
@@ -221,5 +222,8 @@ fn no_plates(source: &Source, thickness: f64) -> Finding {
             "use --mode stack or --mode waffle for a model that is not made of plates".into()
         }
     };
-    Finding::error("not_covered", format!("the model has no plates {thickness} mm thick; {advice}"))
+    Finding::error(
+        FindingKind::NotCovered,
+        format!("the model has no plates {thickness} mm thick; {advice}"),
+    )
 }

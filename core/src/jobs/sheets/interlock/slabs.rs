@@ -11,7 +11,7 @@ use crate::geometry::{Pose, Vec3};
 /// A plate may be this much thicker or thinner than the sheet, as a share of the sheet.
 const THICKNESS_TOLERANCE: f64 = 0.1;
 /// Only the directions of the largest faces are looked at.
-const MOST_DIRECTIONS: usize = 512;
+const MAX_DIRECTIONS: usize = 512;
 /// Faces whose normals differ by less than this, in radians, are parallel.
 const PARALLEL: f64 = 2e-3;
 /// Parallel faces less than this apart, in mm, are in one plane.
@@ -52,7 +52,7 @@ fn directions(model: &Slicer) -> Vec<Direction> {
         let is_parallel =
             |known: &Direction| known.normal.dot(normal).abs() > 1.0 - PARALLEL * PARALLEL / 2.0;
         let index = directions.iter().position(is_parallel).unwrap_or(directions.len());
-        if index == directions.len() && index < MOST_DIRECTIONS {
+        if index == directions.len() && index < MAX_DIRECTIONS {
             let axis = Vec3::AXES.into_iter().find(|axis| axis.cross(normal).length() < 1e-5);
             directions
                 .push(Direction { normal: axis.unwrap_or(normal), planes: Default::default() });

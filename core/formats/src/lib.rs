@@ -1,0 +1,19 @@
+//! One module a format: bytes to plain data and back.
+
+pub mod apt;
+pub mod drawing;
+pub mod error;
+pub mod files;
+pub mod gcode;
+pub mod hpgl;
+pub mod ls;
+pub mod maps;
+pub mod model;
+pub mod pattern;
+pub mod photo;
+pub mod ron;
+pub mod stl;
+pub mod text;
+
+pub use error::{InputError, Result};
+use proveout_geometry as geometry;

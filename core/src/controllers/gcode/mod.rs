@@ -1,0 +1,4 @@
+//! G-code, as each firmware reads it.
+
+pub mod grbl;
+pub mod marlin;

@@ -1,0 +1,77 @@
+//! What a program makes the axes and the tool do. A new kind of controller is registered here.
+
+pub mod fanuc;
+pub mod gcode;
+pub mod mycobot;
+pub mod singularity;
+
+use std::sync::Arc;
+
+use self::gcode::{grbl, marlin};
+use crate::Result;
+use crate::machines::printer::Printer;
+use crate::machines::table::Table;
+use crate::model::{Cell, Checks, Motion, Program};
+
+/// A machine's controller, with the settings that decide how it reads a program.
+#[derive(Clone)]
+pub enum Controller {
+    /// With `start`, the program is sent to a printer in that state, in the middle of a job.
+    Printer {
+        printer: Arc<Printer>,
+        start: Option<Box<marlin::State>>,
+    },
+    /// A knife is working while its tip is lower than `cloth`.
+    Table {
+        table: Box<Table>,
+        cloth: f64,
+    },
+    Fanuc(Arc<fanuc::System>),
+    MyCobot(Arc<mycobot::Arm>),
+}
+
+/// A program as its controller understands it.
+pub struct Interpretation {
+    pub motion: Motion,
+    pub commands: Commands,
+}
+
+/// What a driver sends, and what the tool does along the motion, in each controller's own terms.
+pub enum Commands {
+    Printer(Arc<marlin::Print>),
+    Table(grbl::Reading),
+    Fanuc(fanuc::Loaded),
+    MyCobot(mycobot::Stream),
+}
+
+impl Commands {
+    pub fn table(&self) -> Option<&grbl::Reading> {
+        if let Self::Table(reading) = self { Some(reading) } else { None }
+    }
+
+    pub fn fanuc(&self) -> Option<&fanuc::Loaded> {
+        if let Self::Fanuc(loaded) = self { Some(loaded) } else { None }
+    }
+
+    pub fn mycobot(&self) -> Option<&mycobot::Stream> {
+        if let Self::MyCobot(stream) = self { Some(stream) } else { None }
+    }
+}
+
+impl Controller {
+    /// Reads `program` as the controller would. The motion comes from the program's bytes alone,
+    /// and whatever cannot be followed is an error among the `checks`.
+    pub(crate) fn read(
+        &self,
+        cell: &Cell,
+        program: &Program,
+        checks: &mut Checks,
+    ) -> Result<Interpretation> {
+        match self {
+            Self::Printer { printer, start } => marlin::read(program, printer, start.as_deref()),
+            Self::Table { table, cloth } => grbl::read_files(program, table, *cloth, checks),
+            Self::Fanuc(system) => system.read(cell, program, checks),
+            Self::MyCobot(arm) => arm.read(cell, program, checks),
+        }
+    }
+}

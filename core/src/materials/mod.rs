@@ -1,0 +1,131 @@
+//! What the tool does to the work. A new kind of material is registered here.
+
+pub mod deposit;
+pub mod sheet;
+pub mod stock;
+
+use std::sync::Arc;
+
+use self::deposit::pen::Drawing;
+use self::deposit::print::{self, Detour, Examined, Printing};
+use self::sheet::knife::Cutting;
+use self::sheet::laser::Burning;
+use self::stock::Milled;
+use crate::controllers::{Commands, Interpretation};
+use crate::formats::stl;
+use crate::geometry::Mesh;
+use crate::model::scenery::Scenery;
+use crate::model::{
+    Body, Cell, Checks, JobReport, Locator, Obstacle, ObstacleKind, OutputFile, Role,
+};
+use crate::{InputError, Result};
+
+/// The material of a job, the tool's effect on it, and the design that it should become.
+#[derive(Clone)]
+pub enum Material {
+    Print(Printing),
+    /// A print that stands half made, while the head moves around it.
+    PausedPrint(Detour),
+    Drawing(Drawing),
+    Stock(Arc<Milled>),
+    Cloth(Arc<Cutting>),
+    Sheet(Arc<Burning>),
+}
+
+/// What a program has made of its material, where that is needed after the checks.
+pub enum Work {
+    Printed(Arc<Examined>),
+    /// The stock after the last cut, in the frame of the work.
+    Machined(Mesh),
+    /// The motion alone tells it.
+    Traced,
+}
+
+impl Material {
+    /// Follows the tool along the motion, and checks what it does to the work.
+    pub(crate) fn examine(
+        &self,
+        locator: &Locator<'_>,
+        commands: &Commands,
+        checks: &mut Checks,
+    ) -> Result<Work> {
+        match (self, commands) {
+            (Self::Print(printing), Commands::Printer(print)) => {
+                return printing.examine(locator, print, checks).map(Arc::new).map(Work::Printed);
+            }
+            (Self::Stock(milled), Commands::Fanuc(loaded)) => {
+                let machined = milled.examine(locator, &loaded.strokes, checks)?;
+                return Ok(machined.map_or(Work::Traced, Work::Machined));
+            }
+            (Self::PausedPrint(detour), Commands::Printer(moves)) => {
+                detour.examine(locator, moves, checks);
+            }
+            (Self::Drawing(drawing), Commands::MyCobot(stream)) => {
+                drawing.examine(locator, stream, checks);
+            }
+            (Self::Cloth(cutting), Commands::Table(reading)) => {
+                cutting.examine(locator, &reading.steps, checks);
+            }
+            (Self::Sheet(burning), Commands::Table(reading)) => {
+                burning.examine(locator, &reading.steps, checks)?;
+            }
+            _ => return Err(InputError::new("this controller cannot drive this tool")),
+        }
+        Ok(Work::Traced)
+    }
+
+    /// What to try when `body` comes too near `obstacle`, where there is better advice than to
+    /// move things apart.
+    pub(crate) fn advice(&self, body: &Body, obstacle: &Obstacle) -> Option<&'static str> {
+        Some(match (self, body.role, obstacle.kind) {
+            (Self::Print(_), ..) => "move the print or the clip, or slice it for a smaller bed",
+            (Self::Drawing(_), Role::Tip, ObstacleKind::Work) => {
+                "let the pen tilt, or use a wider gap or a slimmer pen"
+            }
+            (Self::Stock(_), Role::Tip, ObstacleKind::Fixture) => {
+                "raise the clearance plane, or move the fixture"
+            }
+            (Self::Stock(_), _, ObstacleKind::Table) => {
+                "change the path, or set stand: false in the scene and give the real table as a fixture"
+            }
+            (Self::Cloth(_), ..) => {
+                "move the clamp, or keep the pieces further from the edge with --margin"
+            }
+            (Self::Sheet(_), ..) => {
+                "move it off the head's path, or keep the parts further from the edge with --margin"
+            }
+            _ => return None,
+        })
+    }
+
+    /// Files that come of verifying, such as the machined stock. They are saved like drawings.
+    pub(crate) fn exports(&self, work: &Work, report: &JobReport) -> Vec<OutputFile> {
+        match (self, work) {
+            (_, Work::Machined(mesh)) => vec![OutputFile::new("machined.stl", stl::write(mesh))],
+            (Self::Sheet(burning), _) => burning.guide(report),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The work as it is made. It is asked for only when someone watches.
+    pub(crate) fn scenery(
+        &self,
+        cell: &Arc<Cell>,
+        played: &Arc<Interpretation>,
+        work: &Work,
+    ) -> Scenery {
+        let motion = &played.motion;
+        match (self, &played.commands, work) {
+            (.., Work::Printed(examined)) => print::scenery(examined),
+            (Self::Drawing(drawing), ..) => drawing.scenery(cell, motion),
+            (Self::Stock(milled), ..) => milled.scenery(cell, played),
+            (Self::Cloth(cutting), Commands::Table(reading), _) => {
+                cutting.scenery(cell, motion, &reading.steps)
+            }
+            (Self::Sheet(burning), Commands::Table(reading), _) => {
+                burning.scenery(cell, motion, &reading.steps)
+            }
+            _ => Scenery::default(),
+        }
+    }
+}

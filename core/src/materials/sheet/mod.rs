@@ -1,0 +1,5 @@
+//! A flat sheet that is parted, by a knife or a laser.
+
+pub mod assembly;
+pub mod knife;
+pub mod laser;
