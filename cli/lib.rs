@@ -13,7 +13,7 @@ use std::path::Path;
 
 use include_dir::{Dir, include_dir};
 use proveout_core::files::Files;
-pub use proveout_core::model::{JobReport, Report, Stats, Verdict};
+pub use proveout_core::model::{Bases, Basis, Fact, JobReport, Report, Stats, Verdict};
 use proveout_core::scene;
 pub use proveout_core::{Finding, InputError, Severity};
 

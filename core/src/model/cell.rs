@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{BodyId, Colour, Machine, Role};
+use super::{Bases, Basis, BodyId, Colour, Fact, Machine, Role};
 use crate::geometry::{Pose, Solid};
 
 /// A machine and what stands around it.
@@ -15,13 +15,20 @@ pub struct Cell {
     pub work: Pose,
     /// Pairs that are meant to touch, and so are not kept apart.
     pub may_touch: Vec<[BodyId; 2]>,
+    /// Where the facts about the machine came from.
+    pub basis: Bases,
 }
 
 impl Cell {
     /// A cell with no obstacles yet.
     pub fn new(machine: Machine, margins: Margins) -> Self {
         let (obstacles, may_touch) = (Vec::new(), Vec::new());
-        Self { machine, obstacles, margins, work: Pose::IDENTITY, may_touch }
+        Self { machine, obstacles, margins, work: Pose::IDENTITY, may_touch, basis: Bases::new() }
+    }
+
+    /// Says where some facts about the machine came from, for the report.
+    pub fn rests_on(&mut self, basis: Basis, facts: &[Fact]) {
+        self.basis.extend(facts.iter().map(|&fact| (fact, basis)));
     }
 
     pub fn add(&mut self, obstacle: Obstacle) -> BodyId {

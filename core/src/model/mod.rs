@@ -1,5 +1,6 @@
 //! The words that machines, controllers, materials and the verifier share.
 
+mod basis;
 mod cell;
 mod checks;
 mod finding;
@@ -14,6 +15,7 @@ mod solver;
 mod stretch;
 mod toolpath;
 
+pub use basis::{Bases, Basis, Fact};
 pub use cell::{Cell, Margins, Obstacle, ObstacleKind};
 pub use checks::Checks;
 pub use finding::{Finding, Severity};

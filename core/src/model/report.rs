@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::Bases;
 use crate::Finding;
 
 /// Figures about a job, by name.
@@ -28,6 +29,8 @@ pub enum Verdict {
 pub struct JobReport {
     pub name: String,
     pub machine: String,
+    /// Where the facts about the machine came from.
+    pub basis: Bases,
     pub verdict: Verdict,
     /// The names of the program's files.
     pub programs: Vec<String>,

@@ -8,7 +8,7 @@ use super::JobSettings;
 use crate::files::{BUILTIN, Files, file_name};
 use crate::geometry::Pose;
 use crate::jobs::{Place, Planned, Setup};
-use crate::model::{OutputFile, Program, Report};
+use crate::model::{Basis, Fact, OutputFile, Program, Report};
 use crate::verify::{Outcome, verify};
 use crate::{Finding, FindingKind, InputError, Result};
 
@@ -49,6 +49,9 @@ impl Job {
             .and_then(|setup| self.settings.task.as_task().plan(&setup))
             .map_err(in_file(self.scene.clone()))?;
         plan.findings.extend(self.stale_programs(&plan.program));
+        for fact in [Fact::Travel, Fact::Head, Fact::Dynamics] {
+            plan.cell.basis.entry(fact).or_insert_with(|| self.basis_of_machine());
+        }
         let given =
             self.settings.program.as_ref().map(|name| self.files.path(name).display().to_string());
         let program = given.or_else(|| plan.program.files.first().map(|file| file.name.clone()));
@@ -90,6 +93,14 @@ impl Job {
             program: settings.program.clone(),
             fixtures: fixtures.collect::<Result<_>>()?,
         })
+    }
+
+    /// What stands for the facts that a task says nothing about: the user's file, or a built-in one.
+    fn basis_of_machine(&self) -> Basis {
+        match self.settings.machine.as_ref().map(|machine| self.files.machine_file(machine)) {
+            Some(Ok(file)) if !file.starts_with(BUILTIN) => Basis::User,
+            _ => Basis::Assumed,
+        }
     }
 
     /// A scene is planned afresh, so its verdict says nothing of a saved program that now differs.

@@ -207,6 +207,7 @@ pub(super) fn judge(
     JobReport {
         name,
         machine: locator.cell.machine.name.clone(),
+        basis: locator.cell.basis.clone(),
         verdict: if checks.has_error() { Verdict::Refused } else { Verdict::Proven },
         programs: locator.program.files.iter().map(|file| file.name.clone()).collect(),
         duration_s: rounded(locator.motion.duration()),

@@ -1,6 +1,6 @@
 //! Hair: strands that are drawn out from the outer wall, along its normals.
 
-use super::rewrite::{HOP, Rewrite, Tape};
+use super::rewrite::{Cursor, HOP, Rewrite};
 use super::section::Section;
 use crate::controllers::gcode::marlin::{Feature, Print};
 use crate::formats::gcode::rounded;
@@ -24,8 +24,8 @@ pub struct Hair {
 pub(super) fn add(print: &Print, next: usize, count: usize, hair: Hair) -> Result<String> {
     let printer = &print.printer;
     let thickness = THINNESS * printer.hot_end.nozzle_diameter / printer.hot_end.filament_diameter;
-    let mut tape = Tape::new(print);
-    let mut rewrite = Rewrite::keeping(&mut tape, next);
+    let mut cursor = Cursor::new(print);
+    let mut rewrite = Rewrite::keeping(&mut cursor, next);
     let mut last_z: Option<f64> = None;
     // Strands of the first layer would stick to the bed.
     for layer in next.max(1)..print.layers.len().min(next.saturating_add(count)) {
@@ -39,20 +39,20 @@ pub(super) fn add(print: &Print, next: usize, count: usize, hair: Hair) -> Resul
             continue;
         }
         last_z = Some(z);
-        rewrite.script.lines(tape.wind_to(layer + 1));
+        rewrite.script.lines(cursor.advance_to(layer + 1));
         rewrite.set_feature(Feature::Hair);
         for [root, tip] in strands {
             rewrite.script.travel(root.extend(z), z + HOP);
             rewrite.script.set_retraction(0.0, false);
             rewrite.script.go(tip.extend(z), hair.length * thickness * thickness, SPEED);
         }
-        rewrite.return_to(&mut tape, layer + 1);
+        rewrite.return_to(&mut cursor, layer + 1);
     }
     if last_z.is_none() {
         return Err(InputError::new("these layers have no outer wall with room for hair")
             .with_hint("the file must name its features in comments; Slic3r does not"));
     }
-    Ok(rewrite.finish(&tape))
+    Ok(rewrite.finish(&cursor))
 }
 
 /// The root and tip of each strand that stays outside the print.

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use super::{fit, overhangs};
+use super::fit;
+use super::overhangs::overhangs;
 use crate::Result;
 use crate::controllers::gcode::marlin::{Event, Print, Remark};
 use crate::machines::printer::Printer;

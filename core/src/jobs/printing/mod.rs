@@ -23,6 +23,7 @@ pub use self::detours::Detours;
 pub use self::inspect::inspect;
 pub use self::overhangs::{Overhang, overhangs};
 pub use self::revise::{adopt, revise};
+pub use self::splice::layer_above;
 use super::{Planned, Setup, Task};
 use crate::controllers::gcode::marlin::Print;
 use crate::error::require_within;
@@ -84,14 +85,6 @@ pub fn load_printer(files: &Files, machine: &str) -> Result<Printer> {
         let printer: Printer = ron::read(bytes, FORMAT)?;
         printer.validate().map(|()| printer)
     })
-}
-
-/// The layer, counted from 1, that comes next when the print has reached `height`.
-pub fn layer_above(print: &Print, height: f64) -> Result<usize> {
-    let found = print.layers.iter().position(|layer| layer.z > height + 1e-3);
-    found
-        .map(|index| index + 1)
-        .ok_or_else(|| InputError::new(format!("no layer is above Z{height}")))
 }
 
 impl PrintJob {

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::change::{Change, Object};
-use super::{Source, hair, layer_above, overhangs, slicer, splice};
+use super::overhangs::overhangs;
+use super::splice::{self, layer_above};
+use super::{hair, slicer};
 use crate::controllers::gcode::marlin::{Feature, Print};
 use crate::files::{Files, file_stem};
 use crate::formats::gcode::rounded;
@@ -12,7 +14,7 @@ use crate::formats::text::{number, one_line};
 use crate::geometry::{Aabb, Vec2, Vec3, bounds_of};
 use crate::machines::printer::Area;
 use crate::materials::Material;
-use crate::materials::deposit::print::{Insert, Printing, hull};
+use crate::materials::deposit::print::{Insert, Printing, Source, hull};
 use crate::model::Program;
 use crate::verify::{Plan, Proven, verify};
 use crate::{InputError, Result};

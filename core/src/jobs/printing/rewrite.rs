@@ -10,20 +10,20 @@ use crate::geometry::Vec3;
 /// How far the nozzle lifts on its way to a join, in mm.
 pub(super) const HOP: f64 = 0.6;
 
-/// Reads a print forwards.
-pub(super) struct Tape<'a> {
+/// A place in a print's text, with the printer's state there. It only goes forwards.
+pub(super) struct Cursor<'a> {
     print: &'a Print,
     interpreter: Interpreter<'a>,
     offset: usize,
 }
 
-impl<'a> Tape<'a> {
+impl<'a> Cursor<'a> {
     pub fn new(print: &'a Print) -> Self {
         Self { print, interpreter: print.interpreter_at(0), offset: 0 }
     }
 
-    /// Winds on to the start of a layer, and gives the text on the way.
-    pub fn wind_to(&mut self, layer: usize) -> &'a str {
+    /// Goes on to the start of a layer, and gives the text on the way.
+    pub fn advance_to(&mut self, layer: usize) -> &'a str {
         let end = self.print.layer_start(layer).offset;
         let text = &self.print.text[std::mem::replace(&mut self.offset, end)..end];
         text.lines().for_each(|line| self.interpreter.skim(line));
@@ -52,15 +52,15 @@ pub(super) struct Rewrite<'a> {
 }
 
 impl<'a> Rewrite<'a> {
-    /// Keeps all of `tape`'s print before `layer`, and winds it to there.
-    pub fn keeping(tape: &mut Tape<'a>, layer: usize) -> Self {
-        let kept = tape.wind_to(layer);
-        let mut script = Script::new(&tape.print.printer, *tape.state());
+    /// Keeps all of `cursor`'s print before `layer`, and advances it to there.
+    pub fn keeping(cursor: &mut Cursor<'a>, layer: usize) -> Self {
+        let kept = cursor.advance_to(layer);
+        let mut script = Script::new(&cursor.print.printer, *cursor.state());
         script.text.push_str(kept);
         if !kept.is_empty() && !kept.ends_with('\n') {
             script.text.push('\n');
         }
-        Self { base: tape.print, script, layers: layer, feature: None }
+        Self { base: cursor.print, script, layers: layer, feature: None }
     }
 
     pub fn set_feature(&mut self, feature: Feature) {
@@ -70,9 +70,9 @@ impl<'a> Rewrite<'a> {
     }
 
     /// Appends layers of any print. The way to their first bead is made anew.
-    pub fn copy(&mut self, tape: &mut Tape, layers: Range<usize>, alteration: Alteration) {
-        let (source, mut joined) = (tape.print, false);
-        tape.wind_to(layers.start);
+    pub fn copy(&mut self, cursor: &mut Cursor, layers: Range<usize>, alteration: Alteration) {
+        let (source, mut joined) = (cursor.print, false);
+        cursor.advance_to(layers.start);
         for layer in layers {
             if self.base.marked {
                 self.script.line(format_args!(";LAYER:{}", self.layers));
@@ -81,7 +81,7 @@ impl<'a> Rewrite<'a> {
             let (start, end) = (source.layer_start(layer), source.layer_start(layer + 1));
             for (text, line) in source.text[start.offset..end.offset].lines().zip(start.line..) {
                 let mut moved = None;
-                tape.interpreter.run(text, &mut |_, action| {
+                cursor.interpreter.run(text, &mut |_, action| {
                     if let Action::Move(path) = action {
                         moved = Some(path);
                     }
@@ -97,9 +97,9 @@ impl<'a> Rewrite<'a> {
                             self.set_feature(source.moves[source.moves_before(line)].feature);
                         }
                         if !std::mem::replace(&mut joined, true) {
-                            self.join(path.from + alteration.shift, tape.state());
+                            self.join(path.from + alteration.shift, cursor.state());
                         }
-                        self.copy_move(&path, tape.state(), alteration);
+                        self.copy_move(&path, cursor.state(), alteration);
                     }
                     // The script keeps its own modes and coordinates.
                     ((b'G', Some(0..=3 | 20 | 21 | 90..=92)) | (b'M', Some(82 | 83 | 200)), _) => {}
@@ -107,7 +107,7 @@ impl<'a> Rewrite<'a> {
                     _ => self.script.line(code_of(text)),
                 }
             }
-            tape.offset = end.offset;
+            cursor.offset = end.offset;
         }
     }
 
@@ -137,11 +137,11 @@ impl<'a> Rewrite<'a> {
         }
     }
 
-    /// Puts the printer in the state that the base has at the start of `layer`. `tape` reads the
-    /// base, and is wound to there.
-    pub fn return_to(&mut self, tape: &mut Tape, layer: usize) {
-        tape.wind_to(layer);
-        let target = *tape.state();
+    /// Puts the printer in the state that the base has at the start of `layer`. `cursor` reads the
+    /// base, and is advanced to there.
+    pub fn return_to(&mut self, cursor: &mut Cursor, layer: usize) {
+        cursor.advance_to(layer);
+        let target = *cursor.state();
         if let Some((_, next)) = self.base.beads(layer..self.base.layers.len()).next() {
             self.script.restore_heat(&target);
             self.script.travel(target.position, self.script.state().position.z + HOP);
@@ -151,8 +151,8 @@ impl<'a> Rewrite<'a> {
         self.feature = None;
     }
 
-    /// The whole text, which goes on as the base does from where `tape` stands.
-    pub fn finish(self, tape: &Tape) -> String {
-        self.script.text + &tape.print.text[tape.offset..]
+    /// The whole text, which goes on as the base does from where `cursor` stands.
+    pub fn finish(self, cursor: &Cursor) -> String {
+        self.script.text + &cursor.print.text[cursor.offset..]
     }
 }

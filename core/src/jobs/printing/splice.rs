@@ -1,6 +1,6 @@
 //! Changes that leave layers out, or take them from another print. Layers count from 0 here.
 
-use super::rewrite::{Alteration, Rewrite, Tape};
+use super::rewrite::{Alteration, Cursor, Rewrite};
 use crate::controllers::gcode::marlin::Print;
 use crate::geometry::Vec3;
 use crate::{InputError, Result};
@@ -12,6 +12,14 @@ const UNCHANGED: Alteration = Alteration { shift: Vec3::ZERO, fill: 1.0 };
 /// The height of the print before a layer.
 pub(super) fn height_before(print: &Print, layer: usize) -> f64 {
     layer.checked_sub(1).map_or(0.0, |below| print.layers[below].z)
+}
+
+/// The layer, counted from 1, that comes next when the print has reached `height`.
+pub fn layer_above(print: &Print, height: f64) -> Result<usize> {
+    let found = print.layers.iter().position(|layer| layer.z > height + 1e-3);
+    found
+        .map(|index| index + 1)
+        .ok_or_else(|| InputError::new(format!("no layer is above Z{height}")))
 }
 
 /// The first layer from `layer` on that is higher than the one before it. Some slicers print one
@@ -38,11 +46,11 @@ pub(super) fn skip(print: &Print, next: usize, count: usize) -> Result<String> {
     require_rising(print, next)?;
     let (all, kept) = (print.layers.len(), print.layers.len().min(next + count));
     let drop = height_before(print, kept) - height_before(print, next);
-    let mut tape = Tape::new(print);
-    let mut rewrite = Rewrite::keeping(&mut tape, next);
-    rewrite.copy(&mut tape, kept..all, Alteration { shift: Vec3::NEG_Z * drop, fill: 1.0 });
-    rewrite.return_to(&mut tape, all);
-    Ok(rewrite.finish(&tape))
+    let mut cursor = Cursor::new(print);
+    let mut rewrite = Rewrite::keeping(&mut cursor, next);
+    rewrite.copy(&mut cursor, kept..all, Alteration { shift: Vec3::NEG_Z * drop, fill: 1.0 });
+    rewrite.return_to(&mut cursor, all);
+    Ok(rewrite.finish(&cursor))
 }
 
 /// Of `count` layers, prints only one in `every`, with the plastic to fill the others.
@@ -50,8 +58,8 @@ pub(super) fn roughen(print: &Print, next: usize, count: usize, every: usize) ->
     require_rising(print, next)?;
     let end = print.layers.len().min(next.saturating_add(count));
     let thickest = 3.0 * print.printer.hot_end.nozzle_diameter;
-    let mut tape = Tape::new(print);
-    let mut rewrite = Rewrite::keeping(&mut tape, next);
+    let mut cursor = Cursor::new(print);
+    let mut rewrite = Rewrite::keeping(&mut cursor, next);
     let mut is_rough = false;
     for first in (next..end).step_by(every) {
         let last = end.min(first + every) - 1;
@@ -60,7 +68,7 @@ pub(super) fn roughen(print: &Print, next: usize, count: usize, every: usize) ->
             || print.layers[first..=last].windows(2).any(|pair| pair[1].z < pair[0].z + SAME_HEIGHT)
         {
             // Layers at one height belong to different tools, and cannot stand in for each other.
-            rewrite.copy(&mut tape, first..last + 1, UNCHANGED);
+            rewrite.copy(&mut cursor, first..last + 1, UNCHANGED);
             continue;
         }
         is_rough |= last > first;
@@ -71,14 +79,14 @@ pub(super) fn roughen(print: &Print, next: usize, count: usize, every: usize) ->
             return Err(InputError::new(message).with_hint("take a smaller every="));
         }
         let fill = thickness / layer.thickness;
-        rewrite.copy(&mut tape, last..last + 1, Alteration { fill, ..UNCHANGED });
+        rewrite.copy(&mut cursor, last..last + 1, Alteration { fill, ..UNCHANGED });
     }
     if !is_rough {
         return Err(InputError::new("none of these layers can be left out")
             .with_hint("a rough texture needs two layers or more, each at its own height"));
     }
-    rewrite.return_to(&mut tape, end);
-    Ok(rewrite.finish(&tape))
+    rewrite.return_to(&mut cursor, end);
+    Ok(rewrite.finish(&cursor))
 }
 
 /// Takes `count` layers' worth of height from `other`, or all the rest, moved by `shift`.
@@ -112,13 +120,13 @@ pub(super) fn replace(
             .with_hint("choose layers= so that both files have a layer there"));
         }
     }
-    let (mut tape, mut other_tape) = (Tape::new(print), Tape::new(other));
-    let mut rewrite = Rewrite::keeping(&mut tape, next);
+    let (mut cursor, mut other_cursor) = (Cursor::new(print), Cursor::new(other));
+    let mut rewrite = Rewrite::keeping(&mut cursor, next);
     // Where the layers of the two do not meet, the first is given the plastic for its real gap.
     let fill = (layer.z + shift.z - floor) / layer.thickness;
     let adapted = first + usize::from((fill - 1.0).abs() > 0.01);
-    rewrite.copy(&mut other_tape, first..adapted, Alteration { shift, fill });
-    rewrite.copy(&mut other_tape, adapted..end.max(adapted), Alteration { shift, fill: 1.0 });
-    rewrite.return_to(&mut tape, back);
-    Ok(rewrite.finish(&tape))
+    rewrite.copy(&mut other_cursor, first..adapted, Alteration { shift, fill });
+    rewrite.copy(&mut other_cursor, adapted..end.max(adapted), Alteration { shift, fill: 1.0 });
+    rewrite.return_to(&mut cursor, back);
+    Ok(rewrite.finish(&cursor))
 }

@@ -1,6 +1,6 @@
 //! A printer as a machine: a bed that stays, and a gantry that rises over it.
 
-use super::Printer;
+use super::profile::Printer;
 use crate::geometry::{Pose, Solid, Vec2, Vec3};
 use crate::model::{Body, Colour, Joint, JointKind, Machine, Mechanism, Role, Tool};
 

@@ -1,6 +1,7 @@
 //! The limits of a profile's figures.
 
-use super::{Area, Cornering, MAX_NOZZLES, Printer};
+use super::area::Area;
+use super::profile::{Cornering, MAX_NOZZLES, Printer};
 use crate::error::require_within;
 use crate::{InputError, Result};
 

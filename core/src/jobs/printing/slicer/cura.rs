@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::process::{Command, Output};
 
-use super::{Call, end_code, output_of};
+use super::call::{Call, end_code, output_of};
 use crate::formats::gcode::Number;
 
 const TABLE: &str = include_str!("cura_settings.txt");

@@ -2,7 +2,7 @@
 
 use std::process::{Command, Output};
 
-use super::{Call, end_code, output_of};
+use super::call::{Call, end_code, output_of};
 
 pub(super) fn run(call: &Call) -> Option<(&'static str, Output)> {
     let Call { printer, settings, .. } = call;

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Examined, bed, heat, remarks};
+use super::printing::Examined;
+use super::{bed, heat, remarks};
 use crate::controllers::gcode::marlin::Print;
 use crate::model::{Checks, Locator};
 

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::Insert;
 use super::head::{Column, Hit, Sweep, overlaps};
+use super::insert::Insert;
 use crate::controllers::gcode::marlin::{Event, Feature, Move, MoveKind, Print};
 use crate::geometry::Vec2;
 use crate::machines::printer::Area;
@@ -14,9 +14,10 @@ use crate::{Finding, FindingKind};
 const FAN_OUT: usize = 8;
 /// What is purged higher than this above the print falls, and builds nothing.
 const FALLS_FROM: f64 = 1.0;
-/// The nozzle may sink into a bead by its thickness, as scarf seams and ironing do, taken to lie
-/// within these bounds.
-const GIVE: [f64; 2] = [0.15, 0.6];
+/// The nozzle may sink into a bead by the bead's thickness, as it does in scarf seams and ironing.
+/// These are the least and the most that this allows, in mm.
+const SINK: [f64; 2] = [0.15, 0.6];
+/// Slicers write heights to three decimals.
 const ROUNDING: f64 = 0.002;
 /// Past this many moves that hit something, the job is refused whatever follows.
 const MAX_HITS: usize = 20_000;
@@ -55,8 +56,9 @@ pub(super) struct Placed {
     pub from_move: usize,
 }
 
+/// The plastic and the objects on the bed, indexed by the move that puts each there.
 pub(super) struct Laid {
-    /// For each move, the top of its bead and the height below which that is firm.
+    /// For each move, the top of its bead, and the height below which the nozzle would hit it.
     heights: Vec<[f32; 2]>,
     /// For each move, the highest of those up to and including it.
     highest: Vec<[f32; 2]>,
@@ -106,11 +108,11 @@ impl Laid {
                     && (on_bed(from.truncate()) || on_bed(step.to.truncate()))
             };
             let heights = if step.kind == MoveKind::Bead && (!purged || stays()) {
-                let give = match thickness {
+                let sink = match thickness {
                     None if top <= FALLS_FROM => top,
-                    _ => thickness.unwrap_or(0.0).clamp(GIVE[0], GIVE[1]),
+                    _ => thickness.unwrap_or(0.0).clamp(SINK[0], SINK[1]),
                 };
-                [top as f32, (top - give - ROUNDING) as f32]
+                [top as f32, (top - sink - ROUNDING) as f32]
             } else {
                 NOTHING
             };

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::Examined;
 use super::laid::Placed;
+use super::printing::Examined;
 use crate::controllers::gcode::marlin::{Feature, MoveKind};
 use crate::geometry::{Mesh, Pose};
 use crate::model::Colour;

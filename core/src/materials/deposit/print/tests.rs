@@ -5,8 +5,9 @@ use std::collections::BTreeSet;
 
 use proptest::prelude::*;
 
-use super::*;
-use crate::machines::printer::{Area, Head};
+use super::Printing;
+use crate::geometry::{Vec2, Vec3};
+use crate::machines::printer::{Area, Head, Printer};
 use crate::model::Program;
 use crate::testing::seeded;
 use crate::verify::{Plan, verify};

@@ -1,0 +1,130 @@
+//! A print as a material, and the order of its checks.
+
+use std::sync::Arc;
+
+use super::insert::Insert;
+use super::laid::Laid;
+use super::slicing::Source;
+use super::{bed, heat, remarks};
+use crate::controllers::Controller;
+use crate::controllers::gcode::marlin::Print;
+use crate::geometry::{Solid, Vec2};
+use crate::machines::printer::Printer;
+use crate::model::{Cell, Checks, Locator, Margins, Obstacle, ObstacleKind, Stats, rounded};
+use crate::{FindingKind, InputError, Result};
+
+const MARGINS: Margins = Margins { tip: 0.1, tool: 0.5, links: 0.5, itself: 0.0 };
+
+/// A printer, and what is planned to happen to its print.
+#[derive(Clone)]
+pub struct Printing {
+    pub printer: Arc<Printer>,
+    pub inserts: Vec<Insert>,
+    /// The layers, counted from 1, before which the host pauses.
+    pub pauses: Vec<usize>,
+    /// The model that it was sliced from, where that is known.
+    pub source: Option<Source>,
+}
+
+/// A print that has been through the checks, and the plastic that it lays.
+pub struct Examined {
+    pub print: Arc<Print>,
+    pub(super) laid: Laid,
+}
+
+impl Examined {
+    /// The height of the highest thing on the bed before a move, clips and inserts included.
+    pub fn top_before(&self, moves: usize) -> f64 {
+        let clips = self.print.printer.clips.iter().map(|clip| clip.height);
+        clips.fold(self.laid.top_before(moves), f64::max)
+    }
+}
+
+impl Printing {
+    pub fn new(printer: Printer) -> Self {
+        Self { printer: Arc::new(printer), inserts: Vec::new(), pauses: Vec::new(), source: None }
+    }
+
+    /// The printer with its clips.
+    pub fn cell(&self) -> Cell {
+        let printer = &self.printer;
+        let mut cell = Cell::new(printer.machine(), MARGINS);
+        // The head rides on the gantry.
+        cell.allow_parts_to_touch(["head", "gantry"]);
+        cell.allow_parts_to_touch(["nozzle", "gantry"]);
+        cell.obstacles.extend(printer.clips.iter().map(|clip| {
+            let (low, high) = (clip.area.low().extend(0.0), clip.area.high().extend(clip.height));
+            Obstacle::new(&clip.name, ObstacleKind::Fixture, Solid::cuboid(low, high))
+        }));
+        cell
+    }
+
+    pub fn controller(&self) -> Controller {
+        Controller::Printer { printer: self.printer.clone(), start: None }
+    }
+
+    /// Whether the host pauses before a layer, counted from 1.
+    pub fn pauses_before(&self, layer: usize) -> bool {
+        self.pauses.contains(&layer) || self.inserts.iter().any(|put| put.before_layer == layer)
+    }
+
+    fn validate(&self, layers: usize) -> Result<()> {
+        let mut planned =
+            self.inserts.iter().map(|insert| &insert.before_layer).chain(&self.pauses);
+        if let Some(layer) = planned.find(|layer| !(1..=layers).contains(*layer)) {
+            return Err(InputError::new(format!("there is no layer {layer} to pause before"))
+                .with_hint(format!("the layers are counted from 1 to {layers}")));
+        }
+        let usable = |insert: &Insert| {
+            let near = |corner: &[f64; 2]| Vec2::from_array(*corner).length() < 1e5;
+            (3..=10_000).contains(&insert.outline.len())
+                && insert.outline.iter().all(near)
+                && (0.001..1e5).contains(&insert.height)
+        };
+        if self.inserts.iter().all(usable) {
+            return Ok(());
+        }
+        Err(InputError::new("an inserted object needs a height and at least three corners"))
+    }
+
+    pub(crate) fn examine(
+        &self,
+        locator: &Locator<'_>,
+        print: &Arc<Print>,
+        checks: &mut Checks,
+    ) -> Result<Examined> {
+        print.require_moves()?;
+        self.validate(print.layers.len())?;
+        let (mut findings, unchecked) = remarks::check(print);
+        findings.extend(remarks::check_ending(print));
+        let ([heat, bed], (laid, head)) = rayon::join(
+            || [heat::check(print, locator), bed::check(print, locator).collect()],
+            || {
+                let laid = Laid::of(print, &self.inserts);
+                let head = laid.check(print, print, |index| index, locator);
+                (laid, head)
+            },
+        );
+        findings.extend([heat, bed, head].into_iter().flatten());
+        findings.extend(laid.check_probing(print, |index| index));
+        findings.extend(laid.check_support(print));
+        let collides = findings.iter().any(|finding| finding.kind() == FindingKind::Collision);
+        checks.least_clearance = Some(if collides { 0.0 } else { laid.least_headroom(print) });
+        checks.findings.extend(findings);
+        checks.unchecked.extend(unchecked);
+        checks.stats.extend(stats_of(print));
+        Ok(Examined { print: print.clone(), laid })
+    }
+}
+
+/// The figures of a print, for reports and for `inspect`.
+pub fn stats_of(print: &Print) -> Stats {
+    let height = print.layers.iter().map(|layer| layer.z).fold(0.0, f64::max);
+    let volume = print.filament * print.printer.filament_area();
+    Stats::from([
+        ("layers".into(), print.layers.len().into()),
+        ("filament_mm".into(), rounded(print.filament).into()),
+        ("filament_mm3".into(), rounded(volume).into()),
+        ("height_mm".into(), rounded(height).into()),
+    ])
+}
