@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{ArgGroup, Args};
 use proveout_backends::Driver;
-use proveout_backends::mycobot::{MyCobot, Teacher};
+use proveout_backends::protocols::mycobot::{MyCobot, Teacher};
 use proveout_core::InputError;
 use proveout_core::jobs::roads::Roads;
 use proveout_core::jobs::roads::calibration::{

@@ -1,5 +1,5 @@
 use clap::Args;
-use proveout_backends::ftp;
+use proveout_backends::protocols::fanuc;
 use proveout_core::formats::ron;
 
 use crate::console;
@@ -24,7 +24,7 @@ impl Emulate {
     }
 
     fn on_loopback(self) -> Result {
-        let emulator = ftp::Emulator::start(ftp::Controller::default())?;
+        let emulator = fanuc::Emulator::start(fanuc::Controller::default())?;
         console::catch_interrupts();
         console::say(&emulator.address().to_string());
         console::tell(&format!("Emulating the FTP server of {} until Ctrl-C.", self.machine));
@@ -37,7 +37,7 @@ impl Emulate {
     #[cfg(unix)]
     fn on_pseudo_terminal(self) -> Result {
         let mut device = proveout_backends::emulator(&proveout::files(), &self.machine)?;
-        let mut terminal = proveout_backends::links::PseudoTerminal::open()?;
+        let mut terminal = proveout_backends::transport::PseudoTerminal::open()?;
         console::catch_interrupts();
         console::say(terminal.path());
         console::tell(&format!("Emulating {} until Ctrl-C.", self.machine));

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use proveout_backends::marlin::Options;
+use proveout_backends::protocols::marlin::Options;
 use proveout_core::InputError;
 use proveout_core::controllers::gcode::marlin;
 use proveout_core::files::{file_stem, has_extension};

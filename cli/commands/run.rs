@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use proveout_backends::marlin::Unfinished;
+use proveout_backends::protocols::marlin::Unfinished;
 use proveout_backends::{Connection, Ending, Journal, RunOptions};
 use proveout_core::InputError;
 use proveout_core::jobs::roads::REHEARSAL_RAISE;

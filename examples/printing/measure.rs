@@ -3,8 +3,8 @@
 use std::error::Error;
 use std::sync::Arc;
 
-use proveout_backends::links::EmulatedLink;
-use proveout_backends::marlin::{EmulatedPrinter, Host, Options, Stroke};
+use proveout_backends::protocols::marlin::{EmulatedPrinter, Host, Options, Stroke};
+use proveout_backends::transport::EmulatedLink;
 use proveout_backends::{Command, Driver, Script};
 use proveout_core::jobs::printing::PrintJob;
 use proveout_core::machines::printer::Printer;

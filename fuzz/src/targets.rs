@@ -4,8 +4,8 @@ use std::hint::black_box;
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
-use proveout_backends::links::{Device, Link};
-use proveout_backends::marlin::Unfinished;
+use proveout_backends::protocols::marlin::Unfinished;
+use proveout_backends::transport::{Device, Link};
 use proveout_backends::{Fault, Journal, RunOptions, Script, driver_for, emulator};
 use proveout_core::files::Files;
 use proveout_core::formats::{apt, maps, model, pattern};

@@ -2,9 +2,9 @@
 
 use std::process::Command as Process;
 
-use proveout_backends::grbl::{self, Grbl, Mishap};
-use proveout_backends::links::{Device, EmulatedLink, Link};
-use proveout_backends::servo::{self, Servo};
+use proveout_backends::protocols::grbl::{self, Grbl, Mishap};
+use proveout_backends::protocols::servo::{self, Servo};
+use proveout_backends::transport::{Device, EmulatedLink, Link};
 use proveout_backends::{Command, Driver, Ending, Fault, Script};
 use proveout_core::geometry::{Lines, Vec2};
 use proveout_core::verify::Proven;
@@ -297,7 +297,7 @@ fn the_servo_controller_keeps_to_its_protocol() {
 #[test]
 fn the_servo_controller_builds_without_the_standard_library() {
     let folder = tempfile::tempdir().unwrap();
-    let module = root().join("backends/src/servo/firmware/mod.rs");
+    let module = root().join("backends/src/protocols/servo/firmware/mod.rs");
     std::fs::write(
         folder.path().join("board.rs"),
         format!("#![no_std]\n#[path = {module:?}]\npub mod firmware;\n"),

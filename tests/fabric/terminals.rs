@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 
-use proveout_backends::links::PseudoTerminal;
+use proveout_backends::transport::PseudoTerminal;
 use proveout_backends::{Connection, Ending, Fault, RunOptions, Script, backend};
 use proveout_core::verify::Proven;
 

@@ -8,7 +8,7 @@ use std::process::{Command, Stdio};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use proveout_backends::links::{Device, PseudoTerminal, SerialLink};
+use proveout_backends::transport::{Device, PseudoTerminal, SerialLink};
 
 use crate::common::{Background, command, proveout, ran, text};
 use crate::machines::{Machine, machine_for};

@@ -1,9 +1,9 @@
 //! The emulators behind one face, which tells what each has truly done.
 
-use proveout_backends::links::Device;
-use proveout_backends::marlin::EmulatedPrinter;
-use proveout_backends::mycobot::frame::{Frame, code};
-use proveout_backends::{grbl, mycobot, servo};
+use proveout_backends::protocols::marlin::EmulatedPrinter;
+use proveout_backends::protocols::mycobot::frame::{Frame, code};
+use proveout_backends::protocols::{grbl, mycobot, servo};
+use proveout_backends::transport::Device;
 use proveout_core::geometry::Vec3;
 use proveout_core::machines::table::Table;
 use proveout_core::verify::Proven;

@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use proveout_backends::links::{Device, EmulatedLink, Link};
-use proveout_backends::marlin::{Options, Unfinished};
+use proveout_backends::protocols::marlin::{Options, Unfinished};
+use proveout_backends::transport::{Device, EmulatedLink, Link};
 use proveout_backends::{Command, Ending, Fault, Journal, Operator, RunOptions, driver_for};
 use proveout_core::geometry::Vec3;
 use proveout_core::verify::Proven;

@@ -3,7 +3,7 @@
 use std::io::{BufRead, BufReader, Write};
 use std::net::{Ipv4Addr, Shutdown, SocketAddr, TcpListener, TcpStream};
 
-use proveout_backends::ftp::{Controller, Emulator};
+use proveout_backends::protocols::fanuc::{Controller, Emulator};
 use proveout_backends::{Connection, Ending, RunOptions, Script, backend};
 use proveout_core::formats::ls;
 

@@ -3,7 +3,7 @@
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 
-use proveout_backends::ftp::{Controller, Emulator};
+use proveout_backends::protocols::fanuc::{Controller, Emulator};
 
 use crate::common::{self, Background, Ran, proveout, python};
 use crate::{Posted, long_job};

@@ -1,7 +1,7 @@
 //! The protocol: noise, faults, and what a printer says of its own accord.
 
-use proveout_backends::links::{Device, EmulatedLink};
-use proveout_backends::marlin::{EmulatedPrinter, Host, Options};
+use proveout_backends::protocols::marlin::{EmulatedPrinter, Host, Options};
+use proveout_backends::transport::{Device, EmulatedLink};
 use proveout_backends::{Driver, Ending, Fault};
 use proveout_core::machines::printer::{Firmware, Printer};
 use proveout_core::materials::deposit::print::Printing;

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use proveout_backends::links::{EmulatedLink, Link};
-use proveout_backends::marlin::{EmulatedPrinter, Host, Options, Unfinished};
+use proveout_backends::protocols::marlin::{EmulatedPrinter, Host, Options, Unfinished};
+use proveout_backends::transport::{EmulatedLink, Link};
 use proveout_backends::{Driver, Ending, Fault};
 use proveout_core::verify::Proven;
 

@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use proveout_backends::links::EmulatedLink;
-use proveout_backends::marlin::{EmulatedPrinter, Host, Options, Record, Stroke};
+use proveout_backends::protocols::marlin::{EmulatedPrinter, Host, Options, Record, Stroke};
+use proveout_backends::transport::EmulatedLink;
 use proveout_backends::{Command, Driver, Ending, Fault, Operator};
 use proveout_core::machines::printer::Printer;
 use proveout_core::materials::deposit::print::Printing;

@@ -3,9 +3,9 @@
 use std::fs;
 use std::path::Path;
 
-use proveout_backends::links::{Device, EmulatedLink};
-use proveout_backends::mycobot::frame::code;
-use proveout_backends::mycobot::{Emulator, Quirks, Teacher};
+use proveout_backends::protocols::mycobot::frame::code;
+use proveout_backends::protocols::mycobot::{Emulator, Quirks, Teacher};
+use proveout_backends::transport::{Device, EmulatedLink};
 use proveout_core::geometry::Vec3;
 use proveout_core::jobs::roads::Roads;
 use proveout_core::jobs::roads::calibration::{Calibration, Survey, Target, Touch, write_touches};
@@ -208,8 +208,10 @@ fn the_command_guides_a_hand_over_a_serial_port() {
     let postures = flawed.guided(&survey.stations(&[]).unwrap());
     let emulator = Mutex::new(Emulator::load(&proveout::files(), "mycobot280").unwrap());
     emulator.lock().unwrap().log = Some(Vec::new());
-    let (mut terminal, folder) =
-        (proveout_backends::links::PseudoTerminal::open().unwrap(), tempfile::tempdir().unwrap());
+    let (mut terminal, folder) = (
+        proveout_backends::transport::PseudoTerminal::open().unwrap(),
+        tempfile::tempdir().unwrap(),
+    );
     let mut command = command();
     command
         .args(["calibrate", "scenes/roads.ron", "--port", terminal.path(), "-o"])

@@ -2,9 +2,9 @@
 
 use std::sync::LazyLock;
 
-use proveout_backends::links::EmulatedLink;
-use proveout_backends::mycobot::frame::code;
-use proveout_backends::mycobot::{Emulator, MyCobot, Quirks};
+use proveout_backends::protocols::mycobot::frame::code;
+use proveout_backends::protocols::mycobot::{Emulator, MyCobot, Quirks};
+use proveout_backends::transport::EmulatedLink;
 use proveout_backends::{Command, Driver, Ending, Fault, Script};
 use proveout_core::controllers::mycobot::{Action, Angles};
 use proveout_core::machines::mycobot;
@@ -33,7 +33,7 @@ fn run(arm: &mut Arm, commands: &[(f64, Command)]) -> Result<Ending, Fault> {
 fn sent(
     arm: &Arm,
     code: u8,
-) -> impl Iterator<Item = &(f64, proveout_backends::mycobot::frame::Frame)> {
+) -> impl Iterator<Item = &(f64, proveout_backends::protocols::mycobot::frame::Frame)> {
     arm.device.log.iter().flatten().filter(move |(_, frame)| frame.code == code)
 }
 
@@ -165,7 +165,7 @@ fn an_arm_with_the_taller_base_is_told_apart_before_it_moves() {
 /// A link whose host loses three seconds once, as a busy computer may.
 struct Stalling(Arm);
 
-impl proveout_backends::links::Link for Stalling {
+impl proveout_backends::transport::Link for Stalling {
     fn write(&mut self, bytes: &[u8]) -> Result<(), Fault> {
         self.0.write(bytes)
     }

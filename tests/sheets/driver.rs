@@ -1,7 +1,7 @@
 //! A job of two sheets through the GRBL driver in laser mode, on a virtual clock.
 
-use proveout_backends::grbl::{Emulator, Grbl, Mishap};
-use proveout_backends::links::{Device, EmulatedLink};
+use proveout_backends::protocols::grbl::{Emulator, Grbl, Mishap};
+use proveout_backends::transport::{Device, EmulatedLink};
 use proveout_backends::{Command, Driver, Ending, Fault, Script};
 use proveout_core::geometry::{Lines, Vec2};
 use proveout_core::scene;

@@ -1,7 +1,7 @@
 //! The page from which a job is run.
 
 use bevy_egui::egui::{Button, ComboBox, Key, TextEdit, Ui};
-use proveout_backends::{Command, Connection, links};
+use proveout_backends::{Command, Connection, transport};
 use proveout_core::scene::TaskSettings;
 
 use super::dialogs::Dialog;
@@ -90,7 +90,7 @@ impl Launcher {
     }
 
     fn ports(&mut self, ui: &mut Ui) {
-        let ports = links::ports();
+        let ports = transport::ports();
         if ports.is_empty() {
             ui.label("No serial port is there.");
         }
@@ -132,7 +132,7 @@ impl Launcher {
                 run.send(command);
             }
             ComboBox::from_id_salt("changes").selected_text("Choose a change").show_ui(ui, |ui| {
-                for (usage, meaning) in proveout_backends::marlin::commands() {
+                for (usage, meaning) in proveout_backends::protocols::marlin::commands() {
                     if ui.button(format!("{usage}\n    {meaning}")).clicked() {
                         self.line = format!("{} ", usage.split(' ').next().unwrap_or_default());
                     }

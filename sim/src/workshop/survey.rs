@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex};
 
-use proveout_backends::mycobot::{MyCobot, Teacher};
+use proveout_backends::protocols::mycobot::{MyCobot, Teacher};
 use proveout_backends::{Driver, Fault};
 use proveout_core::jobs::roads::Roads;
 use proveout_core::jobs::roads::calibration::{Station, Survey, Touch, write_touches};

@@ -8,7 +8,7 @@ use super::frame::{Frame, code};
 use super::watch::believable;
 use super::wire::Wire;
 use crate::Fault;
-use crate::links::Link;
+use crate::transport::Link;
 
 /// A touch is the mean of this many readings, which must agree within this many degrees.
 const READINGS: usize = 5;

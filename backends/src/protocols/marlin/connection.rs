@@ -9,7 +9,7 @@ use proveout_core::machines::printer::Firmware;
 use super::reply::{Reply, temperature};
 use super::sender::Sender;
 use crate::Fault;
-use crate::links::Link;
+use crate::transport::Link;
 
 /// The longest that the operator goes unheard, in seconds.
 pub(super) const MOMENT: f64 = 0.05;

@@ -15,7 +15,7 @@ use proveout_core::scene::{unwritable, write_whole};
 use proveout_core::verify::Proven;
 use serde::{Deserialize, Serialize};
 
-use crate::journal::{FORMAT, damaged, first_line, require_job};
+use crate::run::journal::{FORMAT, damaged, first_line, require_job};
 
 const WIDTH: usize = 320;
 

@@ -9,7 +9,7 @@ use proveout_core::verify::Proven;
 
 use super::track::Track;
 use super::wire::{HOLD, RESET, RESUME, Reply, STATUS, Status, Wire, alarm_meaning, error_meaning};
-use crate::links::Link;
+use crate::transport::Link;
 use crate::{Command, Ending, Fault, Operator};
 
 /// Unanswered lines may hold this many bytes: the smallest receive buffer, less one.

@@ -5,8 +5,8 @@ use proveout_core::machines::table::Table;
 
 use super::firmware::{AxisSettings, Controller, Outputs, Switches, TICK};
 use super::motor::Motor;
-use crate::grbl::Mishap;
-use crate::links::Device;
+use crate::protocols::grbl::Mishap;
+use crate::transport::Device;
 
 /// How far past the travel the limit switches close, in mm or degrees.
 const OVERTRAVEL: f32 = 2.0;

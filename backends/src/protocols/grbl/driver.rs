@@ -8,7 +8,7 @@ use proveout_core::verify::Proven;
 
 use super::Emulator;
 use super::session::{self, Break, Dialect, HOMING_TIME, PATIENCE, Session};
-use crate::links::{Device, Link, SerialLink};
+use crate::transport::{Device, Link, SerialLink};
 use crate::{Driver, Ending, Fault, Operator};
 use proveout_core::controllers::Commands;
 

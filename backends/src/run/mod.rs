@@ -1,13 +1,16 @@
 //! Which driver and emulator serve which machine. A new protocol is registered here.
 
+pub(crate) mod journal;
+
 use proveout_core::InputError;
 use proveout_core::files::Files;
 use proveout_core::formats::ron;
 use proveout_core::machines::table::{Controller, Table};
 use proveout_core::verify::Proven;
 
-use crate::links::{Device, EmulatedLink, Link, SerialLink};
-use crate::{Backend, Ending, Fault, Journal, Operator, ftp, grbl, marlin, mycobot, servo};
+use crate::protocols::{fanuc, grbl, marlin, mycobot, servo};
+use crate::transport::{Device, EmulatedLink, Link, SerialLink};
+use crate::{Backend, Ending, Fault, Journal, Operator};
 
 /// How a job reaches its machine.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -89,7 +92,7 @@ pub fn backend(
     connection: Connection,
     options: &RunOptions,
 ) -> Result<Box<dyn Backend>, InputError> {
-    if let Some(upload) = ftp::Upload::for_job(job, &connection, options.batch) {
+    if let Some(upload) = fanuc::Upload::for_job(job, &connection, options.batch) {
         return Ok(Box::new(upload?));
     }
     let machine = &job.cell().machine.name;

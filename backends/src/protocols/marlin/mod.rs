@@ -25,7 +25,7 @@ pub use self::emulator::{EmulatedPrinter, Record, Stroke};
 pub use self::journal::Unfinished;
 pub use self::lesson::{Drain, pause_lesson};
 pub use self::request::commands;
-use crate::links::{Device, Link, SerialLink};
+use crate::transport::{Device, Link, SerialLink};
 use crate::{Driver, Ending, Fault, Operator};
 
 /// How a print is hosted.

@@ -14,7 +14,7 @@ use super::Emulator;
 use super::frame::{Frame, code};
 use super::watch::{Watch, believable};
 use super::wire::{FRAME_GAP, Wire};
-use crate::links::{Device, Link, SerialLink};
+use crate::transport::{Device, Link, SerialLink};
 use crate::{Command, Driver, Ending, Fault, Operator};
 use proveout_core::controllers::Controller;
 

@@ -4,7 +4,7 @@ use proveout_core::machines::pen::{Feed, Pin};
 
 use super::frame::{Frame, code};
 use crate::Fault;
-use crate::links::Link;
+use crate::transport::Link;
 
 /// A frame that follows another too closely can be dropped. In seconds, as all times here.
 pub(super) const FRAME_GAP: f64 = 0.012;

@@ -3,7 +3,7 @@
 use proveout_core::formats::text::one_line;
 
 use crate::Fault;
-use crate::links::Link;
+use crate::transport::Link;
 
 pub const STATUS: u8 = b'?';
 pub const HOLD: u8 = b'!';

@@ -11,7 +11,7 @@ use proveout_core::machines::pen::Pen;
 use proveout_core::model::{Joints, Machine, largest_change, nearest_turn};
 
 use super::frame::{Frame, code};
-use crate::links::Device;
+use crate::transport::Device;
 
 /// Seconds until a reply is sent.
 const LATENCY: f64 = 0.009;

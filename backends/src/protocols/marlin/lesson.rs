@@ -4,7 +4,7 @@ use proveout_core::verify::Proven;
 
 use super::run::print_of;
 use super::{EmulatedPrinter, Host, Options, Stroke};
-use crate::links::{Device, EmulatedLink};
+use crate::transport::{Device, EmulatedLink};
 use crate::{Command, Driver, Fault, Operator};
 
 const SAMPLES: u32 = 60;

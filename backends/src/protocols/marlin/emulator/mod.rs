@@ -19,7 +19,7 @@ use self::heaters::Heaters;
 use self::queue::Queue;
 pub use self::queue::Stroke;
 use self::wire::Wire;
-use crate::links::Device;
+use crate::transport::Device;
 
 const RECEIVE_BUFFER: usize = 128;
 const COMMAND_SLOTS: usize = 4;

@@ -6,8 +6,8 @@ use proveout_core::verify::Proven;
 
 use super::Emulator;
 use super::firmware::BANNER;
-use crate::grbl::session::{self, Break, Dialect, HOMING_TIME, Session};
-use crate::links::{Device, Link, SerialLink};
+use crate::protocols::grbl::session::{self, Break, Dialect, HOMING_TIME, Session};
+use crate::transport::{Device, Link, SerialLink};
 use crate::{Driver, Ending, Fault, Operator};
 use proveout_core::controllers::Commands;
 

@@ -10,7 +10,7 @@ use proveout_core::machines::table::{Controller, Table};
 use super::Mishap;
 use super::planner::Planner;
 use super::wire::{HOLD, RESET, RESUME, STATUS};
-use crate::links::Device;
+use crate::transport::Device;
 
 const TICK: f64 = 0.002;
 const HOMING_TIME: f64 = 0.5;

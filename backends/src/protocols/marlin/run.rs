@@ -18,7 +18,7 @@ use super::journal::{Journal, Mark};
 use super::pause::Cause;
 use super::request::{Moment, Request};
 use super::stream::{Pace, Step, Stream};
-use crate::links::Link;
+use crate::transport::Link;
 use crate::{Command, Ending, Fault, Operator};
 
 /// The seconds for which a printer may be silent: over a move, and while it homes, probes or heats.
@@ -137,7 +137,7 @@ impl Run<'_> {
             return self.recover(unfinished);
         }
         if let Some(path) = &self.host.options.journal {
-            match crate::journal::set_aside(path) {
+            match crate::run::journal::set_aside(path) {
                 Ok(Some(aside)) => self.tell(&format!(
                     "The journal of an unfinished print is now {}.",
                     aside.display()
