@@ -1,4 +1,4 @@
-//! A 3D pen and the mount that holds it on a flange.
+//! A 3D pen and the mount that holds it on an arm or a gantry.
 
 use serde::{Deserialize, Serialize};
 
@@ -6,7 +6,7 @@ use crate::error::require_within;
 use crate::files::Files;
 use crate::formats::stl;
 use crate::geometry::{Mesh, Pose, Rotation, Solid, Vec3};
-use crate::model::{Body, Mechanism, Role, Tool};
+use crate::model::{Body, Machine, Mechanism, Role, Tool};
 use crate::{InputError, Result};
 
 /// The name of the pen's body.
@@ -83,53 +83,95 @@ pub enum Pin {
     Wrist(u8),
 }
 
-impl Pen {
-    /// The pen in its mount, on the flange of `chain`.
-    pub fn mounted(&self, files: &Files, mechanism: &Mechanism) -> Result<Tool> {
-        self.validate()?;
-        let (solids, radius, length) = match &self.stl {
-            Some(name) => files.parse(name, |bytes| stood_on_its_tip(stl::read(bytes)?))?,
-            None => (self.cone_and_barrel(), self.diameter / 2.0, self.length),
+/// A pen's solids, with its tip at the origin and its back towards +Z.
+pub struct Shape {
+    solids: Vec<Solid>,
+    radius: f64,
+    /// How far from the tip a mount holds it.
+    grip: f64,
+}
+
+impl Shape {
+    /// The pen on a gantry: in a clamp on `frame`, with its tip at that frame's origin.
+    pub fn held_upright(self, frame: usize) -> Tool {
+        let grip = Vec3::Z * self.grip;
+        let bracket =
+            Solid::cuboid(grip - Vec3::new(0.0, 10.0, 6.0), grip + Vec3::new(28.0, 10.0, 6.0));
+        let mount = vec![self.clamp(grip, Vec3::Z), bracket];
+        let bodies = self.bodies(frame, Pose::IDENTITY, mount, Pose::IDENTITY);
+        Tool { tip: Pose::IDENTITY, grip: None, bodies }
+    }
+
+    fn clamp(&self, grip: Vec3, axis: Vec3) -> Solid {
+        Solid::cylinder(grip - axis * 10.0, grip + axis * 10.0, self.radius + 3.0)
+    }
+
+    fn bodies(self, frame: usize, tip: Pose, mount: Vec<Solid>, flange: Pose) -> Vec<Body> {
+        let body = |name: &str, role, solids: Vec<Solid>, pose: Pose, colour| {
+            let solids = solids.into_iter().map(|solid| solid.placed(&pose)).collect();
+            Body { name: name.to_owned(), role, frame, solids, colour }
         };
-        let grip_height = (0.6 * length).max(if self.stl.is_none() { self.cone } else { 0.0 });
+        vec![
+            body(PEN, Role::Tip, self.solids, tip, [240, 170, 40]),
+            body("mount", Role::Tool, mount, flange, [70, 75, 85]),
+        ]
+    }
+}
+
+/// The solids of a machine's pen, with its tip at the origin and its back towards +Z.
+pub fn solids_of_pen(machine: &Machine) -> Vec<Solid> {
+    let tool = &machine.tools[0];
+    let to_tip = (machine.mechanism.flange * tool.tip).inverse();
+    let pens = tool.bodies.iter().filter(|body| body.role == Role::Tip);
+    pens.flat_map(|body| &body.solids).map(|solid| solid.clone().placed(&to_tip)).collect()
+}
+
+impl Pen {
+    /// The pen in its mount, on the flange of an arm.
+    pub fn mounted(&self, files: &Files, mechanism: &Mechanism) -> Result<Tool> {
+        let shape = self.read_shape(files)?;
         let axis = Vec3::from_array(self.axis).normalize();
-        let beside_flange = Vec3::new(0.0, -(radius + STAND_OFF), PLATE);
-        let at = self.tip.map_or(beside_flange - axis * grip_height, Vec3::from_array);
+        let beside_flange = Vec3::new(0.0, -(shape.radius + STAND_OFF), PLATE);
+        let at = self.tip.map_or(beside_flange - axis * shape.grip, Vec3::from_array);
         let tip = Pose::from_parts(at, Rotation::from_rotation_arc(Vec3::Z, axis));
-        let grip = at + axis * grip_height;
+        let grip = at + axis * shape.grip;
         let mount = match &self.mount_stl {
             Some(name) => vec![Solid::mesh(files.parse(name, stl::read)?)],
             None => vec![
                 Solid::cylinder(Vec3::ZERO, Vec3::Z * PLATE, 19.0),
                 Solid::capsule(Vec3::Z * PLATE, grip, 6.0),
-                Solid::cylinder(grip - axis * 10.0, grip + axis * 10.0, radius + 3.0),
+                shape.clamp(grip, axis),
             ],
         };
-        let body = |name: &str, role, solids: Vec<Solid>, pose: Pose, colour| Body {
-            name: name.to_owned(),
-            role,
-            frame: mechanism.joints.len(),
-            solids: solids.into_iter().map(|solid| solid.placed(&pose)).collect(),
-            colour,
-        };
-        let bodies = vec![
-            body(PEN, Role::Tip, solids, mechanism.flange * tip, [240, 170, 40]),
-            body("mount", Role::Tool, mount, mechanism.flange, [70, 75, 85]),
-        ];
-        Ok(Tool { tip, grip: Some(grip), bodies })
+        let Mechanism { flange, flange_frame, .. } = *mechanism;
+        Ok(Tool {
+            tip,
+            grip: Some(grip),
+            bodies: shape.bodies(flange_frame, flange * tip, mount, flange),
+        })
     }
 
-    /// The barrel is in two parts, so that the swing of its far end does not count against the
-    /// part that is near the work.
-    fn cone_and_barrel(&self) -> Vec<Solid> {
+    /// The shape of its STL file, or else of its sizes.
+    pub fn read_shape(&self, files: &Files) -> Result<Shape> {
+        self.validate()?;
+        let Some(name) = &self.stl else { return Ok(self.shape()) };
+        let (solids, radius, length) =
+            files.parse(name, |bytes| stood_on_its_tip(stl::read(bytes)?))?;
+        Ok(Shape { solids, radius, grip: 0.6 * length })
+    }
+
+    /// A cone and a barrel. The barrel is in two parts, so that the swing of its far end does not
+    /// count against the part that is near the work.
+    pub(super) fn shape(&self) -> Shape {
         let radius = self.diameter / 2.0;
         let [shoulder, middle, back] =
             [0.0, 0.2, 1.0].map(|part| Vec3::Z * (self.cone + part * (self.length - self.cone)));
-        vec![
+        let solids = vec![
             Solid::frustum(Vec3::ZERO, 0.0, shoulder, radius),
             Solid::cylinder(shoulder, middle, radius),
             Solid::cylinder(middle, back, radius),
-        ]
+        ];
+        Shape { solids, radius, grip: (0.6 * self.length).max(self.cone) }
     }
 
     fn validate(&self) -> Result<()> {

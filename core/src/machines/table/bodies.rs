@@ -2,6 +2,7 @@
 
 use super::{Head, Knife, Laser, Table};
 use crate::geometry::{Pose, Solid, Vec3};
+use crate::machines::pen::Pen;
 use crate::model::{Body, Colour, Joint, JointKind, Machine, Mechanism, Role, Tool};
 
 const STEEL: Colour = [70, 76, 86];
@@ -49,7 +50,14 @@ pub(super) fn machine(table: &Table) -> Machine {
             (knife_head(&knife), -0.5, [40, 110, 170], [58, 92, 74])
         }
         Head::Laser(laser) => (laser_head(&laser), -12.0, [185, 55, 45], [48, 50, 54]),
+        Head::Pen(lift) => {
+            let heights = [0.0, lift.height];
+            joints.push(Joint::new("Z", JointKind::Prismatic, Vec3::Z, heights, lift.speed));
+            (Pen::default().shape().held_upright(joints.len()), -1.0, [60, 140, 90], STEEL)
+        }
     };
+    // The carriage must pass over any model that the pen can.
+    let beam = table.pen().map_or(BEAM, |lift| lift.height + 50.0);
     let (near, far) = (-RIM, width + RIM);
     let leg =
         |[x, y]: [f64; 2]| block([x - 30.0, y - 30.0, -LEGS], [x + 30.0, y + 30.0, bed - 70.0]);
@@ -59,9 +67,9 @@ pub(super) fn machine(table: &Table) -> Machine {
     // A blade is small, so its beam runs behind it as the table is usually looked at.
     let side = if table.knife().is_some() { -1.0 } else { 1.0 };
     let upright =
-        |y: f64| block([15.0 * side, y - 12.0, bed - 50.0], [125.0 * side, y + 12.0, BEAM + 80.0]);
+        |y: f64| block([15.0 * side, y - 12.0, bed - 50.0], [125.0 * side, y + 12.0, beam + 80.0]);
     let gantry = vec![
-        block([50.0 * side, near - 30.0, BEAM], [110.0 * side, far + 30.0, BEAM + 70.0]),
+        block([50.0 * side, near - 30.0, beam], [110.0 * side, far + 30.0, beam + 70.0]),
         upright(near - 42.0),
         upright(far + 42.0),
     ];
@@ -80,7 +88,7 @@ pub(super) fn machine(table: &Table) -> Machine {
             Role::Link,
             2,
             paint,
-            vec![block([30.0 * side, -45.0, 70.0], [48.0 * side, 45.0, BEAM + 85.0])],
+            vec![block([30.0 * side, -45.0, beam - 40.0], [48.0 * side, 45.0, beam + 85.0])],
         ),
     ];
     Machine {

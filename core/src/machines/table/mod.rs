@@ -1,7 +1,7 @@
-//! Flat-bed cutters: a gantry over a table, carrying a tangential knife or a laser.
+//! Flat-bed machines: a gantry over a table, carrying a tangential knife, a laser or a 3D pen.
 //!
 //! The base frame has its origin at the front left corner of the travel. Z is 0 on the mat of a
-//! knife cutter, and at the focus of a laser, which is the top of its sheet.
+//! knife cutter, on the bed of a plotter, and at the focus of a laser, which is the top of its sheet.
 
 mod bodies;
 
@@ -48,6 +48,16 @@ pub enum Controller {
 pub enum Head {
     Knife(Knife),
     Laser(Laser),
+    Pen(PenLift),
+}
+
+/// The Z axis that carries an upright 3D pen. The pen's feed button is on the spindle output.
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PenLift {
+    /// How far the tip is over the bed at home, which is the top of its travel.
+    pub height: f64,
+    pub speed: f64,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
@@ -118,6 +128,14 @@ impl Table {
                 Controller::Grbl | Controller::Servo,
             ) => Err(InputError::new("this controller has no axis left to lift the blade")
                 .with_hint("use lift: Solenoid(time: 0.15)")),
+            (Head::Pen(lift), Controller::Grbl | Controller::GrblHal) => require_within(
+                "the lift's height",
+                lift.height,
+                5.0..=1000.0,
+            )
+            .and(require_within("the lift's speed", lift.speed, 0.5..=1000.0)),
+            (Head::Pen(_), _) => Err(InputError::new("this controller cannot drive a pen")
+                .with_hint("use controller: Grbl or GrblHal")),
             (Head::Knife(knife), _) => knife.validate(),
             (Head::Laser(laser), _) => require_within("max_power", laser.max_power, 1.0..=1e6)
                 .and(require_within("nozzle_height", laser.nozzle_height, 0.5..=60.0)),
@@ -126,27 +144,27 @@ impl Table {
     }
 
     pub fn knife(&self) -> Option<Knife> {
-        match self.head {
-            Head::Knife(knife) => Some(knife),
-            Head::Laser(_) => None,
-        }
+        if let Head::Knife(knife) = self.head { Some(knife) } else { None }
     }
 
     pub fn laser(&self) -> Option<Laser> {
-        match self.head {
-            Head::Knife(_) => None,
-            Head::Laser(laser) => Some(laser),
-        }
+        if let Head::Laser(laser) = self.head { Some(laser) } else { None }
     }
 
-    /// Its chain and bodies. The axes are X and Y; a knife adds its height and its angle.
+    pub fn pen(&self) -> Option<PenLift> {
+        if let Head::Pen(lift) = self.head { Some(lift) } else { None }
+    }
+
+    /// Its chain and bodies. The axes are X and Y; a pen adds its height, and a knife its angle too.
     pub fn machine(&self) -> Machine {
         bodies::machine(self)
     }
 
-    /// X, Y, the blade's height and its angle, where a program starts.
+    /// X, Y, the tip's height and the blade's angle, where a program starts.
     pub fn start(&self) -> [f64; 4] {
-        [self.home[0], self.home[1], self.knife().map_or(0.0, |knife| knife.lift_height), 0.0]
+        let height = self.knife().map(|knife| knife.lift_height);
+        let height = height.or(self.pen().map(|lift| lift.height));
+        [self.home[0], self.home[1], height.unwrap_or(0.0), 0.0]
     }
 
     /// The top speed of each of those.
@@ -156,7 +174,7 @@ impl Table {
                 Lift::Solenoid { time } => (knife.lift_height / time, knife.turn_speed),
                 Lift::Axis { speed } => (speed, knife.turn_speed),
             });
-        [self.speed, self.speed, lift, turn]
+        [self.speed, self.speed, self.pen().map_or(lift, |pen| pen.speed), turn]
     }
 
     pub fn accelerations(&self) -> [f64; 4] {
