@@ -1,4 +1,6 @@
-//! Plans jobs for workshop machines and proves their programs against collision geometry.
+//! Plans jobs for workshop machines, proves their programs, and runs them.
+//!
+//! [`check`] gives the verdict on a scene or a machine program:
 //!
 //! ```
 //! let report = proveout::check("builtin:scenes/roads.ron")?;
@@ -7,46 +9,38 @@
 //! # Ok::<(), proveout::InputError>(())
 //! ```
 //!
-//! What this page shows keeps working in later releases. The crates behind it promise nothing.
+//! A [`Job`] is made from [`settings`] and files, which may be bytes in memory. Planning it gives an
+//! [`Outcome`], with the programs, their motion and the findings. Only an outcome with no error
+//! gives a [`Proven`], and only that can be run.
+//!
+//! ```
+//! use proveout::Job;
+//! use proveout::settings::Fabric;
+//!
+//! let svg = r#"<svg xmlns="http://www.w3.org/2000/svg" width="120mm" height="100mm"
+//!     viewBox="0 0 120 100"><path d="M10 10H110V90H10Z" fill="none" stroke="black"/></svg>"#;
+//! let mut fabric = Fabric::default();
+//! fabric.patterns = vec!["patch.svg".into()];
+//! fabric.width = Some(600.0);
+//!
+//! let outcome = Job::new("patch", fabric).with_file("patch.svg", svg).plan()?;
+//! assert!(outcome.motion().any(|waypoint| waypoint.working));
+//! assert!(outcome.proven().is_some());
+//! # Ok::<(), proveout::InputError>(())
+//! ```
+//!
+//! Lengths are in mm, angles in degrees, and times in seconds. What these pages show keeps working
+//! in later releases. The crates behind this one promise nothing.
 
-use std::path::Path;
+#![warn(missing_docs)]
 
-use include_dir::{Dir, include_dir};
-use proveout_core::files::Files;
+mod library;
+
 pub use proveout_core::model::{Bases, Basis, Fact, JobReport, Report, Stats, Verdict};
-use proveout_core::scene;
-pub use proveout_core::{Finding, InputError, Severity};
+pub use proveout_core::{Finding, FindingKind, InputError, Severity};
 
-static ASSETS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/assets");
-static SCENES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/scenes");
-
-/// Plans and verifies every job of a scene, or verifies a machine program, as `proveout check` does.
-///
-/// A job that is refused is not an error: its verdict is in the report.
-pub fn check(target: impl AsRef<Path>) -> Result<Report, InputError> {
-    let jobs = scene::load(&files(), &target.as_ref().to_string_lossy(), None)?;
-    scene::Job::check_all(&jobs)
-}
-
-/// The names of the built-in scenes that must be refused. For the binary and the tests.
 #[doc(hidden)]
-pub fn refused_examples() -> Vec<String> {
-    let files = SCENES.get_dir("refused").into_iter().flat_map(Dir::files);
-    let names = files
-        .filter_map(|file| file.path().file_name()?.to_str())
-        .filter(|name| name.ends_with(".ron"));
-    names.map(|name| format!("builtin:scenes/refused/{name}")).collect()
-}
-
-/// The current folder, and the built-in assets and scenes. For the binary and the tests.
-#[doc(hidden)]
-pub fn files() -> Files {
-    Files::new(|path| {
-        let file = match path.split_once('/')? {
-            ("assets", name) => ASSETS.get_file(name),
-            ("scenes", name) => SCENES.get_file(name),
-            _ => None,
-        };
-        file.map(|file| file.contents().to_vec())
-    })
-}
+pub use self::library::builtin::{files, refused_examples};
+pub use self::library::job::{Job, check};
+pub use self::library::outcome::{Outcome, OutputFile, Proven, Waypoint};
+pub use self::library::settings;

@@ -1,8 +1,8 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use proveout_core::model::Report;
-use proveout_core::scene::{Job, write_whole};
+use proveout::{Job, Report};
+use proveout_core::scene::write_whole;
 
 use super::Choice;
 use crate::console::{busy, say};
@@ -32,7 +32,7 @@ impl Check {
     pub fn run(self) -> Result {
         let mut reports = Vec::new();
         for target in &self.targets {
-            let jobs = self.choice.jobs_of(target)?;
+            let jobs = self.choice.load(target)?;
             let found = busy(format!("proving {target}"), || Job::check_all(&jobs))?;
             if !self.json {
                 found.jobs.iter().for_each(|report| say(&summary(report)));

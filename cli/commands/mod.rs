@@ -41,6 +41,20 @@ pub struct Choice {
 }
 
 impl Choice {
+    fn load(&self, target: &str) -> Result<Vec<proveout::Job>, InputError> {
+        let mut jobs = proveout::Job::load(target, self.machine.as_deref())?;
+        if let Some(name) = &self.job {
+            let known = quoted_names(&jobs);
+            jobs.retain(|job| job.name() == name);
+            if jobs.is_empty() {
+                return Err(InputError::new(format!("there is no job {name:?}"))
+                    .in_file(target)
+                    .with_hint(format!("it has {known}")));
+            }
+        }
+        Ok(jobs)
+    }
+
     fn jobs_of(&self, target: &str) -> Result<Vec<Job>, InputError> {
         let mut jobs = scene::load(&proveout::files(), target, self.machine.as_deref())?;
         if let Some(name) = &self.job {
@@ -57,6 +71,19 @@ impl Choice {
 }
 
 impl Target {
+    fn load(&self) -> Result<Vec<proveout::Job>, InputError> {
+        self.choice.load(&self.target)
+    }
+
+    fn load_one(&self) -> Result<proveout::Job, InputError> {
+        let jobs = self.load()?;
+        let hint = format!("choose one with --job: {}", quoted_names(&jobs));
+        let [job] = jobs.try_into().map_err(|_| {
+            InputError::new("there is more than one job").in_file(&self.target).with_hint(hint)
+        })?;
+        Ok(job)
+    }
+
     fn jobs(&self) -> Result<Vec<Job>, InputError> {
         self.choice.jobs_of(&self.target)
     }
@@ -69,6 +96,14 @@ impl Target {
         })?;
         Ok(job)
     }
+}
+
+fn quoted_names(jobs: &[proveout::Job]) -> String {
+    jobs.iter().map(|job| format!("{:?}", job.name())).collect::<Vec<_>>().join(", ")
+}
+
+fn planned(job: &proveout::Job) -> Result<proveout::Outcome, InputError> {
+    console::busy(format!("proving {:?}", job.name()), || job.plan())
 }
 
 fn names(jobs: &[Job]) -> String {

@@ -1,9 +1,10 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use proveout::settings::Place;
 use proveout_core::scene::{self, Checked, Job, JobSettings, TaskSettings};
 
-use super::{Target, checked};
+use super::{Target, checked, planned};
 use crate::console::say;
 use crate::status::{Result, Status};
 use crate::summary::summary;
@@ -20,10 +21,21 @@ pub struct Plan {
 
 impl Plan {
     pub fn run(self) -> Result {
-        let mut job = self.target.one_job()?;
-        job.settings.saved.clear();
-        write_job(&job, &self.output)
+        write(&self.target.load_one()?, &self.output)
     }
+}
+
+/// What every job command does once it has its job: place, plan, verify and write.
+pub fn write(job: &proveout::Job, folder: &Path) -> Result {
+    write_outcome(&planned(&job.clone().for_folder(folder)?)?, folder)
+}
+
+pub fn write_outcome(outcome: &proveout::Outcome, folder: &Path) -> Result {
+    let written = outcome.save(folder)?;
+    say(&summary(outcome.report()));
+    say_place(outcome.job().work(), outcome.work());
+    say_written(&written, folder);
+    Ok(Status::of(outcome.proven().is_some()))
 }
 
 /// What every job command does once it has its task: place, plan, verify and write.
@@ -43,9 +55,11 @@ pub fn write_job(job: &Job, folder: &Path) -> Result {
 /// The verdict, and where to put the work if the planner chose that.
 pub fn say_verdict(job: &Job, checked: &Checked) {
     say(&summary(checked.outcome.report()));
-    if let Some(place) =
-        checked.work.filter(|place| job.settings.work.is_none() && *place != Default::default())
-    {
+    say_place(job.settings.work, checked.work);
+}
+
+fn say_place(given: Option<Place>, chosen: Option<Place>) {
+    if let Some(place) = chosen.filter(|place| given.is_none() && *place != Place::default()) {
         let ([x, y, z], [about_x, about_y, about_z]) = (place.at, place.turn);
         let turned = match place.turn {
             [0.0, 0.0, 0.0] => String::new(),
@@ -61,6 +75,11 @@ pub fn say_verdict(job: &Job, checked: &Checked) {
 pub fn write_checked(job: &Job, checked: &Checked, folder: &Path) -> Result {
     let written = scene::save(folder, job, checked)?;
     say_verdict(job, checked);
+    say_written(&written, folder);
+    Ok(Status::of(checked.outcome.proven().is_some()))
+}
+
+fn say_written(written: &[PathBuf], folder: &Path) {
     let first = written
         .first()
         .map(|path| path.display().to_string())
@@ -71,5 +90,4 @@ pub fn write_checked(job: &Job, checked: &Checked, folder: &Path) -> Result {
         "Wrote {first}{more}. To watch it: proveout view {}",
         folder.join("scene.ron").display()
     ));
-    Ok(Status::of(checked.outcome.proven().is_some()))
 }

@@ -40,7 +40,8 @@ fn a_jobs_folder_has_its_files_fields_and_columns() {
         assert_has_fields(&new, &old);
         assert_has_fields(&new["jobs"][0], &old["jobs"][0]);
 
-        let [new, old] = folders.map(|folder| fs::read_to_string(folder.join("motion.csv")).unwrap());
+        let [new, old] =
+            folders.map(|folder| fs::read_to_string(folder.join("motion.csv")).unwrap());
         assert_eq!(new.lines().next(), old.lines().next(), "{job}");
 
         let others = ["scene.ron.journal", "scene.ron.bak", "touches.csv", "calibration.ron"];

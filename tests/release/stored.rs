@@ -31,7 +31,8 @@ fn its_machine_files_take_its_programs() {
     ];
     let on = |job: &str, target: &str, machine: &str| {
         let file = text(pinned(&format!("machines/{machine}.ron")));
-        let ran = proveout(["check", "--json", &text(pinned(job).join(target)), "--machine", &file]);
+        let ran =
+            proveout(["check", "--json", &text(pinned(job).join(target)), "--machine", &file]);
         assert_eq!(ran.exits(0).json()["jobs"][0]["machine"], machine);
     };
     JOBS.into_iter().for_each(|(job, machine)| on(job, &program_of(job), machine));

@@ -1,5 +1,6 @@
-//! Where input files come from: a folder on disk, or the assets built into the program.
+//! Where input files come from: memory, a folder on disk, or the assets built into the program.
 
+use std::collections::BTreeMap;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -18,12 +19,14 @@ type Builtins = Arc<dyn Fn(&str) -> Option<Vec<u8>> + Send + Sync>;
 pub struct Files {
     folder: PathBuf,
     builtins: Builtins,
+    /// By absolute name. They hide the files of the same names on disk.
+    in_memory: BTreeMap<String, Arc<[u8]>>,
 }
 
 impl Files {
     /// Files relative to the current folder. `builtins` looks up a path such as `assets/x.ron`.
     pub fn new(builtins: impl Fn(&str) -> Option<Vec<u8>> + Send + Sync + 'static) -> Self {
-        Self { folder: PathBuf::new(), builtins: Arc::new(builtins) }
+        Self { folder: PathBuf::new(), builtins: Arc::new(builtins), in_memory: BTreeMap::new() }
     }
 
     /// Files whose built-in assets are read from a source tree.
@@ -36,7 +39,14 @@ impl Files {
     #[must_use]
     pub fn beside(&self, name: &str) -> Self {
         let folder = self.path(name).parent().map(Path::to_owned).unwrap_or_default();
-        Self { folder, builtins: self.builtins.clone() }
+        Self { folder, ..self.clone() }
+    }
+
+    /// The same files, but that `name` holds `bytes`.
+    #[must_use]
+    pub fn with_file(mut self, name: &str, bytes: Vec<u8>) -> Self {
+        self.in_memory.insert(self.absolute(name), bytes.into());
+        self
     }
 
     /// The path that `name` stands for.
@@ -67,6 +77,9 @@ impl Files {
     }
 
     pub fn read(&self, name: &str) -> Result<Vec<u8>> {
+        if let Some(bytes) = self.in_memory.get(&self.absolute(name)) {
+            return Ok(bytes.to_vec());
+        }
         let path = self.path(name);
         match path.to_str().and_then(|path| path.strip_prefix(BUILTIN)) {
             Some(builtin) => (self.builtins)(&without_dots(builtin))

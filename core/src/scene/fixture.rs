@@ -36,6 +36,12 @@ pub enum FixtureShape {
 }
 
 impl Fixture {
+    /// A fixture whose shape is given in the machine's base.
+    pub fn new(name: impl Into<String>, shape: FixtureShape) -> Self {
+        Self { name: name.into(), shape, place: Place::default(), on_work: false }
+    }
+
+    #[doc(hidden)]
     pub fn obstacle(&self, files: &Files) -> Result<Obstacle> {
         let point =
             |at: [f64; 3]| Place { at, turn: [0.0; 3] }.validate().map(|()| Vec3::from_array(at));
