@@ -42,6 +42,15 @@ impl Place {
         pose_from_degrees(self.at, self.turn)
     }
 
+    /// Itself, or an error if a `sheet` of some kind that lay there would not be flat on the bed.
+    pub fn lying_flat(self, sheet: &str) -> Result<Self> {
+        if self.at[2] != 0.0 || self.turn[..2] != [0.0; 2] {
+            return Err(crate::InputError::new(format!("the {sheet} must lie flat on the bed"))
+                .with_hint("move it in X and Y, and turn it about Z"));
+        }
+        Ok(self)
+    }
+
     pub fn validate(&self) -> Result<()> {
         self.at
             .iter()

@@ -69,6 +69,16 @@ impl Toolpath {
         self.steps.push(ToolStep { line: 0, action });
     }
 
+    /// Goes to the first point, and works along the rest with the tool upright and at `power`.
+    pub fn stroke(&mut self, points: impl IntoIterator<Item = Vec3>, power: f64, feed: f64) {
+        let mut points = points.into_iter();
+        let Some(start) = points.next() else { return };
+        self.push(ToolAction::Move(ToolMove::upright(start, None)));
+        self.push(ToolAction::Power(power));
+        points.for_each(|tip| self.push(ToolAction::Move(ToolMove::upright(tip, Some(feed)))));
+        self.push(ToolAction::Power(0.0));
+    }
+
     pub fn moves(&self) -> impl Iterator<Item = &ToolMove> {
         self.steps.iter().filter_map(|step| match &step.action {
             ToolAction::Move(to) => Some(to),

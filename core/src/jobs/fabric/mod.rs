@@ -2,10 +2,8 @@
 
 mod drawings;
 mod layout;
-mod path;
-mod post;
 mod sources;
-pub(super) mod travel;
+mod toolpath;
 
 pub use sources::{Source, is_source, read_source};
 
@@ -15,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::{Planned, Setup, Task};
-use crate::controllers::gcode::grbl;
+use crate::controllers::gcode::{grbl, writer};
 use crate::error::require_within;
 use crate::files::Files;
 use crate::formats::hpgl;
@@ -24,8 +22,9 @@ use crate::formats::photo::TraceSettings;
 use crate::geometry::{Pose, Vec2};
 use crate::machines::table::Table;
 use crate::materials::Material;
-use crate::materials::sheet::knife::{Cutting, MARGINS};
-use crate::model::rounded;
+use crate::materials::sheet::MARGINS;
+use crate::materials::sheet::knife::Cutting;
+use crate::model::{Program, rounded};
 use crate::verify::Plan;
 use crate::{InputError, Result};
 
@@ -128,11 +127,7 @@ impl Task for Fabric {
         if given.is_none() && self.patterns.is_empty() {
             return Err(InputError::new("a fabric job needs `patterns`, or else a `program`"));
         }
-        let place = setup.work.unwrap_or_default();
-        if place.at[2] != 0.0 || place.turn[..2] != [0.0; 2] {
-            return Err(InputError::new("the cloth must lie flat on the table")
-                .with_hint("move it in X and Y, and turn it about Z"));
-        }
+        let place = setup.work.unwrap_or_default().lying_flat("cloth")?;
         let work = place.pose();
         let room = room_on(&table, &work);
         let gathered = sources::gather(self, &setup.files)?;
@@ -143,7 +138,6 @@ impl Task for Fabric {
         findings.extend(lay.findings);
 
         let stem = setup.file_stem();
-        let runs = path::plan(&lay.pieces, lay.cloth, self.overcut, &knife);
         let cutting = Cutting {
             table,
             knife,
@@ -154,12 +148,15 @@ impl Task for Fabric {
         if !cutting.pieces.is_empty() {
             drawings.extend(drawings::all(&cutting, &stem, self.hpgl_units_per_mm)?);
         }
-        let obstacles: Vec<_> = setup.fixtures(&work).collect();
-        let clamps = travel::Clamps::new(&obstacles, &cutting.table);
-        let program = given
-            .unwrap_or_else(|| post::write(&runs, &cutting, &work, &clamps, self.speed, &stem));
         let mut cell = cutting.cell(setup.margins.or(MARGINS)?);
-        (cell.work, cell.obstacles) = (work, obstacles);
+        (cell.work, cell.obstacles) = (work, setup.fixtures(&work).collect());
+        let program = match given {
+            Some(given) => given,
+            None => {
+                let path = toolpath::plan(&cutting, self.overcut, self.speed);
+                Program { files: vec![writer::write(&path, &cutting.table, &cell, &stem)?] }
+            }
+        };
         let (controller, material) = (cutting.controller(), Material::Cloth(Arc::new(cutting)));
         let plan = Plan {
             findings,

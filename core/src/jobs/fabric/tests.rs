@@ -13,11 +13,11 @@ fn cut(piece: Piece, job: &Fabric, machine: &str, change: impl Fn(&mut Knife)) -
     change(&mut knife);
     table.head = Head::Knife(knife);
     let lay = layout::lay_out(job, &[(piece, None)], table.travel.into(), job.margin).unwrap();
-    let runs = path::plan(&lay.pieces, lay.cloth, job.overcut, &knife);
     let cutting = Cutting { table, knife, cloth: lay.cloth, thickness: 1.0, pieces: lay.pieces };
-    let clamps = travel::Clamps::new(&[], &cutting.table);
-    let program = post::write(&runs, &cutting, &Pose::IDENTITY, &clamps, job.speed, "test");
     let (cell, controller) = (cutting.cell(MARGINS), cutting.controller());
+    let path = toolpath::plan(&cutting, job.overcut, job.speed);
+    let files = vec![writer::write(&path, &cutting.table, &cell, "test").unwrap()];
+    let program = Program { files };
     verify(Plan {
         findings: lay.findings,
         ..Plan::new("test", cell, controller, Material::Cloth(cutting.into()), program)

@@ -5,8 +5,7 @@ use jagua_rs::geometry::fail_fast::{SPSurrogate, SPSurrogateConfig};
 use jagua_rs::geometry::geo_traits::Transformable;
 use jagua_rs::geometry::primitives::{Point, SPolygon};
 
-use super::space::Space;
-use super::{NestError, Part};
+use super::problem::{NestError, Part};
 use crate::geometry::Vec2;
 use crate::geometry::polygon::{Corner, Fill, Rect, Region, ring};
 
@@ -32,10 +31,11 @@ pub(super) struct Form {
     pub shape: SPolygon,
     circles: Vec<Circles>,
     circle_count: usize,
-    /// The fourth root of the convex hull's area.
-    heft: f32,
+    /// Makes an overlap of large parts count for more: the fourth root of the convex hull's area.
+    size_factor: f32,
 }
 
+/// A part in all the turns that it may take. Its copies share this.
 pub(super) struct Kind {
     pub forms: Vec<Form>,
     pub area: f32,
@@ -44,7 +44,8 @@ pub(super) struct Kind {
 }
 
 impl Kind {
-    pub fn new(index: usize, part: &Part, gap: f64, space: &Space) -> Result<Self, NestError> {
+    /// The part in each of its turns that fits the `room` inside the stock's margins.
+    pub fn new(index: usize, part: &Part, gap: f64, room: [f32; 2]) -> Result<Self, NestError> {
         let degenerate = NestError::Degenerate { part: index };
         if part.outline.len() < 3 || !part.outline.iter().all(|point| point.is_finite()) {
             return Err(degenerate);
@@ -62,7 +63,7 @@ impl Kind {
         for &turn in turns.iter().filter(|turn| turn.is_finite()) {
             let rotor = Vec2::from_angle(turn);
             let (low, high) = box_of(outline.iter().map(|&point| rotor.rotate(point)));
-            if !space.could_hold(high - low - 1e-9) {
+            if (high - low - 1e-9).as_vec2().cmpgt(room.into()).any() {
                 continue;
             }
             let motion = Transformation::from_rotation(turn as f32)
@@ -81,7 +82,7 @@ impl Kind {
                 shape: shape.transform_clone(&motion),
                 circles,
                 circle_count: surrogate.poles.len(),
-                heft: surrogate.convex_hull_area.abs().sqrt().sqrt(),
+                size_factor: surrogate.convex_hull_area.abs().sqrt().sqrt(),
             });
         }
         if forms.is_empty() && part.copies > 0 {
@@ -97,8 +98,8 @@ impl Form {
     /// falls smoothly as they part, and is never zero. Past `enough` the rest is not added up.
     pub fn overlap(&self, other: &Form, dx: f32, dy: f32, enough: f32) -> f32 {
         let soft = 0.01 * self.shape.diameter().max(other.shape.diameter());
-        let heft = self.heft * other.heft;
-        let most = (enough / heft) * (enough / heft);
+        let size_factor = self.size_factor * other.size_factor;
+        let most = (enough / size_factor) * (enough / size_factor);
         let mut total = soft * soft;
         for at in 0..self.circle_count {
             let (own, lane) = (&self.circles[at / LANES], at % LANES);
@@ -120,7 +121,7 @@ impl Form {
                 return f32::INFINITY;
             }
         }
-        total.sqrt() * heft
+        total.sqrt() * size_factor
     }
 }
 

@@ -7,9 +7,9 @@ use jagua_rs::collision_detection::hazards::Hazard;
 use jagua_rs::collision_detection::hazards::filter::NoFilter;
 use jagua_rs::geometry::primitives::SPolygon;
 
-use super::Part;
 use super::arrangement::{Obstacle, engine_within, shape_at};
 use super::form::{Kind, box_of, engine_polygon, offset};
+use super::problem::Part;
 use super::random::Random;
 use super::space::Spot;
 use crate::geometry::Vec2;

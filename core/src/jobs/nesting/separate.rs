@@ -1,13 +1,36 @@
 //! Guided local search: move overlapping parts, and make overlaps that persist cost more.
 
+use std::time::Instant;
+
 use super::arrangement::Arrangement;
+use super::problem::Effort;
 use super::random::Random;
-use super::shorten::Budget;
 use super::space::Spot;
 
 const FAR_SAMPLES: usize = 30;
 const NEAR_SAMPLES: usize = 15;
 const DESCENTS: usize = 2;
+
+pub(super) struct Budget {
+    effort: Effort,
+    started: Instant,
+}
+
+impl Budget {
+    pub fn new(effort: Effort) -> Self {
+        Self { effort, started: Instant::now() }
+    }
+
+    /// The share used up.
+    pub fn spent(&self, trials: u64) -> f32 {
+        match self.effort {
+            Effort::Steps(steps) => (trials + 1) as f32 / (steps + 1) as f32,
+            Effort::Time(time) => {
+                self.started.elapsed().as_secs_f32() / time.as_secs_f32().max(1e-9)
+            }
+        }
+    }
+}
 
 /// Two items that overlap, or lately did. Each of the two keeps a copy.
 #[derive(Clone, Copy)]

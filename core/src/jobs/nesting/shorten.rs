@@ -1,38 +1,14 @@
 //! The outer search: shorten the stock, separate the parts, and keep what succeeds.
 
-use std::time::Instant;
-
-use super::Effort;
 use super::arrangement::Arrangement;
 use super::random::Random;
-use super::separate::{Stuck, separate};
+use super::separate::{Budget, Stuck, separate};
 use super::space::Spot;
 
 /// The share of the effort that looks for a better arrangement; the rest closes its gaps.
 const EXPLORING: f32 = 0.8;
 /// So many failures in a row mean that there is nothing more to find.
 const HOPELESS: usize = 60;
-
-pub(super) struct Budget {
-    effort: Effort,
-    started: Instant,
-}
-
-impl Budget {
-    pub fn new(effort: Effort) -> Self {
-        Self { effort, started: Instant::now() }
-    }
-
-    /// The share used up.
-    pub fn spent(&self, trials: u64) -> f32 {
-        match self.effort {
-            Effort::Steps(steps) => (trials + 1) as f32 / (steps + 1) as f32,
-            Effort::Time(time) => {
-                self.started.elapsed().as_secs_f32() / time.as_secs_f32().max(1e-9)
-            }
-        }
-    }
-}
 
 /// The shortest arrangement without overlap that the budget finds.
 pub(super) fn shorten(mut at: Arrangement, budget: &Budget, random: &mut Random) -> Vec<Spot> {

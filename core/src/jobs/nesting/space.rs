@@ -1,7 +1,7 @@
 //! Where parts may lie. Sheets are laid in a row along X, so one search serves strips and sheets.
 
-use super::Stock;
 use super::form::Form;
+use super::problem::Stock;
 use super::random::Random;
 use crate::geometry::Vec2;
 
@@ -47,10 +47,6 @@ impl Space {
 
     pub fn on_sheet(&self, x: f32, y: f32) -> Vec2 {
         Vec2::new(f64::from(x - self.start_of(self.sheet_of(x))), f64::from(y))
-    }
-
-    pub fn could_hold(&self, size: Vec2) -> bool {
-        size.x as f32 <= self.sheet_length && size.y as f32 <= self.width
     }
 
     /// The nearest spot on `sheet` that keeps the form inside it, if it has room.

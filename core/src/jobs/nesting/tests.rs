@@ -1,6 +1,7 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::*;
+use crate::geometry::Vec2;
 use crate::geometry::polygon::{Corner, Polygon, Rect, Region, ring};
 
 fn part(corners: &[[f64; 2]], turns: &[f64], copies: usize) -> Part {

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::spliced;
 use crate::controllers::gcode::grbl::{self, Interpreter, Position, Reading, Step, servo};
+use crate::controllers::gcode::writer::Clamps;
 use crate::formats::gcode::Number;
 use crate::geometry::Vec2;
-use crate::jobs::fabric::travel::Clamps;
 use crate::machines::table::{Controller, Table};
 use crate::materials::Material;
 use crate::materials::sheet::knife::Cutting;

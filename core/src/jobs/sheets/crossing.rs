@@ -99,3 +99,16 @@ pub(super) fn common(ours: &[Span], theirs: &[Span]) -> Vec<Span> {
     let pairs = ours.iter().flat_map(|a| theirs.iter().map(|b| [a[0].max(b[0]), a[1].min(b[1])]));
     pairs.filter(|[from, to]| to - from > 1e-3).collect()
 }
+
+/// What a plate takes out of the plane `onto`.
+pub(super) fn shadow(pose: &Pose, shape: &Region, onto: &Pose, thickness: f64) -> Region {
+    if let Some([ours, theirs]) = crossing([pose, onto], thickness, Vec3::Z) {
+        return theirs.region(ours.occupied(shape));
+    }
+    let relative = onto.inv_mul(pose);
+    let middle = relative.transform_point(shape.bounds().centre().extend(0.0));
+    match middle.z.abs() < thickness - 0.01 {
+        true => shape.mapped(|at| relative.transform_point(at.extend(0.0)).truncate()),
+        false => Region::default(),
+    }
+}

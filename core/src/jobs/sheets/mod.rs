@@ -4,15 +4,14 @@ mod crossing;
 mod describe;
 mod design;
 mod fit_test;
-
 mod guided;
 mod interlock;
 mod layout;
 mod lettering;
-mod post;
 mod settings;
 mod source;
 mod stack;
+mod toolpath;
 mod waffle;
 
 use std::sync::{Arc, OnceLock};
@@ -27,13 +26,15 @@ use self::layout::Layout;
 use self::source::Source;
 use super::{Planned, Setup, Task};
 use crate::controllers::Controller;
+use crate::controllers::gcode::writer;
 use crate::formats::{gcode, model, text};
 use crate::geometry::{Pose, Rotation, Vec2};
 use crate::machines::table::Table;
 use crate::materials::Material;
+use crate::materials::sheet::MARGINS;
 use crate::materials::sheet::assembly::{Assembly, Joining, named};
-use crate::materials::sheet::laser::{Burning, Laid, MARGINS, Sheet, Wanted};
-use crate::model::{Cell, OutputFile, Program, Stats, rounded};
+use crate::materials::sheet::laser::{Burning, Laid, Sheet, Wanted};
+use crate::model::{Cell, OutputFile, Program, Stats, Toolpath, rounded};
 use crate::verify::Plan;
 use crate::{Finding, FindingKind, InputError, Result};
 
@@ -49,11 +50,7 @@ impl Task for Sheets {
             InputError::new(format!("{} has no laser", table.name))
                 .with_hint(format!("use --machine {DEFAULT_MACHINE}"))
         })?;
-        let place = setup.work.unwrap_or_default();
-        if place.at[2] != 0.0 || place.turn[..2] != [0.0; 2] {
-            return Err(InputError::new("the sheet must lie flat on the bed")
-                .with_hint("move it in X and Y, and turn it about Z"));
-        }
+        let place = setup.work.unwrap_or_default().lying_flat("sheet")?;
         let (work, given) = (place.pose(), setup.given_program()?);
         let is_bare = self.model.is_empty();
         let thickness =
@@ -61,6 +58,8 @@ impl Task for Sheets {
         Self { thickness, ..self.clone() }.validate()?;
         let rest_of_bed = (Vec2::from(table.travel) - work.translation.truncate()).max(Vec2::ONE);
         let sheet = self.sheet.map_or(rest_of_bed, Vec2::from);
+        let mut cell = Cell::new(table.machine(), setup.margins.or(MARGINS)?);
+        (cell.work, cell.obstacles) = (work, setup.fixtures(&work).collect());
         let mut burning = Burning { table, laser, sheet, thickness, wanted: None };
         let (mut findings, mut stats, mut drawings) = (Vec::new(), Stats::new(), Vec::new());
         let program = if is_bare {
@@ -77,15 +76,19 @@ impl Task for Sheets {
             if let Some(given) = &given {
                 wanted.sheet_of_file = vec![sheet_cut_by(given, wanted.sheets.len())?];
             }
-            let program =
-                given.unwrap_or_else(|| post::write(self, &burning, &wanted.sheets, &work, &stem));
+            let write = |(path, number): (&Toolpath, usize)| {
+                writer::write(path, &burning.table, &cell, &format!("{stem}-{number}"))
+            };
+            let paths = toolpath::plan(self, &wanted.sheets, sheet, &stem);
+            let program = match given {
+                Some(given) => given,
+                None => Program { files: paths.iter().zip(1..).map(write).collect::<Result<_>>()? },
+            };
             burning.wanted = Some(wanted);
             program
         };
-        let mut cell = Cell::new(burning.table.machine(), setup.margins.or(MARGINS)?);
         let controller = Controller::Table { table: Box::new(burning.table.clone()), cloth: 0.0 };
         let material = Material::Sheet(Arc::new(burning));
-        (cell.work, cell.obstacles) = (work, setup.fixtures(&work).collect());
         let plan =
             Plan { findings, stats, ..Plan::new(&setup.name, cell, controller, material, program) };
         Ok(Planned { plan, drawings, work: Some(place) })

@@ -40,6 +40,8 @@ pub enum Controller {
     Grbl,
     /// grblHAL or FluidNC, with a blade's angle on A.
     GrblHal,
+    /// Marlin with its laser feature, as on a printer that carries a laser module.
+    Marlin,
     /// The home-built controller for DC motors.
     Servo,
 }
@@ -119,6 +121,9 @@ impl Table {
         match (table.head, table.controller) {
             (Head::Laser(_), Controller::Servo) => {
                 Err(InputError::new("the servo controller cannot drive a laser"))
+            }
+            (Head::Knife(_) | Head::Pen(_), Controller::Marlin) => {
+                Err(InputError::new("a table on Marlin must carry a laser"))
             }
             (_, Controller::Servo) if !table.homing => {
                 Err(InputError::new("the servo controller always homes"))

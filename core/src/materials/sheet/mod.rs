@@ -3,3 +3,6 @@
 pub mod assembly;
 pub mod knife;
 pub mod laser;
+mod trace;
+
+pub(crate) use trace::MARGINS;

@@ -4,12 +4,12 @@ mod joints;
 mod slabs;
 
 use super::Sheets;
-use super::crossing::crossing;
+use super::crossing::{crossing, shadow};
 use super::design::{Design, by_size, label, left_out, slivers, take_out};
 use super::source::{FINENESS, Source};
 use crate::geometry::polygon::{Corner, Fill, Region, Ring};
 use crate::geometry::slice::Slicer;
-use crate::geometry::{Mesh, Pose, Vec3};
+use crate::geometry::{Mesh, Pose};
 use crate::materials::sheet::assembly::{Assembly, Joining, Plate, TOLERANCE, loose_groups};
 use crate::{Finding, FindingKind, InputError, Result, Severity};
 use slabs::Slab;
@@ -79,7 +79,7 @@ fn as_drawn(bodies: &[Mesh], source: &Source, settings: &Sheets) -> Option<Desig
     let findings = assembly.judge(settings.least_width).findings;
     let is_doubt = |finding: &Finding| {
         finding.severity == Severity::Error
-            || ["part_pinched", "separate_objects"].contains(&finding.kind)
+            || matches!(finding.kind(), FindingKind::PartPinched | FindingKind::SeparateObjects)
     };
     let is_sound = !findings.iter().any(is_doubt);
     is_sound
@@ -195,19 +195,6 @@ fn with_leftovers(index: usize, slabs: &[Slab], shapes: &[Region], thickness: f6
         reach.intersection(&shapes[index]).area() > 0.01 * thickness / 3.0
     });
     slab.anchored(shapes[index].union(&adjoining))
-}
-
-/// What a plate takes out of the plane `onto`.
-fn shadow(pose: &Pose, shape: &Region, onto: &Pose, thickness: f64) -> Region {
-    if let Some([ours, theirs]) = crossing([pose, onto], thickness, Vec3::Z) {
-        return theirs.region(ours.occupied(shape));
-    }
-    let relative = onto.inv_mul(pose);
-    let middle = relative.transform_point(shape.bounds().centre().extend(0.0));
-    match middle.z.abs() < thickness - 0.01 {
-        true => shape.mapped(|at| relative.transform_point(at.extend(0.0)).truncate()),
-        false => Region::default(),
-    }
 }
 
 fn no_plates(source: &Source, thickness: f64) -> Finding {

@@ -3,8 +3,8 @@
 
 use rayon::prelude::*;
 
-use super::prism::{NUDGE, Prism};
-use super::{Assembly, Joining, Plate, TOLERANCE, both_ways, pairs, place_text, touching};
+use super::plate::{Assembly, Joining, Plate, TOLERANCE, place_text};
+use super::prism::{NUDGE, Prism, both_ways, contacts, pairs};
 use crate::geometry::Vec3;
 use crate::{Finding, FindingKind};
 
@@ -102,7 +102,7 @@ pub(super) fn groups(links: &[Vec<usize>]) -> Vec<Vec<usize>> {
 
 /// The groups that would fall off, and the number of separate objects that the rest make. A group
 /// that stands on the table, clear of all larger ones, is an object of its own.
-fn sorted_out(
+fn unsupported(
     assembly: &Assembly,
     links: &[Vec<usize>],
     touching: &[Vec<usize>],
@@ -130,9 +130,13 @@ fn sorted_out(
 
 /// The groups of parts that nothing holds.
 pub(crate) fn loose_groups(assembly: &Assembly) -> Vec<Vec<usize>> {
-    let prisms = assembly.prisms();
-    let touching = touching(&prisms);
-    sorted_out(assembly, &links(assembly, &prisms, &touching), &touching).0
+    let (prisms, touching) = contacts(assembly);
+    unsupported(assembly, &links(assembly, &prisms, &touching), &touching).0
+}
+
+pub(super) fn check(assembly: &Assembly) -> Vec<Finding> {
+    let (prisms, touching) = contacts(assembly);
+    findings(assembly, &links(assembly, &prisms, &touching), &touching)
 }
 
 pub(super) fn findings(
@@ -140,7 +144,7 @@ pub(super) fn findings(
     links: &[Vec<usize>],
     touching: &[Vec<usize>],
 ) -> Vec<Finding> {
-    let (loose, objects) = sorted_out(assembly, links, touching);
+    let (loose, objects) = unsupported(assembly, links, touching);
     let reason = match assembly.joining {
         Joining::Glue => "no face lies on the rest to be glued",
         Joining::Friction | Joining::Jig => "no joint with the rest grips",

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Assembly, Plate};
+use super::plate::{Assembly, Plate};
 use crate::geometry::slice::{Slicer, frame_along};
 use crate::geometry::{Aabb, Vec3, bounds_of};
 

@@ -3,6 +3,7 @@
 mod holding;
 mod likeness;
 mod order;
+mod plate;
 mod prism;
 #[cfg(test)]
 mod tests;
@@ -10,70 +11,12 @@ mod thin;
 
 pub(crate) use holding::loose_groups;
 pub(crate) use order::Step;
+pub(crate) use plate::{Assembly, Joining, Plate, TOLERANCE, named, place_text};
 pub(crate) use prism::Prism;
 use rayon::prelude::*;
 
-use crate::geometry::polygon::Region;
-use crate::geometry::{Pose, Vec3};
+use crate::geometry::Vec3;
 use crate::{Finding, FindingKind};
-
-/// Parts may press into each other by this much, in mm. It covers the rounding of a drawing.
-pub(crate) const TOLERANCE: f64 = 0.02;
-/// A joint with more play than this on either side does not grip, in mm.
-pub(crate) const MAX_PLAY: f64 = 0.1;
-
-/// One flat part, where it belongs.
-#[derive(Debug, Clone)]
-pub(crate) struct Plate {
-    pub label: String,
-    pub shape: Region,
-    /// Takes the shape to the middle of the part's thickness. Z is the side that faced the laser.
-    pub pose: Pose,
-    /// What is left of it once the jig is broken away, if it is not all of it.
-    pub kept: Option<Region>,
-}
-
-impl Plate {
-    pub fn new(label: impl Into<String>, shape: impl Into<Region>, pose: Pose) -> Self {
-        Self { label: label.into(), shape: shape.into(), pose, kept: None }
-    }
-
-    pub fn normal(&self) -> Vec3 {
-        self.pose.rotation * Vec3::Z
-    }
-
-    pub fn centre(&self) -> Vec3 {
-        self.pose.transform_point(self.shape.bounds().centre().extend(0.0))
-    }
-
-    /// The corners of its outlines, on both faces.
-    pub fn corners(&self, thickness: f64) -> impl Iterator<Item = Vec3> + '_ {
-        let points = self.shape.polygons.iter().flat_map(|polygon| &polygon.outline);
-        let faces = [-thickness / 2.0, thickness / 2.0];
-        points.flat_map(move |point| faces.map(|z| self.pose.transform_point(point.extend(z))))
-    }
-}
-
-/// What keeps the parts together.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Joining {
-    /// Joints that grip.
-    Friction,
-    /// Glue between faces.
-    Glue,
-    /// A jig that grips while glue sets, and is then broken away.
-    Jig,
-}
-
-#[derive(Debug, Clone)]
-pub(crate) struct Assembly {
-    /// In the order in which they had best be put together.
-    pub plates: Vec<Plate>,
-    pub thickness: f64,
-    pub joining: Joining,
-    /// Away from the table that it is built on.
-    pub up: Vec3,
-}
 
 /// What the checks made of an assembly.
 pub(crate) struct Judgement {
@@ -85,15 +28,14 @@ pub(crate) struct Judgement {
 impl Assembly {
     /// Runs every check. A neck narrower than `least_width` is reported.
     pub fn judge(&self, least_width: f64) -> Judgement {
-        let prisms = self.prisms();
-        let touching = touching(&prisms);
+        let (prisms, touching) = prism::contacts(self);
         let mut findings = self.overlaps(&prisms, &touching);
         let mut steps = Vec::new();
         if findings.is_empty() {
             let links = holding::links(self, &prisms, &touching);
             findings.extend(holding::findings(self, &links, &touching));
             match self.joining {
-                Joining::Jig => findings.extend(self.without_jig().holding()),
+                Joining::Jig => findings.extend(holding::check(&self.without_jig())),
                 Joining::Friction => findings.extend(holding::pinched(self, &prisms, &links)),
                 Joining::Glue => {}
             }
@@ -104,36 +46,6 @@ impl Assembly {
         }
         findings.extend(thin::findings(self, least_width));
         Judgement { findings, steps }
-    }
-
-    /// The finished thing, each connected piece of it as a part.
-    pub fn without_jig(&self) -> Self {
-        let pieces = self.plates.iter().flat_map(|plate| {
-            let polygons = plate.kept.as_ref().unwrap_or(&plate.shape).polygons.iter();
-            polygons.map(|piece| Plate::new(&plate.label, piece.clone(), plate.pose))
-        });
-        let joining = if self.joining == Joining::Jig { Joining::Glue } else { self.joining };
-        Self { plates: pieces.collect(), joining, ..*self }
-    }
-
-    fn prisms(&self) -> Vec<Prism> {
-        self.plates.par_iter().map(|plate| Prism::new(plate, self.thickness)).collect()
-    }
-
-    fn holding(&self) -> Vec<Finding> {
-        let prisms = self.prisms();
-        let touching = touching(&prisms);
-        holding::findings(self, &holding::links(self, &prisms, &touching), &touching)
-    }
-
-    /// Whether each part reaches down to the table.
-    fn standing(&self) -> Vec<bool> {
-        let foot = |plate: &Plate| {
-            plate.corners(self.thickness).map(|at| at.dot(self.up)).fold(f64::INFINITY, f64::min)
-        };
-        let feet: Vec<f64> = self.plates.iter().map(foot).collect();
-        let table = feet.iter().copied().fold(f64::INFINITY, f64::min);
-        feet.iter().map(|foot| foot - table < self.thickness / 2.0).collect()
     }
 
     fn overlaps(&self, prisms: &[Prism], touching: &[Vec<usize>]) -> Vec<Finding> {
@@ -147,7 +59,7 @@ impl Assembly {
             );
             Some(Finding::error(FindingKind::PartsOverlap, message).near(place))
         };
-        pairs(touching).into_par_iter().filter_map(overlap).collect()
+        prism::pairs(touching).into_par_iter().filter_map(overlap).collect()
     }
 
     fn no_order(&self, stuck: &[usize]) -> Finding {
@@ -158,55 +70,4 @@ impl Assembly {
         );
         Finding::error(FindingKind::NoAssemblyOrder, message).near(self.plates[stuck[0]].centre())
     }
-
-    /// Some parts by their labels, for a message.
-    pub fn named(&self, parts: &[usize]) -> String {
-        named(parts.iter().map(|&part| self.plates[part].label.as_str()))
-    }
-}
-
-/// "part A", or "parts A, B and C".
-pub(crate) fn named<'a>(labels: impl IntoIterator<Item = &'a str>) -> String {
-    const MAX_LISTED: usize = 12;
-    let mut labels: Vec<&str> = labels.into_iter().collect();
-    labels.dedup();
-    match &labels[..] {
-        [] => "no parts".to_owned(),
-        [only] => format!("part {only}"),
-        [most @ .., last] if most.len() < MAX_LISTED => {
-            format!("parts {} and {last}", most.join(", "))
-        }
-        all => {
-            format!("parts {} and {} more", all[..MAX_LISTED].join(", "), all.len() - MAX_LISTED)
-        }
-    }
-}
-
-/// A place, for a message.
-pub(crate) fn place_text(place: Vec3) -> String {
-    let Vec3 { x, y, z } = (place * 10.0).round() / 10.0 + 0.0;
-    format!("({x}, {y}, {z})")
-}
-
-/// For each part, the parts that it overlaps or would meet after a nudge.
-fn touching(prisms: &[Prism]) -> Vec<Vec<usize>> {
-    let near = |a: usize| -> Vec<usize> {
-        (a + 1..prisms.len()).filter(|&b| prisms[a].is_near(&prisms[b])).collect()
-    };
-    let later: Vec<Vec<usize>> = (0..prisms.len()).into_par_iter().map(near).collect();
-    both_ways(prisms.len(), pairs(&later))
-}
-
-fn pairs(graph: &[Vec<usize>]) -> Vec<(usize, usize)> {
-    let from = graph.iter().enumerate();
-    from.flat_map(|(a, to)| to.iter().filter(move |&&b| a < b).map(move |&b| (a, b))).collect()
-}
-
-fn both_ways(count: usize, pairs: Vec<(usize, usize)>) -> Vec<Vec<usize>> {
-    let mut graph = vec![Vec::new(); count];
-    for (a, b) in pairs {
-        graph[a].push(b);
-        graph[b].push(a);
-    }
-    graph
 }

@@ -1,8 +1,9 @@
 //! Finds an order of assembly by taking the thing apart. Taking a part away never blocks another,
 //! so no choice is ever wrong: if this sticks, no order along the directions tried exists.
 
+use super::holding;
+use super::plate::{Assembly, Joining};
 use super::prism::Prism;
-use super::{Assembly, Joining, holding};
 use crate::geometry::Vec3;
 
 /// One part sliding into place.

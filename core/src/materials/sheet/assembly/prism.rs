@@ -1,7 +1,9 @@
 //! Whether one flat part, sliding in a straight line, runs into another. The test is exact over the
 //! whole slide: each pair of convex cells gives the stretch of travel over which they overlap.
 
-use super::{MAX_PLAY, Plate, TOLERANCE};
+use rayon::prelude::*;
+
+use super::plate::{Assembly, MAX_PLAY, Plate, TOLERANCE};
 use crate::geometry::polygon::{Corner, Rect};
 use crate::geometry::{Pose, Vec2, Vec3};
 
@@ -148,4 +150,31 @@ impl Prism {
         let depth = self.half_thickness * self.axes[2].dot(axis).abs();
         (a.min(b).min(c).min(d) - depth, a.max(b).max(c).max(d) + depth)
     }
+}
+
+/// The plates as prisms, and for each the others that it overlaps or would meet after a nudge.
+pub(super) fn contacts(assembly: &Assembly) -> (Vec<Prism>, Vec<Vec<usize>>) {
+    let prism = |plate| Prism::new(plate, assembly.thickness);
+    let prisms: Vec<Prism> = assembly.plates.par_iter().map(prism).collect();
+    let near = |a: usize| -> Vec<usize> {
+        (a + 1..prisms.len()).filter(|&b| prisms[a].is_near(&prisms[b])).collect()
+    };
+    let later: Vec<Vec<usize>> = (0..prisms.len()).into_par_iter().map(near).collect();
+    (prisms, both_ways(later.len(), pairs(&later)))
+}
+
+/// Each edge of a graph, once.
+pub(super) fn pairs(graph: &[Vec<usize>]) -> Vec<(usize, usize)> {
+    let from = graph.iter().enumerate();
+    from.flat_map(|(a, to)| to.iter().filter(move |&&b| a < b).map(move |&b| (a, b))).collect()
+}
+
+/// The graph that has these edges.
+pub(super) fn both_ways(count: usize, pairs: Vec<(usize, usize)>) -> Vec<Vec<usize>> {
+    let mut graph = vec![Vec::new(); count];
+    for (a, b) in pairs {
+        graph[a].push(b);
+        graph[b].push(a);
+    }
+    graph
 }

@@ -1,5 +1,5 @@
 use super::*;
-use crate::geometry::polygon::Rect;
+use crate::geometry::polygon::{Rect, Region};
 use crate::geometry::slice::blocks::fused;
 use crate::geometry::slice::{Slicer, frame_along};
 use crate::geometry::{Vec2, pose_from_degrees};

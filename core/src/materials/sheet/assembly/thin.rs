@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Assembly, Plate, place_text};
+use super::plate::{Assembly, Plate, place_text};
 use crate::geometry::polygon::{Corner, Polygon, Region};
 use crate::{Finding, FindingKind};
 

@@ -1,6 +1,6 @@
 //! A blade in the cloth must point the way it goes, turn gently, and find the cloth held.
 
-use super::{Cut, Cutting};
+use super::cutting::{Cut, Cutting};
 use crate::controllers::gcode::grbl::Step;
 use crate::geometry::Vec2;
 use crate::model::{Fault, Locator, stretches};
@@ -30,7 +30,8 @@ pub(super) fn check(
     let held_since: Vec<Option<f64>> = steps.iter().zip(waypoints).map(held_since).collect();
     let [mut rapid, mut dragged, mut twisted, mut hurried, mut loose] = [const { Vec::new() }; 5];
     let (mut twist, mut anchor) = (0.0_f64, None::<(Vec2, f64)>);
-    for &Cut { waypoint, step, .. } in cuts {
+    for &Cut { step, trace } in cuts {
+        let waypoint = trace.waypoint;
         let tip = |at: [f64; 4]| {
             Vec2::new(at[0], at[1]) - knife.offset * Vec2::from_angle(at[3].to_radians())
         };

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Cut, Cutting, Laid};
+use super::cutting::{Cut, Cutting, Laid};
 use crate::formats::text::quoted;
 use crate::geometry::polygon::Rect;
 use crate::geometry::{Lines, Vec2};
@@ -21,14 +21,8 @@ fn segments<'a>(lines: impl IntoIterator<Item = &'a Vec<Vec2>>) -> Vec<[Vec2; 2]
 }
 
 pub(super) fn check(cutting: &Cutting, cuts: &[Cut], locator: Locator) -> Vec<Finding> {
-    let cloth = Rect { min: Vec2::ZERO, max: cutting.cloth };
-    let beyond = |cut: &Cut| {
-        let [from, to] = cut.tips.map(|tip| tip.distance(tip.clamp(cloth.min, cloth.max)));
-        let fraction = if from > to { 0.0 } else { 1.0 };
-        (from.max(to) > 1e-3).then(|| Fault { fraction, ..Fault::at(cut.waypoint, from.max(to)) })
-    };
     let mut findings = Vec::new();
-    for stretch in stretches(cuts.iter().filter_map(beyond)) {
+    for stretch in stretches(cuts.iter().filter_map(|cut| cut.trace.beyond(cutting.cloth))) {
         let what = format!("the blade cuts {:.1} mm off the cloth", stretch.worst.amount);
         findings.push(locator.error(
             FindingKind::OffCloth,
@@ -40,7 +34,7 @@ pub(super) fn check(cutting: &Cutting, cuts: &[Cut], locator: Locator) -> Vec<Fi
     if !cutting.pieces.is_empty() {
         // A blade that stops short of the mat only scores the cloth.
         let through = cuts.iter().filter(|cut| cut.step.from[2].max(cut.step.to[2]) <= 0.0);
-        let made = Lines::new(through.map(|cut| cut.tips).collect());
+        let made = Lines::new(through.map(|cut| [cut.trace.from, cut.trace.to]).collect());
         let of_piece = |piece| check_piece(piece, cuts, &made, locator);
         findings.par_extend(cutting.pieces.par_iter().flat_map_iter(of_piece));
     }
@@ -53,12 +47,13 @@ fn check_piece(piece: &Laid, cuts: &[Cut], made: &Lines, locator: Locator) -> Ve
     let (inner, outline) = (Lines::new(segments(inner)), Lines::new(segments(outline)));
     let bounds = piece.shape.bounds().grown(ON_LINE);
     let (mut nicks, mut last_inner, mut last_outline) = (Vec::new(), None, 0);
-    for cut in cuts.iter().filter(|cut| bounds.meets(&Rect::around(cut.tips))) {
-        let length = cut.tips[0].distance(cut.tips[1]);
+    let traces = cuts.iter().map(|cut| cut.trace);
+    for cut in traces.filter(|cut| bounds.meets(&Rect::around([cut.from, cut.to]))) {
+        let length = cut.length();
         let (mut along, mut on_outline, mut deepest) = (0.0, 0.0, None::<Fault>);
         loop {
             let fraction = if length > 0.0 { along / length } else { 1.0 };
-            let point = cut.tips[0].lerp(cut.tips[1], fraction);
+            let point = cut.at(fraction);
             let (to_inner, to_outline) = (inner.distance(point), outline.distance(point));
             let off = to_inner.min(to_outline);
             if off > ON_LINE

@@ -1,6 +1,7 @@
 use super::*;
 use crate::controllers::gcode::grbl::tests::table;
-use crate::geometry::polygon::Rect;
+use crate::geometry::polygon::{Polygon, Rect};
+use crate::materials::sheet::MARGINS;
 use crate::model::{Obstacle, ObstacleKind};
 use crate::verify::{Plan, verify};
 

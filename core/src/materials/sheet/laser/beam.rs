@@ -2,17 +2,16 @@
 
 use rayon::prelude::*;
 
-use super::{Burn, Sheet};
+use super::burning::{Burn, Sheet};
 use crate::controllers::gcode::grbl::Step;
 use crate::geometry::polygon::ring;
 use crate::geometry::{Lines, Pose, Rotation, Solid, Vec2, Vec3};
+use crate::materials::sheet::trace::ROUNDING;
 use crate::model::{Fault, Locator, Stretch, stretches};
 use crate::{Finding, FindingKind};
 
 /// A longer wait with the beam on is more than piercing, in seconds.
 const LONGEST_PIERCE: f64 = 1.0;
-/// Programs hold three decimals.
-const ROUNDING: f64 = 0.002;
 /// How far a burn may lie from the drawing, in mm.
 const ON_LINE: f64 = 0.05;
 /// A burn is compared with the drawing at this spacing, in mm.
@@ -41,16 +40,6 @@ pub(super) fn at_rest(steps: &[Step], locator: Locator) -> Vec<Finding> {
 }
 
 pub(super) fn off_sheet(burns: &[Burn], sheet: Vec2, locator: Locator) -> Vec<Finding> {
-    let outside = |burn: &Burn| {
-        let [from, to] = [burn.from, burn.to].map(|at| at.distance(at.clamp(Vec2::ZERO, sheet)));
-        let (amount, fraction) = if from > to { (from, 0.0) } else { (to, 1.0) };
-        (amount > ROUNDING).then_some(Fault {
-            waypoint: burn.waypoint,
-            fraction,
-            amount,
-            detail: (),
-        })
-    };
     let finding = |stretch: &Stretch| {
         let what = format!(
             "the beam burns {:.2} mm outside the sheet of {} by {} mm",
@@ -58,7 +47,10 @@ pub(super) fn off_sheet(burns: &[Burn], sheet: Vec2, locator: Locator) -> Vec<Fi
         );
         locator.error(FindingKind::OffSheet, stretch, &what, "move the work, or use a larger sheet")
     };
-    stretches(burns.iter().filter_map(outside)).iter().map(finding).collect()
+    stretches(burns.iter().filter_map(|burn| burn.trace.beyond(sheet)))
+        .iter()
+        .map(finding)
+        .collect()
 }
 
 /// A fixture that is lower than the nozzle is never hit, but may still lie under the beam.
@@ -66,19 +58,20 @@ pub(super) fn on_fixtures(burns: &[Burn], nozzle_height: f64, locator: Locator) 
     let mut findings = Vec::new();
     for fixture in &locator.cell.obstacles {
         let is_blocked = |burn: &&Burn| {
-            let along = burn.to - burn.from;
+            let along = burn.trace.to - burn.trace.from;
             let curtain = Solid::cuboid(
                 Vec3::new(-ON_LINE, -ON_LINE, ON_LINE),
                 Vec3::new(along.length() + ON_LINE, ON_LINE, nozzle_height),
             );
             let pose = locator.cell.work
                 * Pose::from_parts(
-                    burn.from.extend(0.0),
+                    burn.trace.from.extend(0.0),
                     Rotation::from_rotation_z(along.to_angle()),
                 );
             fixture.solid.gap(&curtain, &pose, ROUNDING).distance < ROUNDING
         };
-        let faults = burns.iter().filter(is_blocked).map(|burn| Fault::at(burn.waypoint, 0.0));
+        let faults =
+            burns.iter().filter(is_blocked).map(|burn| Fault::at(burn.trace.waypoint, 0.0));
         let what = format!("the beam falls on the {} in the move that ends here", fixture.name);
         let finding = |stretch: &Stretch| {
             locator.error(FindingKind::BeamBlocked, stretch, &what, "move it off the line")
@@ -95,15 +88,15 @@ pub(super) fn strays(burns: &[Burn], sheet: &Sheet, locator: Locator) -> Vec<Fin
     let engraved = sheet.engraving.iter().flat_map(|line| line.windows(2));
     let engraving = Lines::new(engraved.map(|pair| [pair[0], pair[1]]).collect());
     let farthest = |burn: &Burn| {
-        let count = (burn.from.distance(burn.to) / SAMPLING).ceil().clamp(2.0, 1e4);
+        let count = (burn.trace.length() / SAMPLING).ceil().clamp(2.0, 1e4);
         let faults = (0..=count as u32).filter_map(|sample| {
             let fraction = f64::from(sample) / count;
-            let at = burn.from.lerp(burn.to, fraction);
+            let at = burn.trace.at(fraction);
             let own = if burn.is_through { &cuts } else { &engraving }.distance(at);
             let amount =
                 if burn.is_through || own <= ON_LINE { own } else { own.min(cuts.distance(at)) };
             (amount > ON_LINE).then_some(Fault {
-                waypoint: burn.waypoint,
+                waypoint: burn.trace.waypoint,
                 fraction,
                 amount,
                 detail: burn.is_through,

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::Burn;
+use super::burning::Burn;
 use crate::geometry::Vec2;
 use crate::geometry::polygon::{Rect, Ring, ring};
 use crate::model::{Fault, Locator, Stretch, stretches};
@@ -103,10 +103,12 @@ fn graph(burns: &[Burn], passes: u32) -> (Vec<Vec2>, Vec<Edge>) {
             }
         }
     };
-    let cuts: Vec<(usize, &Burn)> =
-        burns.iter().enumerate().filter(|(_, burn)| burn.is_through).collect();
+    let cuts: Vec<_> = (0..)
+        .zip(burns)
+        .filter_map(|(n, burn)| burn.is_through.then_some((n, burn.trace)))
+        .collect();
     for run in cuts.chunk_by(|a, b| a.1.to == b.1.from) {
-        run.iter().for_each(|&(index, burn)| add([burn.from, burn.to], index));
+        run.iter().for_each(|&(index, cut)| add([cut.from, cut.to], index));
         if let [(_, first), _, .., (index, last)] = run
             && last.to.distance(first.from) <= CLOSING_GAP
         {
@@ -142,7 +144,9 @@ fn rooted<'a>(neighbours: &[Vec<(usize, &'a Edge)>]) -> Vec<Branch<'a>> {
 
 /// A loose piece drops or shifts, so a later burn on it misses, and may hit the bed.
 pub(super) fn cuts_after_loose(loops: &[Loop], burns: &[Burn], locator: Locator) -> Vec<Finding> {
-    let around = |burns: &[Burn]| Rect::around(burns.iter().flat_map(|burn| [burn.from, burn.to]));
+    let around = |burns: &[Burn]| {
+        Rect::around(burns.iter().flat_map(|burn| [burn.trace.from, burn.trace.to]))
+    };
     let boxes: Vec<Rect> = burns.chunks(BURNS_IN_A_BOX).map(around).collect();
     let first_fault = |piece: &Loop| {
         let bounds = Rect::around(piece.ring.iter().copied());
@@ -155,8 +159,13 @@ pub(super) fn cuts_after_loose(loops: &[Loop], burns: &[Burn], locator: Locator)
         let mut clear = (Vec2::ZERO, 0.0);
         let inside = later.find_map(|n| Some((n, entry(&piece.ring, &burns[n], &mut clear)?)));
         let (burn, fraction) = inside.or(piece.repeated_by.map(|burn| (burn, 0.0)))?;
-        let freed_on = locator.motion.waypoints()[burns[piece.freed_by].waypoint].line;
-        Some(Fault { waypoint: burns[burn].waypoint, fraction, amount: 0.0, detail: freed_on })
+        let freed_on = locator.motion.waypoints()[burns[piece.freed_by].trace.waypoint].line;
+        Some(Fault {
+            waypoint: burns[burn].trace.waypoint,
+            fraction,
+            amount: 0.0,
+            detail: freed_on,
+        })
     };
     let pieces =
         loops.par_iter().filter(|piece| ring::signed_area(&piece.ring).abs() > LEAST_PIECE);
@@ -175,10 +184,10 @@ pub(super) fn cuts_after_loose(loops: &[Loop], burns: &[Burn], locator: Locator)
 /// How far through a burn it is inside the ring. `clear` is a circle known to hold no such place,
 /// which lets the search leap.
 fn entry(ring: &[Vec2], burn: &Burn, clear: &mut (Vec2, f64)) -> Option<f64> {
-    let length = burn.from.distance(burn.to);
+    let length = burn.trace.length();
     let mut fraction = 0.0;
     loop {
-        let at = burn.from.lerp(burn.to, fraction);
+        let at = burn.trace.at(fraction);
         if at.distance(clear.0) >= clear.1 {
             let distance = ring::distance(ring, at);
             if distance > ON_EDGE && ring::contains(ring, at) {

@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
+use super::burning::{Laid, Wanted};
 use super::loops::Loop;
-use super::{Laid, Wanted};
 use crate::geometry::polygon::{Corner, Fill, Region};
 use crate::geometry::{Vec2, Vec3};
 use crate::materials::sheet::assembly::{Assembly, Plate, TOLERANCE, place_text};

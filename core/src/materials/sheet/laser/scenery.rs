@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Burn, Burning, Wanted};
+use super::burning::{Burn, Burning, Wanted};
 use crate::controllers::gcode::grbl;
 use crate::geometry::polygon::Rect;
 use crate::geometry::slice::frame_along;
@@ -14,53 +14,45 @@ const SHEET: Colour = [196, 164, 118];
 const PART: [Colour; 2] = [[236, 206, 152], [222, 178, 116]];
 const CUT: Colour = [60, 24, 12];
 const ENGRAVED: Colour = [40, 90, 190];
-/// A burn grows in steps of this length, in mm.
-const GROWTH: f64 = 4.0;
 /// How far lines, and parts that are still in their sheet, are drawn above it, in mm.
 const LINE_RISE: f64 = 0.6;
 const PART_RISE: f64 = 0.3;
 /// The assembly takes this share of the cutting's time, so that one playback speed suits both.
 const ASSEMBLY_SHARE: f64 = 0.5;
 
-pub(super) fn of(burning: &Burning, cell: &Cell, motion: &Motion, steps: &[grbl::Step]) -> Scenery {
-    let thickness = burning.thickness;
-    let mut by_file = burning.burns(cell, steps, motion).by_file;
-    let end_of = |file: usize| {
-        let waypoints =
-            motion.waypoints().iter().take_while(|waypoint| usize::from(waypoint.file) <= file);
-        waypoints.last().map_or(0.0, |waypoint| waypoint.time)
-    };
-    let ends: Vec<f64> = (0..by_file.len()).map(end_of).collect();
-    let last = by_file.pop().unwrap_or_default();
-    let trail = |label: &str, colour, width, is_through: bool| {
-        let pieces = pieces(last.iter().filter(|burn| burn.is_through == is_through), motion);
-        Trail { label: label.to_owned(), colour, width, pieces }
-    };
-    let mesh = Solid::cuboid(Vec3::NEG_Z * thickness, burning.sheet.extend(0.0)).to_mesh();
-    let mut scenery = Scenery {
-        trails: vec![trail("engraved", ENGRAVED, 0.5, false), trail("cut", CUT, 0.9, true)],
-        parts: vec![Part { mesh, colour: SHEET, poses: vec![(0.0, Pose::IDENTITY)] }],
-        ..Scenery::default()
-    };
-    if !by_file.is_empty() {
-        scenery.changing.push(earlier_sheets(&by_file, ends.clone(), motion));
+impl Burning {
+    pub(crate) fn scenery(&self, cell: &Cell, motion: &Motion, steps: &[grbl::Step]) -> Scenery {
+        let thickness = self.thickness;
+        let mut by_file = self.burns(cell, steps, motion).by_file;
+        let end_of = |file: usize| {
+            let waypoints =
+                motion.waypoints().iter().take_while(|waypoint| usize::from(waypoint.file) <= file);
+            waypoints.last().map_or(0.0, |waypoint| waypoint.time)
+        };
+        let ends: Vec<f64> = (0..by_file.len()).map(end_of).collect();
+        let last = by_file.pop().unwrap_or_default();
+        let trail = |label: &str, colour, width, is_through: bool| {
+            let pieces = pieces(last.iter().filter(|burn| burn.is_through == is_through), motion);
+            Trail { label: label.to_owned(), colour, width, pieces }
+        };
+        let mesh = Solid::cuboid(Vec3::NEG_Z * thickness, self.sheet.extend(0.0)).to_mesh();
+        let mut scenery = Scenery {
+            trails: vec![trail("engraved", ENGRAVED, 0.5, false), trail("cut", CUT, 0.9, true)],
+            parts: vec![Part { mesh, colour: SHEET, poses: vec![(0.0, Pose::IDENTITY)] }],
+            ..Scenery::default()
+        };
+        if !by_file.is_empty() {
+            scenery.changing.push(earlier_sheets(&by_file, ends.clone(), motion));
+        }
+        if let Some(wanted) = &self.wanted {
+            add_parts(&mut scenery, self, wanted, &ends);
+        }
+        scenery
     }
-    if let Some(wanted) = &burning.wanted {
-        add_parts(&mut scenery, burning, wanted, &ends);
-    }
-    scenery
 }
 
 fn pieces<'a>(burns: impl Iterator<Item = &'a Burn>, motion: &Motion) -> Vec<Piece> {
-    let split = |burn: &'a Burn| {
-        let count = (burn.from.distance(burn.to) / GROWTH).ceil().min(500.0);
-        let at = move |share: f64| burn.from.lerp(burn.to, share).extend(LINE_RISE);
-        (0..count as u32).map(move |index| {
-            let [start, end] = [index, index + 1].map(|index| f64::from(index) / count);
-            Piece::new(at(start), at(end), motion.time_within(burn.waypoint, end))
-        })
-    };
-    burns.flat_map(split).collect()
+    burns.flat_map(|burn| burn.trace.pieces(LINE_RISE, motion)).collect()
 }
 
 /// A trail stays for ever, so the lines of a sheet that is later taken away are ribbons.

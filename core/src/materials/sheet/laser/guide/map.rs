@@ -5,7 +5,7 @@ use std::fmt::Write as _;
 use crate::Severity;
 use crate::geometry::Vec2;
 use crate::geometry::polygon::{Rect, Ring, ring};
-use crate::materials::sheet::laser::Wanted;
+use crate::materials::sheet::laser::burning::Wanted;
 use crate::model::{JobReport, Verdict};
 
 /// In pixels.

@@ -7,7 +7,7 @@ use quick_xml::escape::escape;
 use rayon::prelude::*;
 
 use self::picture::Easel;
-use super::Wanted;
+use super::burning::Wanted;
 use crate::geometry::slice::frame_along;
 use crate::geometry::{Vec2, Vec3};
 use crate::materials::sheet::assembly::{Assembly, Joining, Step, named};

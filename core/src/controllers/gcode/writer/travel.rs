@@ -6,10 +6,11 @@ use crate::machines::table::Table;
 use crate::model::Obstacle;
 
 /// How far the head keeps its axis from a clamp where it can, in mm. It covers the carriage.
-const BERTH: f64 = 60.0;
-/// Each search looks at every pair of their corners.
+const CLEARANCE: f64 = 60.0;
+/// Only so many clamps are avoided, since a search looks at every pair of their corners.
 const MAX_CLAMPS: usize = 40;
 
+/// What stands on a table, as seen from above.
 pub struct Clamps {
     footprints: Vec<Rect>,
     travel: Rect,
@@ -30,10 +31,10 @@ impl Clamps {
     /// The corners of the shortest way round. Where there is none the way is straight, and the
     /// verifier says what it hits.
     pub fn detour(&self, from: Vec2, to: Vec2) -> Vec<Vec2> {
-        // A cut may begin or end nearer to a clamp than the usual berth.
+        // A cut may begin or end nearer to a clamp than the usual clearance.
         let zone = |clamp: &Rect| {
             let room = |end: Vec2| (clamp.min - end).max(end - clamp.max).max_element();
-            Some(room(from).min(room(to)).min(BERTH))
+            Some(room(from).min(room(to)).min(CLEARANCE))
                 .filter(|room| *room > 0.0)
                 .map(|room| clamp.grown(room))
         };
@@ -50,7 +51,10 @@ impl Clamps {
         let mut ways = vec![(f64::INFINITY, 1); points.len()];
         let mut open: Vec<usize> = (0..points.len()).collect();
         ways[1].0 = 0.0;
-        while let Some(nearest) = super::path::take_nearest(&mut open, |&at| ways[at].0) {
+        while let Some(next) =
+            (0..open.len()).min_by(|&a, &b| ways[open[a]].0.total_cmp(&ways[open[b]].0))
+        {
+            let nearest = open.remove(next);
             for &other in &open {
                 let length = ways[nearest].0 + points[nearest].distance(points[other]);
                 if length < ways[other].0 && is_clear(points[nearest], points[other]) {

@@ -1,20 +1,19 @@
 //! The path of the blade's tip: in what order the lines are cut, where it lifts, and its overcuts.
 
+use crate::controllers::gcode::writer::turn_at;
 use crate::geometry::Vec2;
 use crate::geometry::polygon::Rect;
-use crate::machines::table::Knife;
-use crate::materials::sheet::knife::Laid;
+use crate::materials::sheet::knife::{Cutting, Laid};
+use crate::model::{ToolAction, Toolpath};
 
 /// An overcut is tried in steps of this length, and may graze a piece by this much, in mm.
 const PROBE: f64 = 0.1;
 const GRAZE: f64 = 0.01;
 
-/// What is cut between one plunge and the next lift.
-pub(super) type Run = Vec<Vec2>;
-
 /// Piece after nearest piece; in each, the notches and cut-outs before the outline.
-pub(super) fn plan(pieces: &[Laid], cloth: Vec2, overcut: f64, knife: &Knife) -> Vec<Run> {
-    // The angles are rounded later.
+pub(super) fn plan(cutting: &Cutting, overcut: f64, speed: f64) -> Toolpath {
+    let Cutting { pieces, cloth, knife, .. } = cutting;
+    // A little under the knife's limit, since the program rounds its angles.
     let sharpest = (knife.corner - 0.2).to_radians();
     let bounds: Vec<Rect> = pieces.iter().map(|piece| piece.shape.bounds()).collect();
     let is_waste = |point: Vec2| {
@@ -23,7 +22,7 @@ pub(super) fn plan(pieces: &[Laid], cloth: Vec2, overcut: f64, knife: &Knife) ->
                 && piece.shape.contains(point)
                 && piece.shape.distance_to_edge(point) > GRAZE
         };
-        Rect { min: Vec2::ZERO, max: cloth }.grown(-GRAZE).contains(point)
+        Rect { min: Vec2::ZERO, max: *cloth }.grown(-GRAZE).contains(point)
             && !pieces.iter().zip(&bounds).any(nicks)
     };
     let extended = |inner: Vec2, end: Vec2| {
@@ -32,7 +31,9 @@ pub(super) fn plan(pieces: &[Laid], cloth: Vec2, overcut: f64, knife: &Knife) ->
         let probes = (1..=count as usize).map(|at| end + way * overcut * at as f64 / count);
         probes.take_while(|&point| is_waste(point)).last().unwrap_or(end)
     };
-    let (mut runs, mut here) = (Vec::new(), Vec2::ZERO);
+    let (mut path, mut here) = (Toolpath::default(), Vec2::ZERO);
+    path.push(ToolAction::Coolant(true));
+    path.push(ToolAction::Dwell(knife.vacuum_time));
     let mut waiting: Vec<usize> = (0..pieces.len()).collect();
     while let Some(next) =
         take_nearest(&mut waiting, |&at| here.distance(here.clamp(bounds[at].min, bounds[at].max)))
@@ -47,25 +48,20 @@ pub(super) fn plan(pieces: &[Laid], cloth: Vec2, overcut: f64, knife: &Knife) ->
                 (run[0], run[last]) =
                     (extended(run[1], run[0]), extended(run[last - 1], run[last]));
                 here = run[last];
-                runs.push(run);
+                path.stroke(run.iter().map(|point| point.extend(0.0)), 1.0, speed);
             }
         }
     }
-    runs
+    path
 }
 
-pub(super) fn take_nearest<T>(items: &mut Vec<T>, distance: impl Fn(&T) -> f64) -> Option<T> {
+fn take_nearest<T>(items: &mut Vec<T>, distance: impl Fn(&T) -> f64) -> Option<T> {
     let nearest =
         (0..items.len()).min_by(|&a, &b| distance(&items[a]).total_cmp(&distance(&items[b])))?;
     Some(items.remove(nearest))
 }
 
-pub(super) fn turn_at([before, at, after]: [Vec2; 3]) -> f64 {
-    let (arriving, leaving) = (at - before, after - at);
-    arriving.perp_dot(leaving).atan2(arriving.dot(leaving))
-}
-
-/// A closed line begun at its nearest corner, where the blade must lift anyway.
+/// Begins a closed line at its nearest corner, where the blade must lift anyway.
 fn started_near(mut line: Vec<Vec2>, here: Vec2, sharpest: f64) -> Vec<Vec2> {
     if line.first() != line.last() {
         return line;
@@ -83,7 +79,8 @@ fn started_near(mut line: Vec<Vec2>, here: Vec2, sharpest: f64) -> Vec<Vec2> {
     line
 }
 
-fn split_at_corners(line: &[Vec2], sharpest: f64) -> Vec<Run> {
+/// The stretches that can each be cut without a lift.
+fn split_at_corners(line: &[Vec2], sharpest: f64) -> Vec<Vec<Vec2>> {
     let last = line.len() - 1;
     let corners =
         (1..last).filter(|&at| turn_at([line[at - 1], line[at], line[at + 1]]).abs() > sharpest);

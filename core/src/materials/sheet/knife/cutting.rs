@@ -1,0 +1,68 @@
+//! A knife, its cloth, and the pieces that are wanted from it.
+
+use crate::controllers::Controller;
+use crate::controllers::gcode::grbl::{self, Step};
+use crate::geometry::Vec2;
+use crate::geometry::polygon::Polygon;
+use crate::machines::table::{Knife, Table};
+use crate::materials::sheet::trace::Trace;
+use crate::model::{Cell, Margins};
+
+/// A piece where it lies on the cloth.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Laid {
+    pub name: String,
+    pub shape: Polygon,
+    /// Notches and other open cuts into it.
+    pub slits: Vec<Vec<Vec2>>,
+}
+
+impl Laid {
+    /// Every line to cut, the outline last. A closed one repeats its first point.
+    pub fn lines(&self) -> Vec<Vec<Vec2>> {
+        let closed = |ring: &Vec<Vec2>| ring.iter().chain(ring.first()).copied().collect();
+        let rings = self.shape.holes.iter().chain([&self.shape.outline]).map(closed);
+        self.slits.iter().cloned().chain(rings).collect()
+    }
+}
+
+/// The cloth has its corner at the origin of the work's frame.
+pub struct Cutting {
+    pub table: Table,
+    pub knife: Knife,
+    pub cloth: Vec2,
+    pub thickness: f64,
+    /// Empty for a program from elsewhere.
+    pub pieces: Vec<Laid>,
+}
+
+/// A step with the blade in the cloth.
+pub(super) struct Cut<'a> {
+    pub step: &'a Step,
+    /// The path of the blade's tip.
+    pub trace: Trace,
+}
+
+impl Cutting {
+    /// The table with nothing on it.
+    pub fn cell(&self, margins: Margins) -> Cell {
+        let mut cell = Cell::new(self.table.machine(), margins);
+        cell.allow_parts_to_touch(["blade holder", "head"]);
+        cell
+    }
+
+    pub fn controller(&self) -> Controller {
+        Controller::Table { table: Box::new(self.table.clone()), cloth: self.thickness }
+    }
+
+    pub(super) fn cuts<'a>(&self, cell: &Cell, steps: &'a [Step]) -> Vec<Cut<'a>> {
+        let tip = |[x, y, z, angle]: grbl::Position| {
+            cell.tip_in_work(&[x, y, z, angle.to_radians()], 0).translation.truncate()
+        };
+        let in_cloth =
+            steps.iter().zip(1..).filter(|(step, _)| step.from[2].min(step.to[2]) < self.thickness);
+        let trace =
+            |step: &Step, waypoint| Trace { waypoint, from: tip(step.from), to: tip(step.to) };
+        in_cloth.map(|(step, waypoint)| Cut { step, trace: trace(step, waypoint) }).collect()
+    }
+}

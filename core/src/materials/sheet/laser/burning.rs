@@ -1,0 +1,109 @@
+//! A laser, its sheets, and what is wanted from them.
+
+use std::sync::{Arc, OnceLock};
+
+use crate::controllers::gcode::grbl;
+use crate::geometry::polygon::Ring;
+use crate::geometry::slice::Slicer;
+use crate::geometry::{Pose, Vec2};
+use crate::machines::table::{Laser, Table};
+use crate::materials::sheet::assembly::{Assembly, Plate, Step};
+use crate::materials::sheet::trace::Trace;
+use crate::model::{Cell, Motion};
+
+/// A burn goes through the sheet if it has this share of the dose that cuts.
+const THROUGH: f64 = 0.5;
+
+/// A laser and its material. The top of a sheet has its corner at the origin of the work's frame.
+pub struct Burning {
+    pub table: Table,
+    pub laser: Laser,
+    pub sheet: Vec2,
+    pub thickness: f64,
+    /// `None` for a program from elsewhere.
+    pub(crate) wanted: Option<Wanted>,
+}
+
+/// What the program is meant to make.
+pub(crate) struct Wanted {
+    pub sheets: Vec<Sheet>,
+    /// The sheet that each of the program's files cuts.
+    pub sheet_of_file: Vec<usize>,
+    /// Those of the assembly first, in its order; then test pieces.
+    pub parts: Vec<Laid>,
+    pub assembly: Assembly,
+    pub model: Arc<Slicer>,
+    /// Whether the parts should fill the model, as its own plates do.
+    pub fills_model: bool,
+    pub kerf: f64,
+    pub least_width: f64,
+    /// Of one pass of a cut: percent of full power over mm/s.
+    pub dose: f64,
+    pub passes: u32,
+    /// The steps of assembly, once they are proven, for the guide and the viewer.
+    pub steps: OnceLock<Vec<Step>>,
+}
+
+/// The lines of one sheet, each list in the order of work.
+#[derive(Default)]
+pub(crate) struct Sheet {
+    pub engraving: Vec<Vec<Vec2>>,
+    pub cuts: Vec<Ring>,
+}
+
+/// A part where it lies on its sheet.
+pub(crate) struct Laid {
+    pub plate: Plate,
+    pub sheet: usize,
+    /// Takes the plate's shape onto the top of the sheet.
+    pub on_sheet: Pose,
+}
+
+/// A move with the beam on.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Burn {
+    pub trace: Trace,
+    /// Whether it cuts, and does not just mark.
+    pub is_through: bool,
+}
+
+/// The burns of each of the program's files.
+pub(super) struct Burns {
+    pub by_file: Vec<Vec<Burn>>,
+    /// The dose that is taken to cut.
+    pub cutting_dose: f64,
+}
+
+impl Burning {
+    pub(super) fn burns(&self, cell: &Cell, steps: &[grbl::Step], motion: &Motion) -> Burns {
+        let dose =
+            |step: &grbl::Step| (step.power / self.laser.max_power).min(1.0) * 100.0 / step.speed;
+        let lit =
+            steps.iter().zip(1..).filter(|(step, _)| step.power > 0.0 && step.from != step.to);
+        let strongest = || lit.clone().map(|(step, _)| dose(step)).fold(0.0, f64::max);
+        let cutting_dose = self.wanted.as_ref().map_or_else(strongest, |wanted| wanted.dose);
+        let in_work = |[x, y, ..]: grbl::Position| {
+            cell.work.inverse_transform_point([x, y, 0.0].into()).truncate()
+        };
+        let files = motion.waypoints().last().map_or(0, |waypoint| usize::from(waypoint.file)) + 1;
+        let mut by_file = vec![Vec::new(); files];
+        for (step, waypoint) in lit {
+            let is_through = dose(step) >= cutting_dose * THROUGH;
+            let trace = Trace { waypoint, from: in_work(step.from), to: in_work(step.to) };
+            by_file[usize::from(motion.waypoints()[waypoint].file)]
+                .push(Burn { trace, is_through });
+        }
+        Burns { by_file, cutting_dose }
+    }
+}
+
+impl Wanted {
+    pub(super) fn sheet(&self, file: usize) -> Option<&Sheet> {
+        self.sheets.get(*self.sheet_of_file.get(file)?)
+    }
+
+    /// The file that cuts a part, if the program has it.
+    pub(super) fn file_of(&self, part: &Laid) -> Option<usize> {
+        self.sheet_of_file.iter().position(|&sheet| sheet == part.sheet)
+    }
+}
