@@ -7,7 +7,7 @@ pub mod singularity;
 
 use std::sync::Arc;
 
-use self::gcode::{grbl, marlin};
+use self::gcode::{State, print, table};
 use crate::Result;
 use crate::machines::printer::Printer;
 use crate::machines::table::Table;
@@ -19,7 +19,7 @@ pub enum Controller {
     /// With `start`, the program is sent to a printer in that state, in the middle of a job.
     Printer {
         printer: Arc<Printer>,
-        start: Option<Box<marlin::State>>,
+        start: Option<Box<State>>,
     },
     /// A knife is working while its tip is lower than `cloth`.
     Table {
@@ -38,14 +38,14 @@ pub struct Interpretation {
 
 /// What a driver sends, and what the tool does along the motion, in each controller's own terms.
 pub enum Commands {
-    Printer(Arc<marlin::Print>),
-    Table(grbl::Reading),
+    Printer(Arc<print::Print>),
+    Table(table::Reading),
     Fanuc(fanuc::Loaded),
     MyCobot(mycobot::Stream),
 }
 
 impl Commands {
-    pub fn table(&self) -> Option<&grbl::Reading> {
+    pub fn table(&self) -> Option<&table::Reading> {
         if let Self::Table(reading) = self { Some(reading) } else { None }
     }
 
@@ -68,8 +68,8 @@ impl Controller {
         checks: &mut Checks,
     ) -> Result<Interpretation> {
         match self {
-            Self::Printer { printer, start } => marlin::read(program, printer, start.as_deref()),
-            Self::Table { table, cloth } => grbl::read_files(program, table, *cloth, checks),
+            Self::Printer { printer, start } => print::read(program, printer, start.as_deref()),
+            Self::Table { table, cloth } => table::read_files(program, table, *cloth, checks),
             Self::Fanuc(system) => system.read(cell, program, checks),
             Self::MyCobot(arm) => arm.read(cell, program, checks),
         }

@@ -79,7 +79,7 @@ fn prepare(session: &mut Session<'_>, table: &Table, banner: &str) -> Result<(),
     // Whatever start-up lines and stored offsets say, the program finds what the verifier assumed.
     session.command("G21G90G17G94G54G0M5M9S0", PATIENCE)?;
     session.command("G49", PATIENCE)?;
-    let words = Interpreter::new(table).words(table.start());
+    let words = Interpreter::of_table(table).words(table.start());
     session.command(&format!("G92{words}"), PATIENCE).map(drop)
 }
 

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::fmt::Write;
 
-use proveout_core::controllers::gcode::grbl::{Action, Interpreter, Position, Rejection};
+use proveout_core::controllers::gcode::{Action, Interpreter, Position, Rejection};
 use proveout_core::formats::gcode;
 use proveout_core::machines::table::{Controller, Table};
 
@@ -44,7 +44,7 @@ pub struct Emulator {
     pub is_attended: bool,
     table: Table,
     state: State,
-    interpreter: Interpreter,
+    interpreter: Interpreter<'static>,
     planner: Planner,
     received: VecDeque<u8>,
     line: Vec<u8>,
@@ -91,8 +91,8 @@ impl Emulator {
             is_attended: false,
             table: table.clone(),
             state: if table.homing { State::Alarm } else { State::Ready },
-            interpreter: Interpreter::new(table),
-            planner: Planner::new(table, position),
+            interpreter: Interpreter::of_table(table),
+            planner: Planner::at(position),
             received: VecDeque::new(),
             line: Vec::new(),
             previous_byte: 0,
@@ -125,11 +125,7 @@ impl Emulator {
         if !self.is_set(32) {
             return self.power > 0.0;
         }
-        let power = self
-            .planner
-            .blocks
-            .front()
-            .map_or(self.power, |block| if block.rapid { 0.0 } else { block.power });
+        let power = self.planner.blocks.front().map_or(self.power, |block| block.power);
         power > 0.0 && (self.is_moving() || (self.state == State::Ready && !self.dynamic))
     }
 
@@ -155,7 +151,7 @@ impl Emulator {
     }
 
     fn stop_dead(&mut self) {
-        self.planner.clear();
+        self.planner = Planner::at(self.planner.position);
         (self.pending, self.power, self.vacuum) = (None, 0.0, false);
     }
 
@@ -170,9 +166,9 @@ impl Emulator {
         self.received.clear();
         self.line.clear();
         (self.sticky, self.reports_since_offset) = (None, 0);
-        self.interpreter = Interpreter::new(&self.table);
-        (self.interpreter.position, self.interpreter.offset) =
-            (self.planner.position, self.stored_offset);
+        self.interpreter = Interpreter::of_table(&self.table);
+        self.interpreter.state.set_axes(self.planner.position);
+        self.interpreter.state.set_origin(self.stored_offset);
         self.say(if self.is_hal() {
             "\r\nGrblHAL 1.1f ['$' or '$HELP' for help]"
         } else {
@@ -229,7 +225,7 @@ impl Emulator {
             self.listed(std::array::from_fn(|axis| point[axis] - origin[axis]))
         };
         let (name, origin) =
-            if self.is_set(10) { ("MPos", far) } else { ("WPos", self.interpreter.offset) };
+            if self.is_set(10) { ("MPos", far) } else { ("WPos", self.interpreter.state.origin()) };
         let (bytes, blocks) = self.capacities();
         let mut report = format!(
             "<{state}|{name}:{}|Bf:{},{}|FS:{:.0},{:.0}",
@@ -240,7 +236,7 @@ impl Emulator {
             if self.is_tool_on() { self.power } else { 0.0 },
         );
         if self.reports_since_offset == 0 {
-            report += &format!("|WCO:{}", from(self.interpreter.offset, far));
+            report += &format!("|WCO:{}", from(self.interpreter.state.origin(), far));
         }
         self.reports_since_offset = (self.reports_since_offset + 1) % OFFSET_EVERY;
         self.say(report + ">");
@@ -293,13 +289,13 @@ impl Emulator {
             }
             _ => {}
         }
-        let offset = self.interpreter.offset;
+        let offset = self.interpreter.state.origin();
         let refused =
             self.interpreter.line(&code, &mut actions).err().map(|rejection| match rejection {
                 Rejection::Error(code, _) => code,
                 Rejection::Unknowable(_) => 20,
             });
-        if offset != self.interpreter.offset {
+        if offset != self.interpreter.state.origin() {
             self.reports_since_offset = 0;
         }
         self.sticky = refused.filter(|_| self.is_hal());
@@ -331,7 +327,9 @@ impl Emulator {
             } else if !(ends_pair && self.is_hal()) {
                 let line = std::mem::take(&mut self.line);
                 match self.interpret(&String::from_utf8_lossy(&line)) {
-                    Ok(actions) => self.pending = Some(actions.into()),
+                    Ok(actions) => {
+                        self.pending = Some(actions.into_iter().flat_map(in_chords).collect())
+                    }
                     Err(code) => self.say(format_args!("error:{code}")),
                 }
             }
@@ -342,8 +340,8 @@ impl Emulator {
     fn carry_out(&mut self, action: &mut Action, seconds: &mut f64) -> bool {
         let is_at_rest = self.planner.blocks.is_empty();
         match action {
-            Action::Move { to, speed, .. } if self.planner.blocks.len() < self.capacities().1 => {
-                self.planner.push(*to, *speed, self.power)
+            Action::Move(path) if self.planner.blocks.len() < self.capacities().1 => {
+                self.planner.push(*path, &self.interpreter.state, self.power)
             }
             Action::Output { power, dynamic }
                 if is_at_rest || (self.is_set(32) && *dynamic == self.dynamic) =>
@@ -354,9 +352,9 @@ impl Emulator {
                 *left -= std::mem::take(seconds);
                 return *left <= 0.0;
             }
-            Action::Vacuum(on) if is_at_rest => self.vacuum = *on,
-            Action::Pause if is_at_rest && self.is_attended => {}
-            Action::Pause if is_at_rest => self.state = State::Held,
+            Action::Coolant(on) if is_at_rest => self.vacuum = *on,
+            Action::Pause { .. } if is_at_rest && self.is_attended => {}
+            Action::Pause { .. } if is_at_rest => self.state = State::Held,
             Action::End if is_at_rest => self.say("[MSG:Pgm End]"),
             _ => return false,
         }
@@ -366,12 +364,12 @@ impl Emulator {
     fn tick(&mut self, seconds: f64) {
         self.now += seconds;
         if matches!(self.state, State::Homing { until } if self.now >= until) {
-            (self.planner.position, self.interpreter.position) =
-                (self.table.start(), self.table.start());
+            self.planner.position = self.table.start();
+            self.interpreter.state.set_axes(self.table.start());
             self.state = State::Ready;
         }
         self.planner.advance(seconds, self.state == State::Held);
-        if self.is_moving() && self.planner.blocks.front().is_some_and(|block| !block.rapid) {
+        if self.is_moving() && self.planner.blocks.front().is_some_and(|block| !block.path.rapid) {
             self.cutting_time += seconds;
         }
         let is_beyond = |axis: usize| {
@@ -394,6 +392,13 @@ impl Emulator {
             other => self.striking = other.or(self.striking),
         }
         self.work(seconds);
+    }
+}
+
+fn in_chords(action: Action) -> Vec<Action> {
+    match action {
+        Action::Move(path) => path.pieces(path.fine_chords()).map(Action::Move).collect(),
+        other => vec![other],
     }
 }
 

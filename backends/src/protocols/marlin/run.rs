@@ -221,7 +221,7 @@ impl Run<'_> {
 
     /// Gives the seconds for which the printer may be silent over it.
     pub fn dispatch(&mut self, command: &str) -> Result<f64, Fault> {
-        let mut interpreter = Interpreter { printer: &self.host.printer, state: self.wire };
+        let mut interpreter = Interpreter::in_state(&self.host.printer, self.wire);
         let mut silence = if command.starts_with(['G', 'M']) { SILENCE } else { LONG_SILENCE };
         interpreter.run(command, &mut |_, action| match action {
             Action::Heat { wait: true, .. } => (self.heating, silence) = (true, LONG_SILENCE),

@@ -159,7 +159,7 @@ impl Stream {
     }
 
     fn try_line(&self, print: &Print, text: &str) -> (State, Vec<Action>) {
-        let mut interpreter = Interpreter { printer: &print.printer, state: self.state };
+        let mut interpreter = Interpreter::in_state(&print.printer, self.state);
         let mut actions = Vec::new();
         interpreter.run(text, &mut |_, action| {
             if !matches!(action, Action::Remark(_)) {

@@ -1,5 +1,41 @@
 //! G-code, as each firmware reads it.
+//!
+//! One [`Interpreter`] turns lines into [`Action`]s, whatever the [`Dialect`], and one [`planner`]
+//! times the moves. [`print`] collects a printer's actions as beads and layers, and [`table`]
+//! collects a gantry's as straight steps.
 
-pub mod grbl;
-pub mod marlin;
+mod action;
+mod arguments;
+pub mod dialects;
+mod interpreter;
+mod moves;
+mod ngc;
+mod outputs;
+mod path;
+pub mod planner;
+pub mod print;
+mod reprap;
+mod state;
+pub mod table;
 pub mod writer;
+
+pub use action::{Action, Heater, Rejection, Remark};
+pub use interpreter::{Dialect, Interpreter};
+pub use path::{Path, Position, distance};
+pub use reprap::LONGEST_COMMAND;
+pub use state::{ExtruderRule, State};
+
+pub mod marlin {
+    pub use super::print::*;
+    pub use super::{
+        Action, ExtruderRule, Heater, Interpreter, LONGEST_COMMAND, Path, Remark, State, planner,
+    };
+}
+
+pub mod grbl {
+    pub use super::dialects::servo;
+    #[cfg(test)]
+    pub(crate) use super::table::tests;
+    pub use super::table::*;
+    pub use super::{Action, Interpreter, Position, Rejection, distance};
+}

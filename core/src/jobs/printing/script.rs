@@ -15,16 +15,17 @@ const LONGEST_FEED: f64 = 100.0;
 
 pub(super) struct Script<'a> {
     pub text: String,
+    printer: &'a Printer,
     interpreter: Interpreter<'a>,
 }
 
 impl<'a> Script<'a> {
     pub fn new(printer: &'a Printer, state: State) -> Self {
-        Self { text: String::new(), interpreter: Interpreter { printer, state } }
+        Self { text: String::new(), printer, interpreter: Interpreter::in_state(printer, state) }
     }
 
     pub fn printer(&self) -> &'a Printer {
-        self.interpreter.printer
+        self.printer
     }
 
     pub fn state(&self) -> &State {

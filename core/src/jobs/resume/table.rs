@@ -75,7 +75,7 @@ fn approach(cell: &Cell, whole: &Reading, first: &Step) -> Vec<String> {
         lines.extend(way.map(travel));
         return lines;
     }
-    let mut interpreter = Interpreter::new(table);
+    let mut interpreter = Interpreter::of_table(table);
     for line in whole.lines.iter().take_while(|line| line.number < first.line) {
         // These lines have been read once, and none was rejected.
         let _ = interpreter.line(&line.text, &mut Vec::new());

@@ -77,7 +77,7 @@ impl EmulatedPrinter {
         let mut steps = VecDeque::new();
         let mut unknown = !command.starts_with(['G', 'M', 'T']) && !self.is_klipper();
         unknown |= command.contains('*') && !self.is_klipper();
-        let mut interpreter = Interpreter { printer: &self.printer, state: self.state };
+        let mut interpreter = Interpreter::in_state(&self.printer, self.state);
         if !unknown
             || self
                 .printer
@@ -108,7 +108,7 @@ impl EmulatedPrinter {
                 }
                 Action::Pause { .. }
                 | Action::Remark(Remark::MayMove(_) | Remark::NotModelled(_)) => unknown = true,
-                Action::Remark(_) => {}
+                Action::Remark(_) | Action::Output { .. } | Action::Coolant(_) | Action::End => {}
             });
         }
         self.state = interpreter.state;

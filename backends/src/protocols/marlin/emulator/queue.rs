@@ -113,8 +113,7 @@ impl Queue {
         self.last_motion = now;
         if let Some((block, Path { from, to, filament, .. })) = self.waiting.pop_front() {
             let ahead = self.waiting.iter().rev();
-            let limit =
-                ahead.fold(0.0, |next, (block, _)| block.entry_limit.min(next + block.gain()));
+            let limit = ahead.fold(0.0, |next, (block, _)| block.entry_for(next));
             let exit = limit.min(self.entry + block.gain());
             let end = now + block.duration(self.entry, exit);
             (self.running, self.entry) =

@@ -88,6 +88,9 @@ fn describe(remark: &Remark, print: &Print) -> Finding {
             FindingKind::BadArc,
             "this arc has no centre, or does not end on its circle; slice again without arcs",
         ),
+        Remark::Rejected(rejection) => {
+            Finding::error(FindingKind::Unsupported, format!("this line {rejection}"))
+        }
         Remark::Halt => Finding::error(
             FindingKind::Halt,
             "this line halts the printer and loses its position; remove it",

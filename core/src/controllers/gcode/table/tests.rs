@@ -1,4 +1,5 @@
 use super::*;
+use crate::machines::table::Controller;
 
 pub(crate) fn table(name: &str) -> Table {
     Table::load(&crate::testing::files(), name).unwrap()
@@ -91,6 +92,27 @@ fn a_servo_program_gives_the_same_steps() {
     assert_eq!(servo.motion.duration(), grbl.motion.duration());
     assert_eq!(servo.reading.steps[2].to, [10.0, 0.0, 0.0, 5.0]);
     assert!(read(b"G0 X1", &table("cutter-servo"), 1.0).is_err());
+}
+
+#[test]
+fn a_laser_on_marlin_gives_the_same_steps() {
+    let way = |controller, program: &str| {
+        let mut table = table("laser");
+        table.controller = controller;
+        let read = read(program.replace('|', "\n").as_bytes(), &table, 0.0).unwrap();
+        assert_eq!(read.findings, [], "{program}");
+        let steps = read.reading.steps.into_iter();
+        steps.map(|step| (step.to, step.rapid, step.power, step.vacuum)).collect::<Vec<_>>()
+    };
+    let grbl = way(Controller::Grbl, "M8|G0 X9|M3 S90|G1 Y9 F600|G2 X19 I5 S50|G0 X0|M5|M2");
+    for marlin in [
+        "G28|M8|M3 I S0|G0 X9|G1 Y9 S90 F600|G2 X19 I5 S50|G0 X0|M5 I",
+        "M8|G0 X9|M03 S90|G1 Y9 S7 F600|M3 S50|G2 X19 I5|M05|G0 X0",
+    ] {
+        assert_eq!(way(Controller::Marlin, marlin), grbl, "{marlin}");
+    }
+    let homed = way(Controller::Marlin, "G0 X9 Y5|G28 X");
+    assert_eq!(homed.last().map(|step| step.0), Some([0.0, 5.0, 0.0, 0.0]));
 }
 
 #[test]

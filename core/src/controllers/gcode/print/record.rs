@@ -3,7 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Feature, Header, Heater, Interpreter, Layer, Remark, State};
+use super::{Feature, Header};
+use crate::controllers::gcode::{Heater, Interpreter, Remark, State};
 use crate::geometry::{Aabb, Vec3, bounds_of};
 use crate::machines::printer::Printer;
 use crate::{InputError, Result};
@@ -52,6 +53,14 @@ impl Move {
     pub fn is_bead(&self) -> bool {
         self.kind == MoveKind::Bead
     }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Layer {
+    pub start: Place,
+    /// The height of its top.
+    pub z: f64,
+    pub thickness: f64,
 }
 
 /// What a line does, other than to move.
@@ -159,7 +168,7 @@ impl Print {
 
     /// The interpreter as it stands before the line that starts at `offset`.
     pub fn interpreter_at(&self, offset: usize) -> Interpreter<'_> {
-        let mut interpreter = Interpreter { printer: &self.printer, state: self.opening };
+        let mut interpreter = Interpreter::in_state(&self.printer, self.opening);
         self.text[..offset].lines().for_each(|line| interpreter.skim(line));
         interpreter
     }

@@ -1,6 +1,6 @@
 //! Finding the layers: from the slicer's marks, or from the heights at which beads are laid.
 
-use super::{Feature, Move, MoveKind, Place};
+use super::{Feature, Layer, Move, MoveKind, Place};
 use crate::geometry::Vec3;
 
 /// Heights nearer than this, in mm, are the same.
@@ -8,14 +8,6 @@ const SAME_HEIGHT: f64 = 0.01;
 const USUAL_THICKNESS: f64 = 0.2;
 /// A priming line has no more beads than this.
 const PRIMING_BEADS: usize = 12;
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Layer {
-    pub start: Place,
-    /// The height of its top.
-    pub z: f64,
-    pub thickness: f64,
-}
 
 /// A run of beads at one height, or one turn of a spiral.
 #[derive(Debug)]

@@ -1,6 +1,7 @@
 use std::sync::Arc;
 
 use super::*;
+use crate::controllers::gcode::{Interpreter, Remark};
 use crate::geometry::Vec3;
 use crate::machines::printer::{Firmware, Printer};
 

@@ -1,32 +1,21 @@
-//! Printer G-code, read as Marlin, Prusa firmware and Klipper read it.
+//! A printer's program, collected as beads, layers and heat in time.
 
-mod action;
-mod arguments;
-mod codes;
 mod comments;
-mod interpreter;
 mod layers;
-mod path;
-pub mod planner;
-mod print;
 mod ramp;
 mod reader;
 mod recognise;
-mod state;
+mod record;
 
-pub use action::{Action, Heater, Remark};
 pub use comments::{Feature, Header};
-pub use interpreter::{Interpreter, LONGEST_COMMAND};
-pub use layers::Layer;
-pub use path::Path;
-pub use print::{Event, Move, MoveKind, Note, Place, Print};
 pub use ramp::Ramp;
 pub use reader::PROBING_SECONDS;
 pub use recognise::recognises;
-pub use state::{ExtruderRule, State};
+pub use record::{Event, Layer, Move, MoveKind, Note, Place, Print};
 
 use std::sync::Arc;
 
+use super::State;
 use crate::Result;
 use crate::controllers::{Commands, Interpretation};
 use crate::machines::printer::Printer;

@@ -5,11 +5,9 @@ use std::sync::Arc;
 
 use super::comments::{Mark, mark};
 use super::layers::LayerFinder;
-use super::planner::{self, Block, Corners};
-use super::{
-    Action, Event, ExtruderRule, Feature, Header, Heater, Interpreter, Move, MoveKind, Note, Path,
-    Place, Print, Ramp, Remark, State,
-};
+use super::{Event, Feature, Header, Move, MoveKind, Note, Place, Print, Ramp};
+use crate::controllers::gcode::planner::{self, Block, Corners};
+use crate::controllers::gcode::{Action, ExtruderRule, Heater, Interpreter, Path, Remark, State};
 use crate::formats::gcode::BadWord;
 use crate::formats::text;
 use crate::geometry::Vec3;
@@ -69,7 +67,7 @@ impl Print {
     }
 
     fn read_from(text: Arc<str>, printer: Arc<Printer>, state: State, whole: bool) -> Result<Self> {
-        let mut interpreter = Interpreter { printer: &printer, state };
+        let mut interpreter = Interpreter::in_state(&printer, state);
         let mut recorder = Recorder::new(&printer, state.position, text.len() / 28);
         for line in printer.start.iter().filter(|_| whole) {
             interpreter.run(line, &mut |state, action| recorder.record(state, action));
@@ -187,6 +185,7 @@ impl<'a> Recorder<'a> {
             }
             Action::Pause { .. } => self.wait(state, Event::Pause),
             Action::Remark(remark) => self.remark(remark),
+            Action::Output { .. } | Action::Coolant(_) | Action::End => {}
         }
     }
 

@@ -1,13 +1,14 @@
-//! The firmware's planner: trapezoids of speed, joined at corners, with a short look-ahead.
+//! The look-ahead planner: trapezoids of speed, joined at corners. It times a whole program for
+//! the verifier, and a queue that fills as it runs for the emulators.
 
-use super::{Path, State};
-use crate::geometry::Vec3;
+use super::path::{Path, Position, distance};
+use super::state::State;
 use crate::machines::printer::Cornering;
 
 /// One straight move in the planner's queue.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Block {
-    /// The distance that the nozzle goes, or the filament if the nozzle stands still.
+    /// The distance that the tool goes, or the filament if the tool stands still.
     pub length: f64,
     pub speed: f64,
     pub acceleration: f64,
@@ -20,6 +21,12 @@ impl Block {
     #[inline]
     pub fn gain(&self) -> f64 {
         2.0 * self.acceleration * self.length
+    }
+
+    /// The square of the highest speed at which it may be entered, if it is left at that of `exit`.
+    #[inline]
+    pub fn entry_for(&self, exit: f64) -> f64 {
+        self.entry_limit.min(exit + self.gain())
     }
 
     /// The seconds that it takes, between the squares of two speeds.
@@ -50,7 +57,9 @@ pub fn block_of(path: &Path, state: &State) -> Block {
     };
     let mut speed = path.speed;
     let along = (path.to - path.from).abs();
-    for (axis, distance) in [along.x, along.y, along.z, filament].into_iter().enumerate() {
+    // A machine's fourth axis is its extruder or its rotary axis.
+    let fourth = filament + (path.angles[1] - path.angles[0]).abs();
+    for (axis, distance) in [along.x, along.y, along.z, fourth].into_iter().enumerate() {
         if speed * distance > dynamics.max_speed[axis] * length {
             speed = dynamics.max_speed[axis] * length / distance;
         }
@@ -61,10 +70,18 @@ pub fn block_of(path: &Path, state: &State) -> Block {
     Block { length, speed, acceleration, entry_limit: 0.0 }
 }
 
+/// The greatest rate along a line that keeps every axis within its own limit.
+pub fn limit_along(from: Position, to: Position, limits: [f64; 4]) -> f64 {
+    let length = distance(from, to);
+    (0..4)
+        .map(|axis| limits[axis] * length / (to[axis] - from[axis]).abs())
+        .fold(f64::INFINITY, f64::min)
+}
+
 /// Remembers the last move, to limit the speed through the corner into the next.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Corners {
-    direction: Vec3,
+    direction: Position,
     speed: f64,
 }
 
@@ -78,18 +95,28 @@ impl Corners {
     #[inline]
     pub fn block(&mut self, path: &Path, state: &State) -> Block {
         let mut block = block_of(path, state);
-        if path.from == path.to {
+        let (from, to, before) = (path.start(), path.end(), self.direction);
+        if from == to {
             self.stop();
             return block;
         }
-        let direction = (path.to - path.from) / block.length;
+        let direction: Position = std::array::from_fn(|a| (to[a] - from[a]) / block.length);
         let corner = match state.dynamics.cornering {
             Cornering::Deviation(deviation) => {
-                let half = (0.5 + 0.5 * direction.dot(self.direction)).clamp(0.0, 1.0).sqrt();
-                block.acceleration * deviation * half / (1.0 - half).max(1e-12)
+                let cosine: f64 = (0..4).map(|axis| direction[axis] * before[axis]).sum();
+                let half = (0.5 + 0.5 * cosine).clamp(0.0, 1.0).sqrt();
+                // With no limit on the path itself, those of the axes that change speed decide.
+                let acceleration = match state.dynamics.travel_acceleration {
+                    f64::INFINITY => {
+                        limit_along(before, direction, state.dynamics.max_acceleration)
+                    }
+                    _ => block.acceleration,
+                };
+                acceleration * deviation * half / (1.0 - half).max(1e-12)
             }
             Cornering::Jerk(jump) => {
-                (jump / (direction - self.direction).abs().max_element().max(1e-9)).powi(2)
+                let changes = (0..4).map(|axis| (direction[axis] - before[axis]).abs());
+                (jump / changes.fold(1e-9, f64::max)).powi(2)
             }
         };
         block.entry_limit = corner.min(block.speed.min(self.speed).powi(2));
@@ -112,7 +139,7 @@ pub fn durations(blocks: &[Block], look_ahead: usize) -> Vec<f64> {
     for (index, block) in blocks.iter().enumerate().rev() {
         let leaving = blocks.get(index.saturating_add(look_ahead)).map_or(0.0, Block::gain);
         window = (window + block.gain() - leaving).max(block.gain());
-        next = block.entry_limit.min(next + block.gain()).min(window);
+        next = block.entry_for(next).min(window);
         values[index] = next;
     }
     let mut entry = 0.0;
