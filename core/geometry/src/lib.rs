@@ -1,5 +1,6 @@
 //! Meshes, solids, and surface and distance queries. Millimetres, Z up, right-handed.
 
+mod arc;
 mod convex;
 mod gap;
 mod lines;
@@ -11,6 +12,7 @@ mod surface;
 pub mod tessellate;
 mod tree;
 
+pub use arc::CircularArc;
 pub use convex::{Convex, Probe};
 pub use gap::Gap;
 pub use lines::{Lines, distance_to_segment, simplified};

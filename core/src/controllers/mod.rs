@@ -11,7 +11,7 @@ use self::gcode::{State, print, table};
 use crate::Result;
 use crate::machines::printer::Printer;
 use crate::machines::table::Table;
-use crate::model::{Cell, Checks, Motion, Program};
+use crate::model::{Cell, Checks, CutterState, Motion, Program};
 
 /// A machine's controller, with the settings that decide how it reads a program.
 #[derive(Clone)]
@@ -49,6 +49,14 @@ impl Commands {
         if let Self::Table(reading) = self { Some(reading) } else { None }
     }
 
+    /// One for each waypoint, if the controller can drive a spindle.
+    pub fn cutter_states(&self) -> Option<&[CutterState]> {
+        match self {
+            Self::Fanuc(loaded) => Some(&loaded.cutter),
+            _ => None,
+        }
+    }
+
     pub fn fanuc(&self) -> Option<&fanuc::Loaded> {
         if let Self::Fanuc(loaded) = self { Some(loaded) } else { None }
     }
@@ -70,7 +78,10 @@ impl Controller {
         match self {
             Self::Printer { printer, start } => print::read(program, printer, start.as_deref()),
             Self::Table { table, cloth } => table::read_files(program, table, *cloth, checks),
-            Self::Fanuc(system) => system.read(cell, program, checks),
+            Self::Fanuc(system) => {
+                let (motion, loaded) = system.read(cell, program, checks)?;
+                Ok(Interpretation { motion, commands: Commands::Fanuc(loaded) })
+            }
             Self::MyCobot(arm) => arm.read(cell, program, checks),
         }
     }

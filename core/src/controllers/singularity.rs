@@ -1,6 +1,6 @@
 //! An arm that follows a path keeps to one branch, away from its singularities.
 
-use crate::model::{Fault, Joints, Locator, Singularity, stretches};
+use crate::model::{Fault, Locator, stretches};
 use crate::{Finding, FindingKind};
 
 /// Checks the moves for which `follows_path` holds of the waypoint that ends them. A joint move may
@@ -11,14 +11,13 @@ pub fn check(
     follows_path: impl Fn(usize) -> bool,
 ) -> Vec<Finding> {
     let Some(solver) = &locator.cell.machine.solver else { return Vec::new() };
-    let at = |waypoint: usize| -> Option<[Singularity; 3]> {
-        Some(solver.singularities(<&Joints>::try_from(locator.motion.axes(waypoint)).ok()?))
-    };
+    let mechanism = &locator.cell.machine.mechanism;
+    let at = |waypoint| solver.singularities(&mechanism.arm_joints(locator.motion.axes(waypoint)));
     let least_sine = least_degrees.to_radians().sin();
     let mut faults = [const { Vec::new() }; 3];
     for waypoint in (1..locator.motion.waypoints().len()).filter(|&waypoint| follows_path(waypoint))
     {
-        let (Some(before), Some(after)) = (at(waypoint - 1), at(waypoint)) else { continue };
+        let (before, after) = (at(waypoint - 1), at(waypoint));
         for ((before, after), faults) in before.iter().zip(after).zip(&mut faults) {
             let sine = if before.sine * after.sine < 0.0 {
                 0.0

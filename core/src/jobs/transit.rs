@@ -1,7 +1,9 @@
 //! Finds a way for an arm between two postures, with the tool doing no work.
+//!
+//! A posture holds every axis of the machine, in an array that may be longer than that.
 
 use crate::geometry::Vec3;
-use crate::model::{Cell, Joints, Motion, Waypoint, between, largest_change, nearest_turn};
+use crate::model::{Cell, Motion, Waypoint, between, largest_change, nearest_turn};
 use crate::verify::collision::is_clear;
 
 /// A straight line of the tip is followed in steps of this many mm.
@@ -12,8 +14,14 @@ const LINE_STEP: f64 = 1.0;
 /// It tries the direct move, then lifts of the tool by each of `lifts` (in mm) at either end, then
 /// a swing over the top through the zero posture. Where none is clear it gives the direct move, so
 /// that the verifier can say what is in the way.
-pub fn route(cell: &Cell, tool: u8, from: &Joints, to: &Joints, lifts: &[f64]) -> Vec<Joints> {
-    let raised = |joints: &Joints| -> Vec<Vec<Joints>> {
+pub fn route<const N: usize>(
+    cell: &Cell,
+    tool: u8,
+    from: &[f64; N],
+    to: &[f64; N],
+    lifts: &[f64],
+) -> Vec<[f64; N]> {
+    let raised = |joints: &[f64; N]| -> Vec<Vec<[f64; N]>> {
         let lifted = lifts.iter().filter_map(|&lift| straight(cell, joints, Vec3::Z * lift));
         std::iter::once(vec![*joints])
             .chain(lifted)
@@ -25,7 +33,10 @@ pub fn route(cell: &Cell, tool: u8, from: &Joints, to: &Joints, lifts: &[f64]) -
         return direct;
     }
     let (departures, arrivals) = (raised(from), raised(to));
-    let upright = |joints: &Joints| [joints[0], 0.0, 0.0, 0.0, 0.0, joints[5]];
+    let upright = |axes: &[f64; N]| {
+        let [first, .., last] = cell.machine.mechanism.arm_joints(axes);
+        cell.machine.mechanism.with_arm(*axes, &[first, 0.0, 0.0, 0.0, 0.0, last])
+    };
     for over_the_top in [false, true] {
         for (departure, arrival) in
             departures.iter().flat_map(|leg| arrivals.iter().map(move |other| (leg, other)))
@@ -47,27 +58,32 @@ pub fn route(cell: &Cell, tool: u8, from: &Joints, to: &Joints, lifts: &[f64]) -
 }
 
 /// Postures that carry the tool from `from` along `offset` in a straight line, without turning it.
-pub fn straight(cell: &Cell, from: &Joints, offset: Vec3) -> Option<Vec<Joints>> {
+pub fn straight<const N: usize>(
+    cell: &Cell,
+    from: &[f64; N],
+    offset: Vec3,
+) -> Option<Vec<[f64; N]>> {
     let (mechanism, solver) = (&cell.machine.mechanism, cell.machine.solver.as_deref()?);
-    let start = mechanism.flange_at(from);
+    let (start, base) = (mechanism.flange_at(from), mechanism.arm_base(from));
     let steps = (offset.length() / LINE_STEP).ceil().max(1.0);
     let mut postures = vec![*from];
     for step in 1..=steps as u32 {
-        let here = postures[postures.len() - 1];
-        let solutions =
-            solver.solve(&start.append_translation(offset * f64::from(step) / steps), &here);
+        let here = mechanism.arm_joints(&postures[postures.len() - 1]);
+        let flange = start.append_translation(offset * f64::from(step) / steps);
+        let solutions = solver.solve(&base.inv_mul(&flange), &here);
         let turned = solutions.iter().flatten().map(|solution| nearest_turn(solution, &here));
         let next =
             turned.min_by(|a, b| largest_change(a, &here).total_cmp(&largest_change(b, &here)))?;
+        let (change, next) = (largest_change(&next, &here), mechanism.with_arm(*from, &next));
         let within_limits =
             mechanism.joints.iter().zip(next).all(|(joint, angle)| joint.room(angle) >= 0.0);
-        postures.push((within_limits && largest_change(&next, &here) < 0.2).then_some(next)?);
+        postures.push((within_limits && change < 0.2).then_some(next)?);
     }
     Some(postures)
 }
 
 /// The same way, with no joint changing by more than `step` radians from one posture to the next.
-pub fn in_steps(way: &[Joints], step: f64) -> Vec<Joints> {
+pub fn in_steps<const N: usize>(way: &[[f64; N]], step: f64) -> Vec<[f64; N]> {
     let later = way.windows(2).flat_map(|ends| {
         let steps = (largest_change(&ends[0], &ends[1]) / step).ceil().max(1.0);
         (1..=steps as u32).map(move |index| between(&ends[0], &ends[1], f64::from(index) / steps))
@@ -75,8 +91,9 @@ pub fn in_steps(way: &[Joints], step: f64) -> Vec<Joints> {
     way.iter().take(1).copied().chain(later).collect()
 }
 
-fn is_free(cell: &Cell, tool: u8, way: &[Joints]) -> bool {
-    let mut motion = Motion::new(6);
+/// Whether joint moves through `way` keep every margin.
+pub fn is_free<const N: usize>(cell: &Cell, tool: u8, way: &[[f64; N]]) -> bool {
+    let mut motion = Motion::new(cell.machine.mechanism.joints.len());
     // The path tolerance allows for the rounding that the program will add.
     way.iter().for_each(|joints| {
         motion.push(Waypoint { tool, path_tolerance: 0.1, ..Waypoint::default() }, joints)

@@ -53,8 +53,8 @@ impl Material {
             (Self::Print(printing), Commands::Printer(print)) => {
                 return printing.examine(locator, print, checks).map(Arc::new).map(Work::Printed);
             }
-            (Self::Stock(milled), Commands::Fanuc(loaded)) => {
-                let machined = milled.examine(locator, &loaded.strokes, checks)?;
+            (Self::Stock(milled), _) if let Some(states) = commands.cutter_states() => {
+                let machined = milled.examine(locator, states, checks)?;
                 return Ok(machined.map_or(Work::Traced, Work::Machined));
             }
             (Self::PausedPrint(detour), Commands::Printer(moves)) => {

@@ -3,6 +3,7 @@
 mod basis;
 mod cell;
 mod checks;
+mod cutter;
 mod finding;
 mod finding_kind;
 mod machine;
@@ -18,6 +19,7 @@ mod toolpath;
 pub use basis::{Bases, Basis, Fact};
 pub use cell::{Cell, Margins, Obstacle, ObstacleKind};
 pub use checks::Checks;
+pub use cutter::{Cutter, CutterState};
 pub use finding::{Finding, Severity};
 pub use finding_kind::FindingKind;
 pub use machine::{Body, BodyId, Colour, Machine, Role, Tool};

@@ -1,8 +1,11 @@
 //! Inverse kinematics of a six-axis arm.
 
+use std::ops::Range;
+
+use super::Mechanism;
 use crate::geometry::Pose;
 
-/// The six joint angles of an arm, in radians.
+/// The six joint angles of an arm, in radians. A machine may have more axes than its arm.
 pub type Joints = [f64; 6];
 
 /// One solution for each branch that has one.
@@ -17,7 +20,7 @@ pub struct Singularity {
     pub sine: f64,
 }
 
-/// Finds the joint angles that put an arm's flange at a pose.
+/// Finds the joint angles that put an arm's flange at a pose in [`Mechanism::arm_base`].
 pub trait Solver: Send + Sync {
     /// All solutions, whatever the joint limits, with angles in any turn.
     ///
@@ -27,6 +30,32 @@ pub trait Solver: Send + Sync {
 
     /// The arm's singularities, always in the same order.
     fn singularities(&self, joints: &Joints) -> [Singularity; 3];
+}
+
+/// The arm of a machine that has a [`Solver`]. A rail comes before it, and a turntable after it.
+impl Mechanism {
+    /// The indices of its axes: the six that end at the flange.
+    pub fn arm(&self) -> Range<usize> {
+        self.flange_frame.saturating_sub(6)..self.flange_frame
+    }
+
+    pub fn arm_joints(&self, axes: &[f64]) -> Joints {
+        std::array::from_fn(|joint| axes[self.arm().start + joint])
+    }
+
+    /// `axes` with the arm at `joints`.
+    pub fn with_arm<const N: usize>(&self, mut axes: [f64; N], joints: &Joints) -> [f64; N] {
+        axes[self.arm()].copy_from_slice(joints);
+        axes
+    }
+
+    /// The frame that it stands on.
+    pub fn arm_base(&self, axes: &[f64]) -> Pose {
+        match self.joints[self.arm().start].parent {
+            0 => Pose::IDENTITY,
+            frame => self.frames(&axes[..frame])[frame],
+        }
+    }
 }
 
 /// `joints` with each angle moved by whole turns to lie nearest to that of `near`.
@@ -40,7 +69,7 @@ pub fn largest_change(from: &[f64], to: &[f64]) -> f64 {
     from.iter().zip(to).map(|(from, to)| (to - from).abs()).fold(0.0, f64::max)
 }
 
-/// The joints `fraction` of the way from `from` to `to`.
-pub fn between(from: &Joints, to: &Joints, fraction: f64) -> Joints {
+/// The axes `fraction` of the way from `from` to `to`.
+pub fn between<const N: usize>(from: &[f64; N], to: &[f64; N], fraction: f64) -> [f64; N] {
     std::array::from_fn(|i| from[i] + (to[i] - from[i]) * fraction)
 }

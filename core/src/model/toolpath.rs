@@ -1,6 +1,6 @@
 //! What a job wants the tool to do, before any machine is chosen.
 
-use crate::geometry::Vec3;
+use crate::geometry::{CircularArc, Vec3};
 
 /// The tool's way through a job, in the frame of the work. A job plans it, and a controller writes
 /// it as a program. It is never verified: the program is.
@@ -48,13 +48,7 @@ pub struct ToolMove {
 }
 
 /// The circle that a move follows, anticlockwise about `normal`.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct ToolArc {
-    pub centre: Vec3,
-    pub normal: Vec3,
-    /// In radians.
-    pub sweep: f64,
-}
+pub type ToolArc = CircularArc;
 
 impl ToolMove {
     /// A straight move with the tool upright.

@@ -69,16 +69,9 @@ impl Lessons {
             for (name, axis) in ["X", "Y", "Z"].into_iter().zip(Vec3::AXES) {
                 for (sign, way) in [("-", -1.0), ("+", 1.0)] {
                     if ui.button(format!("{name}{sign}")).clicked() {
-                        let moved = transit::straight(
-                            cell,
-                            &std::array::from_fn(|joint| axes[joint]),
-                            axis * way * self.step,
-                        );
+                        let moved = transit::straight(cell, axes, axis * way * self.step);
                         self.is_stuck = moved.is_none();
-                        moved
-                            .as_ref()
-                            .and_then(|way| way.last())
-                            .inspect(|joints| axes[..6].copy_from_slice(*joints));
+                        *axes = moved.and_then(|mut way| way.pop()).unwrap_or(*axes);
                     }
                 }
             }

@@ -99,27 +99,27 @@ fn for_lessons(machine: &Machine, station: &Station, layers: Layers) -> Vec<Ghos
     for other in if layers.branches { other_branches(machine, &axes) } else { Vec::new() } {
         let frames = machine.mechanism.frames(&other);
         let moving =
-            machine.links.iter().enumerate().filter(|(_, link)| (1..6).contains(&link.frame));
+            machine.links.iter().enumerate().filter(|(_, link)| {
+                machine.mechanism.arm().skip(1).any(|frame| frame == link.frame)
+            });
         ghosts.extend(moving.map(|(index, link)| (index, frames[link.frame], false)));
     }
     ghosts
 }
 
 /// The other postures, within the limits, that hold the flange where it is.
-pub fn other_branches(machine: &Machine, axes: &Axes) -> Vec<Joints> {
-    let Some(solver) = &machine.solver else { return Vec::new() };
-    let own: Joints = std::array::from_fn(|joint| axes[joint]);
-    let middle: Joints = std::array::from_fn(|joint| {
-        machine
-            .mechanism
-            .joints
-            .get(joint)
-            .map_or(0.0, |joint| joint.lowest.midpoint(joint.highest))
-    });
-    let solutions = solver.solve(&machine.mechanism.flange_at(&own), &own).into_iter().flatten();
-    let others = solutions.filter(|other| largest_change(&nearest_turn(other, &own), &own) > 1e-3);
-    let is_within = |other: &Joints| {
-        machine.mechanism.joints.iter().zip(other).all(|(joint, &angle)| joint.room(angle) >= 0.0)
+pub fn other_branches(machine: &Machine, axes: &Axes) -> Vec<Axes> {
+    let (Some(solver), mechanism) = (&machine.solver, &machine.mechanism) else {
+        return Vec::new();
     };
-    others.map(|other| nearest_turn(&other, &middle)).filter(is_within).collect()
+    let (own, arm) = (mechanism.arm_joints(axes), &mechanism.joints[mechanism.arm()]);
+    let middle: Joints =
+        std::array::from_fn(|joint| arm[joint].lowest.midpoint(arm[joint].highest));
+    let flange = mechanism.arm_base(axes).inv_mul(&mechanism.flange_at(axes));
+    let solutions = solver.solve(&flange, &own).into_iter().flatten();
+    let others = solutions.filter(|other| largest_change(&nearest_turn(other, &own), &own) > 1e-3);
+    let is_within =
+        |other: &Joints| arm.iter().zip(other).all(|(joint, &angle)| joint.room(angle) >= 0.0);
+    let others = others.map(|other| nearest_turn(&other, &middle)).filter(is_within);
+    others.map(|other| mechanism.with_arm(*axes, &other)).collect()
 }

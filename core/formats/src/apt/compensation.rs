@@ -2,8 +2,8 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::{Action, Arc, Move, Step};
-use crate::geometry::Vec3;
+use super::path::{Action, Move, Step};
+use crate::geometry::{CircularArc, Vec3};
 use crate::{InputError, Result};
 
 /// Ends nearer than this, in mm, meet already: the contour is smooth there.
@@ -108,7 +108,8 @@ fn join(before: &mut Piece, after: &mut Piece, left: f64) -> Result<Option<Move>
     let (incoming, outgoing) = (before.headings[1], after.headings[0]);
     let turn = incoming.cross(outgoing).dot(axis).atan2(incoming.dot(outgoing));
     if turn * left < 0.0 || turn.abs() > PI - 1e-6 {
-        let arc = Arc { centre: after.corner, normal: -axis * left.signum(), sweep: turn.abs() };
+        let arc =
+            CircularArc { centre: after.corner, normal: -axis * left.signum(), sweep: turn.abs() };
         return Ok(Some(Move { tip: after.from, arc: Some(arc), ..after.to }));
     }
     let too_tight = || {

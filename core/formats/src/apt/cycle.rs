@@ -1,7 +1,8 @@
 //! Feeds, and drilling cycles as plain moves.
 
+use super::path::{Action, Move};
+use super::reading::System;
 use super::record::{Record, is_word};
-use super::{Action, Move, System};
 use crate::geometry::Vec3;
 use crate::text::number;
 use crate::{InputError, Result};

@@ -1,6 +1,6 @@
 //! NX's `NURBS`, `KNOT` and `CNTRL` records, as points along the curve.
 
-use super::CHORD_TOLERANCE;
+use super::path::CHORD_TOLERANCE;
 use crate::geometry::Vec3;
 use crate::{InputError, Result};
 

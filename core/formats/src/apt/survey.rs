@@ -1,7 +1,8 @@
 //! A first pass over a file: who wrote it, in which units, and whether it is whole.
 
+use super::path::{MAX_STEPS, too_many_moves};
+use super::reading::{Reading, System, Units};
 use super::record::{Record, records};
-use super::{MAX_STEPS, Reading, System, Units, too_many_moves};
 use crate::{InputError, Result};
 
 pub struct Survey {

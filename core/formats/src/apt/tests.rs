@@ -1,12 +1,13 @@
 use std::f64::consts::{PI, TAU};
 
 use super::*;
+use crate::geometry::Vec3;
 
-fn path(text: &str) -> ToolPath {
+fn path(text: &str) -> ClFile {
     read(text.as_bytes(), &Reading::default()).unwrap()
 }
 
-fn tips(path: &ToolPath) -> Vec<[f64; 3]> {
+fn tips(path: &ClFile) -> Vec<[f64; 3]> {
     path.moves().map(|to| to.tip.to_array().map(|n| (n * 1e4).round() / 1e4 + 0.0)).collect()
 }
 
@@ -15,7 +16,7 @@ fn refusal(text: &str) -> (usize, String) {
     (error.line().unwrap_or(0), error.message().to_owned())
 }
 
-fn compensated(text: &str) -> Result<ToolPath> {
+fn compensated(text: &str) -> Result<ClFile> {
     read(text.as_bytes(), &Reading { cutcom: Some(Cutcom::Radius), ..Reading::default() })
 }
 

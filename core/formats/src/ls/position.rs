@@ -6,6 +6,11 @@ use crate::geometry::pose_from_degrees;
 use crate::text::{number, quoted};
 use crate::{InputError, Result};
 
+/// X, Y, Z in mm and W, P, R in degrees: a pose as FANUC writes it.
+pub type Xyzwpr = [f64; 6];
+/// J1 to J6 in degrees, as the pendant shows them.
+pub type PendantJoints = [f64; 6];
+
 #[derive(Debug, Clone, PartialEq)]
 pub struct Position {
     /// None for `F`, the active one.
@@ -18,10 +23,8 @@ pub struct Position {
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Location {
-    /// J1 to J6 in degrees, as the pendant shows them.
-    Joints([f64; 6]),
-    /// X, Y, Z in mm and W, P, R in degrees.
-    Cartesian([f64; 6], Config),
+    Joints(PendantJoints),
+    Cartesian(Xyzwpr, Config),
     Untaught,
     /// Not for a six-axis arm in group 1. Says what gives it away.
     OtherRobot(String),
@@ -147,7 +150,7 @@ impl Position {
             (Location::Joints(ours), Location::Joints(theirs)) => close(ours, theirs),
             (Location::Cartesian(ours, our_config), Location::Cartesian(theirs, their_config)) => {
                 let turn =
-                    |&[.., w, p, r]: &[f64; 6]| pose_from_degrees([0.0; 3], [w, p, r]).rotation;
+                    |&[.., w, p, r]: &Xyzwpr| pose_from_degrees([0.0; 3], [w, p, r]).rotation;
                 let between = 2.0 * (turn(ours).inverse() * turn(theirs)).xyz().length();
                 our_config == their_config
                     && close(&ours[..3], &theirs[..3])

@@ -1,6 +1,8 @@
 //! Text to a [`Listing`].
 
-use super::{Instruction, Line, Listing, Position};
+use super::instruction::Instruction;
+use super::listing::{Line, Listing};
+use super::position::Position;
 use crate::text::{self, quoted};
 use crate::{InputError, Result};
 

@@ -2,7 +2,9 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::{Instruction, Listing, Location, Position};
+use super::instruction::Instruction;
+use super::listing::Listing;
+use super::position::{Location, Position};
 
 /// Writes a program for one six-axis arm. The date is fixed, so the same job gives the same bytes.
 pub fn write(listing: &Listing) -> String {

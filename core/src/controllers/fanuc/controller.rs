@@ -9,6 +9,9 @@ use crate::formats::ls::Config;
 use crate::formats::text::quoted;
 use crate::{InputError, Result};
 
+/// The highest speed of a path move, in mm/s.
+pub const FASTEST: f64 = 3000.0;
+
 /// The content of a position register.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Stored {
@@ -72,7 +75,7 @@ impl Default for Controller {
 
 impl Controller {
     pub(crate) fn validate(&self) -> Result<()> {
-        require_within("rapid", self.rapid, 1.0..=super::FASTEST)?;
+        require_within("rapid", self.rapid, 1.0..=FASTEST)?;
         require_within("blend_time", self.blend_time, 0.05..=3.0)?;
         require_within("singularity", self.singularity, 0.5..=45.0)?;
         require_within("memory", self.memory as f64, 10.0..=1e6)?;

@@ -2,8 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::formats::apt::Arc;
-use crate::geometry::{Pose, Rotation, Vec3};
+use crate::geometry::{CircularArc, Pose, Rotation, Vec3};
 
 /// The controller's two-angle method: the tool's Z swings in a plane while the tool spins about it.
 #[derive(Clone, Copy)]
@@ -37,7 +36,7 @@ impl Turn {
 pub struct Curve {
     from: Vec3,
     to: Vec3,
-    arc: Option<Arc>,
+    arc: Option<CircularArc>,
     /// To the point that an arc passes through, and on from it.
     turns: [Turn; 2],
     /// How much of the way that point lies at; 1 for a line.
@@ -61,7 +60,8 @@ impl Curve {
     /// From one point to the next of three that follow each other round a circle.
     pub fn along_circle(from: &Pose, to: &Pose, points: [Vec3; 3]) -> Option<Self> {
         let circle = circle_through(points)?;
-        let arc = Arc { sweep: circle.angle_between(from.translation, to.translation), ..circle };
+        let arc =
+            CircularArc { sweep: circle.angle_between(from.translation, to.translation), ..circle };
         Some(Self { arc: Some(arc), ..Self::line(from, to) })
     }
 
@@ -93,7 +93,7 @@ impl Curve {
     }
 }
 
-fn circle_through([from, via, to]: [Vec3; 3]) -> Option<Arc> {
+fn circle_through([from, via, to]: [Vec3; 3]) -> Option<CircularArc> {
     let (first, second) = (via - from, to - from);
     let normal = first.cross(second);
     let longest = first.length().max(second.length()).max(via.distance(to));
@@ -103,6 +103,6 @@ fn circle_through([from, via, to]: [Vec3; 3]) -> Option<Arc> {
     }
     let across = (second * first.length_squared() - first * second.length_squared()).cross(normal);
     let centre = from + across / (2.0 * normal.length_squared());
-    let circle = Arc { centre, normal: normal.normalize(), sweep: 0.0 };
-    Some(Arc { sweep: circle.angle_between(from, to), ..circle })
+    let circle = CircularArc { centre, normal: normal.normalize(), sweep: 0.0 };
+    Some(CircularArc { sweep: circle.angle_between(from, to), ..circle })
 }

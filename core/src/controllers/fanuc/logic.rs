@@ -2,9 +2,8 @@
 
 use super::memory::{Register, split_outside_brackets};
 use super::player::{Call, Halt, Player};
-use crate::formats::ls::Instruction;
+use crate::formats::ls::{Instruction, Xyzwpr};
 use crate::formats::text::quoted;
-use crate::machines::fanuc::to_pendant;
 use crate::{Finding, FindingKind};
 
 const DEEPEST_CALL: usize = 64;
@@ -93,7 +92,7 @@ impl Player<'_> {
     }
 
     fn stand(&mut self, duration: f64) {
-        if let Some(joints) = self.track.joints {
+        if let Some(joints) = self.track.axes {
             self.track.stand(&self.label(self.track.is_working(), false), joints, duration);
         }
     }
@@ -115,7 +114,7 @@ impl Player<'_> {
             return Ok(());
         }
         // Brent's way of finding a cycle: compare with a state that is renewed ever more seldom.
-        let joints = self.track.joints.map(|joints| joints.map(|angle| (angle * 1e6).round()));
+        let joints = self.track.axes.map(|joints| joints.map(|angle| (angle * 1e6).round()));
         if self.landmark.as_ref().is_some_and(|(state, memory, at)| {
             (state, at, memory) == (&self.state, &joints, &self.memory)
         }) {
@@ -139,7 +138,7 @@ impl Player<'_> {
         if self.is_stationary(name) {
             return Ok(());
         }
-        let found = self.setup.listings.iter().position(|listing| listing.name == name);
+        let found = self.listings.iter().position(|listing| listing.name == name);
         let Some(file) = found.filter(|_| word == "CALL") else {
             let why = if found.is_some() { "runs beside this program" } else { "is not given" };
             let message = format!(
@@ -378,8 +377,9 @@ impl Player<'_> {
     }
 
     fn position_term(&mut self, term: &str) -> Option<Register> {
-        let here = self.track.joints.map(|joints| Register::new(to_pendant(&joints), true, None));
-        let frame = |frame: Option<&[f64; 6]>| Some(Register::new(*frame?, false, None));
+        let here =
+            self.track.axes.map(|joints| Register::new(self.robot.pendant(&joints), true, None));
+        let frame = |frame: Option<&Xyzwpr>| Some(Register::new(*frame?, false, None));
         match (term, self.memory.indexed(term)) {
             ("JPOS", _) => here,
             ("LPOS", _) => self.cartesian(here?).ok(),

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::fmt::Write as _;
 
-use super::{Controller, Stored};
-use crate::formats::ls::Config;
+use super::controller::{Controller, Stored};
+use crate::formats::ls::{Config, Xyzwpr};
 
 const DEEPEST_NESTING: usize = 32;
 
@@ -34,8 +34,8 @@ pub struct Memory {
     /// By name, such as `R[1]`. What is not here is unknown.
     pub values: BTreeMap<String, f64>,
     pub positions: BTreeMap<u32, Register>,
-    pub user_frames: BTreeMap<u32, [f64; 6]>,
-    pub tool_frames: BTreeMap<u32, [f64; 6]>,
+    pub user_frames: BTreeMap<u32, Xyzwpr>,
+    pub tool_frames: BTreeMap<u32, Xyzwpr>,
 }
 
 impl Memory {
@@ -48,7 +48,7 @@ impl Memory {
                 Register::new(*values, false, Config::read(config))
             }
         };
-        let with_zero = |frames: &BTreeMap<u32, [f64; 6]>| {
+        let with_zero = |frames: &BTreeMap<u32, Xyzwpr>| {
             frames.clone().into_iter().chain([(0, [0.0; 6])]).collect()
         };
         Self {

@@ -1,14 +1,14 @@
 //! Carries out J, L, C and A moves.
 
+use super::controller::FASTEST;
 use super::curve::Curve;
 use super::memory::Register;
 use super::player::{Halt, Player};
-use super::track::{Ending, Label, Stop};
-use super::{FASTEST, Stroke};
+use super::track::{Ending, Label, Sample};
 use crate::formats::ls::{Config, Instruction, Location, Move, Path, Target};
 use crate::geometry::Pose;
-use crate::machines::fanuc::{from_pendant, pose_of};
-use crate::model::{Joints, Waypoint, between, largest_change};
+use crate::machines::fanuc::{pose_of, values_of};
+use crate::model::{Axes, MAX_AXES, Waypoint, between, largest_change};
 use crate::{Finding, FindingKind};
 
 /// The fastest that a path move turns the tool, in degrees a second.
@@ -21,7 +21,7 @@ struct Goal {
     pose: Pose,
     config: Option<Config>,
     /// Only for a position that is given as joints.
-    joints: Option<Joints>,
+    joints: Option<Axes>,
 }
 
 #[derive(Default)]
@@ -50,7 +50,7 @@ impl Player<'_> {
         let ramp = self.controller.blend_time * 100.0
             / options.acceleration.unwrap_or(100.0).clamp(1.0, 100.0);
         let ending = Ending { step: self.step(), blend: blend / 100.0, ramp };
-        let Some(from) = self.track.joints else {
+        let Some(from) = self.track.axes else {
             if !matches!(movement.path, Path::Joint | Path::Linear) {
                 return Err(Halt::unknown("where the robot starts"));
             }
@@ -65,18 +65,19 @@ impl Player<'_> {
             if let Some(to) = self.joints_of(&goal)? {
                 let (duration, _) =
                     self.timing(movement, 0.0, 0.0, self.track.least_time(&from, &to))?;
-                let stops = self.track.joint_stops(&from, &to);
-                self.track.add(&self.label(false, false), &stops, duration, ending);
+                let samples = self.track.joint_samples(&from, &to);
+                self.track.add(&self.label(false, false), &samples, duration, ending);
             }
             return Ok(options.action);
         }
         let tool = self.tool_frame(goal.joints.is_some());
-        let curve = self.curve(movement, &(self.robot.geometry.flange(&from) * tool), &goal)?;
+        let curve = self.curve(movement, &(self.robot.flange(&from) * tool), &goal)?;
         let (duration, speed) = self.timing(movement, curve.length(), curve.angle(), 0.0)?;
-        if let Some(stops) = self.follow(&from, &curve, &goal, &tool, options.moves_wrist_by_joints)
+        if let Some(samples) =
+            self.follow(&from, &curve, &goal, &tool, options.moves_wrist_by_joints)
         {
             let label = self.label(speed < self.controller.rapid, !options.moves_wrist_by_joints);
-            let excess = self.track.add(&label, &stops, duration, ending);
+            let excess = self.track.add(&label, &samples, duration, ending);
             if excess > 1.05 {
                 self.report(Finding::warning(
                     FindingKind::JointSpeed,
@@ -102,8 +103,12 @@ impl Player<'_> {
             ..Waypoint::default()
         };
         let frame = self.state.tool_frame.and_then(|number| self.memory.tool_frames.get(&number));
-        let stroke = Stroke { tip_tolerance: 0.0, is_spinning, follows_path };
-        Label { waypoint, stroke, tool: frame.map_or(Pose::IDENTITY, |frame| pose_of(*frame)) }
+        Label {
+            waypoint,
+            is_spinning,
+            follows_path,
+            tool: frame.map_or(Pose::IDENTITY, |frame| pose_of(*frame)),
+        }
     }
 
     /// The move's duration, and its speed in mm/s.
@@ -269,7 +274,7 @@ impl Player<'_> {
             let advice = "check a scene that gives it under user_frames, such as the scene.ron of a posted job";
             Halt::error(FindingKind::UnknownFrame, format!("user frame {number} is not in an LS file; {advice}"))
         })?;
-        Ok(self.robot.geometry.world() * pose_of(*frame))
+        Ok(self.robot.world() * pose_of(*frame))
     }
 
     /// Without its frame, the flange stands in for a tool, so that there is something to watch.
@@ -297,13 +302,9 @@ impl Player<'_> {
         let Some(pendant) = register.known().filter(|_| register.is_joints) else {
             return Ok(register);
         };
-        let (joints, geometry) = (from_pendant(pendant), self.robot.geometry);
-        let pose = self.user_frame()?.inverse() * geometry.flange(&joints) * self.tool_frame(false);
-        Ok(Register::new(
-            crate::machines::fanuc::values_of(&pose),
-            false,
-            Some(geometry.config(&joints)),
-        ))
+        let (joints, robot) = (self.robot.axes_at(pendant), self.robot);
+        let pose = self.user_frame()?.inverse() * robot.flange(&joints) * self.tool_frame(false);
+        Ok(Register::new(values_of(&pose), false, Some(robot.config(&joints))))
     }
 
     fn goal(&mut self, target: &Target) -> Result<Goal, Halt> {
@@ -335,32 +336,32 @@ impl Player<'_> {
                 "the position is more than a kilometre away",
             ));
         }
-        let (geometry, along_tool) =
-            (self.robot.geometry, tool_offset.and_then(|offset| offset.known()).map(pose_of));
+        let (robot, along_tool) =
+            (self.robot, tool_offset.and_then(|offset| offset.known()).map(pose_of));
         if !register.is_joints {
             let pose = self.user_frame()? * pose_of(values) * along_tool.unwrap_or(Pose::IDENTITY);
             return Ok(Goal { pose, config: register.config, joints: None });
         }
-        let joints = from_pendant(values);
-        let pose = geometry.flange(&joints)
+        let joints = robot.axes_at(values);
+        let pose = robot.flange(&joints)
             * self.label(false, false).tool
             * along_tool.unwrap_or(Pose::IDENTITY);
         Ok(Goal {
             pose,
-            config: Some(geometry.config(&joints)),
+            config: Some(robot.config(&joints)),
             joints: along_tool.is_none().then_some(joints),
         })
     }
 
     /// Where a joint move ends. None, with a finding, if that is out of reach.
-    fn joints_of(&mut self, goal: &Goal) -> Result<Option<Joints>, Halt> {
+    fn joints_of(&mut self, goal: &Goal) -> Result<Option<Axes>, Halt> {
         if goal.joints.is_some() {
             return Ok(goal.joints);
         }
         let config =
             goal.config.ok_or_else(|| Halt::unknown("the CONFIG of this position register"))?;
         let flange = goal.pose * self.tool_frame(false).inverse();
-        let joints = self.robot.geometry.solution(&flange, config);
+        let joints = self.robot.solution(&flange, config, &[0.0; MAX_AXES]);
         if joints.is_none() {
             self.out_of_reach(&goal.pose, &flange);
         }
@@ -423,16 +424,17 @@ impl Player<'_> {
     /// A path move stays on the branch that it starts on, and takes the nearest turn of each joint.
     fn follow(
         &mut self,
-        from: &Joints,
+        from: &Axes,
         curve: &Curve,
         goal: &Goal,
         tool: &Pose,
         by_joints: bool,
-    ) -> Option<Vec<Stop>> {
-        let (geometry, to_flange) = (self.robot.geometry, tool.inverse());
-        let letters = geometry.config(from);
+    ) -> Option<Vec<Sample>> {
+        let (robot, to_flange) = (self.robot, tool.inverse());
+        let arm = robot.mechanism.arm().start;
+        let letters = robot.config(from);
         let wanted = goal.config.unwrap_or(letters);
-        let end = goal.joints.or_else(|| geometry.solution(&(goal.pose * to_flange), wanted));
+        let end = goal.joints.or_else(|| robot.solution(&(goal.pose * to_flange), wanted, from));
         let Some(end) = end else {
             self.out_of_reach(&goal.pose, &(goal.pose * to_flange));
             return None;
@@ -447,44 +449,44 @@ impl Player<'_> {
             );
             self.report(Finding::error(FindingKind::BranchFlip, message));
         }
-        let exact = |share: f64, near: &Joints| {
-            geometry.nearest(&(curve.at(share) * to_flange), letters, near)
-        };
+        let exact =
+            |share: f64, near: &Axes| robot.nearest(&(curve.at(share) * to_flange), letters, near);
         // The wrist's joints turn steadily, and the arm keeps the tip on its way.
-        let wrist_by_joints = |share: f64, _: &Joints| {
+        let wrist_by_joints = |share: f64, _: &Axes| {
             let (mut joints, tip) = (between(from, &end, share), curve.at(share).translation);
             for _ in 0..100 {
-                let pose = Pose::from_parts(tip, (geometry.flange(&joints) * tool).rotation);
-                let arm = geometry.nearest(&(pose * to_flange), letters, &joints)?;
-                let change = largest_change(&arm[..3], &joints[..3]);
-                joints[..3].copy_from_slice(&arm[..3]);
+                let pose = Pose::from_parts(tip, (robot.flange(&joints) * tool).rotation);
+                let solved = robot.nearest(&(pose * to_flange), letters, &joints)?;
+                let change = largest_change(&solved[..arm + 3], &joints);
+                joints[..arm + 3].copy_from_slice(&solved[..arm + 3]);
                 if change < 1e-9 {
                     return Some(joints);
                 }
             }
             None
         };
-        let stops = self.track.path_stops(
+        let samples = self.track.path_samples(
             from,
             curve,
             tool,
             if by_joints { &wrist_by_joints } else { &exact },
         );
-        let stops = stops
+        let samples = samples
             .map_err(|share| self.out_of_reach(&curve.at(share), &(curve.at(share) * to_flange)))
             .ok()?;
-        let reached = stops.last()?.joints;
+        let reached = samples.last()?.joints;
         let is_exact = goal.config.is_some() && wanted.has_the_letters_of(letters);
         // At exactly half a turn, rounding decides the turn number.
-        let is_clear = [0, 3, 5].iter().all(|&joint| (reached[joint] / 2.0).cos().abs() > 1e-4);
-        if is_exact && is_clear && geometry.config(&reached).turns != wanted.turns {
+        let is_clear =
+            [0, 3, 5].iter().all(|&joint| (reached[arm + joint] / 2.0).cos().abs() > 1e-4);
+        if is_exact && is_clear && robot.config(&reached).turns != wanted.turns {
             let message = format!(
                 "the move ends at CONFIG '{}', not '{wanted}' as taught, because it takes the nearest turn; \
                  a later J move may unwind a whole turn",
-                geometry.config(&reached)
+                robot.config(&reached)
             );
             self.report(Finding::warning(FindingKind::TurnNumber, message));
         }
-        Some(stops)
+        Some(samples)
     }
 }

@@ -1,16 +1,16 @@
-//! Runs a program line by line: the state of the run, and what is reported.
+//! The state of a running program, and what is reported about it.
 
 use std::collections::BTreeMap;
 
+use super::controller::Controller;
 use super::memory::Memory;
-use super::track::Track;
-use super::{Controller, Playback, Setup};
+use super::system::System;
+use super::track::{Playback, Track};
 use crate::formats::ls::{Instruction, Listing};
-use crate::machines::fanuc::{Robot, from_pendant};
-use crate::{Finding, FindingKind, Severity};
+use crate::machines::fanuc::Robot;
+use crate::model::Axes;
+use crate::{Finding, FindingKind};
 
-const MAX_LOGIC_STEPS: usize = 2_000_000;
-const MAX_WAYPOINTS: usize = 5_000_000;
 /// Findings of one kind that are this few steps apart are one finding.
 const BRIDGED_STEPS: usize = 4;
 
@@ -68,7 +68,9 @@ struct Repeated {
 pub(super) struct Player<'a> {
     pub robot: &'a Robot,
     pub controller: &'a Controller,
-    pub setup: Setup<'a>,
+    system: &'a System,
+    pub listings: &'a [Listing],
+    file_names: &'a [String],
     pub memory: Memory,
     pub state: State,
     pub track: Track<'a>,
@@ -77,16 +79,16 @@ pub(super) struct Player<'a> {
     pub spindle: Option<String>,
     pub labels: Vec<BTreeMap<u32, usize>>,
     /// An earlier state of the run, with which to tell that it goes round for ever.
-    pub landmark: Option<(State, Memory, Option<[f64; 6]>)>,
+    pub landmark: Option<(State, Memory, Option<Axes>)>,
     pub jumps: usize,
-    steps: usize,
+    pub steps: usize,
     findings: Vec<Repeated>,
     unchecked: Vec<String>,
 }
 
 impl<'a> Player<'a> {
-    pub fn new(setup: Setup<'a>) -> Self {
-        let Setup { robot, controller, listings, .. } = setup;
+    pub fn new(system: &'a System, listings: &'a [Listing], file_names: &'a [String]) -> Self {
+        let System { robot, controller, .. } = system;
         let main = Call { file: 0, step: 0, next: 0, outer_arguments: Vec::new(), selected: None };
         let labels = |listing: &Listing| {
             let label = |(step, line): (usize, &crate::formats::ls::Line)| match &line.instruction {
@@ -101,7 +103,9 @@ impl<'a> Player<'a> {
         Self {
             robot,
             controller,
-            setup,
+            system,
+            listings,
+            file_names,
             memory: Memory::new(controller),
             state: State {
                 calls: vec![main],
@@ -123,23 +127,7 @@ impl<'a> Player<'a> {
         }
     }
 
-    pub fn play(mut self) -> Playback {
-        if let Some(start) = self.controller.start {
-            self.track.stand(&self.label(false, false), from_pendant(start), 0.0);
-        }
-        if let Err(Halt(Some(finding))) = self.run() {
-            if finding.severity == Severity::Error {
-                self.unchecked(&format!(
-                    "Everything after line {}, where playback stopped.",
-                    self.place().1
-                ));
-            }
-            let is_foreign = finding.kind() == FindingKind::OtherRobot;
-            self.report(*finding);
-            if !is_foreign {
-                self.look_for_another_robot();
-            }
-        }
+    pub fn finish(self) -> Playback {
         let findings =
             self.findings.into_iter().map(|Repeated { mut finding, count, last_line, .. }| {
                 if count > 1 {
@@ -151,63 +139,8 @@ impl<'a> Player<'a> {
         Playback { findings, unchecked, ..self.track.finish() }
     }
 
-    /// Where playback stops early, it would waste the user's time to learn this only afterwards.
-    fn look_for_another_robot(&mut self) {
-        let Some(call) = self.state.calls.last() else { return };
-        let (first, listing) = (call.next, self.listing());
-        let found = listing.lines.iter().enumerate().skip(first).find_map(|(step, line)| {
-            let Instruction::Move(movement) = &line.instruction else { return None };
-            let Halt(finding) = self.position(&movement.target.place).err()?;
-            Some((step, finding.filter(|finding| finding.kind() == FindingKind::OtherRobot)?))
-        });
-        if let Some(((step, finding), call)) = found.zip(self.state.calls.last_mut()) {
-            call.step = step;
-            self.report(*finding);
-        }
-    }
-
-    fn run(&mut self) -> Result<(), Halt> {
-        let mut logic_steps = 0;
-        while let Some(call) = self.state.calls.last_mut() {
-            let listing = &self.setup.listings[call.file];
-            let Some(line) = listing.lines.get(call.next) else {
-                self.leave();
-                continue;
-            };
-            (call.step, call.next) = (call.next, call.next + 1);
-            self.steps += 1;
-            match &line.instruction {
-                Instruction::Move(_) if listing.groups != [1] => {
-                    let message = format!(
-                        "the program moves the motion groups {:?}, and only group 1 is the arm",
-                        listing.groups
-                    );
-                    return Err(Halt::error(FindingKind::OtherRobot, message));
-                }
-                Instruction::Move(movement) => {
-                    if let Some(action) = self.travel(movement)? {
-                        self.carry_out(&action)?;
-                    }
-                }
-                Instruction::Logic(text) => {
-                    logic_steps += 1;
-                    self.carry_out(text)?;
-                }
-                Instruction::Remark(_) => logic_steps += 1,
-            }
-            if logic_steps > MAX_LOGIC_STEPS
-                || self.steps > 4 * MAX_LOGIC_STEPS
-                || self.track.waypoints() > MAX_WAYPOINTS
-            {
-                let message = format!("the program has not ended after {} steps", self.steps);
-                return Err(Halt::error(FindingKind::UnresolvedLogic, message));
-            }
-        }
-        Ok(())
-    }
-
     pub fn listing(&self) -> &'a Listing {
-        &self.setup.listings[self.state.calls.last().map_or(0, |call| call.file)]
+        &self.listings[self.state.calls.last().map_or(0, |call| call.file)]
     }
 
     pub fn step(&self) -> usize {
@@ -226,10 +159,13 @@ impl<'a> Player<'a> {
 
     pub fn select_tool(&mut self, number: u32) {
         self.state.tool_frame = Some(number);
-        if let Some(index) = self.setup.tools.iter().position(|&own| own == number) {
+        if let Some(index) = self.system.tool_frames.iter().position(|&own| own == number) {
             self.mounted = index as u8;
-        } else if let Some(own) =
-            self.setup.tools.get(usize::from(self.mounted)).filter(|_| self.setup.has_cutter)
+        } else if let Some(own) = self
+            .system
+            .tool_frames
+            .get(usize::from(self.mounted))
+            .filter(|_| self.system.has_cutter)
         {
             let message = format!(
                 "the program uses tool frame {number}, but the cutter's tip is tool frame {own}; \
@@ -265,7 +201,7 @@ impl<'a> Player<'a> {
             (earlier.last_step, earlier.last_line) = (steps, line);
             return;
         }
-        let names = self.setup.file_names;
+        let names = self.file_names;
         let program = names.get(usize::from(file)).filter(|_| names.len() > 1).cloned();
         let finding = Finding { program, ..finding.at(line, self.track.time()) };
         self.findings.push(Repeated { finding, last_step: steps, last_line: line, count: 1 });

@@ -1,8 +1,9 @@
+use super::track::Playback;
 use super::*;
 use crate::Severity;
-use crate::formats::ls;
+use crate::formats::ls::{self, Listing};
 use crate::geometry::{Pose, Vec3};
-use crate::machines::fanuc::to_pendant;
+use crate::machines::fanuc::{Robot, to_pendant};
 
 /// P[1] to P[3] are corners of a square with the flange pointing down. P[4] is P[2] with its wrist
 /// flipped, P[5] is given in joints, and P[6] is untaught.
@@ -46,14 +47,9 @@ fn run(lines: &str) -> Run {
         program("SIDE", "PR[1,2]=AR[1];L P[1] 100mm/sec FINE Offset,PR[1];END;L P[3] 9mm/sec FINE"),
         program("AGAIN", "CALL AGAIN"),
     ];
-    let playback = play(Setup {
-        robot: &robot,
-        controller: &controller,
-        listings: &listings,
-        file_names: &[],
-        tools: &[],
-        has_cutter: false,
-    });
+    let system =
+        System { robot: robot.clone(), controller, tool_frames: Vec::new(), has_cutter: false };
+    let playback = system.play(&listings, &[]);
     let user = Pose::from_translation(Vec3::new(-1500.0, 0.0, -970.0));
     let tip =
         |waypoint| (user * robot.mechanism.flange_at(playback.motion.axes(waypoint))).translation;

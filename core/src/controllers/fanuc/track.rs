@@ -2,10 +2,10 @@
 
 use super::blend::{self, Corner};
 use super::curve::Curve;
-use super::{Playback, Stroke};
+use crate::Finding;
 use crate::geometry::{Pose, Vec3};
 use crate::machines::fanuc::Robot;
-use crate::model::{Joints, Motion, Waypoint, between, largest_change};
+use crate::model::{Axes, CutterState, Motion, Waypoint, between, largest_change};
 
 /// How far the tool may stray between waypoints from the way that the controller takes, in mm.
 const FLATNESS: f64 = 0.02;
@@ -18,11 +18,26 @@ const DEEPEST_HALVING: u32 = 14;
 /// The controller spends three ticks of 8 ms on even the shortest move.
 const SHORTEST_MOVE: f64 = 0.024;
 
+/// What running a program gives. The lists of flags and times have an entry for each waypoint.
+#[derive(Default)]
+pub struct Playback {
+    pub motion: Motion,
+    pub cutter: Vec<CutterState>,
+    /// Whether it is a path move, which cannot pass a singularity.
+    pub follows_path: Vec<bool>,
+    pub corners: Vec<Corner>,
+    /// The time if the robot never had to slow down.
+    pub steady_times: Vec<f64>,
+    pub findings: Vec<Finding>,
+    pub unchecked: Vec<String>,
+}
+
 /// What all waypoints of one move share.
 #[derive(Clone, Copy)]
 pub struct Label {
     pub waypoint: Waypoint,
-    pub stroke: Stroke,
+    pub is_spinning: bool,
+    pub follows_path: bool,
     /// The active tool frame.
     pub tool: Pose,
 }
@@ -47,91 +62,97 @@ struct Span {
 
 /// A place on a move, and how far the piece that ends there strays.
 #[derive(Clone, Copy)]
-pub struct Stop {
+pub struct Sample {
     share: f64,
-    pub joints: Joints,
+    pub joints: Axes,
     error: f64,
 }
 
 pub struct Track<'a> {
     robot: &'a Robot,
-    motion: Motion,
-    strokes: Vec<Stroke>,
+    played: Playback,
     spans: Vec<Span>,
     /// None until the first position is known.
-    pub joints: Option<Joints>,
+    pub axes: Option<Axes>,
 }
 
 impl<'a> Track<'a> {
     pub fn new(robot: &'a Robot) -> Self {
-        Self { robot, motion: Motion::new(6), strokes: Vec::new(), spans: Vec::new(), joints: None }
+        let motion = Motion::new(robot.mechanism.joints.len());
+        Self {
+            robot,
+            played: Playback { motion, ..Playback::default() },
+            spans: Vec::new(),
+            axes: None,
+        }
     }
 
     pub fn time(&self) -> f64 {
-        self.motion.duration()
+        self.played.motion.duration()
     }
 
     pub fn is_working(&self) -> bool {
-        self.motion.waypoints().last().is_some_and(|waypoint| waypoint.working)
+        self.played.motion.waypoints().last().is_some_and(|waypoint| waypoint.working)
     }
 
     pub fn waypoints(&self) -> usize {
-        self.strokes.len()
+        self.played.cutter.len()
     }
 
-    fn push(&mut self, label: &Label, joints: Joints, duration: f64, error: f64) {
+    fn push(&mut self, label: &Label, joints: Axes, duration: f64, error: f64) {
         let waypoint = Waypoint {
             time: self.time() + duration,
             path_tolerance: error as f32,
             ..label.waypoint
         };
-        self.motion.push(waypoint, &joints);
-        self.strokes.push(label.stroke);
-        self.joints = Some(joints);
+        self.played.motion.push(waypoint, &joints);
+        self.played.cutter.push(CutterState { is_spinning: label.is_spinning, tip_tolerance: 0.0 });
+        self.played.follows_path.push(label.follows_path);
+        self.axes = Some(joints);
     }
 
     /// Stands at `joints` for a time.
-    pub fn stand(&mut self, label: &Label, joints: Joints, duration: f64) {
+    pub fn stand(&mut self, label: &Label, joints: Axes, duration: f64) {
         if let Some(last) = self.spans.last_mut() {
             last.ending.blend = 0.0;
         }
         self.push(label, joints, duration, 0.0);
     }
 
-    /// The stops of a joint move. They are for the stock, which takes the tip to go straight.
-    pub fn joint_stops(&self, from: &Joints, to: &Joints) -> Vec<Stop> {
+    /// The samples of a joint move. They are for the stock, which takes the tip to go straight.
+    pub fn joint_samples(&self, from: &Axes, to: &Axes) -> Vec<Sample> {
         let turn: f64 = from.iter().zip(to).map(|(from, to)| (to - from).abs()).sum();
         let pieces = (turn / 0.02).ceil().clamp(1.0, 2000.0);
-        let stop = |piece: usize| {
+        let sample = |piece: usize| {
             let share = piece as f64 / pieces;
-            Stop { share, joints: between(from, to, share), error: 0.0 }
+            Sample { share, joints: between(from, to, share), error: 0.0 }
         };
-        (1..=pieces as usize).map(stop).collect()
+        (1..=pieces as usize).map(sample).collect()
     }
 
-    /// The stops of a path move, or the share of it at which `solve` first found no joints.
+    /// The samples of a path move, or the share of it at which `solve` first found no joints.
     /// `solve` takes a share and joints near the answer.
-    pub fn path_stops(
+    pub fn path_samples(
         &self,
-        from: &Joints,
+        from: &Axes,
         curve: &Curve,
         tool: &Pose,
-        solve: &dyn Fn(f64, &Joints) -> Option<Joints>,
-    ) -> Result<Vec<Stop>, f64> {
+        solve: &dyn Fn(f64, &Axes) -> Option<Axes>,
+    ) -> Result<Vec<Sample>, f64> {
         let pieces = (curve.angle().max(curve.sweep()) / LONGEST_TURN).ceil().max(1.0);
         let even = (1..=pieces as usize).map(|piece| piece as f64 / pieces);
         let mut ahead: Vec<(f64, u32)> =
             even.chain([curve.via_share]).map(|share| (share, 0)).collect();
         ahead.sort_by(|a, b| b.0.total_cmp(&a.0));
         ahead.dedup_by(|a, b| (a.0 - b.0).abs() < 1e-9);
-        let (mut last, mut stops) = (Stop { share: 0.0, joints: *from, error: 0.0 }, Vec::new());
+        let (mut last, mut samples) =
+            (Sample { share: 0.0, joints: *from, error: 0.0 }, Vec::new());
         while let Some((share, depth)) = ahead.pop() {
             let joints = solve(share, &last.joints).ok_or(share)?;
             let (middle, halfway) =
                 ((last.share + share) / 2.0, between(&last.joints, &joints, 0.5));
             let exact = solve(middle, &halfway).ok_or(middle)?;
-            let [taken, wanted] =
-                [halfway, exact].map(|joints| self.robot.geometry.flange(&joints) * tool);
+            let [taken, wanted] = [halfway, exact].map(|joints| self.robot.flange(&joints) * tool);
             let turned = 2.0 * (taken.rotation.inverse() * wanted.rotation).xyz().length();
             let error = taken.translation.distance(wanted.translation) + turned * LEVER;
             let is_coarse =
@@ -139,15 +160,15 @@ impl<'a> Track<'a> {
             if is_coarse && depth < DEEPEST_HALVING {
                 ahead.extend([(share, depth + 1), (middle, depth + 1)]);
             } else {
-                last = Stop { share, joints, error };
-                stops.push(last);
+                last = Sample { share, joints, error };
+                samples.push(last);
             }
         }
-        Ok(stops)
+        Ok(samples)
     }
 
     /// The least time in which the joints can get from one place to another.
-    pub fn least_time(&self, from: &Joints, to: &Joints) -> f64 {
+    pub fn least_time(&self, from: &Axes, to: &Axes) -> f64 {
         let speeds = self.robot.mechanism.joints.iter().map(|joint| joint.max_speed);
         from.iter()
             .zip(to)
@@ -157,13 +178,13 @@ impl<'a> Track<'a> {
     }
 
     /// Adds a move. Returns how many times too fast for a joint it was, at worst; it is slowed.
-    pub fn add(&mut self, label: &Label, stops: &[Stop], duration: f64, ending: Ending) -> f64 {
+    pub fn add(&mut self, label: &Label, samples: &[Sample], duration: f64, ending: Ending) -> f64 {
         let (first, mut share, mut excess) = (self.waypoints(), 0.0, 0.0_f64);
-        for stop in stops {
-            let wanted = duration.max(SHORTEST_MOVE) * (stop.share - share);
-            let least = self.least_time(&self.joints.unwrap_or(stop.joints), &stop.joints);
-            self.push(label, stop.joints, wanted.max(least), stop.error);
-            (share, excess) = (stop.share, excess.max(least / wanted));
+        for sample in samples {
+            let wanted = duration.max(SHORTEST_MOVE) * (sample.share - share);
+            let least = self.least_time(&self.axes.unwrap_or(sample.joints), &sample.joints);
+            self.push(label, sample.joints, wanted.max(least), sample.error);
+            (share, excess) = (sample.share, excess.max(least / wanted));
         }
         self.spans.push(Span { waypoints: first..self.waypoints(), ending, tool: label.tool });
         excess
@@ -172,10 +193,9 @@ impl<'a> Track<'a> {
     fn corner(&self, span: &Span, stops: [usize; 2]) -> Corner {
         let waypoint = span.waypoints.end - 1;
         let places = [waypoint - 1, waypoint, waypoint + 1].map(|waypoint| {
-            let joints: Joints = std::array::from_fn(|joint| self.motion.axes(waypoint)[joint]);
-            let flange = self.robot.geometry.flange(&joints);
+            let flange = self.robot.flange(self.played.motion.axes(waypoint));
             let wrist = flange * (Vec3::NEG_Z * self.robot.geometry.wrist);
-            (self.motion.waypoints()[waypoint].time, [flange * span.tool.translation, wrist])
+            (self.played.motion.waypoints()[waypoint].time, [flange * span.tool.translation, wrist])
         });
         let rates = [0, 1].map(|point| {
             let [before, after] = [0, 1].map(|leg| {
@@ -200,7 +220,7 @@ impl<'a> Track<'a> {
             corners.extend(blending.iter().map(|span| self.corner(span, stops)));
         }
         let steady_times: Vec<f64> =
-            self.motion.waypoints().iter().map(|waypoint| waypoint.time).collect();
+            self.played.motion.waypoints().iter().map(|waypoint| waypoint.time).collect();
         let cuts = blend::cuts(&corners, &steady_times);
         let mut stretch = vec![1.0; steady_times.len()];
         for span in &self.spans {
@@ -210,23 +230,17 @@ impl<'a> Track<'a> {
                 .fill(1.0 + (1.0 - span.ending.blend) * span.ending.ramp / duration);
         }
         let mut time = 0.0;
-        for (index, (waypoint, stroke)) in
-            self.motion.waypoints_mut().iter_mut().zip(&mut self.strokes).enumerate()
+        for (index, (waypoint, cutter)) in
+            self.played.motion.waypoints_mut().iter_mut().zip(&mut self.played.cutter).enumerate()
         {
             let before = index.saturating_sub(1);
             let [tip, wrist] =
                 [0, 1].map(|point| cuts[before][point].max(cuts[index][point]) as f32);
-            stroke.tip_tolerance = waypoint.path_tolerance + tip;
+            cutter.tip_tolerance = waypoint.path_tolerance + tip;
             waypoint.path_tolerance += tip.max(wrist);
             time += (steady_times[index] - steady_times[before]) * stretch[index];
             waypoint.time = time;
         }
-        Playback {
-            motion: self.motion,
-            strokes: self.strokes,
-            corners,
-            steady_times,
-            ..Playback::default()
-        }
+        Playback { corners, steady_times, ..self.played }
     }
 }

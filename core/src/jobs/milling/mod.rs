@@ -1,25 +1,23 @@
 //! Milling with a FANUC arm: posts a CAM tool path as LS programs, or plays one that is given.
 
+mod given;
+pub mod input;
 pub mod inspect;
 mod orient;
 mod placement;
+mod points;
 mod post;
+mod program;
 mod resample;
-mod script;
 mod settings;
 mod sheet;
-mod split;
-mod stations;
 mod workcell;
 
 pub use self::settings::{CutterSettings, Milling, Spin, StockShape};
 use self::workcell::Workcell;
 use super::{Planned, Setup, Task};
-use crate::controllers::fanuc::called_by;
-use crate::files::file_name;
-use crate::formats::{apt, ls};
+use crate::formats::apt;
 use crate::machines::fanuc::Spindle;
-use crate::model::{OutputFile, Program};
 use crate::{InputError, Result};
 
 impl Task for Milling {
@@ -31,7 +29,7 @@ impl Task for Milling {
         let program = setup
             .program
             .as_deref()
-            .map(|main| given_programs(self, setup, main))
+            .map(|main| given::programs(self, setup, main))
             .transpose()?
             .ok_or_else(|| {
                 InputError::new("a milling job has nothing to do")
@@ -72,47 +70,4 @@ impl Task for Milling {
             .chain(&mut self.programs)
             .collect()
     }
-}
-
-/// The scene's program, those listed with it, and any that they call and that lie beside it.
-fn given_programs(job: &Milling, setup: &Setup, main: &str) -> Result<Program> {
-    let (mut program, mut known, mut wanted) = (Program::default(), Vec::new(), Vec::new());
-    let mut waiting: Vec<(_, String)> = [main]
-        .into_iter()
-        .chain(job.programs.iter().map(String::as_str))
-        .map(|name| (setup.files.clone(), name.to_owned()))
-        .rev()
-        .collect();
-    let beside = setup.files.beside(main);
-    while let Some((files, name)) = waiting.pop() {
-        let (bytes, listing) =
-            files.parse(&name, |bytes| Ok((bytes.to_vec(), ls::read(bytes)?)))?;
-        if known.contains(&listing.name) {
-            return Err(InputError::new(format!("a second program is named {}", listing.name))
-                .in_file(name));
-        }
-        wanted.extend(called_by(&listing).map(str::to_owned));
-        known.push(listing.name);
-        program.files.push(OutputFile::new(file_name(&name), bytes));
-        while waiting.is_empty() && !wanted.is_empty() {
-            let called = wanted.remove(0);
-            // A name from a program must not lead out of the folder.
-            let is_plain =
-                called.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte));
-            let spellings = [
-                format!("{called}.LS"),
-                format!("{called}.ls"),
-                format!("{}.ls", called.to_lowercase()),
-            ];
-            let is_new = |file: &String| !program.files.iter().any(|read| &read.name == file);
-            let mut found = spellings
-                .into_iter()
-                .filter(|_| is_plain && !known.contains(&called))
-                .filter(is_new);
-            waiting.extend(
-                found.find(|file| beside.read(file).is_ok()).map(|file| (beside.clone(), file)),
-            );
-        }
-    }
-    Ok(program)
 }

@@ -1,6 +1,6 @@
 //! Where to put the work when the scene does not say, and what it stands on.
 
-use super::stations::Station;
+use super::points::PathPoint;
 use crate::geometry::{Aabb, Pose, Solid, Vec3, bounds_of, degrees_of, pose_from_degrees};
 use crate::jobs::Place;
 use crate::machines::fanuc::{Geometry, Spindle};
@@ -21,10 +21,10 @@ const UPRIGHT: [[f64; 3]; 6] = [
 ];
 
 /// Places to try, the most usual first. The work lies on one of its faces, with the tool above it.
-pub fn candidates(arm: &Geometry, stations: &[Station], work: &Aabb) -> Vec<Place> {
+pub fn candidates(arm: &Geometry, points: &[PathPoint], work: &Aabb) -> Vec<Place> {
     let lowest_axis = |turn: [f64; 3]| {
         let rotation = pose_from_degrees([0.0; 3], turn).rotation;
-        stations.iter().map(|station| (rotation * station.axis).z).fold(1.0, f64::min)
+        points.iter().map(|point| (rotation * point.axis).z).fold(1.0, f64::min)
     };
     // The file's own Z stays up unless the tool would then come from below.
     let better = |best: [f64; 3], next| {
@@ -57,13 +57,10 @@ pub fn candidates(arm: &Geometry, stations: &[Station], work: &Aabb) -> Vec<Plac
 }
 
 /// The box around the cuts, or around the whole path if it has none.
-pub fn bounds_of_cuts(stations: &[Station]) -> Aabb {
-    let has_cuts = stations.iter().any(|station| station.feed.is_some());
+pub fn bounds_of_cuts(points: &[PathPoint]) -> Aabb {
+    let has_cuts = points.iter().any(|point| point.feed.is_some());
     bounds_of(
-        stations
-            .iter()
-            .filter(|station| station.feed.is_some() || !has_cuts)
-            .map(|station| station.tip),
+        points.iter().filter(|point| point.feed.is_some() || !has_cuts).map(|point| point.tip),
     )
 }
 
@@ -77,24 +74,22 @@ pub fn floor() -> Obstacle {
 pub fn stand(
     work: &Pose,
     stock: Option<Aabb>,
-    stations: &[Station],
+    points: &[PathPoint],
     radius: f64,
     spindle: &Spindle,
 ) -> Option<Obstacle> {
     const CUTTER_GAP: f64 = 4.0;
     const WRIST_REACH: f64 = 450.0;
-    let bounds = stock
-        .or_else(|| (!stations.is_empty()).then(|| bounds_of_cuts(stations)))?
-        .transform_by(work);
+    let bounds =
+        stock.or_else(|| (!points.is_empty()).then(|| bounds_of_cuts(points)))?.transform_by(work);
     let below_tip =
         if stock.is_some() { radius } else { radius.max(spindle.diameter / 2.0 + WRIST_REACH) };
-    let lowest = |station: &Station| {
-        let axis = work.rotation * station.axis;
-        (work * station.tip).z - below_tip * axis.truncate().length()
-            + WRIST_REACH * axis.z.min(0.0)
+    let lowest = |point: &PathPoint| {
+        let axis = work.rotation * point.axis;
+        (work * point.tip).z - below_tip * axis.truncate().length() + WRIST_REACH * axis.z.min(0.0)
     };
     let gap = if stock.is_some() { CUTTER_GAP } else { 30.0 };
-    let top = stations.iter().map(|station| lowest(station) - gap).fold(bounds.mins.z, f64::min);
+    let top = points.iter().map(|point| lowest(point) - gap).fold(bounds.mins.z, f64::min);
     let border = if stock.is_some() { 0.0 } else { 60.0 };
     let block =
         Solid::cuboid((bounds.mins - border).with_z(0.0), (bounds.maxs + border).with_z(top));

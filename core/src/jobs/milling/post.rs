@@ -1,40 +1,39 @@
 //! From a tool path to LS programs.
 
-use super::orient::{Oriented, Rig};
+use super::input::{self, Input};
+use super::orient::{Oriented, ToolOnArm};
+use super::points::{self, MAX_POINTS, PathPoint, Section};
+use super::program::{self, Pass};
 use super::resample::{self, Tolerance};
-use super::script::{self, Pass, Script};
-use super::stations::{self, MAX_STATIONS, Section, Station};
+use super::settings::Milling;
 use super::workcell::{Workcell, with_work_as_obstacle};
-use super::{Milling, placement, sheet};
+use super::{given, placement, sheet};
 use crate::controllers::fanuc::{FASTEST, System};
 use crate::files::file_name;
-use crate::formats::{apt, ls};
+use crate::formats::ls;
 use crate::geometry::{Aabb, Pose};
 use crate::jobs::{Place, Planned, Setup};
-use crate::machines::fanuc::{Cutter, from_pendant};
-use crate::model::{Cell, OutputFile, Program};
+use crate::model::{Cell, Cutter, OutputFile, Program};
 use crate::verify::Plan;
 use crate::{Finding, FindingKind, InputError, Result};
 
-/// Leaves room for a part's number within the 36 characters of a program's name.
-const LONGEST_NAME: usize = 28;
 /// Each place is judged by this many points of a section, and so many places are tried in full.
 const SAMPLES: usize = 48;
 const PLACES_TRIED: usize = 6;
 
 pub fn plan(job: &Milling, setup: &Setup, file: &str) -> Result<Planned> {
-    let path = setup.files.parse(file, |bytes| apt::read(bytes, &job.reading))?;
+    let path = setup.files.parse(file, |bytes| input::read(bytes, &job.reading))?;
     let in_file = |error: InputError| error.in_file(setup.files.path(file).display());
-    let mut sections = stations::sections(&path.steps, job.lines).map_err(in_file)?;
+    let mut sections = points::sections(&path.toolpath, job.lines).map_err(in_file)?;
     let mut notes = path.assumed.clone();
     let cutters = cutters_of(job, &path, &mut sections, &mut notes);
     resample_all(job, &cutters, &mut sections).map_err(in_file)?;
-    let stations: Vec<Station> =
-        sections.iter().flat_map(|section| &section.stations).copied().collect();
+    let points: Vec<PathPoint> =
+        sections.iter().flat_map(|section| &section.points).copied().collect();
 
     // A program tells a rapid from a cut only by its speed.
     let mut controller = job.controller.clone();
-    let fastest = stations.iter().filter_map(|station| station.feed).fold(0.0, f64::max);
+    let fastest = points.iter().filter_map(|point| point.feed).fold(0.0, f64::max);
     if fastest > controller.rapid - 1.0 {
         controller.rapid = (fastest * 1.25 + 1.0).ceil().min(FASTEST);
         notes.push(format!(
@@ -43,11 +42,11 @@ pub fn plan(job: &Milling, setup: &Setup, file: &str) -> Result<Planned> {
         ));
     }
     let workcell = Workcell::new(job, setup, &cutters, controller)?;
-    let bounds = workcell.stock_bounds().unwrap_or_else(|| placement::bounds_of_cuts(&stations));
+    let bounds = workcell.stock_bounds().unwrap_or_else(|| placement::bounds_of_cuts(&points));
     let post = Post {
         workcell: &workcell,
         sections: &sections,
-        stations: &stations,
+        points: &points,
         bounds,
         file: file_name(file),
     };
@@ -58,13 +57,13 @@ pub fn plan(job: &Milling, setup: &Setup, file: &str) -> Result<Planned> {
             (place.pose(), Some(place), Some(oriented))
         }
     };
-    let cell = workcell.cell(Some(work), &stations);
+    let cell = workcell.cell(Some(work), &points);
     let system = workcell.system_for(Some(work));
     let (mut findings, mut drawings) = (Vec::new(), Vec::new());
     findings.extend(workcell.stock_bounds().and_then(|stock| placement::spacers(&cell, &stock)));
     let program = match &setup.program {
         Some(given) => {
-            let main = caller_of(setup, given);
+            let main = given::caller_of(setup, given);
             if main != *given {
                 notes.push(format!(
                     "{} is a part of {}, so the whole job is proven",
@@ -72,7 +71,7 @@ pub fn plan(job: &Milling, setup: &Setup, file: &str) -> Result<Planned> {
                     file_name(&main)
                 ));
             }
-            super::given_programs(job, setup, &main)?
+            given::programs(job, setup, &main)?
         }
         None => {
             let oriented = oriented.unwrap_or_else(|| post.orient(&work));
@@ -99,7 +98,7 @@ pub fn plan(job: &Milling, setup: &Setup, file: &str) -> Result<Planned> {
         }
     };
     findings.extend(notes.iter().map(|note| Finding::note(FindingKind::Assumed, note)));
-    let mut plan = Plan { findings, ..workcell.plan(cell, system, &stations, program) };
+    let mut plan = Plan { findings, ..workcell.plan(cell, system, &points, program) };
     plan.stats.extend(
         [("gotos", path.gotos), ("tools", cutters.len())]
             .map(|(key, count)| (key.to_owned(), count.into())),
@@ -107,20 +106,10 @@ pub fn plan(job: &Milling, setup: &Setup, file: &str) -> Result<Planned> {
     Ok(Planned { plan, drawings, work: place })
 }
 
-/// The program that starts a split job, if `program` is one of its parts; otherwise `program`.
-fn caller_of(setup: &Setup, program: &str) -> String {
-    let (name, file) = (ls::program_name(&setup.name, LONGEST_NAME), file_name(program));
-    let number = file.strip_prefix(&format!("{name}_")).and_then(|rest| rest.strip_suffix(".LS"));
-    match number.is_some_and(|number| number.trim_start_matches('B').parse::<u32>().is_ok()) {
-        true => format!("{}{name}.LS", &program[..program.len() - file.len()]),
-        false => program.to_owned(),
-    }
-}
-
 /// The cutters that are used, in order of first use. The sections are renumbered to match.
 fn cutters_of(
     job: &Milling,
-    path: &apt::ToolPath,
+    path: &Input,
     sections: &mut [Section],
     notes: &mut Vec<String>,
 ) -> Vec<Cutter> {
@@ -148,10 +137,10 @@ fn cutters_of(
 }
 
 fn resample_all(job: &Milling, cutters: &[Cutter], sections: &mut [Section]) -> Result<()> {
-    let moves = || sections.iter().flat_map(|section| section.stations.windows(2));
+    let moves = || sections.iter().flat_map(|section| section.points.windows(2));
     let length: f64 = moves().map(|ends| ends[0].tip.distance(ends[1].tip)).sum();
-    if job.spline.is_some_and(|step| length / step > MAX_STATIONS as f64) {
-        return Err(stations::too_long());
+    if job.spline.is_some_and(|step| length / step > MAX_POINTS as f64) {
+        return Err(points::too_long());
     }
     for section in sections {
         let tolerance =
@@ -168,45 +157,42 @@ fn resample_all(job: &Milling, cutters: &[Cutter], sections: &mut [Section]) -> 
 struct Post<'a> {
     workcell: &'a Workcell<'a>,
     sections: &'a [Section],
-    stations: &'a [Station],
+    points: &'a [PathPoint],
     /// Of the stock, or else of the cuts.
     bounds: Aabb,
     file: &'a str,
 }
 
 impl Post<'_> {
-    fn rig<'c>(&'c self, cell: &'c Cell, section: &Section) -> Rig<'c> {
+    fn arm<'c>(&'c self, cell: &'c Cell, section: &Section) -> ToolOnArm<'c> {
         let Workcell { job, system, .. } = self.workcell;
-        let (home, singularity) = (from_pendant(job.home), job.controller.singularity);
-        Rig { robot: &system.robot, cell, tool: section.tool as u8, home, singularity }
+        let (home, singularity) = (system.robot.axes_at(job.home), job.controller.singularity);
+        ToolOnArm { robot: &system.robot, cell, tool: section.tool as u8, home, singularity }
     }
 
     fn orient(&self, work: &Pose) -> Vec<Oriented> {
         let cell = with_work_as_obstacle(
-            &self.workcell.cell(Some(*work), self.stations),
+            &self.workcell.cell(Some(*work), self.points),
             &self.bounds,
             true,
         );
         let orient =
-            |section| self.rig(&cell, section).orient(section, self.workcell.job.spin, self.file);
+            |section| self.arm(&cell, section).orient(section, self.workcell.job.spin, self.file);
         self.sections.iter().map(orient).collect()
     }
 
     /// Ranks places by a few points, and takes the first at which the whole path is easy.
     fn find_place(&self) -> (Place, Vec<Oriented>) {
         let mut cell = self.workcell.cell(None, &[]);
-        let samples: Vec<Vec<Station>> =
-            self.sections.iter().map(|section| samples_of(&section.stations)).collect();
-        let places = placement::candidates(
-            &self.workcell.system.robot.geometry,
-            self.stations,
-            &self.bounds,
-        );
+        let samples: Vec<Vec<PathPoint>> =
+            self.sections.iter().map(|section| samples_of(&section.points)).collect();
+        let places =
+            placement::candidates(&self.workcell.system.robot.geometry, self.points, &self.bounds);
         let mut ranked: Vec<(f64, Place)> = Vec::new();
         for (rank, place) in (0_u32..).zip(places) {
             cell.work = place.pose();
             let strain = |(section, samples): (_, &Vec<_>)| {
-                self.rig(&cell, section).rough_strain(samples, self.workcell.job.spin)
+                self.arm(&cell, section).rough_strain(samples, self.workcell.job.spin)
             };
             ranked.push((
                 self.sections.iter().zip(&samples).map(strain).sum::<f64>()
@@ -242,18 +228,14 @@ impl Post<'_> {
         let cell = with_work_as_obstacle(cell, &self.bounds, false);
         let passes: Vec<Pass<'_>> = (self.sections.iter().zip(oriented))
             .map(|(section, oriented)| Pass {
-                rig: self.rig(&cell, section),
+                arm: self.arm(&cell, section),
                 section,
                 points: &oriented.points,
                 cutter: &cutters[section.tool],
-                tool_frame: system.tool_frames[section.tool],
             })
             .collect();
-        let name = ls::program_name(&setup.name, LONGEST_NAME);
-        let (mut listings, blocked) =
-            Script::write(job, &system.controller, &name, self.bounds, &passes);
-        let playback = system.play(&listings, &[]);
-        script::limit_corners(&mut listings, &playback, job.corner);
+        let (listings, blocked) =
+            program::write(job, system, &given::program_name(setup), self.bounds, &passes);
         let warning = |line: &usize| {
             let message = format!(
                 "no way between home and line {line} of {} keeps clear of the box around the cuts; give --stock to have it checked",
@@ -265,13 +247,13 @@ impl Post<'_> {
     }
 }
 
-/// Evenly chosen stations, and those furthest out in place and in tilt.
-fn samples_of(stations: &[Station]) -> Vec<Station> {
+/// Evenly chosen points, and those furthest out in place and in tilt.
+fn samples_of(points: &[PathPoint]) -> Vec<PathPoint> {
     let furthest = (0..12).filter_map(|way: usize| {
-        let value = |station: &Station| {
-            [station.tip, station.axis][way / 6][way % 3] * [1.0, -1.0][way / 3 % 2]
+        let value = |point: &PathPoint| {
+            [point.tip, point.axis][way / 6][way % 3] * [1.0, -1.0][way / 3 % 2]
         };
-        stations.iter().max_by(|a, b| value(a).total_cmp(&value(b)))
+        points.iter().max_by(|a, b| value(a).total_cmp(&value(b)))
     });
-    stations.iter().step_by(stations.len() / SAMPLES + 1).chain(furthest).copied().collect()
+    points.iter().step_by(points.len() / SAMPLES + 1).chain(furthest).copied().collect()
 }

@@ -2,12 +2,12 @@
 //!
 //! The tolerance holds at the tip and at `lever` up the tool, so it bounds the tilt too.
 
-use super::stations::Station;
+use super::points::PathPoint;
 use crate::geometry::Vec3;
 
 /// A sharper bend is a corner of the part, which the spline keeps, in radians.
 const SHARPEST_BEND: f64 = 0.5;
-/// Thinning joins no stations whose axes differ by more than this.
+/// Thinning joins no points whose axes differ by more than this.
 const LARGEST_TURN: f64 = 0.25;
 
 #[derive(Clone, Copy)]
@@ -17,19 +17,19 @@ pub struct Tolerance {
 }
 
 impl Tolerance {
-    /// How far `station` is from the move between two others.
-    fn error(&self, station: &Station, from: &Station, to: &Station) -> f64 {
+    /// How far `point` is from the move between two others.
+    fn error(&self, point: &PathPoint, from: &PathPoint, to: &PathPoint) -> f64 {
         let along = to.tip - from.tip;
-        let share = ((station.tip - from.tip).dot(along) / along.length_squared().max(1e-12))
-            .clamp(0.0, 1.0);
-        let shift = from.tip.lerp(to.tip, share) - station.tip;
-        let tilt = from.axis.lerp(to.axis, share).normalize_or_zero() - station.axis;
+        let share =
+            ((point.tip - from.tip).dot(along) / along.length_squared().max(1e-12)).clamp(0.0, 1.0);
+        let shift = from.tip.lerp(to.tip, share) - point.tip;
+        let tilt = from.axis.lerp(to.axis, share).normalize_or_zero() - point.axis;
         shift.length().max((shift + tilt * self.lever).length())
     }
 }
 
-/// Douglas and Peucker's method. Returns the stations after the first.
-pub fn thinned(run: &[Station], tolerance: Tolerance) -> Vec<Station> {
+/// Douglas and Peucker's method. Returns the points after the first.
+pub fn thinned(run: &[PathPoint], tolerance: Tolerance) -> Vec<PathPoint> {
     let (mut kept, mut from, mut ends) = (Vec::new(), 0, vec![run.len() - 1]);
     while let Some(&to) = ends.last() {
         let errors =
@@ -49,24 +49,24 @@ pub fn thinned(run: &[Station], tolerance: Tolerance) -> Vec<Station> {
     kept
 }
 
-/// Stations about `step` apart on a cubic spline through `run`, after the first. The spline stays
-/// within the tolerance of the old moves, and an old station stays where the new moves would miss it.
-pub fn splined(run: &[Station], step: f64, tolerance: Tolerance) -> Vec<Station> {
+/// Points about `step` apart on a cubic spline through `run`, after the first. The spline stays
+/// within the tolerance of the old moves, and an old point stays where the new moves would miss it.
+pub fn splined(run: &[PathPoint], step: f64, tolerance: Tolerance) -> Vec<PathPoint> {
     let lengths: Vec<f64> = run.windows(2).map(|ends| ends[0].tip.distance(ends[1].tip)).collect();
     let heading = |piece: usize| (run[piece + 1].tip - run[piece].tip).normalize_or_zero();
-    // The direction at the station between two pieces; the shorter piece says more about it.
-    let tangent = |station: usize| {
+    // The direction at the point between two pieces; the shorter piece says more about it.
+    let tangent = |point: usize| {
         let (before, after) =
-            (station.checked_sub(1)?, Some(station).filter(|&next| next < lengths.len())?);
+            (point.checked_sub(1)?, Some(point).filter(|&next| next < lengths.len())?);
         let is_smooth = heading(before).dot(heading(after)) > SHARPEST_BEND.cos();
         is_smooth.then(|| {
             (heading(before) * lengths[after] + heading(after) * lengths[before]).normalize()
         })
     };
     let (mut new, mut passed, mut due) = (vec![run[0]], Vec::new(), step);
-    let mut add = |station: Station, passed: &mut Vec<Station>| {
-        let stretch: Vec<Station> =
-            new.last().copied().into_iter().chain(passed.drain(..)).chain([station]).collect();
+    let mut add = |point: PathPoint, passed: &mut Vec<PathPoint>| {
+        let stretch: Vec<PathPoint> =
+            new.last().copied().into_iter().chain(passed.drain(..)).chain([point]).collect();
         new.extend(thinned(&stretch, tolerance));
     };
     for (piece, &length) in lengths.iter().enumerate() {
@@ -78,9 +78,9 @@ pub fn splined(run: &[Station], step: f64, tolerance: Tolerance) -> Vec<Station>
         let is_corner = tangent(piece + 1).is_none();
         while due < length - if is_corner { step / 4.0 } else { 0.0 } {
             let share = due / length;
-            let mut station = run[piece].towards(&run[piece + 1], share);
-            station.tip += (out * (1.0 - share) - into * share) * share * (1.0 - share) * scale;
-            add(station, &mut passed);
+            let mut point = run[piece].towards(&run[piece + 1], share);
+            point.tip += (out * (1.0 - share) - into * share) * share * (1.0 - share) * scale;
+            add(point, &mut passed);
             due += step;
         }
         if is_corner {
@@ -96,23 +96,29 @@ pub fn splined(run: &[Station], step: f64, tolerance: Tolerance) -> Vec<Station>
 
 #[cfg(test)]
 mod tests {
-    use super::super::stations::Way;
+    use super::super::points::PointKind;
     use super::*;
 
     const TOLERANCE: Tolerance = Tolerance { distance: 0.1, lever: 100.0 };
 
     /// Half a circle of radius 50, then a sharp corner.
-    fn run(pieces: u32) -> Vec<Station> {
+    fn run(pieces: u32) -> Vec<PathPoint> {
         let on_circle = |index| {
             let angle = f64::from(index) / f64::from(pieces) * std::f64::consts::PI;
             Vec3::new(angle.cos(), angle.sin(), 0.0) * 50.0
         };
         let tips = (0..=pieces).map(on_circle).chain([Vec3::new(-80.0, 0.0, 0.0)]);
-        tips.map(|tip| Station { line: 1, tip, axis: Vec3::Z, feed: Some(1.0), way: Way::Line })
-            .collect()
+        tips.map(|tip| PathPoint {
+            line: 1,
+            tip,
+            axis: Vec3::Z,
+            feed: Some(1.0),
+            kind: PointKind::Line,
+        })
+        .collect()
     }
 
-    fn furthest(points: &[Station], from: &[Station]) -> f64 {
+    fn furthest(points: &[PathPoint], from: &[PathPoint]) -> f64 {
         let nearest = |point| {
             from.windows(2)
                 .map(|ends| TOLERANCE.error(point, &ends[0], &ends[1]))
@@ -137,7 +143,7 @@ mod tests {
     fn a_spline_finds_the_curve_between_coarse_points_and_keeps_corners() {
         let old = run(30);
         let new = [&old[..1], &splined(&old, 1.0, TOLERANCE)].concat();
-        assert!(new[6..150].iter().all(|station| (station.tip.length() - 50.0).abs() < 0.002));
+        assert!(new[6..150].iter().all(|point| (point.tip.length() - 50.0).abs() < 0.002));
         assert!(
             new[..150]
                 .windows(2)

@@ -6,8 +6,9 @@ use crate::Result;
 use crate::controllers::fanuc::Controller;
 use crate::error::require_within;
 use crate::formats::apt;
-use crate::machines::fanuc::{Cutter, Spindle};
+use crate::machines::fanuc::Spindle;
 use crate::materials::stock::StockLimits;
+use crate::model::Cutter;
 
 /// A tool path to post, or the surroundings of an LS program to play. Lengths are in mm.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

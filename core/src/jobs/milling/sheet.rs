@@ -1,12 +1,11 @@
 //! The setup sheet: what to enter on the pendant before the programs are run.
 
-use super::stations::Section;
-use super::{Milling, placement};
+use super::placement;
+use super::points::Section;
+use super::settings::Milling;
 use crate::controllers::fanuc::{System, batches};
-use crate::formats::apt::Action;
 use crate::formats::ls::Listing;
-use crate::machines::fanuc::Cutter;
-use crate::model::Cell;
+use crate::model::{Cell, Cutter, ToolAction};
 
 pub fn write(
     job: &Milling,
@@ -17,8 +16,11 @@ pub fn write(
     listings: &[Listing],
     notes: &[String],
 ) -> String {
-    let row = |label: String, values: &[f64; 6]| {
-        format!("  {label:<8}{}", values.map(|value| format!("{value:11.3}")).concat())
+    let row = |label: String, values: &[f64]| {
+        format!(
+            "  {label:<8}{}",
+            values.iter().map(|value| format!("{value:11.3}")).collect::<String>()
+        )
     };
     let heading = |names: [&str; 6]| {
         format!("  {:8}{}", "", names.map(|name| format!("{name:>11}")).concat())
@@ -67,8 +69,8 @@ pub fn write(
     ]);
     for section in sections {
         let Some(cutter) = &cutters[section.tool] else { continue };
-        let speed = |(_, event): &(usize, Action)| match event {
-            Action::SpindleSpeed(rpm) => Some(format!(
+        let speed = |(_, event): &(usize, ToolAction)| match event {
+            ToolAction::Power(rpm) => Some(format!(
                 ", {:.0} rpm{}",
                 rpm.abs(),
                 if *rpm < 0.0 { " anticlockwise" } else { "" }

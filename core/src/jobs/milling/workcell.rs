@@ -2,16 +2,19 @@
 
 use std::sync::Arc;
 
-use super::stations::Station;
-use super::{Milling, StockShape, placement};
+use super::placement;
+use super::points::PathPoint;
+use super::settings::{Milling, StockShape};
 use crate::controllers::fanuc::{Controller, System};
+use crate::files::Files;
+use crate::formats::ls::Xyzwpr;
 use crate::formats::stl;
 use crate::geometry::{Aabb, Mesh, Pose, Solid, Vec2, Vec3};
 use crate::jobs::Setup;
-use crate::machines::fanuc::{Cutter, Robot, as_entered, bare_tool, pose_of, values_of};
+use crate::machines::fanuc::{Robot, as_entered, bare_tool, pose_of, values_of};
 use crate::materials::Material;
-use crate::materials::stock::{FOAM, Milled, STOCK, Stock, WantedPoint};
-use crate::model::{Body, BodyId, Cell, Machine, Margins, Obstacle, ObstacleKind, Program};
+use crate::materials::stock::{Milled, Stock, WantedPoint};
+use crate::model::{Body, BodyId, Cell, Cutter, Machine, Margins, Obstacle, ObstacleKind, Program};
 use crate::verify::Plan;
 use crate::{InputError, Result};
 
@@ -24,8 +27,6 @@ pub struct Workcell<'a> {
     pub setup: &'a Setup,
     pub system: System,
     pub milled: Milled,
-    /// The stock before the first cut.
-    raw: Option<Solid>,
     machine: Machine,
     margins: Margins,
 }
@@ -59,32 +60,12 @@ impl<'a> Workcell<'a> {
             (tool_frames, tools) =
                 frames.map(|(&number, &frame)| (number, bare_tool(frame))).unzip();
         }
-        let read = |name: &str| setup.files.parse(name, stl::read);
-        let design = job.design.as_deref().map(read).transpose()?;
-        let raw = match &job.stock {
-            Some(StockShape::Stl(name)) => Some(read(name)?),
-            Some(StockShape::Block(a, b)) => {
-                Some(Solid::cuboid(Vec3::from_array(*a), Vec3::from_array(*b)).to_mesh())
-            }
-            Some(StockShape::Round { diameter, bottom, top }) => {
-                Some(round_bar(diameter / 2.0, [*bottom, *top]))
-            }
-            None if design.is_some() => {
-                return Err(InputError::new(
-                    "a design is compared with the stock, and there is none",
-                )
-                .with_hint("give --stock too"));
-            }
-            None => None,
-        };
-        let stock =
-            raw.map(|mesh| Stock::new(mesh, design, job.stock_limits).map(Arc::new)).transpose()?;
+        let stock = job.load_stock(&setup.files)?;
         let machine = robot.carrying(tools);
         let system = System { robot, controller, tool_frames, has_cutter: !cutters.is_empty() };
         let cutters = (0..machine.tools.len()).map(|tool| cutters.get(tool).copied()).collect();
-        let raw = stock.as_ref().map(|stock| Solid::mesh(stock.mesh().clone()));
-        let milled = Milled { cutters, stock, wanted: Vec::new(), corner: job.corner };
-        Ok(Self { job, setup, system, milled, raw, machine, margins: setup.margins.or(MARGINS)? })
+        let milled = Milled { corner: job.corner, ..Milled::new(cutters, stock) };
+        Ok(Self { job, setup, system, milled, machine, margins: setup.margins.or(MARGINS)? })
     }
 
     pub fn stock_bounds(&self) -> Option<Aabb> {
@@ -100,18 +81,15 @@ impl<'a> Workcell<'a> {
             ))
             .with_hint("leave one of them out")),
             (place, frame) => {
-                let by_frame =
-                    frame.map(|frame| self.system.robot.geometry.world() * pose_of(*frame));
+                let by_frame = frame.map(|frame| self.system.robot.world() * pose_of(*frame));
                 Ok(place.map(|place| place.pose()).or(by_frame))
             }
         }
     }
 
     /// The user frame for the work at `work`, rounded as it is entered on the pendant.
-    fn user_frame(&self, work: Option<Pose>) -> Option<[f64; 6]> {
-        work.map(|work| {
-            as_entered(values_of(&(self.system.robot.geometry.world().inverse() * work)))
-        })
+    fn user_frame(&self, work: Option<Pose>) -> Option<Xyzwpr> {
+        work.map(|work| as_entered(values_of(&(self.system.robot.world().inverse() * work))))
     }
 
     /// The arm and its controller, with the work's place as the user frame.
@@ -122,25 +100,28 @@ impl<'a> Workcell<'a> {
         system
     }
 
-    /// `program` in `cell`, where it must pass through `stations`.
-    pub fn plan(&self, cell: Cell, system: System, stations: &[Station], program: Program) -> Plan {
-        let wanted = |&Station { tip, axis, line, .. }: &Station| WantedPoint { tip, axis, line };
-        let milled =
-            Milled { wanted: stations.iter().map(wanted).collect(), ..self.milled.clone() };
+    /// `program` in `cell`, where it must pass through `points`.
+    pub fn plan(&self, cell: Cell, system: System, points: &[PathPoint], program: Program) -> Plan {
+        let wanted =
+            |&PathPoint { tip, axis, line, .. }: &PathPoint| WantedPoint { tip, axis, line };
+        let milled = Milled { wanted: points.iter().map(wanted).collect(), ..self.milled.clone() };
         let controller = crate::controllers::Controller::Fanuc(Arc::new(system));
         Plan::new(&self.setup.name, cell, controller, Material::Stock(Arc::new(milled)), program)
     }
 
     /// The cell with the work at `work`, or with no work at all.
-    pub fn cell(&self, work: Option<Pose>, stations: &[Station]) -> Cell {
+    pub fn cell(&self, work: Option<Pose>, points: &[PathPoint]) -> Cell {
         let robot = &self.system.robot;
         let mut cell = Cell::new(self.machine.clone(), self.margins);
-        cell.work = robot.geometry.world() * pose_of(self.user_frame(work).unwrap_or_default());
+        cell.work = robot.world() * pose_of(self.user_frame(work).unwrap_or_default());
         robot.may_touch.iter().for_each(|[this, that]| cell.allow_parts_to_touch([this, that]));
         cell.allow_parts_to_touch(["bracket", "wrist"]);
         let floor = cell.add(placement::floor());
         // What only J1 turns keeps its height, however wide a corner is cut.
-        cell.allow_contact(&self.machine.ids_where(|body| body.frame == 1), &[floor]);
+        cell.allow_contact(
+            &self.machine.ids_where(|body| body.frame == robot.mechanism.arm().start + 1),
+            &[floor],
+        );
         if self.job.stand {
             let radius = self
                 .milled
@@ -152,21 +133,37 @@ impl<'a> Workcell<'a> {
             cell.obstacles.extend(placement::stand(
                 &cell.work,
                 self.stock_bounds(),
-                stations,
+                points,
                 radius,
                 &self.job.spindle,
             ));
         }
         cell.obstacles.extend(self.setup.fixtures(&cell.work));
-        // It is there for pictures. Bodies are checked against what is left of it as it is cut.
-        if let Some(raw) = &self.raw {
-            let stock = cell.add(Obstacle {
-                colour: FOAM,
-                ..Obstacle::new(STOCK, ObstacleKind::Work, raw.clone().placed(&cell.work))
-            });
-            cell.allow_contact(&self.machine.ids_where(|_| true), &[stock]);
-        }
+        self.milled.add_stock_to(&mut cell);
         cell
+    }
+}
+
+impl Milling {
+    /// The raw material and the design, if the job gives them.
+    pub(crate) fn load_stock(&self, files: &Files) -> Result<Option<Stock>> {
+        let read = |name: &str| files.parse(name, stl::read);
+        let design = self.design.as_deref().map(read).transpose()?;
+        let raw = match &self.stock {
+            Some(StockShape::Stl(name)) => read(name)?,
+            Some(StockShape::Block(a, b)) => {
+                Solid::cuboid(Vec3::from_array(*a), Vec3::from_array(*b)).to_mesh()
+            }
+            Some(StockShape::Round { diameter, bottom, top }) => {
+                round_bar(diameter / 2.0, [*bottom, *top])
+            }
+            None if design.is_some() => {
+                let message = "a design is compared with the stock, and there is none";
+                return Err(InputError::new(message).with_hint("give --stock too"));
+            }
+            None => return Ok(None),
+        };
+        Stock::new(raw, design, self.stock_limits).map(Some)
     }
 }
 

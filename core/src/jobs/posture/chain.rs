@@ -1,6 +1,5 @@
 //! The cheapest chain through layers of states, by dynamic programming.
 
-use super::Options;
 use crate::model::{Joints, largest_change};
 
 /// No joint moves further than this from one key point to the next, in radians.
@@ -21,18 +20,17 @@ pub(super) struct State {
 /// Each layer is sorted by spin, then branch.
 pub(super) fn cheapest(
     layers: &[Vec<State>],
-    options: &Options,
+    near: &Joints,
+    spins: usize,
 ) -> Result<(Vec<usize>, f64), usize> {
     let own = |state: &State| state.cost + state.collision.unwrap_or(0.0);
-    let mut totals: Vec<f64> = layers[0]
-        .iter()
-        .map(|state| own(state) + 0.1 * effort(&options.near, &state.joints))
-        .collect();
+    let mut totals: Vec<f64> =
+        layers[0].iter().map(|state| own(state) + 0.1 * effort(near, &state.joints)).collect();
     let mut came_from: Vec<Vec<u32>> = Vec::with_capacity(layers.len());
     for (key, pair) in (1..).zip(layers.windows(2)) {
         let best_way_to = |state: &State| {
             let mut best = (f64::INFINITY, 0);
-            for spin in [0, 1, options.spins - 1].map(|step| (state.spin + step) % options.spins) {
+            for spin in [0, 1, spins - 1].map(|step| (state.spin + step) % spins) {
                 let first = pair[0].partition_point(|earlier| {
                     (earlier.spin, earlier.branch) < (spin, state.branch)
                 });

@@ -14,7 +14,9 @@ use rayon::prelude::*;
 use self::chain::{State, cheapest};
 use crate::FindingKind;
 use crate::geometry::{Pose, Rotation, Vec3};
-use crate::model::{Cell, Joints, Role, Solver, between, largest_change, nearest_turn};
+use crate::model::{
+    Axes, Cell, Joint, Joints, MAX_AXES, Role, Solver, between, largest_change, nearest_turn,
+};
 use crate::verify::collision::{Other, Pair, pairs_of};
 
 /// Inside these angles of a limit and of a singularity, a state begins to cost, in degrees.
@@ -99,11 +101,21 @@ impl Cause {
 
 /// Chooses joint angles for `path`, or says where there are none.
 pub fn choose(cell: &Cell, path: &[ToolPose], options: &Options) -> Result<Choice, Vec<Stuck>> {
+    choose_among(cell, path, options, &|_| [0.0; MAX_AXES])
+}
+
+/// The same on a machine with more axes than its arm, which `axes_at` gives for each waypoint.
+pub fn choose_among(
+    cell: &Cell,
+    path: &[ToolPose],
+    options: &Options,
+    axes_at: &(dyn Fn(usize) -> Axes + Sync),
+) -> Result<Choice, Vec<Stuck>> {
     let (Some(solver), false) = (cell.machine.solver.as_deref(), path.is_empty()) else {
         return Err(vec![Stuck { waypoints: 0..path.len(), cause: Cause::OutOfReach }]);
     };
     let from_tip = cell.machine.tools[usize::from(options.tool)].tip.inverse();
-    let search = Search { cell, solver, options, from_tip, tips: untwisted(path) };
+    let search = Search { cell, solver, options, axes_at, from_tip, tips: untwisted(path) };
     let keys = key_points(path, options);
     let layers: Vec<_> = keys.par_iter().map(|&waypoint| search.states_at(waypoint)).collect();
     let stuck = stuck_at(&keys, &layers);
@@ -117,6 +129,7 @@ struct Search<'a> {
     cell: &'a Cell,
     solver: &'a dyn Solver,
     options: &'a Options,
+    axes_at: &'a (dyn Fn(usize) -> Axes + Sync),
     from_tip: Pose,
     /// The tip's pose at each waypoint, at a spin of zero.
     tips: Vec<Pose>,
@@ -129,19 +142,22 @@ impl Search<'_> {
         pairs.retain(|pair| {
             let tip_and_work =
                 pair.body.role == Role::Tip && matches!(pair.other, Other::Obstacle(_));
-            pair.exists_with(self.options.tool) && pair.body.frame > 0 && !tip_and_work
+            pair.exists_with(self.options.tool)
+                && pair.body.frame > self.cell.machine.mechanism.arm().start
+                && !tip_and_work
         });
         let mut round = 0;
         loop {
             round += 1;
-            let (chosen, cost) = cheapest(&layers, self.options).map_err(|key| Stuck {
-                waypoints: keys[key.saturating_sub(1)]..keys[key] + 1,
-                cause: Cause::BranchFlip,
-            })?;
+            let (chosen, cost) = cheapest(&layers, &self.options.near, self.options.spins)
+                .map_err(|key| Stuck {
+                    waypoints: keys[key.saturating_sub(1)]..keys[key] + 1,
+                    cause: Cause::BranchFlip,
+                })?;
             let judged = layers
                 .par_iter_mut()
-                .zip(&chosen)
-                .map(|(layer, &state)| self.judge(&pairs, layer, state));
+                .zip(chosen.par_iter().zip(keys))
+                .map(|(layer, (&state, &key))| self.judge(&pairs, key, layer, state));
             if judged.filter(|&dearer| dearer).count() > 0 && round < MAX_ROUNDS {
                 continue;
             }
@@ -160,10 +176,15 @@ impl Search<'_> {
         }
     }
 
+    fn arm(&self) -> &[Joint] {
+        &self.cell.machine.mechanism.joints[self.cell.machine.mechanism.arm()]
+    }
+
+    /// In the frame that the arm stands on.
     fn flange(&self, waypoint: usize, spin: f64) -> Pose {
-        self.tips[waypoint]
-            * Rotation::from_rotation_z(spin * TAU / self.options.spins as f64)
-            * self.from_tip
+        let spin = Rotation::from_rotation_z(spin * TAU / self.options.spins as f64);
+        let base = self.cell.machine.mechanism.arm_base(&(self.axes_at)(waypoint));
+        base.inv_mul(&(self.tips[waypoint] * spin * self.from_tip))
     }
 
     fn states_at(&self, waypoint: usize) -> Result<Vec<State>, Cause> {
@@ -187,7 +208,7 @@ impl Search<'_> {
 
     /// The solution about the middle of each joint's travel, and its other turns within the limits.
     fn turns_of(&self, solution: &Joints) -> Vec<Joints> {
-        let joints = &self.cell.machine.mechanism.joints;
+        let joints = self.arm();
         let mut turns = vec![nearest_turn(
             solution,
             &std::array::from_fn(|i| (joints[i].lowest + joints[i].highest) / 2.0),
@@ -211,7 +232,7 @@ impl Search<'_> {
             cost += 0.05 * (1.0 - degrees / comfortable).max(0.0).powi(2);
             if degrees >= least { Ok(()) } else { Err(cause) }
         };
-        for (joint, &angle) in self.cell.machine.mechanism.joints.iter().zip(joints) {
+        for (joint, &angle) in self.arm().iter().zip(joints) {
             add(
                 joint.room(angle).to_degrees(),
                 self.options.limit_room,
@@ -233,23 +254,32 @@ impl Search<'_> {
 
     /// Judges the chosen state for collisions, and says whether that made it dearer. If so its
     /// rivals are judged too, or the search would try them one round at a time.
-    fn judge(&self, pairs: &[Pair<'_>], layer: &mut [State], chosen: usize) -> bool {
+    fn judge(
+        &self,
+        pairs: &[Pair<'_>],
+        waypoint: usize,
+        layer: &mut [State],
+        chosen: usize,
+    ) -> bool {
         if layer[chosen].collision.is_some() {
             return false;
         }
-        let dearer =
-            *layer[chosen].collision.insert(self.collision_cost(pairs, &layer[chosen].joints))
-                > 0.0;
+        let dearer = *layer[chosen].collision.insert(self.collision_cost(
+            pairs,
+            waypoint,
+            &layer[chosen].joints,
+        )) > 0.0;
         if dearer {
             for state in layer.iter_mut().filter(|state| state.collision.is_none()) {
-                state.collision = Some(self.collision_cost(pairs, &state.joints));
+                state.collision = Some(self.collision_cost(pairs, waypoint, &state.joints));
             }
         }
         dearer
     }
 
-    fn collision_cost(&self, pairs: &[Pair<'_>], joints: &Joints) -> f64 {
-        let frames = self.cell.machine.mechanism.frames(joints);
+    fn collision_cost(&self, pairs: &[Pair<'_>], waypoint: usize, joints: &Joints) -> f64 {
+        let mechanism = &self.cell.machine.mechanism;
+        let frames = mechanism.frames(&mechanism.with_arm((self.axes_at)(waypoint), joints));
         let mut cost = 0.0_f64;
         for pair in pairs {
             // Room for what happens between key points. The arm's own parts are built close.

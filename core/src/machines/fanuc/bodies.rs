@@ -2,12 +2,14 @@
 
 use serde::Deserialize;
 
-use super::{FORMAT, Geometry};
+use super::kinematics::Geometry;
 use crate::Result;
 use crate::error::require_within;
 use crate::formats::ron;
 use crate::geometry::{Solid, Vec3};
 use crate::model::{Body, Colour, Role};
+
+const FORMAT: u32 = 1;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -30,29 +30,12 @@ pub struct Geometry {
     pub wrist: f64,
 }
 
-/// From degrees as the pendant shows them.
-pub fn from_pendant(mut degrees: [f64; 6]) -> Joints {
-    degrees[2] += degrees[1];
-    degrees.map(f64::to_radians)
-}
-
-pub fn to_pendant(joints: &Joints) -> [f64; 6] {
-    let mut degrees = joints.map(f64::to_degrees);
-    degrees[2] -= degrees[1];
-    degrees
-}
-
 /// The flange in the last link: Z out of its face, and X up when all joints are zero.
 pub(super) fn flange_turn() -> Rotation {
     Rotation::from_rotation_y(-FRAC_PI_2) * Rotation::from_rotation_x(PI)
 }
 
 impl Geometry {
-    /// The controller's world frame.
-    pub fn world(&self) -> Pose {
-        Pose::from_translation(Vec3::Z * self.shoulder_height)
-    }
-
     /// The wrist's centre in the arm's plane: ahead of J1, and above J2.
     fn wrist_in_plane(&self, joints: &Joints) -> Vec2 {
         let forearm = Vec2::new(self.forearm, self.elbow_offset);

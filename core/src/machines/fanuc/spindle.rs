@@ -4,66 +4,17 @@ use std::f64::consts::PI;
 
 use serde::{Deserialize, Serialize};
 
+use super::pendant::{as_entered, pose_of};
 use crate::Result;
 use crate::error::require_within;
+use crate::formats::ls::Xyzwpr;
 use crate::geometry::{Pose, Rotation, Solid, Vec3};
-use crate::model::{Body, Mechanism, Role, Tool};
+use crate::model::{Body, Cutter, Mechanism, Role, Tool};
 
 /// The bracket between the flange and the spindle's housing, in mm.
 const BRACKET_THICKNESS: f64 = 50.0;
 const BRACKET_RADIUS: f64 = 70.0;
 const NOSE_LENGTH: f64 = 40.0;
-
-/// Lengths in mm.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Cutter {
-    pub diameter: f64,
-    /// Zero for a flat end, half the diameter for a ball, anything between for a bull nose.
-    pub corner_radius: f64,
-    /// The height of a drill's point.
-    pub point_length: f64,
-    /// From the tip to the end of the flutes. Above that is the shank, which does not cut.
-    pub flute_length: f64,
-    /// From the tip to the holder.
-    pub length: f64,
-}
-
-impl Default for Cutter {
-    fn default() -> Self {
-        Self {
-            diameter: 20.0,
-            corner_radius: 0.0,
-            point_length: 0.0,
-            flute_length: 100.0,
-            length: 120.0,
-        }
-    }
-}
-
-impl Cutter {
-    fn validate(&self) -> Result<()> {
-        require_within("the cutter's diameter", self.diameter, 0.1..=500.0)?;
-        require_within("the cutter's length", self.length, 1.0..=1500.0)?;
-        require_within(
-            "the cutter's corner_radius",
-            self.corner_radius,
-            0.0..=self.diameter / 2.0,
-        )?;
-        require_within("the cutter's point_length", self.point_length, 0.0..=self.length)?;
-        require_within("the cutter's flute_length", self.flute_length, 0.1..=self.length)
-    }
-
-    pub fn shape(&self) -> String {
-        let Self { diameter, corner_radius, .. } = self;
-        match () {
-            () if self.point_length > 0.0 => format!("{diameter} mm drill"),
-            () if *corner_radius == 0.0 => format!("{diameter} mm flat"),
-            () if *corner_radius == diameter / 2.0 => format!("{diameter} mm ball"),
-            () => format!("{diameter} mm bull nose r{corner_radius}"),
-        }
-    }
-}
 
 /// Lengths in mm.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -99,18 +50,18 @@ impl Spindle {
     }
 
     /// The tool frame that follows from the sizes, as it is entered on the pendant.
-    pub fn tool_frame(&self, cutter: &Cutter) -> [f64; 6] {
+    pub fn tool_frame(&self, cutter: &Cutter) -> Xyzwpr {
         let (sine, cosine) = self.angle.to_radians().sin_cos();
         let housing = BRACKET_THICKNESS + (self.length * cosine.abs() + self.diameter * sine) / 2.0;
         let reach = self.length / 2.0 + NOSE_LENGTH + self.holder_length + cutter.length;
-        super::as_entered([-sine * reach, 0.0, housing + cosine * reach, 0.0, -self.angle, 0.0])
+        as_entered([-sine * reach, 0.0, housing + cosine * reach, 0.0, -self.angle, 0.0])
     }
 
     /// The spindle with the cutter's tip at `frame`.
     pub(crate) fn tool(
         &self,
         cutter: &Cutter,
-        frame: [f64; 6],
+        frame: Xyzwpr,
         mechanism: &Mechanism,
     ) -> Result<Tool> {
         self.validate()?;
@@ -128,7 +79,7 @@ impl Spindle {
         let body = |name: &str, role, colour, solids: Vec<Solid>| Body {
             name: name.to_owned(),
             role,
-            frame: mechanism.joints.len(),
+            frame: mechanism.flange_frame,
             solids: solids.into_iter().map(|solid| solid.placed(&mechanism.flange)).collect(),
             colour,
         };
@@ -155,6 +106,11 @@ impl Spindle {
 }
 
 /// A tool frame's Z runs out of the tip, and that of [`Tool::tip`] into the holder.
-pub(super) fn tip_of(frame: [f64; 6]) -> Pose {
-    super::pose_of(frame) * Rotation::from_rotation_x(PI)
+fn tip_of(frame: Xyzwpr) -> Pose {
+    pose_of(frame) * Rotation::from_rotation_x(PI)
+}
+
+/// A tool of which only the frame is known.
+pub fn bare_tool(frame: Xyzwpr) -> Tool {
+    Tool { tip: tip_of(frame), grip: None, bodies: Vec::new() }
 }

@@ -6,8 +6,9 @@ use rs_opw_kinematics::parameters::opw_kinematics::Parameters;
 use super::*;
 use crate::formats::ls::Config;
 use crate::formats::stl;
+use crate::geometry::{Pose, Vec3};
 use crate::machines::urdf;
-use crate::model::{Joints, Solver, largest_change};
+use crate::model::{Joint, Joints, Solver, largest_change};
 use crate::testing::{files, seeded};
 
 fn robot(name: &str) -> Robot {
@@ -50,7 +51,10 @@ fn the_readings_of_real_controllers_are_met() {
     let rail = Pose::from_translation(Vec3::Y * -1444.07);
     let tool = pose_of([74.5, -275.054, 27.4, -90.0, -90.0, 0.0]);
     let in_world = [1194.39, -1361.43, 254.92, 7.57, 8.35, 46.63];
-    assert_reads(&(rail * arm.world().inverse() * arm.flange(&joints) * tool), in_world);
+    assert_reads(
+        &(rail * robot("r2000ic").world().inverse() * arm.flange(&joints) * tool),
+        in_world,
+    );
     assert_eq!(arm.config(&joints).to_string(), "F U T, 0, 0, 0");
     let frame = pose_of([-819.252, -3360.795, -643.547, 0.649, 0.670, 178.998]);
     assert_reads(

@@ -7,16 +7,25 @@ use parry3d_f64::bounding_volume::BoundingVolume;
 
 use super::design::Design;
 use super::dexels::Dexels;
+use super::raw::Job;
 use super::sweep::Sweep;
-use super::{Job, Trouble};
 use crate::geometry::{Convex, Pose, Rotation, Shape, Solid, Vec3};
-use crate::machines::fanuc::Cutter;
-use crate::model::{Body, Fault, Frames, Role};
+use crate::model::{Body, Cutter, Fault, Frames, Role};
 
 /// A turning body is taken as a row of sliding ones, which stray from it by this much, in mm.
 const TURN_TOLERANCE: f64 = 0.1;
 /// A gouge is judged to a few tenths, so the cutter's flat end is followed more closely.
 const END_TOLERANCE: f64 = 0.03;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Trouble {
+    Rapid,
+    SpindleOff,
+    Shank,
+    /// By its place among the machine's bodies.
+    Body(usize),
+    Gouge,
+}
 
 pub struct Machining<'a> {
     pub job: &'a Job<'a>,
@@ -133,7 +142,7 @@ impl Machining<'_> {
 
     /// Cutter and shank slide along walls that they have just made, so they are taken a little thin.
     fn thinning(&self, waypoint: usize) -> f64 {
-        f64::from(self.job.strokes[waypoint].tip_tolerance) - self.job.stock.limits.graze
+        f64::from(self.job.states[waypoint].tip_tolerance) - self.job.stock.limits.graze
     }
 
     fn note(&mut self, waypoint: usize, fraction: f64, amount: f64, detail: Trouble) {
@@ -168,7 +177,7 @@ impl Machining<'_> {
         if self.faults.is_some() && !self.job.motion.waypoints()[waypoint].working {
             // A brush removes nothing, or a rapid in small steps could shave its way through.
             let Some(depth) = self.depth_of(cutter, flutes, slide) else { return };
-            let is_spinning = self.job.strokes[waypoint].is_spinning;
+            let is_spinning = self.job.states[waypoint].is_spinning;
             let trouble = if is_spinning { Trouble::Rapid } else { Trouble::SpindleOff };
             self.note(waypoint, fraction, depth, trouble);
         }
@@ -193,16 +202,23 @@ impl Machining<'_> {
         }
     }
 
+    fn seen_from_work(&self, frames: &Frames, body: &Body) -> Pose {
+        let cell = self.job.cell;
+        (frames[cell.machine.mechanism.work_frame] * cell.work).inv_mul(&frames[body.frame])
+    }
+
     fn check_bodies(&mut self, waypoint: usize, ends: &[Frames; 2]) {
         let Job { cell, motion, .. } = *self.job;
         let mounted = motion.waypoints()[waypoint].tool;
         for (index, (body, tool)) in cell.machine.bodies().enumerate() {
             if matches!(body.role, Role::Tip | Role::Trim)
                 || tool.is_some_and(|tool| tool != mounted)
+                // A table is meant to touch the stock that it carries.
+                || (body.frame > 0 && body.frame == cell.machine.mechanism.work_frame)
             {
                 continue;
             }
-            let frames = ends.each_ref().map(|frames| cell.work.inv_mul(&frames[body.frame]));
+            let frames = ends.each_ref().map(|frames| self.seen_from_work(frames, body));
             for solid in &body.solids {
                 if let Some((fraction, clearance)) =
                     self.touch(body, solid, waypoint, [0.0, 1.0], frames)
@@ -245,9 +261,8 @@ impl Machining<'_> {
             return Some((late, clearance));
         }
         let middle = (early + late) / 2.0;
-        let between =
-            cell.machine.mechanism.frames(&motion.axes_within(waypoint, middle))[body.frame];
-        let between = cell.work.inv_mul(&between);
+        let between = cell.machine.mechanism.frames(&motion.axes_within(waypoint, middle));
+        let between = self.seen_from_work(&between, body);
         self.touch(body, solid, waypoint, [early, middle], [frames[0], between])
             .or_else(|| self.touch(body, solid, waypoint, [middle, late], [between, frames[1]]))
     }

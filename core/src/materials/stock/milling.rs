@@ -2,18 +2,21 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::{Job, Replay, Stock};
-use crate::controllers::fanuc::Stroke;
-use crate::controllers::{Commands, Interpretation};
-use crate::geometry::{Mesh, Vec3};
-use crate::machines::fanuc::Cutter;
+use super::check::STOCK;
+use super::raw::{Job, Stock};
+use super::replay::Replay;
+use crate::controllers::Interpretation;
+use crate::geometry::{Mesh, Solid, Vec3};
 use crate::model::scenery::{Changing, Piece, Scenery, Trail};
-use crate::model::{Cell, Checks, Fault, Locator, Motion, ObstacleKind, Stats, stretches};
+use crate::model::{
+    Cell, Checks, Cutter, CutterState, Fault, Locator, Motion, Obstacle, ObstacleKind, Stats,
+    stretches,
+};
 use crate::{Finding, FindingKind, Result, Severity};
 
 /// How near the motion must come to each point of the tool path, in mm and in degrees.
 const MET_WITHIN: f64 = 0.002;
-pub(crate) const FOAM: [u8; 3] = [150, 200, 225];
+const FOAM: [u8; 3] = [150, 200, 225];
 
 /// What is milled, and with what.
 #[derive(Clone)]
@@ -29,7 +32,7 @@ pub struct Milled {
 
 /// A point of the tool path, in the frame of the work.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct WantedPoint {
+pub struct WantedPoint {
     pub tip: Vec3,
     pub axis: Vec3,
     /// In the tool path's file.
@@ -37,6 +40,25 @@ pub(crate) struct WantedPoint {
 }
 
 impl Milled {
+    /// `cutters` has an entry for each of the machine's tools.
+    pub fn new(cutters: Vec<Option<Cutter>>, stock: Option<Stock>) -> Self {
+        Self { cutters, stock: stock.map(Arc::new), wanted: Vec::new(), corner: 0.1 }
+    }
+
+    /// Puts the raw stock where the cell's work is. The machine may touch that obstacle, because
+    /// it is checked here against what is left of the stock as that is cut.
+    pub fn add_stock_to(&self, cell: &mut Cell) {
+        let Some(stock) = &self.stock else { return };
+        let solid = Solid::surface(stock.surface.clone()).placed(&cell.work);
+        let frame = cell.machine.mechanism.work_frame;
+        let stock = cell.add(Obstacle {
+            colour: FOAM,
+            frame,
+            ..Obstacle::new(STOCK, ObstacleKind::Work, solid)
+        });
+        cell.allow_contact(&cell.machine.ids_where(|_| true), &[stock]);
+    }
+
     fn has_cutter(&self) -> bool {
         self.cutters.iter().any(Option::is_some)
     }
@@ -45,14 +67,13 @@ impl Milled {
     pub(crate) fn examine(
         &self,
         locator: &Locator<'_>,
-        strokes: &[Stroke],
+        states: &[CutterState],
         checks: &mut Checks,
     ) -> Result<Option<Mesh>> {
         // A program that stops short misses its later points too, which tells nothing new.
-        if !checks.has_error() {
-            checks.findings.extend(self.check_points(locator, &mut checks.stats));
-        }
-        checks.findings.extend(self.check_corners(locator, strokes));
+        let missed = self.check_points(locator, &mut checks.stats).filter(|_| !checks.has_error());
+        checks.findings.extend(missed);
+        checks.findings.extend(self.check_corners(locator, states));
         if !self.has_cutter() {
             checks
                 .unchecked
@@ -62,12 +83,8 @@ impl Milled {
                 "The workpiece: with no stock (--stock), nothing is checked against it.".to_owned(),
             );
         }
-        let Some(job) = self.job(locator.cell, locator.motion, strokes) else { return Ok(None) };
-        let machined = job.check(locator)?;
-        checks.findings.extend(machined.findings);
-        checks.stats.extend(machined.stats);
-        checks.unchecked.push(machined.unchecked);
-        Ok(Some(machined.mesh))
+        let Some(job) = self.job(locator.cell, locator.motion, states) else { return Ok(None) };
+        job.check(locator, checks).map(Some)
     }
 
     pub(crate) fn scenery(
@@ -84,9 +101,9 @@ impl Milled {
         let (milled, cell, played) = (self.clone(), cell.clone(), played.clone());
         let replay = Mutex::new(Replay::default());
         let mesh_at = move |time: f64| {
-            let Commands::Fanuc(loaded) = &played.commands else { return Mesh::default() };
+            let states = played.commands.cutter_states().unwrap_or_default();
             let mut replay = replay.lock().unwrap_or_else(PoisonError::into_inner);
-            let job = milled.job(&cell, &played.motion, &loaded.strokes);
+            let job = milled.job(&cell, &played.motion, states);
             job.map(|job| replay.mesh_at(&job, time)).unwrap_or_default()
         };
         let changing = vec![Changing { colour: FOAM, mesh_at: Arc::new(mesh_at) }];
@@ -94,10 +111,10 @@ impl Milled {
     }
 
     /// The stock is cut along the programmed path, so a wide blend would spoil the part unseen.
-    fn check_corners(&self, locator: &Locator<'_>, strokes: &[Stroke]) -> Option<Finding> {
-        let cuts = (0..strokes.len())
+    fn check_corners(&self, locator: &Locator<'_>, states: &[CutterState]) -> Option<Finding> {
+        let cuts = (0..states.len())
             .filter(|&waypoint| locator.motion.waypoints()[waypoint].working && self.has_cutter());
-        let cuts = cuts.map(|waypoint| Fault::at(waypoint, strokes[waypoint].tip_tolerance.into()));
+        let cuts = cuts.map(|waypoint| Fault::at(waypoint, states[waypoint].tip_tolerance.into()));
         let worst = cuts
             .filter(|cut| cut.amount > 2.0 * self.corner + 0.05)
             .max_by(|a, b| a.amount.total_cmp(&b.amount))?;
@@ -159,9 +176,9 @@ impl Milled {
         &'a self,
         cell: &'a Cell,
         motion: &'a Motion,
-        strokes: &'a [Stroke],
+        states: &'a [CutterState],
     ) -> Option<Job<'a>> {
-        Some(Job { stock: self.stock.as_deref()?, cell, motion, strokes, cutters: &self.cutters })
+        Some(Job { stock: self.stock.as_deref()?, cell, motion, states, cutters: &self.cutters })
     }
 }
 

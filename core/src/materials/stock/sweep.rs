@@ -7,7 +7,7 @@
 use parry3d_f64::shape::SupportMap;
 
 use crate::geometry::{Aabb, Convex, Mat3, Pose, Probe, Vec2, Vec3};
-use crate::machines::fanuc::Cutter;
+use crate::model::Cutter;
 
 /// A point this near to the surface, in mm, is on it.
 const ON_SURFACE: f64 = 1e-3;

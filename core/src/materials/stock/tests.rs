@@ -2,9 +2,12 @@ use std::f64::consts::PI;
 
 use proptest::prelude::*;
 
+use super::dexels::Dexels;
 use super::sweep::{ConvexBody, Sweep};
 use super::*;
-use crate::geometry::{Pose, Rotation, Solid, Vec3, pose_from_degrees};
+use crate::Result;
+use crate::geometry::{Mesh, Pose, Rotation, Solid, Vec3, pose_from_degrees};
+use crate::model::Cutter;
 
 fn cutter(corner_radius: f64) -> Cutter {
     Cutter { diameter: 10.0, corner_radius, flute_length: 30.0, ..Cutter::default() }

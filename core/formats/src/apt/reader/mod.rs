@@ -3,16 +3,16 @@
 mod frames;
 mod passive;
 
-use super::arc::Circle;
+use super::circle::Circle;
+use super::compensation;
 use super::cycle::{Cycle, Feed};
 use super::nurbs::Nurbs;
+use super::path::{Action, ClFile, FURTHEST, MAX_STEPS, Move, Step, too_many_moves};
+use super::reading::{Cutcom, Reading, System};
 use super::record::{Record, is_word, records};
 use super::survey::{Survey, stated_units};
-use super::{
-    Action, Arc, Cutcom, FURTHEST, MAX_STEPS, Move, Reading, Step, System, Tool, ToolPath,
-    compensation,
-};
-use crate::geometry::{Pose, Vec3};
+use super::tool::Tool;
+use crate::geometry::{CircularArc, Pose, Vec3};
 use crate::{InputError, Result};
 
 /// For a file that gives no feed, in mm/min.
@@ -21,7 +21,7 @@ const MAX_TOOLS: usize = 1000;
 
 pub struct Reader<'a> {
     reading: &'a Reading,
-    path: ToolPath,
+    path: ClFile,
     line: usize,
     /// Millimetres in the file's unit of length.
     scale: f64,
@@ -58,7 +58,7 @@ impl<'a> Reader<'a> {
         let Survey { system, units, assumed } = survey;
         Self {
             reading,
-            path: ToolPath { system, steps: vec![], tools: vec![], gotos: 0, circles: 0, assumed },
+            path: ClFile { system, steps: vec![], tools: vec![], gotos: 0, circles: 0, assumed },
             line: 1,
             scale: units.in_mm(),
             frame: None,
@@ -85,7 +85,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    pub fn read(mut self, text: &str) -> Result<ToolPath> {
+    pub fn read(mut self, text: &str) -> Result<ClFile> {
         for record in records(text) {
             let record = record?;
             if !matches!(record.word.as_str(), "KNOT" | "CNTRL" | "PAINT" | "$$") {
@@ -267,7 +267,7 @@ impl<'a> Reader<'a> {
         self.go(end, Some(Circle::about(record.line, centre, normal, radius).arc(from, end)?))
     }
 
-    fn go(&mut self, tip: Vec3, arc: Option<Arc>) -> Result<()> {
+    fn go(&mut self, tip: Vec3, arc: Option<CircularArc>) -> Result<()> {
         if let Some(circle) = self.circle {
             return Err(InputError::new("CIRCLE has no GOTO to end it").at_line(circle.line));
         }
@@ -305,7 +305,7 @@ impl<'a> Reader<'a> {
             _ => {}
         }
         if self.path.steps.len() >= MAX_STEPS {
-            return Err(super::too_many_moves());
+            return Err(too_many_moves());
         }
         self.path.steps.push(Step { line: self.line, action });
         Ok(())

@@ -1,64 +1,17 @@
-//! Arcs and helices.
+//! The `CIRCLE` record.
 
 use std::f64::consts::TAU;
 
+use super::path::FURTHEST;
+use super::reading::System;
 use super::record::Record;
-use super::{CHORD_TOLERANCE, System};
-use crate::geometry::{Rotation, Vec3};
+use crate::geometry::{CircularArc, Vec3};
 use crate::text::number;
 use crate::{InputError, Result};
 
 /// How far the ends of an arc may differ in radius, in mm.
 const RADIUS_TOLERANCE: f64 = 0.05;
 const MAX_TURNS: f64 = 10_000.0;
-
-/// The way from the previous point to a move's tip: a right-handed turn about `normal`. A change
-/// along the normal makes it a helix.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Arc {
-    pub centre: Vec3,
-    pub normal: Vec3,
-    /// In radians, above zero. It may be several turns.
-    pub sweep: f64,
-}
-
-impl Arc {
-    fn spoke(&self, point: Vec3) -> Vec3 {
-        (point - self.centre).reject_from_normalized(self.normal)
-    }
-
-    pub fn radius_at(&self, point: Vec3) -> f64 {
-        self.spoke(point).length()
-    }
-
-    /// The direction of travel at a point of the arc, in the arc's plane.
-    pub fn tangent_at(&self, point: Vec3) -> Vec3 {
-        self.normal.cross(self.spoke(point)).normalize_or_zero()
-    }
-
-    /// The turn from one point to another, from 0 up to a full circle.
-    pub fn angle_between(&self, from: Vec3, to: Vec3) -> f64 {
-        let (from, to) = (self.spoke(from), self.spoke(to));
-        from.cross(to).dot(self.normal).atan2(from.dot(to)).rem_euclid(TAU)
-    }
-
-    /// The point at a fraction of the way. Radius and height change evenly.
-    pub fn point(&self, from: Vec3, to: Vec3, fraction: f64) -> Vec3 {
-        let between = |start: f64, end: f64| start + (end - start) * fraction;
-        let height = |point: Vec3| (point - self.centre).dot(self.normal);
-        let turn = Rotation::from_axis_angle(self.normal, self.sweep * fraction);
-        let radius = between(self.radius_at(from), self.radius_at(to));
-        self.centre
-            + turn * self.spoke(from).normalize_or_zero() * radius
-            + self.normal * between(height(from), height(to))
-    }
-
-    /// How many equal chords stay within [`CHORD_TOLERANCE`] of the arc.
-    pub fn chords(&self, from: Vec3) -> usize {
-        let widest = 2.0 * (1.0 - CHORD_TOLERANCE / self.radius_at(from)).max(0.0).acos();
-        ((self.sweep / widest).ceil() as usize).max(1)
-    }
-}
 
 /// A `CIRCLE` record that waits for its end point.
 #[derive(Debug, Clone, Copy)]
@@ -116,12 +69,12 @@ impl Circle {
         Self { line, centre, normal, radius: Some(radius), turns: 1.0 }
     }
 
-    pub fn arc(&self, from: Vec3, to: Vec3) -> Result<Arc> {
-        let mut arc = Arc { centre: self.centre, normal: self.normal, sweep: 0.0 };
+    pub fn arc(&self, from: Vec3, to: Vec3) -> Result<CircularArc> {
+        let mut arc = CircularArc { centre: self.centre, normal: self.normal, sweep: 0.0 };
         let (start, end) = (arc.radius_at(from), arc.radius_at(to));
         let stated = self.radius.unwrap_or(start);
         let mismatch = (start - end).abs().max((start - stated).abs());
-        if mismatch > RADIUS_TOLERANCE || !(1e-6..=10.0 * super::FURTHEST).contains(&start) {
+        if mismatch > RADIUS_TOLERANCE || !(1e-6..=10.0 * FURTHEST).contains(&start) {
             return Err(InputError::new(format!(
                 "CIRCLE has radius {stated:.3} mm, but starts {start:.3} mm and ends {end:.3} mm \
                  from its centre"

@@ -1,0 +1,240 @@
+//! Writes a job's moves and commands as LS programs.
+
+use super::blend;
+use super::calls::ASKS_FOR_BATCH;
+use super::split::Break;
+use super::system::System;
+use super::track::Playback;
+use crate::formats::ls::{
+    self, Instruction, Line, Listing, Location, Move, Path, Position, Speed, Target,
+};
+use crate::geometry::Pose;
+use crate::machines::fanuc::{as_entered, pose_of};
+use crate::model::Axes;
+
+/// The speed of joint moves, in percent.
+const JOINT_SPEED: u32 = 25;
+const SPIN_UP_SECONDS: f64 = 3.0;
+/// The wrist may stray this many times as far as the tip at a corner.
+const WRIST_ALLOWANCE: f64 = 5.0;
+
+pub struct Writer<'a> {
+    system: &'a System,
+    user_frame: u32,
+    tool_frame: u32,
+    /// The finished programs of each batch.
+    batches: Vec<Vec<Listing>>,
+    open: Listing,
+    /// The middle of the C move that is being written.
+    via: Option<Target>,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(system: &'a System, user_frame: u32) -> Self {
+        let (batches, open) = (vec![Vec::new()], Listing::default());
+        Self { system, user_frame, tool_frame: 0, batches, open, via: None }
+    }
+
+    /// The programs, with the one to start first. CNT cuts no corner by more than `corner` mm.
+    pub fn finish(mut self, name: &str, corner: f64) -> Vec<Listing> {
+        self.end_program(Break::Program);
+        let mut listings = assemble(self.batches, name);
+        let playback = self.system.play(&listings, &[]);
+        limit_corners(&mut listings, &playback, corner);
+        listings
+    }
+
+    pub fn end_program(&mut self, wanted: Break) {
+        if wanted == Break::None || self.open.lines.is_empty() {
+            return;
+        }
+        self.stop_exactly();
+        if let Some(batch) = self.batches.last_mut() {
+            batch.push(std::mem::take(&mut self.open));
+        }
+        if wanted == Break::Batch {
+            self.batches.push(Vec::new());
+        }
+    }
+
+    fn push(&mut self, instruction: Instruction) {
+        self.open.lines.push(Line { file_line: 0, instruction });
+    }
+
+    fn logic(&mut self, text: String) {
+        self.stop_exactly();
+        self.push(Instruction::Logic(text));
+    }
+
+    fn stop_exactly(&mut self) {
+        let last = self
+            .open
+            .lines
+            .iter_mut()
+            .rev()
+            .find(|line| !matches!(line.instruction, Instruction::Remark(_)));
+        if let Some(Line { instruction: Instruction::Move(movement), .. }) = last {
+            movement.blend = None;
+        }
+    }
+
+    pub fn select_frames(&mut self) {
+        self.logic(format!("UFRAME_NUM={}", self.user_frame));
+        self.logic(format!("UTOOL_NUM={}", self.tool_frame));
+    }
+
+    /// Takes up one of the machine's tools. For all but the first, the operator has to fit it.
+    pub fn change_tool(&mut self, tool: usize) {
+        let number = self.system.tool_frames[tool];
+        if std::mem::replace(&mut self.tool_frame, number) != 0 {
+            self.logic(format!("MESSAGE[FIT TOOL UT {number}]"));
+            self.pause();
+        }
+        self.select_frames();
+    }
+
+    pub fn remark(&mut self, text: &str) {
+        self.push(ls::remark(text));
+    }
+
+    pub fn pause(&mut self) {
+        self.logic("PAUSE".to_owned());
+    }
+
+    pub fn wait(&mut self, seconds: f64) {
+        self.logic(format!("WAIT {seconds:6.2}(sec)"));
+    }
+
+    pub fn switch_spindle(&mut self, is_on: bool) {
+        let Some(output) = self.system.controller.spindle_output else { return };
+        self.logic(format!("DO[{output}]={}", if is_on { "ON" } else { "OFF" }));
+        if is_on {
+            self.wait(SPIN_UP_SECONDS);
+        }
+    }
+
+    /// A J move to a position that is given in joints.
+    pub fn go_by_joints(&mut self, axes: &Axes) {
+        let target = self.place(Location::Joints(as_entered(self.system.robot.pendant(axes))));
+        self.go(Path::Joint, target, None);
+    }
+
+    /// A J move to a pose in the user frame, in the posture that is near to `axes`.
+    pub fn swing_to(&mut self, values: ls::Xyzwpr, axes: &Axes) {
+        let target = self.target(values, axes);
+        self.go(Path::Joint, target, None);
+    }
+
+    /// Makes the next move a C move through this pose.
+    pub fn pass_through(&mut self, values: ls::Xyzwpr, axes: &Axes) {
+        self.via = Some(self.target(values, axes));
+    }
+
+    /// An L or C move, at a feed in mm/s or else as a rapid.
+    pub fn move_to(&mut self, values: ls::Xyzwpr, axes: &Axes, feed: Option<f64>) {
+        let (path, target) =
+            (self.via.take().map_or(Path::Linear, Path::Circular), self.target(values, axes));
+        self.go(path, target, feed);
+    }
+
+    /// CONFIG comes from the rounded values, which are what the controller will solve.
+    fn target(&mut self, values: ls::Xyzwpr, near: &Axes) -> Target {
+        let (System { robot, controller, .. }, values) = (self.system, as_entered(values));
+        let pose = |frame: Option<&ls::Xyzwpr>| frame.copied().map_or(Pose::IDENTITY, pose_of);
+        let user = robot.world() * pose(controller.user_frames.get(&self.user_frame));
+        let flange =
+            user * pose_of(values) * pose(controller.tool_frames.get(&self.tool_frame)).inverse();
+        let axes = robot.nearest(&flange, robot.config(near), near);
+        self.place(Location::Cartesian(values, robot.config(&axes.unwrap_or(*near))))
+    }
+
+    fn place(&mut self, location: Location) -> Target {
+        let (number, user_frame, tool_frame) =
+            (self.open.positions.len() as u32 + 1, Some(self.user_frame), Some(self.tool_frame));
+        self.open
+            .positions
+            .insert(number, Position { user_frame, tool_frame, location, other_axes: Vec::new() });
+        Target { place: format!("P[{number}]"), options: Vec::new() }
+    }
+
+    /// Rapids stop at both ends, because they start and end next to the material.
+    fn go(&mut self, path: Path, target: Target, feed: Option<f64>) {
+        let rapid = self.system.controller.rapid;
+        let speed = match (&path, feed) {
+            (Path::Joint, _) => Speed { value: JOINT_SPEED.to_string(), unit: "%" },
+            (_, Some(feed)) => feed_speed(feed.min(rapid.ceil() - 1.0)),
+            (_, None) => Speed { value: rapid.ceil().to_string(), unit: "mm/sec" },
+        };
+        if feed.is_none() {
+            self.stop_exactly();
+        }
+        self.push(Instruction::Move(Move {
+            path,
+            target,
+            speed,
+            blend: feed.map(|_| "100".to_owned()),
+        }));
+    }
+}
+
+/// A controller takes whole numbers only, so a slow feed goes in cm/min. It is rounded down.
+fn feed_speed(feed: f64) -> Speed {
+    let (per_second, per_minute) = ((feed + 1e-6).floor(), (feed * 6.0 + 1e-6).floor().max(1.0));
+    match per_second >= feed * 0.99 {
+        true => Speed { value: per_second.to_string(), unit: "mm/sec" },
+        false => Speed { value: per_minute.to_string(), unit: "cm/min" },
+    }
+}
+
+/// Names the parts, and puts callers before them where there are several.
+fn assemble(mut batches: Vec<Vec<Listing>>, name: &str) -> Vec<Listing> {
+    batches.retain(|batch| !batch.is_empty());
+    let named = |listing: Listing, name: String| Listing {
+        name,
+        comment: "Proveout".to_owned(),
+        groups: vec![1],
+        ..listing
+    };
+    let caller = |name: String, texts: Vec<String>| {
+        let line = |text| Line { file_line: 0, instruction: Instruction::Logic(text) };
+        named(Listing { lines: texts.into_iter().map(line).collect(), ..Listing::default() }, name)
+    };
+    let (is_whole, has_batches) = (batches.iter().flatten().count() == 1, batches.len() > 1);
+    let (mut listings, mut main, mut numbers) = (Vec::new(), Vec::new(), 1..);
+    for (number, batch) in (1..).zip(batches) {
+        let part = |(part, number)| {
+            named(part, if is_whole { name.to_owned() } else { format!("{name}_{number:02}") })
+        };
+        let parts: Vec<Listing> = batch.into_iter().zip(&mut numbers).map(part).collect();
+        let mut calls: Vec<String> =
+            parts.iter().map(|part| format!("CALL {}", part.name)).collect();
+        if has_batches {
+            listings.push(caller(format!("{name}_B{number}"), calls));
+            calls = if number > 1 {
+                vec![format!("{ASKS_FOR_BATCH} {number}]"), "PAUSE".to_owned()]
+            } else {
+                Vec::new()
+            };
+            calls.push(format!("CALL {name}_B{number}"));
+        }
+        main.extend(calls);
+        listings.extend(parts);
+    }
+    if !is_whole {
+        listings.insert(0, caller(name.to_owned(), main));
+    }
+    listings
+}
+
+/// Lowers CNT wherever `playback` of the listings shows that it cuts more than `corner` mm.
+fn limit_corners(listings: &mut [Listing], playback: &Playback, corner: f64) {
+    let allowed = [corner, corner * WRIST_ALLOWANCE];
+    let blends = blend::blends_within(&playback.corners, &playback.steady_times, allowed);
+    for (corner, blend) in playback.corners.iter().zip(blends) {
+        let file = usize::from(playback.motion.waypoints()[corner.waypoint].file);
+        if let Instruction::Move(movement) = &mut listings[file].lines[corner.step].instruction {
+            let percent = (blend * 100.0 + 1e-9).floor();
+            movement.blend = (percent >= 1.0).then(|| percent.to_string());
+        }
+    }
+}
