@@ -2,13 +2,14 @@
 
 mod commands;
 mod console;
+mod flags;
 mod junit;
 mod status;
 mod summary;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use self::commands::{
     calibrate, check, emulate, fabric, inspect, plan, post, print, roads, run, sheets, view,
@@ -40,10 +41,10 @@ enum Command {
     View(view::View),
     Run(run::Run),
     Emulate(emulate::Emulate),
-    Inspect(inspect::Inspect),
+    Inspect(Box<inspect::Inspect>),
     Plan(plan::Plan),
-    Print(print::Print),
-    Sheets(sheets::Sheets),
+    Print(Box<print::Print>),
+    Sheets(Box<sheets::Sheets>),
     Roads(Box<roads::Roads>),
     Calibrate(calibrate::Calibrate),
     Fabric(Box<fabric::Fabric>),
@@ -51,7 +52,9 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    status::exit_code(match Arguments::parse().command {
+    let matches = flags::in_any_case(Arguments::command()).get_matches();
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    status::exit_code(match arguments.command {
         None => view::workshop(),
         Some(Command::New(command)) => command.run(),
         Some(Command::Ports(command)) => command.run(),

@@ -9,10 +9,10 @@ use proveout_core::jobs::roads::calibration::{
     Station, Survey, Touch, read_touches, write_touches,
 };
 use proveout_core::scene::{self, Job, TaskSettings, write_whole};
+use proveout_core::settings::Unit;
 
 use super::Target;
 use super::plan::write_job;
-use super::roads::numbers;
 use crate::console::{self, Console, say, tell};
 use crate::status::{Result, Status};
 
@@ -41,7 +41,7 @@ pub struct Calibrate {
     #[arg(long)]
     list: bool,
     /// A mark of your own, in mm from the model's west and south edges; give five or more
-    #[arg(long = "mark", value_name = "EAST,NORTH", value_parser = numbers::<2>, conflicts_with = "touches")]
+    #[arg(long = "mark", value_name = "EAST,NORTH", value_parser = |words: &str| Unit::Mm.numbers::<2>(words), conflicts_with = "touches")]
     marks: Vec<[f64; 2]>,
     /// The folder to write into [default: the job's own]
     #[arg(short, long, value_name = "DIR")]

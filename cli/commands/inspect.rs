@@ -1,48 +1,53 @@
 use clap::Args;
+use proveout_core::formats::apt;
+use proveout_core::formats::pattern::ReadSettings;
+use proveout_core::formats::photo::TraceSettings;
 use proveout_core::jobs::sheets::{Sizing, Unit};
 use proveout_core::scene::inspect::{Options, inspect};
+use proveout_core::settings::{self, choice};
 use serde_json::Value;
 
-use super::fabric::{PatternFiles, Photos};
 use crate::console::say;
+use crate::flags::Flags;
 use crate::status::{Result, Status};
 
 const SIZE_HELP: &str = "Which size of a graded pattern; for a mesh, its longest side in mm";
 
 /// Say what was read from a file, and what was assumed
 #[derive(Args)]
-#[command(mut_arg("size", |size| size.help(SIZE_HELP)))]
+#[command(mut_arg("size", |size| size.help(SIZE_HELP).long_help(SIZE_HELP)))]
 pub struct Inspect {
     file: String,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
     /// What a mesh's coordinates are multiplied by to give mm
-    #[arg(long, value_name = "FACTOR")]
+    #[arg(long, value_name = "FACTOR", value_parser = |words: &str| settings::Unit::None.number(words))]
     scale: Option<f64>,
     /// What one unit is, where the file does not say: mm, cm or inch; m for a mesh; pt or px for a pattern
-    #[arg(long)]
-    units: Option<String>,
+    #[arg(long = "units", value_name = "UNITS")]
+    unit_name: Option<String>,
     #[command(flatten)]
-    photos: Photos,
+    photo: Flags<TraceSettings>,
     #[command(flatten)]
-    patterns: PatternFiles,
+    pattern: Flags<ReadSettings>,
     #[command(flatten)]
-    tool_path: super::post::ReadingFlags,
+    tool_path: Flags<apt::Reading>,
 }
 
 impl Inspect {
     pub fn run(self) -> Result {
-        let units = self.units.as_deref();
-        let mesh_units = units.and_then(|name| name.parse().ok());
+        let (mut pattern, mut tool_path) = (self.pattern.settings, self.tool_path.settings);
+        let units = self.unit_name.as_deref();
+        let mesh_units = units.and_then(|name| choice(name).ok());
         // Metres are for meshes alone.
-        let of_patterns = units.filter(|_| mesh_units != Some(Unit::M));
-        let pattern = self.patterns.settings(of_patterns.map(str::parse).transpose()?);
+        pattern.units = units.filter(|_| mesh_units != Some(Unit::M)).map(choice).transpose()?;
+        tool_path.units = units.and_then(|name| choice(name).ok());
         // A pattern's size may be a word, which the mesh reader then refuses.
-        let size = pattern.size.as_deref().map(|size| size.parse().unwrap_or(f64::NAN));
+        let size =
+            pattern.size.as_deref().map(|size| settings::Unit::Mm.number(size).unwrap_or(f64::NAN));
         let sizing = Sizing { units: mesh_units, scale: self.scale, size };
-        let tool_path = self.tool_path.with_units(self.units.and_then(|units| units.parse().ok()));
-        let options = Options { sizing, photo: self.photos.settings(), pattern, tool_path };
+        let options = Options { sizing, photo: self.photo.settings, pattern, tool_path };
         let found = inspect(&proveout::files(), &self.file, &options)?;
         if self.json {
             say(&format!("{found:#}"));

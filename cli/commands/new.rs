@@ -38,7 +38,8 @@ impl New {
                 .with_hint("name another file with -o")
                 .into());
         }
-        let example = proveout::files().read(&format!("builtin:scenes/{}.ron", self.job))?;
+        let example =
+            proveout::files().read(&format!("builtin:scenes/{}.ron", self.job.to_lowercase()))?;
         let example =
             String::from_utf8_lossy(&example).replace("\"../assets/", "\"builtin:assets/");
         scene::write_whole(&self.output, format!("{GUIDE}{example}").as_bytes())?;

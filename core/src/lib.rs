@@ -15,5 +15,5 @@ mod testing;
 pub mod verify;
 
 pub use model::{Finding, FindingKind, Severity};
-pub use proveout_formats::{self as formats, InputError, Result, error, files};
+pub use proveout_formats::{self as formats, InputError, Result, error, files, settings};
 pub use proveout_geometry as geometry;

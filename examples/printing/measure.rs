@@ -33,7 +33,8 @@ pub fn real_job(path: &str) -> Job {
         .into_iter()
         .filter(|(name, _)| text.lines().any(|line| line.trim().starts_with(name)));
     let macros = called.map(|(name, lines)| (name.to_owned(), lines)).collect();
-    let task = PrintJob { gcode: Some(path.into()), macros, ..PrintJob::default() };
+    let mut task = PrintJob::default();
+    (task.gcode, task.macros) = (Some(path.into()), macros);
     Job::new(JobSettings::new("real", None, task.into()), proveout::files())
 }
 

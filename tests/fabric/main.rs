@@ -27,13 +27,10 @@ fn table(machine: &str) -> Table {
 
 /// These pieces of the example tunic, or all of them, at the machine's top speed.
 fn tunic_on(machine: &str, pieces: &[&str]) -> Proven {
-    let task = Fabric {
-        patterns: vec![format!("builtin:{TUNIC}")],
-        pieces: pieces.iter().map(|&name| name.to_owned()).collect(),
-        effort: 0.0,
-        speed: 250.0,
-        ..Fabric::default()
-    };
+    let mut task = Fabric::default();
+    task.patterns = vec![format!("builtin:{TUNIC}")];
+    task.pieces = pieces.iter().map(|&name| name.to_owned()).collect();
+    (task.effort, task.speed) = (0.0, 250.0);
     let settings = JobSettings::new("tunic", Some(machine.to_owned()), task.into());
     Job::new(settings, proveout::files()).check().unwrap().outcome.proven().unwrap()
 }

@@ -129,7 +129,7 @@ fn an_object_that_is_too_tall() {
     let errors = |height| {
         let outline = vec![[126.0, 80.0], [140.0, 80.0], [140.0, 140.0], [126.0, 140.0]];
         let mut printing = Printing::new(Printer::default());
-        printing.inserts.push(Insert { name: "block".into(), outline, height, before_layer: 41 });
+        printing.inserts.push(Insert::new("block", outline, height, 41));
         errors_on(printing, &samples::table())
     };
     assert!(errors(12.4)[0].contains("too low to clear the block"));

@@ -2,7 +2,7 @@
 
 use proveout_core::formats::stl;
 use proveout_core::geometry::{Solid, Vec3};
-use proveout_core::jobs::printing::{PrintJob, SliceSettings, Slicer};
+use proveout_core::jobs::printing::{PrintJob, Slicer};
 use proveout_core::scene::{Job, JobSettings};
 
 use crate::common::{proveout, text};
@@ -17,13 +17,10 @@ fn cube_in(folder: &tempfile::TempDir) -> String {
 
 fn assert_reslices(slicer: Slicer) {
     let folder = tempfile::tempdir().unwrap();
-    let slicing = SliceSettings { slicer: Some(slicer), ..SliceSettings::default() };
-    let task = PrintJob {
-        model: Some(cube_in(&folder)),
-        slicing,
-        pause_at_heights: vec![4.0],
-        ..PrintJob::default()
-    };
+    let mut task = PrintJob::default();
+    task.model = Some(cube_in(&folder));
+    task.slicing.slicer = Some(slicer);
+    task.pause_at_heights = vec![4.0];
     let job = Job::new(JobSettings::new("cube", None, task.into()), proveout::files());
     let job = job.check().unwrap().outcome.proven().unwrap();
     let person =

@@ -9,4 +9,5 @@ mod manual;
 mod names;
 mod readers;
 mod saved;
+mod settings;
 mod spoiled;

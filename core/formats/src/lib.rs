@@ -12,6 +12,7 @@ pub mod model;
 pub mod pattern;
 pub mod photo;
 pub mod ron;
+pub mod settings;
 pub mod stl;
 pub mod text;
 

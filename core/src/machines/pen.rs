@@ -7,7 +7,8 @@ use crate::files::Files;
 use crate::formats::stl;
 use crate::geometry::{Mesh, Pose, Rotation, Solid, Vec3};
 use crate::model::{Body, Machine, Mechanism, Role, Tool};
-use crate::{InputError, Result};
+use crate::settings::Notation;
+use crate::{InputError, Result, settings};
 
 /// The name of the pen's body.
 pub const PEN: &str = "pen";
@@ -15,67 +16,51 @@ pub const PEN: &str = "pen";
 const STAND_OFF: f64 = 30.0;
 const PLATE: f64 = 8.0;
 
-/// A pen, in mm. By default it is held beside the flange and parallel to its axis, because a 3D
-/// pen's filament and cable go in at the back.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Pen {
-    pub diameter: f64,
-    /// The length of the cone, from the tip to the full diameter.
-    pub cone: f64,
-    pub length: f64,
-    /// The pen's own shape, in place of the three sizes.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub stl: Option<String>,
-    /// Where the tip is in the flange's frame.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub tip: Option<[f64; 3]>,
-    /// The direction from the tip to the pen's back, in the flange's frame.
-    pub axis: [f64; 3],
-    /// The mount's own shape, in the flange's frame.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub mount_stl: Option<String>,
-    pub feed: Feed,
-}
-
-impl Default for Pen {
-    fn default() -> Self {
-        let (axis, feed) = ([0.0, 0.0, -1.0], Feed::default());
-        Self {
-            diameter: 22.0,
-            cone: 20.0,
-            length: 150.0,
-            stl: None,
-            tip: None,
-            axis,
-            mount_stl: None,
-            feed,
-        }
+settings! {
+    /// A 3D pen. By default it is held beside the flange and parallel to its axis, because its
+    /// filament and cable go in at the back.
+    pub struct Pen {
+        /// The width of the pen's barrel.
+        diameter: f64 = 22.0 => mm(0.1..=100.0),
+        /// The length of the pen's cone, from the tip to the full width.
+        cone: f64 = 20.0 => mm(0.1..=399.0),
+        /// The pen's whole length.
+        length: f64 = 150.0 => mm(20.0..=400.0),
+        /// The pen's own shape in mm, in any position, in place of the three sizes.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        stl: Option<String> => file("STL").excludes(&["pen-diameter", "pen-cone", "pen-length"]),
+        /// Where the pen's tip is in the flange's frame.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        tip: Option<[f64; 3]> => mm(..).placeholder("X,Y,Z").unset("beside the flange"),
+        /// The direction from the tip to the pen's back, in the flange's frame.
+        axis: [f64; 3] = [0.0, 0.0, -1.0] => notation(Notation::Direction).placeholder("AXIS"),
+        /// The mount's own shape, in the flange's frame.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        mount_stl: Option<String> => file("STL"),
+        /// The button that feeds the filament.
+        feed: Feed,
     }
 }
 
-/// How the pen's feed button is wired, and how the filament answers it.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Feed {
-    pub pin: Pin,
-    /// Whether the button is pressed by a low level.
-    pub active_low: bool,
-    /// Whether a short press starts the feed and the next one stops it.
-    pub toggles: bool,
-    /// Seconds from switching on until filament comes.
-    pub lead: f64,
-    /// Seconds from switching off until it stops.
-    pub lag: f64,
-}
-
-impl Default for Feed {
-    fn default() -> Self {
-        Self { pin: Pin::Base(5), active_low: true, toggles: false, lead: 0.3, lag: 0.2 }
+settings! {
+    /// How the pen's feed button is wired, and how the filament answers it.
+    #[derive(Copy)]
+    pub struct Feed {
+        /// The output that presses the button, such as base:5 or wrist:23.
+        pin: Pin = Pin::Base(5) => placeholder("BOARD:N"),
+        /// A low level presses the button.
+        active_low: bool = true,
+        /// A short press starts the feed, and the next one stops it.
+        toggles: bool,
+        /// The time from switching on until filament comes.
+        lead: f64 = 0.3 => seconds(0.0..=10.0),
+        /// The time from switching off until it stops.
+        lag: f64 = 0.2 => seconds(0.0..=10.0),
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+/// An output of the arm, by its number.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
 pub enum Pin {
     /// An output of the M5 board in the base.
     Base(u8),
@@ -175,8 +160,6 @@ impl Pen {
     }
 
     fn validate(&self) -> Result<()> {
-        require_within("the pen's diameter", self.diameter, 0.1..=100.0)?;
-        require_within("the pen's length", self.length, 20.0..=400.0)?;
         require_within("the pen's cone", self.cone, 0.1..=self.length - 1.0)?;
         require_within(
             "the length of the pen's axis",
@@ -188,8 +171,6 @@ impl Pen {
             Vec3::from_array(self.tip.unwrap_or_default()).length(),
             0.0..=600.0,
         )?;
-        require_within("the feed's lead", self.feed.lead, 0.0..=10.0)?;
-        require_within("the feed's lag", self.feed.lag, 0.0..=10.0)?;
         match self.feed.pin {
             Pin::Wrist(pin) if ![21, 23, 25, 33].contains(&pin) => {
                 Err(InputError::new(format!("wrist pin {pin} cannot switch the feed"))

@@ -1,10 +1,12 @@
 //! The kinds of job. A new one is registered here.
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use crate::controllers::gcode::{grbl, marlin};
 use crate::controllers::mycobot;
 use crate::jobs::{self, Task};
+use crate::settings::{Setting, Settings};
 
 /// Declares the enum from one list, so that a job cannot be in it without being a [`Task`].
 macro_rules! tasks {
@@ -22,6 +24,18 @@ macro_rules! tasks {
 
             pub fn as_task_mut(&mut self) -> &mut dyn Task {
                 match self { $(Self::$variant(task) => task.as_mut()),* }
+            }
+
+            /// What its kind of job can be told, and the present values.
+            #[doc(hidden)]
+            pub fn settings(&self) -> (&'static [Setting], Value) {
+                match self { $(Self::$variant(task) => (<$settings>::declared(), task.values())),* }
+            }
+
+            /// A copy with one of those settings changed.
+            #[doc(hidden)]
+            pub fn with(&self, setting: &Setting, value: Value) -> crate::Result<Self> {
+                match self { $(Self::$variant(task) => task.with(setting, value).map(Self::from)),* }
             }
         }
 

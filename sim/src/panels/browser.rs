@@ -9,7 +9,7 @@ const MAX_LISTED: usize = 5000;
 #[derive(Debug, Clone, PartialEq)]
 pub enum Purpose {
     Open,
-    /// For the setting at this place in the job's task.
+    /// For the setting of the job that has this label.
     Input(String),
     Export,
     Screenshot,

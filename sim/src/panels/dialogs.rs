@@ -7,7 +7,7 @@ use proveout_core::files::{file_name, file_stem};
 use proveout_core::scene::{JobSettings, TaskSettings};
 
 use super::browser::{Browser, Purpose};
-use super::{Panels, form, keys, run, style};
+use super::{Panels, keys, run, style};
 use crate::capture::Wanted;
 use crate::session::{Session, Tab};
 use crate::workshop::{Use, with_input};
@@ -81,16 +81,9 @@ fn browse(ui: &mut Ui, browser: &mut Browser, panels: &mut Panels, session: &mut
             let started = session.workshop.export(&path);
             session.workshop.tell(started);
         }
-        Purpose::Input(place) => {
-            let task = serde_json::to_value(&session.workshop.station().job.settings.task)
-                .unwrap_or_default();
-            let value =
-                with_input(file_name(place), task.pointer(place).unwrap_or_default(), &path);
-            change_task(
-                form::with_value(&task, place, value)
-                    .map_err(|error| InputError::new(error.to_string())),
-                session,
-            );
+        Purpose::Input(label) => {
+            let task = &session.workshop.station().job.settings.task;
+            change_task(with_input(task, label, &path), session);
         }
     }
     true

@@ -30,12 +30,15 @@ pub fn show(ui: &mut Ui, panels: &mut Panels, session: &mut Session) {
     });
     match panels.form.show(ui, &settings.task) {
         Some(Request::Change(task)) => station.edit(JobSettings { task, ..settings }),
-        Some(Request::Browse(place)) => {
-            panels.dialog = Some(Dialog::Browse(Browser::new(Purpose::Input(place))))
+        Some(Request::Browse(label)) => {
+            panels.dialog = Some(Dialog::Browse(Browser::new(Purpose::Input(label))))
         }
         None => {}
     }
-    ui.colored_label(style::GREY, "Lengths are in mm, angles in degrees.");
+    ui.colored_label(
+        style::GREY,
+        "Lengths are in mm unless you type a unit. Point at a name for its help.",
+    );
     if ui.button("Export the job…").clicked() {
         panels.dialog = Some(Dialog::Browse(Browser::new(Purpose::Export)));
     }

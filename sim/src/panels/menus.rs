@@ -69,7 +69,7 @@ fn item(ui: &mut Ui, words: &str, key: &str) -> bool {
 }
 
 fn file(ui: &mut Ui, panels: &mut Panels, session: &mut Session) {
-    for (kind, words, _) in KINDS {
+    for (kind, words) in KINDS {
         if item(ui, &format!("New: {words}"), "")
             && let Ok(task) = serde_json::from_value(serde_json::json!({kind: {}}))
         {

@@ -116,11 +116,10 @@ impl Picker {
     }
 
     fn roads(&mut self, station: &Station) -> Option<&Result<Vec<Road>>> {
-        let ground = Roads {
-            roads: Vec::new(),
-            styles: Default::default(),
-            ..task_of(station).filter(|task| task.map.is_some() && task.bbox.is_some())?.clone()
-        };
+        let mut ground =
+            task_of(station).filter(|task| task.map.is_some() && task.bbox.is_some())?.clone();
+        ground.roads.clear();
+        ground.styles.clear();
         self.catalogue.get(ground.clone(), || {
             let files = station.job.files.clone();
             move || catalogue(&ground, &files)

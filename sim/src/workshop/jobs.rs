@@ -3,23 +3,15 @@
 use proveout_core::files::has_extension;
 use proveout_core::scene::TaskSettings;
 use proveout_core::{InputError, Result};
-use serde_json::{Value, json};
+use serde_json::json;
 
-/// Each kind as a scene names it, in words, and the settings that most jobs need.
-pub const KINDS: [(&str, &str, &[&str]); 5] = [
-    (
-        "Roads",
-        "Roads on a terrain model",
-        &["terrain", "map", "bbox", "generalise", "gap", "max_tilt"],
-    ),
-    ("Milling", "Milling with a robot", &["toolpath", "stock", "design", "spin"]),
-    ("Print", "3D print", &["gcode", "model", "scale"]),
-    (
-        "Fabric",
-        "Fabric cutting",
-        &["patterns", "allowance", "copies", "mirrored", "width", "photo"],
-    ),
-    ("Sheets", "Laser-cut sheets", &["model", "thickness", "mode", "size", "kerf"]),
+/// Each kind as a scene names it, and in words.
+pub const KINDS: [(&str, &str); 5] = [
+    ("Roads", "Roads on a terrain model"),
+    ("Milling", "Milling with a robot"),
+    ("Print", "3D print"),
+    ("Fabric", "Fabric cutting"),
+    ("Sheets", "Laser-cut sheets"),
 ];
 
 /// A setting of a kind of job that names a file.
@@ -71,23 +63,19 @@ pub fn uses_of(path: &str) -> Vec<Use> {
 impl Use {
     /// `task` with the file in this setting, if it is of this kind, or else a new task with it.
     pub fn applied_to(self, task: Option<&TaskSettings>, path: &str) -> Result<TaskSettings> {
-        let own = task
-            .and_then(|task| serde_json::to_value(task).ok())
-            .filter(|task| task.get(self.kind).is_some());
-        let mut task = own.unwrap_or_else(|| json!({self.kind: {}}));
-        task[self.kind][self.setting] =
-            with_input(self.setting, &task[self.kind][self.setting], path);
-        serde_json::from_value(task).map_err(|error| InputError::new(error.to_string()))
+        let is_own = |task: &&TaskSettings| json!(task).get(self.kind).is_some();
+        let new = serde_json::from_value(json!({self.kind: {}}))
+            .map_err(|error| InputError::new(error.to_string()))?;
+        with_input(task.filter(is_own).unwrap_or(&new), self.setting, path)
     }
 }
 
-/// The value of a setting once it names the file at `path`.
-pub fn with_input(setting: &str, present: &Value, path: &str) -> Value {
-    match setting {
-        "stock" => json!({"Stl": path}),
-        "patterns" | "programs" => {
-            present.as_array().into_iter().flatten().cloned().chain([path.into()]).collect()
-        }
-        _ => path.into(),
-    }
+/// The task once the setting with this label names the file at `path`. A list keeps its other files.
+pub fn with_input(task: &TaskSettings, label: &str, path: &str) -> Result<TaskSettings> {
+    let (settings, values) = task.settings();
+    let setting = (settings.iter().find(|setting| setting.label() == label))
+        .ok_or_else(|| InputError::new(format!("this job takes no {label}")))?;
+    let mut names = setting.write(setting.value_in(&values));
+    names.retain(|_| setting.kind.has_entries());
+    task.with(setting, setting.parse(names.iter().map(String::as_str).chain([path]))?)
 }

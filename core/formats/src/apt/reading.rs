@@ -2,14 +2,20 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Result;
+use crate::settings;
 
 /// The CAM system that wrote a file. It decides the sense of arcs and what a missing axis means.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
+#[non_exhaustive]
 pub enum System {
+    /// Siemens NX.
     Nx,
+    /// PTC Creo.
     Creo,
+    /// CATIA.
     Catia,
+    /// SolidWorks CAM.
+    #[schemars(title = "solidworks")]
     SolidWorks,
     /// Plain APT, such as a bare list of `GOTO`.
     Apt,
@@ -28,7 +34,8 @@ impl System {
 }
 
 /// What `CUTCOM/LEFT` and `CUTCOM/RIGHT` stand for, which the file does not say.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
+#[non_exhaustive]
 pub enum Cutcom {
     /// The points are already the tool's centre.
     Wear,
@@ -36,9 +43,13 @@ pub enum Cutcom {
     Radius,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+/// The unit of a tool path's lengths.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
+#[non_exhaustive]
 pub enum Units {
+    /// Millimetres.
     Mm,
+    /// Inches.
     Inch,
 }
 
@@ -51,28 +62,18 @@ impl Units {
     }
 }
 
-impl std::str::FromStr for Units {
-    type Err = crate::InputError;
-
-    fn from_str(word: &str) -> Result<Self> {
-        match word.to_ascii_lowercase().as_str() {
-            "mm" => Ok(Self::Mm),
-            "in" | "inch" | "inches" => Ok(Self::Inch),
-            _ => Err(crate::InputError::new("a tool path is in mm or inch")),
-        }
+settings! {
+    /// What a tool path's file may leave open.
+    pub struct Reading {
+        /// What the tool path's `CUTCOM` stands for.
+        cutcom: Option<Cutcom> => heading("Reading a tool path"),
+        /// The units of a file that has no `UNITS` record.
+        units: Option<Units> => placeholder("UNIT").unset("those of the feed, or else mm"),
+        /// The CAM system that wrote the tool path, which decides the sense of arcs.
+        system: Option<System> => flag("cam").unset("recognised"),
+        /// The feed of every cut, in place of the tool path's.
+        feed_mm_min: Option<f64> => mm_per_min(1.0..=100_000.0).flag("feed"),
+        /// An unknown record that you know not to move the tool.
+        ignore: Vec<String> => placeholder("WORD"),
     }
-}
-
-/// What a file may leave open.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Reading {
-    pub cutcom: Option<Cutcom>,
-    /// For a file with no `UNITS` record.
-    pub units: Option<Units>,
-    pub system: Option<System>,
-    /// The feed of every cutting move, in place of the file's.
-    pub feed_mm_min: Option<f64>,
-    /// Records unknown to the reader that the user knows not to move the tool.
-    pub ignore: Vec<String>,
 }

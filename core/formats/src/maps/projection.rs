@@ -13,8 +13,9 @@ const EQUATOR_RADIUS_M: f64 = 6_378_137.0;
 const FLATTENING: f64 = 1.0 / 298.257_223_563;
 
 /// A map projection on WGS 84. Places on the globe are given as longitude (x) and latitude (y).
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(try_from = "String", into = "String")]
+#[non_exhaustive]
 pub enum Projection {
     /// Degrees of longitude and latitude, as they are.
     LatLon,
@@ -22,8 +23,11 @@ pub enum Projection {
     Mercator,
     /// UTM in metres, in the zone of the ground that is shown.
     Utm,
+    /// UTM in metres, in a given zone.
     UtmZone {
+        /// From 1 to 60.
         zone: u8,
+        /// Whether it is the southern half of the zone.
         south: bool,
     },
 }

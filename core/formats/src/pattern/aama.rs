@@ -163,9 +163,13 @@ fn scale(
                 "the units are METRIC, and the longest piece, {longest:.1}, could be mm or cm"
             )));
         }
-        (_, stated, _) => stated.and_then(|name| name.parse().ok()).ok_or_else(|| {
-            ambiguous(format!("the file does not state its units; it measures {longest:.1} across"))
-        })?,
+        (_, stated, _) => {
+            stated.and_then(|name| crate::settings::choice(name).ok()).ok_or_else(|| {
+                ambiguous(format!(
+                    "the file does not state its units; it measures {longest:.1} across"
+                ))
+            })?
+        }
     };
     Ok(units.mm())
 }

@@ -9,12 +9,10 @@ mod svg;
 
 pub use piece::{Notch, Piece};
 
-use std::str::FromStr;
-
 use serde::{Deserialize, Serialize};
 
 use super::text;
-use crate::{InputError, Result};
+use crate::{InputError, Result, settings};
 
 const MAX_BYTES: usize = 64 << 20;
 const MAX_POINTS: usize = 2_000_000;
@@ -23,10 +21,14 @@ const MAX_PIECES: usize = 2_000;
 const LONGEST: f64 = 50_000.0;
 
 /// What one unit of a file's coordinates is.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
+#[non_exhaustive]
 pub enum Units {
+    /// Millimetres.
     Mm,
+    /// Centimetres.
     Cm,
+    /// Inches.
     Inch,
     /// 1/72 inch.
     Pt,
@@ -46,38 +48,31 @@ impl Units {
     }
 }
 
-impl FromStr for Units {
-    type Err = InputError;
-
-    fn from_str(name: &str) -> Result<Self> {
-        match name.to_ascii_lowercase().as_str() {
-            "mm" => Ok(Self::Mm),
-            "cm" => Ok(Self::Cm),
-            "in" | "inch" | "inches" => Ok(Self::Inch),
-            "pt" => Ok(Self::Pt),
-            "px" => Ok(Self::Px),
-            _ => Err(InputError::new("a pattern's units are mm, cm, inch, pt or px")),
-        }
-    }
-}
-
 /// What to make of closed lines inside a piece, in a drawing that does not say.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema,
+)]
+#[non_exhaustive]
 pub enum Inner {
     /// Cut those drawn like the outline, unless the piece has a seam line.
     #[default]
     Auto,
+    /// Cut them all out.
     Cut,
+    /// Cut none.
     Ignore,
 }
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct ReadSettings {
-    /// Which size of a graded file; its sample size if not given.
-    pub size: Option<String>,
-    pub units: Option<Units>,
-    pub inner: Inner,
+settings! {
+    /// What a pattern's file may leave open.
+    pub struct ReadSettings {
+        /// Which size of a graded file.
+        size: Option<String> => heading("Pattern files").placeholder("SIZE").unset("its sample size"),
+        /// What one unit of the file is, where it does not say.
+        units: Option<Units> => placeholder("UNIT"),
+        /// What to do with closed lines inside a piece, where the file does not say.
+        inner: Inner,
+    }
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]

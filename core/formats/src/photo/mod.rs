@@ -21,54 +21,42 @@ mod tracer;
 pub use marker::{SHEET_MARKER_MM, marker_sheet};
 pub use raster::{Photo, is_picture};
 
-use serde::{Deserialize, Serialize};
-
-use crate::error::require_within;
 use crate::geometry::Vec2;
-use crate::{InputError, Result};
+use crate::settings::{Notation, Settings};
+use crate::{InputError, Result, settings};
 use overlay::{Mark, Role};
 
-/// What in the photo has a known size. With nothing set, it is our own marker sheet.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Reference {
-    /// The side of a plain square, or of each square marker.
-    pub square: Option<f64>,
-    /// The sides of a sheet of paper.
-    pub sheet: Option<[f64; 2]>,
-    /// The sides of the rectangle through the centres of four markers.
-    pub markers: Option<[f64; 2]>,
-    /// A pixel inside the reference, to tell it from others like it.
-    pub at: Option<[f64; 2]>,
+settings! {
+    /// What in the photo has a known size. With nothing set, it is our own marker sheet.
+    #[derive(Copy)]
+    pub struct Reference {
+        /// The side of the square, or of each square marker, beside the pieces.
+        square: Option<f64> => mm(1.0..=10_000.0).unset("the marker sheet"),
+        /// A sheet of paper is the reference: a5, a4, a3, letter, or its sides.
+        sheet: Option<[f64; 2]> => mm(1.0..=10_000.0).notation(Notation::Sides).placeholder("NAME|WxH"),
+        /// Four markers are the reference, with their centres on a rectangle of these sides.
+        markers: Option<[f64; 2]> => mm(1.0..=10_000.0).notation(Notation::Sides).placeholder("WxH"),
+        /// A pixel inside the reference, counted from the top left, to tell it from others like it.
+        at: Option<[f64; 2]> => within(0.0..=1e5).flag("reference-at").placeholder("X,Y"),
+    }
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct TraceSettings {
-    pub reference: Reference,
-    /// How far the outline may stray from the edge that was seen, in mm.
-    pub tolerance: f64,
-    /// The least contrast of a piece with the table, in percent. Found by itself if not given.
-    pub threshold: Option<f64>,
-    /// Smaller things are not pieces, in mm².
-    pub least_area: f64,
-    /// Whether to go on without the pieces that run off the frame.
-    pub skip_cut_off: bool,
-    /// Whether the pieces are closed lines drawn on paper, and not yet cut out.
-    pub drawn: bool,
-}
-
-impl Default for TraceSettings {
-    fn default() -> Self {
-        let reference = Reference::default();
-        Self {
-            reference,
-            tolerance: 0.15,
-            threshold: None,
-            least_area: 200.0,
-            skip_cut_off: false,
-            drawn: false,
-        }
+settings! {
+    /// How a photo of pattern pieces is traced.
+    pub struct TraceSettings {
+        /// What gives the photo its scale.
+        reference: Reference => heading("Photos of patterns").prefix(""),
+        /// How far an outline may stray from the edge in the photo.
+        tolerance: f64 = 0.15 => mm(0.02..=10.0),
+        /// The least contrast of a piece with the table.
+        threshold: Option<f64> => percent(1.0..=95.0).unset("found from the photo"),
+        /// Smaller things are not pieces.
+        least_area: f64 = 200.0 => mm2(1.0..=1e7),
+        /// Go on without whatever runs off the frame.
+        skip_cut_off: bool,
+        /// The pieces are closed lines drawn on paper, not yet cut out. The middle of each line is
+        /// followed, with no cut-outs.
+        drawn: bool,
     }
 }
 
@@ -116,20 +104,12 @@ pub fn trace(photo: &Photo, settings: &TraceSettings) -> Tracing {
 
 impl TraceSettings {
     fn check(&self) -> Result<()> {
-        let Reference { square, sheet, markers, at } = self.reference;
-        for size in square.into_iter().chain(sheet.into_iter().chain(markers).flatten()) {
-            require_within("the size of the reference", size, 1.0..=10_000.0)?;
-        }
-        for pixel in at.into_iter().flatten() {
-            require_within("--reference-at", pixel, 0.0..=1e5)?;
-        }
+        let Reference { square, sheet, markers, .. } = self.reference;
         if sheet.is_some() && (square.is_some() || markers.is_some()) {
             return Err(InputError::new("two kinds of reference were given")
                 .with_hint("give --sheet alone, or --square and --markers"));
         }
-        require_within("--tolerance", self.tolerance, 0.02..=10.0)?;
-        require_within("--threshold", self.threshold.unwrap_or(50.0), 1.0..=95.0)?;
-        require_within("--least-area", self.least_area, 1.0..=1e7)
+        self.check_ranges()
     }
 }
 

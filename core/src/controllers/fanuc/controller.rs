@@ -4,16 +4,18 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::require_within;
 use crate::formats::ls::Config;
 use crate::formats::text::quoted;
-use crate::{InputError, Result};
+use crate::{InputError, Result, settings};
+
+const FRAME: &str = "N=X,Y,Z,W,P,R";
 
 /// The highest speed of a path move, in mm/s.
 pub const FASTEST: f64 = 3000.0;
 
 /// The content of a position register.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
+#[non_exhaustive]
 pub enum Stored {
     /// J1 to J6 as the pendant shows them.
     Joints([f64; 6]),
@@ -23,66 +25,43 @@ pub enum Stored {
     Configured([f64; 6], String),
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Controller {
-    /// X, Y, Z, W, P, R in the world frame, by number.
-    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
-    pub user_frames: BTreeMap<u32, [f64; 6]>,
-    /// X, Y, Z, W, P, R on the flange, by number.
-    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
-    pub tool_frames: BTreeMap<u32, [f64; 6]>,
-    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
-    pub position_registers: BTreeMap<u32, Stored>,
-    /// Registers, inputs and outputs by name, such as `"R[1]"` or `"DI[5]"`. ON is 1.
-    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
-    pub values: BTreeMap<String, f64>,
-    /// Programs that are called but not given, and that neither move the robot nor set registers.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub stationary: Vec<String>,
-    /// Where the robot stands at the start, as the pendant shows it.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub start: Option<[f64; 6]>,
-    /// The `DO` that runs the spindle.
-    pub spindle_output: Option<u32>,
-    /// Moves at this speed or more are rapids, in mm/s.
-    pub rapid: f64,
-    /// The time to speed up or slow down, all of which CNT100 overlaps, in seconds.
-    pub blend_time: f64,
-    /// How near a path may come to a singularity, in degrees.
-    pub singularity: f64,
-    /// The program memory that is free, in kB.
-    pub memory: usize,
-}
-
-impl Default for Controller {
-    fn default() -> Self {
-        Self {
-            user_frames: BTreeMap::new(),
-            tool_frames: BTreeMap::new(),
-            position_registers: BTreeMap::new(),
-            values: BTreeMap::new(),
-            stationary: Vec::new(),
-            start: None,
-            spindle_output: None,
-            rapid: 250.0,
-            blend_time: 0.4,
-            singularity: 3.0,
-            memory: 600,
-        }
+settings! {
+    /// The frames, registers, signals and settings of a FANUC controller.
+    pub struct Controller {
+        /// X, Y, Z, W, P, R by number, in the world frame. Its origin is on J1's axis at the height of J2.
+        #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+        user_frames: BTreeMap<u32, [f64; 6]> => within(-1e5..=1e5).placeholder(FRAME).scene_only(),
+        /// X, Y, Z, W, P, R by number, on the flange.
+        #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+        tool_frames: BTreeMap<u32, [f64; 6]> => within(-1e5..=1e5).placeholder(FRAME).scene_only(),
+        /// By number: `Joints`, `Cartesian`, or `Configured((…), "N U T, 0, 0, 0")` for a J move.
+        #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+        position_registers: BTreeMap<u32, Stored> => placeholder("N=joints:J1,…,J6").scene_only(),
+        /// Registers, inputs and outputs by name, such as `"R[1]"` or `"DI[5]"`. ON is 1.
+        #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+        values: BTreeMap<String, f64> => placeholder("NAME=VALUE").scene_only(),
+        /// Called programs and macros that you vouch neither move the robot nor set registers.
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        stationary: Vec<String> => scene_only(),
+        /// The joints at the start, as the pendant shows them. Without them, the way to the first
+        /// position is not checked.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        start: Option<[f64; 6]> => degrees(-1e5..=1e5).scene_only(),
+        /// The `DO` that switches the spindle.
+        spindle_output: Option<u32>,
+        /// The speed of rapid moves. A move this fast or faster may not cut.
+        rapid: f64 = 250.0 => mm_per_s(1.0..=FASTEST),
+        /// The time to speed up or slow down, all of which CNT100 overlaps.
+        blend_time: f64 = 0.4 => seconds(0.05..=3.0),
+        /// How far L, C and A moves must keep from a singularity.
+        singularity: f64 = 3.0 => degrees(0.5..=45.0),
+        /// The program memory that is free.
+        memory: usize = 600 => kilobytes(10.0..=1e6),
     }
 }
 
 impl Controller {
     pub(crate) fn validate(&self) -> Result<()> {
-        require_within("rapid", self.rapid, 1.0..=FASTEST)?;
-        require_within("blend_time", self.blend_time, 0.05..=3.0)?;
-        require_within("singularity", self.singularity, 0.5..=45.0)?;
-        require_within("memory", self.memory as f64, 10.0..=1e6)?;
-        let frames = self.user_frames.values().chain(self.tool_frames.values()).chain(&self.start);
-        frames
-            .flatten()
-            .try_for_each(|&value| require_within("a frame's value", value, -1e5..=1e5))?;
         for stored in self.position_registers.values() {
             if let Stored::Configured(_, text) = stored
                 && Config::read(text).is_none()

@@ -17,8 +17,9 @@ pub fn tool_path(bytes: &[u8], reading: &Reading) -> Result<Value> {
         let Some(line) = error.line().filter(|_| reading.cutcom.is_none()) else {
             return Err(error);
         };
-        let mut path =
-            apt::read(bytes, &Reading { cutcom: Some(Cutcom::Wear), ..reading.clone() })?;
+        let mut as_wear = reading.clone();
+        as_wear.cutcom = Some(Cutcom::Wear);
+        let mut path = apt::read(bytes, &as_wear)?;
         path.assumed
             .push(format!("to post it, --cutcom must say what the CUTCOM on line {line} means"));
         Ok(path)

@@ -2,90 +2,115 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Result;
 use crate::controllers::fanuc::Controller;
-use crate::error::require_within;
 use crate::formats::apt;
 use crate::machines::fanuc::Spindle;
 use crate::materials::stock::StockLimits;
 use crate::model::Cutter;
+use crate::settings::{Notation, Settings};
+use crate::{Result, settings};
 
-/// A tool path to post, or the surroundings of an LS program to play. Lengths are in mm.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Milling {
-    /// An APT or CLS file.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub toolpath: Option<String>,
-    pub reading: apt::Reading,
-    /// The first and last line of the tool path to post.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub lines: Option<[usize; 2]>,
-    /// Drops the points that the path does not need to stay within `tolerance`.
-    pub thin: bool,
-    /// Fits a spline through the points, and takes new ones this far apart.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub spline: Option<f64>,
-    pub tolerance: f64,
-    /// How much of a corner CNT may cut.
-    pub corner: f64,
-    pub spin: Spin,
-    /// How far above the path the robot arrives and leaves.
-    pub approach: f64,
-    /// Where each tool starts and ends, as the pendant shows it.
-    pub home: [f64; 6],
-    pub user_frame: u32,
-    /// The number of the first tool's frame. Further tools count up from it.
-    pub tool_frame: u32,
-    /// The most lines in one program.
-    pub program_lines: usize,
-    pub spindle: Spindle,
-    pub cutter: CutterSettings,
-    /// The raw material, in the frame of the tool path.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub stock: Option<StockShape>,
-    /// An STL file of the finished part, in the same frame.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub design: Option<String>,
-    pub stock_limits: StockLimits,
-    /// Whether a plain stand is put under the work.
-    pub stand: bool,
-    /// LS files that the scene's program calls. Those beside it are found without this.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub programs: Vec<String>,
-    pub controller: Controller,
+settings! {
+    /// A tool path to post, or the surroundings of an LS program to play.
+    pub struct Milling {
+        /// The tool path: APT or CLS.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        toolpath: Option<String> => file("TOOLPATH").positional().required().main(),
+        /// What the tool path's file leaves open.
+        reading: apt::Reading => prefix(""),
+        /// Post only these lines of the file, such as one side of a part that is turned over. Either
+        /// end may be left out.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        lines: Option<[usize; 2]> => heading("Path").notation(Notation::Span).placeholder("FIRST-LAST"),
+        /// Drop the points that are not needed to stay within the tolerance.
+        thin: bool => excludes(&["spline"]),
+        /// Fit a spline through the points, and take new ones this far apart.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        spline: Option<f64> => mm(0.1..=1000.0),
+        /// How far thinning or a spline may leave the path.
+        tolerance: f64 = 0.1 => mm(0.001..=10.0),
+        /// How much of a corner CNT may cut.
+        corner: f64 = 0.1 => mm(0.001..=50.0),
+        /// How the tool is turned about its own axis.
+        spin: Spin => main(),
+        /// How far above the work the J moves end.
+        approach: f64 = 100.0 => mm(1.0..=1000.0),
+        /// Where each tool starts and ends, as the pendant shows it.
+        home: [f64; 6] = [0.0, -20.0, 0.0, 0.0, 0.0, 0.0] => degrees(-360.0..=360.0).placeholder("J1,…,J6"),
+        /// The user frame's number.
+        user_frame: u32 = 1 => heading("Controller").within(1.0..=61.0).flag("uf"),
+        /// The number of the first tool's frame. Further tools count up from it.
+        tool_frame: u32 = 1 => within(1.0..=29.0).flag("ut"),
+        /// The most lines in one program.
+        program_lines: usize = 9000 => within(100.0..=9999.0),
+        /// The spindle and its holder.
+        spindle: Spindle => heading("Stock and cutter"),
+        /// The cutter's sizes, in place of the tool path's.
+        cutter: CutterSettings,
+        /// The raw material: a closed mesh in mm, in the frame of the tool path. A scene has
+        /// `Stl("file")`, `Block(corner, corner)` or `Round(diameter, bottom, top)`.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        stock: Option<StockShape> => notation(Notation::File(Some("Stl".into()))).placeholder("STL").main(),
+        /// The finished part, in the same frame, to find gouges and left-over material.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        design: Option<String> => file("STL").main(),
+        /// What is allowed near and in the stock.
+        stock_limits: StockLimits => prefix("stock"),
+        /// Put a plain block under the work. It is not wanted when a fixture is the table.
+        stand: bool = true,
+        /// LS files that the scene's program calls, and that do not lie beside it.
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        programs: Vec<String> => heading("Controller").file("LS").scene_only(),
+        /// What the controller holds.
+        controller: Controller => prefix(""),
+    }
 }
 
 /// How the tool is turned about its own axis.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema,
+)]
+#[non_exhaustive]
 pub enum Spin {
-    /// Chosen over the whole path.
+    /// Chosen over the whole path, away from limits, singularities and collisions.
     #[default]
     Free,
     /// R is zero in the user frame.
     Fixed,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+/// The raw material, in the frame of the tool path.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
+#[non_exhaustive]
 pub enum StockShape {
     /// Between two opposite corners.
     Block([f64; 3], [f64; 3]),
     /// An upright cylinder about the Z axis.
-    Round { diameter: f64, bottom: f64, top: f64 },
+    Round {
+        /// In mm.
+        diameter: f64,
+        /// The Z of its lower end.
+        bottom: f64,
+        /// The Z of its upper end.
+        top: f64,
+    },
     /// A closed STL file.
     Stl(String),
 }
 
-/// What takes the place of the tool path's own description, for each of its tools.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct CutterSettings {
-    pub diameter: Option<f64>,
-    /// Zero for a flat end, half the diameter for a ball, anything between for a bull nose.
-    pub corner_radius: Option<f64>,
-    /// From the tip to the holder.
-    pub length: Option<f64>,
-    pub flute_length: Option<f64>,
+settings! {
+    /// What takes the place of the tool path's own description, for each of its tools.
+    #[derive(Copy)]
+    pub struct CutterSettings {
+        /// The cutter's diameter.
+        diameter: Option<f64> => mm(0.1..=500.0).unset("the tool path's"),
+        /// Its corner radius: 0 is flat, half the diameter a ball, and anything between a bull nose.
+        corner_radius: Option<f64> => mm(0.0..=250.0).flag("cutter-corner").unset("the tool path's"),
+        /// How far it stands out of the holder.
+        length: Option<f64> => mm(1.0..=1500.0).unset("the tool path's"),
+        /// How much of that length cuts.
+        flute_length: Option<f64> => mm(0.1..=1500.0).flag("flute-length").unset("the tool path's"),
+    }
 }
 
 impl CutterSettings {
@@ -118,47 +143,9 @@ impl CutterSettings {
     }
 }
 
-impl Default for Milling {
-    fn default() -> Self {
-        Self {
-            toolpath: None,
-            reading: apt::Reading::default(),
-            lines: None,
-            thin: false,
-            spline: None,
-            tolerance: 0.1,
-            corner: 0.1,
-            spin: Spin::Free,
-            approach: 100.0,
-            home: [0.0, -20.0, 0.0, 0.0, 0.0, 0.0],
-            user_frame: 1,
-            tool_frame: 1,
-            program_lines: 9000,
-            spindle: Spindle::default(),
-            cutter: CutterSettings::default(),
-            stock: None,
-            design: None,
-            stock_limits: StockLimits::default(),
-            stand: true,
-            programs: Vec::new(),
-            controller: Controller::default(),
-        }
-    }
-}
-
 impl Milling {
     pub(super) fn validate(&self) -> Result<()> {
-        require_within("tolerance", self.tolerance, 0.001..=10.0)?;
-        require_within("spline", self.spline.unwrap_or(1.0), 0.1..=1000.0)?;
-        require_within("corner", self.corner, 0.001..=50.0)?;
-        require_within("approach", self.approach, 1.0..=1000.0)?;
-        require_within("the feed", self.reading.feed_mm_min.unwrap_or(100.0), 1.0..=100_000.0)?;
-        require_within("user_frame", self.user_frame.into(), 1.0..=61.0)?;
-        require_within("tool_frame", self.tool_frame.into(), 1.0..=29.0)?;
-        require_within("program_lines", self.program_lines as f64, 100.0..=9999.0)?;
-        self.home
-            .iter()
-            .try_for_each(|&angle| require_within("an angle of home", angle, -360.0..=360.0))?;
+        self.check_ranges()?;
         self.controller.validate()
     }
 }

@@ -10,19 +10,18 @@ mod revise;
 mod rewrite;
 mod script;
 mod section;
+mod settings;
 mod slicer;
 mod splice;
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
-
-use serde::{Deserialize, Serialize};
 
 pub use self::change::{Change, Words};
 pub use self::detours::Detours;
 pub use self::inspect::inspect;
 pub use self::overhangs::{Overhang, overhangs};
 pub use self::revise::{adopt, revise};
+pub use self::settings::PrintJob;
 pub use self::splice::layer_above;
 use super::{Planned, Setup, Task};
 use crate::controllers::gcode::marlin::Print;
@@ -32,52 +31,12 @@ use crate::formats::{ron, stl};
 use crate::geometry::Pose;
 use crate::machines::printer::{FORMAT, Printer};
 use crate::materials::Material;
-use crate::materials::deposit::print::{Insert, Printing, Source};
+use crate::materials::deposit::print::{Printing, Source};
 pub use crate::materials::deposit::print::{SliceSettings, Slicer};
 use crate::model::Program;
+use crate::settings::Settings;
 use crate::verify::Plan;
 use crate::{Finding, FindingKind, InputError, Result};
-
-/// The settings of a print job. Layers are counted from 1.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct PrintJob {
-    /// G-code from any slicer. Without it, `model` is sliced.
-    pub gcode: Option<String>,
-    /// An STL model with Z up.
-    pub model: Option<String>,
-    /// What the model's coordinates are multiplied by to give mm.
-    pub scale: f64,
-    /// The longest side that the model is scaled to, in mm, in place of `scale`.
-    pub size: Option<f64>,
-    pub slicing: SliceSettings,
-    /// Added to the profile's macros.
-    pub macros: BTreeMap<String, Vec<String>>,
-    /// The host pauses before each of these layers, and when the print reaches each height.
-    pub pause_at_layers: Vec<usize>,
-    pub pause_at_heights: Vec<f64>,
-    pub inserts: Vec<Insert>,
-    /// A layer, and a change from there on as it would be typed in a pause. Made in order,
-    /// and before the pauses and inserts above are planned.
-    pub changes: Vec<(usize, String)>,
-}
-
-impl Default for PrintJob {
-    fn default() -> Self {
-        Self {
-            gcode: None,
-            model: None,
-            scale: 1.0,
-            size: None,
-            slicing: SliceSettings::default(),
-            macros: BTreeMap::new(),
-            pause_at_layers: Vec::new(),
-            pause_at_heights: Vec::new(),
-            inserts: Vec::new(),
-            changes: Vec::new(),
-        }
-    }
-}
 
 /// Reads a printer's profile, by its built-in name or its file.
 pub fn load_printer(files: &Files, machine: &str) -> Result<Printer> {
@@ -103,6 +62,7 @@ impl PrintJob {
 
 impl Task for PrintJob {
     fn plan(&self, setup: &Setup) -> Result<Planned> {
+        self.check_ranges()?;
         if setup.work.is_some_and(|work| work != super::Place::default()) {
             return Err(InputError::new("a print stands where its G-code puts it")
                 .with_hint("take `work` out of the job, and move the model in the slicer"));

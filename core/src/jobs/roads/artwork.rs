@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::network::{self, Rectangle, RoadLine};
-use super::tactile::{self, Style};
+use super::settings::Style;
+use super::tactile;
 use super::terrain::{Layout, Terrain};
 use super::{Roads, sections};
 use crate::formats::maps::{CREDIT, RoadMap};

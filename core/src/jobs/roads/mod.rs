@@ -11,26 +11,20 @@ mod planner;
 mod route;
 mod script;
 pub mod sections;
+mod settings;
 mod tactile;
 mod targets;
 mod terrain;
 mod tilt;
 
-use std::collections::BTreeMap;
-
-use serde::{Deserialize, Serialize};
-
 use self::planner::Planner;
-pub use self::tactile::{Style, Tactile};
+pub use self::settings::{Roads, Style, Tactile, Up};
 use self::terrain::Terrain;
-pub use self::terrain::Up;
 use super::{Planned, Setup, Task};
-use crate::error::require_within;
 use crate::files::Files;
-use crate::formats::maps::{self, Projection};
+use crate::formats::maps;
 use crate::formats::stl;
 use crate::geometry::{Vec2, Vec3};
-use crate::machines::pen::Pen;
 use crate::{Finding, InputError, Result};
 
 /// What a model that is made from elevation is saved as.
@@ -39,93 +33,6 @@ pub const TERRAIN_FILE: &str = "terrain.stl";
 pub const REHEARSAL_RAISE: f64 = 15.0;
 /// The points of a [`Trace`] are at most this far apart, in mm.
 const TRACE_SPACING: f64 = 1.0;
-
-/// The settings of a road job. Lengths are in mm.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Roads {
-    /// An STL model, or elevation to make one from.
-    pub terrain: Option<String>,
-    /// What the terrain's coordinates are multiplied by to give mm.
-    pub scale: f64,
-    /// The longer side of the model, in place of `scale`.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub size: Option<f64>,
-    /// For elevation: what heights are multiplied by, and the thickness under the lowest ground.
-    pub exaggeration: f64,
-    pub base: f64,
-    /// Where this and the next two are not given, they are told from the terrain's file.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub up: Option<Up>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub projection: Option<Projection>,
-    /// The west, south, east and north edges of the model, in the projection's units.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub extent: Option<[f64; 4]>,
-    pub map: Option<String>,
-    /// Two opposite corners of the ground that the model shows: latitude, longitude, twice.
-    pub bbox: Option<[f64; 4]>,
-    pub roads: Vec<String>,
-    /// By road. Any other is solid.
-    pub styles: BTreeMap<String, Style>,
-    /// Whether to simplify the roads until a finger can follow them.
-    pub generalise: bool,
-    pub tactile: Tactile,
-    /// Draws only between these west, south, east and north edges, measured from the model's
-    /// south-western corner.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub section: Option<[f64; 4]>,
-    /// The height of the tip over the terrain.
-    pub gap: f64,
-    /// The furthest that the pen may lean, in degrees. Zero keeps it vertical.
-    pub max_tilt: f64,
-    /// In mm/s, while drawing and between strokes.
-    pub speed: f64,
-    pub travel_speed: f64,
-    /// How far the pen rises between strokes, at least.
-    pub lift: f64,
-    pub pen: Pen,
-    /// The height of the arm's J2 axis, where it is not that of the machine file.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub base_height: Option<f64>,
-    /// A file from `proveout calibrate`.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub calibration: Option<String>,
-    /// Runs the job this much higher, with the feed off.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub rehearse: Option<f64>,
-}
-
-impl Default for Roads {
-    fn default() -> Self {
-        Self {
-            terrain: None,
-            scale: 1.0,
-            size: None,
-            exaggeration: 1.0,
-            base: 3.0,
-            up: None,
-            projection: None,
-            extent: None,
-            map: None,
-            bbox: None,
-            roads: Vec::new(),
-            styles: BTreeMap::new(),
-            generalise: false,
-            tactile: Tactile::default(),
-            section: None,
-            gap: 1.5,
-            max_tilt: 45.0,
-            speed: 10.0,
-            travel_speed: 40.0,
-            lift: 10.0,
-            pen: Pen::default(),
-            base_height: None,
-            calibration: None,
-            rehearse: None,
-        }
-    }
-}
 
 impl Task for Roads {
     fn plan(&self, setup: &Setup) -> Result<Planned> {
@@ -189,31 +96,6 @@ impl Roads {
         let name =
             self.terrain.as_deref().ok_or_else(|| InputError::new("the job names no `terrain`"))?;
         Terrain::read(self, files, name)
-    }
-
-    fn validate(&self) -> Result<()> {
-        if self.size.is_some() && self.scale != 1.0 {
-            return Err(InputError::new("give either `size` or `scale`, not both"));
-        }
-        require_within("the scale", self.scale, 1e-6..=1e6)?;
-        require_within("the model's size", self.size.unwrap_or(100.0), 10.5..=1999.0)?;
-        require_within("the exaggeration", self.exaggeration, 0.0..=100.0)?;
-        require_within("the base", self.base, 0.2..=100.0)?;
-        require_within("the gap", self.gap, 0.05..=100.0)?;
-        require_within("the greatest tilt", self.max_tilt, 0.0..=75.0)?;
-        require_within("the drawing speed", self.speed, 0.5..=50.0)?;
-        require_within("the travel speed", self.travel_speed, 1.0..=100.0)?;
-        require_within("the lift", self.lift, 1.0..=150.0)?;
-        require_within(
-            "the raise of a rehearsal",
-            self.rehearse.unwrap_or(REHEARSAL_RAISE),
-            1.0..=100.0,
-        )?;
-        for &edge in self.extent.iter().chain(&self.section).flatten() {
-            require_within("an edge of the extent or section", edge, -1e8..=1e8)?;
-        }
-        self.styles.values().try_for_each(|style| style.validate())?;
-        self.tactile.validate()
     }
 }
 

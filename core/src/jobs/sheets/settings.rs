@@ -1,14 +1,18 @@
-//! What a laser job can be told. Lengths are in mm.
+//! What a laser job can be told.
 
 use serde::{Deserialize, Serialize};
 
 use super::Sizing;
 use crate::error::require_within;
 use crate::geometry::Vec3;
-use crate::{InputError, Result};
+use crate::settings::{Declaration, Notation, Settings};
+use crate::{InputError, Result, settings};
 
 /// How a model becomes flat parts.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema,
+)]
+#[non_exhaustive]
 pub enum Mode {
     /// Layers to glue, each scored with the outline of the next.
     #[default]
@@ -22,26 +26,17 @@ pub enum Mode {
 }
 
 /// The unit of a model file's numbers.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
+#[non_exhaustive]
 pub enum Unit {
+    /// Millimetres.
     Mm,
+    /// Centimetres.
     Cm,
+    /// Metres.
     M,
+    /// Inches.
     Inch,
-}
-
-impl std::str::FromStr for Unit {
-    type Err = InputError;
-
-    fn from_str(name: &str) -> Result<Self> {
-        match name.to_lowercase().as_str() {
-            "mm" => Ok(Self::Mm),
-            "cm" => Ok(Self::Cm),
-            "m" => Ok(Self::M),
-            "in" | "inch" | "inches" => Ok(Self::Inch),
-            _ => Err(InputError::new("give mm, cm, m or inch")),
-        }
-    }
 }
 
 impl Unit {
@@ -56,7 +51,10 @@ impl Unit {
 }
 
 /// How parts are arranged on the sheets.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema,
+)]
+#[non_exhaustive]
 pub enum Packing {
     /// By their true shapes, small ones inside the holes of larger ones.
     #[default]
@@ -65,15 +63,19 @@ pub enum Packing {
     Grid,
 }
 
-/// One setting of the beam.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+/// One setting of the beam. Cutting and engraving have different defaults, so a scene gives all of it.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Beam {
-    /// In percent of the machine's most.
+    /// The beam's share of the machine's full power.
+    #[schemars(transform = Declaration::default().percent(1.0..=100.0))]
     pub power: f64,
-    /// In mm/s.
+    /// The beam's speed.
+    #[schemars(transform = Declaration::default().mm_per_s(0.1..=2000.0))]
     pub speed: f64,
-    /// Red, green and blue of its lines in the drawings.
+    /// The colour of its lines in the drawings. A scene has red, green and blue, from 0 to 255.
+    #[schemars(transform = Declaration::default().notation(Notation::Colour).placeholder("RRGGBB"))]
     pub colour: [u8; 3],
 }
 
@@ -84,87 +86,61 @@ impl Beam {
     }
 }
 
-/// A model to be made from sheets.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Sheets {
-    /// An STL, OBJ or 3MF file.
-    pub model: String,
-    /// Of the material, as measured.
-    pub thickness: f64,
-    pub mode: Mode,
-    /// The file's own if it states one, or else mm.
-    pub units: Option<Unit>,
-    pub scale: f64,
-    /// The length that the model's longest side is scaled to, in place of units and scale.
-    pub size: Option<f64>,
-    /// Layers are stacked, and ribs slide, along this.
-    pub direction: [f64; 3],
-    /// The widest gap in the surface that is closed. Unset, a hundredth of the model's size.
-    pub close_gaps: Option<f64>,
-    /// Whether parts that nothing would hold are left out, and the job not refused for them.
-    pub drop_loose: bool,
-    /// The narrowest strip that survives.
-    pub least_width: f64,
-    /// The width of a finger or tab. Unset, four thicknesses.
-    pub finger: Option<f64>,
-    /// Whether a plate reaches the far side of a sloping edge, to be sanded, and not its middle.
-    pub cover_bevels: bool,
-    /// From rib to rib. Unset, a tenth of the model's size, and at least four thicknesses.
-    pub spacing: Option<f64>,
-    /// The width that the beam burns away.
-    pub kerf: f64,
-    /// Along X and Y. Unset, the machine's bed.
-    pub sheet: Option<[f64; 2]>,
-    pub packing: Packing,
-    /// Between parts.
-    pub gap: f64,
-    /// From a part to the edge of its sheet.
-    pub margin: f64,
-    pub seed: u64,
-    /// Thousands of trial positions in the search for a tighter layout.
-    pub effort: u32,
-    pub labels: bool,
-    /// Whether a comb of trial slots is cut too.
-    pub fit_test: bool,
-    pub cut: Beam,
-    /// How many times each cut is made.
-    pub passes: u32,
-    pub engrave: Beam,
-    /// Whether DXF is written as release 12, for old importers.
-    pub dxf_r12: bool,
-}
-
-impl Default for Sheets {
-    fn default() -> Self {
-        Self {
-            model: String::new(),
-            thickness: 0.0,
-            mode: Mode::default(),
-            units: None,
-            scale: 1.0,
-            size: None,
-            direction: [0.0, 0.0, 1.0],
-            close_gaps: None,
-            drop_loose: false,
-            least_width: 1.0,
-            finger: None,
-            cover_bevels: false,
-            spacing: None,
-            kerf: 0.1,
-            sheet: None,
-            packing: Packing::default(),
-            gap: 2.0,
-            margin: 5.0,
-            seed: 1,
-            effort: 100,
-            labels: true,
-            fit_test: false,
-            cut: Beam { power: 100.0, speed: 10.0, colour: [255, 0, 0] },
-            passes: 1,
-            engrave: Beam { power: 20.0, speed: 50.0, colour: [0, 0, 255] },
-            dxf_r12: false,
-        }
+settings! {
+    /// A model to be made from laser-cut sheets.
+    pub struct Sheets {
+        /// The model: STL, OBJ or 3MF.
+        model: String => file("MODEL").positional().required().main(),
+        /// The material's thickness, as measured: "3 mm" plywood seldom is.
+        thickness: f64 => mm(0.1..=100.0).required().main(),
+        /// How the model becomes flat parts.
+        mode: Mode => main(),
+        /// The model's unit. A model under 15 mm gets a hint that it may have another.
+        units: Option<Unit> => heading("Model").placeholder("UNIT").unset("a 3MF file's own, or else mm"),
+        /// What the model's size is multiplied by.
+        scale: f64 = 1.0 => within(1e-6..=1e6),
+        /// Scale the model so that its longest side is this long.
+        size: Option<f64> => mm(1.0..=1e4).excludes(&["scale"]).main(),
+        /// Stack layers, or slide ribs, along x, y, z, -x, -y, -z or X,Y,Z.
+        direction: [f64; 3] = [0.0, 0.0, 1.0] => notation(Notation::Direction).placeholder("AXIS"),
+        /// Bridge gaps in the surface up to this wide.
+        close_gaps: Option<f64> => mm(0.0..=1e4).unset("a hundredth of the model"),
+        /// Leave out parts that nothing would hold, and do not refuse the job for them.
+        drop_loose: bool => heading("Parts"),
+        /// The narrowest strip that survives.
+        least_width: f64 = 1.0 => mm(0.1..=20.0),
+        /// The width of a finger or tab in interlock.
+        finger: Option<f64> => mm(0.05..=1e4).unset("four thicknesses"),
+        /// In interlock, cut a sloping edge at its far side, to be sanded, and not at its middle.
+        cover_bevels: bool,
+        /// The distance from rib to rib in waffle.
+        spacing: Option<f64> => mm(0.2..=1e4).unset("a tenth of the model, at least four thicknesses"),
+        /// The width that the beam burns away. Outlines move out, and holes in, by half of it.
+        kerf: f64 = 0.1 => heading("Layout").mm(0.0..=2.0).main(),
+        /// The size of a sheet along X and Y, as 600x400. As many are used as are needed.
+        sheet: Option<[f64; 2]> => mm(10.0..=1e4).notation(Notation::Sides).placeholder("LxW").unset("the machine's bed"),
+        /// How the parts are arranged.
+        packing: Packing => shortcut("grid", Packing::Grid, "Pack the parts in rows, and not by their true shapes"),
+        /// The distance between parts.
+        gap: f64 = 2.0 => mm(0.2..=100.0),
+        /// The distance from a part to the edge of its sheet.
+        margin: f64 = 5.0 => mm(0.0..=100.0),
+        /// The same seed and effort give the same layout.
+        seed: u64 = 1,
+        /// Thousands of trial positions in the search for a tighter layout.
+        effort: u32 = 100 => within(0.0..=1e6),
+        /// Engrave a label on each part.
+        labels: bool = true,
+        /// Add a comb of trial slots and a key. The number at the slot that grips best is your kerf.
+        fit_test: bool,
+        /// The beam that cuts.
+        cut: Beam = Beam { power: 100.0, speed: 10.0, colour: [255, 0, 0] } => heading("Cutting").unprefixed(&["power", "speed"]),
+        /// How many times the G-code makes each cut. A drawing has each line once.
+        passes: u32 = 1 => within(1.0..=20.0),
+        /// The beam that engraves.
+        engrave: Beam = Beam { power: 20.0, speed: 50.0, colour: [0, 0, 255] } => heading("Engraving"),
+        /// Write DXF as release 12, for old importers. That release cannot state its unit.
+        dxf_r12: bool => heading("Layout"),
     }
 }
 
@@ -182,24 +158,12 @@ impl Sheets {
     }
 
     pub(super) fn validate(&self) -> Result<()> {
-        require_within("the thickness", self.thickness, 0.1..=100.0)?;
+        self.check_ranges()?;
         let ranges = [
             ("the direction's length", Some(Vec3::from(self.direction).length()), 1e-6..=1e6),
-            ("the widest gap to close", self.close_gaps, 0.0..=1e4),
-            ("the least width", Some(self.least_width), 0.1..=20.0),
             ("the finger width", self.finger, self.thickness / 2.0..=1e4),
             ("the spacing of ribs", self.spacing, self.thickness * 2.0..=1e4),
-            ("the kerf", Some(self.kerf), 0.0..=self.thickness.min(2.0)),
-            ("the sheet's length", self.sheet.map(|size| size[0]), 10.0..=1e4),
-            ("the sheet's width", self.sheet.map(|size| size[1]), 10.0..=1e4),
-            ("the gap between parts", Some(self.gap), 0.2..=100.0),
-            ("the sheet's margin", Some(self.margin), 0.0..=100.0),
-            ("the effort", Some(self.effort.into()), 0.0..=1e6),
-            ("the number of passes", Some(self.passes.into()), 1.0..=20.0),
-            ("the cutting power", Some(self.cut.power), 1.0..=100.0),
-            ("the cutting speed", Some(self.cut.speed), 0.1..=2000.0),
-            ("the engraving power", Some(self.engrave.power), 1.0..=100.0),
-            ("the engraving speed", Some(self.engrave.speed), 0.1..=2000.0),
+            ("the kerf", Some(self.kerf), 0.0..=self.thickness),
         ];
         for (name, value, range) in ranges {
             value.map_or(Ok(()), |value| require_within(name, value, range))?;

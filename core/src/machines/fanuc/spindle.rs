@@ -2,53 +2,35 @@
 
 use std::f64::consts::PI;
 
-use serde::{Deserialize, Serialize};
-
 use super::pendant::{as_entered, pose_of};
-use crate::Result;
-use crate::error::require_within;
 use crate::formats::ls::Xyzwpr;
 use crate::geometry::{Pose, Rotation, Solid, Vec3};
 use crate::model::{Body, Cutter, Mechanism, Role, Tool};
+use crate::{Result, settings};
 
 /// The bracket between the flange and the spindle's housing, in mm.
 const BRACKET_THICKNESS: f64 = 50.0;
 const BRACKET_RADIUS: f64 = 70.0;
 const NOSE_LENGTH: f64 = 40.0;
 
-/// Lengths in mm.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Spindle {
-    /// Degrees between the spindle and J6: 0 is in line with it, 90 across it.
-    pub angle: f64,
-    pub diameter: f64,
-    pub length: f64,
-    pub holder_diameter: f64,
-    pub holder_length: f64,
-}
-
-impl Default for Spindle {
-    fn default() -> Self {
-        Self {
-            angle: 90.0,
-            diameter: 140.0,
-            length: 320.0,
-            holder_diameter: 50.0,
-            holder_length: 80.0,
-        }
+settings! {
+    /// The spindle on the robot's flange, and its tool holder.
+    #[derive(Copy)]
+    pub struct Spindle {
+        /// The angle between the spindle and J6: 0 is in line, and 90 across.
+        angle: f64 = 90.0 => degrees(0.0..=120.0),
+        /// The diameter of the spindle's housing.
+        diameter: f64 = 140.0 => mm(10.0..=600.0),
+        /// The length of the spindle's housing.
+        length: f64 = 320.0 => mm(10.0..=1500.0),
+        /// The diameter of the tool holder.
+        holder_diameter: f64 = 50.0 => mm(1.0..=400.0),
+        /// The length of the tool holder.
+        holder_length: f64 = 80.0 => mm(1.0..=1000.0),
     }
 }
 
 impl Spindle {
-    fn validate(&self) -> Result<()> {
-        require_within("the spindle's angle", self.angle, 0.0..=120.0)?;
-        require_within("the spindle's diameter", self.diameter, 10.0..=600.0)?;
-        require_within("the spindle's length", self.length, 10.0..=1500.0)?;
-        require_within("holder_diameter", self.holder_diameter, 1.0..=400.0)?;
-        require_within("holder_length", self.holder_length, 1.0..=1000.0)
-    }
-
     /// The tool frame that follows from the sizes, as it is entered on the pendant.
     pub fn tool_frame(&self, cutter: &Cutter) -> Xyzwpr {
         let (sine, cosine) = self.angle.to_radians().sin_cos();
@@ -64,7 +46,6 @@ impl Spindle {
         frame: Xyzwpr,
         mechanism: &Mechanism,
     ) -> Result<Tool> {
-        self.validate()?;
         cutter.validate()?;
         let tip = tip_of(frame);
         let up = |height: f64| tip * (Vec3::Z * height);

@@ -2,13 +2,11 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use super::dexels::{Dexels, Lattice};
 use crate::error::require_within;
 use crate::geometry::{Aabb, Mesh, Surface};
 use crate::model::{Cell, Cutter, CutterState, Motion, rounded};
-use crate::{InputError, Result};
+use crate::{InputError, Result, settings};
 
 /// The number of rays that the spacing aims at, the number that only a thin cutter goes beyond, and
 /// the most that there may be.
@@ -16,25 +14,20 @@ const USUAL_RAYS: f64 = 120_000.0;
 const MANY_RAYS: f64 = 400_000.0;
 const MAX_RAYS: f64 = 2_000_000.0;
 
-/// What is allowed near and in the stock, in mm.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct StockLimits {
-    /// Between rays. By default it follows from the sizes of stock and cutter.
-    pub spacing: Option<f64>,
-    /// The least clearance of holder and spindle.
-    pub holder: f64,
-    /// How deep the shank, or the cutter in a rapid, may brush a wall.
-    pub graze: f64,
-    /// How deep the cutter may go into the design.
-    pub gouge: f64,
-    /// How thick the material on the design may stay.
-    pub left_over: f64,
-}
-
-impl Default for StockLimits {
-    fn default() -> Self {
-        Self { spacing: None, holder: 1.0, graze: 0.3, gouge: 0.2, left_over: 1.0 }
+settings! {
+    /// What is allowed near and in the stock.
+    #[derive(Copy)]
+    pub struct StockLimits {
+        /// The distance between the rays that stand for the stock.
+        spacing: Option<f64> => mm(0.0..=100.0).unset("from the sizes of stock and cutter"),
+        /// The least clearance of holder and spindle from the stock.
+        holder: f64 = 1.0 => mm(0.0..=100.0),
+        /// How deep the shank, or the cutter in a rapid, may brush a wall.
+        graze: f64 = 0.3 => mm(0.0..=2.0),
+        /// How deep the cutter may go into the design.
+        gouge: f64 = 0.2 => mm(0.01..=100.0),
+        /// How thick the material on the design may stay.
+        left_over: f64 = 1.0 => mm(0.01..=1000.0),
     }
 }
 
@@ -56,10 +49,6 @@ impl Stock {
         )?;
         require_within("the stock's largest side", bounds.extents().max_element(), 0.5..=20_000.0)?;
         require_within("the stock's distance", bounds.center().length(), 0.0..=20_000.0)?;
-        require_within("holder", limits.holder, 0.0..=100.0)?;
-        require_within("graze", limits.graze, 0.0..=2.0)?;
-        require_within("gouge", limits.gouge, 0.01..=100.0)?;
-        require_within("left_over", limits.left_over, 0.01..=1000.0)?;
         let design = design.map(|mesh| Arc::new(Surface::new(mesh)));
         let stock = Self { surface: Arc::new(Surface::new(mesh)), bounds, design, limits };
         if let Some(spacing) = limits.spacing {

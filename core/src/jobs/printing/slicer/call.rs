@@ -8,6 +8,7 @@ use crate::formats::gcode::Number;
 use crate::formats::text::quoted;
 use crate::machines::printer::Printer;
 use crate::materials::deposit::print::SliceSettings;
+use crate::settings::Settings;
 use crate::{InputError, Result};
 
 /// The thickness of the solid top and bottom, in mm.
@@ -26,11 +27,7 @@ impl SliceSettings {
         let heights = 0.02..=printer.hot_end.nozzle_diameter;
         require_within("the layer height", self.layer_height, heights.clone())?;
         require_within("the first layer's height", self.first_layer_height(), heights)?;
-        require_within("the infill", self.infill, 0.0..=100.0)?;
-        require_within("the number of walls", self.walls as f64, 1.0..=50.0)?;
-        require_within("the speed", self.speed, 1.0..=1000.0)?;
-        require_within("the temperature", self.temperature, 0.0..=1000.0)?;
-        require_within("the bed's temperature", self.bed_temperature, 0.0..=1000.0)?;
+        self.check_ranges()?;
         // A scene must not make a slicer run scripts, or read or write other files.
         const RESERVED: [&str; 7] =
             ["post", "output", "load", "save", "data", "export", "gcodeviewer"];

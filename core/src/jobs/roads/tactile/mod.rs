@@ -9,45 +9,12 @@ mod style;
 mod tests;
 mod web;
 
-use serde::{Deserialize, Serialize};
-
 pub(super) use self::generalise::generalise;
 pub(super) use self::legend::legend;
 pub(super) use self::legibility::check;
-pub use self::style::Style;
-use crate::Result;
-use crate::error::require_within;
+use super::settings::{Style, Tactile};
 use crate::geometry::Vec2;
 use crate::materials::deposit::pen::Line;
-
-/// Sizes for the fingertip, in mm. The first three follow the BANA guidelines for tactile graphics.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Tactile {
-    /// Lines that are nearer than this feel like one.
-    pub spacing: f64,
-    /// A shorter line is not recognised as a line.
-    pub shortest: f64,
-    /// The length of a dash. The gap after it is half as long.
-    pub dash: f64,
-    /// How much higher each pass is drawn than the one before.
-    pub pass_height: f64,
-}
-
-impl Default for Tactile {
-    fn default() -> Self {
-        Self { spacing: 3.0, shortest: 12.5, dash: 8.0, pass_height: 0.6 }
-    }
-}
-
-impl Tactile {
-    pub(super) fn validate(&self) -> Result<()> {
-        require_within("the spacing of lines", self.spacing, 1.0..=20.0)?;
-        require_within("the shortest line", self.shortest, 0.0..=100.0)?;
-        require_within("the length of a dash", self.dash, 2.0..=50.0)?;
-        require_within("the height of a pass", self.pass_height, 0.35..=3.0)
-    }
-}
 
 /// The lines of each road, which stand together in `lines`.
 fn by_road(lines: &[Line]) -> impl Iterator<Item = &[Line]> {

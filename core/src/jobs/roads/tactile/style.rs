@@ -1,35 +1,11 @@
 //! The styles that tell one road from another by touch.
 
 use std::fmt;
-use std::str::FromStr;
 
-use serde::{Deserialize, Serialize};
-
-use super::{Tactile, point_along, stations};
-use crate::error::require_within;
-use crate::formats::text::quoted;
+use super::{Style, Tactile, point_along, stations};
 use crate::materials::deposit::pen::Line;
-use crate::{InputError, Result};
-
-/// With solid and dashed, this makes the five styles that a reader can be asked to tell apart.
-const MAX_PASSES: u8 = 4;
-
-/// How a road feels.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Style {
-    #[default]
-    Solid,
-    Dashed,
-    /// Built up higher, by drawing it this many times.
-    Passes(u8),
-}
 
 impl Style {
-    pub(in super::super) fn validate(self) -> Result<()> {
-        let Self::Passes(count) = self else { return Ok(()) };
-        require_within("the number of passes", count.into(), 2.0..=MAX_PASSES.into())
-    }
-
     /// What the pen draws for a line in this style.
     pub(in super::super) fn applied(self, line: &Line, tactile: &Tactile) -> Vec<Line> {
         match self {
@@ -58,25 +34,6 @@ fn dashes(line: &Line, dash: f64) -> Vec<Line> {
         Line::new(&line.road, points)
     };
     (0..count as u32).map(piece).collect()
-}
-
-impl FromStr for Style {
-    type Err = InputError;
-
-    fn from_str(name: &str) -> Result<Self> {
-        let name = name.trim().to_ascii_lowercase();
-        let style = match name.as_str() {
-            "solid" => Some(Self::Solid),
-            "dashed" => Some(Self::Dashed),
-            other => {
-                other.strip_prefix("passes:").and_then(|count| count.parse().ok()).map(Self::Passes)
-            }
-        };
-        let style = style.ok_or_else(|| {
-            InputError::new(format!("{} is not solid, dashed or passes:N", quoted(&name)))
-        })?;
-        style.validate().map(|()| style)
-    }
 }
 
 /// As the legend says it.

@@ -10,26 +10,15 @@ mod voids;
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 pub(super) use self::layout::Layout;
-use super::Roads;
 use super::network::Rectangle;
+use super::settings::{Roads, Up};
 use crate::files::Files;
 use crate::formats::maps::{Projection, elevation};
 use crate::formats::stl;
 use crate::geometry::{Mesh, Pose, Rotation, Surface, Vec2, Vec3, degrees_of};
 use crate::jobs::Place;
 use crate::{Finding, FindingKind, InputError, Result};
-
-/// The axis of a model's file that points to the sky.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Up {
-    /// With east along +X and south along +Z.
-    Y,
-    /// With east along +X and north along +Y.
-    Z,
-}
 
 pub(super) struct Terrain {
     pub surface: Arc<Surface>,

@@ -3,9 +3,11 @@
 use crate::geometry::{Vec3, bounds_of};
 
 /// An object that is put on the bed or into the print during a pause.
-#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
+#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Insert {
+    /// What the operator is asked for.
     pub name: String,
     /// Its corners on the bed, seen from above. It counts as their convex hull.
     pub outline: Vec<[f64; 2]>,
@@ -16,6 +18,11 @@ pub struct Insert {
 }
 
 impl Insert {
+    /// An object of this outline and height, which is put in before a layer.
+    pub fn new(name: &str, outline: Vec<[f64; 2]>, height: f64, before_layer: usize) -> Self {
+        Self { name: name.to_owned(), outline, height, before_layer }
+    }
+
     /// The middle of its outline, for the operator.
     pub fn place(&self) -> String {
         let corners = self.outline.iter().map(|&[x, y]| Vec3::new(x, y, 0.0));

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::geometry::Mesh;
+use crate::settings;
 
 /// A model, and how it was sliced.
 #[derive(Clone)]
@@ -14,46 +15,38 @@ pub struct Source {
     pub settings: SliceSettings,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+/// The program that slices a model.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
+#[non_exhaustive]
 pub enum Slicer {
+    /// CuraEngine.
     Cura,
+    /// PrusaSlicer.
     Prusa,
 }
 
-/// How to slice. Lengths are in mm, and temperatures in °C.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct SliceSettings {
-    /// By default, whichever is installed.
-    pub slicer: Option<Slicer>,
-    pub layer_height: f64,
-    /// By default, as the other layers, and 0.2 mm at least.
-    pub first_layer_height: Option<f64>,
-    /// In percent.
-    pub infill: f64,
-    pub walls: usize,
-    /// In mm/s.
-    pub speed: f64,
-    pub temperature: f64,
-    pub bed_temperature: f64,
-    pub supports: bool,
-    /// Further settings, under the slicer's own names.
-    pub extra: BTreeMap<String, String>,
-}
-
-impl Default for SliceSettings {
-    fn default() -> Self {
-        Self {
-            slicer: None,
-            layer_height: 0.2,
-            first_layer_height: None,
-            infill: 20.0,
-            walls: 2,
-            speed: 50.0,
-            temperature: 205.0,
-            bed_temperature: 60.0,
-            supports: false,
-            extra: BTreeMap::new(),
-        }
+settings! {
+    /// How to slice a model.
+    pub struct SliceSettings {
+        /// The program that slices.
+        slicer: Option<Slicer> => unset("whichever is installed"),
+        /// The height of a layer, which is the nozzle's width at most.
+        layer_height: f64 = 0.2 => mm(0.02..),
+        /// The height of the first layer.
+        first_layer_height: Option<f64> => mm(0.02..).unset("as the others, and 0.2 at least"),
+        /// How much of the inside is filled.
+        infill: f64 = 20.0 => percent(0.0..=100.0),
+        /// How many beads thick a wall is.
+        walls: usize = 2 => within(1.0..=50.0),
+        /// The printing speed.
+        speed: f64 = 50.0 => mm_per_s(1.0..=1000.0),
+        /// The nozzle's temperature.
+        temperature: f64 = 205.0 => celsius(0.0..=1000.0),
+        /// The bed's temperature.
+        bed_temperature: f64 = 60.0 => celsius(0.0..=1000.0),
+        /// Print supports under overhangs.
+        supports: bool,
+        /// A further setting, under the slicer's own name for it.
+        extra: BTreeMap<String, String> => flag("slicer-setting").placeholder("NAME=VALUE"),
     }
 }
