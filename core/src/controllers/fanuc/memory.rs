@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Write as _;
 
-use super::controller::{Controller, Stored};
+use super::settings::{ControllerSettings, Stored};
 use crate::formats::ls::{Config, Xyzwpr};
 
 const DEEPEST_NESTING: usize = 32;
@@ -39,7 +39,7 @@ pub struct Memory {
 }
 
 impl Memory {
-    pub fn new(controller: &Controller) -> Self {
+    pub fn new(controller: &ControllerSettings) -> Self {
         let name = |name: &str| name.split_whitespace().collect::<String>().to_ascii_uppercase();
         let register = |stored: &Stored| match stored {
             Stored::Joints(values) => Register::new(*values, true, None),

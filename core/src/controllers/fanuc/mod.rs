@@ -2,7 +2,6 @@
 
 mod blend;
 mod calls;
-mod controller;
 mod curve;
 mod logic;
 mod memory;
@@ -10,6 +9,7 @@ mod moves;
 mod player;
 mod read;
 mod run;
+mod settings;
 pub(crate) mod split;
 mod system;
 #[cfg(test)]
@@ -18,8 +18,8 @@ mod track;
 mod write;
 
 pub(crate) use calls::{batches, called_by};
-pub(crate) use controller::FASTEST;
-pub use controller::{Controller, Stored};
 pub use read::Loaded;
+pub(crate) use settings::FASTEST;
+pub use settings::{ControllerSettings, Stored};
 pub use system::System;
 pub(crate) use write::Writer;

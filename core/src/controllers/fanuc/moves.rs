@@ -1,9 +1,9 @@
 //! Carries out J, L, C and A moves.
 
-use super::controller::FASTEST;
 use super::curve::Curve;
 use super::memory::Register;
 use super::player::{Halt, Player};
+use super::settings::FASTEST;
 use super::track::{Ending, Label, Sample};
 use crate::formats::ls::{Config, Instruction, Location, Move, Path, Target};
 use crate::geometry::Pose;

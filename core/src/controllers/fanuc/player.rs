@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::controller::Controller;
 use super::memory::Memory;
+use super::settings::ControllerSettings;
 use super::system::System;
 use super::track::{Playback, Track};
 use crate::formats::ls::{Instruction, Listing};
@@ -67,7 +67,7 @@ struct Repeated {
 
 pub(super) struct Player<'a> {
     pub robot: &'a Robot,
-    pub controller: &'a Controller,
+    pub controller: &'a ControllerSettings,
     system: &'a System,
     pub listings: &'a [Listing],
     file_names: &'a [String],

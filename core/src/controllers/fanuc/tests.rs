@@ -35,12 +35,12 @@ struct Run {
 
 fn run(lines: &str) -> Run {
     let robot = Robot::load(&crate::testing::files(), None).unwrap();
-    let controller = Controller {
+    let controller = ControllerSettings {
         user_frames: [(1, [1500.0, 0.0, 300.0, 0.0, 0.0, 0.0])].into(),
         tool_frames: [(1, [0.0; 6])].into(),
         position_registers: [(1, Stored::Cartesian([0.0, 10.0, 50.0, 0.0, 0.0, 0.0]))].into(),
         values: [("di[1]".to_owned(), 1.0)].into(),
-        ..Controller::default()
+        ..ControllerSettings::default()
     };
     let listings = [
         program("MAIN", &format!("J P[1] 100% FINE;{lines}")),

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::controllers::fanuc::Controller;
+use crate::controllers::fanuc::ControllerSettings;
 use crate::formats::apt;
 use crate::machines::fanuc::Spindle;
 use crate::materials::stock::StockLimits;
@@ -38,7 +38,7 @@ settings! {
         /// Where each tool starts and ends, as the pendant shows it.
         home: [f64; 6] = [0.0, -20.0, 0.0, 0.0, 0.0, 0.0] => degrees(-360.0..=360.0).placeholder("J1,…,J6"),
         /// The user frame's number.
-        user_frame: u32 = 1 => heading("Controller").within(1.0..=61.0).flag("uf"),
+        user_frame: u32 = 1 => heading("ControllerSettings").within(1.0..=61.0).flag("uf"),
         /// The number of the first tool's frame. Further tools count up from it.
         tool_frame: u32 = 1 => within(1.0..=29.0).flag("ut"),
         /// The most lines in one program.
@@ -60,9 +60,9 @@ settings! {
         stand: bool = true,
         /// LS files that the scene's program calls, and that do not lie beside it.
         #[serde(skip_serializing_if = "Vec::is_empty")]
-        programs: Vec<String> => heading("Controller").file("LS").scene_only(),
+        programs: Vec<String> => heading("ControllerSettings").file("LS").scene_only(),
         /// What the controller holds.
-        controller: Controller => prefix(""),
+        controller: ControllerSettings => prefix(""),
     }
 }
 

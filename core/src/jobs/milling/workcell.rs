@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::placement;
 use super::points::PathPoint;
 use super::settings::{Milling, StockShape};
-use crate::controllers::fanuc::{Controller, System};
+use crate::controllers::fanuc::{ControllerSettings, System};
 use crate::files::Files;
 use crate::formats::ls::Xyzwpr;
 use crate::formats::stl;
@@ -36,7 +36,7 @@ impl<'a> Workcell<'a> {
         job: &'a Milling,
         setup: &'a Setup,
         cutters: &[Cutter],
-        mut controller: Controller,
+        mut controller: ControllerSettings,
     ) -> Result<Self> {
         if cutters.len() > MAX_TOOLS {
             return Err(InputError::new(format!("the job has more than {MAX_TOOLS} tools")));

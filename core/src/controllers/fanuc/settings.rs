@@ -27,7 +27,8 @@ pub enum Stored {
 
 settings! {
     /// The frames, registers, signals and settings of a FANUC controller.
-    pub struct Controller {
+    #[serde(rename = "Controller")]
+    pub struct ControllerSettings {
         /// X, Y, Z, W, P, R by number, in the world frame. Its origin is on J1's axis at the height of J2.
         #[serde(skip_serializing_if = "BTreeMap::is_empty")]
         user_frames: BTreeMap<u32, [f64; 6]> => within(-1e5..=1e5).placeholder(FRAME).scene_only(),
@@ -60,7 +61,7 @@ settings! {
     }
 }
 
-impl Controller {
+impl ControllerSettings {
     pub(crate) fn validate(&self) -> Result<()> {
         for stored in self.position_registers.values() {
             if let Stored::Configured(_, text) = stored
