@@ -1,12 +1,16 @@
 //! The terminal: results, progress, and the operator during a run.
 
+use std::cell::Cell;
 use std::io::{BufRead, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, TryRecvError, channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use proveout_backends::{Command, Operator};
+use proveout::run::{Command, Operator, Question};
+use tracing_subscriber::filter::{LevelFilter, Targets};
+use tracing_subscriber::fmt;
+use tracing_subscriber::prelude::*;
 
 const MOMENT: Duration = Duration::from_millis(50);
 
@@ -31,6 +35,16 @@ pub fn busy<T>(message: String, work: impl FnOnce() -> T) -> T {
     result
 }
 
+/// Sends the log to standard error: each step at 1, and from 2 on every byte on the wire too.
+pub fn log(verbosity: u8) {
+    let level = if verbosity > 1 { LevelFilter::TRACE } else { LevelFilter::DEBUG };
+    let ours = Targets::new().with_target("proveout", level);
+    let lines = fmt::layer().with_writer(std::io::stderr).with_timer(fmt::time::uptime());
+    if verbosity > 0 {
+        tracing_subscriber::registry().with(lines.with_target(false)).with(ours).init();
+    }
+}
+
 /// From now on Ctrl-C and SIGTERM are only noted, so that the machine can be stopped first.
 pub fn catch_interrupts() {
     // It fails only when it has been done already.
@@ -44,7 +58,8 @@ pub fn is_interrupted() -> bool {
 /// The operator at the terminal.
 pub struct Console {
     lines: Receiver<String>,
-    has_left: bool,
+    /// A line that was taken in only to see whether the input has ended.
+    ahead: Cell<Option<String>>,
     bar: ProgressBar,
 }
 
@@ -57,7 +72,11 @@ impl Console {
                 .map(|line| String::from_utf8_lossy(&line).into_owned())
                 .try_for_each(|line| sender.send(line))
         });
-        Self { lines, has_left: false, bar: ProgressBar::hidden() }
+        Self { lines, ahead: Cell::new(None), bar: ProgressBar::hidden() }
+    }
+
+    fn next_line(&self, wait: Duration) -> Result<String, RecvTimeoutError> {
+        self.ahead.take().map_or_else(|| self.lines.recv_timeout(wait), Ok)
     }
 
     /// Asks a question. Anything but yes, and the end of input, is no.
@@ -70,7 +89,7 @@ impl Console {
     pub fn asks(&self, question: &str) -> Option<String> {
         tell(question);
         while !is_interrupted() {
-            match self.lines.recv_timeout(MOMENT) {
+            match self.next_line(MOMENT) {
                 Ok(answer) => return Some(answer.trim().to_lowercase()),
                 Err(RecvTimeoutError::Disconnected) => return None,
                 Err(RecvTimeoutError::Timeout) => {}
@@ -95,16 +114,19 @@ impl Operator for Console {
         if is_interrupted() {
             return Some(Command::Stop);
         }
-        let next = || {
-            let line = self.lines.try_recv();
-            self.has_left = line == Err(TryRecvError::Disconnected);
-            line.ok()
-        };
-        std::iter::from_fn(next).find_map(|line| Command::parse(&line))
+        let mut lines =
+            std::iter::from_fn(|| self.ahead.take().or_else(|| self.lines.try_recv().ok()));
+        lines.find_map(|line| Command::parse(&line))
+    }
+
+    fn confirm(&mut self, question: &Question) -> bool {
+        self.bar.suspend(|| self.confirms(&question.text))
     }
 
     fn has_left(&self) -> bool {
-        self.has_left
+        let next = self.next_line(MOMENT);
+        self.ahead.set(next.clone().ok());
+        next == Err(RecvTimeoutError::Disconnected)
     }
 
     fn progress(&mut self, line: u32, job_time: f64) {

@@ -43,4 +43,4 @@ pub use proveout_core::{Finding, FindingKind, InputError, Severity};
 pub use self::library::builtin::{files, refused_examples};
 pub use self::library::job::{Job, check};
 pub use self::library::outcome::{Outcome, OutputFile, Proven, Waypoint};
-pub use self::library::settings;
+pub use self::library::{run, settings};

@@ -27,6 +27,9 @@ use self::commands::{
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
+    /// Log each step to standard error; twice, every byte on the wire too
+    #[arg(short, long, global = true, action = clap::ArgAction::Count)]
+    verbose: u8,
 }
 
 #[derive(Subcommand)]
@@ -54,6 +57,7 @@ enum Command {
 fn main() -> ExitCode {
     let matches = flags::in_any_case(Arguments::command()).get_matches();
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    console::log(arguments.verbose);
     status::exit_code(match arguments.command {
         None => view::workshop(),
         Some(Command::New(command)) => command.run(),

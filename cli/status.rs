@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use proveout_backends::Fault;
+use proveout::run::{self, Fault};
 use proveout_core::InputError;
 
 pub type Result<T = Status> = std::result::Result<T, Failure>;
@@ -36,6 +36,16 @@ impl From<InputError> for Failure {
 impl From<Fault> for Failure {
     fn from(fault: Fault) -> Self {
         Self::Machine(fault)
+    }
+}
+
+impl From<run::Error> for Failure {
+    fn from(error: run::Error) -> Self {
+        match error {
+            run::Error::Input(error) => Self::Input(error),
+            run::Error::Machine(fault) => Self::Machine(fault),
+            other => Self::Machine(Fault::new(other.to_string())),
+        }
     }
 }
 

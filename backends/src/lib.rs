@@ -1,13 +1,16 @@
-//! Proveout's drivers and emulated devices.
+//! Proveout's drivers and emulated devices, and the run that takes a proven job to one.
 //!
-//! This crate is a part of `proveout` and promises no interface of its own.
+//! This crate is a part of `proveout` and promises no interface of its own. Its modules import
+//! only from those before them in this order: transport, protocols, run.
 
-mod backend;
+mod fault;
+mod operator;
 pub mod overpass;
 pub mod protocols;
-mod run;
+pub mod run;
 pub mod transport;
 
-pub use backend::{Backend, Command, Ending, Fault, Operator, Script};
-pub use run::journal::Journal;
-pub use run::{Connection, Driver, RunOptions, backend, driver_for, emulator};
+pub use fault::Fault;
+pub use operator::{Command, Operator, Question, Script};
+pub use run::{Ending, Run};
+pub use transport::Connection;

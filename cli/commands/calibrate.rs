@@ -1,8 +1,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::{ArgGroup, Args};
-use proveout_backends::Driver;
-use proveout_backends::protocols::mycobot::{MyCobot, Teacher};
+use proveout_backends::protocols::mycobot::{self, Teacher};
 use proveout_core::InputError;
 use proveout_core::jobs::roads::Roads;
 use proveout_core::jobs::roads::calibration::{
@@ -66,9 +65,8 @@ impl Calibrate {
                 say(&format!("The marks are drawn in {}.", folder.join(MARKS).display()));
                 return Ok(Status::Done);
             };
-            let driver = MyCobot::new(survey.arm());
-            let mut link = driver.open(port, self.baud)?;
-            let mut teacher = Teacher::connect(survey.arm(), &mut link)?;
+            let mut link = mycobot::open(survey.arm(), port, self.baud)?;
+            let mut teacher = Teacher::connect(survey.arm(), &mut *link)?;
             if let Some(measured) = teacher.other_base_height {
                 tell(&format!(
                     "This arm has a base height of {measured} mm, which the scene will now say."

@@ -36,7 +36,7 @@ impl Emulate {
 
     #[cfg(unix)]
     fn on_pseudo_terminal(self) -> Result {
-        let mut device = proveout_backends::emulator(&proveout::files(), &self.machine)?;
+        let mut device = proveout_backends::protocols::emulator(&proveout::files(), &self.machine)?;
         let mut terminal = proveout_backends::transport::PseudoTerminal::open()?;
         console::catch_interrupts();
         console::say(terminal.path());

@@ -9,7 +9,7 @@ pub struct Ports {}
 
 impl Ports {
     pub fn run(self) -> Result {
-        let ports = proveout_backends::transport::ports();
+        let ports = proveout::run::ports();
         if ports.is_empty() {
             tell(
                 "There is no serial port. `proveout emulate` makes one with an emulated machine on it.",

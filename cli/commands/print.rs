@@ -1,13 +1,11 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use proveout_backends::protocols::marlin::Options;
 use proveout_core::InputError;
 use proveout_core::controllers::gcode::marlin;
 use proveout_core::files::{file_stem, has_extension};
 use proveout_core::formats::stl;
 use proveout_core::jobs::printing::PrintJob;
-use proveout_core::scene::{Job, TaskSettings};
 use proveout_core::settings::Setting;
 
 use super::plan::write_task;
@@ -44,45 +42,5 @@ impl Print {
         let mut task = self.flags.settings;
         *(if is_model { &mut task.model } else { &mut task.gcode }) = Some(self.input.clone());
         write_task(file_stem(&self.input), self.machine, task, &self.output)
-    }
-}
-
-#[derive(Args)]
-struct Pauses {
-    /// Pause a print before this layer, counted from 1; it may be repeated
-    #[arg(long, value_name = "N")]
-    pause_at_layer: Vec<usize>,
-    /// Pause a print when it is this high; it may be repeated
-    #[arg(long, value_name = "MM")]
-    pause_at_height: Vec<f64>,
-}
-
-/// The flags of `run` that are for a printer.
-#[derive(Args)]
-#[command(next_help_heading = "Printers")]
-pub struct Hosting {
-    #[command(flatten)]
-    pauses: Pauses,
-    /// Send moves as the file has them; a pause then waits behind 16 of them
-    #[arg(long)]
-    whole_moves: bool,
-}
-
-impl Hosting {
-    /// Plans the pauses into `job`, and gives the options for its host.
-    pub fn apply(&self, job: &mut Job, is_simulated: bool) -> Result<Options> {
-        let Pauses { pause_at_layer, pause_at_height } = &self.pauses;
-        let TaskSettings::Print(task) = &mut job.settings.task else {
-            if !pause_at_layer.is_empty() || !pause_at_height.is_empty() {
-                let name = &job.settings.name;
-                let error =
-                    InputError::new(format!("{name:?} is not a print, so it has no layers"));
-                return Err(error.with_hint("choose a print with --job").into());
-            }
-            return Ok(Options::default());
-        };
-        task.pause_at_layers.extend(pause_at_layer);
-        task.pause_at_heights.extend(pause_at_height);
-        Ok(Options { rehearsal: is_simulated, whole_moves: self.whole_moves, ..Options::default() })
     }
 }

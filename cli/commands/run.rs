@@ -1,15 +1,14 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use proveout_backends::protocols::marlin::Unfinished;
-use proveout_backends::{Connection, Ending, Journal, RunOptions};
-use proveout_core::InputError;
-use proveout_core::jobs::roads::REHEARSAL_RAISE;
-use proveout_core::scene::{Job, TaskSettings};
-use proveout_core::verify::{Outcome, Proven};
+use proveout::run::{Connection, Ending, Options};
+use proveout::settings::{REHEARSAL_RAISE, Task};
+use proveout::{InputError, Job};
 
-use super::{Target, checked};
-use crate::console::{self, Console, say, tell};
+use proveout_core::settings::Unit;
+
+use super::{Target, planned};
+use crate::console::{self, Console, say};
 use crate::status::{Result, Status};
 use crate::summary::summary;
 
@@ -35,7 +34,7 @@ pub struct Run {
     #[arg(long)]
     yes: bool,
     /// Run a road job this much higher, with the pen's feed off [default: 15]
-    #[arg(long, value_name = "MM", require_equals = true)]
+    #[arg(long, value_name = "MM", value_parser = length, require_equals = true)]
     rehearse: Option<Option<f64>>,
     /// Where the run's progress is kept [default: TARGET.journal, for a real machine]
     #[arg(long, value_name = "FILE")]
@@ -43,8 +42,18 @@ pub struct Run {
     /// Go on with the job in the journal; the work must not have moved, nor a printer's Z axis
     #[arg(long, visible_alias = "recover")]
     resume: bool,
-    #[command(flatten)]
-    hosting: super::print::Hosting,
+    /// Record every byte on the wire, with its time
+    #[arg(long, value_name = "FILE")]
+    transcript: Option<PathBuf>,
+    /// Pause a print before this layer, counted from 1; it may be repeated
+    #[arg(long, value_name = "N", help_heading = "Printers")]
+    pause_at_layer: Vec<usize>,
+    /// Pause a print when it is this high; it may be repeated
+    #[arg(long, value_name = "MM", value_parser = length, help_heading = "Printers")]
+    pause_at_height: Vec<f64>,
+    /// Send moves as the file has them; a pause then waits behind 16 of them
+    #[arg(long, help_heading = "Printers")]
+    whole_moves: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -55,6 +64,10 @@ enum Backend {
     Serial,
     /// Upload to a controller, without starting it
     Ftp,
+}
+
+fn length(words: &str) -> std::result::Result<f64, InputError> {
+    Unit::Mm.number(words)
 }
 
 impl Run {
@@ -69,112 +82,51 @@ impl Run {
                 );
             }
         };
-        let jobs = if connection == Connection::Simulated {
-            self.target.jobs()?
-        } else {
-            vec![self.target.one_job()?]
-        };
+        let is_one = connection != Connection::Simulated || self.transcript.is_some();
+        let jobs = if is_one { vec![self.target.load_one()?] } else { self.target.load()? };
+        let mut options = Options::default();
+        (options.connection, options.confirm) = (connection, !self.yes);
+        (options.journal, options.resume) = (self.journal.clone(), self.resume);
+        (options.batch, options.whole_moves) = (self.batch, self.whole_moves);
+        options.transcript.clone_from(&self.transcript);
         let mut console = Console::new();
-        for job in jobs {
-            if self.run_job(job, &connection, &mut console)? == Status::Refused {
+        for mut job in jobs {
+            self.adjust(&mut job)?;
+            let (ending, name) = (run(&job, &options, &mut console)?, job.name());
+            say(&format!("{name}: {ending}."));
+            if matches!(ending, Ending::Refused(_)) {
                 return Ok(Status::Refused);
             }
         }
         Ok(Status::Done)
     }
 
-    fn run_job(&self, mut job: Job, connection: &Connection, console: &mut Console) -> Result {
-        match (self.rehearse, &mut job.settings.task) {
+    /// Puts the flags that change the job itself into its settings.
+    fn adjust(&self, job: &mut Job) -> Result<()> {
+        match (self.rehearse, job.task_mut()) {
             (None, _) => {}
-            (Some(raise), TaskSettings::Roads(roads)) => {
+            (Some(raise), Task::Roads(roads)) => {
                 roads.rehearse = Some(raise.unwrap_or(REHEARSAL_RAISE));
             }
             _ => return Err(InputError::new("only a road job can be rehearsed").into()),
         }
-        let mut ending = self.attempt(&mut job, connection, console)?;
-        if let (Ending::OtherBaseHeight { measured }, TaskSettings::Roads(roads)) =
-            (&ending, &mut job.settings.task)
-        {
-            tell(&format!(
-                "This arm has a base height of {measured} mm, so the job is proven again for that."
-            ));
-            tell(&format!(
-                "To start from it next time, put base_height: {measured} in the scene's Roads."
-            ));
-            roads.base_height = Some(*measured);
-            job.settings.saved.clear();
-            ending = self.attempt(&mut job, connection, console)?;
+        if let Task::Print(print) = job.task_mut() {
+            print.pause_at_layers.extend(&self.pause_at_layer);
+            print.pause_at_heights.extend(&self.pause_at_height);
+        } else if !self.pause_at_layer.is_empty() || !self.pause_at_height.is_empty() {
+            let message = format!("{:?} is not a print, so it has no layers", job.name());
+            return Err(InputError::new(message).with_hint("choose a print with --job").into());
         }
-        let name = &job.settings.name;
-        match &ending {
-            Ending::Done(how) => say(&format!("{name}: {how}.")),
-            Ending::Stopped { line } => say(&format!("{name}: stopped at line {line}.")),
-            Ending::Refused(why) => say(&format!("{name}: not run: {why}.")),
-            _ => say(&format!(
-                "{name}: not run: the machine is not the one that the job was proven for."
-            )),
-        }
-        Ok(Status::of(matches!(ending, Ending::Done(_) | Ending::Stopped { .. })))
+        Ok(())
     }
+}
 
-    fn attempt(
-        &self,
-        job: &mut Job,
-        connection: &Connection,
-        console: &mut Console,
-    ) -> Result<Ending> {
-        let printer = self.hosting.apply(job, *connection == Connection::Simulated)?;
-        let checked = checked(job)?;
-        // A second attempt must find the work where the operator has put it for the first.
-        job.settings.work = checked.work;
-        say(&summary(checked.outcome.report()));
-        let mut options = RunOptions { batch: self.batch, printer, journal: None };
-        let outcome = match checked.outcome.proven() {
-            Some(whole) => self.journalled(job, &whole, &mut options)?,
-            None => checked.outcome,
-        };
-        let Some(proven) = outcome.proven() else {
-            return Ok(Ending::Refused("it is refused, so nothing was sent".into()));
-        };
-        let mut backend = proveout_backends::backend(&proven, connection.clone(), &options)?;
-        let risk = proven.risk();
-        if let Some(risk) = risk.filter(|_| *connection != Connection::Simulated) {
-            tell(&format!("warning: {risk}"));
-        }
-        if !self.is_allowed(&proven, console) {
-            return Ok(Ending::Refused("it was not confirmed (--yes skips the question)".into()));
-        }
-        console::catch_interrupts();
-        Ok(console.watching(proven.motion().duration(), |console| backend.run(&proven, console))?)
-    }
-
-    /// Puts the journal into `options`, and gives what is to be run: the job, or the rest of it.
-    fn journalled(&self, job: &Job, whole: &Proven, options: &mut RunOptions) -> Result<Outcome> {
-        let (files, path) = (proveout::files(), self.journal.clone().unwrap_or(job.journal()));
-        let (mut journal, mut outcome) = (Journal::for_job(&path, whole), Outcome::clone(whole));
-        if self.resume && matches!(job.settings.task, TaskSettings::Print(_)) {
-            let name = &whole.report().name;
-            options.printer.recover =
-                Some(Unfinished::read(&files, &path.to_string_lossy(), name)?);
-        } else if self.resume {
-            let afresh = || InputError::new("an upload is not resumed").with_hint("send it again");
-            let (resumed, rest) = journal.ok_or_else(afresh)?.resume(&files, whole)?;
-            say(&format!("Line {} was the last confirmed. What is left:", resumed.line()));
-            say(&summary(rest.report()));
-            (journal, outcome) = (Some(resumed), rest);
-        }
-        // Trying a resume out must not use up the real run's journal.
-        if self.backend != Backend::Sim || (self.journal.is_some() && !self.resume) {
-            (options.journal, options.printer.journal) = (journal, Some(path));
-        }
-        Ok(outcome)
-    }
-
-    fn is_allowed(&self, job: &Proven, console: &Console) -> bool {
-        let machine = &job.report().machine;
-        self.yes
-            || self.port.as_ref().is_none_or(|port| {
-                console.confirms(&format!("Send it to the {machine} on {port}?"))
-            })
-    }
+fn run(job: &Job, options: &Options, console: &mut Console) -> Result<Ending> {
+    let outcome = planned(job)?;
+    say(&summary(outcome.report()));
+    let Some(proven) = outcome.proven() else {
+        return Ok(Ending::Refused("it is refused, so nothing was sent".into()));
+    };
+    console::catch_interrupts();
+    Ok(console.watching(outcome.report().duration_s, |console| proven.run(options, console))?)
 }

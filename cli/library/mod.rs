@@ -3,4 +3,5 @@
 pub mod builtin;
 pub mod job;
 pub mod outcome;
+pub mod run;
 pub mod settings;

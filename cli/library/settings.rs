@@ -5,7 +5,7 @@
 pub use proveout_core::jobs::fabric::Fabric;
 pub use proveout_core::jobs::milling::Milling;
 pub use proveout_core::jobs::printing::PrintJob;
-pub use proveout_core::jobs::roads::Roads;
+pub use proveout_core::jobs::roads::{REHEARSAL_RAISE, Roads};
 pub use proveout_core::jobs::sheets::Sheets;
 pub use proveout_core::jobs::{MarginSettings, Place};
 pub use proveout_core::scene::{Fixture, FixtureShape, TaskSettings as Task};

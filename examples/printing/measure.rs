@@ -3,9 +3,10 @@
 use std::error::Error;
 use std::sync::Arc;
 
-use proveout_backends::protocols::marlin::{EmulatedPrinter, Host, Options, Stroke};
+use proveout_backends::protocols::marlin::{EmulatedPrinter, Stroke};
+use proveout_backends::run::Options;
 use proveout_backends::transport::EmulatedLink;
-use proveout_backends::{Command, Driver, Script};
+use proveout_backends::{Command, Run, Script};
 use proveout_core::jobs::printing::PrintJob;
 use proveout_core::machines::printer::Printer;
 use proveout_core::materials::deposit::print::Printing;
@@ -41,9 +42,9 @@ pub fn real_job(path: &str) -> Job {
 /// The moves that the emulated printer makes for `job`.
 fn strokes(job: &Proven, whole_moves: bool, mut script: Script) -> Result<Vec<Stroke>> {
     let printer: Arc<Printer> = job.printing()?.0.printer.clone();
-    let host = Host::for_job(job, &Options { whole_moves, ..Options::default() });
+    let run = Run::new(job, Options { whole_moves, ..Options::default() })?;
     let mut link = EmulatedLink::new(EmulatedPrinter::new(printer).recording());
-    host.ok_or("not a print")?.run(job, &mut link, &mut script)?;
+    run.over(&mut link, &mut script)?;
     Ok(link.device.record().ok_or("no record")?.strokes.clone())
 }
 

@@ -4,9 +4,10 @@ use std::hint::black_box;
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
-use proveout_backends::protocols::marlin::Unfinished;
+use proveout_backends::protocols::emulator;
+use proveout_backends::run::Options;
 use proveout_backends::transport::{Device, Link};
-use proveout_backends::{Fault, Journal, RunOptions, Script, driver_for, emulator};
+use proveout_backends::{Fault, Run, Script};
 use proveout_core::files::Files;
 use proveout_core::formats::{apt, maps, model, pattern};
 use proveout_core::jobs::printing::{Change, load_printer};
@@ -82,8 +83,7 @@ fn settings(bytes: &[u8]) {
     used((Scene::read(bytes), Table::read(bytes), Calibration::read(bytes), read_touches(bytes)));
     used((load_printer(&files, "builtin:input.ron"), Arm::load(&files, INPUT, None)));
     used(Change::parse(&String::from_utf8_lossy(bytes)));
-    used(Unfinished::read(&files, INPUT, "input"));
-    used(Journal::for_job(Path::new(INPUT), &JOBS[1]).map(|it| it.resume(&files, &JOBS[1])));
+    used([&JOBS[1], &JOBS[3]].map(|job| Run::rest_in(bytes, job)));
 }
 
 /// A device that says one piece of the input at each read, and is then unplugged.
@@ -111,8 +111,7 @@ impl Link for Recording<'_> {
 
 fn replies(job: &Proven, bytes: &[u8]) {
     let mut link = Recording { pieces: bytes.split(|&byte| byte == b'`'), now: 0.0 };
-    let driver = driver_for(job, &RunOptions::default()).expect("a driver");
-    used(driver.run(job, &mut link, &mut Script::default()));
+    used(Run::new(job, Options::default()).expect("a run").over(&mut link, &mut Script::default()));
 }
 
 fn commands(machine: &str, bytes: &[u8]) {

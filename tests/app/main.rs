@@ -8,6 +8,7 @@ mod common;
 mod contacts;
 mod making;
 mod panels;
+mod running;
 mod user;
 #[cfg(target_os = "linux")]
 mod window;

@@ -8,6 +8,10 @@ use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 
+use proveout_backends::run::Options;
+use proveout_backends::transport::Link;
+use proveout_backends::{Ending, Fault, Operator, Run};
+use proveout_core::verify::Proven;
 use serde_json::Value;
 
 /// How a command ended.
@@ -193,4 +197,13 @@ impl Dice {
     pub fn between(&mut self, low: f64, high: f64) -> f64 {
         low + (high - low) * self.below(1_000_000) as f64 / 1e6
     }
+}
+
+/// Runs a job over a link, with no journal.
+pub fn run_over(
+    job: &Proven,
+    link: &mut dyn Link,
+    operator: &mut dyn Operator,
+) -> Result<Ending, Fault> {
+    Run::new(job, Options::default()).unwrap().over(link, operator)
 }

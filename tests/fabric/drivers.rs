@@ -2,14 +2,14 @@
 
 use std::process::Command as Process;
 
-use proveout_backends::protocols::grbl::{self, Grbl, Mishap};
-use proveout_backends::protocols::servo::{self, Servo};
+use proveout_backends::protocols::grbl::{self, Mishap};
+use proveout_backends::protocols::servo;
 use proveout_backends::transport::{Device, EmulatedLink, Link};
-use proveout_backends::{Command, Driver, Ending, Fault, Script};
+use proveout_backends::{Command, Ending, Fault, Script};
 use proveout_core::geometry::{Lines, Vec2};
 use proveout_core::verify::Proven;
 
-use crate::common::{ran, root};
+use crate::common::{ran, root, run_over};
 use crate::{table, tunic_on};
 
 /// An emulator, and where its head truly is while it cuts.
@@ -90,20 +90,13 @@ impl<C: Cutter> Watched<C> {
     }
 }
 
-pub fn driver(job: &Proven) -> Box<dyn Driver> {
-    Servo::for_job(job).map_or_else(
-        || Box::new(Grbl::for_job(job).unwrap()) as Box<dyn Driver>,
-        |servo| Box::new(servo),
-    )
-}
-
 fn run<C: Cutter>(
     job: &Proven,
     device: C,
     commands: &[(f64, Command)],
 ) -> (Result<Ending, Fault>, Watched<C>) {
     let mut link = EmulatedLink::new(Watched(device, Vec::new()));
-    (driver(job).run(job, &mut link, &mut Script::new(commands.to_vec())), link.device)
+    (run_over(job, &mut link, &mut Script::new(commands.to_vec())), link.device)
 }
 
 pub fn grbl_with(machine: &str, mishap: Option<Mishap>) -> grbl::Emulator {
@@ -214,7 +207,7 @@ fn a_garbled_move_a_silent_controller_and_a_pulled_cable_are_faults() {
     }
     let mut link = EmulatedLink::new(grbl_with("cutter", None));
     link.unplugged_at = 6.0;
-    let fault = driver(&job).run(&job, &mut link, &mut Script::default()).unwrap_err();
+    let fault = run_over(&job, &mut link, &mut Script::default()).unwrap_err();
     assert!(fault.line.is_some() && fault.hint.unwrap().contains("by hand"));
 }
 

@@ -3,8 +3,9 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 
+use proveout_backends::run::Options;
 use proveout_backends::transport::PseudoTerminal;
-use proveout_backends::{Connection, Ending, Fault, RunOptions, Script, backend};
+use proveout_backends::{Connection, Ending, Fault, Run, Script};
 use proveout_core::verify::Proven;
 
 use crate::common::{emulate, proveout, text};
@@ -14,11 +15,11 @@ use crate::{MACHINES, TUNIC, tunic_on};
 fn over_a_terminal<C: Cutter>(job: &Proven, device: C) -> (Result<Ending, Fault>, Watched<C>) {
     let (mut terminal, mut device) = (PseudoTerminal::open().unwrap(), Watched(device, Vec::new()));
     let connection = Connection::Serial { port: terminal.path().to_owned(), baud: None };
-    let mut backend = backend(job, connection, &RunOptions::default()).unwrap();
+    let run = Run::new(job, Options { connection, ..Options::default() }).unwrap();
     let is_running = AtomicBool::new(true);
     let ending = thread::scope(|scope| {
         scope.spawn(|| terminal.serve(&mut device, || is_running.load(Ordering::Relaxed)));
-        let ending = backend.run(job, &mut Script::default());
+        let ending = run.start(&mut Script::default());
         is_running.store(false, Ordering::Relaxed);
         ending
     });

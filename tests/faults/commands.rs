@@ -87,7 +87,7 @@ fn on_a_full_disk() -> Command {
 
 #[test]
 fn a_signal_stops_each_machine_with_its_tool_off() {
-    let machines = ["mycobot280", "cutter", "cutter-servo", "laser", "fdm"];
+    let machines = ["mycobot280", "cutter", "cutter-servo", "laser", "fdm-laser", "fdm"];
     std::thread::scope(|scope| {
         for (machine, signal) in machines.into_iter().flat_map(|it| [(it, "INT"), (it, "TERM")]) {
             scope.spawn(move || {
@@ -161,4 +161,48 @@ fn a_port_that_is_busy_or_forbidden_gets_its_cure() {
         host.uid(65_534).current_dir(shop.folder.path());
     }
     ran(host.args(shop.arguments())).exits(3).says("dialout");
+}
+
+#[test]
+fn a_transcript_has_every_byte_and_replaces_only_a_transcript() {
+    let folder = tempfile::tempdir().unwrap();
+    let (scene, path) = (scene_for("cutter", folder.path()), text(folder.path().join("wire.txt")));
+    for _ in 0..2 {
+        proveout(["run", &scene, "--transcript", &path, "-v"]).exits(0).says("asking the machine");
+    }
+    let transcript = fs::read_to_string(&path).unwrap();
+    let rows: Vec<Vec<&str>> =
+        transcript.lines().skip(1).map(|row| row.splitn(3, ' ').collect()).collect();
+    assert!(rows.is_sorted_by_key(|row| row[0].parse::<f64>().unwrap()));
+    assert!(
+        rows.iter().any(|row| row[1..] == [">", "\\x18"])
+            && rows.iter().any(|row| row[1..] == ["<", "ok\\r\\n"])
+    );
+    let job = job_for("cutter");
+    let mut sent = rows.iter().filter(|row| row[1] == ">").map(|row| row[2]);
+    for line in &job.commands().table().unwrap().lines {
+        assert!(sent.any(|bytes| bytes == format!("{}\\n", line.text)), "{line:?}");
+    }
+    proveout(["run", &scene, "--transcript", &scene]).exits(2).says("not a transcript");
+}
+
+#[test]
+fn a_journal_is_resumed_on_the_saved_program_when_the_scene_plans_another() {
+    let (mut shop, mut host) = (Shop::with("cutter"), command());
+    let folder = text(shop.folder.path());
+    proveout(["plan", &shop.scene, "-o", &folder]).exits(0);
+    host.args(shop.arguments());
+    assert_eq!(shop.serve(&mut host, Some("TERM")), Some(0));
+    let settings = fs::read_to_string(&shop.scene).unwrap();
+    fs::write(&shop.scene, settings.replace("speed: 250", "speed: 100")).unwrap();
+    let wire = format!("{folder}/wire.txt");
+    proveout(["run", &shop.scene, "--resume", "--transcript", &wire])
+        .exits(0)
+        .says("stale_program");
+    let (sent, saved) = (
+        fs::read_to_string(wire).unwrap(),
+        fs::read_to_string(format!("{folder}/job.gcode")).unwrap(),
+    );
+    let feed = saved.split_whitespace().rfind(|word| word.starts_with('F')).unwrap();
+    assert!(sent.contains(feed), "{feed}");
 }

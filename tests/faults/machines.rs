@@ -34,6 +34,10 @@ pub fn machine_for(job: &Proven) -> Box<dyn Machine> {
             Box::new(Arm { emulator, job: job.clone(), now: 0.0, deaf_until: 0.0 })
         }
         "fdm" => Box::new(Printer(EmulatedPrinter::load(&files, name).unwrap().recording(), 0)),
+        "fdm-laser" => Box::new(Printer(
+            EmulatedPrinter::with_laser(&Table::load(&files, name).unwrap()).recording(),
+            0,
+        )),
         "cutter-servo" => Box::new(servo::Emulator::new(&Table::load(&files, name).unwrap())),
         _ => {
             let mut emulator = grbl::Emulator::new(&Table::load(&files, name).unwrap());
@@ -45,7 +49,7 @@ pub fn machine_for(job: &Proven) -> Box<dyn Machine> {
 
 impl Machine for grbl::Emulator {
     fn is_on(&self) -> bool {
-        self.is_tool_on() || self.is_vacuum_on()
+        self.is_tool_on() || (self.is_vacuum_on() && self.settings[&32] == 0.0)
     }
 
     fn work(&mut self) -> Vec<Vec3> {
@@ -140,14 +144,15 @@ impl Device for Printer {
 
 impl Machine for Printer {
     fn is_on(&self) -> bool {
-        self.0.state().nozzle_targets.iter().any(|&target| target > 0.0)
+        self.0.is_laser_on() || self.0.state().nozzle_targets.iter().any(|&target| target > 0.0)
     }
 
     /// Heights are stretched, so that one layer cannot pass for the next.
     fn work(&mut self) -> Vec<Vec3> {
         let strokes = &self.0.record().unwrap().strokes;
         let new = &strokes[std::mem::replace(&mut self.1, strokes.len())..];
-        let beads = new.iter().filter(|it| it.filament > 0.0 && it.from.distance(it.to) > 0.05);
+        let beads =
+            new.iter().filter(|it| it.filament + it.power > 0.0 && it.from.distance(it.to) > 0.05);
         let along = beads.flat_map(|it| [0.0, 0.25, 0.5, 0.75].map(|at| it.from.lerp(it.to, at)));
         along.map(|point| point * Vec3::new(1.0, 1.0, 20.0)).collect()
     }

@@ -17,7 +17,7 @@ use proveout_core::scene;
 use proveout_core::verify::Proven;
 
 /// A small job for each machine that takes a byte stream.
-const JOBS: [(&str, &str); 6] = [
+const JOBS: [(&str, &str); 7] = [
     (
         "mycobot280",
         r#"Roads(terrain: "builtin:assets/examples/valley.stl", map: "builtin:assets/examples/valley.geojson",
@@ -26,13 +26,12 @@ const JOBS: [(&str, &str); 6] = [
     ("cutter", POCKET),
     ("cutter-hal", POCKET),
     ("cutter-servo", POCKET),
-    (
-        "laser",
-        r#"Sheets(model: "builtin:assets/examples/pear.stl", size: 30, thickness: 6, sheet: (70, 40),
-            labels: false, effort: 1, passes: 2, cut: (power: 100, speed: 80, colour: (255, 0, 0)))"#,
-    ),
+    ("laser", PEAR),
+    ("fdm-laser", PEAR),
     ("fdm", r#"Print(gcode: "frame.gcode")"#),
 ];
+const PEAR: &str = r#"Sheets(model: "builtin:assets/examples/pear.stl", size: 30, thickness: 6,
+    sheet: (70, 40), labels: false, effort: 1, passes: 2, cut: (power: 100, speed: 80, colour: (255, 0, 0)))"#;
 const POCKET: &str = r#"Fabric(patterns: ["builtin:assets/examples/tunic.svg"], pieces: ["pocket"],
     effort: 0, speed: 250)"#;
 

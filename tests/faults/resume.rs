@@ -25,7 +25,7 @@ fn assert_resumes_anywhere(job: &proveout_core::verify::Proven, step: usize) {
     let whole = work_of(job, 0);
     let mut shortest = usize::MAX;
     for (file, line, _) in whole.iter().step_by(step) {
-        let rest = rest_of(job, *file, *line).unwrap();
+        let rest = rest_of(job, job.program(), *file, *line).unwrap();
         assert_eq!(rest.first_error(), None, "from line {line}");
         let left = work_of(&rest, *file);
         let owed = whole.iter().filter(|done| (done.0, done.1) >= (*file, *line)).count();
@@ -37,9 +37,9 @@ fn assert_resumes_anywhere(job: &proveout_core::verify::Proven, step: usize) {
 
 #[test]
 fn a_table_takes_up_its_own_jobs_anywhere() {
-    for (machine, _) in &JOBS[1..5] {
+    for (machine, _) in &JOBS[1..6] {
         let job = job_for(machine);
-        assert_eq!(job.program().files.len() > 1, *machine == "laser");
+        assert_eq!(job.program().files.len() > 1, machine.ends_with("laser"));
         assert_resumes_anywhere(&job, 3);
     }
 }

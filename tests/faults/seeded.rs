@@ -3,13 +3,13 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use proveout_backends::protocols::marlin::{Options, Unfinished};
+use proveout_backends::run::Options;
 use proveout_backends::transport::{Device, EmulatedLink, Link};
-use proveout_backends::{Command, Ending, Fault, Journal, Operator, RunOptions, driver_for};
+use proveout_backends::{Command, Ending, Fault, Operator, Run, Script};
 use proveout_core::geometry::Vec3;
 use proveout_core::verify::Proven;
 
-use crate::common::{Dice, text};
+use crate::common::{Dice, run_over};
 use crate::machines::{Machine, machine_for};
 use crate::{JOBS, job_for};
 
@@ -39,6 +39,8 @@ struct Bench {
     dice: Dice,
     heard: Vec<u8>,
     work: Vec<(f64, Vec3)>,
+    /// The times at which the tool was on.
+    lit: Vec<f64>,
 }
 
 impl Device for Bench {
@@ -51,6 +53,7 @@ impl Device for Bench {
         let mut said = Vec::new();
         self.machine.advance(now, &mut said);
         self.work.extend(self.machine.work().into_iter().map(|at| (now, at)));
+        self.lit.extend(self.machine.is_on().then_some(now));
         match self.trouble.filter(|(time, _)| now >= *time).map(|(_, trouble)| trouble) {
             Some(Silence) => said.clear(),
             Some(Garbage) => said.iter_mut().for_each(|byte| *byte = self.dice.below(256) as u8),
@@ -75,7 +78,14 @@ impl Device for Bench {
 
 fn bench(machine: Box<dyn Machine>, seed: u64) -> EmulatedLink<Bench> {
     let (heard, work) = (Vec::new(), Vec::new());
-    EmulatedLink::new(Bench { machine, trouble: None, dice: Dice(!seed), heard, work })
+    EmulatedLink::new(Bench {
+        machine,
+        trouble: None,
+        dice: Dice(!seed),
+        heard,
+        work,
+        lit: Vec::new(),
+    })
 }
 
 #[derive(Default)]
@@ -84,13 +94,15 @@ struct Watcher {
     now: f64,
     lines: Vec<(f64, u32)>,
     notices: String,
+    changes_sheet: bool,
 }
 
 impl Operator for Watcher {
     fn command(&mut self, now: f64) -> Option<Command> {
         assert!(now < FOR_EVER, "{}", self.notices);
         self.now = now;
-        self.stops_at.take_if(|time| now >= *time).map(|_| Command::Stop)
+        let stop = self.stops_at.take_if(|time| now >= *time).map(|_| Command::Stop);
+        stop.or_else(|| std::mem::take(&mut self.changes_sheet).then_some(Command::Resume))
     }
 
     fn progress(&mut self, line: u32, _: f64) {
@@ -98,6 +110,7 @@ impl Operator for Watcher {
     }
 
     fn notice(&mut self, message: &str) {
+        self.changes_sheet |= message.contains("Type resume");
         self.notices += message;
     }
 }
@@ -105,25 +118,12 @@ impl Operator for Watcher {
 /// Runs a job as `proveout run` does, and then leaves the machine to itself for a while.
 fn run(
     job: &Proven,
-    (path, resumes): (&Path, bool),
+    (path, resume): (&Path, bool),
     link: &mut EmulatedLink<Bench>,
     watcher: &mut Watcher,
 ) -> Result<Ending, Fault> {
-    let (files, mut job) = (proveout::files(), job.clone());
-    let mut journal = Journal::for_job(path, &job);
-    let mut printer = Options { journal: Some(path.into()), ..Options::default() };
-    if let Some(interrupted) = journal.take_if(|_| resumes) {
-        let (resumed, rest) = interrupted.resume(&files, &job).unwrap();
-        job = rest.proven().unwrap_or_else(|| panic!("{:?}", rest.first_error()));
-        journal = Some(resumed);
-    } else if resumes {
-        printer.recover = Some(Unfinished::read(&files, &text(path), "job").unwrap());
-    }
-    let driver = driver_for(&job, &RunOptions { printer, ..RunOptions::default() }).unwrap();
-    let ending = match journal {
-        Some(journal) => journal.keep(&job, watcher, |watcher| driver.run(&job, link, watcher)),
-        None => driver.run(&job, link, watcher),
-    };
+    let options = Options { journal: Some(path.into()), resume, ..Options::default() };
+    let ending = Run::new(job, options).unwrap().over(link, watcher);
     link.unplugged_at = f64::INFINITY;
     // Long enough for a controller with no host to work off its buffer.
     let later = link.now() + 20.0;
@@ -197,7 +197,7 @@ impl Reference {
         if !matches!(ending, Ok(Ending::Done(_))) {
             self.assert_journal_is_recent(&journal, time, &case);
             link.device.trouble = None;
-            if watcher.notices.contains("M112") {
+            if link.device.heard.windows(4).any(|bytes| bytes == b"M112") {
                 link.device.machine.restart();
             }
             match run(&self.job, (&journal, journal.exists()), &mut link, &mut Watcher::default()) {
@@ -253,6 +253,32 @@ fn every_driver_comes_through_each_trouble() {
 #[ignore = "takes minutes"]
 fn every_driver_comes_through_a_thousand_troubles() {
     try_seeds(28..1028);
+}
+
+#[test]
+fn a_beam_or_a_feed_is_off_in_every_pause_and_nothing_is_left_out() {
+    for machine in ["mycobot280", "laser", "fdm-laser"] {
+        let Reference { job, clean, .. } = Reference::of(machine);
+        for share in [0.1, 0.3] {
+            let asked = clean.work[(clean.work.len() as f64 * share) as usize].0;
+            let mut link = bench(machine_for(&job), 0);
+            let commands = [
+                (asked, Command::Pause),
+                (asked + 300.0, Command::Resume),
+                (asked + 600.0, Command::Resume),
+            ];
+            let ending = run_over(&job, &mut link, &mut Script::new(commands));
+            assert!(matches!(ending, Ok(Ending::Done(_))), "{machine}: {ending:?}");
+            let Bench { work, lit, .. } = &link.device;
+            assert!(!lit.iter().any(|time| (30.0..299.0).contains(&(time - asked))), "{machine}");
+            assert!(work.last().unwrap().0 > asked + 300.0, "{machine} did not pause");
+            assert_eq!(
+                (apart(&clean.work, work), apart(work, &clean.work)),
+                (None, None),
+                "{machine}"
+            );
+        }
+    }
 }
 
 #[test]

@@ -4,7 +4,8 @@ use std::io::{BufRead, BufReader, Write};
 use std::net::{Ipv4Addr, Shutdown, SocketAddr, TcpListener, TcpStream};
 
 use proveout_backends::protocols::fanuc::{Controller, Emulator};
-use proveout_backends::{Connection, Ending, RunOptions, Script, backend};
+use proveout_backends::run::Options;
+use proveout_backends::{Connection, Ending, Run, Script};
 use proveout_core::formats::ls;
 
 use crate::common::Dice;
@@ -44,9 +45,8 @@ fn try_seeds(seeds: std::ops::Range<u64>) {
         let noise = (0..dice.below(2) * dice.below(100)).map(|_| dice.below(256) as u8);
         let noise = noise.filter(|byte| !byte.is_ascii_digit()).collect();
         let address = cable(emulator.address(), answers, noise).to_string();
-        let mut upload =
-            backend(&job, Connection::Ftp { address }, &RunOptions::default()).unwrap();
-        let ending = upload.run(&job, &mut Script::default());
+        let options = Options { connection: Connection::Ftp { address }, ..Options::default() };
+        let ending = Run::new(&job, options).unwrap().start(&mut Script::default());
         let is_done = matches!(ending, Ok(Ending::Done(_)));
         assert!(
             is_done == (answers == ANSWERS) && is_done != ending.is_err(),

@@ -1,12 +1,14 @@
 //! The protocol: noise, faults, and what a printer says of its own accord.
 
-use proveout_backends::protocols::marlin::{EmulatedPrinter, Host, Options};
+use proveout_backends::protocols::marlin::EmulatedPrinter;
+use proveout_backends::run::Options;
 use proveout_backends::transport::{Device, EmulatedLink};
-use proveout_backends::{Driver, Ending, Fault};
+use proveout_backends::{Ending, Fault};
 use proveout_core::machines::printer::{Firmware, Printer};
 use proveout_core::materials::deposit::print::Printing;
 use proveout_core::verify::Proven;
 
+use crate::common::run_over;
 use crate::rig::{Hosted, Person, host, host_with, pausing_before, printer_for, proven, proven_on};
 use crate::samples::{self, END, START};
 
@@ -66,8 +68,7 @@ fn with_events(events: &[(f64, Mishap)]) -> Hosted {
     let mut link =
         EmulatedLink::new(Eventful { printer: printer_for(&job), events: events.to_vec() });
     let mut person = Person::default();
-    let ending =
-        Host::for_job(&job, &Options::default()).unwrap().run(&job, &mut link, &mut person);
+    let ending = run_over(&job, &mut link, &mut person);
     Hosted {
         ending,
         record: link.device.printer.record().unwrap().clone(),
@@ -109,9 +110,8 @@ fn a_printer_that_falls_silent_or_never_answers_is_a_fault() {
     }
     let job = proven(&samples::tower(10));
     let fault = |from| {
-        let host = Host::for_job(&job, &Options::default()).unwrap();
         let mut link = EmulatedLink::new(Mute(printer_for(&job), from));
-        let fault = host.run(&job, &mut link, &mut Person::default()).unwrap_err();
+        let fault = run_over(&job, &mut link, &mut Person::default()).unwrap_err();
         assert_eq!(link.device.0.state().nozzle_targets[0], 0.0);
         fault
     };

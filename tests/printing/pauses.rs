@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 use proveout_backends::Ending;
-use proveout_backends::protocols::marlin::{Options, pause_lesson};
+use proveout_backends::run::{Options, lesson::pause_lesson};
 use proveout_backends::transport::EmulatedLink;
 use proveout_core::machines::printer::{Firmware, Printer};
 use proveout_core::materials::deposit::print::Printing;

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use proveout_backends::protocols::marlin::{EmulatedPrinter, Host, Options, Unfinished};
+use proveout_backends::protocols::marlin::EmulatedPrinter;
+use proveout_backends::run::Options;
 use proveout_backends::transport::{EmulatedLink, Link};
-use proveout_backends::{Driver, Ending, Fault};
+use proveout_backends::{Ending, Fault, Run};
 use proveout_core::verify::Proven;
 
-use crate::common::text;
 use crate::deposit::Deposit;
 use crate::link::Eventful;
 use crate::rig::{Hosted, Person, host, host_with, pausing_before, printer_for, proven};
@@ -36,16 +36,15 @@ fn journalled(journal: &Path) -> Options {
 }
 
 fn recovering(journal: &Path) -> Options {
-    let unfinished = Unfinished::read(&proveout::files(), &text(journal), "test").unwrap();
-    Options { recover: Some(unfinished), ..journalled(journal) }
+    Options { resume: true, ..journalled(journal) }
 }
 
 fn killed_and_recovered(job: &Proven, mut person: Person, killed_at: f64, reset: bool) -> Hosted {
     let folder = tempfile::tempdir().unwrap();
     let journal = folder.path().join("journal");
     let mut link = EmulatedLink::new(printer_for(job));
-    let first = Host::for_job(job, &journalled(&journal)).unwrap();
-    first.run(job, &mut Dying(&mut link, killed_at, false), &mut person).unwrap_err();
+    let first = Run::new(job, journalled(&journal)).unwrap();
+    first.over(&mut Dying(&mut link, killed_at, false), &mut person).unwrap_err();
     while link.now() < killed_at + 600.0 {
         link.read(&mut Vec::new(), 600.0).unwrap();
     }
@@ -120,7 +119,7 @@ fn a_reset_is_recovered_from_unless_z_was_moving() {
             events: vec![(time, EmulatedPrinter::reset)],
         });
         let run = |options: &Options, link: &mut dyn Link| {
-            Host::for_job(&job, options).unwrap().run(&job, link, &mut Person::default())
+            Run::new(&job, options.clone()).unwrap().over(link, &mut Person::default())
         };
         run(&journalled(&journal), &mut link).unwrap_err();
         let ending = run(&recovering(&journal), &mut link).unwrap();
@@ -147,17 +146,13 @@ fn a_journal_overwrites_nothing() {
     };
     run(Person::default().at(100.0, "stop")).told("--resume");
     let unfinished = std::fs::read(&journal).unwrap();
-    assert!(
-        Unfinished::read(&proveout::files(), &text(&journal), "other")
-            .unwrap_err()
-            .message()
-            .contains("not of")
-    );
-    run(Person::default()).done();
+    let others = String::from_utf8_lossy(&unfinished).replace("\"test\"", "\"other\"");
+    assert!(Run::rest_in(others.as_bytes(), &job).err().unwrap().message().contains("not of"));
+    run(Person::default()).done().told("An unfinished job");
     assert_eq!(std::fs::read(folder.path().join("journal.bak")).unwrap(), unfinished);
 
     std::fs::write(&journal, "a letter to a friend").unwrap();
     assert!(matches!(run(Person::default()).ending, Ok(Ending::Refused(_))));
     assert_eq!(std::fs::read_to_string(&journal).unwrap(), "a letter to a friend");
-    assert!(Unfinished::read(&proveout::files(), &text(&journal), "test").is_err());
+    assert!(Run::new(&job, recovering(&journal)).is_err());
 }

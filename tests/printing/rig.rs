@@ -2,9 +2,10 @@
 
 use std::collections::VecDeque;
 
-use proveout_backends::protocols::marlin::{EmulatedPrinter, Host, Options, Record, Stroke};
+use proveout_backends::protocols::marlin::{EmulatedPrinter, Record, Stroke};
+use proveout_backends::run::Options;
 use proveout_backends::transport::EmulatedLink;
-use proveout_backends::{Command, Driver, Ending, Fault, Operator};
+use proveout_backends::{Command, Ending, Fault, Operator, Run};
 use proveout_core::machines::printer::Printer;
 use proveout_core::materials::deposit::print::Printing;
 use proveout_core::model::Program;
@@ -145,7 +146,7 @@ pub fn host_with(
     link: &mut EmulatedLink<EmulatedPrinter>,
     mut person: Person,
 ) -> Hosted {
-    let ending = Host::for_job(job, options).unwrap().run(job, link, &mut person);
+    let ending = Run::new(job, options.clone()).unwrap().over(link, &mut person);
     Hosted { ending, record: link.device.record().unwrap().clone(), notices: person.notices }
 }
 

@@ -3,15 +3,17 @@
 use std::sync::LazyLock;
 
 use proveout_backends::protocols::mycobot::frame::code;
-use proveout_backends::protocols::mycobot::{Emulator, MyCobot, Quirks};
+use proveout_backends::protocols::mycobot::{Emulator, Quirks};
+use proveout_backends::run::Options;
 use proveout_backends::transport::EmulatedLink;
-use proveout_backends::{Command, Driver, Ending, Fault, Script};
+use proveout_backends::{Command, Ending, Fault, Run, Script};
 use proveout_core::controllers::mycobot::{Action, Angles};
 use proveout_core::machines::mycobot;
 use proveout_core::machines::pen::Pen;
 use proveout_core::model::largest_change;
 use proveout_core::verify::Proven;
 
+use crate::common::run_over;
 use crate::{job_of, outcome_of};
 
 static JOB: LazyLock<Proven> = LazyLock::new(|| outcome_of(&job_of("roads.ron")).proven().unwrap());
@@ -27,7 +29,7 @@ fn arm(quirks: Quirks) -> Arm {
 }
 
 fn run(arm: &mut Arm, commands: &[(f64, Command)]) -> Result<Ending, Fault> {
-    MyCobot::for_job(&JOB).unwrap().run(&JOB, arm, &mut Script::new(commands.to_vec()))
+    run_over(&JOB, arm, &mut Script::new(commands.to_vec()))
 }
 
 fn sent(
@@ -158,8 +160,13 @@ fn an_arm_with_the_taller_base_is_told_apart_before_it_moves() {
     let mount = |chain: &_| Pen::default().mounted(&files, chain);
     let (machine, settings) = mycobot::load(&files, None, Some(139.43), mount).unwrap();
     let mut arm = EmulatedLink::new(Emulator::new(machine, &settings));
-    assert_eq!(run(&mut arm, &[]), Ok(Ending::OtherBaseHeight { measured: 139.43 }));
+    assert!(matches!(run(&mut arm, &[]), Ok(Ending::Refused(why)) if why.contains("base height")));
     assert_eq!(arm.device.joints, [0.0; 6]);
+
+    let again = Run::of(&job_of("roads.ron"), &JOB, Options::default()).unwrap();
+    let mut script = Script::default();
+    assert!(matches!(again.over(&mut arm, &mut script), Ok(Ending::Done(_))));
+    assert!(script.notices[0].contains("139.43") && script.notices[1].contains("proven again"));
 }
 
 /// A link whose host loses three seconds once, as a busy computer may.
@@ -185,6 +192,6 @@ impl proveout_backends::transport::Link for Stalling {
 #[test]
 fn a_host_that_stalls_does_not_blame_the_arm() {
     let mut link = Stalling(arm(Quirks { loses_every: Some(3), ..Quirks::default() }));
-    let ending = MyCobot::for_job(&JOB).unwrap().run(&JOB, &mut link, &mut Script::default());
+    let ending = run_over(&JOB, &mut link, &mut Script::default());
     assert!(matches!(ending, Ok(Ending::Done(_))), "{ending:?}");
 }

@@ -1,13 +1,13 @@
 //! A job of two sheets through the GRBL driver in laser mode, on a virtual clock.
 
-use proveout_backends::protocols::grbl::{Emulator, Grbl, Mishap};
+use proveout_backends::protocols::grbl::{Emulator, Mishap};
 use proveout_backends::transport::{Device, EmulatedLink};
-use proveout_backends::{Command, Driver, Ending, Fault, Script};
+use proveout_backends::{Command, Ending, Fault, Script};
 use proveout_core::geometry::{Lines, Vec2};
 use proveout_core::scene;
 use proveout_core::verify::Proven;
 
-use crate::common::{proveout, text};
+use crate::common::{proveout, run_over, text};
 use crate::{Made, made_of};
 
 /// Keeps the time and place of every moment with the beam on.
@@ -45,8 +45,7 @@ fn run(
     laser.is_attended = true;
     prepare(&mut laser);
     let mut link = EmulatedLink::new(Watched { laser, burns: Vec::new() });
-    let ending =
-        Grbl::for_job(job).unwrap().run(job, &mut link, &mut Script::new(commands.to_vec()));
+    let ending = run_over(job, &mut link, &mut Script::new(commands.to_vec()));
     (ending, link.device)
 }
 

@@ -1,219 +1,159 @@
-//! The last line that a machine has confirmed, kept on disk so that an interrupted job can go on.
+//! How far a run has come, kept on disk so that an interrupted job can go on.
 //!
-//! It is one line of JSON, overwritten in place. A print keeps more: see `marlin::journal`.
+//! The first line is the progress, as JSON of a fixed width that is overwritten in place. The second
+//! says which job it is. A print can be changed while it runs, so its G-code follows. Format 1 had
+//! the same fields, but all on the first line unless the job was a print.
 
 use std::fs::File;
 use std::io::{Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use proveout_core::files::Files;
-use proveout_core::jobs::resume;
+use proveout_core::materials::deposit::print::Insert;
+use proveout_core::model::Program;
 use proveout_core::scene::{unwritable, write_whole};
-use proveout_core::verify::{Outcome, Proven};
+use proveout_core::verify::Proven;
 use proveout_core::{InputError, Result};
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 
-use crate::{Command, Ending, Fault, Operator};
+use crate::protocols::Mark;
 
-pub(crate) const FORMAT: u32 = 1;
+const FORMAT: u32 = 2;
 const OPENING: &str = "{\"journal\":";
 /// Room for the numbers to grow, so that a full disk cannot stop a later write.
-const SPARE_BYTES: usize = 20;
+const WIDTH: usize = 320;
 
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct Progress {
+    /// Which of the job's programs, from 0, and its last confirmed line.
+    pub program: usize,
+    pub line: u32,
+    #[serde(flatten)]
+    pub mark: Option<Mark>,
+}
+
+/// Which job a journal is about.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-struct Entry {
-    /// The format.
-    journal: u32,
-    job: String,
+pub(super) struct Subject {
+    pub job: String,
     /// Of the job's machine and programs.
-    digest: String,
-    /// Which of the programs, from 0, and its line.
-    program: usize,
-    line: u32,
+    #[serde(default)]
+    pub digest: String,
+    #[serde(default)]
+    pub inserts: Vec<Insert>,
+    #[serde(default)]
+    pub pauses: Vec<usize>,
+    #[serde(skip)]
+    pub gcode: String,
 }
 
-/// Where the progress of a run is kept.
-#[derive(Debug, Clone)]
-pub struct Journal {
-    path: PathBuf,
-    /// Where the run begins; line 0 for a job that is not resumed.
-    start: Entry,
-}
-
-impl Journal {
-    /// `None` for a job that keeps its own journal, or needs none. Nothing is written yet.
-    pub fn for_job(path: &Path, job: &Proven) -> Option<Self> {
-        let (name, digest) = (job.report().name.clone(), digest(job));
-        let start = Entry { journal: FORMAT, job: name, digest, program: 0, line: 0 };
-        resume::can_resume(job).then(|| Self { path: path.to_owned(), start })
-    }
-
-    /// Reads how far `job` had come, and verifies what is left of it with the way there.
-    pub fn resume(self, files: &Files, job: &Proven) -> Result<(Self, Outcome)> {
-        let start = files.parse(&self.path.to_string_lossy(), |bytes| {
-            let entry: Entry = first_line(bytes)?;
-            require_job(&entry.job, &self.start.job)?;
-            if entry.digest != self.start.digest {
-                return Err(InputError::new("the job has changed since this journal was written")
-                    .with_hint(
-                        "resume it as it was, with the same flags, or run it from its start",
-                    ));
-            }
-            Ok(entry)
-        })?;
-        let rest = resume::rest_of(job, start.program, start.line)?;
-        Ok((Self { start, ..self }, rest))
-    }
-
-    /// The last confirmed line of the run that is resumed.
-    pub fn line(&self) -> u32 {
-        self.start.line
-    }
-
-    /// Notes the progress that `run` reports to its operator. `job` is what it runs.
-    pub fn keep(
-        &self,
-        job: &Proven,
-        operator: &mut dyn Operator,
-        run: impl FnOnce(&mut dyn Operator) -> std::result::Result<Ending, Fault>,
-    ) -> std::result::Result<Ending, Fault> {
-        let entry = self.start.clone();
-        let mut keeper = Keeper { journal: self, job, operator, entry, file: None, gave_up: false };
-        let ending = run(&mut keeper);
-        let Keeper { file, entry, .. } = keeper;
-        // Its file is closed before it is removed, as Windows needs.
-        let is_ours = file.map(drop).is_some() || self.start.line > 0;
-        if is_ours && matches!(ending, Ok(Ending::Done(_))) {
-            // One that is left behind is set aside by the next run.
-            let _ = std::fs::remove_file(&self.path);
-        } else if is_ours {
-            operator.notice(&format!(
-                "To go on from line {}, run the job again with --resume. Its journal is {}.",
-                entry.line,
-                self.path.display()
-            ));
+impl Subject {
+    pub fn of(job: &Proven) -> Self {
+        let print = job.printing().ok();
+        Self {
+            job: job.report().name.clone(),
+            digest: digest(&job.report().machine, job.program()),
+            inserts: print.map_or(Vec::new(), |(printing, _)| printing.inserts.clone()),
+            pauses: print.map_or(Vec::new(), |(printing, _)| printing.pauses.clone()),
+            gcode: print.map_or(String::new(), |(_, examined)| examined.print.text.to_string()),
         }
-        ending
-    }
-}
-
-struct Keeper<'a> {
-    journal: &'a Journal,
-    job: &'a Proven,
-    operator: &'a mut dyn Operator,
-    entry: Entry,
-    file: Option<File>,
-    gave_up: bool,
-}
-
-impl Keeper<'_> {
-    fn write(&mut self) -> Result<()> {
-        let path = &self.journal.path;
-        let json = serde_json::to_string(&self.entry).unwrap_or_default();
-        if let Some(file) = &mut self.file {
-            // A later program begins at a lower line, so the text can get shorter.
-            let text = json + &" ".repeat(SPARE_BYTES / 2);
-            let written = file.rewind().and_then(|()| file.write_all(text.as_bytes()));
-            return written.map_err(|error| unwritable(path, &error));
-        }
-        if self.journal.start.line == 0
-            && let Some(aside) = set_aside(path)?
-        {
-            let aside = aside.display();
-            self.operator.notice(&format!("The journal of an unfinished job is now {aside}."));
-        }
-        write_whole(path, (json + &" ".repeat(SPARE_BYTES)).as_bytes())?;
-        let file = File::options().write(true).open(path);
-        self.file = Some(file.map_err(|error| unwritable(path, &error))?);
-        Ok(())
-    }
-}
-
-impl Operator for Keeper<'_> {
-    fn progress(&mut self, line: u32, job_time: f64) {
-        self.operator.progress(line, job_time);
-        let motion = self.job.motion();
-        let Some(waypoint) = motion.at(job_time).map(|(waypoint, _)| motion.waypoints()[waypoint])
-        else {
-            return;
-        };
-        let reached = (self.journal.start.program + usize::from(waypoint.file), waypoint.line);
-        if self.gave_up || reached <= (self.entry.program, self.entry.line) {
-            return;
-        }
-        (self.entry.program, self.entry.line) = reached;
-        // A full disk is no reason to spoil the work. An outdated entry only repeats some of it.
-        if let Err(error) = self.write() {
-            self.gave_up = true;
-            self.operator.notice(&format!(
-                "The job goes on without a journal: {error}. --journal names another place."
-            ));
-        }
-    }
-
-    fn command(&mut self, now: f64) -> Option<Command> {
-        self.operator.command(now)
-    }
-
-    fn reported(&mut self, axes: &[f64]) {
-        self.operator.reported(axes);
-    }
-
-    fn notice(&mut self, message: &str) {
-        self.operator.notice(message);
-    }
-
-    fn idle(&mut self) {
-        self.operator.idle();
-    }
-
-    fn has_left(&self) -> bool {
-        self.operator.has_left()
     }
 }
 
 /// FNV-1a. It is stored, so it must never change.
-fn digest(job: &Proven) -> String {
-    let programs = job.program().files.iter().flat_map(|file| &file.bytes);
-    let bytes = job.report().machine.as_bytes().iter().chain(programs);
+pub(super) fn digest(machine: &str, program: &Program) -> String {
+    let bytes = machine.as_bytes().iter().chain(program.files.iter().flat_map(|file| &file.bytes));
     let hash = bytes.fold(0xcbf2_9ce4_8422_2325_u64, |hash, &byte| {
         (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
     });
     format!("{hash:016x}")
 }
 
-pub(crate) fn damaged() -> InputError {
+pub(super) fn damaged() -> InputError {
     InputError::new("this is not a journal of this kind of job, or it is damaged")
 }
 
-/// The JSON with which every journal begins.
-pub(crate) fn first_line<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
-    let line = bytes.split(|&byte| byte == b'\n').next().unwrap_or_default();
-    let json: serde_json::Value = serde_json::from_slice(line).map_err(|_| damaged())?;
-    if json["journal"].as_u64().is_some_and(|format| format > u64::from(FORMAT)) {
+/// Reads a journal of any format.
+pub(super) fn read(bytes: &[u8]) -> Result<(Progress, Subject)> {
+    let mut parts = std::str::from_utf8(bytes).map_err(|_| damaged())?.splitn(3, '\n');
+    let [first, second, gcode] = [(); 3].map(|()| parts.next().unwrap_or_default());
+    let object = |line| serde_json::from_str::<Map<String, Value>>(line).map_err(|_| damaged());
+    let mut fields = object(first)?;
+    if fields.get("journal").and_then(Value::as_u64).ok_or_else(damaged)? > u64::from(FORMAT) {
         return Err(InputError::new("this journal was written by a newer Proveout"));
+    } else if !second.trim().is_empty() {
+        fields.extend(object(second)?);
     }
-    serde_json::from_value(json).map_err(|_| damaged())
+    let fields = Value::Object(fields);
+    let progress = Progress::deserialize(&fields).map_err(|_| damaged())?;
+    let subject = Subject::deserialize(&fields).map_err(|_| damaged())?;
+    let is_sound = |mark: Mark| {
+        let starts_line = gcode.get(..mark.offset).is_some_and(|before| {
+            before.is_empty() || before.ends_with('\n') || before.len() == gcode.len()
+        });
+        starts_line && (0.0..1.0).contains(&mark.done) && (0.0..1e4).contains(&mark.retracted)
+    };
+    let subject = Subject { gcode: gcode.to_owned(), ..subject };
+    progress.mark.is_none_or(is_sound).then_some((progress, subject)).ok_or_else(damaged)
 }
 
-pub(crate) fn require_job(found: &str, wanted: &str) -> Result<()> {
-    if found == wanted {
-        return Ok(());
-    }
-    Err(InputError::new(format!("this is the journal of {found:?}, not of {wanted:?}")))
-}
-
-/// Moves the journal of an earlier run out of the way, and gives its new name.
-pub(crate) fn set_aside(path: &Path) -> Result<Option<PathBuf>> {
-    let Ok(mut file) = File::open(path) else { return Ok(None) };
+/// Whether the journal of an unfinished job is at `path`. Any other file there is an error.
+pub fn is_unfinished(path: &Path) -> Result<bool> {
+    let Ok(mut file) = File::open(path) else { return Ok(false) };
     let mut opening = [0; OPENING.len()];
     if file.read_exact(&mut opening).is_err() || opening != OPENING.as_bytes() {
-        return Err(
-            InputError::new("this is there already, and is not a journal").in_file(path.display())
-        );
+        let error = InputError::new("this is there already, and is not a journal");
+        return Err(error.in_file(path.display()).with_hint("--journal names another place"));
     }
-    let aside = path.with_added_extension("bak");
-    std::fs::rename(path, &aside).map_err(|error| unwritable(path, &error))?;
-    Ok(Some(aside))
+    Ok(true)
+}
+
+/// The journal of a run. Nothing is written until there is some progress.
+pub(super) struct Journal {
+    pub path: PathBuf,
+    pub progress: Progress,
+    subject: Subject,
+    file: Option<File>,
+    /// Whether the file at `path` is about this run, as it is from the start of a resumed one.
+    pub is_ours: bool,
+}
+
+impl Journal {
+    pub fn new(path: PathBuf, subject: Subject, resumed: Option<Progress>) -> Self {
+        let (progress, is_ours) = (resumed.unwrap_or_default(), resumed.is_some());
+        Self { path, progress, subject, file: None, is_ours }
+    }
+
+    /// The next note writes the whole journal again.
+    pub fn revise(&mut self, job: &Proven) {
+        (self.subject, self.file) = (Subject::of(job), None);
+    }
+
+    pub fn note(&mut self, progress: Progress) -> Result<()> {
+        self.progress = progress;
+        let fields = serde_json::to_string(&progress).unwrap_or_default();
+        let line = format!("{:WIDTH$}", format!("{OPENING}{FORMAT},{}", &fields[1..]));
+        let failed = |error| unwritable(&self.path, &error);
+        if let Some(file) = &mut self.file {
+            return file.rewind().and_then(|()| file.write_all(line.as_bytes())).map_err(failed);
+        }
+        if !self.is_ours && is_unfinished(&self.path)? {
+            std::fs::rename(&self.path, self.path.with_added_extension("bak")).map_err(failed)?;
+        }
+        let subject = serde_json::to_string(&self.subject).unwrap_or_default();
+        write_whole(&self.path, format!("{line}\n{subject}\n{}", self.subject.gcode).as_bytes())?;
+        self.is_ours = true;
+        self.file = Some(File::options().write(true).open(&self.path).map_err(failed)?);
+        Ok(())
+    }
+
+    pub fn remove(self) {
+        // The file is closed first, as Windows needs.
+        drop(self.file);
+        if self.is_ours {
+            // One that is left behind is set aside by the next run.
+            let _ = std::fs::remove_file(self.path);
+        }
+    }
 }

@@ -1,131 +1,306 @@
-//! Which driver and emulator serve which machine. A new protocol is registered here.
+//! The one run: identify the machine, prove, confirm, journal, stream, pause, stop, resume.
 
-pub(crate) mod journal;
+mod desk;
+mod journal;
+pub mod lesson;
+mod resume;
+
+use std::path::PathBuf;
 
 use proveout_core::InputError;
-use proveout_core::files::Files;
-use proveout_core::formats::ron;
-use proveout_core::machines::table::{Controller, Table};
-use proveout_core::verify::Proven;
+use proveout_core::scene::{Job, TaskSettings};
+use proveout_core::verify::{Outcome, Proven};
 
-use crate::protocols::{fanuc, grbl, marlin, mycobot, servo};
-use crate::transport::{Device, EmulatedLink, Link, SerialLink};
-use crate::{Backend, Ending, Fault, Journal, Operator};
+use self::desk::Desk;
+pub use self::journal::is_unfinished;
+use self::journal::{Journal, Subject};
+use self::resume::Unfinished;
+use crate::protocols::{
+    Answer, Driver, Flow, Hosting, Interruption, Protocol, Supervisor, fanuc, protocol_of,
+};
+use crate::transport::{Connection, EmulatedLink, Link, Recorded, Transcript};
+use crate::{Fault, Operator, Question};
 
-/// How a job reaches its machine.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Connection {
-    /// The real driver, on an emulated device.
-    Simulated,
-    /// `baud` takes the place of the machine's own rate.
-    Serial {
-        port: String,
-        baud: Option<u32>,
+/// How a run ended, when nothing went wrong.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// The job is done. The words say what happened, as in "ran to the end in 93 s".
+    Done(String),
+    /// The operator stopped it, and the machine has confirmed that.
+    Stopped {
+        /// The program's line that was under way.
+        line: u32,
     },
-    Ftp {
-        address: String,
-    },
+    /// The job was not started, or not taken further, for this reason.
+    Refused(String),
 }
 
-/// What `run` may be told beyond the job itself.
+impl std::fmt::Display for Ending {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Done(how) => write!(out, "{how}"),
+            Self::Stopped { line } => write!(out, "stopped at line {line}"),
+            Self::Refused(why) => write!(out, "not run: {why}"),
+        }
+    }
+}
+
+/// What a run is told beyond the job itself. `proveout::run::Options` describes each field.
 #[derive(Debug, Clone, Default)]
-pub struct RunOptions {
-    /// Which batch of a FANUC job to upload, counted from 1.
+pub struct Options {
+    pub connection: Connection,
+    pub confirm: bool,
+    pub journal: Option<PathBuf>,
+    pub resume: bool,
+    pub transcript: Option<PathBuf>,
     pub batch: Option<usize>,
-    pub printer: marlin::Options,
-    pub journal: Option<Journal>,
+    pub whole_moves: bool,
 }
 
-/// The host's side of a protocol that runs over a byte stream.
-pub trait Driver {
-    /// Opens the port as this kind of machine needs it.
-    fn open(&self, port: &str, baud: Option<u32>) -> Result<SerialLink, Fault>;
-
-    /// The machine that the driver was made for, emulated.
-    fn emulator(&self) -> Box<dyn Device>;
-
-    /// As [`Backend::run`].
-    fn run(
-        &self,
-        job: &Proven,
-        link: &mut dyn Link,
-        operator: &mut dyn Operator,
-    ) -> Result<Ending, Fault>;
+/// How the job gets to the machine.
+enum Route {
+    Stream(Box<dyn Protocol>),
+    Upload(Box<dyn Driver>),
 }
 
-/// `None` for a machine that takes no byte stream.
-pub fn driver_for(job: &Proven, options: &RunOptions) -> Option<Box<dyn Driver>> {
-    if let Some(driver) = marlin::Host::for_job(job, &options.printer) {
-        return Some(Box::new(driver));
-    }
-    if let Some(driver) = mycobot::MyCobot::for_job(job) {
-        return Some(Box::new(driver));
-    }
-    if let Some(driver) = grbl::Grbl::for_job(job) {
-        return Some(Box::new(driver));
-    }
-    if let Some(driver) = servo::Servo::for_job(job) {
-        return Some(Box::new(driver));
-    }
-    None
+/// A run that is ready to start. No port has been touched yet.
+pub struct Run {
+    job: Proven,
+    /// What the job was planned from, in case that has to be done again.
+    source: Option<Job>,
+    options: Options,
+    unfinished: Option<Unfinished>,
+    transcript: Transcript,
+    is_rehearsal: bool,
 }
 
-/// The emulated device for a machine's name or file.
-pub fn emulator(files: &Files, machine: &str) -> Result<Box<dyn Device>, InputError> {
-    let file = files.machine_file(machine)?;
-    match ron::kind_of(&files.read(&file)?).as_deref() {
-        Some("MyCobot") => Ok(Box::new(mycobot::Emulator::load(files, machine)?)),
-        Some("Table") => Ok(match Table::load(files, machine)? {
-            table if table.controller == Controller::Servo => {
-                Box::new(servo::Emulator::new(&table))
-            }
-            table => Box::new(grbl::Emulator::new(&table)),
-        }),
-        Some("Printer") => Ok(Box::new(marlin::EmulatedPrinter::load(files, machine)?)),
-        _ => Err(InputError::new("this machine has no serial port to emulate").in_file(machine)),
+impl Run {
+    /// A run of a job that comes from no scene.
+    pub fn new(job: &Proven, options: Options) -> Result<Self, InputError> {
+        Self::prepare(job, None, options)
     }
-}
 
-/// The backend for a job. It touches no port until it is run.
-pub fn backend(
-    job: &Proven,
-    connection: Connection,
-    options: &RunOptions,
-) -> Result<Box<dyn Backend>, InputError> {
-    if let Some(upload) = fanuc::Upload::for_job(job, &connection, options.batch) {
-        return Ok(Box::new(upload?));
-    }
-    let machine = &job.cell().machine.name;
-    let driver = driver_for(job, options)
-        .ok_or_else(|| InputError::new(format!("{machine} has no serial driver")))?;
-    let port = match connection {
-        Connection::Simulated => None,
-        Connection::Serial { port, baud } => Some((port, baud)),
-        Connection::Ftp { .. } => {
-            return Err(InputError::new(format!("{machine} takes no upload"))
-                .with_hint("use --backend serial"));
+    /// A run of `job`, which was planned from `source`.
+    pub fn of(source: &Job, job: &Proven, mut options: Options) -> Result<Self, InputError> {
+        if options.resume || options.connection != Connection::Simulated {
+            options.journal.get_or_insert_with(|| source.journal());
         }
-    };
-    Ok(Box::new(Streaming { driver, port, journal: options.journal.clone() }))
-}
+        Self::prepare(job, Some(source.clone()), options)
+    }
 
-struct Streaming {
-    driver: Box<dyn Driver>,
-    port: Option<(String, Option<u32>)>,
-    journal: Option<Journal>,
-}
-
-impl Backend for Streaming {
-    fn run(&mut self, job: &Proven, operator: &mut dyn Operator) -> Result<Ending, Fault> {
-        let run = |operator: &mut dyn Operator| match &self.port {
-            Some((port, baud)) => {
-                self.driver.run(job, &mut self.driver.open(port, *baud)?, operator)
-            }
-            None => self.driver.run(job, &mut EmulatedLink::new(self.driver.emulator()), operator),
+    fn prepare(job: &Proven, source: Option<Job>, options: Options) -> Result<Self, InputError> {
+        let mut run = Self {
+            job: job.clone(),
+            source,
+            options,
+            unfinished: None,
+            transcript: Transcript::default(),
+            is_rehearsal: false,
         };
-        match &self.journal {
-            Some(journal) => journal.keep(job, operator, run),
-            None => run(operator),
+        if let Route::Upload(_) = run.route()? {
+            run.options.journal = None;
+        }
+        if run.options.resume {
+            let path = run.options.journal.as_ref().ok_or_else(|| {
+                InputError::new("an upload, or a run with no journal, is not resumed")
+                    .with_hint("send it again")
+            })?;
+            run.unfinished = Some(Unfinished::read(path, job, run.source.as_ref())?);
+        }
+        if let Some(path) = &run.options.transcript {
+            run.transcript = Transcript::create(path)?;
+        }
+        Ok(run)
+    }
+
+    /// Reads a journal as a resumed run would, and gives what is left of the job.
+    pub fn rest_in(journal: &[u8], job: &Proven) -> Result<Outcome, InputError> {
+        Unfinished::parse(journal, job, None)?.rest
+    }
+
+    pub fn is_simulated(&self) -> bool {
+        self.options.connection == Connection::Simulated
+    }
+
+    fn route(&self) -> Result<Route, InputError> {
+        let (connection, machine) = (&self.options.connection, &self.job.report().machine);
+        match (protocol_of(self.job.controller()), connection) {
+            (None, _) => {
+                let (batch, transcript) = (self.options.batch, self.transcript.clone());
+                Ok(Route::Upload(Box::new(fanuc::Upload::new(
+                    &self.job, connection, batch, transcript,
+                )?)))
+            }
+            (Some(_), Connection::Ftp { .. }) => {
+                Err(InputError::new(format!("{machine} takes no upload"))
+                    .with_hint("use --backend serial"))
+            }
+            (Some(protocol), _) => Ok(Route::Stream(protocol)),
         }
     }
+
+    /// Runs the job to its end, over the connection of its options.
+    pub fn start(mut self, operator: &mut dyn Operator) -> Result<Ending, Fault> {
+        self.is_rehearsal = self.is_simulated();
+        // Trying a resume out must not use up the real run's journal.
+        self.options.journal.take_if(|_| self.is_rehearsal && self.options.resume);
+        self.at_desk(operator, |run, desk| match (run.route()?, &run.options.connection) {
+            (Route::Upload(mut upload), _) => run.conduct(&mut *upload, desk),
+            (Route::Stream(protocol), Connection::Serial { port, baud }) => {
+                run.stream(&*protocol, &mut *protocol.open(port, *baud)?, desk)
+            }
+            (Route::Stream(protocol), _) => {
+                run.stream(&*protocol, &mut EmulatedLink::new(protocol.emulator(true)), desk)
+            }
+        })
+    }
+
+    /// Runs the job over a link that is open already, as if a real machine were at its end.
+    pub fn over(self, link: &mut dyn Link, operator: &mut dyn Operator) -> Result<Ending, Fault> {
+        self.at_desk(operator, |run, desk| match run.route()? {
+            Route::Stream(protocol) => run.stream(&*protocol, link, desk),
+            Route::Upload(_) => Err(Fault::new("this machine takes no byte stream").into()),
+        })
+    }
+
+    /// Does what comes before the machine is reached, then `drive`, and then closes the journal.
+    fn at_desk(
+        &self,
+        operator: &mut dyn Operator,
+        drive: impl FnOnce(&Self, &mut Desk<'_>) -> Flow<Ending>,
+    ) -> Result<Ending, Fault> {
+        let resumed = self.unfinished.as_ref();
+        let journal = self.options.journal.clone().map(|path| {
+            let subject = resumed.map_or_else(|| Subject::of(&self.job), |it| it.subject.clone());
+            Journal::new(path, subject, resumed.map(|it| it.progress))
+        });
+        let mut desk = Desk::new(operator, self.job.clone(), journal);
+        let ending = match self.brief(&mut desk).and_then(|()| drive(self, &mut desk)) {
+            Ok(ending) => Ok(ending),
+            Err(Interruption::Stop) => Ok(Ending::Stopped { line: 0 }),
+            Err(Interruption::Refused(why)) => Ok(Ending::Refused(why)),
+            Err(Interruption::Fault(fault)) => Err(fault),
+        };
+        tracing::info!(?ending, "the run is over");
+        match ending {
+            Ok(Ending::Done(_)) => desk.discard_journal(),
+            _ => desk.leave_journal(),
+        }
+        ending
+    }
+
+    /// Settles what is to be run, and tells the operator what they should know before the question.
+    fn brief(&self, desk: &mut Desk<'_>) -> Flow {
+        let refused = |error: &InputError| Interruption::Refused(error.to_string());
+        if let Some(Unfinished { progress, rest, .. }) = &self.unfinished {
+            desk.job = proven(rest.as_ref().map_err(refused)?, "what is left of it")?;
+            desk.tell(&format!(
+                "Line {} was the last confirmed. What is left is proven, with the way there.",
+                progress.line
+            ));
+        } else if let Some(path) = &self.options.journal
+            && is_unfinished(path).map_err(|error| refused(&error))?
+        {
+            desk.tell(&format!(
+                "An unfinished job has its journal in {0}, and --resume would go on with it. \
+                 This run starts afresh, and keeps that journal as {0}.bak.",
+                path.display()
+            ));
+        }
+        if let (Some(risk), Some(_)) = (self.job.risk(), self.options.connection.place()) {
+            desk.tell(&format!("warning: {risk}"));
+        }
+        // Opening a port restarts some boards, so it is not done for a question that nobody can answer.
+        if self.question().is_some() && desk.operator.has_left() {
+            return Err(unconfirmed());
+        }
+        Ok(())
+    }
+
+    fn question(&self) -> Option<String> {
+        let place = self.options.connection.place().filter(|_| self.options.confirm)?;
+        Some(format!("Send it to the {} on {place}?", self.job.report().machine))
+    }
+
+    fn stream(
+        &self,
+        protocol: &dyn Protocol,
+        link: &mut dyn Link,
+        desk: &mut Desk<'_>,
+    ) -> Flow<Ending> {
+        let hosting = Hosting {
+            is_rehearsal: self.is_rehearsal,
+            whole_moves: self.options.whole_moves,
+            recover: self.unfinished.as_ref().and_then(|it| it.progress.mark),
+        };
+        let mut link = Recorded { link, transcript: self.transcript.clone() };
+        self.conduct(&mut *protocol.driver(&desk.job, &mut link, &hosting)?, desk)
+    }
+
+    fn conduct(&self, driver: &mut dyn Driver, desk: &mut Desk<'_>) -> Flow<Ending> {
+        tracing::info!(job = self.job.report().name, "asking the machine what it is");
+        let identity = driver.identify(desk)?;
+        identity.differences.iter().for_each(|difference| desk.tell(difference));
+        if let Some(answer) = identity.answer {
+            self.prove_again(answer, desk)?;
+        }
+        if let Some(text) = self.question()
+            && !desk.operator.confirm(&Question { text, differences: identity.differences })
+        {
+            return Err(unconfirmed());
+        }
+        tracing::info!("starting");
+        let job = desk.job.clone();
+        match driver.start(&job, desk).and_then(|()| desk.stream(driver, self.is_rehearsal)) {
+            Ok(how) => Ok(Ending::Done(how)),
+            Err(cause) => halt(driver, cause, desk),
+        }
+    }
+
+    fn prove_again(&self, answer: Answer, desk: &mut Desk<'_>) -> Flow {
+        let Answer::BaseHeight(measured) = answer;
+        // An arm's program is in joint angles, so other lengths need another program.
+        let Some(mut source) = self.source.clone().filter(|_| self.unfinished.is_none()) else {
+            return Err(Interruption::Refused("it was proven for another base height".into()));
+        };
+        let first_place = source.check()?.work;
+        if let TaskSettings::Roads(roads) = &mut source.settings.task {
+            roads.base_height = Some(measured);
+        }
+        source.settings.saved.clear();
+        // The work lies where the operator has put it for the first plan.
+        source.settings.work = source.settings.work.or(first_place);
+        desk.revised(&proven(&source.check()?.outcome, "on the machine as it answers, the job")?);
+        desk.tell("The job is proven again for that.");
+        Ok(())
+    }
+}
+
+fn proven(outcome: &Outcome, what: &str) -> Flow<Proven> {
+    outcome.proven().ok_or_else(|| {
+        let why = outcome.first_error().map(|it| format!(" at line {}: {}", it.line, it.message));
+        Interruption::Refused(format!("{what} is refused{}", why.unwrap_or_default()))
+    })
+}
+
+fn unconfirmed() -> Interruption {
+    Interruption::Refused("it was not confirmed (--yes skips the question)".into())
+}
+
+/// Makes the machine safe, and says how the run has ended.
+fn halt(driver: &mut dyn Driver, cause: Interruption, desk: &mut Desk<'_>) -> Flow<Ending> {
+    tracing::info!(?cause, line = driver.line(), "halting");
+    let halted = driver.halt(matches!(cause, Interruption::Fault(_)), desk);
+    let mut fault = match (cause, halted) {
+        // That the tool may be on matters more than the cure for the first fault.
+        (Interruption::Fault(fault), Err(Interruption::Fault(worse))) => {
+            Fault { hint: worse.hint, ..fault }
+        }
+        (Interruption::Fault(fault), _) | (_, Err(Interruption::Fault(fault))) => fault,
+        (Interruption::Stop, Ok(())) => return Ok(Ending::Stopped { line: driver.line() }),
+        (other, Ok(())) | (_, Err(other)) => return Err(other),
+    };
+    fault.message += &driver.whereabouts().map(|words| format!("; {words}")).unwrap_or_default();
+    Err(if driver.line() > 0 { fault.at_line(driver.line()) } else { fault }.into())
 }

@@ -1,6 +1,6 @@
 //! A device in memory, on a virtual clock.
 
-use super::Link;
+use super::link::Link;
 use crate::Fault;
 
 /// A device that does not say when it next acts is advanced this often, in seconds.

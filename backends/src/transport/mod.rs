@@ -1,26 +1,47 @@
-//! Byte streams between a driver and a device.
+//! The ways in which bytes reach a machine.
 
 mod emulated;
+mod link;
 #[cfg(unix)]
 mod pseudo_terminal;
 mod serial;
+mod transcript;
 
 pub use emulated::{Device, EmulatedLink};
+pub use link::Link;
 #[cfg(unix)]
 pub use pseudo_terminal::PseudoTerminal;
 pub use serial::{SerialLink, ports};
+pub use transcript::{Recorded, Transcript};
 
-use crate::Fault;
+/// How a job reaches its machine.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Connection {
+    /// The real driver, on an emulated device.
+    #[default]
+    Simulated,
+    /// A serial port.
+    Serial {
+        /// Such as `/dev/ttyUSB0` or `COM3`.
+        port: String,
+        /// Takes the place of the machine's own rate.
+        baud: Option<u32>,
+    },
+    /// An upload to a FANUC controller.
+    Ftp {
+        /// `[USER[:PASSWORD]@]HOST[:PORT][/DEVICE]`.
+        address: String,
+    },
+}
 
-/// A byte stream and the clock that goes with it. A driver reads no other clock and never sleeps,
-/// so on an emulated link hours pass in milliseconds.
-pub trait Link {
-    /// Sends all of `bytes`.
-    fn write(&mut self, bytes: &[u8]) -> Result<(), Fault>;
-
-    /// Appends to `into` what has arrived. If nothing has, it waits for up to `seconds`.
-    fn read(&mut self, into: &mut Vec<u8>, seconds: f64) -> Result<(), Fault>;
-
-    /// Seconds since the link was opened.
-    fn now(&self) -> f64;
+impl Connection {
+    /// Where a real machine is, without any password.
+    pub fn place(&self) -> Option<&str> {
+        match self {
+            Self::Simulated => None,
+            Self::Serial { port, .. } => Some(port),
+            Self::Ftp { address } => address.rsplit('@').next(),
+        }
+    }
 }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use serialport::SerialPort;
 
-use super::Link;
+use super::link::Link;
 use crate::Fault;
 
 /// A port that takes no byte for this long has stalled.

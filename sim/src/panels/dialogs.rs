@@ -1,7 +1,7 @@
 //! The questions that are asked one at a time. None of them covers the stop.
 
 use bevy_egui::egui::{Align2, Grid, Ui, Window};
-use proveout_backends::Connection;
+use proveout_backends::run::{Options, is_unfinished};
 use proveout_core::InputError;
 use proveout_core::files::{file_name, file_stem};
 use proveout_core::scene::{JobSettings, TaskSettings};
@@ -18,7 +18,7 @@ pub enum Dialog {
     Uses(Vec<Use>, String),
     Discard(Replacement),
     /// Whether to send the job that has this id.
-    Confirm(Connection, u64),
+    Confirm(Options, u64),
     Keys,
 }
 
@@ -50,7 +50,7 @@ pub fn show(ui: &Ui, panels: &mut Panels, session: &mut Session) {
                 }
                 discards
             }
-            Dialog::Confirm(connection, id) => confirm(ui, connection, *id, session),
+            Dialog::Confirm(options, id) => confirm(ui, options, *id, session),
             Dialog::Keys => {
                 Grid::new("keys").striped(true).max_col_width(width * 0.6).show(ui, |ui| {
                     for (key, meaning) in keys::HELP {
@@ -130,16 +130,14 @@ fn change_task(task: Result<TaskSettings, InputError>, session: &mut Session) {
     }
 }
 
-fn confirm(ui: &mut Ui, connection: &Connection, id: u64, session: &mut Session) -> bool {
+fn confirm(ui: &mut Ui, options: &Options, id: u64, session: &mut Session) -> bool {
     // The question lapses if the job that it was about is edited, or another is chosen.
     let Some(shown) = session.workshop.station().current().filter(|shown| shown.id == id).cloned()
     else {
         return true;
     };
     let report = shown.outcome().report();
-    let (Connection::Serial { port, .. } | Connection::Ftp { address: port }) = connection else {
-        return true;
-    };
+    let port = options.connection.place().unwrap_or_default();
     ui.heading(format!("Send {} to the {} on {port}?", report.name, report.machine));
     ui.label("It is proven against the scene. These were not checked:");
     for unchecked in &report.unchecked {
@@ -148,9 +146,19 @@ fn confirm(ui: &mut Ui, connection: &Connection, id: u64, session: &mut Session)
     if let Some(risk) = shown.outcome().risk() {
         ui.colored_label(style::AMBER, format!("Warning: {risk}"));
     }
+    if options.resume {
+        ui.label(
+            "It goes on from its journal. The work must not have moved, nor a printer's Z axis.",
+        );
+    } else if is_unfinished(&session.workshop.station().job.journal()).unwrap_or(false) {
+        ui.colored_label(
+            style::AMBER,
+            "An unfinished run has left a journal, but this one starts afresh.",
+        );
+    }
     let is_confirmed = ui.button("Yes, send it").clicked();
     if is_confirmed {
-        run::start(connection.clone(), session);
+        run::start(options.clone(), session);
     }
     is_confirmed
 }

@@ -1,7 +1,7 @@
 //! A lesson: what the printer's firmware still has to do after "pause now".
 
 use bevy_egui::egui::Ui;
-use proveout_backends::protocols::marlin::{Drain, pause_lesson};
+use proveout_backends::run::lesson::{Drain, pause_lesson};
 use proveout_core::InputError;
 
 use super::{plots, style};

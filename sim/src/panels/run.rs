@@ -1,6 +1,7 @@
 //! The page from which a job is run.
 
 use bevy_egui::egui::{Button, ComboBox, Key, TextEdit, Ui};
+use proveout_backends::run::{Options, is_unfinished};
 use proveout_backends::{Command, Connection, transport};
 use proveout_core::scene::TaskSettings;
 
@@ -13,6 +14,9 @@ use crate::session::Session;
 pub struct Launcher {
     port: String,
     baud: String,
+    resume: bool,
+    /// Counted from 1.
+    batch: usize,
     /// A line for a driver that has commands of its own.
     line: String,
 }
@@ -45,10 +49,21 @@ impl Launcher {
 
     fn starters(&mut self, ui: &mut Ui, dialog: &mut Option<Dialog>, session: &mut Session) {
         let locked = session.workshop.station().proven().err();
-        let uploads =
-            matches!(session.workshop.station().job.settings.task, TaskSettings::Milling(_));
+        let station = session.workshop.station();
+        let batches = station
+            .shown
+            .as_ref()
+            .and_then(|shown| shown.outcome().commands().fanuc())
+            .map(|loaded| loaded.batches.len());
+        let uploads = batches.is_some();
+        if is_unfinished(&station.job.journal()).unwrap_or(false) {
+            ui.checkbox(&mut self.resume, "Go on from the journal of the unfinished run");
+        } else {
+            self.resume = false;
+        }
+        let mut options = Options { resume: self.resume, ..Options::default() };
         if ui.add_enabled(locked.is_none(), Button::new("Run on a simulated machine")).clicked() {
-            start(Connection::Simulated, session);
+            start(options.clone(), session);
         }
         style::heading(ui, "A real machine");
         ui.horizontal(|ui| {
@@ -66,6 +81,15 @@ impl Launcher {
                 ui.add(TextEdit::singleline(&mut self.baud).hint_text("Usual baud"));
             }
         });
+        if let Some(count) = batches.filter(|&count| count > 1) {
+            self.batch = self.batch.clamp(1, count);
+            ui.horizontal_wrapped(|ui| {
+                for batch in 1..=count {
+                    ui.selectable_value(&mut self.batch, batch, format!("Batch {batch}"));
+                }
+            });
+            options.batch = Some(self.batch);
+        }
         let baud =
             Some(self.baud.trim()).filter(|baud| !baud.is_empty()).map(str::parse).transpose();
         let unnamed = self.port.trim().is_empty().then_some("no machine is named");
@@ -73,7 +97,7 @@ impl Launcher {
             locked.or(unnamed).or(baud.is_err().then_some("the baud rate is not a whole number"));
         if ui.add_enabled(locked.is_none(), Button::new("Send to the machine…")).clicked() {
             let port = self.port.trim().to_owned();
-            let connection = if uploads {
+            options.connection = if uploads {
                 Connection::Ftp { address: port }
             } else {
                 Connection::Serial { port, baud: baud.unwrap_or_default() }
@@ -82,7 +106,7 @@ impl Launcher {
                 .workshop
                 .station()
                 .current()
-                .map(|shown| Dialog::Confirm(connection, shown.id));
+                .map(|shown| Dialog::Confirm(options, shown.id));
         }
         if let Some(reason) = locked {
             ui.colored_label(style::AMBER, format!("Locked: {reason}."));
@@ -107,6 +131,20 @@ impl Launcher {
             .as_ref()
             .and_then(|shown| shown.line_at(station.time))
             .map_or(0, |(_, line)| line);
+        if let Some(question) = run.question() {
+            ui.label("The machine differs from its file. The job is proven for it as it is.");
+            for difference in &question.differences {
+                ui.colored_label(style::AMBER, difference);
+            }
+            ui.horizontal(|ui| {
+                if ui.button("Yes, go on").clicked() {
+                    run.confirm();
+                } else if ui.button("No, call it off").clicked() {
+                    run.send(Command::Stop);
+                }
+            });
+            return;
+        }
         ui.label(format!("Running {}, at line {line}", station.job.settings.name));
         ui.horizontal(|ui| {
             for (words, command) in
@@ -142,8 +180,8 @@ impl Launcher {
     }
 }
 
-pub fn start(connection: Connection, session: &mut Session) {
-    match session.workshop.start_run(connection) {
+pub fn start(options: Options, session: &mut Session) {
+    match session.workshop.start_run(options) {
         Ok(()) if !session.is_focused() => session.select(session.workshop.selected),
         Ok(()) => {}
         Err(error) => session.workshop.tell(Err(error)),

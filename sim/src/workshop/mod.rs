@@ -9,7 +9,7 @@ mod watch;
 
 use std::path::{Path, PathBuf};
 
-use proveout_backends::{Connection, Ending, Journal, RunOptions};
+use proveout_backends::run::Options;
 use proveout_core::files::{BUILTIN, Files};
 use proveout_core::geometry::Pose;
 use proveout_core::jobs::roads::Roads;
@@ -138,18 +138,12 @@ impl Workshop {
     }
 
     /// Runs the selected job, if it is proven as it now stands.
-    pub fn start_run(&mut self, connection: Connection) -> Result<()> {
+    pub fn start_run(&mut self, options: Options) -> Result<()> {
         self.require_no_run()?;
         let proven = self.station().proven().map_err(InputError::new)?;
-        let mut options = RunOptions::default();
-        if connection != Connection::Simulated {
-            // Where `proveout run --resume` looks for it.
-            let journal = self.station().job.journal();
-            options.journal = Journal::for_job(&journal, &proven);
-            options.printer.journal = Some(journal);
-        }
-        self.run =
-            Some(Run::start(self.selected, proven, connection, options, self.station().speed));
+        let options = Options { confirm: true, ..options };
+        let run = proveout_backends::Run::of(&self.station().job, &proven, options)?;
+        self.run = Some(Run::start(self.selected, run, self.station().speed));
         self.playing = false;
         Ok(())
     }
@@ -229,13 +223,7 @@ impl Workshop {
         let station = &mut self.stations[run.station];
         (station.time, station.posed) = run.whereabouts();
         run.set_speed(station.speed);
-        if let (Some(Ending::OtherBaseHeight { measured }), mut settings) =
-            (run.take_ending(), station.job.settings.clone())
-            && let TaskSettings::Roads(roads) = &mut settings.task
-        {
-            roads.base_height = Some(measured);
-            station.edit(settings);
-        }
+        run.note_ending();
     }
 
     fn reload(&mut self, changed: &[PathBuf]) -> Result<String> {

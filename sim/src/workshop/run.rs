@@ -6,9 +6,8 @@ use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use proveout_backends::{Command, Connection, Ending, Operator, RunOptions};
+use proveout_backends::{Command, Ending, Operator, Question};
 use proveout_core::model::Axes;
-use proveout_core::verify::Proven;
 
 use crate::background::{locked, wake};
 
@@ -20,6 +19,9 @@ struct Shared {
     commands: VecDeque<Command>,
     /// A stop goes before every other command, and is never taken back.
     stop: bool,
+    /// What the run waits to have answered, and whether the answer was yes.
+    question: Option<Question>,
+    is_confirmed: bool,
     speed: f64,
     job_time: f64,
     reported: Option<Axes>,
@@ -30,35 +32,28 @@ pub struct Run {
     pub station: usize,
     pub is_simulated: bool,
     shared: Arc<Mutex<Shared>>,
-    thread: Option<JoinHandle<Option<Ending>>>,
+    thread: Option<JoinHandle<()>>,
 }
 
 impl Run {
     /// An emulated machine runs `speed` times faster than a real one.
-    pub(super) fn start(
-        station: usize,
-        job: Proven,
-        connection: Connection,
-        options: RunOptions,
-        speed: f64,
-    ) -> Self {
+    pub(super) fn start(station: usize, run: proveout_backends::Run, speed: f64) -> Self {
         let shared = Arc::new(Mutex::new(Shared { speed, ..Shared::default() }));
-        let is_simulated = connection == Connection::Simulated;
+        let is_simulated = run.is_simulated();
         let mut desk =
             Desk { shared: shared.clone(), paced: is_simulated.then(|| (0.0, Instant::now())) };
         let thread = std::thread::spawn(move || {
-            desk.notice(&format!("Starting {}.", job.report().name));
-            let backend = proveout_backends::backend(&job, connection, &options);
-            let result =
-                backend.map_err(Into::into).and_then(|mut backend| backend.run(&job, &mut desk));
-            desk.notice(&match &result {
+            desk.notice("Starting.");
+            let words = match run.start(&mut desk) {
                 Ok(Ending::Done(how)) => format!("Done: {how}."),
                 Ok(Ending::Stopped { line }) => format!("Stopped at line {line}."),
                 Ok(Ending::Refused(why)) => format!("Not run: {why}."),
-                Ok(_) => "Not run: the machine is not quite the one that the job was proven for. The job is proven again for it; then start it again.".to_owned(),
-                Err(fault) => format!("Fault: {fault}. {}", fault.hint.as_deref().unwrap_or_default()),
-            });
-            result.ok()
+                Ok(other) => format!("{other}."),
+                Err(fault) => {
+                    format!("Fault: {fault}. {}", fault.hint.as_deref().unwrap_or_default())
+                }
+            };
+            desk.notice(&words);
         });
         Self { station, is_simulated, shared, thread: Some(thread) }
     }
@@ -73,6 +68,15 @@ impl Run {
             Command::Stop => shared.stop = true,
             command => shared.commands.push_back(command),
         }
+    }
+
+    pub fn question(&self) -> Option<Question> {
+        locked(&self.shared).question.clone()
+    }
+
+    /// Answers the question with yes. A stop is the answer no.
+    pub fn confirm(&self) {
+        locked(&self.shared).is_confirmed = true;
     }
 
     pub fn log(&self) -> Vec<String> {
@@ -90,8 +94,8 @@ impl Run {
     }
 
     /// Notes the end of the run, once it has come.
-    pub(super) fn take_ending(&mut self) -> Option<Ending> {
-        self.thread.take_if(|thread| thread.is_finished())?.join().ok()?
+    pub(super) fn note_ending(&mut self) {
+        self.thread.take_if(|thread| thread.is_finished());
     }
 }
 
@@ -124,6 +128,23 @@ impl Operator for Desk {
         }
         let mut shared = locked(&self.shared);
         if shared.stop { Some(Command::Stop) } else { shared.commands.pop_front() }
+    }
+
+    /// The window has asked already, about the machine as its file describes it.
+    fn confirm(&mut self, question: &Question) -> bool {
+        if question.differences.is_empty() {
+            return true;
+        }
+        locked(&self.shared).question = Some(question.clone());
+        wake();
+        loop {
+            std::thread::sleep(MOMENT);
+            let mut shared = locked(&self.shared);
+            if shared.stop || shared.is_confirmed {
+                shared.question = None;
+                return !shared.stop;
+            }
+        }
     }
 
     fn progress(&mut self, _line: u32, job_time: f64) {

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex};
 
-use proveout_backends::protocols::mycobot::{MyCobot, Teacher};
-use proveout_backends::{Driver, Fault};
+use proveout_backends::Fault;
+use proveout_backends::protocols::mycobot::{self, Teacher};
 use proveout_core::jobs::roads::Roads;
 use proveout_core::jobs::roads::calibration::{Station, Survey, Touch, write_touches};
 use proveout_core::scene::{Job, JobSettings, write_whole};
@@ -100,9 +100,8 @@ impl User {
             JobSettings { work: Some(survey.placed()), program: None, ..job.settings.clone() };
         let (stations, marks) = (survey.stations(&[])?, folder.join("marks.svg"));
         write_whole(&marks, survey.sheet(&stations).as_bytes())?;
-        let driver = MyCobot::new(survey.arm());
-        let mut link = driver.open(port, baud).map_err(input_error)?;
-        let mut teacher = Teacher::connect(survey.arm(), &mut link).map_err(input_error)?;
+        let mut link = mycobot::open(survey.arm(), port, baud).map_err(input_error)?;
+        let mut teacher = Teacher::connect(survey.arm(), &mut *link).map_err(input_error)?;
         if teacher.other_base_height.is_some() {
             roads.base_height = teacher.other_base_height;
             survey =

@@ -2,15 +2,16 @@
 
 use std::io::Read;
 use std::net::{SocketAddr, TcpStream, ToSocketAddrs};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use proveout_core::formats::ls::{self, Listing};
 use proveout_core::formats::text::{one_line, quoted};
 use suppaftp::types::FileType;
 use suppaftp::{FtpError, FtpStream};
 
-use super::Address;
+use super::address::Address;
 use crate::Fault;
+use crate::transport::Transcript;
 
 /// A controller compiles a program before it answers, which takes a while for a long one.
 const ANSWER_TIME: Duration = Duration::from_secs(120);
@@ -20,6 +21,9 @@ const SPARE_BYTES: usize = 1 << 20;
 
 pub struct Client {
     ftp: FtpStream,
+    /// It gets the files that go each way, each after its command, and never the login.
+    transcript: Transcript,
+    opened: Instant,
 }
 
 fn open(address: SocketAddr) -> std::io::Result<TcpStream> {
@@ -31,7 +35,7 @@ fn open(address: SocketAddr) -> std::io::Result<TcpStream> {
 }
 
 impl Client {
-    pub fn connect(address: &Address) -> Result<Self, Fault> {
+    pub fn connect(address: &Address, transcript: Transcript) -> Result<Self, Fault> {
         let unreachable = |error: std::io::Error| {
             Fault::new(format!("cannot reach {}: {error}", quoted(&address.host)))
                 .with_hint("check the cable, and the address under MENU > SETUP > Host Comm")
@@ -61,12 +65,13 @@ impl Client {
                     .with_hint("leave the device out, or name md: or ud1:")
             })?;
         }
-        Ok(Self { ftp })
+        Ok(Self { ftp, transcript, opened: Instant::now() })
     }
 
     /// Stores a program under its own name, fetches it again, and compares the two by meaning.
     pub fn upload(&mut self, listing: &Listing, mut bytes: &[u8]) -> Result<(), Fault> {
         let (file, size) = (format!("{}.LS", listing.name), bytes.len());
+        self.transcript.sent(self.now(), &[format!("STOR {file}\r\n").as_bytes(), bytes].concat());
         if let Err(error) = self.ftp.put_file(&file, &mut bytes) {
             let fault = explain(&format!("storing {file}"), &error);
             let is_unexplained = fault.hint.as_deref() == Some(UNKNOWN_REFUSAL);
@@ -91,11 +96,17 @@ impl Client {
     }
 
     fn fetch(&mut self, file: &str, most: usize) -> Result<Vec<u8>, FtpError> {
-        self.ftp.retr(file, |stream| {
+        self.transcript.sent(self.now(), format!("RETR {file}\r\n").as_bytes());
+        let fetched = self.ftp.retr(file, |stream| {
             let mut bytes = Vec::new();
             stream.take(most as u64).read_to_end(&mut bytes).map_err(FtpError::ConnectionError)?;
             Ok(bytes)
-        })
+        });
+        fetched.inspect(|bytes| self.transcript.received(self.now(), bytes))
+    }
+
+    fn now(&self) -> f64 {
+        self.opened.elapsed().as_secs_f64()
     }
 
     /// Adds the place of a failed compile from the controller's log, which has the newest first.

@@ -9,7 +9,7 @@ use proveout_core::machines::table::{Controller, Table};
 
 use super::Mishap;
 use super::planner::Planner;
-use super::wire::{HOLD, RESET, RESUME, STATUS};
+use super::wire::{HOLD, RESET, RESUME, STATUS, TOOL_STOP};
 use crate::transport::Device;
 
 const TICK: f64 = 0.002;
@@ -54,6 +54,8 @@ pub struct Emulator {
     /// grblHAL refuses further G-code with the same error.
     sticky: Option<u8>,
     power: f64,
+    /// Whether the output has been switched off for the length of a hold.
+    is_tool_stopped: bool,
     dynamic: bool,
     vacuum: bool,
     reports_since_offset: u32,
@@ -99,6 +101,7 @@ impl Emulator {
             pending: None,
             sticky: None,
             power: 0.0,
+            is_tool_stopped: false,
             dynamic: false,
             vacuum: false,
             reports_since_offset: 0,
@@ -123,7 +126,7 @@ impl Emulator {
     /// Whether the spindle output is on: a laser's beam, or a blade's solenoid.
     pub fn is_tool_on(&self) -> bool {
         if !self.is_set(32) {
-            return self.power > 0.0;
+            return self.power > 0.0 && !self.is_tool_stopped;
         }
         let power = self.planner.blocks.front().map_or(self.power, |block| block.power);
         power > 0.0 && (self.is_moving() || (self.state == State::Ready && !self.dynamic))
@@ -152,6 +155,7 @@ impl Emulator {
 
     fn stop_dead(&mut self) {
         self.planner = Planner::at(self.planner.position);
+        self.is_tool_stopped = false;
         (self.pending, self.power, self.vacuum) = (None, 0.0, false);
     }
 
@@ -410,8 +414,9 @@ impl Device for Emulator {
                 RESET => self.reset(),
                 HOLD if self.state == State::Ready => self.state = State::Held,
                 RESUME if self.state == State::Held && !self.is_moving() => {
-                    self.state = State::Ready
+                    (self.state, self.is_tool_stopped) = (State::Ready, false);
                 }
+                TOOL_STOP if self.state == State::Held => self.is_tool_stopped ^= true,
                 HOLD | RESUME | 0x80.. => {}
                 _ if self.received.len() < self.capacities().0 => self.received.push_back(byte),
                 _ => self.overflowed = true,

@@ -1,13 +1,14 @@
-//! GRBL 1.1 and grblHAL: the driver, and an emulated controller, for a knife or a laser.
+//! GRBL 1.1 and grblHAL: the driver, and an emulated controller.
 
-mod driver;
+pub(super) mod conversation;
 mod emulator;
 mod mishap;
 mod planner;
-pub(crate) mod session;
+pub(super) mod session;
+mod setup;
 mod track;
 mod wire;
 
-pub use driver::Grbl;
 pub use emulator::Emulator;
 pub use mishap::Mishap;
+pub use setup::Grbl;

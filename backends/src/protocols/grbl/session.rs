@@ -1,400 +1,331 @@
-//! One run of a job on a controller that answers `ok` to each line and obeys real-time bytes.
+//! The driver of a controller that answers `ok` to each line and obeys real-time bytes.
 
 use std::collections::VecDeque;
 
 use proveout_core::controllers::gcode::grbl::Reading;
-use proveout_core::formats::text::quoted;
 use proveout_core::machines::table::{Lift, Table};
 use proveout_core::verify::Proven;
 
+use super::conversation::{GLANCE, PATIENCE, POLL, refusal, require_calm};
 use super::track::Track;
-use super::wire::{HOLD, RESET, RESUME, Reply, STATUS, Status, Wire, alarm_meaning, error_meaning};
+pub use super::wire::Wire;
+use super::wire::{HOLD, RESUME, Reply, STATUS, Status, TOOL_STOP};
+use crate::Fault;
+use crate::protocols::{Driver, Flow, Identity, Phase, Supervisor, reading_of};
 use crate::transport::Link;
-use crate::{Command, Ending, Fault, Operator};
 
 /// Unanswered lines may hold this many bytes: the smallest receive buffer, less one.
 const BUFFER: usize = 127;
-/// Seconds between questions for the status, and between looks at the operator.
-const POLL: f64 = 0.2;
-const GLANCE: f64 = 0.02;
-/// How long an answer may take. Opening the port restarts some boards, which takes two seconds.
-pub const PATIENCE: f64 = 5.0;
-pub const HOMING_TIME: f64 = 180.0;
 /// How long a hold may take to bring the head to rest.
 const BRAKING_TIME: f64 = 10.0;
 /// A servo at rest hunts about its target by less than this, in mm or degrees.
 const HUNTING: f64 = 0.2;
 
-/// Why a run ends early.
-pub enum Break {
-    Stopped,
-    /// Nothing has moved yet.
-    Refused(String),
-    Fault(Fault),
-}
-
-impl From<Fault> for Break {
-    fn from(fault: Fault) -> Self {
-        Self::Fault(fault)
-    }
-}
-
 /// What differs between controllers.
-pub struct Dialect {
-    /// Checks the controller that sent this greeting, and brings the head to the program's start.
-    pub prepare: fn(&mut Session<'_>, &Table, &str) -> Result<(), Break>,
+pub trait Dialect {
+    /// Asks the controller that sent this greeting about itself.
+    fn identify(
+        &mut self,
+        wire: &mut Wire<'_>,
+        banner: &str,
+        run: &mut dyn Supervisor,
+    ) -> Flow<Identity>;
+
+    /// Brings the head to where a program for `table` starts.
+    fn home(&self, wire: &mut Wire<'_>, table: &Table, run: &mut dyn Supervisor) -> Flow;
+
     /// Lines after the program that switch the outputs off, even if it does not.
-    pub closing: &'static [&'static str],
+    fn closing(&self) -> &'static [&'static str];
 }
 
-pub struct Session<'a> {
+pub struct Session<'a, D> {
+    dialect: D,
     wire: Wire<'a>,
-    pub operator: &'a mut dyn Operator,
-    /// The operator has asked for a pause, or for the end of one that is still in force.
-    paused: bool,
-    resuming: bool,
+    job: Proven,
+    track: Track,
     /// Whether homing is over and the program is being sent.
     has_begun: bool,
+    /// How many lines have been sent and answered, and the bytes of each that is in between.
+    sent: usize,
+    unanswered: VecDeque<usize>,
+    /// The operator has asked for a pause, or for the end of one that is still in force.
+    wants_pause: bool,
+    wants_resume: bool,
+    /// Whether the operator has been told of a pause, and has not yet answered.
+    is_waiting: bool,
+    latest: Status,
+    stood_at: Vec<f64>,
+    /// How many reports in a row were off the path.
+    strays: u32,
+    times: Times,
 }
 
-pub fn run(
-    dialect: &Dialect,
-    job: &Proven,
-    link: &mut dyn Link,
-    operator: &mut dyn Operator,
-) -> Result<Ending, Fault> {
-    let reading: &Reading =
-        job.commands().table().ok_or_else(|| Fault::new("this job is not for a cutting table"))?;
-    let mut session = Session {
-        wire: Wire::new(link),
-        operator,
-        paused: false,
-        resuming: false,
-        has_begun: false,
-    };
-    let mut track = Track::new(reading);
-    let banner = session.connect();
-    let is_connected = banner.is_ok();
-    let prepared =
-        banner.and_then(|banner| (dialect.prepare)(&mut session, &reading.table, &banner));
-    let fault =
-        match prepared.and_then(|()| session.stream(job, reading, dialect.closing, &mut track)) {
-            Ok(how) => return Ok(Ending::Done(how)),
-            Err(Break::Refused(why)) => return Ok(Ending::Refused(why)),
-            Err(Break::Stopped) => None,
-            Err(Break::Fault(fault)) => Some(fault),
-        };
-    let halted = if is_connected { session.halt(&mut track) } else { Ok(()) };
-    let has_begun = session.has_begun;
-    if let Some(knife) = reading.table.knife()
-        && matches!(knife.lift, Lift::Axis { .. })
-        && track.position[2] < knife.lift_height - 0.1
-    {
-        session
-            .operator
-            .notice("The blade is still down. Homing lifts it before anything else moves.");
-    }
-    let [x, y, ..] = track.position.map(|value| (value * 10.0).round() / 10.0 + 0.0);
-    let line = if has_begun { track.line() } else { 0 };
-    let mut fault = match (fault, halted) {
-        (None, Ok(())) => return Ok(Ending::Stopped { line }),
-        (Some(fault), Ok(())) | (None, Err(fault)) => fault,
-        (Some(fault), Err(unsafe_now)) => Fault { hint: unsafe_now.hint, ..fault },
-    };
-    if has_begun {
-        fault.message += &format!("; the head was last seen at ({x:.1}, {y:.1}), on line {line}");
-        fault = fault.at_line(line);
-    }
-    Err(fault)
+/// When things last happened, on the link's clock.
+#[derive(Default)]
+struct Times {
+    started: f64,
+    asked: f64,
+    heard: f64,
+    advanced: f64,
+    /// The longest that any step of the job takes.
+    longest_step: f64,
 }
 
-impl Session<'_> {
-    fn now(&self) -> f64 {
-        self.wire.link.now()
+impl<'a, D: Dialect + 'a> Session<'a, D> {
+    pub fn boxed(
+        dialect: D,
+        job: &Proven,
+        link: &'a mut dyn Link,
+    ) -> Result<Box<dyn Driver + 'a>, Fault> {
+        Ok(Box::new(Self {
+            dialect,
+            wire: Wire::new(link),
+            job: job.clone(),
+            track: Track::new(reading_of(job)?),
+            has_begun: false,
+            sent: 0,
+            unanswered: VecDeque::new(),
+            wants_pause: false,
+            wants_resume: false,
+            is_waiting: false,
+            latest: Status::default(),
+            stood_at: Vec::new(),
+            strays: 0,
+            times: Times::default(),
+        }))
     }
+}
 
-    fn signal(&mut self, byte: u8) -> Result<(), Fault> {
-        self.wire.link.write(&[byte])
-    }
-
-    pub fn expect_inches(&mut self, in_inches: bool) {
-        self.wire.in_inches = in_inches;
-    }
-
-    fn obey_operator(&mut self) -> Result<(), Break> {
-        while let Some(command) = self.operator.command(self.wire.link.now()) {
-            match command {
-                Command::Stop => return Err(Break::Stopped),
-                Command::Pause => {
-                    (self.paused, self.resuming) = (true, false);
-                    // Homing cannot be held; the program then waits at its first line.
-                    if self.has_begun {
-                        self.signal(HOLD)?;
-                    }
-                }
-                Command::Resume => (self.paused, self.resuming) = (false, true),
-                Command::Other(line) => {
-                    self.operator
-                        .notice(&format!("{} is not pause, resume or stop.", quoted(&line)));
-                }
+impl<D: Dialect> Session<'_, D> {
+    /// The program's lines and then the closing ones, each with its number in the file.
+    fn nth_line<'r>(&self, reading: &'r Reading, index: usize) -> Option<(u32, &'r str)> {
+        let last = reading.lines.last().map_or(0, |line| line.number);
+        match reading.lines.get(index) {
+            Some(line) => Some((line.number, &line.text)),
+            None => {
+                self.dialect.closing().get(index - reading.lines.len()).map(|&text| (last, text))
             }
+        }
+    }
+
+    /// Keeps the controller's buffer full by counting characters.
+    fn fill_buffer(&mut self, reading: &Reading) -> Result<(), Fault> {
+        while let Some((number, text)) = self.nth_line(reading, self.sent)
+            && (self.unanswered.is_empty()
+                || self.unanswered.iter().sum::<usize>() + text.len() < BUFFER)
+        {
+            self.wire.link.write(format!("{text}\n").as_bytes())?;
+            self.unanswered.push_back(text.len() + 1);
+            self.sent += 1;
+            self.track.release(reading, number);
         }
         Ok(())
     }
 
-    /// Sends `byte` every `repeat` seconds until `pick` takes a reply. Other replies are dropped.
-    fn prompt<T>(
-        &mut self,
-        byte: u8,
-        repeat: f64,
-        seconds: f64,
-        pick: impl Fn(Reply) -> Option<T>,
-    ) -> Result<Option<T>, Fault> {
-        let (deadline, mut next) = (self.now() + seconds, self.now());
-        while self.now() < deadline {
-            if self.now() >= next {
-                self.signal(byte)?;
-                next = self.now() + repeat;
-            }
-            if let Some(picked) = self.wire.reply(GLANCE)?.and_then(&pick) {
-                return Ok(Some(picked));
+    /// Follows the head by a report. Gives the last words if the job is done.
+    fn watch(&mut self, status: Status, run: &mut dyn Supervisor) -> Result<Option<String>, Fault> {
+        let (job, now) = (self.job.clone(), self.wire.now());
+        let (reading, motion) = (reading_of(&job)?, job.motion());
+        match self.track.follow(reading, &status.position) {
+            Ok(()) => self.strays = 0,
+            // One report may itself be garbled.
+            Err(_) if self.strays == 0 => self.strays = 1,
+            Err(off) => {
+                return Err(Fault::new(format!("the head is {off:.1} mm off the proven path"))
+                    .with_hint("a line may have been garbled: check the cable and its shielding"));
             }
         }
+        if status.state == "Idle"
+            && self.unanswered.is_empty()
+            && self.nth_line(reading, self.sent).is_none()
+        {
+            run.progress(reading.lines.last().map_or(0, |line| line.number), motion.duration());
+            let error = status
+                .following_error
+                .map(|mm| format!(", with a following error of {mm:.3} mm at most"));
+            let seconds = now - self.times.started;
+            return Ok(Some(format!(
+                "ran to the end in {seconds:.0} s{}",
+                error.unwrap_or_default()
+            )));
+        }
+        if is_elsewhere(&status.position, &self.stood_at) || status.is_held() || self.wants_pause {
+            (self.times.advanced, self.stood_at) = (now, status.position.clone());
+        }
+        self.answer_state(&status, &reading.table, run)?;
+        run.reported(&self.track.axes(reading)[..motion.axis_count()]);
+        if !reading.steps.is_empty() {
+            let time = motion.time_within(self.track.step + 1, self.track.fraction);
+            run.progress(self.track.line(reading), time);
+        }
+        (self.latest, self.times.heard) = (status, now);
         Ok(None)
     }
 
-    fn status_where(
+    fn answer_state(
         &mut self,
-        seconds: f64,
-        wanted: fn(&Status) -> bool,
-    ) -> Result<Option<Status>, Fault> {
-        self.prompt(STATUS, POLL, seconds, |reply| match reply {
-            Reply::Status(status) => Some(status).filter(wanted),
-            _ => None,
-        })
-    }
-
-    /// A status that has a position.
-    pub fn status(&mut self) -> Result<Status, Fault> {
-        let status = self.status_where(2.0 * PATIENCE, |status| !status.position.is_empty())?;
-        status.ok_or_else(|| Fault::new("the controller does not report its position"))
-    }
-
-    fn reset(&mut self) -> Result<Option<String>, Fault> {
-        self.prompt(RESET, f64::INFINITY, PATIENCE, |reply| match reply {
-            Reply::Banner(banner) => Some(banner),
-            _ => None,
-        })
-    }
-
-    /// Clears whatever an earlier job left in the controller, and gives its greeting.
-    fn connect(&mut self) -> Result<String, Break> {
-        // After a hard limit GRBL answers nothing but a reset, so silence is no reason to give up.
-        if self.status_where(3.0, |_| true)?.is_some_and(|status| status.is_moving()) {
-            return Err(Break::Refused("the machine is moving; let it finish, or stop it".into()));
-        }
-        let silent = || {
-            Fault::new("nothing on this port answers as a cutter's controller")
-                .with_hint("check the port, its --baud and the power")
-        };
-        Ok(self.reset()?.ok_or_else(silent)?)
-    }
-
-    /// Sends one line and waits for its `ok`. Gives the lines that came before that.
-    pub fn command(&mut self, line: &str, seconds: f64) -> Result<Vec<String>, Break> {
-        self.obey_operator()?;
-        self.wire.link.write(format!("{line}\n").as_bytes())?;
-        let (deadline, mut lines) = (self.now() + seconds, Vec::new());
-        while self.now() < deadline {
-            self.obey_operator()?;
-            match self.wire.reply(GLANCE)? {
-                Some(Reply::Ok) => return Ok(lines),
-                Some(Reply::Other(other)) => lines.push(other),
-                Some(Reply::Error(code)) => return Err(refusal(line, &code).into()),
-                Some(reply) => require_calm(&reply)?,
-                None => {}
-            }
-        }
-        Err(Fault::new(format!("the controller has not answered {line} in {seconds} s")).into())
-    }
-
-    /// Keeps the controller's buffer full by counting characters, and watches the head.
-    fn stream(
-        &mut self,
-        job: &Proven,
-        reading: &Reading,
-        closing: &[&str],
-        track: &mut Track<'_>,
-    ) -> Result<String, Break> {
-        track.origin = self.status()?.position;
-        let last = reading.lines.last().map_or(0, |line| line.number);
-        let lines = reading.lines.iter().map(|line| (line.number, line.text.as_str()));
-        let mut lines = lines.chain(closing.iter().map(|&text| (last, text))).peekable();
-        let waypoints = job.motion().waypoints();
-        let longest_step =
-            waypoints.windows(2).map(|pair| pair[1].time - pair[0].time).fold(0.0, f64::max);
-        let (mut unanswered, mut bytes) = (VecDeque::new(), 0);
-        let (started, mut latest) = (self.now(), Status::default());
-        let (mut asked, mut heard, mut advanced, mut strays) = (started, started, started, 0);
-        let mut stood_at = Vec::new();
-        self.has_begun = true;
-        loop {
-            self.obey_operator()?;
-            while !self.paused
-                && let Some((number, text)) =
-                    lines.next_if(|(_, text)| bytes == 0 || bytes + text.len() < BUFFER)
-            {
-                self.wire.link.write(format!("{text}\n").as_bytes())?;
-                unanswered.push_back((number, text));
-                bytes += text.len() + 1;
-                track.release(number);
-            }
-            let now = self.now();
-            if now >= asked + POLL {
-                self.signal(STATUS)?;
-                // Time in which this program was not running is not the controller's silence.
-                heard += (now - asked - 2.0 * POLL).max(0.0);
-                asked = now;
-            }
-            match self.wire.reply(GLANCE)? {
-                Some(Reply::Ok) => {
-                    let (_, text) = unanswered.pop_front().ok_or_else(|| {
-                        Fault::new("the controller answered a line that was not sent")
-                    })?;
-                    (bytes, advanced) = (bytes - text.len() - 1, now);
-                }
-                Some(Reply::Error(code)) => {
-                    let (number, text) = unanswered.pop_front().unwrap_or((track.line(), ""));
-                    return Err(refusal(text, &code).at_line(number).into());
-                }
-                Some(Reply::Status(status)) => {
-                    match track.follow(&status.position) {
-                        Ok(()) => strays = 0,
-                        // One report may itself be garbled.
-                        Err(_) if strays == 0 => strays = 1,
-                        Err(off) => {
-                            let fault =
-                                Fault::new(format!("the head is {off:.1} mm off the proven path"));
-                            return Err(fault.with_hint("a line may have been garbled: check the cable and its shielding").into());
-                        }
-                    }
-                    if status.state == "Idle" && bytes == 0 && lines.peek().is_none() {
-                        self.operator.progress(last, job.motion().duration());
-                        let error = status.following_error.map(|error| {
-                            format!(", with a following error of {error:.3} mm at most")
-                        });
-                        return Ok(format!(
-                            "ran to the end in {:.0} s{}",
-                            now - started,
-                            error.unwrap_or_default()
-                        ));
-                    }
-                    if is_elsewhere(&status.position, &stood_at) || status.is_held() || self.paused
-                    {
-                        (advanced, stood_at) = (now, status.position.clone());
-                    }
-                    self.answer_state(&status, &latest)?;
-                    self.operator.reported(&track.axes()[..job.motion().axis_count()]);
-                    if !reading.steps.is_empty() {
-                        self.operator.progress(
-                            track.line(),
-                            job.motion().time_within(track.step + 1, track.fraction),
-                        );
-                    }
-                    (latest, heard) = (status, now);
-                }
-                Some(reply) => require_calm(&reply)?,
-                None if self.paused || latest.is_held() => self.operator.idle(),
-                None => {}
-            }
-            let is_held = self.paused || latest.is_held();
-            if !is_held && now > heard + PATIENCE {
-                return Err(Fault::new("the controller has stopped answering").into());
-            } else if !is_held && now > advanced + longest_step + 3.0 * PATIENCE {
-                let fault = Fault::new("the controller neither moves nor takes more lines");
-                return Err(fault
-                    .with_hint("a line or its answer was lost: check the cable")
-                    .into());
-            }
-        }
-    }
-
-    fn answer_state(&mut self, status: &Status, before: &Status) -> Result<(), Fault> {
-        let is_at_rest = |status: &Status| status.is_held() && !status.is_moving();
+        status: &Status,
+        table: &Table,
+        run: &mut dyn Supervisor,
+    ) -> Result<(), Fault> {
         if ["Alarm", "Sleep", "Check"].iter().any(|state| status.state.starts_with(state)) {
             return Err(Fault::new(format!(
                 "the controller has gone into its {} state",
                 status.state
             )));
         } else if !status.is_held() {
-            self.resuming = false;
-        } else if self.resuming && is_at_rest(status) {
+            self.wants_resume = false;
+        } else if self.wants_resume && status.is_at_rest() {
             // While the head is still braking, this byte would be ignored.
-            self.signal(RESUME)?;
-            self.resuming = false;
-        } else if is_at_rest(status) && !is_at_rest(before) {
-            let by = if self.paused {
-                ""
-            } else {
-                " by the program (as for a change of sheet), a door or a button"
+            self.wire.signal(RESUME)?;
+            self.wants_resume = false;
+        } else if status.is_at_rest() && !self.latest.is_at_rest() {
+            // A hold darkens a laser and leaves a blade down, but a pen would go on feeding.
+            if table.pen().is_some() && status.tool_speed != Some(0.0) {
+                self.wire.signal(TOOL_STOP)?;
+            }
+            let by = match self.wants_pause {
+                true => "",
+                false => " by the program (as for a change of sheet), a door or a button",
             };
-            self.operator.notice(&format!("Paused{by}. Type resume or stop."));
+            self.is_waiting = true;
+            run.tell(&format!("Paused{by}. Type resume or stop."));
         }
         Ok(())
     }
 
     /// Holds at once, since buffered lines still run. The reset then empties the buffers and
-    /// switches every output off, and at rest it loses no position.
-    fn halt(&mut self, track: &mut Track<'_>) -> Result<(), Fault> {
-        let banner = if self.has_begun {
-            self.signal(HOLD)?;
-            let first = self.status_where(1.0, |_| true)?;
-            let at_rest = match first {
-                Some(status) if status.is_moving() => {
-                    self.status_where(BRAKING_TIME, |status| !status.is_moving())?
-                }
-                other => other,
-            };
-            let banner = self.reset()?;
-            // An alarm may have kept the position from being told until now.
-            let last = if at_rest.is_none() && banner.is_some() {
-                self.status_where(1.0, |_| true)?
-            } else {
-                at_rest
-            };
-            let _ = track.follow(&last.unwrap_or_default().position);
-            banner
-        } else {
-            self.reset()?
+    /// switches every output off, and at rest it loses no position. Whether that was confirmed.
+    fn hold_and_reset(&mut self, reading: &Reading) -> Result<bool, Fault> {
+        self.wire.signal(HOLD)?;
+        let at_rest = match self.wire.status_where(1.0, |_| true)? {
+            Some(status) if status.is_moving() => {
+                self.wire.status_where(BRAKING_TIME, |status| !status.is_moving())?
+            }
+            other => other,
         };
-        banner.map(drop).ok_or_else(|| {
+        let is_reset = self.wire.reset()?.is_some();
+        // An alarm may have kept the position from being told until now.
+        let last = match at_rest {
+            None if is_reset => self.wire.status_where(1.0, |_| true)?,
+            known => known,
+        };
+        let _ = self.track.follow(reading, &last.unwrap_or_default().position);
+        Ok(is_reset)
+    }
+}
+
+impl<D: Dialect> Driver for Session<'_, D> {
+    fn now(&self) -> f64 {
+        self.wire.now()
+    }
+
+    fn identify(&mut self, run: &mut dyn Supervisor) -> Flow<Identity> {
+        let banner = self.wire.greet()?;
+        self.dialect.identify(&mut self.wire, &banner, run)
+    }
+
+    fn start(&mut self, job: &Proven, run: &mut dyn Supervisor) -> Flow {
+        let reading = reading_of(job)?;
+        (self.job, self.track) = (job.clone(), Track::new(reading));
+        self.dialect.home(&mut self.wire, &reading.table, run)?;
+        self.track.origin = self.wire.located()?.position;
+        let steps = job.motion().waypoints().windows(2).map(|pair| pair[1].time - pair[0].time);
+        let (now, longest_step) = (self.now(), steps.fold(0.0, f64::max));
+        self.times = Times { started: now, asked: now, heard: now, advanced: now, longest_step };
+        self.has_begun = true;
+        Ok(())
+    }
+
+    fn advance(&mut self, run: &mut dyn Supervisor) -> Flow<Phase> {
+        let job = self.job.clone();
+        let reading = reading_of(&job)?;
+        if !self.wants_pause {
+            self.fill_buffer(reading)?;
+        }
+        let now = self.now();
+        if now >= self.times.asked + POLL {
+            self.wire.signal(STATUS)?;
+            // Time in which this program was not running is not the controller's silence.
+            self.times.heard += (now - self.times.asked - 2.0 * POLL).max(0.0);
+            self.times.asked = now;
+        }
+        match self.wire.reply(GLANCE)? {
+            Some(Reply::Ok) => {
+                let stray = || Fault::new("the controller answered a line that was not sent");
+                self.unanswered.pop_front().ok_or_else(stray)?;
+                self.times.advanced = now;
+            }
+            Some(Reply::Error(code)) => {
+                let refused = self.nth_line(reading, self.sent - self.unanswered.len());
+                let (number, text) = refused.unwrap_or((self.line(), ""));
+                return Err(refusal(text, &code).at_line(number).into());
+            }
+            Some(Reply::Status(status)) => {
+                if let Some(how) = self.watch(status, run)? {
+                    return Ok(Phase::Done(how));
+                }
+            }
+            Some(reply) => require_calm(&reply)?,
+            None if self.is_waiting && self.latest.is_at_rest() => return Ok(Phase::Paused),
+            None => {}
+        }
+        let is_held = self.wants_pause || self.latest.is_held();
+        if !is_held && now > self.times.heard + PATIENCE {
+            return Err(Fault::new("the controller has stopped answering").into());
+        } else if !is_held && now > self.times.advanced + self.times.longest_step + 3.0 * PATIENCE {
+            return Err(Fault::new("the controller neither moves nor takes more lines")
+                .with_hint("a line or its answer was lost: check the cable")
+                .into());
+        }
+        Ok(Phase::Running)
+    }
+
+    fn pause(&mut self, _: &mut dyn Supervisor) -> Flow {
+        (self.wants_pause, self.wants_resume) = (true, false);
+        Ok(self.wire.signal(HOLD)?)
+    }
+
+    fn resume(&mut self, _: &mut dyn Supervisor) -> Flow {
+        (self.wants_pause, self.wants_resume, self.is_waiting) = (false, true, false);
+        Ok(())
+    }
+
+    fn halt(&mut self, _: bool, run: &mut dyn Supervisor) -> Flow {
+        let job = self.job.clone();
+        let reading = reading_of(&job)?;
+        let is_confirmed = if self.has_begun {
+            self.hold_and_reset(reading)?
+        } else {
+            self.wire.reset()?.is_some()
+        };
+        if let Some(knife) = reading.table.knife()
+            && matches!(knife.lift, Lift::Axis { .. })
+            && self.track.position[2] < knife.lift_height - 0.1
+        {
+            run.tell("The blade is still down. Homing lifts it before anything else moves.");
+        }
+        let unsafe_now = || {
             Fault::new("the controller did not confirm the stop")
                 .with_hint("the tool may still be on: switch the machine off by hand")
-        })
+        };
+        Ok(is_confirmed.then_some(()).ok_or_else(unsafe_now)?)
+    }
+
+    fn line(&self) -> u32 {
+        let reading = reading_of(&self.job).ok().filter(|_| self.has_begun);
+        reading.map_or(0, |reading| self.track.line(reading))
+    }
+
+    fn whereabouts(&self) -> Option<String> {
+        let [x, y, ..] = self.track.position.map(|value| (value * 10.0).round() / 10.0 + 0.0);
+        let line = self.line();
+        self.has_begun
+            .then(|| format!("the head was last seen at ({x:.1}, {y:.1}), on line {line}"))
     }
 }
 
 fn is_elsewhere(position: &[f64], before: &[f64]) -> bool {
     position.len() != before.len()
         || position.iter().zip(before).any(|(a, b)| (a - b).abs() > HUNTING)
-}
-
-fn refusal(line: &str, code: &str) -> Fault {
-    let fault = Fault::new(format!(
-        "the controller answered {} with error:{code}: {}",
-        quoted(line),
-        error_meaning(code)
-    ));
-    fault.with_hint("check the cable, and that the machine file describes this controller")
-}
-
-fn require_calm(reply: &Reply) -> Result<(), Fault> {
-    match reply {
-        Reply::Alarm(code) => Err(Fault::new(format!("{} (ALARM:{code})", alarm_meaning(code)))
-            .with_hint("clear the cause; the next run homes the machine again")),
-        Reply::Banner(_) => {
-            Err(Fault::new("the controller was reset").with_hint("check its supply and its cable"))
-        }
-        _ => Ok(()),
-    }
 }

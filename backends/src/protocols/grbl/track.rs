@@ -9,8 +9,7 @@ const ALIKE: f64 = 0.05;
 /// A degree counts for this many mm, since a motor's step is far coarser in angle.
 const ANGLE_WEIGHT: f64 = 0.1;
 
-pub struct Track<'a> {
-    reading: &'a Reading,
+pub struct Track {
     /// The controller's own position at the start of the program.
     pub origin: Vec<f64>,
     /// The earliest step that the head may be on, and how far along it.
@@ -22,10 +21,9 @@ pub struct Track<'a> {
     released: usize,
 }
 
-impl<'a> Track<'a> {
-    pub fn new(reading: &'a Reading) -> Self {
+impl Track {
+    pub fn new(reading: &Reading) -> Self {
         Self {
-            reading,
             origin: Vec::new(),
             step: 0,
             fraction: 0.0,
@@ -34,29 +32,29 @@ impl<'a> Track<'a> {
         }
     }
 
-    pub fn line(&self) -> u32 {
-        self.reading.steps.get(self.step).map_or(0, |step| step.line)
+    pub fn line(&self, reading: &Reading) -> u32 {
+        reading.steps.get(self.step).map_or(0, |step| step.line)
     }
 
     /// Where the head is, as a motion has it. A solenoid reports nothing, so the step stands in.
-    pub fn axes(&self) -> Position {
+    pub fn axes(&self, reading: &Reading) -> Position {
         let [x, y, mut height, angle] = self.position;
-        if self.reading.table.letters()[2].is_none() {
-            height = self.reading.steps.get(self.step).map_or(height, |step| step.to[2]);
+        if reading.table.letters()[2].is_none() {
+            height = reading.steps.get(self.step).map_or(height, |step| step.to[2]);
         }
         [x, y, height, angle.to_radians()]
     }
 
     /// The next line of the program has gone out.
-    pub fn release(&mut self, line: u32) {
+    pub fn release(&mut self, reading: &Reading, line: u32) {
         self.released +=
-            self.reading.steps[self.released..].iter().take_while(|step| step.line == line).count();
+            reading.steps[self.released..].iter().take_while(|step| step.line == line).count();
     }
 
     /// Follows the head to a `reported` position. If that is off the path, it gives the distance
     /// and stays where it was.
-    pub fn follow(&mut self, reported: &[f64]) -> Result<(), f64> {
-        let (table, steps) = (&self.reading.table, &self.reading.steps);
+    pub fn follow(&mut self, reading: &Reading, reported: &[f64]) -> Result<(), f64> {
+        let (table, steps) = (&reading.table, &reading.steps);
         if reported.len() < 2 || reported.len() != self.origin.len() {
             return Ok(());
         }

@@ -9,6 +9,8 @@ pub const STATUS: u8 = b'?';
 pub const HOLD: u8 = b'!';
 pub const RESUME: u8 = b'~';
 pub const RESET: u8 = 0x18;
+/// In a hold, switches the spindle output off until the hold ends. A second one switches it on.
+pub const TOOL_STOP: u8 = 0x9E;
 /// A device that never ends its line is no controller, and must not fill the memory.
 const LONGEST_REPLY: usize = 4096;
 
@@ -29,6 +31,8 @@ pub struct Status {
     pub state: String,
     /// In machine coordinates, in the controller's order of axes. Empty if it cannot be told.
     pub position: Vec<f64>,
+    /// What the spindle output is set to, if that is told.
+    pub tool_speed: Option<f64>,
     /// The servo controller's worst so far, in mm.
     pub following_error: Option<f64>,
 }
@@ -36,6 +40,11 @@ pub struct Status {
 impl Status {
     pub fn is_held(&self) -> bool {
         self.state.starts_with("Hold") || self.state.starts_with("Door")
+    }
+
+    /// Held, and no longer braking.
+    pub fn is_at_rest(&self) -> bool {
+        self.is_held() && !self.is_moving()
     }
 
     pub fn is_moving(&self) -> bool {
@@ -107,6 +116,7 @@ impl<'a> Wire<'a> {
         Status {
             state: one_line(fields.split('|').next().unwrap_or_default()),
             position,
+            tool_speed: numbers("FS:").and_then(|list| list.get(1).copied()),
             following_error: numbers("FE:").and_then(|list| list.first().copied()),
         }
     }

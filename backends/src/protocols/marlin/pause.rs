@@ -6,16 +6,17 @@ use std::time::Duration;
 
 use proveout_core::InputError;
 use proveout_core::controllers::gcode::marlin::{Print, State};
+use proveout_core::files::Files;
 use proveout_core::geometry::Vec3;
-use proveout_core::jobs::printing::{Change, Detours, adopt, revise};
-use proveout_core::machines::printer::{Firmware, Printer};
+use proveout_core::jobs::printing::{Change, Detours, revise};
+use proveout_core::machines::printer::Firmware;
 use proveout_core::verify::Proven;
 
-use super::connection::MOMENT;
-use super::journal::Unfinished;
+use super::connection::{MOMENT, SILENCE};
+use super::host::{Cause, Host, Stay, Task, lines_of, print_of, sentence};
 use super::request::Request;
-use super::run::{Flow, Interruption, Run, SILENCE, lines_of, print_of, sentence};
 use super::stream::Stream;
+use crate::protocols::{Flow, Interruption, Mark, Phase, Supervisor};
 
 /// A print is not recovered if the nozzle's height is less sure than this, in mm.
 const MAX_DOUBT: f64 = 0.05;
@@ -24,27 +25,7 @@ const UNLOADED: f64 = 20.0;
 /// Klipper has no time-out that means never.
 const A_MONTH: u32 = 30 * 24 * 3600;
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Cause {
-    /// The operator, a plan, or the printer asked for it.
-    Wish,
-    /// A line of the file.
-    Line { change_filament: bool },
-    /// The firmware has paused and parked by itself.
-    Firmware,
-}
-
-/// What has happened in one pause.
-struct Stay {
-    cause: Cause,
-    /// Whether the head has left the print.
-    parked: bool,
-    unloaded: bool,
-    /// When to go to standby.
-    standby_at: f64,
-}
-
-impl Run<'_> {
+impl Host<'_> {
     pub(super) fn holding_motors(&self, hold: bool) -> String {
         let usual = self.firmware.idle_time_out();
         match (self.firmware, hold) {
@@ -57,29 +38,31 @@ impl Run<'_> {
     }
 
     /// Makes a detour if it is proven, and says why not otherwise.
-    fn take(&mut self, plan: impl FnOnce(&Detours) -> Result<Proven, InputError>) -> Flow<bool> {
-        match self.detour(plan) {
-            Ok(detour) => {
-                lines_of(&detour).iter().try_for_each(|line| self.send(line)).map(|()| true)
-            }
-            Err(error) => {
-                self.tell(&format!("Refused: {}.", sentence(&error)));
-                Ok(false)
-            }
+    fn take(
+        &mut self,
+        run: &mut dyn Supervisor,
+        plan: impl FnOnce(&Detours) -> Result<Proven, InputError>,
+    ) -> bool {
+        let detour = self.detour(plan);
+        match &detour {
+            Ok(detour) => self.enqueue(lines_of(detour)),
+            Err(error) => run.tell(&format!("Refused: {}.", sentence(error))),
         }
+        detour.is_ok()
     }
 
-    /// Returns when the printer is back in the state that the stream needs.
-    pub(super) fn pause(&mut self, cause: Cause) -> Flow {
+    /// Tells the operator once the head has come to rest.
+    fn tell_at_rest(&mut self, words: String) {
+        self.tasks.extend([Task::Send("M400".into()), Task::NoteStandstill, Task::Tell(words)]);
+    }
+
+    pub(super) fn begin_pause(&mut self, cause: Cause, run: &mut dyn Supervisor) -> Flow {
         let job = self.job.clone();
         let (printing, examined) = job.printing()?;
-        (self.wish, self.is_paused) = (None, true);
-        let mut stay = Stay { cause, parked: false, unloaded: false, standby_at: f64::INFINITY };
-        if cause != Cause::Firmware {
-            stay.parked = self.can_leave() && self.take(|detours| detours.park())?;
-            self.send(&self.holding_motors(true))?;
-            self.note_standstill()?;
-        }
+        let is_ours = cause != Cause::Firmware;
+        let parked = is_ours && self.can_leave() && self.take(run, |detours| detours.park());
+        self.stay = Some(Stay { cause, parked, unloaded: false, standby_at: f64::INFINITY });
+        self.wish = None;
         let (layer, all) = (self.stream.layers, examined.print.layers.len());
         let place = match self.next_layer(&examined.print) {
             _ if layer > all => "in the end code".into(),
@@ -94,141 +77,100 @@ impl Run<'_> {
             next if next < layer => format!("before layer {layer} of {all}"),
             _ => format!("in layer {layer} of {all}"),
         };
-        self.tell(&format!(
-            "Paused {place}, at line {}. Type resume, stop or help.",
-            self.stream.line
-        ));
-        if self.stream.is_between_layers(&examined.print) {
-            for insert in printing.inserts.iter().filter(|insert| insert.before_layer == layer + 1)
-            {
-                self.tell(&format!("Put in the {} now, around {}.", insert.name, insert.place()));
-            }
+        let words =
+            format!("Paused {place}, at line {}. Type resume, stop or help.", self.stream.line);
+        if is_ours {
+            self.enqueue([self.holding_motors(true)]);
+            self.tell_at_rest(words);
+        } else {
+            run.tell(&words);
         }
+        let is_between = self.stream.is_between_layers(&examined.print);
+        let due = printing.inserts.iter().filter(|it| is_between && it.before_layer == layer + 1);
+        self.tasks.extend(
+            due.map(|it| Task::Tell(format!("Put in the {} now, around {}.", it.name, it.place()))),
+        );
+        self.tasks.push_back(Task::StartStandbyTimer);
         if cause == (Cause::Line { change_filament: true }) {
             self.waiting.push_front(Request::Filament);
         }
-        self.stay(stay)
-    }
-
-    fn note_standstill(&mut self) -> Flow {
-        self.send("M400")?;
-        self.operator.reported(&Printer::axes(self.wire.position));
-        let mark = self.mark();
-        self.journal.iter_mut().for_each(|journal| journal.note_standstill(mark));
         Ok(())
     }
 
-    fn stay(&mut self, mut stay: Stay) -> Flow {
-        let standby_after = self.host.printer.pause.standby_after_s;
-        stay.standby_at = self.connection.now() + standby_after;
-        loop {
-            let is_alone = self.host.options.rehearsal && self.operator.has_left();
-            self.listen()?;
-            match self.waiting.pop_front() {
-                Some(Request::Resume) if self.resume(&stay)? => return Ok(()),
-                Some(request) => self.serve(request, &mut stay)?,
-                None if is_alone => {
-                    self.tell("The input has ended, so the simulation resumes by itself.");
-                    let refusal =
-                        || Interruption::Refused("there is no proven way back to the print".into());
-                    return self.resume(&stay)?.then_some(()).ok_or_else(refusal);
-                }
-                None if stay.parked && self.connection.now() >= stay.standby_at => {
-                    stay.standby_at = f64::INFINITY;
-                    self.take(|detours| detours.stand_by())?;
-                    self.tell("The nozzle is at standby, and the motors are held.");
-                }
-                None => {
-                    self.poll_temperatures()?;
-                    self.connection.exchange(SILENCE)?;
-                    if self.host.options.rehearsal {
-                        self.operator.idle();
-                    }
-                }
+    /// Does the next thing in a pause.
+    pub(super) fn wait(&mut self, stay: Stay, run: &mut dyn Supervisor) -> Flow<Phase> {
+        match self.waiting.pop_front() {
+            Some(Request::Resume) if self.go_back(stay, run) => return Ok(Phase::Running),
+            Some(request) => self.serve(request, stay, run)?,
+            None if stay.parked && self.connection.now() >= stay.standby_at => {
+                self.stay = Some(Stay { standby_at: f64::INFINITY, ..stay });
+                self.take(run, |detours| detours.stand_by());
+                self.tasks.push_back(Task::Tell(
+                    "The nozzle is at standby, and the motors are held.".into(),
+                ));
             }
+            None => return Ok(self.connection.exchange(SILENCE).map(|()| Phase::Paused)?),
         }
+        Ok(Phase::Pausing)
     }
 
-    fn serve(&mut self, request: Request, stay: &mut Stay) -> Flow {
+    fn serve(&mut self, request: Request, stay: Stay, run: &mut dyn Supervisor) -> Flow {
         let target = self.stream.target();
-        let (done, words) = match request {
+        match request {
             Request::Change(change) if stay.parked || self.stream.layers == 0 => {
                 let (before, rewrites) = (self.stream.place(), change.rewrites());
-                self.change(change)?;
+                self.change(change, run)?;
                 self.stream.repeats_pause |= rewrites
                     && self.stream.place() != before
                     && matches!(stay.cause, Cause::Line { .. });
-                return Ok(());
             }
-            Request::Jog(_) | Request::Colour | Request::Filament | Request::Change(_)
-                if !stay.parked =>
-            {
-                self.tell("That cannot be done here: the host has not parked the head.");
-                return Ok(());
+            Request::Jog(_) | Request::Colour | Request::Filament | Request::Change(_) if !stay.parked => {
+                run.tell("That cannot be done here: the host has not parked the head.");
             }
-            Request::Jog(by) => {
+            Request::Jog(by) if self.take(run, |detours| detours.jog(by)) => {
                 let [x, y, z] = (self.wire.position + by).to_array();
-                (
-                    self.take(|detours| detours.jog(by))?,
-                    format!("The nozzle is at X{x:.2} Y{y:.2} Z{z:.2}."),
-                )
+                self.tell_at_rest(format!("The nozzle is at X{x:.2} Y{y:.2} Z{z:.2}."));
             }
-            Request::Colour => {
-                let words = "The head is out of the way. Colour the top of the print, let it dry, and type resume.";
-                (self.take(|detours| detours.present())?, words.into())
+            Request::Colour if self.take(run, |detours| detours.present()) => self.tell_at_rest(
+                "The head is out of the way. Colour the top of the print, let it dry, and type resume.".into(),
+            ),
+            Request::Filament if self.take(run, |detours| detours.unload(&target)) => {
+                self.stay = Some(Stay { unloaded: true, ..stay });
+                self.tell_at_rest("Pull the filament out, push the new one in up to the gear, and type resume.".into());
+                self.tasks.push_back(Task::StartStandbyTimer);
             }
-            Request::Filament => {
-                let unloaded = self.take(|detours| detours.unload(&target))?;
-                stay.unloaded |= unloaded;
-                stay.standby_at = self.connection.now() + self.host.printer.pause.standby_after_s;
-                (
-                    unloaded,
-                    "Pull the filament out, push the new one in up to the gear, and type resume."
-                        .into(),
-                )
-            }
-            _ => return Ok(()),
-        };
-        if done {
-            self.note_standstill()?;
-            self.tell(&words);
+            _ => {}
         }
         Ok(())
     }
 
-    /// Whether the printer is back at the print.
-    fn resume(&mut self, stay: &Stay) -> Flow<bool> {
+    /// Sets out for the print, into the state that the stream needs. Whether there is a proven way.
+    pub(super) fn go_back(&mut self, stay: Stay, run: &mut dyn Supervisor) -> bool {
         let target = self.stream.target();
-        let back =
-            stay.parked.then(|| self.detour(|detours| detours.resume(&target, stay.unloaded)));
-        match back.transpose() {
-            Ok(back) => {
-                self.is_paused = false;
-                // A second `resume` must not end the next pause, in which an object may be due.
-                self.waiting.retain(|_| self.host.options.rehearsal);
-                self.tell("Resuming.");
-                let release = (stay.cause != Cause::Firmware).then(|| self.holding_motors(false));
-                let lines = back.iter().flat_map(lines_of).chain(release);
-                lines.into_iter().try_for_each(|line| self.send(&line)).map(|()| true)
+        if stay.cause != Cause::Firmware {
+            if stay.parked && !self.take(run, |detours| detours.resume(&target, stay.unloaded)) {
+                return false;
             }
-            Err(error) => {
-                self.tell(&format!("Refused: {}.", sentence(&error)));
-                Ok(false)
-            }
+            self.enqueue([self.holding_motors(false)]);
         }
+        self.stay = None;
+        // A second `resume` must not end the next pause, in which an object may be due.
+        self.waiting.retain(|_| self.hosting.is_rehearsal);
+        run.tell("Resuming.");
+        true
     }
 
     /// The first layer of which nothing has been laid, counted from 0.
     fn next_layer(&self, print: &Print) -> usize {
         let layers = self.stream.layers;
         let untouched = !self.stream.tally.has_beads && !self.stream.is_between_layers(print);
-        layers.saturating_sub(usize::from(untouched && self.is_paused)).min(print.layers.len())
+        layers.saturating_sub(usize::from(untouched && self.stay.is_some())).min(print.layers.len())
     }
 
     /// Changes the layers to come, if the changed print is proven.
-    pub(super) fn change(&mut self, change: Change) -> Flow {
+    pub(super) fn change(&mut self, change: Change, run: &mut dyn Supervisor) -> Flow {
         let next = self.next_layer(print_of(&self.job)?);
-        let (job, files, rewrites) = (self.job.clone(), self.host.files.clone(), change.rewrites());
+        let (job, files, rewrites) = (self.job.clone(), Files::new(|_| None), change.rewrites());
         let inserts = job.printing()?.0.inserts.len();
         let (sender, revised) = channel();
         // Slicing takes a while, and a stop must not wait for it.
@@ -236,8 +178,7 @@ impl Run<'_> {
         let revised = loop {
             match revised.recv_timeout(Duration::from_secs_f64(MOMENT)) {
                 Ok(revised) => break revised,
-                Err(RecvTimeoutError::Timeout) if self.is_paused => self.listen()?,
-                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Timeout) => run.heed(self.connection.now())?,
                 Err(RecvTimeoutError::Disconnected) => {
                     break Err(InputError::new("the change could not be worked out"));
                 }
@@ -246,21 +187,22 @@ impl Run<'_> {
         let job = match revised {
             Ok(job) => job,
             Err(error) => {
-                self.tell(&format!("Refused, and the print is as it was: {}.", sentence(&error)));
+                run.tell(&format!("Refused, and the print is as it was: {}.", sentence(&error)));
                 return Ok(());
             }
         };
         let (printing, examined) = job.printing()?;
         let print = &examined.print;
-        let is_at_next =
-            self.is_paused && (next < self.stream.layers || self.stream.is_between_layers(print));
+        let is_at_next = self.stay.is_some()
+            && (next < self.stream.layers || self.stream.is_between_layers(print));
         if rewrites && next < self.stream.layers {
             self.stream = Stream::resumed(print, print.layer_start(next).offset, 0.0);
             self.paused_before = Some(next + 1);
         }
         self.job = job.clone();
-        self.write_journal();
-        self.tell(&match printing.inserts.get(inserts) {
+        run.revised(&job);
+        self.note_standstill(run);
+        run.tell(&match printing.inserts.get(inserts) {
             Some(insert) if is_at_next && insert.before_layer == next + 1 => {
                 format!("Proven. Put in the {} now, around {}.", insert.name, insert.place())
             }
@@ -278,19 +220,16 @@ impl Run<'_> {
     }
 
     /// Takes up a print from its journal, on a printer whose nozzle has not changed height since.
-    pub(super) fn recover(&mut self, unfinished: &Unfinished) -> Flow {
-        let Unfinished { mark, doubt, plans, text } = unfinished;
+    pub(super) fn recover(&mut self, mark: Mark, run: &mut dyn Supervisor) -> Flow {
         let refusal = |why: String| Interruption::Refused(format!("it cannot be recovered: {why}"));
         let refused = |error: InputError| refusal(sentence(&error));
-        if *doubt > MAX_DOUBT {
+        let (job, doubt) = (self.job.clone(), mark.doubt);
+        let print = print_of(&job)?;
+        if doubt > MAX_DOUBT {
             return Err(refusal(format!(
                 "the printer stopped while Z was moving, so its height is unsure by {doubt:.2} mm"
             )));
-        }
-        let job =
-            adopt(&self.job, text, plans.inserts.clone(), plans.pauses.clone()).map_err(refused)?;
-        let print = print_of(&job)?;
-        if mark.offset > print.text.len()
+        } else if mark.offset > print.text.len()
             || !(print.layer_start(0).offset + 1..=print.end.offset).contains(&mark.offset)
         {
             return Err(refusal("it was in its start or end code".into()));
@@ -308,19 +247,17 @@ impl Run<'_> {
         };
         let detours = Detours::new(&job, stream.printed_moves(print), unsure).map_err(refused)?;
         let homing = detours.recover(&target, mark.offset, self.firmware).map_err(refused)?;
-        self.tell(&format!(
+        run.tell(&format!(
             "Recovering at layer {} of {}, line {}.",
             stream.layers,
             print.layers.len(),
             stream.line
         ));
-        (self.job, self.stream, self.wire) = (job.clone(), stream, unsure);
-        self.write_journal();
-        lines_of(&homing).iter().try_for_each(|line| self.send(line))?;
+        (self.stream, self.wire) = (stream, unsure);
+        self.enqueue(lines_of(&homing));
         let unloaded = mark.retracted > UNLOADED;
         let stay = Stay { cause: Cause::Wish, parked: true, unloaded, standby_at: f64::INFINITY };
-        self.resume(&stay)?
-            .then_some(())
-            .ok_or_else(|| refusal("there is no proven way back to the print".into()))
+        self.tasks.push_back(Task::Return(stay));
+        Ok(())
     }
 }

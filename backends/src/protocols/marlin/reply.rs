@@ -18,8 +18,12 @@ pub(super) enum Reply {
     Firmware(Firmware),
     /// `pause`, `resume`, `cancel` and the like, with any text after it.
     Action(String),
+    /// The firmware has switched everything off, and takes no command until it is reset.
+    Halted,
     /// The printer has stopped, or has skipped part of the print.
     Fatal,
+    /// It does not have the command of this name.
+    Unknown(String),
     /// Worth showing to the operator.
     Notice,
     Other,
@@ -29,9 +33,7 @@ impl Reply {
     pub fn parse(line: &str) -> Self {
         const ABOUT_THE_LINK: [&str; 5] =
             ["checksum", "line n", "last line", "expected line", "rx buffer"];
-        const FATAL: [&str; 9] = [
-            "halted",
-            "kill()",
+        const FATAL: [&str; 7] = [
             "stopped",
             "thermal runaway",
             "heating failed",
@@ -66,15 +68,21 @@ impl Reply {
             Self::Started
         } else if text == "wait" {
             Self::Idle
+        } else if (text.starts_with("error") && has(&["halted", "kill()"]))
+            || has(&["state: shutdown", "printer is shutdown"])
+        {
+            Self::Halted
+        } else if let Some((_, command)) = text.split_once("unknown command:") {
+            Self::Unknown(
+                command.split([' ', '"']).find(|word| !word.is_empty()).unwrap_or_default().into(),
+            )
         } else if text.starts_with("!!") || (text.starts_with("error") && has(&FATAL)) {
             Self::Fatal
         } else if has(&["busy:"]) || (has(&["t:"]) && has(&[" w:", " e:"])) {
             Self::Busy
         } else if text.starts_with("echo") && has(&["extrusion prevented"]) {
             Self::Fatal
-        } else if (text.starts_with("error") && !has(&ABOUT_THE_LINK))
-            || has(&["unknown command", "idle timeout"])
-        {
+        } else if (text.starts_with("error") && !has(&ABOUT_THE_LINK)) || has(&["idle timeout"]) {
             Self::Notice
         } else {
             Self::Other
@@ -104,7 +112,7 @@ mod tests {
             ("rs N3", Reply::Resend(3)),
             ("Error:checksum mismatch, Last Line: 2", Reply::Other),
             ("Error:G2/G3 bad parameters", Reply::Notice),
-            ("echo:Unknown command: \"M9999\"", Reply::Notice),
+            ("echo:Unknown command: \"M9999\"", Reply::Unknown("m9999".into())),
             ("echo:busy: paused for user", Reply::Busy),
             ("Error:Thermal Runaway, system stopped! Heater_ID: 0", Reply::Fatal),
             ("!! Move out of range: 300.000 0.000 0.000 [0.000]", Reply::Fatal),

@@ -4,8 +4,6 @@ use proveout_core::geometry::Vec3;
 use proveout_core::jobs::printing::{Change, Words};
 use proveout_core::{InputError, Result};
 
-use crate::Command;
-
 /// When a pause is to begin.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Moment {
@@ -48,16 +46,7 @@ pub fn commands() -> impl Iterator<Item = (&'static str, &'static str)> {
 }
 
 impl Request {
-    pub fn of(command: Command) -> Result<Self> {
-        match command {
-            Command::Pause => Ok(Self::Pause(Moment::LayerEnd(None))),
-            Command::Resume => Ok(Self::Resume),
-            Command::Stop => Ok(Self::Stop),
-            Command::Other(line) => Self::parse(&line),
-        }
-    }
-
-    fn parse(line: &str) -> Result<Self> {
+    pub fn parse(line: &str) -> Result<Self> {
         let mut words = Words::of(line);
         let request = match words.verb.as_str() {
             "pause" => Self::Pause(match words.word().map(|word| word.to_lowercase()).as_deref() {

@@ -2,13 +2,12 @@
 
 use proveout_core::machines::printer::Firmware;
 
-use super::run::{LONG_SILENCE, Run, lines_of};
+use super::connection::STOPPING_TIME;
+use super::host::{Host, lines_of};
 use crate::Fault;
+use crate::protocols::{Mark, Supervisor};
 
-/// A printer that has not taken a stop after this many seconds is halted.
-const STOPPING_TIME: f64 = 15.0;
-
-impl Run<'_> {
+impl Host<'_> {
     pub fn switching_off(&self) -> Vec<String> {
         let nozzles = self.nozzles;
         let others =
@@ -16,55 +15,64 @@ impl Run<'_> {
         ["M104 S0", "M140 S0", "M107"].map(String::from).into_iter().chain(others).collect()
     }
 
-    /// Switches the heat off first, and only then proves and makes a lift off the print.
-    pub fn stop(&mut self) -> Result<(), Fault> {
-        let deadline = self.connection.now() + STOPPING_TIME;
-        if self.heating && self.firmware != Firmware::Klipper {
-            self.connection.interrupt("M108")?;
-        }
-        let mut obeyed = self.send_by(deadline, self.switching_off())?;
-        if obeyed
-            && self.can_leave()
-            && let Ok(lift) = self.detour(|detours| detours.lift_off())
-        {
-            obeyed = self.send_by(deadline + STOPPING_TIME, lines_of(&lift))?;
-        }
-        let release = self.is_paused.then(|| self.holding_motors(false));
-        if !(obeyed
-            && self
-                .send_by(deadline + STOPPING_TIME, release.into_iter().chain(["M105".into()]))?)
-        {
-            self.connection.interrupt("M112")?;
-            self.connection.lost_moves = true;
-            self.tell("The printer was too busy to stop, so it has been halted with M112. Reset it before the next print.");
-        }
-        Ok(())
+    fn is_heating(&self) -> bool {
+        self.heating && !self.connection.is_settled()
     }
 
-    /// Whether the printer took all the lines by the deadline.
+    /// Switches the heat off first, and only then proves and makes a lift off the print. Whether
+    /// the printer has taken all that.
+    pub fn stop(&mut self, run: &mut dyn Supervisor) -> Result<bool, Fault> {
+        let deadline = self.connection.now() + STOPPING_TIME;
+        if self.is_heating() && self.firmware != Firmware::Klipper {
+            self.connection.interrupt("M108")?;
+        }
+        if !self.send_by(deadline, self.switching_off(), run)? {
+            return Ok(false);
+        }
+        let lift = self.can_leave().then(|| self.detour(|detours| detours.lift_off()).ok());
+        let release = self.stay.map(|_| self.holding_motors(false));
+        let lines = lift
+            .flatten()
+            .iter()
+            .flat_map(lines_of)
+            .chain(release)
+            .chain(["M105".into()])
+            .collect();
+        self.send_by(deadline + STOPPING_TIME, lines, run)
+    }
+
     fn send_by(
         &mut self,
         deadline: f64,
-        lines: impl IntoIterator<Item = String>,
+        lines: Vec<String>,
+        run: &mut dyn Supervisor,
     ) -> Result<bool, Fault> {
-        let mut lines = lines.into_iter();
-        while self.connection.now() < deadline {
-            if !self.connection.is_settled() {
-                self.connection.exchange(LONG_SILENCE)?;
-            } else if let Some(line) = lines.next() {
-                self.dispatch(&line)?;
-            } else {
-                return Ok(true);
+        for line in lines {
+            if !self.connection.settles_by(deadline)? {
+                return Ok(false);
             }
+            self.dispatch(&line, run)?;
         }
-        Ok(false)
+        self.connection.settles_by(deadline)
     }
 
-    /// After a fault the line numbers cannot be trusted, and the link may be gone.
-    pub fn abandon(&mut self) {
-        let lines =
-            ["M108".to_owned()].into_iter().filter(|_| self.heating).chain(self.switching_off());
-        let _ = lines.into_iter().try_for_each(|line| self.connection.interrupt(&line));
-        let _ = self.connection.exchange(LONG_SILENCE);
+    /// Switches the heat off after a fault. Whether the printer has confirmed that.
+    pub fn abandon(&mut self) -> bool {
+        let release = self.is_heating().then(|| "M108".to_owned());
+        let lines = self.switching_off();
+        self.connection.abandon(release.into_iter().chain(lines))
+    }
+
+    /// A printer that has dropped its queue has stopped somewhere along it. Going back to the start
+    /// of that lays a few millimetres twice, which is better than a gap.
+    pub fn leave_mark(&self, run: &mut dyn Supervisor) {
+        let Some(&(line, oldest)) = self.recent.front() else { return };
+        if self.stream.layers == 0 {
+            run.discard_journal();
+        } else if self.connection.lost_moves {
+            let rises =
+                self.recent.iter().map(|(_, it)| (it.position[2] - oldest.position[2]).abs());
+            run.printed(line, Mark { doubt: rises.fold(0.0, f64::max), ..oldest });
+        }
     }
 }

@@ -1,158 +1,63 @@
 //! Streams a proven drawing to a MyCobot.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use proveout_core::controllers::mycobot::{Action, Angles, Arm, Cue, Stream};
-use proveout_core::geometry::Vec3;
 use proveout_core::jobs::roads::moves;
-use proveout_core::machines::mycobot::{Settings, base_height};
-use proveout_core::machines::pen::Feed;
-use proveout_core::model::{Machine, largest_change};
+use proveout_core::model::largest_change;
 use proveout_core::verify::Proven;
 
-use super::Emulator;
+use super::connect::{connect, open};
+use super::emulator::Emulator;
 use super::frame::{Frame, code};
 use super::watch::{Watch, believable};
 use super::wire::{FRAME_GAP, Wire};
-use crate::transport::{Device, Link, SerialLink};
-use crate::{Command, Driver, Ending, Fault, Operator};
-use proveout_core::controllers::Controller;
+use crate::Fault;
+use crate::protocols::{
+    Answer, Driver, Flow, Hosting, Identity, Interruption, Phase, Protocol, Supervisor,
+};
+use crate::transport::{Device, Link};
 
-/// Opening the port can restart the arm, so the first question is asked this often.
-const FIRST_TRIES: u32 = 8;
-/// How far the reported flange may be from the computed one, in mm: under half the difference
-/// between the two base heights, and over that between the maker's URDF and the firmware.
-const FLANGE_FIT: f64 = 3.5;
 /// Seconds between questions for the angles, at least, and for the error byte.
 const ANGLE_POLL: f64 = 0.035;
 const ERROR_POLL: f64 = 1.0;
 
-pub struct MyCobot {
-    /// As its firmware has it, for that is what its replies are compared with.
-    pub(super) machine: Machine,
-    settings: Settings,
-    pub(super) feed: Feed,
-}
+pub struct MyCobot(pub Arc<Arm>);
 
-impl MyCobot {
-    pub fn for_job(job: &Proven) -> Option<Self> {
-        let Controller::MyCobot(arm) = job.controller() else { return None };
-        Some(Self::new(arm))
+impl Protocol for MyCobot {
+    fn baud(&self) -> u32 {
+        self.0.settings.baud
     }
 
-    pub fn new(arm: &Arm) -> Self {
-        Self { machine: arm.firmware.clone(), settings: arm.settings.clone(), feed: arm.feed }
+    fn open(&self, port: &str, baud: Option<u32>) -> Result<Box<dyn Link>, Fault> {
+        open(&self.0, port, baud)
     }
 
-    /// Readies the arm without moving it. Gives its pose, and its base height if that is not ours.
-    pub(super) fn connect(&self, wire: &mut Wire<'_>) -> Result<(Angles, Option<f64>), Fault> {
-        let angles = |frame: &Frame| believable(&self.machine.mechanism, Angles(frame.numbers()?));
-        if wire.ask(code::GET_ANGLES, FIRST_TRIES, |_| Some(()))?.is_none() {
-            return Err(Fault::new("nothing on this port answers as a MyCobot").with_hint(
-                "on an M5, choose Transponder, then USB UART, on its screen; a Pi or Jetson needs --baud 1000000",
-            ));
-        }
-        wire.prepare_feed()?;
-        if wire.ask(code::IS_POWER_ON, 2, |frame| frame.data.first().copied())? == Some(0) {
-            wire.send(&Frame::new(code::POWER_ON, &[]))?;
-        }
-        // Fresh mode obeys the newest target, so nothing waits in a queue when we stop.
-        for (code, data) in [
-            (code::CLEAR_ERROR, &[][..]),
-            (code::SET_FRESH_MODE, &[1]),
-            (code::SET_END_TYPE, &[0]),
-            (code::SET_REFERENCE_FRAME, &[0]),
-        ] {
-            wire.send(&Frame::new(code, data))?;
-        }
-        let mut problem = "it reports no believable angles".to_owned();
-        for _ in 0..3 {
-            // With no checksum, a pose is believed only when two readings and the flange agree.
-            let first = wire.ask(code::GET_ANGLES, 3, angles)?;
-            let coords = wire.ask(code::GET_COORDS, 3, Frame::numbers)?;
-            let (Some(first), Some(coords), Some(pose)) =
-                (first, coords, wire.ask(code::GET_ANGLES, 3, angles)?)
-            else {
-                continue;
-            };
-            let reported = Vec3::new(coords[0].into(), coords[1].into(), coords[2].into()) / 10.0;
-            let residual = reported - self.machine.mechanism.flange_at(&pose.radians()).translation;
-            let own = base_height(&self.machine.mechanism);
-            let mut heights =
-                std::iter::once(own).chain(self.settings.base_heights.iter().copied());
-            if largest_change(&first.radians(), &pose.radians()).to_degrees() > 0.5 {
-                problem = "it is moving".to_owned();
-            } else if let Some(height) =
-                heights.find(|height| residual.distance(Vec3::Z * (height - own)) <= FLANGE_FIT)
-            {
-                return Ok((pose, (height != own).then_some(height)));
-            } else {
-                let [x, y, z] = residual.to_array();
-                problem = format!(
-                    "its flange is ({x:.1}, {y:.1}, {z:.1}) mm from where its angles put that of {}",
-                    self.machine.name
-                );
-            }
-        }
-        Err(Fault::new(format!("the arm's pose cannot be trusted: {problem}"))
-            .with_hint("let it come to rest, and check that the machine file describes this arm"))
-    }
-}
-
-impl Driver for MyCobot {
-    fn open(&self, port: &str, baud: Option<u32>) -> Result<SerialLink, Fault> {
-        let mut link = SerialLink::open(port, baud.unwrap_or(self.settings.baud))?;
-        link.lower_rts();
-        Ok(link)
+    fn emulator(&self, _: bool) -> Box<dyn Device> {
+        Box::new(Emulator::new(self.0.firmware.clone(), &self.0.settings))
     }
 
-    fn emulator(&self) -> Box<dyn Device> {
-        Box::new(Emulator::new(self.machine.clone(), &self.settings))
-    }
-
-    fn run(
+    fn driver<'a>(
         &self,
         job: &Proven,
-        link: &mut dyn Link,
-        operator: &mut dyn Operator,
-    ) -> Result<Ending, Fault> {
-        let mut wire = Wire::new(link, self.feed);
-        let (pose, other_height) = self.connect(&mut wire)?;
-        if let Some(measured) = other_height {
-            return Ok(Ending::OtherBaseHeight { measured });
-        }
-        let approach = moves::approach(job, pose, stream_of(job)?.start)?;
-        let Some(approach) = approach.proven() else {
-            let why = approach.first_error().map_or("", |finding| &finding.message);
-            return Ok(Ending::Refused(format!(
-                "the arm cannot go from where it stands to the start of the job: {why}"
-            )));
-        };
-
-        let now = wire.now();
-        let watch = Watch::new(&self.settings, pose, now);
-        let mut run = Run {
-            driver: self,
-            job,
-            wire,
-            watch,
-            operator,
-            target: pose,
+        link: &'a mut dyn Link,
+        _: &Hosting,
+    ) -> Result<Box<dyn Driver + 'a>, Fault> {
+        let target = stream_of(job)?.start;
+        Ok(Box::new(Session {
+            arm: self.0.clone(),
+            job: job.clone(),
+            wire: Wire::new(link, self.0.feed),
+            watch: Watch::new(&self.0.settings, target, 0.0),
+            parts: VecDeque::new(),
+            target,
             line: 0,
             unconfirmed: VecDeque::new(),
             wants_pause: false,
-            polled: [now; 2],
-        };
-        let result = run.play(&approach, Part::Approach).and_then(|()| run.play(job, Part::Job));
-        let halted = run.halt(result.is_err());
-        match result {
-            Ok(()) => {
-                halted.map(|()| Ending::Done(format!("drew to the end in {:.0} s", run.wire.now())))
-            }
-            Err(Interruption::Stop) => halted.map(|()| Ending::Stopped { line: run.line }),
-            Err(Interruption::Fault(fault)) if run.line == 0 => Err(fault),
-            Err(Interruption::Fault(fault)) => Err(fault.at_line(run.line)),
-        }
+            lifted: None,
+            polled: [0.0; 2],
+        }))
     }
 }
 
@@ -160,94 +65,169 @@ fn stream_of(proven: &Proven) -> Result<&Stream, Fault> {
     proven.commands().mycobot().ok_or_else(|| Fault::new("this job is not for a MyCobot"))
 }
 
-enum Interruption {
-    Stop,
-    Fault(Fault),
+/// A proven program that is being sent: the job, the way to it, or a lift for a pause.
+struct Playback {
+    program: Proven,
+    is_job: bool,
+    /// The next cue, and when the program's clock began on the link's.
+    next: usize,
+    start: f64,
 }
 
-impl From<Fault> for Interruption {
-    fn from(fault: Fault) -> Self {
-        Self::Fault(fault)
+impl Playback {
+    fn new(program: Proven, is_job: bool) -> Self {
+        Self { program, is_job, next: 0, start: f64::NEG_INFINITY }
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Part {
-    Approach,
-    Job,
-    /// The lift for a pause, or the way back down.
-    Detour,
+/// What undoes a pause.
+struct Lifted {
+    way_down: Option<Proven>,
+    was_feeding: bool,
 }
 
-struct Run<'a, 'link> {
-    driver: &'a MyCobot,
-    job: &'a Proven,
-    wire: Wire<'link>,
+struct Session<'a> {
+    arm: Arc<Arm>,
+    job: Proven,
+    wire: Wire<'a>,
     watch: Watch,
-    operator: &'a mut dyn Operator,
+    /// What is left of the approach and the job.
+    parts: VecDeque<Playback>,
     /// The last target that was sent, and the last line of the job.
     target: Angles,
     line: u32,
     /// The job's targets from the one that the arm was last seen at.
     unconfirmed: VecDeque<(Cue, Angles)>,
     wants_pause: bool,
+    lifted: Option<Lifted>,
     /// When the angles and the error byte were last asked for.
     polled: [f64; 2],
 }
 
-impl Run<'_, '_> {
-    /// Sends each cue at its time, and waits for the arm to arrive.
-    fn play(&mut self, proven: &Proven, part: Part) -> Result<(), Interruption> {
-        let mut start = self.wire.now();
-        for cue in &stream_of(proven)?.cues {
-            self.attend(start + cue.time)?;
-            if self.wants_pause && part != Part::Detour {
-                self.pause()?;
+impl Driver for Session<'_> {
+    fn now(&self) -> f64 {
+        self.wire.now()
+    }
+
+    fn identify(&mut self, _: &mut dyn Supervisor) -> Flow<Identity> {
+        let (_, height) = connect(&self.arm, &mut self.wire)?;
+        let difference = height.map(|mm| format!(
+            "This arm has a base height of {mm} mm. To start from it next time, put base_height: {mm} in the scene's Roads."
+        ));
+        Ok(Identity {
+            differences: Vec::from_iter(difference),
+            answer: height.map(Answer::BaseHeight),
+        })
+    }
+
+    fn start(&mut self, job: &Proven, _: &mut dyn Supervisor) -> Flow {
+        // The arm may have been moved while the operator was being asked.
+        let (pose, _) = connect(&self.arm, &mut self.wire)?;
+        let approach = moves::approach(job, pose, stream_of(job)?.start)?;
+        let Some(approach) = approach.proven() else {
+            let why = approach.first_error().map_or("", |finding| &finding.message);
+            return Err(Interruption::Refused(format!(
+                "the arm cannot go from where it stands to the start of the job: {why}"
+            )));
+        };
+        self.watch = Watch::new(&self.arm.settings, pose, self.now());
+        (self.job, self.target, self.polled) = (job.clone(), pose, [self.now(); 2]);
+        self.parts = [Playback::new(approach, false), Playback::new(job.clone(), true)].into();
+        Ok(())
+    }
+
+    fn advance(&mut self, run: &mut dyn Supervisor) -> Flow<Phase> {
+        match (self.wants_pause, self.lifted.take()) {
+            (true, None) => self.lift(run)?,
+            (true, lifted) => {
+                self.lifted = lifted;
+                return self.attend(self.now() + 2.0 * ANGLE_POLL, run).map(|()| Phase::Paused);
             }
-            match cue.action {
-                Action::Feed { on } => self.wire.switch_feed(on)?,
-                Action::Move { target, speed, seconds } => {
-                    self.wire.send(&Frame::send_angles(target, speed))?;
-                    self.watch.sent(target, self.wire.now() + seconds);
-                    self.target = target;
-                    self.unconfirmed.extend((part == Part::Job).then_some((*cue, target)));
+            (false, Some(lifted)) => self.lower(lifted, run)?,
+            (false, None) => {
+                let Some(mut part) = self.parts.pop_front() else {
+                    self.switch_off(false)?;
+                    return Ok(Phase::Done(format!("drew to the end in {:.0} s", self.now())));
+                };
+                if self.play_on(&mut part, run)? {
+                    self.parts.push_front(part);
                 }
             }
-            // Lost time is not made up for: a burst of targets would make the arm cut corners.
-            start = start.max(self.wire.now() - cue.time - FRAME_GAP);
-            if part == Part::Job {
-                self.line = cue.line;
+        }
+        Ok(Phase::Running)
+    }
+
+    fn pause(&mut self, _: &mut dyn Supervisor) -> Flow {
+        self.wants_pause = true;
+        Ok(())
+    }
+
+    fn resume(&mut self, _: &mut dyn Supervisor) -> Flow {
+        self.wants_pause = false;
+        Ok(())
+    }
+
+    fn halt(&mut self, _: bool, run: &mut dyn Supervisor) -> Flow {
+        self.switch_off(true)?;
+        run.tell(
+            "The arm holds where it is, with the feed off. The pen is still hot: switch it off.",
+        );
+        Ok(())
+    }
+
+    fn line(&self) -> u32 {
+        self.line
+    }
+}
+
+impl Session<'_> {
+    /// Sends the next cue at its time, or after the last one waits for the arm to arrive. Whether
+    /// there is more to do.
+    fn play_on(&mut self, playback: &mut Playback, run: &mut dyn Supervisor) -> Flow<bool> {
+        if playback.next == 0 {
+            playback.start = self.now();
+        }
+        let Some(&cue) = stream_of(&playback.program)?.cues.get(playback.next) else {
+            self.attend(playback.start + playback.program.motion().duration(), run)?;
+            return self.settle(run).map(|()| false);
+        };
+        self.attend(playback.start + cue.time, run)?;
+        match cue.action {
+            Action::Feed { on } => self.wire.switch_feed(on)?,
+            Action::Move { target, speed, seconds } => {
+                self.wire.send(&Frame::send_angles(target, speed))?;
+                self.watch.sent(target, self.now() + seconds);
+                self.target = target;
+                self.unconfirmed.extend(playback.is_job.then_some((cue, target)));
             }
         }
-        self.attend(start + proven.motion().duration())?;
-        self.settle()
+        // Lost time is not made up for: a burst of targets would make the arm cut corners.
+        playback.start = playback.start.max(self.now() - cue.time - FRAME_GAP);
+        playback.next += 1;
+        if playback.is_job {
+            self.line = cue.line;
+        }
+        Ok(true)
+    }
+
+    fn play(&mut self, detour: Proven, run: &mut dyn Supervisor) -> Flow {
+        let mut playback = Playback::new(detour, false);
+        while self.play_on(&mut playback, run)? {}
+        Ok(())
     }
 
     /// The watch fails an arm that does not arrive, so this ends.
-    fn settle(&mut self) -> Result<(), Interruption> {
+    fn settle(&mut self, run: &mut dyn Supervisor) -> Flow {
         while !self.watch.has_arrived() {
-            self.attend(self.wire.now() + 2.0 * ANGLE_POLL)?;
+            self.attend(self.wire.now() + 2.0 * ANGLE_POLL, run)?;
         }
         Ok(())
     }
 
     /// Until `deadline`, heeds the operator, asks the arm where it is, and judges its answers.
-    fn attend(&mut self, deadline: f64) -> Result<(), Interruption> {
+    fn attend(&mut self, deadline: f64, run: &mut dyn Supervisor) -> Flow {
         loop {
-            while let Some(command) = self.operator.command(self.wire.now()) {
-                match command {
-                    Command::Stop => return Err(Interruption::Stop),
-                    Command::Pause => self.wants_pause = true,
-                    Command::Resume => self.wants_pause = false,
-                    Command::Other(line) => {
-                        self.operator.notice(&format!("{line:?} is not pause, resume or stop."))
-                    }
-                }
-                // A pause is carried out before what follows it is looked at, unless that is a stop.
-                if self.wants_pause {
-                    break;
-                }
-            }
+            run.heed(self.wire.now())?;
             self.wire.tend_button()?;
             let now = self.wire.now();
             self.watch.require_news(now)?;
@@ -260,7 +240,7 @@ impl Run<'_, '_> {
                 continue;
             }
             match self.wire.receive(if can_poll { poll_at } else { deadline })? {
-                Some(frame) => self.judge(&frame)?,
+                Some(frame) => self.judge(&frame, run)?,
                 None if self.wire.now() >= deadline && !can_poll => return Ok(()),
                 None => {}
             }
@@ -277,13 +257,13 @@ impl Run<'_, '_> {
         self.wire.send(&Frame::new(code::GET_ANGLES, &[]))
     }
 
-    fn judge(&mut self, frame: &Frame) -> Result<(), Fault> {
+    fn judge(&mut self, frame: &Frame, run: &mut dyn Supervisor) -> Result<(), Fault> {
         let complaint = match (frame.code, &frame.data[..]) {
             (code::GET_ANGLES, _) => {
-                let reading = frame.numbers().and_then(|numbers| {
-                    believable(&self.driver.machine.mechanism, Angles(numbers))
-                });
-                reading.inspect(|angles| self.confirm(angles));
+                let reading = frame
+                    .numbers()
+                    .and_then(|numbers| believable(&self.arm.firmware.mechanism, Angles(numbers)));
+                reading.inspect(|angles| self.confirm(angles, run));
                 return self.watch.read(reading, self.wire.now());
             }
             (code::GET_ERROR, [joint @ 1..=6]) => format!("J{joint} is past its limit"),
@@ -296,61 +276,57 @@ impl Run<'_, '_> {
     }
 
     /// The job has come as far as the target that is nearest to a reading.
-    fn confirm(&mut self, reading: &Angles) {
-        self.operator.reported(&reading.radians());
+    fn confirm(&mut self, reading: &Angles, run: &mut dyn Supervisor) {
+        run.reported(&reading.radians());
         let misses = self
             .unconfirmed
             .iter()
             .map(|(_, target)| largest_change(&target.radians(), &reading.radians()).to_degrees());
         let nearest = misses.enumerate().min_by(|a, b| a.1.total_cmp(&b.1));
-        let tolerance = self.driver.settings.following_tolerance;
+        let tolerance = self.arm.settings.following_tolerance;
         if let Some((index, _)) = nearest.filter(|(_, miss)| *miss <= tolerance) {
             self.unconfirmed.drain(..index);
             let (cue, _) = self.unconfirmed[0];
-            self.operator.progress(cue.line, cue.time);
+            run.progress(cue.line, cue.time);
         }
     }
 
-    /// Turns the feed off, lifts the hot pen off the model, and undoes both on resume.
-    fn pause(&mut self) -> Result<(), Interruption> {
+    /// Turns the feed off, and lifts the hot pen off the model.
+    fn lift(&mut self, run: &mut dyn Supervisor) -> Flow {
         let was_feeding = self.wire.is_feeding();
         self.wire.switch_feed(false)?;
-        let detour = moves::lift(self.job, self.target);
-        match &detour {
-            Some([up, _]) => {
-                self.play(up, Part::Detour)?;
-                self.operator.notice("Paused, with the feed off and the pen lifted.");
+        let (up, way_down) =
+            moves::lift(&self.job, self.target).map(|[up, down]| (up, down)).unzip();
+        match up {
+            Some(up) => {
+                self.play(up, run)?;
+                run.tell("Paused, with the feed off and the pen lifted.");
             }
-            None => self.operator.notice("Paused, with the feed off. There is no room to lift the pen: it may melt the model."),
+            None => run.tell("Paused, with the feed off. There is no room to lift the pen: it may melt the model."),
         }
-        while self.wants_pause {
-            self.operator.idle();
-            self.attend(self.wire.now() + 2.0 * ANGLE_POLL)?;
-        }
-        self.operator.notice("Resuming.");
-        if let Some([_, down]) = &detour {
-            self.play(down, Part::Detour)?;
-        }
-        if was_feeding {
+        self.lifted = Some(Lifted { way_down, was_feeding });
+        Ok(())
+    }
+
+    fn lower(&mut self, lifted: Lifted, run: &mut dyn Supervisor) -> Flow {
+        run.tell("Resuming.");
+        lifted.way_down.into_iter().try_for_each(|down| self.play(down, run))?;
+        if lifted.was_feeding {
             self.wire.switch_feed(true)?;
-            self.attend(self.wire.now() + self.driver.feed.lead)?;
+            self.attend(self.now() + self.arm.feed.lead, run)?;
         }
         Ok(())
     }
 
     /// Stops the arm if it is under way, and turns the feed off. The servos are never released:
     /// the arm would sag on to the model. A frame can be lost, so each goes twice.
-    fn halt(&mut self, under_way: bool) -> Result<(), Fault> {
+    fn switch_off(&mut self, under_way: bool) -> Result<(), Fault> {
         for _ in 0..2 {
             if under_way {
                 self.wire.send(&Frame::new(code::STOP, &[]))?;
             }
             self.wire.switch_feed(false)?;
         }
-        self.wire.finish_press()?;
-        if under_way {
-            self.operator.notice("The arm holds where it is, with the feed off. The pen is still hot: switch it off.");
-        }
-        Ok(())
+        self.wire.finish_press()
     }
 }

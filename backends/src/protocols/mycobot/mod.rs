@@ -1,5 +1,6 @@
 //! The MyCobot's serial protocol: the driver, guiding by hand, and an emulated arm.
 
+mod connect;
 mod driver;
 mod emulator;
 pub mod frame;
@@ -7,6 +8,7 @@ mod teacher;
 mod watch;
 mod wire;
 
+pub use connect::open;
 pub use driver::MyCobot;
 pub use emulator::{Emulator, Quirks};
 pub use teacher::Teacher;

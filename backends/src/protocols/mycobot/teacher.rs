@@ -3,7 +3,7 @@
 use proveout_core::controllers::mycobot::{Angles, Arm};
 use proveout_core::model::{Joints, Mechanism, largest_change};
 
-use super::MyCobot;
+use super::connect::connect;
 use super::frame::{Frame, code};
 use super::watch::believable;
 use super::wire::Wire;
@@ -27,10 +27,9 @@ pub struct Teacher<'a> {
 impl<'a> Teacher<'a> {
     /// Readies the arm, with its feed off and its servos holding.
     pub fn connect(arm: &Arm, link: &'a mut dyn Link) -> Result<Self, Fault> {
-        let driver = MyCobot::new(arm);
-        let mut wire = Wire::new(link, driver.feed);
-        let (_, other_base_height) = driver.connect(&mut wire)?;
-        Ok(Self { wire, mechanism: driver.machine.mechanism, other_base_height })
+        let mut wire = Wire::new(link, arm.feed);
+        let (_, other_base_height) = connect(arm, &mut wire)?;
+        Ok(Self { wire, mechanism: arm.firmware.mechanism.clone(), other_base_height })
     }
 
     /// The arm sags unless someone holds it.

@@ -1,65 +1,67 @@
 //! Readies the servo controller for a proven job. It is streamed to as GRBL is.
 
-use proveout_core::controllers::gcode::grbl::Reading;
-use proveout_core::machines::table::{Controller, Table};
+use proveout_core::machines::table::Table;
 use proveout_core::verify::Proven;
 
-use super::Emulator;
+use super::emulator::Emulator;
 use super::firmware::BANNER;
-use crate::protocols::grbl::session::{self, Break, Dialect, HOMING_TIME, Session};
-use crate::transport::{Device, Link, SerialLink};
-use crate::{Driver, Ending, Fault, Operator};
-use proveout_core::controllers::Commands;
+use crate::Fault;
+use crate::protocols::grbl::conversation::HOMING_TIME;
+use crate::protocols::grbl::session::{Dialect, Session, Wire};
+use crate::protocols::{Driver, Flow, Hosting, Identity, Interruption, Protocol, Supervisor};
+use crate::transport::{Device, Link};
 
-const DIALECT: Dialect = Dialect { prepare, closing: &["E"] };
 /// How far from `home` the head may stand after homing, in mm or degrees.
 const HOME_FIT: f64 = 0.5;
 
-pub struct Servo {
-    table: Table,
-}
+#[derive(Clone)]
+pub struct Servo(pub Table);
 
-impl Servo {
-    pub fn for_job(job: &Proven) -> Option<Self> {
-        let Commands::Table(Reading { table, .. }) = job.commands() else { return None };
-        (table.controller == Controller::Servo).then(|| Self { table: table.clone() })
-    }
-}
-
-impl Driver for Servo {
-    fn open(&self, port: &str, baud: Option<u32>) -> Result<SerialLink, Fault> {
-        SerialLink::open(port, baud.unwrap_or(self.table.baud))
+impl Protocol for Servo {
+    fn baud(&self) -> u32 {
+        self.0.baud
     }
 
-    fn emulator(&self) -> Box<dyn Device> {
-        Box::new(Emulator::new(&self.table))
+    fn emulator(&self, _: bool) -> Box<dyn Device> {
+        Box::new(Emulator::new(&self.0))
     }
 
-    fn run(
+    fn driver<'a>(
         &self,
         job: &Proven,
-        link: &mut dyn Link,
-        operator: &mut dyn Operator,
-    ) -> Result<Ending, Fault> {
-        session::run(&DIALECT, job, link, operator)
+        link: &'a mut dyn Link,
+        _: &Hosting,
+    ) -> Result<Box<dyn Driver + 'a>, Fault> {
+        Session::boxed(self.clone(), job, link)
     }
 }
 
-fn prepare(session: &mut Session<'_>, table: &Table, banner: &str) -> Result<(), Break> {
-    if banner != BANNER {
-        return Err(Break::Refused(format!(
-            "the controller is {banner:?}, but the job is for {BANNER:?}"
-        )));
+impl Dialect for Servo {
+    fn identify(
+        &mut self,
+        _: &mut Wire<'_>,
+        banner: &str,
+        _: &mut dyn Supervisor,
+    ) -> Flow<Identity> {
+        let other = || format!("the controller is {banner:?}, but the job is for {BANNER:?}");
+        (banner == BANNER).then(Identity::default).ok_or_else(|| Interruption::Refused(other()))
     }
-    session.command("H", HOMING_TIME)?;
-    let (found, home) = (session.status()?.position, [table.home[0], table.home[1], 0.0]);
-    if found.len() != home.len()
-        || found.iter().zip(home).any(|(found, home)| (found - home).abs() > HOME_FIT)
-    {
-        let fault = Fault::new(format!(
-            "after homing the head stands at {found:?}, but the job was proven from {home:?}"
-        ));
-        return Err(fault.with_hint("correct `home` in the machine file").into());
+
+    fn home(&self, wire: &mut Wire<'_>, table: &Table, run: &mut dyn Supervisor) -> Flow {
+        wire.command("H", HOMING_TIME, run)?;
+        let (found, home) = (wire.located()?.position, [table.home[0], table.home[1], 0.0]);
+        if found.len() != home.len()
+            || found.iter().zip(home).any(|(found, home)| (found - home).abs() > HOME_FIT)
+        {
+            let fault = Fault::new(format!(
+                "after homing the head stands at {found:?}, but the job was proven from {home:?}"
+            ));
+            return Err(fault.with_hint("correct `home` in the machine file").into());
+        }
+        Ok(())
     }
-    Ok(())
+
+    fn closing(&self) -> &'static [&'static str] {
+        &["E"]
+    }
 }

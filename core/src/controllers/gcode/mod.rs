@@ -23,7 +23,7 @@ pub use action::{Action, Heater, Rejection, Remark};
 pub use interpreter::{Dialect, Interpreter};
 pub use path::{Path, Position, distance};
 pub use reprap::LONGEST_COMMAND;
-pub use state::{ExtruderRule, State};
+pub use state::{ExtruderRule, Spindle, State};
 
 pub mod marlin {
     pub use super::print::*;

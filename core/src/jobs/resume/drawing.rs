@@ -10,7 +10,7 @@ use crate::verify::{Outcome, Plan, verify};
 
 pub(super) fn rest_of(job: &Outcome, files: &[OutputFile], line: u32) -> Result<Outcome> {
     let (arm, drawing) = moves::arm_of(job)?;
-    let statements = mycobot::read(job.program().main())?;
+    let statements = mycobot::read(&files[0].bytes)?;
     let line = line.min(statements.last().map_or(0, |(last, _)| *last));
     let (mut here, mut is_feeding) = (None, false);
     for (_, statement) in statements.iter().take_while(|(number, _)| *number < line) {
@@ -20,7 +20,9 @@ pub(super) fn rest_of(job: &Outcome, files: &[OutputFile], line: u32) -> Result<
             _ => {}
         }
     }
-    let Some(here) = here else { return Ok(job.clone()) };
+    let material = Material::Drawing(drawing.with_nothing_wanted());
+    let prove = |program| verify(Plan { material, ..job.plan_for(program) });
+    let Some(here) = here else { return prove(spliced(files, &[], 0)?) };
     let mut approach = match moves::lift(job, here) {
         Some([_, down]) => {
             mycobot::read(down.program().main())?.into_iter().map(|(_, down)| down).collect()
@@ -33,9 +35,5 @@ pub(super) fn rest_of(job: &Outcome, files: &[OutputFile], line: u32) -> Result<
     }
     let text = mycobot::write(&approach);
     let approach: Vec<_> = text.lines().filter(|line| *line != "END").map(String::from).collect();
-    let program = spliced(files, &approach, line)?;
-    verify(Plan {
-        material: Material::Drawing(drawing.with_nothing_wanted()),
-        ..job.plan_for(program)
-    })
+    prove(spliced(files, &approach, line)?)
 }

@@ -11,15 +11,10 @@ use crate::model::{OutputFile, Program};
 use crate::verify::{Outcome, Proven};
 use crate::{InputError, Result};
 
-/// Whether [`rest_of`] takes this job. A print has its own recovery, and an upload needs none.
-pub fn can_resume(job: &Outcome) -> bool {
-    matches!(job.controller(), Controller::MyCobot(_) | Controller::Table { .. })
-}
-
-/// The job from `line` of its program's file number `file` on. That line is done again, and so is
-/// the whole of a cut that was under way. The files before it are left out.
-pub fn rest_of(job: &Proven, file: usize, line: u32) -> Result<Outcome> {
-    let files = job.program().files.get(file..).filter(|files| !files.is_empty());
+/// `program` from `line` of its file number `file` on, in the cell of `job`. That line is done
+/// again, and so is the whole of a cut that was under way. The files before it are left out.
+pub fn rest_of(job: &Proven, program: &Program, file: usize, line: u32) -> Result<Outcome> {
+    let files = program.files.get(file..).filter(|files| !files.is_empty());
     let files = files.ok_or_else(|| InputError::new("the job has no such program"))?;
     match job.controller() {
         Controller::Table { table, .. } => table::rest_of(job, table, files, line),

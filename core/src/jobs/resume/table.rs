@@ -32,7 +32,7 @@ pub(super) fn rest_of(
         |step: &Step| cloth.map_or(step.power > 0.0, |cloth| step.from[2].min(step.to[2]) < cloth);
     let whole = grbl::read(&files[0].bytes, table, 0.0)?.reading;
     let left = &whole.steps[start_of_cut(&whole.steps, line, is_cutting)..];
-    let Some(first) = left.first() else { return Ok(job.clone()) };
+    let first = left.first().ok_or_else(|| InputError::new("the program makes no move"))?;
     let program = spliced(files, &approach(job.cell(), &whole, first), first.line)?;
 
     let resumed = grbl::read(program.main(), table, 0.0)?.reading.steps;
@@ -105,6 +105,7 @@ fn with_nothing_wanted(material: &Material) -> Material {
             let table = burning.table.clone();
             Material::Sheet(Arc::new(Burning { table, wanted: None, ..**burning }))
         }
+        Material::Drawing(drawing) => Material::Drawing(drawing.with_nothing_wanted()),
         other => other.clone(),
     }
 }

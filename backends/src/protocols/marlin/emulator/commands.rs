@@ -2,9 +2,7 @@
 
 use std::collections::VecDeque;
 
-use proveout_core::controllers::gcode::marlin::{
-    Action, Heater, Interpreter, PROBING_SECONDS, Remark,
-};
+use proveout_core::controllers::gcode::marlin::{Action, Heater, PROBING_SECONDS, Remark};
 use proveout_core::formats::gcode::{Word, unframe, words};
 use proveout_core::machines::printer::Firmware;
 
@@ -41,6 +39,13 @@ impl EmulatedPrinter {
         match frame.command {
             "" => return,
             "M112" => return self.halt(),
+            "M410" => {
+                self.queue.abort(self.now);
+                self.steps
+                    .iter_mut()
+                    .for_each(|steps| steps.retain(|step| !matches!(step, Step::Move(..))));
+                self.state.position = self.queue.position;
+            }
             "M108" if frame.number.is_none() => {
                 self.steps
                     .iter_mut()
@@ -77,7 +82,8 @@ impl EmulatedPrinter {
         let mut steps = VecDeque::new();
         let mut unknown = !command.starts_with(['G', 'M', 'T']) && !self.is_klipper();
         unknown |= command.contains('*') && !self.is_klipper();
-        let mut interpreter = Interpreter::in_state(&self.printer, self.state);
+        let mut interpreter = self.interpreter();
+        interpreter.state = self.state;
         if !unknown
             || self
                 .printer
@@ -108,7 +114,10 @@ impl EmulatedPrinter {
                 }
                 Action::Pause { .. }
                 | Action::Remark(Remark::MayMove(_) | Remark::NotModelled(_)) => unknown = true,
-                Action::Remark(_) | Action::Output { .. } | Action::Coolant(_) | Action::End => {}
+                Action::Output { power, dynamic } => {
+                    steps.push_back(Step::Output((power, dynamic), command.starts_with('M')));
+                }
+                Action::Remark(_) | Action::Coolant(_) | Action::End => {}
             });
         }
         self.state = interpreter.state;
@@ -131,7 +140,14 @@ impl EmulatedPrinter {
                     path.filament = 0.0;
                     self.say("echo: cold extrusion prevented");
                 }
-                self.queue.push(path, &state, self.now);
+                self.queue.push(path, self.output.0, &state, self.now);
+                None
+            }
+            Step::Output(output, at_once) => {
+                self.output = output;
+                if at_once && self.queue.len() == 0 {
+                    self.queue.power = output.0;
+                }
                 None
             }
             Step::Drain => (self.queue.len() > 0).then_some(step),
@@ -166,6 +182,9 @@ impl EmulatedPrinter {
             "M114" => {
                 let [x, y, z] = (self.state.position + self.state.offset).to_array();
                 format!("X:{x:.2} Y:{y:.2} Z:{z:.2} E:{:.2}\nok", self.state.e)
+            }
+            "M115" if self.table.is_some() => {
+                "FIRMWARE_NAME:Marlin (emulated by Proveout) EXTRUDER_COUNT:0\nok".into()
             }
             "M115" => match self.printer.firmware {
                 Firmware::Marlin => {

@@ -14,6 +14,7 @@ use proveout_core::files::Files;
 use proveout_core::geometry::Vec3;
 use proveout_core::jobs::printing::load_printer;
 use proveout_core::machines::printer::{Firmware, Printer};
+use proveout_core::machines::table::Table;
 
 use self::heaters::Heaters;
 use self::queue::Queue;
@@ -36,6 +37,8 @@ pub struct Record {
 /// What is left to do of the running command.
 enum Step {
     Move(Path, Box<State>),
+    /// The laser's power, and whether the command applies it at once if no move is queued.
+    Output((f64, bool), bool),
     /// Until the queue is empty.
     Drain,
     Dwell(f64),
@@ -52,6 +55,10 @@ enum Step {
 /// An emulated printer with the firmware that its profile names.
 pub struct EmulatedPrinter {
     printer: Arc<Printer>,
+    /// The machine, if it carries a laser in place of a hot end.
+    table: Option<Table>,
+    /// The laser's power for the moves to come, and whether it follows their speed.
+    output: (f64, bool),
     state: State,
     now: f64,
     incoming: Wire,
@@ -76,6 +83,8 @@ impl EmulatedPrinter {
     pub fn new(printer: Arc<Printer>) -> Self {
         let state = Interpreter::new(&printer).state;
         let mut emulated = Self {
+            table: None,
+            output: (0.0, false),
             state,
             now: 0.0,
             incoming: Wire::new(printer.baud),
@@ -94,6 +103,23 @@ impl EmulatedPrinter {
         };
         emulated.say("start");
         emulated
+    }
+
+    /// A controller that is built for a laser, and has no heaters.
+    pub fn with_laser(table: &Table) -> Self {
+        let mut emulated = Self::new(Arc::new(Printer { baud: table.baud, ..Printer::default() }));
+        (emulated.table, emulated.state) =
+            (Some(table.clone()), Interpreter::of_table(table).state);
+        emulated.queue.position = emulated.state.position;
+        emulated
+    }
+
+    fn interpreter(&self) -> Interpreter<'_> {
+        self.table.as_ref().map_or_else(|| Interpreter::new(&self.printer), Interpreter::of_table)
+    }
+
+    pub fn is_laser_on(&self) -> bool {
+        self.queue.power > 0.0 && (self.queue.len() > 0 || !self.output.1)
     }
 
     pub fn load(files: &Files, machine: &str) -> Result<Self, InputError> {
@@ -144,7 +170,7 @@ impl EmulatedPrinter {
     pub fn reset(&mut self) {
         self.drop_everything();
         let position = self.queue.position;
-        self.state = State { position, offset: -position, ..Interpreter::new(&self.printer).state };
+        self.state = State { position, offset: -position, ..self.interpreter().state };
         (self.last_number, self.halted) = (0, false);
         self.idle_time_out = self.printer.firmware.idle_time_out();
         self.say("start");
@@ -153,6 +179,7 @@ impl EmulatedPrinter {
     fn drop_everything(&mut self) {
         (self.received, self.commands, self.steps) = (VecDeque::new(), VecDeque::new(), None);
         self.queue = Queue::new(&self.printer, self.queue.position, self.now);
+        self.output = (0.0, false);
         self.switch_off();
     }
 

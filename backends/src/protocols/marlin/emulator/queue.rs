@@ -23,6 +23,8 @@ pub struct Stroke {
     pub to: Vec3,
     /// In mm.
     pub filament: f64,
+    /// A laser's S word.
+    pub power: f64,
     /// When it started and ended.
     pub start: f64,
     pub end: f64,
@@ -31,7 +33,7 @@ pub struct Stroke {
 pub(super) struct Queue {
     slots: usize,
     by_time: bool,
-    waiting: VecDeque<(Block, Path)>,
+    waiting: VecDeque<(Block, Path, f64)>,
     running: Option<Stroke>,
     /// The square of the speed at which the next move starts.
     entry: f64,
@@ -41,6 +43,8 @@ pub(super) struct Queue {
     start_at: f64,
     pub position: Vec3,
     pub last_motion: f64,
+    /// The laser's power, which stays when the moves run out.
+    pub power: f64,
 }
 
 impl Queue {
@@ -56,6 +60,7 @@ impl Queue {
             start_at: now,
             position,
             last_motion: now,
+            power: 0.0,
         }
     }
 
@@ -65,13 +70,13 @@ impl Queue {
 
     pub fn is_full(&self) -> bool {
         if self.by_time {
-            let seconds = self.waiting.iter().map(|(block, _)| block.length / block.speed);
+            let seconds = self.waiting.iter().map(|(block, ..)| block.length / block.speed);
             return seconds.sum::<f64>() > KLIPPER_BUFFER;
         }
         self.len() + 1 >= self.slots
     }
 
-    pub fn push(&mut self, mut path: Path, state: &State, now: f64) {
+    pub fn push(&mut self, mut path: Path, power: f64, state: &State, now: f64) {
         if let Some(held) = self.held_over.take() {
             path = Path::straight(held.from, path.to, held.filament + path.filament, path.speed);
         }
@@ -90,12 +95,20 @@ impl Queue {
         if !self.by_time && (2..self.slots / 2).contains(&queued) && time < SHORTEST_MOVE {
             path.speed = length / (time + 2.0 * (SHORTEST_MOVE - time) / queued as f64);
         }
-        self.waiting.push_back((self.corners.block(&path, state), path));
+        self.waiting.push_back((self.corners.block(&path, state), path, power));
         match queued {
             0 => self.start_at = now + FIRST_MOVE_DELAY,
             2 => self.start_at = now,
             _ => {}
         }
+    }
+
+    /// Stops dead, as for `M410`.
+    pub fn abort(&mut self, now: f64) {
+        if let Some(Stroke { from, to, start, end, .. }) = self.running.take() {
+            self.position = from.lerp(to, (now - start) / (end - start));
+        }
+        (self.waiting, self.entry, self.corners) = (VecDeque::new(), 0.0, Corners::default());
     }
 
     pub fn next_event(&self) -> f64 {
@@ -111,13 +124,14 @@ impl Queue {
         let ended = self.running.take();
         self.position = ended.map_or(self.position, |stroke| stroke.to);
         self.last_motion = now;
-        if let Some((block, Path { from, to, filament, .. })) = self.waiting.pop_front() {
+        if let Some((block, Path { from, to, filament, .. }, power)) = self.waiting.pop_front() {
             let ahead = self.waiting.iter().rev();
-            let limit = ahead.fold(0.0, |next, (block, _)| block.entry_for(next));
+            let limit = ahead.fold(0.0, |next, (block, ..)| block.entry_for(next));
             let exit = limit.min(self.entry + block.gain());
             let end = now + block.duration(self.entry, exit);
+            self.power = power;
             (self.running, self.entry) =
-                (Some(Stroke { from, to, filament, start: now, end }), exit);
+                (Some(Stroke { from, to, filament, power, start: now, end }), exit);
         }
         ended
     }

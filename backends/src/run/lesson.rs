@@ -2,10 +2,10 @@
 
 use proveout_core::verify::Proven;
 
-use super::run::print_of;
-use super::{EmulatedPrinter, Host, Options, Stroke};
+use super::{Options, Run};
+use crate::protocols::marlin::{EmulatedPrinter, Stroke};
 use crate::transport::{Device, EmulatedLink};
-use crate::{Command, Driver, Fault, Operator};
+use crate::{Command, Fault, Operator};
 
 const SAMPLES: u32 = 60;
 /// No queue lasts this many seconds.
@@ -39,14 +39,14 @@ pub fn pause_lesson(job: &Proven) -> Result<[Drain; 2], Fault> {
 }
 
 fn drain(job: &Proven, whole_moves: bool) -> Result<Drain, Fault> {
-    let print = print_of(job)?;
+    let print = &job.printing()?.1.print;
     let layer = print.moves_of(0..1);
     let asked = f64::midpoint(print.time_before(layer.start), print.time_before(layer.end));
-    let options = Options { rehearsal: true, whole_moves, ..Options::default() };
+    let run = Run::new(job, Options { whole_moves, ..Options::default() })?;
     let mut link = EmulatedLink::new(EmulatedPrinter::new(print.printer.clone()).recording());
     link.unplugged_at = asked;
     // The run ends with the fault of its pulled cable.
-    let _ = Host::for_job(job, &options).map(|host| host.run(job, &mut link, &mut Nobody));
+    let _ = Run { is_rehearsal: true, ..run }.over(&mut link, &mut Nobody);
     link.device.advance(asked + DRAINED, &mut Vec::new());
 
     let strokes = link.device.record().map_or(&[][..], |record| &record.strokes);

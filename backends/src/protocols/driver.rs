@@ -1,0 +1,163 @@
+//! What a protocol must provide, and what the run provides to it.
+
+use proveout_core::controllers::gcode::grbl::Reading;
+use proveout_core::formats::text::quoted;
+use proveout_core::verify::Proven;
+use serde::{Deserialize, Serialize};
+
+use crate::Fault;
+use crate::transport::{Device, Link, SerialLink};
+
+/// Why a run does not go on.
+#[derive(Debug)]
+pub enum Interruption {
+    Stop,
+    Refused(String),
+    Fault(Fault),
+}
+
+impl<E: Into<Fault>> From<E> for Interruption {
+    fn from(fault: E) -> Self {
+        Self::Fault(fault.into())
+    }
+}
+
+pub type Flow<T = ()> = Result<T, Interruption>;
+
+pub(super) fn reading_of(job: &Proven) -> Result<&Reading, Fault> {
+    job.commands().table().ok_or_else(|| Fault::new("this job is not for a table"))
+}
+
+/// A protocol that runs over a byte stream, set up for one machine.
+pub trait Protocol {
+    fn baud(&self) -> u32;
+
+    /// Opens the port as this kind of machine needs it.
+    fn open(&self, port: &str, baud: Option<u32>) -> Result<Box<dyn Link>, Fault> {
+        Ok(Box::new(SerialLink::open(port, baud.unwrap_or(self.baud()))?))
+    }
+
+    /// The machine, emulated. If `is_attended`, someone there presses its start button when needed.
+    fn emulator(&self, is_attended: bool) -> Box<dyn Device>;
+
+    /// The host's side. It sends nothing yet.
+    fn driver<'a>(
+        &self,
+        job: &Proven,
+        link: &'a mut dyn Link,
+        hosting: &Hosting,
+    ) -> Result<Box<dyn Driver + 'a>, Fault>;
+}
+
+/// The host's side of one run, whose methods the run calls in the order given here.
+///
+/// An implementer promises to send only what a [`Proven`] holds or what it has had proven itself,
+/// and to call [`Supervisor::heed`] wherever it waits for more than a moment.
+pub trait Driver {
+    /// The link's clock.
+    fn now(&self) -> f64;
+
+    /// Greets the machine and reads what it will tell of itself. Nothing moves or heats.
+    fn identify(&mut self, run: &mut dyn Supervisor) -> Flow<Identity>;
+
+    /// Readies the machine for `job`, which has been proven against its answers and confirmed.
+    fn start(&mut self, job: &Proven, run: &mut dyn Supervisor) -> Flow;
+
+    /// Sends what is due, and listens for a moment.
+    fn advance(&mut self, run: &mut dyn Supervisor) -> Flow<Phase>;
+
+    /// Asks for a pause, which later calls of [`Self::advance`] carry out.
+    fn pause(&mut self, run: &mut dyn Supervisor) -> Flow;
+
+    fn resume(&mut self, run: &mut dyn Supervisor) -> Flow;
+
+    /// Any other line that the operator has typed.
+    fn request(&mut self, line: &str, run: &mut dyn Supervisor) -> Flow {
+        run.tell(&format!("{} is not pause, resume or stop.", quoted(line)));
+        Ok(())
+    }
+
+    /// Stops the motion and switches the tool off, waiting for no proof. It fails unless the
+    /// machine has confirmed that. `after_fault`, the conversation may be out of step.
+    fn halt(&mut self, after_fault: bool, run: &mut dyn Supervisor) -> Flow;
+
+    /// The program's line that is under way, or 0 before the first.
+    fn line(&self) -> u32;
+
+    /// Where the machine was last seen, for the message of a fault.
+    fn whereabouts(&self) -> Option<String> {
+        None
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Phase {
+    Running,
+    /// In a pause, and busy with something such as parking.
+    Pausing,
+    /// In a pause, with nothing to do until the operator speaks.
+    Paused,
+    /// The tool is off. The words say what happened, as in "ran to the end in 93 s".
+    Done(String),
+}
+
+/// What a machine has said of itself.
+#[derive(Default)]
+pub struct Identity {
+    /// How that differs from the machine that the job was proven for, as sentences.
+    pub differences: Vec<String>,
+    /// What the job must be proven against again, if anything.
+    pub answer: Option<Answer>,
+}
+
+pub enum Answer {
+    /// An arm is built to this base height, in mm.
+    BaseHeight(f64),
+}
+
+/// The run, as a driver sees it.
+pub trait Supervisor {
+    /// Fails if the operator has asked for a stop. Other commands are kept for later.
+    fn heed(&mut self, now: f64) -> Flow;
+
+    fn tell(&mut self, message: &str);
+
+    /// The machine says that it is here.
+    fn reported(&mut self, axes: &[f64]);
+
+    /// The machine is known to have reached `line`, which is `job_time` seconds into the motion.
+    fn progress(&mut self, line: u32, job_time: f64);
+
+    /// A printer has been sent up to `mark`, on `line`.
+    fn printed(&mut self, line: u32, mark: Mark);
+
+    /// The job has been changed, and proven as changed.
+    fn revised(&mut self, job: &Proven);
+
+    /// So little was done that there is nothing to resume.
+    fn discard_journal(&mut self);
+}
+
+/// How far a print has been sent. It goes on from the very place, which a line cannot tell.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub struct Mark {
+    /// The start of the line that comes next, in bytes, and the share of its move that is made.
+    pub offset: usize,
+    pub done: f64,
+    /// Where the nozzle is, on the print or at the park.
+    pub position: [f64; 3],
+    pub retracted: f64,
+    /// By how much the nozzle's height is not known, in mm.
+    pub doubt: f64,
+}
+
+/// What a driver is told beyond the job itself.
+#[derive(Debug, Clone, Default)]
+pub struct Hosting {
+    /// No machine is there, so commands may be given ahead of their pause.
+    pub is_rehearsal: bool,
+    /// Sends each move as the file has it, as other hosts do.
+    pub whole_moves: bool,
+    /// Where an interrupted print goes on.
+    pub recover: Option<Mark>,
+}
