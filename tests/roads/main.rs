@@ -11,6 +11,7 @@ mod driver;
 mod flawed_arm;
 mod models;
 mod overpass;
+mod plotter;
 mod scenes;
 mod touch;
 mod vendor;

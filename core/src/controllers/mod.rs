@@ -1,6 +1,7 @@
 //! What a program makes the axes and the tool do. A new kind of controller is registered here.
 
 pub mod fanuc;
+pub mod feed;
 pub mod gcode;
 pub mod mycobot;
 pub mod singularity;
@@ -59,6 +60,11 @@ impl Commands {
 
     pub fn fanuc(&self) -> Option<&fanuc::Loaded> {
         if let Self::Fanuc(loaded) = self { Some(loaded) } else { None }
+    }
+
+    /// When the tool's output is switched on and off.
+    pub fn switches(&self, motion: &Motion) -> Vec<feed::Switch> {
+        self.mycobot().map_or_else(|| feed::switches_of(motion), mycobot::Stream::switches)
     }
 
     pub fn mycobot(&self) -> Option<&mycobot::Stream> {

@@ -60,8 +60,8 @@ impl Material {
             (Self::PausedPrint(detour), Commands::Printer(moves)) => {
                 detour.examine(locator, moves, checks);
             }
-            (Self::Drawing(drawing), Commands::MyCobot(stream)) => {
-                drawing.examine(locator, stream, checks);
+            (Self::Drawing(drawing), _) => {
+                drawing.examine(locator, &commands.switches(locator.motion), checks);
             }
             (Self::Cloth(cutting), Commands::Table(reading)) => {
                 cutting.examine(locator, &reading.steps, checks);
@@ -79,9 +79,7 @@ impl Material {
     pub(crate) fn advice(&self, body: &Body, obstacle: &Obstacle) -> Option<&'static str> {
         Some(match (self, body.role, obstacle.kind) {
             (Self::Print(_), ..) => "move the print or the clip, or slice it for a smaller bed",
-            (Self::Drawing(_), Role::Tip, ObstacleKind::Work) => {
-                "let the pen tilt, or use a wider gap or a slimmer pen"
-            }
+            (Self::Drawing(drawing), Role::Tip, ObstacleKind::Work) => drawing.advice(),
             (Self::Stock(_), Role::Tip, ObstacleKind::Fixture) => {
                 "raise the clearance plane, or move the fixture"
             }
@@ -117,7 +115,9 @@ impl Material {
         let motion = &played.motion;
         match (self, &played.commands, work) {
             (.., Work::Printed(examined)) => print::scenery(examined),
-            (Self::Drawing(drawing), ..) => drawing.scenery(cell, motion),
+            (Self::Drawing(drawing), commands, _) => {
+                drawing.scenery(cell, motion, &commands.switches(motion))
+            }
             (Self::Stock(milled), ..) => milled.scenery(cell, played),
             (Self::Cloth(cutting), Commands::Table(reading), _) => {
                 cutting.scenery(cell, motion, &reading.steps)

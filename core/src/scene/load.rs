@@ -98,6 +98,7 @@ fn bare(files: &Files, program: &str, bytes: &[u8], machine: Option<&str>) -> Re
         machine.map(|machine| files.read(&files.machine_file(machine)?)).transpose()?;
     let kind = machine_file.as_deref().and_then(|file| match Table::read(file) {
         Ok(table) if table.laser().is_some() => Some("Laser".to_owned()),
+        Ok(table) if table.pen().is_some() => Some("Pen".to_owned()),
         _ => ron::kind_of(file),
     });
     let task = TaskSettings::for_program(bytes, kind.as_deref()).ok_or_else(|| {

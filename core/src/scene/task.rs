@@ -58,12 +58,16 @@ tasks! {
 impl TaskSettings {
     /// The task that proves the program in `bytes` with nothing but its machine around it.
     /// `machine` is the kind that the user named: the word that its machine file begins with,
-    /// or `Laser` for a table that carries one.
+    /// or `Laser` or `Pen` for a table that carries one.
     pub(super) fn for_program(bytes: &[u8], machine: Option<&str>) -> Option<Self> {
         if machine == Some("Fanuc") || crate::formats::ls::recognises(bytes) {
             return Some(jobs::milling::Milling::default().into());
         }
-        if machine == Some("MyCobot") || mycobot::recognises(bytes) {
+        let is_unnamed_pen = machine.is_none() && jobs::roads::plotter::recognises(bytes);
+        if matches!(machine, Some("MyCobot" | "Pen"))
+            || is_unnamed_pen
+            || mycobot::recognises(bytes)
+        {
             return Some(jobs::roads::Roads::default().into());
         }
         if machine.map_or_else(|| marlin::recognises(bytes), |kind| kind == "Printer") {

@@ -104,8 +104,8 @@ impl Outcome {
 
     /// What someone who runs the job on a real machine should be told first.
     pub fn risk(&self) -> Option<&'static str> {
-        match self.material() {
-            Material::Drawing(drawing) => drawing.risk(),
+        match self.controller() {
+            Controller::MyCobot(arm) => arm.risk(),
             _ => None,
         }
     }

@@ -1,6 +1,7 @@
 //! The link and the servos can keep the pace that a program asks for, and the feed ends off.
 
-use super::{Action, Angles, Stream};
+use super::stream::{Action, Stream};
+use super::text::Angles;
 use crate::machines::mycobot::Settings;
 use crate::model::{Fault, Joints, Locator, largest_change, stretches};
 use crate::{Finding, FindingKind, Severity};
@@ -91,12 +92,12 @@ fn jolts(locator: &Locator<'_>, rating: f64) -> Vec<Fault> {
             std::array::from_fn(|j| (motion.axes(pair[1])[j] - motion.axes(pair[0])[j]) / seconds);
         (pair[0] + 1, velocity, seconds)
     });
-    let mut before = ([0.0; 6], 0.0);
+    let mut before = (Joints::default(), 0.0);
     let jolt = |(waypoint, velocity, seconds): (usize, Joints, f64)| {
         let (earlier, earlier_seconds) = std::mem::replace(&mut before, (velocity, seconds));
         let amount =
             largest_change(&earlier, &velocity).to_degrees() / ((earlier_seconds + seconds) / 2.0);
         (amount > rating).then_some(Fault { waypoint, fraction: 0.0, amount, detail: () })
     };
-    lines.chain([(waypoints.len() - 1, [0.0; 6], 0.0)]).filter_map(jolt).collect()
+    lines.chain([(waypoints.len() - 1, Joints::default(), 0.0)]).filter_map(jolt).collect()
 }

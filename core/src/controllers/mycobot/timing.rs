@@ -1,6 +1,6 @@
 //! Gives a run of targets the times and speeds that the arm can follow.
 
-use super::{Angles, Statement};
+use super::text::{Angles, Statement};
 use crate::machines::mycobot::Settings;
 use crate::model::{Joints, Mechanism, largest_change};
 
@@ -59,7 +59,7 @@ fn ease(joints: &[Joints], ms: &mut [f64], acceleration: f64) {
             std::array::from_fn(|j| (joints[index + 1][j] - joints[index][j]) * 1000.0 / ms[index]),
             ms[index],
         ),
-        None => ([0.0; 6], 0.0),
+        None => (Joints::default(), 0.0),
     };
     let mut junction: usize = 0;
     while junction <= ms.len() && !ms.is_empty() {

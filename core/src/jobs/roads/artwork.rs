@@ -3,10 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::network::{self, Rectangle, RoadLine};
+use super::settings::Roads;
 use super::settings::Style;
 use super::tactile;
 use super::terrain::{Layout, Terrain};
-use super::{Roads, sections};
+use super::window;
 use crate::formats::maps::{CREDIT, RoadMap};
 use crate::formats::text::quoted;
 use crate::materials::deposit::pen::Line;
@@ -56,8 +57,9 @@ pub(super) fn compose(
         );
         findings.push(Finding::note(FindingKind::Generalised, message));
     }
-    let window = sections::window(job, terrain);
-    let shown = |place| sections::holds(window, place);
+    let window =
+        job.section.map(|edges| window::corners(edges).map(|corner| corner + terrain.corner()));
+    let shown = |place| window::holds(window, place);
     findings.extend(tactile::check(&lines, &job.tactile, terrain, shown, job.generalise));
     let mut legend = tactile::legend(&lines, &styles, &moved, terrain, layout);
     if map.is_openstreetmap() {
@@ -68,7 +70,7 @@ pub(super) fn compose(
         styles.get(&line.road).copied().unwrap_or_default().applied(line, &job.tactile)
     };
     let lines =
-        lines.iter().flat_map(styled).flat_map(|line| sections::clipped(line, window)).collect();
+        lines.iter().flat_map(styled).flat_map(|line| window::clipped(line, window)).collect();
     Ok(Artwork { lines, legend, findings, stats })
 }
 

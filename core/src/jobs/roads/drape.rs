@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
+use super::stroke::{Point, Stroke};
 use super::terrain::top_of;
-use super::{Point, Stroke};
 use crate::formats::text::quoted;
 use crate::geometry::{Surface, Vec2, Vec3, simplified};
 use crate::materials::deposit::pen::Line;

@@ -1,21 +1,23 @@
-//! Roads drawn on a terrain model by an arm that holds a 3D pen.
+//! Roads drawn on a terrain model by a 3D pen, which an arm or a gantry holds.
 
 mod artwork;
 pub mod calibration;
+mod correction;
 mod drape;
 pub mod moves;
 pub mod network;
 mod order;
 mod placing;
 mod planner;
+pub(crate) mod plotter;
 mod route;
-mod script;
 pub mod sections;
 mod settings;
+mod stroke;
 mod tactile;
-mod targets;
 mod terrain;
 mod tilt;
+mod window;
 
 use self::planner::Planner;
 pub use self::settings::{Roads, Style, Tactile, Up};
@@ -96,37 +98,5 @@ impl Roads {
         let name =
             self.terrain.as_deref().ok_or_else(|| InputError::new("the job names no `terrain`"))?;
         Terrain::read(self, files, name)
-    }
-}
-
-/// A line that is drawn without lifting the pen, in the upright frame of the terrain.
-#[derive(Debug, Clone, PartialEq)]
-struct Stroke {
-    road: String,
-    /// How far above the first pass it lies.
-    raised: f64,
-    points: Vec<Point>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-struct Point {
-    tip: Vec3,
-    /// The way that the pen leans, with a length that is its angle from the vertical.
-    lean: Vec2,
-}
-
-impl Point {
-    fn upright(tip: Vec3) -> Self {
-        Self { tip, lean: Vec2::ZERO }
-    }
-
-    /// From the tip to the pen's back.
-    fn axis(&self) -> Vec3 {
-        let (sine, cosine) = self.lean.length().sin_cos();
-        (self.lean.normalize_or_zero() * sine).extend(cosine)
-    }
-
-    fn towards(&self, other: &Self, fraction: f64) -> Self {
-        Self { tip: self.tip.lerp(other.tip, fraction), lean: self.lean.lerp(other.lean, fraction) }
     }
 }

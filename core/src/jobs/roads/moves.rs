@@ -1,8 +1,7 @@
 //! Moves that a drawing arm makes with its feed off: to the start of a job, and up for a pause.
 
 use crate::controllers::Controller;
-use crate::controllers::mycobot::timing::{Step, timed};
-use crate::controllers::mycobot::{self, Angles, Statement};
+use crate::controllers::mycobot::{self, Angles, Writer};
 use crate::geometry::Vec3;
 use crate::jobs::transit;
 use crate::materials::Material;
@@ -29,25 +28,20 @@ pub fn lift(job: &Outcome, from: Angles) -> Option<[Proven; 2]> {
         PAUSE_LIFTS.into_iter().flat_map(|height| [Vec3::Z * height, along_pen * height]);
     offsets.find_map(|offset| {
         let mut way = transit::straight(job.cell(), &from.radians(), offset)?;
-        let up = verified(job, "lift", &way).ok()?.proven()?;
+        let up = verified(job, "lift", &transit::in_steps(&way, FREE_STEP)).ok()?.proven()?;
         way.reverse();
-        Some([up, verified(job, "lower", &way).ok()?.proven()?])
+        Some([up, verified(job, "lower", &transit::in_steps(&way, FREE_STEP)).ok()?.proven()?])
     })
 }
 
 pub(super) fn way_between(cell: &Cell, from: &Joints, to: &Joints) -> Vec<Joints> {
-    transit::route(cell, 0, from, to, &TRANSIT_LIFTS)
-}
-
-pub(super) fn free_steps(way: &[Joints]) -> Vec<Step> {
-    transit::in_steps(way, FREE_STEP).iter().map(|joints| (Angles::nearest(joints), 0.0)).collect()
+    transit::in_steps(&transit::route(cell, 0, from, to, &TRANSIT_LIFTS), FREE_STEP)
 }
 
 fn verified(job: &Outcome, name: &str, way: &[Joints]) -> Result<Outcome> {
     let (arm, drawing) = arm_of(job)?;
-    let start = Angles::nearest(&way[0]);
-    let moves = timed(&job.cell().machine.mechanism, &arm.settings, start, &free_steps(way));
-    let text = mycobot::write(&[vec![Statement::Start(start)], moves].concat());
+    let text =
+        Writer { cell: job.cell(), settings: &arm.settings, feed: None, terrain: None }.idle(way);
     let material = Material::Drawing(drawing.with_nothing_wanted());
     verify(Plan { name: name.into(), material, ..job.plan_for(Program::single(name, text)) })
 }

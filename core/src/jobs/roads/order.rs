@@ -1,6 +1,6 @@
 //! The order and direction of the strokes.
 
-use super::Stroke;
+use super::stroke::Stroke;
 use crate::geometry::Vec2;
 
 /// Beyond this many strokes, untangling the order takes longer than it saves.
@@ -71,7 +71,7 @@ fn untangle(strokes: &mut [Stroke]) -> bool {
 mod tests {
     use super::*;
     use crate::geometry::Vec3;
-    use crate::jobs::roads::Point;
+    use crate::jobs::roads::stroke::Point;
 
     #[test]
     fn dashes_along_a_line_are_drawn_one_after_the_other() {

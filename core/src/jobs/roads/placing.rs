@@ -1,7 +1,8 @@
 //! Puts the model where the arm can draw on it, and finds the arm's postures there.
 
 use super::route::{self, Route};
-use super::{Roads, Stroke};
+use super::settings::Roads;
+use super::stroke::Stroke;
 use crate::Finding;
 use crate::controllers::mycobot::LEAST_SINGULARITY_DEGREES;
 use crate::formats::text::quoted;
@@ -9,7 +10,7 @@ use crate::geometry::{Pose, Surface, Vec3, bounds_of};
 use crate::jobs::Place;
 use crate::jobs::posture::{self, Choice, Options, Stuck, ToolPose};
 use crate::machines::mycobot::Settings;
-use crate::model::Cell;
+use crate::model::{Cell, Joints, ToolMove};
 
 /// How far from the base's axis the middle of the roads is tried, best first, as a share of the
 /// tip's distance from J2 with the arm stretched.
@@ -21,7 +22,7 @@ pub(super) struct Placed {
     pub work: Place,
     pub cell: Cell,
     pub route: Route,
-    /// The joints at each point of the route.
+    /// The joints at each move of the route.
     pub choice: Result<Choice, Vec<Stuck>>,
 }
 
@@ -46,13 +47,13 @@ pub(super) fn place(
     let attempt = |work: Place| {
         let cell = cell_with(work.pose());
         let route = route::through(job, strokes, &cell, job.travel_speed * settings.period());
-        let waypoint = |point: &super::Point| ToolPose {
-            tip: cell.work * point.tip,
-            axis: cell.work.rotation * point.axis(),
+        let in_base = |to: &ToolMove| ToolPose {
+            tip: cell.work * to.tip,
+            axis: cell.work.rotation * to.axis,
         };
         let choice = posture::choose(
             &cell,
-            &route.points.iter().map(waypoint).collect::<Vec<_>>(),
+            &route.toolpath.moves().map(in_base).collect::<Vec<_>>(),
             &options,
         );
         Placed { work, cell, route, choice }
@@ -67,7 +68,7 @@ pub(super) fn place(
             break;
         }
         let placed = attempt(work);
-        if placed.badness() < best.badness() {
+        if placed.rank() < best.rank() {
             best = placed;
         }
     }
@@ -76,13 +77,13 @@ pub(super) fn place(
 
 /// Never empty.
 fn candidates(strokes: &[Stroke], terrain: &Surface, cell: &Cell) -> Vec<Place> {
-    let machine = &cell.machine;
-    let shoulder = machine.mechanism.axis_line(&machine.mechanism.frames(&[0.0; 6]), 1).0;
+    let (machine, stretched) = (&cell.machine, Joints::default());
+    let shoulder = machine.mechanism.axis_line(&machine.mechanism.frames(&stretched), 1).0;
     let stretch = machine
-        .tip_at(&[0.0; 6], 0)
+        .tip_at(&stretched, 0)
         .translation
         .distance(shoulder)
-        .min(1.15 * machine.mechanism.flange_at(&[0.0; 6]).translation.distance(shoulder));
+        .min(1.15 * machine.mechanism.flange_at(&stretched).translation.distance(shoulder));
     let base = machine.links.iter().filter(|link| link.frame == 0).flat_map(|link| &link.solids);
     let nearest_edge = base.map(|solid| solid.bounds().maxs.x).fold(0.0, f64::max)
         + cell.margins.links
@@ -110,7 +111,8 @@ fn candidates(strokes: &[Stroke], terrain: &Surface, cell: &Cell) -> Vec<Place> 
 }
 
 impl Placed {
-    fn badness(&self) -> (usize, f64) {
+    /// Lower is better: the moves that cannot be made, then the cost of the postures.
+    fn rank(&self) -> (usize, f64) {
         match &self.choice {
             Ok(choice) => (0, choice.cost),
             Err(stuck) => (stuck.iter().map(|stuck| stuck.waypoints.len()).sum(), f64::INFINITY),
@@ -119,8 +121,9 @@ impl Placed {
 
     /// Why the arm cannot draw here, if it cannot.
     pub fn findings(&self, strokes: &[Stroke]) -> Vec<Finding> {
+        let moves: Vec<_> = self.route.toolpath.moves().collect();
         let finding = |stuck: &Stuck| {
-            let points = &self.route.points[stuck.waypoints.clone()];
+            let points = &moves[stuck.waypoints.clone()];
             let stroke =
                 self.route.strokes.partition_point(|stroke| stroke.end <= stuck.waypoints.start);
             let road = quoted(&strokes[stroke.min(strokes.len() - 1)].road);

@@ -3,34 +3,46 @@
 use std::sync::Arc;
 
 use super::artwork::{self, Artwork};
-use super::calibration::Calibration;
+use super::correction::Calibration;
 use super::placing::{self, Placed};
-use super::targets::{self, Targets};
+use super::settings::Roads;
+use super::stroke::Stroke;
 use super::terrain::Terrain;
-use super::{Roads, Stroke, drape, order, script, tilt};
+use super::{drape, moves, order, plotter, route, tilt};
 use crate::controllers::Controller;
-use crate::controllers::mycobot::Arm;
+use crate::controllers::gcode::writer;
+use crate::controllers::mycobot::{Arm, ENCODER_ROUNDING, Writer};
 use crate::formats::{maps, stl};
 use crate::geometry::{Pose, Rotation, Solid, Surface, Vec3};
 use crate::jobs::{Place, Planned, Setup};
 use crate::machines::mycobot;
+use crate::machines::table::Table;
 use crate::materials::Material;
 use crate::materials::deposit::pen::{Drawing, Line, Wanted};
-use crate::model::{Cell, Margins, Mechanism, Obstacle, ObstacleKind, OutputFile, Program, Stats};
+use crate::model::{
+    Cell, Joints, Margins, Mechanism, Obstacle, ObstacleKind, OutputFile, Program, Stats,
+};
 use crate::verify::Plan;
 use crate::{Finding, FindingKind, InputError, Result};
 
 /// A tip 1.5 mm above a slope of 70° is 0.5 mm from it, so the pen's margin has to be less.
 const MARGINS: Margins = Margins { tip: 0.3, tool: 2.0, links: 3.0, itself: 1.0 };
-const TERRAIN: &str = "terrain";
+/// The points of a gantry's strokes are at most this far apart, in mm.
+const GANTRY_SPACING: f64 = 2.0;
+
+/// What holds the pen.
+enum Carrier {
+    Arm(Arc<Arm>),
+    Gantry(Table),
+}
 
 /// A job whose files have been read. It works in the upright frame of the terrain.
 pub(super) struct Planner<'a> {
     job: &'a Roads,
     setup: &'a Setup,
-    /// The arm and its pen, with nothing around them.
+    /// The machine and its pen, with nothing around them.
     bare: Cell,
-    pub(super) arm: Arc<Arm>,
+    carrier: Carrier,
     drawing: Drawing,
     terrain: Option<Terrain>,
     /// The terrain as the arm finds it, which a calibration may bend.
@@ -50,8 +62,21 @@ impl<'a> Planner<'a> {
             .transpose()?;
         let base_height = job.base_height.or(calibration.as_ref().map(|found| found.base_height));
         let mount = |mechanism: &Mechanism| job.pen.mounted(files, mechanism);
-        let (firmware, settings) =
-            mycobot::load(files, setup.machine.as_deref(), base_height, mount)?;
+        let (carrier, mut machine) = match plotter::load(job, setup)? {
+            Some((table, machine)) => (Carrier::Gantry(table), machine),
+            None => {
+                let (machine, settings) =
+                    mycobot::load(files, setup.machine.as_deref(), base_height, mount)?;
+                let calibration_error = calibration.as_ref().map(|found| found.error);
+                let arm = Arm {
+                    settings,
+                    feed: job.pen.feed,
+                    firmware: machine.clone(),
+                    calibration_error,
+                };
+                (Carrier::Arm(Arc::new(arm)), machine)
+            }
+        };
         let map = job.map.as_deref().filter(|_| !job.roads.is_empty());
         let (terrain, map) = rayon::join(
             || job.terrain.as_deref().map(|name| Terrain::read(job, files, name)).transpose(),
@@ -65,31 +90,38 @@ impl<'a> Planner<'a> {
             _ => None,
         };
 
-        let (mut machine, mut margins) = (firmware.clone(), setup.margins.or(MARGINS)?);
+        let mut margins = setup.margins.or(MARGINS)?;
         let mut surface = terrain.as_ref().map(|terrain| terrain.surface.clone());
         if let Some((calibration, name)) = calibration.as_ref().zip(job.calibration.as_deref()) {
             calibration
-                .require_fit(&firmware, terrain.as_ref(), setup.work)
+                .require_fit(&machine, terrain.as_ref(), setup.work)
                 .map_err(|error| error.in_file(files.path(name).display()))?;
-            machine = calibration.machine(&firmware, &job.pen, files)?;
+            machine = calibration.machine(&machine, &job.pen, files)?;
             margins = calibration.widened(margins);
             surface = terrain.as_ref().map(|terrain| calibration.surface(terrain));
         }
         let drawing = Drawing {
             upright: terrain.as_ref().map_or(Rotation::IDENTITY, Terrain::upright),
-            error: calibration.as_ref().map(|calibration| calibration.error),
+            feed: job.pen.feed,
+            can_lean: matches!(carrier, Carrier::Arm(_)),
             is_rehearsal: job.rehearse.is_some(),
             wanted: None,
         };
-        let arm = Arc::new(Arm { settings, feed: job.pen.feed, firmware });
         let bare = Cell::new(machine, margins);
-        Ok(Self { job, setup, bare, arm, drawing, terrain, surface, artwork, calibration })
+        Ok(Self { job, setup, bare, carrier, drawing, terrain, surface, artwork, calibration })
     }
 
     /// The terrain, and the lines to draw on it.
     pub fn subject(&self) -> Result<(&Terrain, &[Line])> {
         let lines = self.artwork.as_ref().map(|artwork| &artwork.lines[..]);
         self.terrain.as_ref().zip(lines).ok_or_else(incomplete)
+    }
+
+    pub fn arm(&self) -> Result<&Arc<Arm>> {
+        let Carrier::Arm(arm) = &self.carrier else {
+            return Err(InputError::new("this job is drawn by a gantry, not by an arm"));
+        };
+        Ok(arm)
     }
 
     pub fn into_terrain(self) -> Result<Terrain> {
@@ -118,24 +150,9 @@ impl<'a> Planner<'a> {
             Some(program) => (self.cell_of_given_program()?, program, None),
             None => {
                 let (terrain, _) = self.subject()?;
-                let placed = self.placed(terrain, &mut strokes)?;
-                findings.extend(placed.findings(&strokes));
-                let settings = &self.arm.settings;
-                // Only a calibrated arm is true enough for its encoders' steps to matter.
-                let encoders = self.surface.as_deref().filter(|_| self.calibration.is_some());
-                let targets = Targets::new(
-                    &placed.cell,
-                    encoders.map(|terrain| (settings.encoder_step(), terrain)),
-                );
-                let text = script::write(self.job, &placed, &strokes, settings, &targets);
-                let kind = if self.drawing.is_rehearsal { "_rehearsal" } else { "" };
-                let program =
-                    Program::single(format!("{}{kind}.mycobot", self.setup.file_stem()), text);
-                let work = self
-                    .calibration
-                    .as_ref()
-                    .map_or(terrain.file_place(placed.work), |found| found.placed);
-                (placed.cell, program, Some(work))
+                let (cell, program, work) = self.written(terrain, strokes, &mut findings)?;
+                let calibrated = self.calibration.as_ref().map(|found| found.placed);
+                (cell, program, Some(calibrated.unwrap_or(terrain.file_place(work))))
             }
         };
 
@@ -144,7 +161,12 @@ impl<'a> Planner<'a> {
         for position in findings.iter_mut().filter_map(|finding| finding.position.as_mut()) {
             *position = (upright.inverse() * Vec3::from_array(*position)).to_array();
         }
-        let controller = Controller::MyCobot(self.arm.clone());
+        let controller = match &self.carrier {
+            Carrier::Arm(arm) => Controller::MyCobot(arm.clone()),
+            Carrier::Gantry(table) => {
+                Controller::Table { table: Box::new(table.clone()), cloth: 0.0 }
+            }
+        };
         let material =
             Material::Drawing(Drawing { wanted: wanted.map(Arc::new), ..self.drawing.clone() });
         let cell = Cell { work: cell.work * upright, ..cell };
@@ -162,6 +184,41 @@ impl<'a> Planner<'a> {
         Ok(Planned { plan, drawings: self.drawings(), work })
     }
 
+    /// The program for some strokes, with the cell and the place of the terrain that it is for.
+    fn written(
+        &self,
+        terrain: &Terrain,
+        mut strokes: Vec<Stroke>,
+        findings: &mut Vec<Finding>,
+    ) -> Result<(Cell, Program, Place)> {
+        let job = self.job;
+        let name = self.setup.file_stem() + if job.rehearse.is_some() { "_rehearsal" } else { "" };
+        if let Carrier::Gantry(table) = &self.carrier {
+            require_strokes(&strokes)?;
+            raise(&mut strokes, job.rehearse.unwrap_or(0.0));
+            let work = self.given_place().unwrap_or(plotter::place(table, &terrain.surface));
+            let cell = self.furnished(work.pose());
+            let route = route::through(job, &strokes, &cell, f64::INFINITY);
+            let toolpath = plotter::toolpath(job, table, &cell.work, &route.toolpath);
+            let files = vec![writer::write(&toolpath, table, &cell, &name)?];
+            return Ok((cell, Program { files }, work));
+        }
+        let placed = self.placed(terrain, &mut strokes)?;
+        findings.extend(placed.findings(&strokes));
+        let Placed { work, cell, route, choice } = placed;
+        let writer = Writer {
+            cell: &cell,
+            settings: &self.arm()?.settings,
+            feed: job.rehearse.is_none().then_some(&job.pen.feed),
+            // Only a calibrated arm is true enough for its encoders' steps to matter.
+            terrain: self.surface.as_deref().filter(|_| self.calibration.is_some()),
+        };
+        let postures = choice.map(|choice| choice.joints).unwrap_or_default();
+        let way = |from: &Joints, to: &Joints| moves::way_between(&cell, from, to);
+        let text = writer.toolpath(&route.toolpath, &postures, way)?;
+        Ok((cell, Program::single(format!("{name}.mycobot"), text), work))
+    }
+
     /// The job placed as it would be, with the arm's postures along it.
     pub fn trial(&self, terrain: &Terrain, lines: &[Line]) -> Result<Placed> {
         self.placed(terrain, &mut self.draped(&terrain.surface, lines).strokes)
@@ -173,7 +230,8 @@ impl<'a> Planner<'a> {
     }
 
     fn draped(&self, surface: &Surface, lines: &[Line]) -> drape::Draped {
-        let spacing = self.job.speed * self.arm.settings.period();
+        let spacing =
+            self.arm().map_or(GANTRY_SPACING, |arm| self.job.speed * arm.settings.period());
         let mut draped = drape::drape(surface, lines, self.job.gap, spacing);
         draped.strokes = order::pass_by_pass(draped.strokes);
         draped
@@ -181,29 +239,20 @@ impl<'a> Planner<'a> {
 
     fn placed(&self, terrain: &Terrain, strokes: &mut Vec<Stroke>) -> Result<Placed> {
         let surface = self.surface.as_ref().unwrap_or(&terrain.surface);
-        if strokes.is_empty() {
-            return Err(InputError::new(
-                "no part of these roads is both on the model and long enough to draw",
-            )
-            .with_hint("check that the rectangle is the ground that the model shows"));
-        }
+        let settings = &self.arm()?.settings;
+        require_strokes(strokes)?;
         if self.job.max_tilt > 0.0 {
-            let rounding = if self.calibration.is_some() { targets::ENCODER_ROUNDING } else { 0.0 };
+            let rounding = if self.calibration.is_some() { ENCODER_ROUNDING } else { 0.0 };
             let steepest = self.job.max_tilt.to_radians();
             *strokes = tilt::lean(std::mem::take(strokes), surface, &self.bare, steepest, rounding);
         }
         let place = |strokes: &[Stroke], given: Option<Place>| {
-            placing::place(self.job, strokes, surface, given, &self.arm.settings, |work| {
-                self.furnished(work)
-            })
+            placing::place(self.job, strokes, surface, given, settings, |work| self.furnished(work))
         };
         let placed = place(strokes, self.given_place());
-        let Some(raise) = self.job.rehearse else { return Ok(placed) };
+        let Some(height) = self.job.rehearse else { return Ok(placed) };
         // A rehearsal is of use only with the model where the real job wants it.
-        strokes
-            .iter_mut()
-            .flat_map(|stroke| &mut stroke.points)
-            .for_each(|point| point.tip.z += raise);
+        raise(strokes, height);
         Ok(place(strokes, Some(placed.work)))
     }
 
@@ -222,20 +271,20 @@ impl<'a> Planner<'a> {
         Ok(self.furnished(self.given_place().unwrap_or_default().pose()))
     }
 
-    /// The arm on its table, with the upright terrain at `work` and the scene's fixtures.
+    /// The machine on its table, with the upright terrain at `work` and the scene's fixtures.
     fn furnished(&self, work: Pose) -> Cell {
-        // The table reaches further than any arm of this kind.
-        let reach = 600.0_f64
-            .max(2.0 * self.bare.machine.tip_at(&[0.0; 6], 0).translation.length())
-            .round();
-        let top = Solid::cuboid(Vec3::new(-reach, -reach, -30.0), Vec3::new(reach, reach, 0.0));
-        let model = self.surface.iter().map(|surface| {
-            Obstacle::new(
-                TERRAIN,
-                ObstacleKind::Work,
-                Solid::surface(surface.clone()).placed(&work),
-            )
-        });
+        let top = match &self.carrier {
+            Carrier::Gantry(table) => plotter::bed(table),
+            Carrier::Arm(_) => {
+                // The table reaches further than any arm of this kind.
+                let stretch = self.bare.machine.tip_at(&Joints::default(), 0).translation.length();
+                let reach = (2.0 * stretch).max(600.0).round();
+                Solid::cuboid(Vec3::new(-reach, -reach, -30.0), Vec3::new(reach, reach, 0.0))
+            }
+        };
+        let model =
+            self.surface.iter().map(|surface| Solid::surface(surface.clone()).placed(&work));
+        let model = model.map(|solid| Obstacle::new("terrain", ObstacleKind::Work, solid));
         let table = Obstacle::new("table", ObstacleKind::Table, top);
         let of_file = work * self.drawing.upright;
         let obstacles = model.chain([table]).chain(self.setup.fixtures(&of_file)).collect();
@@ -253,6 +302,20 @@ impl<'a> Planner<'a> {
             .map(|artwork| OutputFile::new("legend.txt", artwork.legend.clone()));
         model.chain(legend).collect()
     }
+}
+
+fn require_strokes(strokes: &[Stroke]) -> Result<()> {
+    let error =
+        InputError::new("no part of these roads is both on the model and long enough to draw");
+    let hint = "check that the rectangle is the ground that the model shows";
+    if strokes.is_empty() { Err(error.with_hint(hint)) } else { Ok(()) }
+}
+
+fn raise(strokes: &mut [Stroke], height: f64) {
+    strokes
+        .iter_mut()
+        .flat_map(|stroke| &mut stroke.points)
+        .for_each(|point| point.tip.z += height);
 }
 
 fn incomplete() -> InputError {

@@ -8,9 +8,10 @@ use kiddo::{ImmutableKdTree, SquaredEuclidean};
 use nalgebra::{Matrix3, Vector3};
 use rayon::prelude::*;
 
-use super::{Point, Stroke};
-use crate::geometry::{Pose, Rotation, Solid, Surface, Vec2, Vec3};
-use crate::model::{Cell, Role};
+use super::stroke::{Point, Stroke};
+use crate::geometry::{Pose, Solid, Surface, Vec2, Vec3};
+use crate::machines::pen::solids_of_pen;
+use crate::model::Cell;
 
 /// The plane that the pen leans towards is fitted through this many vertices.
 const PLANE_VERTICES: NonZero<usize> = NonZero::new(10).unwrap();
@@ -113,18 +114,6 @@ fn smoothed(points: &[Point], reach: usize) -> Vec<Point> {
     (0..points.len()).map(average).collect()
 }
 
-/// The solids of a cell's pen, with its tip at the origin and its back towards +Z.
-pub(super) fn pen_solids(cell: &Cell) -> Vec<Solid> {
-    let tool = &cell.machine.tools[0];
-    let to_tip = (cell.machine.mechanism.flange * tool.tip).inverse();
-    let pens = tool.bodies.iter().filter(|body| body.role == Role::Tip);
-    pens.flat_map(|body| &body.solids).map(|solid| solid.clone().placed(&to_tip)).collect()
-}
-
-pub(super) fn pose_of(point: &Point) -> Pose {
-    Pose::from_parts(point.tip, Rotation::from_rotation_arc(Vec3::Z, point.axis()))
-}
-
 struct Pen<'a> {
     solids: Vec<Solid>,
     terrain: &'a Surface,
@@ -138,7 +127,7 @@ impl<'a> Pen<'a> {
     fn new(cell: &Cell, terrain: &'a Arc<Surface>, steepest: f64, spares: [f64; 3]) -> Self {
         let ground = Solid::surface(terrain.clone());
         Self {
-            solids: pen_solids(cell),
+            solids: solids_of_pen(&cell.machine),
             terrain,
             ground,
             margin: cell.margins.tip,
@@ -149,7 +138,7 @@ impl<'a> Pen<'a> {
 
     /// One of the pen's solids and a triangle that is within `spare` of its margin.
     fn blocker(&self, point: &Point, spare: f64) -> Option<(&Solid, u32)> {
-        let pose = pose_of(point);
+        let pose = point.pose();
         self.solids.iter().find_map(|solid| {
             Some((solid, self.ground.gap(solid, &pose, self.margin + spare).triangle?))
         })
@@ -191,7 +180,7 @@ impl<'a> Pen<'a> {
         let mut blockers: Vec<(&Solid, u32)> = Vec::new();
         std::iter::once(Vec2::ZERO).chain(leans).map(|lean| Point { lean, ..*point }).find(
             |candidate| {
-                let pose = pose_of(candidate);
+                let pose = candidate.pose();
                 let blocks = |(solid, triangle): &(&Solid, u32)| {
                     solid.gap_to_triangle(&pose, self.terrain, *triangle, needed) < needed
                 };

@@ -6,10 +6,9 @@
 use nalgebra::{DMatrix, DVector, Matrix3, Vector3};
 
 use crate::geometry::{Pose, Rotation, Vec2, Vec3};
+use crate::jobs::roads::correction::{TERMS, bend};
 use crate::model::{Joints, Machine};
 
-/// The terms of the residual.
-pub(super) const TERMS: usize = 5;
 /// The zeros of J2 to J5, then three each for the tip, the model's shift and turn, and the pivot.
 const RIGID: usize = 16;
 const UNKNOWNS: usize = RIGID + 3 * TERMS;
@@ -27,6 +26,9 @@ const BENDS: [f64; 3] = [0.15, 0.4, 1.0];
 const EVIDENCE_FOR_A_BEND: f64 = 3.0;
 /// The encoders alone scatter a touch by this much, in mm.
 const LEAST_NOISE: f64 = 0.08;
+/// A touch is wrong if it is this many mm from where the others put it, and this many times their scatter.
+const STRAY_MM: f64 = 1.0;
+const STRAY_SCATTERS: f64 = 6.0;
 const MAX_ROUNDS: usize = 40;
 
 pub(super) struct Problem<'a> {
@@ -68,11 +70,14 @@ pub(super) struct Solution {
     evidence: f64,
 }
 
-/// The residual at a place. Beyond the span it stays as it is at the edge.
-pub(super) fn bend(terms: &[Vec3; TERMS], [low, high]: [Vec2; 2], place: Vec2) -> Vec3 {
-    let [x, y] = ((place.clamp(low, high) - low) / (high - low) * 2.0 - 1.0).to_array();
-    let shapes = [x, y, x * x - 0.5, x * y, y * y - 0.5];
-    terms.iter().zip(shapes).map(|(term, shape)| term * shape).sum()
+impl Solution {
+    /// The touch that the others contradict, and how far from it they put its point.
+    pub fn outlier(&self) -> Option<(usize, f64)> {
+        let strays = self.strays.iter().copied().enumerate();
+        let wrong =
+            strays.filter(|&(_, (mm, scatters))| mm > STRAY_MM && scatters > STRAY_SCATTERS);
+        wrong.max_by(|a, b| a.1.1.total_cmp(&b.1.1)).map(|(index, (mm, _))| (index, mm))
+    }
 }
 
 impl Problem<'_> {
@@ -83,7 +88,7 @@ impl Problem<'_> {
             bent.into_iter().filter(|bent| bent.evidence > rigid.evidence + EVIDENCE_FOR_A_BEND);
         // A residual must not be made to hide one bad touch.
         let best = likelier.max_by(|a, b| a.evidence.total_cmp(&b.evidence));
-        best.filter(|_| super::judge::outlier(&rigid).is_none()).unwrap_or(rigid)
+        best.filter(|_| rigid.outlier().is_none()).unwrap_or(rigid)
     }
 
     pub fn state(&self, unknowns: &Unknowns) -> State {

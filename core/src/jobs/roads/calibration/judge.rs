@@ -1,9 +1,12 @@
 //! Refuses touches that cannot fix a calibration, or that contradict each other.
 
+use std::fmt;
+
 use nalgebra::{Matrix3, Vector3};
 
 use super::fit::{Problem, Solution};
-use super::{Refusal, Survey, Target, Touch};
+use super::site::Site;
+use super::touches::{Target, Touch};
 use crate::geometry::{Vec2, Vec3};
 use crate::model::Machine;
 
@@ -13,9 +16,6 @@ pub(super) const FEWEST_MARKS: usize = 5;
 /// pen's axis at the pivot in degrees.
 const LEAST_MARK_SPREAD: f64 = 5.0;
 const LEAST_LEAN_SPREAD: f64 = 7.0;
-/// A touch is wrong if it is this many mm from where the others put it, and this many times their scatter.
-const STRAY_MM: f64 = 1.0;
-const STRAY_SCATTERS: f64 = 6.0;
 /// The most that the touches may miss by, and that may be left unknown, in mm.
 const MAX_MISS: f64 = 1.2;
 const MAX_ERROR: f64 = 1.5;
@@ -24,23 +24,36 @@ const MAX_ZERO: f64 = 6.0;
 const MAX_TILT: f64 = 4.0;
 const MAX_TIP_SHIFT: f64 = 20.0;
 
-type Verdict<T = ()> = Result<T, Refusal>;
+/// Why some touches give no calibration, and what to do about it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Refusal(pub String);
 
-/// The box around the marks, if they are enough and do not lie in a row.
-pub(super) fn span_of_marks(survey: &Survey, touches: &[Touch]) -> Verdict<[Vec2; 2]> {
-    let marks = touches.iter().filter_map(|touch| match touch.target {
-        Target::Mark(mark) => Some(mark),
-        Target::Pivot => None,
-    });
-    require_spread(survey, &marks.collect::<Vec<_>>())
+impl fmt::Display for Refusal {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.0)
+    }
 }
 
-pub(super) fn require_spread(survey: &Survey, marks: &[[f64; 2]]) -> Verdict<[Vec2; 2]> {
+type Verdict<T = ()> = Result<T, Refusal>;
+
+/// The point of the upright model that a touch is at; `None` for the pivot.
+pub(super) fn point_of(site: &Site, target: Target) -> Verdict<Option<Vec3>> {
+    let Target::Mark([east, north]) = target else { return Ok(None) };
+    let [width, height] = site.terrain.size().to_array();
+    site.mark_at([east, north]).map(Some).ok_or_else(|| Refusal(format!(
+        "the mark {east},{north} is not on the model, which is {width:.1} by {height:.1} mm from its south-west corner"
+    )))
+}
+
+/// The box around the marks, if they are enough and do not lie in a row.
+pub(super) fn require_spread(
+    site: &Site,
+    targets: impl Iterator<Item = Target>,
+) -> Verdict<[Vec2; 2]> {
     let mut distinct: Vec<Vec3> = Vec::new();
-    for &mark in marks {
-        let point =
-            survey.mark_at(mark).ok_or_else(|| Refusal(super::marks::off_model(survey, mark)))?;
-        let point = (point.truncate() - survey.terrain.corner()).extend(0.0);
+    for target in targets {
+        let Some(point) = point_of(site, target)? else { continue };
+        let point = (point.truncate() - site.terrain.corner()).extend(0.0);
         distinct.extend(distinct.iter().all(|known| known.distance(point) > 1.0).then_some(point));
     }
     if distinct.len() < FEWEST_MARKS {
@@ -75,20 +88,12 @@ pub(super) fn require_directions(machine: &Machine, touches: &[Touch]) -> Verdic
     }
 }
 
-/// The touch that the others contradict, and how far from it they put its point.
-pub(super) fn outlier(solution: &Solution) -> Option<(usize, f64)> {
-    let strays = solution.strays.iter().enumerate();
-    let wrong = strays
-        .filter(|(_, (distance, scatters))| *distance > STRAY_MM && *scatters > STRAY_SCATTERS);
-    wrong.max_by(|a, b| a.1.1.total_cmp(&b.1.1)).map(|(index, (distance, _))| (index, *distance))
-}
-
 pub(super) fn require_agreement(touches: &[Touch], solution: &Solution) -> Verdict {
     let named = |index: usize| match touches[index].target {
         Target::Pivot => format!("touch {}, at the pivot", index + 1),
         Target::Mark([east, north]) => format!("touch {}, at the mark {east},{north}", index + 1),
     };
-    if let Some((index, distance)) = outlier(solution) {
+    if let Some((index, distance)) = solution.outlier() {
         return Err(Refusal(format!(
             "{}, is {distance:.1} mm from where the others put it; make it again, or take its line out of the table",
             named(index)

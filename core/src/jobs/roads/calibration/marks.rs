@@ -2,7 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use super::{Survey, Target, judge};
+use super::judge;
+use super::site::Site;
+use super::touches::Target;
 use crate::geometry::{Lines, Pose, Rotation, Vec2, Vec3};
 use crate::materials::deposit::pen::Line;
 use crate::model::{Joints, nearest_turn};
@@ -43,13 +45,13 @@ pub struct Station {
 type Landmark = (Vec2, &'static str);
 const PLAIN: &str = "the point";
 
-pub(super) fn stations(survey: &Survey, given: &[[f64; 2]]) -> Result<Vec<Station>> {
+pub(super) fn stations(site: &Site, given: &[[f64; 2]]) -> Result<Vec<Station>> {
     let marks = match given {
-        [] => chosen(survey),
+        [] => chosen(site),
         given => given.iter().map(|&mark| (mark.into(), PLAIN)).collect(),
     };
-    let places: Vec<[f64; 2]> = marks.iter().map(|(place, _)| place.to_array()).collect();
-    judge::require_spread(survey, &places).map_err(|refusal| {
+    let targets = marks.iter().map(|(place, _)| Target::Mark(place.to_array()));
+    judge::require_spread(site, targets).map_err(|refusal| {
         InputError::new(refusal.0).with_hint("name the marks with --mark EAST,NORTH")
     })?;
     let pivots = LEANS.map(|lean| Station {
@@ -58,7 +60,7 @@ pub(super) fn stations(survey: &Survey, given: &[[f64; 2]]) -> Result<Vec<Statio
         prompt: format!("the pivot, with the pen {lean}"),
     });
     let marks = (1..).zip(marks).map(|(number, (place, what))| {
-        let ([east, north], side) = (place.to_array(), flange_side(survey, place, number));
+        let ([east, north], side) = (place.to_array(), flange_side(site, place, number));
         let posture = side.map(|side| format!(", with the flange {} of the pen", SIDES[side])).unwrap_or_default();
         Station {
             target: Target::Mark([east, north]),
@@ -71,11 +73,11 @@ pub(super) fn stations(survey: &Survey, given: &[[f64; 2]]) -> Result<Vec<Statio
 
 /// A fit is good only near the postures that it was made in. So the flange is asked for on the side
 /// that the job has it on, and in turn an eighth of a turn to either side of that.
-fn flange_side(survey: &Survey, mark: Vec2, number: usize) -> Option<usize> {
-    let (cell, place) = (&survey.cell, mark + survey.terrain.corner());
+fn flange_side(site: &Site, mark: Vec2, number: usize) -> Option<usize> {
+    let (cell, place) = (&site.cell, mark + site.terrain.corner());
     let distance =
         |joints: &&Joints| cell.tip_in_work(&joints[..], 0).translation.truncate().distance(place);
-    let joints = survey.postures.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+    let joints = site.postures.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
     let tip = cell.tip_in_work(joints, 0);
     let to_flange = cell.work.inverse() * cell.machine.mechanism.flange_at(joints).translation
         - tip.translation;
@@ -84,24 +86,17 @@ fn flange_side(survey: &Survey, mark: Vec2, number: usize) -> Option<usize> {
     (aside.length() > ON_AXIS).then_some((eighths + 7 + number % 3) % 8)
 }
 
-pub(super) fn off_model(survey: &Survey, [east, north]: [f64; 2]) -> String {
-    let [width, height] = survey.terrain.size().to_array();
-    format!(
-        "the mark {east},{north} is not on the model, which is {width:.1} by {height:.1} mm from its south-west corner"
-    )
-}
-
 /// Marks that are spread out, near the roads, and where possible easy to find. Each is the nearest
 /// to the one before.
-fn chosen(survey: &Survey) -> Vec<Landmark> {
-    let roads = Lines::new(survey.lines.iter().flat_map(Line::segments).collect());
+fn chosen(site: &Site) -> Vec<Landmark> {
+    let roads = Lines::new(site.lines.iter().flat_map(Line::segments).collect());
     let worth = |&(place, what): &Landmark| {
-        let from_roads = roads.distance(place + survey.terrain.corner());
+        let from_roads = roads.distance(place + site.terrain.corner());
         (if what == PLAIN { MEASURED } else { 1.0 }) / (1.0 + (from_roads / FAR_FROM_ROADS).powi(2))
     };
-    let mut open: Vec<(Landmark, f64)> = landmarks(survey)
+    let mut open: Vec<(Landmark, f64)> = landmarks(site)
         .into_iter()
-        .filter(|(place, _)| is_reached(survey, *place))
+        .filter(|(place, _)| is_reached(site, *place))
         .map(|mark| (mark, worth(&mark)))
         .collect();
     let mut marks: Vec<Landmark> = Vec::new();
@@ -124,10 +119,10 @@ fn chosen(survey: &Survey) -> Vec<Landmark> {
     marks
 }
 
-fn landmarks(survey: &Survey) -> Vec<Landmark> {
-    let size = survey.terrain.size();
+fn landmarks(site: &Site) -> Vec<Landmark> {
+    let size = site.terrain.size();
     let place = |x: u32, y: u32| Vec2::new(x.into(), y.into()) / f64::from(GRID) * size;
-    let height = |place: Vec2| survey.mark_at(place.to_array()).map_or(f64::MIN, |point| point.z);
+    let height = |place: Vec2| site.mark_at(place.to_array()).map_or(f64::MIN, |point| point.z);
     let heights: Vec<Vec<f64>> =
         (0..=GRID).map(|x| (0..=GRID).map(|y| height(place(x, y))).collect()).collect();
     let around = |at: u32| at - SUMMIT_STEPS..=at + SUMMIT_STEPS;
@@ -155,11 +150,11 @@ fn landmarks(survey: &Survey) -> Vec<Landmark> {
 }
 
 /// Whether the upright pen can be put on a mark, with room to spare at every joint.
-fn is_reached(survey: &Survey, mark: Vec2) -> bool {
+fn is_reached(site: &Site, mark: Vec2) -> bool {
     const SPINS: u32 = 12;
     const ROOM: f64 = 0.1;
-    let machine = &survey.cell.machine;
-    let (Some(point), Some(solver)) = (survey.mark_at(mark.to_array()), &machine.solver) else {
+    let machine = &site.cell.machine;
+    let (Some(point), Some(solver)) = (site.mark_at(mark.to_array()), &machine.solver) else {
         return false;
     };
     let has_room = |joints: &Joints| {
@@ -167,29 +162,29 @@ fn is_reached(survey: &Survey, mark: Vec2) -> bool {
             .mechanism
             .joints
             .iter()
-            .zip(nearest_turn(joints, &[0.0; 6]))
+            .zip(nearest_turn(joints, &Joints::default()))
             .all(|(joint, angle)| joint.room(angle) > ROOM)
     };
     (0..SPINS).any(|spin| {
         let turn = Rotation::from_rotation_z(TAU * f64::from(spin) / f64::from(SPINS));
         let flange =
-            Pose::from_parts(survey.cell.work * point, turn) * machine.tools[0].tip.inverse();
-        solver.solve(&flange, &survey.postures[0]).iter().flatten().any(has_room)
+            Pose::from_parts(site.cell.work * point, turn) * machine.tools[0].tip.inverse();
+        solver.solve(&flange, &site.postures[0]).iter().flatten().any(has_room)
     })
 }
 
 /// At full size, so that a print of it can be laid over the model.
-pub(super) fn sheet(survey: &Survey, stations: &[Station]) -> String {
+pub(super) fn sheet(site: &Site, stations: &[Station]) -> String {
     const BORDER: f64 = 12.0;
     const SHADED_CELLS: u32 = 120;
-    let size = survey.terrain.size();
+    let size = site.terrain.size();
     let on_page = |place: Vec2| Vec2::new(place.x, size.y - place.y);
     let cell = size / f64::from(SHADED_CELLS);
     let mut body = "<g shape-rendering=\"crispEdges\">\n".to_owned();
     for (x, y) in (0..SHADED_CELLS).flat_map(|x| (0..SHADED_CELLS).map(move |y| (x, y))) {
         let corner = Vec2::new(x.into(), y.into()) * cell;
         let corners = [Vec2::ZERO, Vec2::X, Vec2::Y]
-            .map(|step| survey.mark_at((corner + step * cell).to_array()));
+            .map(|step| site.mark_at((corner + step * cell).to_array()));
         if let [Some(a), Some(b), Some(c)] = corners {
             let light =
                 (b - a).cross(c - a).normalize_or_zero().dot(Vec3::new(-1.0, 1.0, 1.4).normalize());
@@ -204,8 +199,8 @@ pub(super) fn sheet(survey: &Survey, stations: &[Station]) -> String {
         }
     }
     body += "</g>\n";
-    for line in &survey.lines {
-        let points = line.points.iter().map(|&point| on_page(point - survey.terrain.corner()));
+    for line in &site.lines {
+        let points = line.points.iter().map(|&point| on_page(point - site.terrain.corner()));
         let points: String = points.map(|at| format!("{:.1},{:.1} ", at.x, at.y)).collect();
         body += &format!(
             "<polyline points=\"{points}\" fill=\"none\" stroke=\"#0b4fd0\" stroke-width=\"0.3\"/>\n"

@@ -2,28 +2,28 @@
 //!
 //! A [`Survey`] says where to touch and solves for a [`Calibration`], which a job then uses.
 
-mod file;
 mod fit;
 mod judge;
 mod marks;
+mod site;
 mod touches;
 
-use std::fmt;
 use std::sync::Arc;
 
-pub use self::file::Calibration;
 use self::fit::{Problem, Solution};
+pub use self::judge::Refusal;
 pub use self::marks::Station;
+use self::site::Site;
 pub use self::touches::{Target, Touch, read_touches, write_touches};
-use super::Roads;
+pub use super::correction::Calibration;
+use super::correction::FORMAT;
 use super::planner::Planner;
-use super::terrain::{Terrain, place_of};
+use super::settings::Roads;
+use super::terrain::place_of;
 use crate::controllers::mycobot::Arm;
-use crate::geometry::{Vec2, Vec3};
 use crate::jobs::{Place, Setup};
 use crate::machines::mycobot::base_height;
-use crate::materials::deposit::pen::Line;
-use crate::model::{Cell, Joints, rounded};
+use crate::model::{Cell, rounded};
 use crate::{InputError, Result};
 
 /// The remaining error is worked out at this many postures of the job, and is this many standard
@@ -31,26 +31,11 @@ use crate::{InputError, Result};
 const POSTURES: usize = 60;
 const DEVIATIONS: f64 = 2.0;
 
-/// Why some touches give no calibration, and what to do about it.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Refusal(pub String);
-
-impl fmt::Display for Refusal {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&self.0)
-    }
-}
-
 /// A job as its scene has it, ready to be measured.
 pub struct Survey {
-    /// With the upright terrain as its work.
-    cell: Cell,
+    site: Site,
     arm: Arc<Arm>,
-    terrain: Terrain,
-    lines: Vec<Line>,
     placed: Place,
-    /// Postures that the job passes through.
-    postures: Vec<Joints>,
 }
 
 impl Survey {
@@ -71,9 +56,9 @@ impl Survey {
             .map(|&at| choice.joints[at])
             .collect();
         let placed = setup.work.unwrap_or(terrain.file_place(trial.work));
-        let arm = planner.arm.clone();
+        let arm = planner.arm()?.clone();
         let terrain = planner.into_terrain()?;
-        Ok(Self { cell: trial.cell, arm, terrain, lines, placed, postures })
+        Ok(Self { site: Site { cell: trial.cell, terrain, lines, postures }, arm, placed })
     }
 
     pub fn arm(&self) -> &Arm {
@@ -82,7 +67,7 @@ impl Survey {
 
     /// The arm and what stands around it, as the scene has them.
     pub fn cell(&self) -> &Cell {
-        &self.cell
+        &self.site.cell
     }
 
     /// Where the model's file is meant to stand.
@@ -93,63 +78,49 @@ impl Survey {
     /// The touches to ask for, in order. `marks` are the user's own, in mm from the model's west and
     /// south edges; with none, some are chosen.
     pub fn stations(&self, marks: &[[f64; 2]]) -> Result<Vec<Station>> {
-        marks::stations(self, marks)
+        marks::stations(&self.site, marks)
     }
 
     /// An SVG picture of the model with the marks of `stations` numbered.
     pub fn sheet(&self, stations: &[Station]) -> String {
-        marks::sheet(self, stations)
+        marks::sheet(&self.site, stations)
     }
 
     /// The arm, pen and model that best explain the touches.
     pub fn solve(&self, touches: &[Touch]) -> std::result::Result<Calibration, Refusal> {
         let problem = Problem {
-            machine: &self.cell.machine,
-            work: self.cell.work,
-            middle: self.terrain.surface.bounds().center(),
-            span: judge::span_of_marks(self, touches)?,
-            corner: self.terrain.corner(),
+            machine: &self.site.cell.machine,
+            work: self.site.cell.work,
+            middle: self.site.terrain.surface.bounds().center(),
+            span: judge::require_spread(&self.site, touches.iter().map(|touch| touch.target))?,
+            corner: self.site.terrain.corner(),
             touches: touches
                 .iter()
-                .map(|touch| Ok((touch.joints, self.point_of(touch)?)))
+                .map(|touch| Ok((touch.joints, judge::point_of(&self.site, touch.target)?)))
                 .collect::<std::result::Result<_, _>>()?,
         };
-        judge::require_directions(&self.cell.machine, touches)?;
+        judge::require_directions(&self.site.cell.machine, touches)?;
         let solution = problem.solve();
         judge::require_agreement(touches, &solution)?;
-        let error = DEVIATIONS * problem.uncertainty(&solution, &self.postures);
+        let error = DEVIATIONS * problem.uncertainty(&solution, &self.site.postures);
         judge::require_plausible(&problem, &solution, error)?;
         Ok(self.calibration(&problem, &solution, error))
     }
 
-    /// The point of the upright model that a touch is at; `None` for the pivot.
-    fn point_of(&self, touch: &Touch) -> std::result::Result<Option<Vec3>, Refusal> {
-        let Target::Mark(mark) = touch.target else { return Ok(None) };
-        self.mark_at(mark).map(Some).ok_or_else(|| Refusal(marks::off_model(self, mark)))
-    }
-
-    /// A mark that is measured to the nearest tenth may be that far beyond an edge.
-    fn mark_at(&self, mark: [f64; 2]) -> Option<Vec3> {
-        let inside = Vec2::from(mark).clamp(Vec2::splat(1e-6), self.terrain.size() - 1e-6);
-        self.terrain
-            .point_at(self.terrain.corner() + inside)
-            .filter(|_| inside.distance(mark.into()) < 0.15)
-    }
-
     fn calibration(&self, problem: &Problem<'_>, solution: &Solution, error: f64) -> Calibration {
-        let (machine, found) = (&self.cell.machine, problem.state(&solution.unknowns));
+        let (machine, found) = (&self.site.cell.machine, problem.state(&solution.unknowns));
         let stated_tip = machine.tools[0].tip.translation;
         let moved = found.work * problem.middle - problem.work * problem.middle;
         Calibration {
-            format: file::FORMAT,
+            format: FORMAT,
             machine: machine.name.clone(),
             base_height: (base_height(&machine.mechanism) * 1e6).round() / 1e6,
             stated_tip: stated_tip.to_array().map(rounded),
-            model_size: self.terrain.surface.bounds().extents().to_array().map(rounded),
+            model_size: self.site.terrain.surface.bounds().extents().to_array().map(rounded),
             placed: self.placed,
             zeros: found.zeros.map(|zero| (zero.to_degrees() * 1e4).round() / 1e4 + 0.0),
             tip: found.tip.to_array().map(rounded),
-            work: self.terrain.file_place(place_of(&found.work)),
+            work: self.site.terrain.file_place(place_of(&found.work)),
             span: problem.span.map(|corner| corner.to_array().map(rounded)),
             residual: found.residual.map(|term| term.to_array().map(rounded)),
             touches: problem.touches.len(),

@@ -20,7 +20,7 @@ const DETOUR: f64 = 1.6;
 const OPEN_LOOP: f64 = 1.5;
 
 /// How far generalising has moved one road.
-pub(in super::super) struct Displacement {
+pub struct Displacement {
     pub road: String,
     /// The furthest that the true road is from the drawn line, or the line from the road, in mm.
     pub distance: f64,
@@ -28,10 +28,7 @@ pub(in super::super) struct Displacement {
 }
 
 /// The new lines, and the displacement of each road that was changed. Roads still meet where they met.
-pub(in super::super) fn generalise(
-    lines: &[Line],
-    tactile: &Tactile,
-) -> (Vec<Line>, Vec<Displacement>) {
+pub fn generalise(lines: &[Line], tactile: &Tactile) -> (Vec<Line>, Vec<Displacement>) {
     let (mut owners, mut junctions) = (BTreeMap::new(), BTreeSet::new());
     for (road, point) in
         lines.iter().flat_map(|line| line.points.iter().map(|&point| (&line.road, key(point))))

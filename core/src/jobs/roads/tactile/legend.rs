@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::super::terrain::{Layout, Terrain};
 use super::generalise::Displacement;
 use super::web::{Key, key};
 use super::{Style, by_road, length};
 use crate::geometry::Vec2;
+use crate::jobs::roads::terrain::{Layout, Terrain};
 use crate::materials::deposit::pen::Line;
 
 const REGIONS: [[&str; 3]; 3] = [
@@ -15,7 +15,7 @@ const REGIONS: [[&str; 3]; 3] = [
     ["north-west", "north", "north-east"],
 ];
 
-pub(in super::super) fn legend(
+pub fn legend(
     lines: &[Line],
     styles: &BTreeMap<String, Style>,
     moved: &[Displacement],

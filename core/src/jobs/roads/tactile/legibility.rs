@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 
-use super::super::terrain::Terrain;
 use super::web::{self, Links, Search, Web};
 use super::{Tactile, by_road};
 use crate::formats::text::quoted;
 use crate::geometry::Vec2;
+use crate::jobs::roads::terrain::Terrain;
 use crate::materials::deposit::pen::Line;
 use crate::{Finding, FindingKind};
 
@@ -27,7 +27,7 @@ pub(super) struct Crowding<'a> {
 }
 
 /// Warnings about what lies where `shown` is true.
-pub(in super::super) fn check(
+pub fn check(
     lines: &[Line],
     tactile: &Tactile,
     terrain: &Terrain,

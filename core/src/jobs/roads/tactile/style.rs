@@ -7,7 +7,7 @@ use crate::materials::deposit::pen::Line;
 
 impl Style {
     /// What the pen draws for a line in this style.
-    pub(in super::super) fn applied(self, line: &Line, tactile: &Tactile) -> Vec<Line> {
+    pub(crate) fn applied(self, line: &Line, tactile: &Tactile) -> Vec<Line> {
         match self {
             Self::Solid => vec![line.clone()],
             Self::Dashed => dashes(line, tactile.dash),

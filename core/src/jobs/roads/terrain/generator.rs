@@ -1,10 +1,10 @@
 //! What can be told about a model from its file: which way is up, and how its ground is laid out.
 
-use super::super::Roads;
-use super::super::network::Rectangle;
-use super::Up;
 use crate::formats::maps::Projection;
 use crate::geometry::{Aabb, Mesh, Vec2, Vec3};
+use crate::jobs::roads::network::Rectangle;
+use crate::jobs::roads::settings::Roads;
+use crate::jobs::roads::settings::Up;
 use crate::{Finding, FindingKind, InputError, Result};
 
 /// How two generators begin their files.

@@ -1,14 +1,14 @@
 //! Where each place of the rectangle lies on the model.
 
-use super::super::network::Rectangle;
 use crate::formats::maps::Projection;
 use crate::geometry::{Aabb, Vec2};
+use crate::jobs::roads::network::Rectangle;
 use crate::{Finding, FindingKind};
 
 /// A road that leaves the rectangle stops this far inside the model's edge, in mm.
 const EDGE: f64 = 0.05;
 
-pub(in super::super) struct Layout {
+pub struct Layout {
     pub rectangle: Rectangle,
     projection: Projection,
     /// The south-western and north-eastern corners of the model: projected, and in mm.

@@ -2,13 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::super::Roads;
-use super::super::network::Rectangle;
 use super::layout::envelope;
 use super::voids;
 use crate::formats::maps::Projection;
 use crate::formats::maps::elevation::Grid;
 use crate::geometry::{Mesh, Vec2, Vec3};
+use crate::jobs::roads::network::Rectangle;
+use crate::jobs::roads::settings::Roads;
 use crate::{Finding, FindingKind, InputError, Result};
 
 /// The longer side of a model whose size is not given, in mm.

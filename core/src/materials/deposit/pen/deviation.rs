@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::drawing_moves;
+use crate::controllers::feed::Flow;
 use crate::formats::text::quoted;
 use crate::geometry::{Lines, Rotation, Surface, Vec2, Vec3};
 use crate::model::{Fault, Locator, Stats, rounded, stretches};
@@ -74,6 +74,7 @@ impl Wanted {
 /// `upright` turns the frame of the work into that of `wanted`.
 pub(super) fn check(
     locator: &Locator<'_>,
+    flows: &[Flow],
     wanted: &Wanted,
     upright: Rotation,
     stats: &mut Stats,
@@ -81,8 +82,11 @@ pub(super) fn check(
     let mut passes = wanted.passes();
     let (mut off_road, mut off_gap) = (Vec::new(), Vec::new());
     let (mut furthest, mut least_gap, mut most_gap) = (0.0_f64, f64::INFINITY, f64::NEG_INFINITY);
-    for waypoint in drawing_moves(locator.motion) {
-        let place = |fraction: f64| Fault { fraction, ..Fault::at(waypoint, 0.0) };
+    for &Flow { waypoint, fractions: [start, end] } in flows {
+        let place = |part: f64| Fault {
+            fraction: start + (end - start) * part,
+            ..Fault::at(waypoint, 0.0)
+        };
         let ends = [0.0, 1.0].map(|fraction| upright * locator.tip(&place(fraction)));
         let raised =
             wanted.gap_under(ends[0].midpoint(ends[1])).map_or(0.0, |gap| gap - wanted.gap);

@@ -1,4 +1,4 @@
-//! What is checked when a MyCobot draws with a 3D pen.
+//! Lines of plastic that a 3D pen lays on a model, whichever machine holds the pen.
 
 mod deviation;
 
@@ -6,62 +6,56 @@ use std::sync::Arc;
 
 pub use deviation::{Line, Wanted};
 
-use crate::controllers::mycobot::{Action, Stream};
-use crate::geometry::{Rotation, Vec3};
+use crate::controllers::feed::{Flow, Switch, flows};
+use crate::geometry::{Pose, Rotation, Vec3};
+use crate::machines::pen::Feed;
 use crate::model::scenery::{Piece, Scenery, Trail};
 use crate::model::{Cell, Checks, Locator, Motion, ObstacleKind, Stats, rounded};
 use crate::{Finding, FindingKind};
 
-const UNCALIBRATED: &str = "This job has no calibration. Real MyCobots miss targets by several millimetres, which is more \
-                            than the pen's gap: the hot pen may be driven into the model, or draw in the air. Run \
-                            `proveout calibrate`, then `proveout run --rehearse`.";
-const UNCHECKED: [&str; 3] = [
-    "The path between two targets, which is taken as straight in joint space. The firmware does not keep the joints in step.",
+const UNCHECKED: [&str; 2] = [
     "The pen's cable and filament, and the bead that it has already laid.",
     "That the real model, pen and mount are where the scene says.",
 ];
 
-/// Lines of plastic that a 3D pen lays on a model.
 #[derive(Clone, Default)]
 pub struct Drawing {
     /// From the frame of the work to one with Z up and north along Y.
     pub upright: Rotation,
-    /// How far the tip may still be off after calibration, in mm.
-    pub(crate) error: Option<f64>,
+    pub(crate) feed: Feed,
+    pub(crate) can_lean: bool,
     pub(crate) is_rehearsal: bool,
     /// What should be drawn, where that is known.
     pub(crate) wanted: Option<Arc<Wanted>>,
 }
 
 impl Drawing {
-    /// What someone who runs the job on a real arm should be told first.
-    pub fn risk(&self) -> Option<&'static str> {
-        self.error.is_none().then_some(UNCALIBRATED)
-    }
-
     /// The same model, for a move that is not meant to draw the job.
     pub(crate) fn with_nothing_wanted(&self) -> Self {
         Self { wanted: None, ..self.clone() }
     }
 
-    pub(crate) fn examine(&self, locator: &Locator<'_>, stream: &Stream, checks: &mut Checks) {
+    /// What to try when the pen comes too near the model.
+    pub(crate) fn advice(&self) -> &'static str {
+        match self.can_lean {
+            true => "let the pen tilt, or use a wider gap or a slimmer pen",
+            false => {
+                "this machine cannot lean the pen, so use a wider gap, a slimmer pen or an arm"
+            }
+        }
+    }
+
+    pub(crate) fn examine(&self, locator: &Locator<'_>, switches: &[Switch], checks: &mut Checks) {
         let Checks { findings, unchecked, stats, .. } = checks;
         let Locator { cell, motion, .. } = *locator;
-        stats.extend(figures(cell, motion, self.upright));
-        let own_error = match self.error {
-            Some(error) => {
-                stats.insert("calibration_error_mm".into(), rounded(error).into());
-                format!(
-                    "The arm's lag and backlash, and any error beyond the {error:.2} mm that its calibration has added to the margins."
-                )
-            }
-            None => "The arm's own error, for the job has no calibration. Real MyCobots have missed targets by several \
-                     millimetres, which is more than the pen's gap.".to_owned(),
-        };
-        unchecked.extend([own_error].into_iter().chain(UNCHECKED.map(String::from)));
+        let flows = flows(motion, switches, &self.feed);
+        stats.extend(figures(cell, motion, &flows, self.upright));
+        unchecked.extend(UNCHECKED.map(String::from));
         match &self.wanted {
-            _ if self.is_rehearsal => findings.extend(feeding(stream)),
-            Some(wanted) => findings.extend(deviation::check(locator, wanted, self.upright, stats)),
+            _ if self.is_rehearsal => findings.extend(feeding(switches)),
+            Some(wanted) => {
+                findings.extend(deviation::check(locator, &flows, wanted, self.upright, stats))
+            }
             None => {
                 unchecked.push("Whether it draws what was wanted: the scene names no roads.".into())
             }
@@ -71,12 +65,12 @@ impl Drawing {
         }
     }
 
-    pub(crate) fn scenery(&self, cell: &Cell, motion: &Motion) -> Scenery {
+    pub(crate) fn scenery(&self, cell: &Cell, motion: &Motion, switches: &[Switch]) -> Scenery {
         let up = self.upright.inverse() * Vec3::Z;
         let fall = up * self.wanted.as_ref().map_or(0.0, |wanted| (wanted.gap - 0.4).max(0.0));
-        let tip = |waypoint: usize| cell.tip_in_work(motion.axes(waypoint), 0).translation - fall;
-        let pieces = drawing_moves(motion).map(|waypoint| {
-            Piece::new(tip(waypoint - 1), tip(waypoint), motion.waypoints()[waypoint].time)
+        let pieces = flows(motion, switches, &self.feed).into_iter().map(|flow| {
+            let [from, to] = ends(cell, motion, flow).map(|tip| tip.translation - fall);
+            Piece::new(from, to, motion.waypoints()[flow.waypoint].time)
         });
         let bead = Trail {
             label: "drawn road".into(),
@@ -89,30 +83,32 @@ impl Drawing {
 }
 
 /// The error for a rehearsal that would draw.
-fn feeding(stream: &Stream) -> Option<Finding> {
-    let cue = stream.cues.iter().find(|cue| cue.action == Action::Feed { on: true })?;
+fn feeding(switches: &[Switch]) -> Option<Finding> {
+    let switch = switches.iter().find(|switch| switch.on)?;
     let message = "a rehearsal keeps the feed off, but this line switches it on; rehearse the scene, not its program";
-    Some(Finding::error(FindingKind::FeedInRehearsal, message).at(cue.line, cue.time))
+    Some(Finding::error(FindingKind::FeedInRehearsal, message).at(switch.line, switch.time))
 }
 
-fn drawing_moves(motion: &Motion) -> impl Iterator<Item = usize> + '_ {
-    (1..motion.waypoints().len()).filter(|&waypoint| motion.waypoints()[waypoint].working)
+/// The tip where a flow starts and stops, in the frame of the work.
+fn ends(cell: &Cell, motion: &Motion, flow: Flow) -> [Pose; 2] {
+    flow.fractions.map(|fraction| cell.tip_in_work(&motion.axes_within(flow.waypoint, fraction), 0))
 }
 
-fn figures(cell: &Cell, motion: &Motion, upright: Rotation) -> Stats {
-    let (mut strokes, mut length, mut seconds, mut tilt) = (0, 0.0, 0.0, 0.0_f64);
-    for waypoint in drawing_moves(motion) {
-        let [from, to] =
-            [waypoint - 1, waypoint].map(|waypoint| cell.tip_in_work(motion.axes(waypoint), 0));
-        strokes += u32::from(!motion.waypoints()[waypoint - 1].working);
+fn figures(cell: &Cell, motion: &Motion, flows: &[Flow], upright: Rotation) -> Stats {
+    let (mut length, mut seconds, mut tilt) = (0.0, 0.0, 0.0_f64);
+    for &flow in flows {
+        let [from, to] = ends(cell, motion, flow);
+        let [start, end] =
+            flow.fractions.map(|fraction| motion.time_within(flow.waypoint, fraction));
         length += from.translation.distance(to.translation);
-        seconds += motion.waypoints()[waypoint].time - motion.waypoints()[waypoint - 1].time;
+        seconds += end - start;
         tilt = tilt.max((upright * to.rotation * Vec3::Z).angle_between(Vec3::Z));
     }
     let figures =
         [("drawn_mm", length), ("drawing_s", seconds), ("max_tilt_deg", tilt.to_degrees())];
     let mut stats: Stats = figures.map(|(name, value)| (name.into(), rounded(value).into())).into();
-    stats.insert("strokes".into(), strokes.into());
+    let strokes = flows.chunk_by(|before, flow| before.waypoint + 1 == flow.waypoint);
+    stats.insert("strokes".into(), strokes.count().into());
     stats.insert("moves".into(), (motion.waypoints().len() - 1).into());
     stats
 }

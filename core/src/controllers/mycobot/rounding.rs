@@ -1,19 +1,20 @@
 //! Rounds joint angles to targets that the arm can take, so that the tip moves least.
 
-use super::tilt::pen_solids;
-use crate::controllers::mycobot::{Angles, LONGEST_STEP};
+use super::stream::LONGEST_STEP;
+use super::text::Angles;
 use crate::geometry::{Solid, Surface, Vec3};
+use crate::machines::pen::solids_of_pen;
 use crate::model::{Cell, Joints, between, largest_change};
 
 /// How far a target on the encoders' steps may put the tip from its place, and how far it may
 /// change the gap, in mm. The verifier allows a little more.
-pub(super) const ENCODER_ROUNDING: f64 = 0.12;
+pub const ENCODER_ROUNDING: f64 = 0.12;
 const ENCODER_GAP_ROUNDING: f64 = 0.08;
 /// What such a target leaves the pen beyond its margin, in mm, and how many are tried for that.
 const SPARE: f64 = 0.05;
 const MAX_TRIED: usize = 100;
 
-pub(super) struct Targets<'a> {
+pub(super) struct Rounding<'a> {
     cell: &'a Cell,
     pen: Vec<Solid>,
     /// The encoders' step in radians, and the terrain, if targets are to lie on those steps. A servo
@@ -21,15 +22,15 @@ pub(super) struct Targets<'a> {
     encoders: Option<(f64, &'a Surface)>,
 }
 
-impl<'a> Targets<'a> {
+impl<'a> Rounding<'a> {
     pub fn new(cell: &'a Cell, encoders: Option<(f64, &'a Surface)>) -> Self {
-        Self { cell, pen: pen_solids(cell), encoders }
+        Self { cell, pen: solids_of_pen(&cell.machine), encoders }
     }
 
     /// Of the 64 ways to round six joints up or down, the one that leaves the tip nearest its place.
     /// Even at the wire's resolution plain rounding moves it by up to 0.05 mm, which on a steep
     /// slope is most of the gap's tolerance.
-    pub fn truest(&self, joints: &Joints) -> Angles {
+    pub fn target(&self, joints: &Joints) -> Angles {
         let step = self.encoders.map_or(Angles::STEP, |(step, _)| step);
         let machine = &self.cell.machine;
         let frames = machine.mechanism.frames(joints);
@@ -108,7 +109,7 @@ impl<'a> Targets<'a> {
         let longest = (LONGEST_STEP.to_radians() - 3.0 * step).max(step);
         let count = (largest_change(from, to) / longest).ceil();
         (1..count as u32)
-            .map(|index| self.truest(&between(from, to, f64::from(index) / count)))
+            .map(|index| self.target(&between(from, to, f64::from(index) / count)))
             .collect()
     }
 }

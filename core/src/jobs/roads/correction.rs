@@ -1,11 +1,10 @@
-//! The calibration file, and what it does to a job.
+//! The calibration file, and how it corrects the arm, the terrain and the lines of a job.
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::super::terrain::Terrain;
-use super::fit::{TERMS, bend};
+use super::terrain::Terrain;
 use crate::error::require_within;
 use crate::files::Files;
 use crate::formats::ron;
@@ -19,6 +18,8 @@ use crate::model::{Joints, Machine, Margins, Singularity, Solutions, Solver};
 use crate::{Finding, FindingKind, InputError, Result};
 
 pub(super) const FORMAT: u32 = 1;
+/// The terms of the residual.
+pub(super) const TERMS: usize = 5;
 /// A size or place that differs by more than this is not the one that was calibrated, in mm.
 const SAME: f64 = 0.01;
 /// A road further than this beyond the marks is worth a warning, in mm.
@@ -112,7 +113,7 @@ impl Calibration {
     }
 
     /// Refuses a job whose arm, pen or model is not the one that was touched.
-    pub(in super::super) fn require_fit(
+    pub(super) fn require_fit(
         &self,
         arm: &Machine,
         terrain: Option<&Terrain>,
@@ -149,12 +150,7 @@ impl Calibration {
     }
 
     /// The real arm and pen, in terms of the angles that the arm reports.
-    pub(in super::super) fn machine(
-        &self,
-        stated: &Machine,
-        pen: &Pen,
-        files: &Files,
-    ) -> Result<Machine> {
+    pub(super) fn machine(&self, stated: &Machine, pen: &Pen, files: &Files) -> Result<Machine> {
         let (mut machine, zeros) = (stated.clone(), self.zeros.map(f64::to_radians));
         for (joint, zero) in machine.mechanism.joints.iter_mut().zip(zeros) {
             joint.origin *= Rotation::from_axis_angle(joint.axis, zero);
@@ -173,7 +169,7 @@ impl Calibration {
         Ok(machine)
     }
 
-    pub(in super::super) fn widened(&self, margins: Margins) -> Margins {
+    pub(super) fn widened(&self, margins: Margins) -> Margins {
         let Margins { tip, tool, links, itself } = margins;
         Margins {
             tip: tip + self.error,
@@ -184,7 +180,7 @@ impl Calibration {
     }
 
     /// The terrain with the residual in it.
-    pub(in super::super) fn surface(&self, terrain: &Terrain) -> Arc<Surface> {
+    pub(super) fn surface(&self, terrain: &Terrain) -> Arc<Surface> {
         if self.residual == [[0.0; 3]; TERMS] {
             return terrain.surface.clone();
         }
@@ -197,11 +193,7 @@ impl Calibration {
     }
 
     /// Moves lines as [`Self::surface`] moves the terrain, and warns of any far from the marks.
-    pub(in super::super) fn correct(
-        &self,
-        terrain: &Terrain,
-        lines: &mut [Line],
-    ) -> Option<Finding> {
+    pub(super) fn correct(&self, terrain: &Terrain, lines: &mut [Line]) -> Option<Finding> {
         let [low, high] = self.span.map(|corner| Vec2::from(corner) + terrain.corner());
         let mut furthest = (BEYOND_MARKS, None);
         for point in lines.iter_mut().flat_map(|line| &mut line.points) {
@@ -226,6 +218,13 @@ impl Calibration {
     fn bend(&self, from_corner: Vec2) -> Vec3 {
         bend(&self.residual.map(Vec3::from), self.span.map(Vec2::from), from_corner)
     }
+}
+
+/// The residual at a place. Beyond the span it stays as it is at the edge.
+pub(super) fn bend(terms: &[Vec3; TERMS], [low, high]: [Vec2; 2], place: Vec2) -> Vec3 {
+    let [x, y] = ((place.clamp(low, high) - low) / (high - low) * 2.0 - 1.0).to_array();
+    let shapes = [x, y, x * x - 0.5, x * y, y * y - 0.5];
+    terms.iter().zip(shapes).map(|(term, shape)| term * shape).sum()
 }
 
 /// The solver of an arm whose joints count from other zeros.
