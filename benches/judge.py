@@ -98,7 +98,7 @@ def rebuild(case: dict[str, Any], meshes_are_solid: bool = False, wedges: int = 
             geometry.addCollisionPair(pin.CollisionPair(*pair))
             margins.append(margin)
     turns = np.array([joint["turns"] for joint in case["joints"]])
-    knots = np.array(case["knots"]) * np.where(turns, 1, METRES)
+    knots = np.array(case["waypoints"]) * np.where(turns, 1, METRES)
 
     links = [float(np.linalg.norm(placement.translation)) for placement in model.jointPlacements]
     levers = np.where(turns, 0.0, 1.0)

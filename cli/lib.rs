@@ -39,8 +39,16 @@ mod library;
 pub use proveout_core::model::{Bases, Basis, Fact, JobReport, Report, Stats, Verdict};
 pub use proveout_core::{Finding, FindingKind, InputError, Severity};
 
+pub use self::library::builtin::write_example;
 #[doc(hidden)]
 pub use self::library::builtin::{files, refused_examples};
+pub use self::library::emulator::emulate;
 pub use self::library::job::{Job, check};
+pub use self::library::junit::write_junit;
 pub use self::library::outcome::{Outcome, OutputFile, Proven, Waypoint};
-pub use self::library::{run, settings};
+pub use self::library::summary::summary;
+pub use self::library::{app, calibration, flags, inspect, photos, roads, run, settings};
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

@@ -2,10 +2,7 @@
 
 mod commands;
 mod console;
-mod flags;
-mod junit;
 mod status;
-mod summary;
 
 use std::process::ExitCode;
 
@@ -55,7 +52,7 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let matches = flags::in_any_case(Arguments::command()).get_matches();
+    let matches = proveout::flags::in_any_case(Arguments::command()).get_matches();
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     console::log(arguments.verbose);
     status::exit_code(match arguments.command {

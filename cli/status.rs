@@ -2,8 +2,8 @@
 
 use std::process::ExitCode;
 
+use proveout::InputError;
 use proveout::run::{self, Fault};
-use proveout_core::InputError;
 
 pub type Result<T = Status> = std::result::Result<T, Failure>;
 

@@ -1,14 +1,12 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use proveout::summary;
 use proveout::{Job, Report};
-use proveout_core::scene::write_whole;
 
 use super::Choice;
 use crate::console::{busy, say};
-use crate::junit::junit;
 use crate::status::{Result, Status};
-use crate::summary::summary;
 
 /// Plan and verify the jobs of scenes, or verify machine programs
 ///
@@ -44,7 +42,7 @@ impl Check {
             say(&report.to_json());
         }
         if let Some(path) = &self.junit {
-            write_whole(path, junit(&report).as_bytes())?;
+            proveout::write_junit(&report, path)?;
         }
         Ok(Status::of(report.is_proven()))
     }

@@ -1,9 +1,7 @@
 use clap::Args;
-use proveout_backends::protocols::fanuc;
-use proveout_core::formats::ron;
 
 use crate::console;
-use crate::status::Result;
+use crate::status::{Result, Status};
 
 /// Emulate a machine on a pseudo-terminal, whose path is the first line printed
 ///
@@ -16,41 +14,12 @@ pub struct Emulate {
 
 impl Emulate {
     pub fn run(self) -> Result {
-        let files = proveout::files();
-        match ron::kind_of(&files.read(&files.machine_file(&self.machine)?)?).as_deref() {
-            Some("Fanuc") => self.on_loopback(),
-            _ => self.on_pseudo_terminal(),
-        }
-    }
-
-    fn on_loopback(self) -> Result {
-        let emulator = fanuc::Emulator::start(fanuc::Controller::default())?;
-        console::catch_interrupts();
-        console::say(&emulator.address().to_string());
-        console::tell(&format!("Emulating the FTP server of {} until Ctrl-C.", self.machine));
-        while !console::is_interrupted() {
-            std::thread::sleep(std::time::Duration::from_millis(50));
-        }
-        Ok(crate::status::Status::Done)
-    }
-
-    #[cfg(unix)]
-    fn on_pseudo_terminal(self) -> Result {
-        let mut device = proveout_backends::protocols::emulator(&proveout::files(), &self.machine)?;
-        let mut terminal = proveout_backends::transport::PseudoTerminal::open()?;
-        console::catch_interrupts();
-        console::say(terminal.path());
-        console::tell(&format!("Emulating {} until Ctrl-C.", self.machine));
-        terminal.serve(&mut device, || !console::is_interrupted());
-        Ok(crate::status::Status::Done)
-    }
-
-    #[cfg(not(unix))]
-    fn on_pseudo_terminal(self) -> Result {
-        let error = proveout_core::InputError::new(format!(
-            "this system has no pseudo-terminal to emulate {} on",
-            self.machine
-        ));
-        Err(error.with_hint("`proveout run` drives the same emulator in memory").into())
+        let ready = |address: &str| {
+            console::catch_interrupts();
+            console::say(address);
+            console::tell(&format!("Emulating {} until Ctrl-C.", self.machine));
+        };
+        proveout::emulate(&self.machine, ready, || !console::is_interrupted())?;
+        Ok(Status::Done)
     }
 }

@@ -15,9 +15,10 @@ pub mod run;
 pub mod sheets;
 pub mod view;
 
+use std::path::Path;
+
 use clap::Args;
-use proveout_core::InputError;
-use proveout_core::scene::{self, Checked, Job};
+use proveout::{InputError, Job, Outcome};
 
 use crate::console;
 
@@ -41,8 +42,8 @@ pub struct Choice {
 }
 
 impl Choice {
-    fn load(&self, target: &str) -> Result<Vec<proveout::Job>, InputError> {
-        let mut jobs = proveout::Job::load(target, self.machine.as_deref())?;
+    fn load(&self, target: &str) -> Result<Vec<Job>, InputError> {
+        let mut jobs = Job::load(target, self.machine.as_deref())?;
         if let Some(name) = &self.job {
             let known = quoted_names(&jobs);
             jobs.retain(|job| job.name() == name);
@@ -54,28 +55,14 @@ impl Choice {
         }
         Ok(jobs)
     }
-
-    fn jobs_of(&self, target: &str) -> Result<Vec<Job>, InputError> {
-        let mut jobs = scene::load(&proveout::files(), target, self.machine.as_deref())?;
-        if let Some(name) = &self.job {
-            let known = names(&jobs);
-            jobs.retain(|job| job.settings.name == *name);
-            if jobs.is_empty() {
-                return Err(InputError::new(format!("there is no job {name:?}"))
-                    .in_file(target)
-                    .with_hint(format!("it has {known}")));
-            }
-        }
-        Ok(jobs)
-    }
 }
 
 impl Target {
-    fn load(&self) -> Result<Vec<proveout::Job>, InputError> {
+    fn load(&self) -> Result<Vec<Job>, InputError> {
         self.choice.load(&self.target)
     }
 
-    fn load_one(&self) -> Result<proveout::Job, InputError> {
+    fn load_one(&self) -> Result<Job, InputError> {
         let jobs = self.load()?;
         let hint = format!("choose one with --job: {}", quoted_names(&jobs));
         let [job] = jobs.try_into().map_err(|_| {
@@ -83,33 +70,17 @@ impl Target {
         })?;
         Ok(job)
     }
-
-    fn jobs(&self) -> Result<Vec<Job>, InputError> {
-        self.choice.jobs_of(&self.target)
-    }
-
-    fn one_job(&self) -> Result<Job, InputError> {
-        let jobs = self.jobs()?;
-        let hint = format!("choose one with --job: {}", names(&jobs));
-        let [job] = jobs.try_into().map_err(|_| {
-            InputError::new("there is more than one job").in_file(&self.target).with_hint(hint)
-        })?;
-        Ok(job)
-    }
 }
 
-fn quoted_names(jobs: &[proveout::Job]) -> String {
+fn quoted_names(jobs: &[Job]) -> String {
     jobs.iter().map(|job| format!("{:?}", job.name())).collect::<Vec<_>>().join(", ")
 }
 
-fn planned(job: &proveout::Job) -> Result<proveout::Outcome, InputError> {
+fn planned(job: &Job) -> Result<Outcome, InputError> {
     console::busy(format!("proving {:?}", job.name()), || job.plan())
 }
 
-fn names(jobs: &[Job]) -> String {
-    jobs.iter().map(|job| format!("{:?}", job.settings.name)).collect::<Vec<_>>().join(", ")
-}
-
-fn checked(job: &Job) -> Result<Checked, InputError> {
-    console::busy(format!("proving {:?}", job.settings.name), || job.check())
+/// A job is named for its input.
+fn stem(file: &str) -> String {
+    Path::new(file).file_stem().unwrap_or_default().display().to_string()
 }

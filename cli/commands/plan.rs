@@ -1,13 +1,12 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use proveout::settings::Place;
-use proveout_core::scene::{self, Checked, Job, JobSettings, TaskSettings};
+use proveout::settings::{Place, Task};
+use proveout::{Job, Outcome, summary};
 
-use super::{Target, checked, planned};
+use super::{Target, planned};
 use crate::console::say;
 use crate::status::{Result, Status};
-use crate::summary::summary;
 
 /// Plan a scene's job, verify it, and write its program and reports
 #[derive(Args)]
@@ -21,45 +20,45 @@ pub struct Plan {
 
 impl Plan {
     pub fn run(self) -> Result {
-        write(&self.target.load_one()?, &self.output)
+        write(self.target.load_one()?, &self.output)
     }
 }
 
-/// What every job command does once it has its job: place, plan, verify and write.
-pub fn write(job: &proveout::Job, folder: &Path) -> Result {
-    write_outcome(&planned(&job.clone().for_folder(folder)?)?, folder)
-}
-
-pub fn write_outcome(outcome: &proveout::Outcome, folder: &Path) -> Result {
-    let written = outcome.save(folder)?;
-    say(&summary(outcome.report()));
-    say_place(outcome.job().work(), outcome.work());
-    say_written(&written, folder);
-    Ok(Status::of(outcome.proven().is_some()))
-}
-
-/// What every job command does once it has its task: place, plan, verify and write.
+/// What every job command does once it has its task.
 pub fn write_task(
     name: &str,
     machine: Option<String>,
-    task: impl Into<TaskSettings>,
+    task: impl Into<Task>,
     folder: &Path,
 ) -> Result {
-    write_job(&Job::new(JobSettings::new(name, machine, task.into()), proveout::files()), folder)
+    write(machine.into_iter().fold(Job::new(name, task), Job::with_machine), folder)
 }
 
-pub fn write_job(job: &Job, folder: &Path) -> Result {
-    write_checked(job, &checked(job)?, folder)
+/// Places, plans, verifies and saves a job.
+pub fn write(job: Job, folder: &Path) -> Result {
+    save(&planned_for(job, folder)?, folder)
+}
+
+pub fn planned_for(job: Job, folder: &Path) -> Result<Outcome> {
+    Ok(planned(&job.for_folder(folder)?)?)
+}
+
+pub fn save(outcome: &Outcome, folder: &Path) -> Result {
+    let written = outcome.save(folder)?;
+    say_verdict(outcome);
+    let first = written.first().map_or("the report".to_owned(), |path| path.display().to_string());
+    let more =
+        if written.len() > 1 { format!(" and {} more", written.len() - 1) } else { String::new() };
+    let scene = folder.join("scene.ron");
+    say(&format!("Wrote {first}{more}. To watch it: proveout view {}", scene.display()));
+    Ok(Status::of(outcome.proven().is_some()))
 }
 
 /// The verdict, and where to put the work if the planner chose that.
-pub fn say_verdict(job: &Job, checked: &Checked) {
-    say(&summary(checked.outcome.report()));
-    say_place(job.settings.work, checked.work);
-}
-
-fn say_place(given: Option<Place>, chosen: Option<Place>) {
-    if let Some(place) = chosen.filter(|place| given.is_none() && *place != Place::default()) {
+pub fn say_verdict(outcome: &Outcome) {
+    say(&summary(outcome.report()));
+    let chosen = outcome.work().filter(|_| outcome.job().work().is_none());
+    if let Some(place) = chosen.filter(|place| *place != Place::default()) {
         let ([x, y, z], [about_x, about_y, about_z]) = (place.at, place.turn);
         let turned = match place.turn {
             [0.0, 0.0, 0.0] => String::new(),
@@ -70,24 +69,4 @@ fn say_place(given: Option<Place>, chosen: Option<Place>) {
             "Put the work's origin at ({x}, {y}, {z}) mm from the machine's base{turned}."
         ));
     }
-}
-
-pub fn write_checked(job: &Job, checked: &Checked, folder: &Path) -> Result {
-    let written = scene::save(folder, job, checked)?;
-    say_verdict(job, checked);
-    say_written(&written, folder);
-    Ok(Status::of(checked.outcome.proven().is_some()))
-}
-
-fn say_written(written: &[PathBuf], folder: &Path) {
-    let first = written
-        .first()
-        .map(|path| path.display().to_string())
-        .unwrap_or_else(|| "the report".to_owned());
-    let more =
-        if written.len() > 1 { format!(" and {} more", written.len() - 1) } else { String::new() };
-    say(&format!(
-        "Wrote {first}{more}. To watch it: proveout view {}",
-        folder.join("scene.ron").display()
-    ));
 }

@@ -1,13 +1,10 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use proveout_core::files::file_stem;
-use proveout_core::jobs::milling::{Milling, StockShape};
-use proveout_core::machines::fanuc::DEFAULT_MACHINE;
-use proveout_core::settings::Unit;
+use proveout::flags::{self, Flags};
+use proveout::settings::{Milling, StockShape};
 
 use super::plan::write_task;
-use crate::flags::Flags;
 use crate::status::Result;
 
 /// Turn a CAM tool path into LS programs for a FANUC R-2000iC
@@ -20,7 +17,7 @@ pub struct Post {
     #[arg(long)]
     name: Option<String>,
     /// r2000ic (the 165F), r2000ic-210f, r2000ic-125l, r2000ic-210l, or a machine file
-    #[arg(long, value_name = "M", default_value = DEFAULT_MACHINE)]
+    #[arg(long, value_name = "M", default_value = "r2000ic")]
     machine: String,
     #[command(flatten)]
     flags: Flags<Milling>,
@@ -31,15 +28,15 @@ pub struct Post {
         help_heading = "Stock and cutter",
         conflicts_with = "stock"
     )]
-    #[arg(allow_hyphen_values = true, value_parser = |words: &str| Unit::Mm.numbers::<6>(words))]
+    #[arg(allow_hyphen_values = true, value_parser = flags::lengths::<6>)]
     stock_block: Option<[f64; 6]>,
     /// The tool path's origin in the robot's world frame [default: where the arm can reach]
     #[arg(long, value_name = "X,Y,Z,W,P,R", help_heading = "Controller")]
-    #[arg(allow_hyphen_values = true, value_parser = |words: &str| Unit::None.numbers::<6>(words))]
+    #[arg(allow_hyphen_values = true, value_parser = flags::numbers::<6>)]
     user_frame: Option<[f64; 6]>,
     /// The first cutter's tip on the flange, with Z out of it [default: from the spindle's sizes]
     #[arg(long, value_name = "X,Y,Z,W,P,R", help_heading = "Controller")]
-    #[arg(allow_hyphen_values = true, value_parser = |words: &str| Unit::None.numbers::<6>(words))]
+    #[arg(allow_hyphen_values = true, value_parser = flags::numbers::<6>)]
     tool_frame: Option<[f64; 6]>,
 }
 
@@ -51,7 +48,7 @@ impl Post {
         }
         task.controller.user_frames.extend(self.user_frame.map(|frame| (task.user_frame, frame)));
         task.controller.tool_frames.extend(self.tool_frame.map(|frame| (task.tool_frame, frame)));
-        let stem = file_stem(task.toolpath.as_deref().unwrap_or_default()).to_owned();
+        let stem = super::stem(task.toolpath.as_deref().unwrap_or_default());
         write_task(&self.name.unwrap_or(stem), Some(self.machine), task, &self.output)
     }
 }

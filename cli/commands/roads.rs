@@ -1,21 +1,13 @@
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use clap::Args;
-use proveout_backends::overpass::{self, Overpass};
-use proveout_core::InputError;
-use proveout_core::formats::maps::{self, RoadMap};
-use proveout_core::jobs::roads::network::{self, Rectangle};
-use proveout_core::jobs::roads::{TERRAIN_FILE, sections};
-use proveout_core::jobs::{Place, roads};
-use proveout_core::machines::mycobot::DEFAULT_MACHINE;
-use proveout_core::scene::{self, Job, JobSettings};
-use proveout_core::settings::Unit;
+use proveout::flags::{self, Flags};
+use proveout::roads::{self, MapServer, RoadList};
+use proveout::settings::{self, Place};
+use proveout::{InputError, Job};
 
-use super::checked;
-use super::plan::{say_verdict, write_checked};
+use super::plan::{planned_for, save, say_verdict};
 use crate::console::{say, tell};
-use crate::flags::Flags;
 use crate::status::{Result, Status};
 
 /// Draw roads on a terrain model with a MyCobot and a 3D pen
@@ -26,11 +18,11 @@ pub struct Roads {
     #[arg(short, long, value_name = "DIR", required_unless_present = "list")]
     output: Option<PathBuf>,
     /// The arm: a machine file or a URDF
-    #[arg(long, value_name = "M", default_value = DEFAULT_MACHINE)]
+    #[arg(long, value_name = "M", default_value = "mycobot280")]
     machine: String,
     /// Where the model's origin is from the arm's base, and its turn about Z [default: where the arm can reach]
     #[arg(long, value_name = "X,Y,Z,DEGREES", allow_hyphen_values = true)]
-    #[arg(value_parser = |words: &str| Unit::None.numbers::<4>(words))]
+    #[arg(value_parser = flags::numbers::<4>)]
     place: Option<[f64; 4]>,
     /// List the roads in the rectangle, and plan nothing
     #[arg(long, conflicts_with = "road")]
@@ -45,91 +37,60 @@ pub struct Roads {
     #[arg(long, conflicts_with = "map")]
     refresh: bool,
     #[command(flatten)]
-    flags: Flags<roads::Roads>,
+    flags: Flags<settings::Roads>,
 }
 
 impl Roads {
     pub fn run(self) -> Result {
-        let (files, mut task) = (proveout::files(), self.flags.settings.clone());
-        let rectangle = Rectangle::from_corners(task.bbox.unwrap_or_default())?;
+        let (mut task, mut server) = (self.flags.settings, MapServer::default());
+        (server.url, server.refresh) = (self.overpass, self.refresh);
         let Some(folder) = self.output.as_deref().filter(|_| !self.list) else {
-            let map = match self.map_file(&rectangle)? {
-                Some(name) => files.parse(&name, maps::read)?,
-                None => maps::read(&self.server().roads(&rectangle, &mut wait)?)?,
-            };
-            return list(&map, &rectangle);
+            if let Some(folder) = &self.output {
+                server.fetch(&mut task, folder, tell)?;
+            }
+            return list(server.list(&task, tell)?);
         };
         if self.terrain_only {
-            return write_terrain(&task, folder);
+            let (path, findings) = roads::save_terrain(&task, folder)?;
+            findings.iter().for_each(|finding| say(&format!("note: {}", finding.message)));
+            say(&format!("Wrote {0}. To print it: proveout print {0} -o DIR", path.display()));
+            return Ok(Status::Done);
         } else if task.map.is_none() {
             // A mistake in the terrain is found before a server is troubled.
-            task.check_terrain(&files)?;
+            roads::check_terrain(&task)?;
+            server.fetch(&mut task, folder, tell)?;
         }
-        task.map = self.map_file(&rectangle)?;
         let work =
             self.place.map(|[x, y, z, turn]| Place { at: [x, y, z], turn: [0.0, 0.0, turn] });
-        let job_of = |name: &str, task: roads::Roads| {
-            let settings = JobSettings::new(name, Some(self.machine.clone()), task.into());
-            Job::new(JobSettings { work, ..settings }, files.clone())
-        };
-        let job = job_of("roads", task.clone());
-        let whole = checked(&job)?;
-        let may_move = work.is_none() && task.calibration.is_none();
-        if may_move && sections::are_needed(whole.outcome.report()) {
-            let parts = sections::split(&task, &job.setup()?)?;
-            if parts.len() > 1 {
-                let jobs = (1..)
-                    .zip(parts)
-                    .map(|(number, part)| job_of(&format!("section_{number}"), part));
-                return write_sections(jobs, folder);
-            }
+        let job = Job::new("roads", task).with_machine(self.machine);
+        let whole = planned_for(work.into_iter().fold(job, Job::with_work), folder)?;
+        match roads::sections(&whole)? {
+            sections if sections.is_empty() => save(&whole, folder),
+            sections => write_sections(sections, folder),
         }
-        write_checked(&job, &whole, folder)
-    }
-
-    /// The file that was named, or else the server's reply in the folder, if there is a folder.
-    fn map_file(&self, rectangle: &Rectangle) -> Result<Option<String>> {
-        let map = &self.flags.settings.map;
-        let (None, Some(folder)) = (map, &self.output) else { return Ok(map.clone()) };
-        let path = self.server().roads_into(folder, rectangle, self.refresh, &mut wait)?;
-        Ok(Some(path.display().to_string()))
-    }
-
-    fn server(&self) -> Overpass {
-        Overpass::new(&self.overpass.clone().unwrap_or_else(overpass::endpoint))
     }
 }
 
-fn wait(message: &str, seconds: u64) {
-    tell(message);
-    std::thread::sleep(Duration::from_secs(seconds));
-}
-
-fn write_terrain(task: &roads::Roads, folder: &Path) -> Result {
-    let ((model, findings), path) =
-        (task.terrain_stl(&proveout::files())?, folder.join(TERRAIN_FILE));
-    scene::write_whole(&path, &model)?;
-    findings.iter().for_each(|finding| say(&format!("note: {}", finding.message)));
-    say(&format!("Wrote {0}. To print it: proveout print {0} -o DIR", path.display()));
-    Ok(Status::Done)
-}
-
-fn write_sections(jobs: impl Iterator<Item = Job>, folder: &Path) -> Result {
-    let jobs = jobs.map(|job| Ok((job.clone(), checked(&job)?))).collect::<Result<Vec<_>>>()?;
-    let folders = scene::save_several(folder, &jobs)?;
+fn write_sections(jobs: Vec<Job>, folder: &Path) -> Result {
+    let planned = |job: Job| {
+        let own = folder.join(job.name());
+        planned_for(job, &own)
+    };
+    let sections = jobs.into_iter().map(planned).collect::<Result<Vec<_>>>()?;
+    roads::save_sections(&sections, folder)?;
     say(&format!(
         "The arm cannot reach all the roads from one place, so they are drawn in {} sections.",
-        jobs.len()
+        sections.len()
     ));
-    for ((job, checked), folder) in jobs.iter().zip(folders) {
-        say_verdict(job, checked);
-        say(&format!("Its scene is {}.", folder.join("scene.ron").display()));
+    for section in &sections {
+        say_verdict(section);
+        let scene = folder.join(section.job().name()).join("scene.ron");
+        say(&format!("Its scene is {}.", scene.display()));
     }
-    Ok(Status::of(jobs.iter().all(|(_, checked)| checked.outcome.proven().is_some())))
+    Ok(Status::of(sections.iter().all(|section| section.proven().is_some())))
 }
 
-fn list(map: &RoadMap, rectangle: &Rectangle) -> Result {
-    let roads = network::list(map, Some(rectangle));
+fn list(RoadList { roads, notes, credit, .. }: RoadList) -> Result {
     if roads.is_empty() {
         let error = InputError::new("the map has no named road in the rectangle");
         return Err(error.with_hint("--bbox is latitude, then longitude, for each corner").into());
@@ -151,9 +112,7 @@ fn list(map: &RoadMap, rectangle: &Rectangle) -> Result {
         };
         say(&format!("{}{refs}: {:.0} m{pieces}{tunnel}", road.name, road.length_m));
     }
-    map.notes.iter().for_each(|note| tell(&format!("note: {note}")));
-    if map.is_openstreetmap() {
-        tell(maps::CREDIT);
-    }
+    notes.iter().for_each(|note| tell(&format!("note: {note}")));
+    credit.into_iter().for_each(tell);
     Ok(Status::Done)
 }

@@ -1,16 +1,15 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
+use proveout::flags;
 use proveout::run::{Connection, Ending, Options};
 use proveout::settings::{REHEARSAL_RAISE, Task};
+use proveout::summary;
 use proveout::{InputError, Job};
-
-use proveout_core::settings::Unit;
 
 use super::{Target, planned};
 use crate::console::{self, Console, say};
 use crate::status::{Result, Status};
-use crate::summary::summary;
 
 /// Prove a job, then run it on an emulated or a real machine
 ///
@@ -34,7 +33,7 @@ pub struct Run {
     #[arg(long)]
     yes: bool,
     /// Run a road job this much higher, with the pen's feed off [default: 15]
-    #[arg(long, value_name = "MM", value_parser = length, require_equals = true)]
+    #[arg(long, value_name = "MM", value_parser = flags::length, require_equals = true)]
     rehearse: Option<Option<f64>>,
     /// Where the run's progress is kept [default: TARGET.journal, for a real machine]
     #[arg(long, value_name = "FILE")]
@@ -49,7 +48,7 @@ pub struct Run {
     #[arg(long, value_name = "N", help_heading = "Printers")]
     pause_at_layer: Vec<usize>,
     /// Pause a print when it is this high; it may be repeated
-    #[arg(long, value_name = "MM", value_parser = length, help_heading = "Printers")]
+    #[arg(long, value_name = "MM", value_parser = flags::length, help_heading = "Printers")]
     pause_at_height: Vec<f64>,
     /// Send moves as the file has them; a pause then waits behind 16 of them
     #[arg(long, help_heading = "Printers")]
@@ -64,10 +63,6 @@ enum Backend {
     Serial,
     /// Upload to a controller, without starting it
     Ftp,
-}
-
-fn length(words: &str) -> std::result::Result<f64, InputError> {
-    Unit::Mm.number(words)
 }
 
 impl Run {

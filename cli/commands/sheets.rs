@@ -1,11 +1,11 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use proveout_core::files::file_stem;
-use proveout_core::jobs::sheets::{self, DEFAULT_MACHINE};
+use proveout::flags::Flags;
+use proveout::settings;
 
 use super::plan::write_task;
-use crate::flags::Flags;
+use super::stem;
 use crate::status::Result;
 
 /// Make a 3D model from laser-cut sheets
@@ -15,15 +15,15 @@ pub struct Sheets {
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
     /// The laser: its name or a machine file
-    #[arg(long, value_name = "M", default_value = DEFAULT_MACHINE)]
+    #[arg(long, value_name = "M", default_value = "laser")]
     machine: String,
     #[command(flatten)]
-    flags: Flags<sheets::Sheets>,
+    flags: Flags<settings::Sheets>,
 }
 
 impl Sheets {
     pub fn run(self) -> Result {
         let task = self.flags.settings;
-        write_task(file_stem(&task.model.clone()), Some(self.machine), task, &self.output)
+        write_task(&stem(&task.model), Some(self.machine), task, &self.output)
     }
 }

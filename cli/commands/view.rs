@@ -1,13 +1,12 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use proveout_core::InputError;
-use proveout_core::scene::{Checked, Job};
+use proveout::summary;
+use proveout::{InputError, Job, Outcome, app, flags};
 
-use super::{Choice, Target, checked};
+use super::{Choice, Target, planned};
 use crate::console::{say, tell};
 use crate::status::{Result, Status};
-use crate::summary::summary;
 
 const WORKSHOP: &str = "builtin:scenes/workshop.ron";
 
@@ -29,7 +28,7 @@ struct Window {
     #[arg(long, value_name = "F.gif", conflicts_with_all = ["screenshot", "at"])]
     animation: Option<PathBuf>,
     /// Start paused at this time
-    #[arg(long, value_name = "SECONDS", value_parser = proveout_core::formats::text::number)]
+    #[arg(long, value_name = "SECONDS", value_parser = flags::number)]
     at: Option<f64>,
     /// The window's size in pixels
     #[arg(long, value_name = "WxH", value_parser = pixels)]
@@ -47,7 +46,7 @@ struct Window {
 
 impl View {
     pub fn run(self) -> Result {
-        let (jobs, status) = check_all(self.target.jobs()?)?;
+        let (jobs, status) = check_all(self.target.load()?)?;
         self.window.open(&self.target, jobs)?;
         Ok(status)
     }
@@ -56,22 +55,18 @@ impl View {
 /// What `proveout` does with no command.
 pub fn workshop() -> Result {
     let target = Target { target: WORKSHOP.into(), choice: Choice::default() };
-    let (jobs, status) = check_all(target.jobs()?)?;
+    let (jobs, status) = check_all(target.load()?)?;
     if let Err(why) = Window::default().open(&target, jobs) {
         tell(&format!("The workshop was checked but not shown: {why}."));
     }
     Ok(status)
 }
 
-fn check_all(jobs: Vec<Job>) -> Result<(Vec<(Job, Checked)>, Status)> {
-    let mut all = Vec::new();
-    for job in jobs {
-        let checked = checked(&job)?;
-        say(&summary(checked.outcome.report()));
-        all.push((job, checked));
-    }
-    let status = Status::of(all.iter().all(|(_, checked)| checked.outcome.proven().is_some()));
-    Ok((all, status))
+fn check_all(jobs: Vec<Job>) -> Result<(Vec<Outcome>, Status)> {
+    let shown = |job| planned(job).inspect(|outcome| say(&summary(outcome.report())));
+    let outcomes = jobs.iter().map(shown).collect::<std::result::Result<Vec<_>, _>>()?;
+    let status = Status::of(outcomes.iter().all(|outcome| outcome.proven().is_some()));
+    Ok((outcomes, status))
 }
 
 fn pixels(size: &str) -> std::result::Result<[u32; 2], &'static str> {
@@ -82,31 +77,12 @@ fn pixels(size: &str) -> std::result::Result<[u32; 2], &'static str> {
 }
 
 impl Window {
-    #[cfg(feature = "viewer")]
-    fn open(
-        self,
-        target: &Target,
-        jobs: Vec<(Job, Checked)>,
-    ) -> std::result::Result<(), InputError> {
-        let options = proveout_sim::Options {
-            screenshot: self.screenshot,
-            animation: self.animation,
-            at: self.at,
-            size: self.window_size,
-            tab: self.panel.and_then(|name| name.parse().ok()).unwrap_or_default(),
-            large_text: self.large_text,
-            close_up: self.close_up,
-            examples: proveout::refused_examples(),
-        };
-        let machine = target.choice.machine.clone();
-        let workshop =
-            proveout_sim::Workshop::new(proveout::files(), &target.target, machine, jobs);
-        proveout_sim::view(workshop, &options)
-    }
-
-    #[cfg(not(feature = "viewer"))]
-    fn open(self, _: &Target, _: Vec<(Job, Checked)>) -> std::result::Result<(), InputError> {
-        Err(InputError::new("this build has no viewer")
-            .with_hint("build it without --no-default-features"))
+    fn open(self, target: &Target, outcomes: Vec<Outcome>) -> std::result::Result<(), InputError> {
+        let mut options = app::Options::default();
+        (options.source, options.machine) = (target.target.clone(), target.choice.machine.clone());
+        (options.screenshot, options.animation) = (self.screenshot, self.animation);
+        (options.at, options.size, options.panel) = (self.at, self.window_size, self.panel);
+        (options.close_up, options.large_text) = (self.close_up, self.large_text);
+        app::view(outcomes, options)
     }
 }

@@ -40,11 +40,11 @@ pub struct Options {
     pub whole_moves: bool,
 }
 
-/// Why a run has failed.
+/// Why a run has failed, or anything else that talks to a machine or a server.
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
-    /// The options or the journal cannot be used. No port was touched.
+    /// The options or a file cannot be used. A run has then touched no port.
     Input(InputError),
     /// The machine, or the link to it, has failed.
     Machine(Fault),
@@ -61,6 +61,18 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
+impl From<InputError> for Error {
+    fn from(error: InputError) -> Self {
+        Self::Input(error)
+    }
+}
+
+impl From<Fault> for Error {
+    fn from(fault: Fault) -> Self {
+        Self::Machine(fault)
+    }
+}
+
 impl Proven {
     /// Asks the machine what it is, proves the job against its answers, and runs it to its end.
     ///
@@ -73,7 +85,7 @@ impl Proven {
             options.clone();
         let options =
             run::Options { connection, confirm, journal, resume, transcript, batch, whole_moves };
-        let run = Run::of(&self.job.inner, &job, options).map_err(Error::Input)?;
+        let run = Run::of(&self.job.inner, &job, options)?;
         run.start(operator).map_err(Error::Machine)
     }
 }

@@ -2,10 +2,23 @@
 //!
 //! Start from `default()` and set the fields that differ, because later releases add fields.
 
-pub use proveout_core::jobs::fabric::Fabric;
-pub use proveout_core::jobs::milling::Milling;
-pub use proveout_core::jobs::printing::PrintJob;
-pub use proveout_core::jobs::roads::{REHEARSAL_RAISE, Roads};
-pub use proveout_core::jobs::sheets::Sheets;
+pub use proveout_core::controllers::fanuc::{ControllerSettings, Stored};
+pub use proveout_core::formats::apt::{
+    Cutcom, Reading as ToolPathReading, System as CamSystem, Units as ToolPathUnit,
+};
+pub use proveout_core::formats::maps::Projection;
+pub use proveout_core::formats::pattern::{
+    Inner as InnerLines, ReadSettings as PatternReading, Units as PatternUnit,
+};
+pub use proveout_core::formats::photo::{Reference, TraceSettings};
+pub use proveout_core::jobs::fabric::{Fabric, Turns};
+pub use proveout_core::jobs::milling::{CutterSettings, Milling, Spin, StockShape};
+pub use proveout_core::jobs::printing::{PrintJob, SliceSettings, Slicer};
+pub use proveout_core::jobs::roads::{REHEARSAL_RAISE, Roads, Style, Tactile, Up};
+pub use proveout_core::jobs::sheets::{Beam, Mode, Packing, Sheets, Unit as ModelUnit};
 pub use proveout_core::jobs::{MarginSettings, Place};
+pub use proveout_core::machines::fanuc::Spindle;
+pub use proveout_core::machines::pen::{Feed, Pen, Pin};
+pub use proveout_core::materials::deposit::print::Insert;
+pub use proveout_core::materials::stock::StockLimits;
 pub use proveout_core::scene::{Fixture, FixtureShape, TaskSettings as Task};

@@ -90,3 +90,35 @@ fn its_journals_are_resumed_where_they_stopped() {
         assert!(job == "printing" || said.contains(&format!("line {line} ")), "{job}: {said}");
     }
 }
+
+/// As the release's journals have it: FNV-1a of the machine's name and the program.
+fn digest(machine: &str, program: &str) -> String {
+    let hash =
+        machine.bytes().chain(program.bytes()).fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
+            (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+        });
+    format!("{hash:016x}")
+}
+
+#[test]
+fn a_journal_resumes_on_its_saved_program_though_today_another_would_be_planned() {
+    for (job, machine) in JOBS.into_iter().filter(|(job, _)| !["milling", "printing"].contains(job))
+    {
+        let folder = copy_of(job);
+        let [program, journal] =
+            [&program_of(job), "scene.ron.journal"].map(|name| folder.path().join(name));
+        let (planned, mut entry) = (fs::read_to_string(&program).unwrap(), first_line(&journal));
+        assert_eq!(entry["digest"], digest(machine, &planned));
+
+        // As an earlier planner might have written it, with every line further down.
+        let earlier = planned.replacen('\n', &format!("\n{}", "; a remark\n".repeat(1000)), 1);
+        fs::write(&program, &earlier).unwrap();
+        entry["digest"] = digest(machine, &earlier).into();
+        entry["line"] = (entry["line"].as_u64().unwrap() + 1000).into();
+        fs::write(&journal, entry.to_string()).unwrap();
+        resumed(folder.path()).exits(0).says(&format!("ine {} ", entry["line"]));
+
+        fs::write(&program, earlier + "\n").unwrap();
+        resumed(folder.path()).exits(2).says("has changed");
+    }
+}

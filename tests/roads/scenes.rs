@@ -46,7 +46,8 @@ fn a_wire_between_two_program_points_is_found_and_one_beside_them_is_not() {
         let middle = tip(waypoint).midpoint(tip(waypoint - 1)) + Vec3::Z * height;
         let [from, to] = [middle - across, middle + across].map(|end| end.to_array());
         let shape = FixtureShape::Cylinder { from, to, diameter: 0.2 };
-        let wire = Fixture { name: "wire".into(), shape, place: Place::default(), on_work: true };
+        let mut wire = Fixture::new("wire", shape);
+        wire.on_work = true;
         job.settings.fixtures = vec![wire];
         outcome_of(&job)
     };

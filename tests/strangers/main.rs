@@ -5,6 +5,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod library;
 mod manual;
 mod names;
 mod readers;

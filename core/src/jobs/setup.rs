@@ -37,6 +37,7 @@ pub struct Place {
     pub turn: [f64; 3],
 }
 
+#[doc(hidden)]
 impl Place {
     pub fn pose(&self) -> Pose {
         pose_from_degrees(self.at, self.turn)
@@ -62,6 +63,7 @@ impl Place {
 /// The margins that a scene sets, in mm. The job's own stand in for the rest.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
 pub struct MarginSettings {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tip: Option<f64>,
@@ -73,6 +75,7 @@ pub struct MarginSettings {
     pub itself: Option<f64>,
 }
 
+#[doc(hidden)]
 impl MarginSettings {
     pub fn or(&self, usual: Margins) -> Result<Margins> {
         let pick = |name: &str, set: Option<f64>, usual: f64| {

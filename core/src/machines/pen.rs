@@ -111,6 +111,7 @@ pub fn solids_of_pen(machine: &Machine) -> Vec<Solid> {
     pens.flat_map(|body| &body.solids).map(|solid| solid.clone().placed(&to_tip)).collect()
 }
 
+#[doc(hidden)]
 impl Pen {
     /// The pen in its mount, on the flange of an arm.
     pub fn mounted(&self, files: &Files, mechanism: &Mechanism) -> Result<Tool> {

@@ -10,8 +10,10 @@ use crate::jobs::Place;
 use crate::model::{Obstacle, ObstacleKind};
 use crate::{InputError, Result};
 
+/// A clamp, or anything else that the machine must keep clear of.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Fixture {
     pub name: String,
     pub shape: FixtureShape,
@@ -24,8 +26,10 @@ pub struct Fixture {
     pub on_work: bool,
 }
 
+/// The shape of a fixture, in mm.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub enum FixtureShape {
     /// Between two opposite corners.
     Box { from: [f64; 3], to: [f64; 3] },

@@ -13,15 +13,18 @@ macro_rules! tasks {
     ($($variant:ident($settings:ty)),* $(,)?) => {
         /// What a job does, and its settings.
         #[derive(Debug, Clone, Serialize, Deserialize)]
+        #[non_exhaustive]
         pub enum TaskSettings {
             $($variant(Box<$settings>)),*
         }
 
         impl TaskSettings {
+            #[doc(hidden)]
             pub fn as_task(&self) -> &dyn Task {
                 match self { $(Self::$variant(task) => task.as_ref()),* }
             }
 
+            #[doc(hidden)]
             pub fn as_task_mut(&mut self) -> &mut dyn Task {
                 match self { $(Self::$variant(task) => task.as_mut()),* }
             }

@@ -192,15 +192,11 @@ fn new_block(station: &Station) -> Option<Fixture> {
     let work = station.shown.as_ref()?.work_bounds;
     let is_free =
         |name: &String| station.job.settings.fixtures.iter().all(|fixture| fixture.name != *name);
-    Some(Fixture {
-        name: (1_u32..).map(|number| format!("block {number}")).find(is_free)?,
-        shape: FixtureShape::Box {
-            from: [-BLOCK / 2.0, -BLOCK / 2.0, 0.0],
-            to: [BLOCK / 2.0, BLOCK / 2.0, BLOCK],
-        },
-        place: Place { at: work.center().with_z(work.maxs.z).round().to_array(), turn: [0.0; 3] },
-        on_work: false,
-    })
+    let name = (1_u32..).map(|number| format!("block {number}")).find(is_free)?;
+    let (from, to) = ([-BLOCK / 2.0, -BLOCK / 2.0, 0.0], [BLOCK / 2.0, BLOCK / 2.0, BLOCK]);
+    let mut block = Fixture::new(name, FixtureShape::Box { from, to });
+    block.place.at = work.center().with_z(work.maxs.z).round().to_array();
+    Some(block)
 }
 
 /// Lets a fixture fall straight on to what is under it, the work so far included.

@@ -32,6 +32,7 @@ pub enum Projection {
     },
 }
 
+#[doc(hidden)]
 impl Projection {
     /// ETRS89, NAD83 and the like are within 2 m of WGS 84, which no model can show.
     pub fn from_epsg(code: u32) -> Option<Self> {

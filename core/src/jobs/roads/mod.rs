@@ -57,6 +57,7 @@ pub struct Trace {
     pub points: Vec<Vec3>,
 }
 
+#[doc(hidden)]
 impl Roads {
     /// Every road of the rectangle, whether or not it is to be drawn.
     pub fn traces(&self, files: &Files) -> Result<Vec<Trace>> {

@@ -30,6 +30,7 @@ settings! {
     }
 }
 
+#[doc(hidden)]
 impl Spindle {
     /// The tool frame that follows from the sizes, as it is entered on the pendant.
     pub fn tool_frame(&self, cutter: &Cutter) -> Xyzwpr {

@@ -17,6 +17,7 @@ pub struct Insert {
     pub before_layer: usize,
 }
 
+#[doc(hidden)]
 impl Insert {
     /// An object of this outline and height, which is put in before a layer.
     pub fn new(name: &str, outline: Vec<[f64; 2]>, height: f64, before_layer: usize) -> Self {

@@ -6,6 +6,7 @@ use proveout_core::model::{JobReport, Verdict};
 /// The rest are in the JSON report.
 const MAX_FINDINGS: usize = 25;
 
+/// A job's verdict and findings in words, one to a line, as the command prints them.
 pub fn summary(report: &JobReport) -> String {
     let errors =
         report.findings.iter().filter(|finding| finding.severity == Severity::Error).count();

@@ -1,11 +1,20 @@
 //! A report as JUnit XML, for a shop's own CI: a test case for each job.
 
+use std::path::Path;
+
+use proveout_core::Result;
 use proveout_core::formats::text::one_line;
 use proveout_core::model::{Report, Verdict};
+use proveout_core::scene::write_whole;
 
-use crate::summary::summary;
+use super::summary::summary;
 
-pub fn junit(report: &Report) -> String {
+/// Writes a report as JUnit XML, with a test case for each job.
+pub fn write_junit(report: &Report, file: impl AsRef<Path>) -> Result<()> {
+    write_whole(file.as_ref(), junit(report).as_bytes())
+}
+
+fn junit(report: &Report) -> String {
     let mut cases = String::new();
     for job in &report.jobs {
         let words = summary(job).lines().map(escaped).collect::<Vec<_>>().join("\n");

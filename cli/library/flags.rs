@@ -1,4 +1,4 @@
-//! Flags made from the declarations of a struct of settings.
+//! The flags of the job commands, for any program that uses [clap] 4.
 
 use std::ffi::OsStr;
 use std::marker::PhantomData;
@@ -7,15 +7,42 @@ use clap::builder::{PossibleValue, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, Error, FromArgMatches};
 use proveout_core::InputError;
-use proveout_core::settings::{Kind, Setting, Settings};
+use proveout_core::settings::{Kind, Setting, Settings, Unit};
 use serde_json::Value;
 
 /// Flatten this into a command to give it a flag for each setting of `S`. A flag that the command
 /// already has stays the command's own.
 pub struct Flags<S> {
+    /// The defaults, with what the flags have set.
     pub settings: S,
-    /// Those that were named on the command line.
-    pub given: Vec<&'static Setting>,
+    given: Vec<&'static Setting>,
+}
+
+impl<S> Flags<S> {
+    /// Whether a flag was given for this field of `S`, or for any setting within it.
+    pub fn is_given(&self, field: &str) -> bool {
+        self.given.iter().any(|setting| setting.path[0] == field)
+    }
+}
+
+/// Reads a length as people type it, such as `3,2`, `3mm` or `0.125in`, and gives it in mm.
+pub fn length(words: &str) -> Result<f64, InputError> {
+    Unit::Mm.number(words)
+}
+
+/// Reads `N` lengths with commas between them.
+pub fn lengths<const N: usize>(words: &str) -> Result<[f64; N], InputError> {
+    Unit::Mm.numbers(words)
+}
+
+/// Reads a finite number that has no unit.
+pub fn number(words: &str) -> Result<f64, InputError> {
+    Unit::None.number(words)
+}
+
+/// Reads `N` such numbers with commas between them.
+pub fn numbers<const N: usize>(words: &str) -> Result<[f64; N], InputError> {
+    Unit::None.numbers(words)
 }
 
 impl<S: Settings + Clone + 'static> Args for Flags<S> {
