@@ -6,6 +6,7 @@ mod commands;
 #[path = "../common/mod.rs"]
 mod common;
 mod driver;
+mod marlin;
 mod programs;
 mod real_files;
 mod scenes;

@@ -13,7 +13,7 @@ fn job_of(name: &str) -> Job {
 
 #[test]
 fn the_examples_are_proven() {
-    for name in ["sheets", "sheets_stack", "sheets_guided", "sheets_waffle"] {
+    for name in ["sheets", "sheets_stack", "sheets_guided", "sheets_waffle", "sheets_fdm_laser"] {
         let locked = locked(&format!("scenes/{name}.ron"));
         assert!(locked.contains(r#""verdict": "proven""#), "{locked}");
         insta::assert_snapshot!(name, locked);
