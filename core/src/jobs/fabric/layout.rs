@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use serde_json::json;
 
-use super::{Fabric, Turns, USUAL_WIDTH};
+use super::settings::{Fabric, Turns};
 use crate::formats::pattern::Piece;
 use crate::formats::text::quoted;
 use crate::geometry::Vec2;
@@ -14,6 +14,8 @@ use crate::materials::sheet::knife::Laid;
 use crate::model::{Stats, rounded};
 use crate::{Finding, FindingKind, InputError, Result};
 
+/// The usual width of dress cloth, in mm.
+const USUAL_WIDTH: f64 = 1400.0;
 const MAX_COPIES: usize = 5_000;
 /// Trial positions a piece at an effort of 1, and the most in all.
 const STEPS_A_PIECE: f64 = 40_000.0;

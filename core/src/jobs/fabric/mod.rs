@@ -26,8 +26,6 @@ use crate::verify::Plan;
 use crate::{InputError, Result};
 
 pub const DEFAULT_MACHINE: &str = "cutter";
-/// The usual width of dress cloth, in mm.
-const USUAL_WIDTH: f64 = 1400.0;
 
 impl Task for Fabric {
     fn plan(&self, setup: &Setup) -> Result<Planned> {

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::Fabric;
+use super::settings::Fabric;
 use crate::files::{Files, file_name, file_stem};
 use crate::formats::pattern::{self, Inner, Pattern, Piece, ReadSettings};
 use crate::formats::photo::{self, Photo, TraceSettings, Traced};

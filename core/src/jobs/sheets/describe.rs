@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::{DEFAULT_MACHINE, Sizing};
+use super::settings::DEFAULT_MACHINE;
+use super::sizing::Sizing;
 use crate::Result;
 use crate::controllers::gcode::grbl::{self, Step};
 use crate::files::Files;

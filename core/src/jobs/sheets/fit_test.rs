@@ -1,7 +1,8 @@
 //! A comb of slots, each cut as if the kerf were different, and a key to try in them.
 
 use super::design::Blank;
-use super::{Sheets, lettering};
+use super::lettering;
+use super::settings::Sheets;
 use crate::geometry::polygon::{Rect, Region};
 use crate::geometry::{Pose, Vec2};
 use crate::materials::sheet::assembly::Plate;

@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::Sheets;
 use super::design::{Blank, Design, label};
+use super::settings::Sheets;
 use super::source::Source;
 use super::stack::{self, Layer};
 use crate::Result;

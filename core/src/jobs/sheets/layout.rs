@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 use rayon::prelude::*;
 
 use super::design::Blank;
-use super::{Packing, Sheets};
+use super::settings::{Packing, Sheets};
 use crate::formats::drawing::{Drawing, Layer, Path};
 use crate::geometry::Vec2;
 use crate::geometry::polygon::{Corner, Polygon, Rect, Region, Ring, ring};

@@ -9,6 +9,7 @@ mod interlock;
 mod layout;
 mod lettering;
 mod settings;
+mod sizing;
 mod source;
 mod stack;
 mod toolpath;
@@ -18,8 +19,8 @@ use std::sync::{Arc, OnceLock};
 
 pub use describe::{describe_model, describe_program};
 use rayon::prelude::*;
-pub use settings::{Beam, Mode, Packing, Sheets, Unit};
-pub use source::Sizing;
+pub use settings::{Beam, DEFAULT_MACHINE, Mode, Packing, Sheets};
+pub use sizing::{Sizing, Unit};
 
 use self::design::{Blank, Design};
 use self::layout::Layout;
@@ -38,7 +39,6 @@ use crate::model::{Cell, OutputFile, Program, Stats, Toolpath, rounded};
 use crate::verify::Plan;
 use crate::{Finding, FindingKind, InputError, Result};
 
-pub const DEFAULT_MACHINE: &str = "laser";
 const MAX_PARTS: usize = 5000;
 /// How thick the sheet of a program from elsewhere is drawn, in mm.
 const USUAL_THICKNESS: f64 = 3.0;

@@ -2,11 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Sizing;
+use super::sizing::{Sizing, Unit};
 use crate::error::require_within;
 use crate::geometry::Vec3;
 use crate::settings::{Declaration, Notation, Settings};
 use crate::{InputError, Result, settings};
+
+pub const DEFAULT_MACHINE: &str = "laser";
 
 /// How a model becomes flat parts.
 #[derive(
@@ -23,31 +25,6 @@ pub enum Mode {
     Interlock,
     /// Two sets of slotted ribs.
     Waffle,
-}
-
-/// The unit of a model file's numbers.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
-#[non_exhaustive]
-pub enum Unit {
-    /// Millimetres.
-    Mm,
-    /// Centimetres.
-    Cm,
-    /// Metres.
-    M,
-    /// Inches.
-    Inch,
-}
-
-impl Unit {
-    pub(super) fn in_mm(self) -> f64 {
-        match self {
-            Self::Mm => 1.0,
-            Self::Cm => 10.0,
-            Self::M => 1000.0,
-            Self::Inch => 25.4,
-        }
-    }
 }
 
 /// How parts are arranged on the sheets.

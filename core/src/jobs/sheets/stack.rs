@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::Sheets;
 use super::design::{Blank, Design, by_size, label, left_out, take_out};
+use super::settings::Sheets;
 use super::source::{FINENESS, Source};
 use crate::geometry::polygon::{Corner, Polygon, Region};
 use crate::geometry::slice::frame_along;

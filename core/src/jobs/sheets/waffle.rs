@@ -5,9 +5,9 @@
 //! of it, and the old one all that lies behind. So the order of assembly is there by construction.
 //! Where an overhang makes that sever a rib, its pieces start again as ribs of their own.
 
-use super::Sheets;
 use super::crossing::{Span, Strip, common, crossing};
 use super::design::{Design, by_size, label, left_out, slivers, take_out};
+use super::settings::Sheets;
 use super::source::{FINENESS, Source};
 use crate::geometry::polygon::{Polygon, Region};
 use crate::geometry::slice::frame_along;

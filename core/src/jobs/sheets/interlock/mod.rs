@@ -3,9 +3,9 @@
 mod joints;
 mod slabs;
 
-use super::Sheets;
 use super::crossing::{crossing, shadow};
 use super::design::{Design, by_size, label, left_out, slivers, take_out};
+use super::settings::Sheets;
 use super::source::{FINENESS, Source};
 use crate::geometry::polygon::{Corner, Fill, Region, Ring};
 use crate::geometry::slice::Slicer;

@@ -1,8 +1,8 @@
 //! Finds the planes in which the model has plates: two flat faces back to back, a sheet apart.
 
-use super::super::Sheets;
 use super::super::crossing::shadow;
 use super::super::design::by_size;
+use super::super::settings::Sheets;
 use crate::Result;
 use crate::geometry::polygon::{Corner, Region};
 use crate::geometry::slice::{Slicer, frame_along};
