@@ -39,7 +39,10 @@ pub fn run(target: &str, bytes: &[u8]) {
         "maps" => used(maps::read(bytes)),
         "elevation" => used(["N42E001.hgt", "grid"].map(|name| maps::elevation::read(name, bytes))),
         "tool_paths" => used(apt::read(bytes, &apt::Reading::default())),
-        "patterns" => used(pattern::read(bytes, &pattern::ReadSettings::default())),
+        "patterns" => used((
+            pattern::read(bytes, &pattern::ReadSettings::default()),
+            pattern::read_lines(bytes, None),
+        )),
         "ls" => used(check("r2000ic", bytes)),
         "printer_gcode" => used(check("fdm", bytes)),
         "programs" => {

@@ -293,7 +293,7 @@ fn plain(document: &Document, settings: &ReadSettings) -> Result<Pattern> {
     Ok(pattern)
 }
 
-fn explode(
+pub(super) fn explode(
     document: &Document,
     block: &Block,
     place: &dyn Fn(Vec2) -> Vec2,
@@ -314,6 +314,8 @@ fn explode(
                     role,
                     name: name.to_owned(),
                     path: strokes.len(),
+                    layer: entity.layer.clone(),
+                    colour: entity.colour,
                     ..Stroke::default()
                 });
             }

@@ -71,9 +71,16 @@ pub(super) fn is_closed(line: &[Vec2]) -> bool {
     line.len() > 3 && line[0].distance(line[line.len() - 1]) <= MEETS
 }
 
-/// Joins lines whose ends meet, either way round. Each result keeps the index of its first line.
 pub(super) fn chained(lines: &[&[Vec2]]) -> Vec<(usize, Vec<Vec2>)> {
-    let cell = |point: Vec2| ((point.x / MEETS).floor() as i64, (point.y / MEETS).floor() as i64);
+    chained_within(lines, MEETS)
+}
+
+/// Joins lines whose ends are within `meets`, either way round. Each result keeps the index of its
+/// first line.
+pub fn chained_within(lines: &[&[Vec2]], meets: f64) -> Vec<(usize, Vec<Vec2>)> {
+    let is_closed =
+        |line: &[Vec2]| line.len() > 3 && line[0].distance(line[line.len() - 1]) <= meets;
+    let cell = |point: Vec2| ((point.x / meets).floor() as i64, (point.y / meets).floor() as i64);
     let end = |(line, is_last): (usize, bool)| {
         lines[line][if is_last { lines[line].len() - 1 } else { 0 }]
     };
@@ -101,7 +108,7 @@ pub(super) fn chained(lines: &[&[Vec2]]) -> Vec<(usize, Vec<Vec2>)> {
                 let around = (0..9).filter_map(|at| {
                     ends.get(&(x.saturating_add(at % 3 - 1), y.saturating_add(at / 3 - 1)))
                 });
-                let reach = if chain.len() > 3 { tip.distance(chain[0]).min(MEETS) } else { MEETS };
+                let reach = if chain.len() > 3 { tip.distance(chain[0]).min(meets) } else { meets };
                 let free = around
                     .flatten()
                     .filter(|which| !used[which.0] && end(**which).distance(tip) < reach);

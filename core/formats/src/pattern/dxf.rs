@@ -27,6 +27,8 @@ pub(super) enum Shape {
 
 pub(super) struct Entity {
     pub layer: String,
+    /// Red, green and blue; `None` on a layer that is off or frozen.
+    pub colour: Option<[u8; 3]>,
     pub line: usize,
     pub shape: Shape,
 }
@@ -77,6 +79,17 @@ impl Record<'_> {
 
     fn has_flag(&self, flag: u32) -> Result<bool> {
         Ok(self.number(70, 0.0)? as u32 & flag != 0)
+    }
+
+    /// Its own colour. Number 7 is whatever stands out from the paper, and so black.
+    fn colour(&self) -> Option<[u8; 3]> {
+        if let Ok([_, rgb @ ..]) = self.text(420).parse().map(u32::to_be_bytes) {
+            return Some(rgb);
+        }
+        match self.text(62).parse().ok().filter(|number| (1..=255).contains(number))? {
+            7 => Some([0; 3]),
+            number => acadrust::types::Color::from_index(number).rgb().map(Into::into),
+        }
     }
 
     /// Each vertex, with the bulge of the edge that leaves it.
@@ -131,6 +144,7 @@ pub(super) fn parse(text: &str) -> Result<Document> {
     let mut records = records(halved.as_deref().unwrap_or(text)).peekable();
     let mut document = Document::default();
     let (mut open, mut points) = (None::<Block>, 0);
+    let mut layers = std::collections::BTreeMap::new();
     while let Some(record) = records.next().transpose()? {
         match record.kind.as_str() {
             "EOF" => return Ok(document),
@@ -143,6 +157,11 @@ pub(super) fn parse(text: &str) -> Result<Document> {
             "BLOCK" => {
                 let (name, base) = (record.text(2).to_owned(), record.point(10)?);
                 document.blocks.extend(open.replace(Block { name, base, entities: Vec::new() }));
+            }
+            "LAYER" => {
+                let is_shown = !record.text(62).starts_with('-') && !record.has_flag(1)?;
+                let colour = is_shown.then(|| record.colour().unwrap_or_default());
+                layers.insert(record.text(2).to_ascii_lowercase(), colour);
             }
             "ENDBLK" | "ENDSEC" => document.blocks.extend(open.take()),
             _ => {
@@ -163,7 +182,10 @@ pub(super) fn parse(text: &str) -> Result<Document> {
                 if points > MAX_POINTS {
                     return Err(too_many_points());
                 }
-                let entity = Entity { layer: record.text(8).to_owned(), line: record.line, shape };
+                let layer = record.text(8).to_owned();
+                let of_layer = layers.get(&layer.to_ascii_lowercase()).unwrap_or(&Some([0; 3]));
+                let colour = of_layer.map(|of_layer| record.colour().unwrap_or(of_layer));
+                let entity = Entity { layer, colour, line: record.line, shape };
                 open.as_mut().unwrap_or(&mut document.model).entities.push(entity);
             }
         }

@@ -3,10 +3,13 @@
 mod aama;
 mod curves;
 mod dxf;
+mod lines;
 mod piece;
 mod strokes;
 mod svg;
 
+pub use curves::chained_within;
+pub use lines::{Artwork, Line, read_lines};
 pub use piece::{Notch, Piece};
 
 use serde::{Deserialize, Serialize};
@@ -101,6 +104,28 @@ pub fn is_pattern(bytes: &[u8]) -> bool {
 }
 
 pub fn read(bytes: &[u8], settings: &ReadSettings) -> Result<Pattern> {
+    let text = text_of(bytes)?;
+    let mut pattern = match text.starts_with('<') {
+        true => svg::read(&text, settings)?,
+        false => aama::read(&dxf::parse(&text)?, settings)?,
+    };
+    if pattern.pieces.is_empty() {
+        return Err(InputError::new("the file has no closed outline to cut")
+            .with_hint("close each piece's outline, and check the units"));
+    }
+    if pattern.pieces.len() > MAX_PIECES {
+        return Err(InputError::new(format!("the file has more than {MAX_PIECES} pieces")));
+    }
+    if let Some(size) = settings.size.as_ref().filter(|_| pattern.sizes.is_empty()) {
+        pattern
+            .notes
+            .push(format!("the file names no sizes, so --size {} is not used", text::quoted(size)));
+    }
+    Ok(pattern)
+}
+
+/// The text of an SVG, which begins with `<`, or of a DXF.
+fn text_of(bytes: &[u8]) -> Result<String> {
     if bytes.len() > MAX_BYTES {
         return Err(InputError::new(format!(
             "a pattern file may be {} MB at most",
@@ -116,26 +141,11 @@ pub fn read(bytes: &[u8], settings: &ReadSettings) -> Result<Pattern> {
         }
     }
     let text = text::decode(bytes)?.content;
-    let mut pattern = if text.trim_start().starts_with('<') {
-        svg::read(text.trim_start(), settings)?
-    } else if is_pattern(bytes) {
-        aama::read(&dxf::parse(&text)?, settings)?
-    } else {
-        return Err(InputError::new("this is neither an SVG, a DXF, a JPEG nor a PNG"));
-    };
-    if pattern.pieces.is_empty() {
-        return Err(InputError::new("the file has no closed outline to cut")
-            .with_hint("close each piece's outline, and check the units"));
+    match text.trim_start() {
+        svg if svg.starts_with('<') => Ok(svg.to_owned()),
+        _ if is_pattern(bytes) => Ok(text.to_string()),
+        _ => Err(InputError::new("this is neither an SVG, a DXF, a JPEG nor a PNG")),
     }
-    if pattern.pieces.len() > MAX_PIECES {
-        return Err(InputError::new(format!("the file has more than {MAX_PIECES} pieces")));
-    }
-    if let Some(size) = settings.size.as_ref().filter(|_| pattern.sizes.is_empty()) {
-        pattern
-            .notes
-            .push(format!("the file names no sizes, so --size {} is not used", text::quoted(size)));
-    }
-    Ok(pattern)
 }
 
 fn too_many_points() -> InputError {

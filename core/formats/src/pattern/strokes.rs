@@ -38,6 +38,10 @@ pub(super) struct Stroke {
     pub path: usize,
     pub filled: bool,
     pub dashed: bool,
+    pub layer: String,
+    /// Red, green and blue of its line and of its fill, where it has them.
+    pub colour: Option<[u8; 3]>,
+    pub fill: Option<[u8; 3]>,
 }
 
 /// The role that a layer's, class's or element's name suggests.

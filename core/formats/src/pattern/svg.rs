@@ -31,6 +31,18 @@ fn parse(text: &str) -> Result<Document<'_>> {
 }
 
 pub(super) fn read(text: &str, settings: &ReadSettings) -> Result<Pattern> {
+    let mut pattern = Pattern::default();
+    let strokes = strokes(text, settings.units, &mut pattern.notes)?;
+    pattern.pieces = strokes::pieces(&strokes, settings.inner, &mut pattern.notes)?;
+    Ok(pattern)
+}
+
+/// Every line that is drawn, in mm.
+pub(super) fn strokes(
+    text: &str,
+    units: Option<Units>,
+    notes: &mut Vec<String>,
+) -> Result<Vec<Stroke>> {
     let document = parse(text)?;
     let root = document.root_element();
     if root.tag_name().name() != "svg" {
@@ -63,9 +75,8 @@ pub(super) fn read(text: &str, settings: &ReadSettings) -> Result<Pattern> {
     resolvers.image_href.resolve_data = Box::new(|_, _, _, _| None);
     let tree = usvg::Tree::from_xmltree(&parse(&tagged)?, &usvg::Options::default(), &resolvers)
         .map_err(|error| InputError::new(format!("the SVG cannot be drawn: {error}")))?;
-    let mut pattern = Pattern::default();
     let page = Vec2::new(tree.size().width().into(), tree.size().height().into());
-    let scale = mm_per_pixel(root, text, page.x, settings.units, &mut pattern.notes)?;
+    let scale = mm_per_pixel(root, text, page.x, units, notes)?;
     let is_freesewing = root.has_attribute("freesewing");
     let mut reader = Reader { ids, scale, page, is_freesewing, strokes: Vec::new(), points: 0 };
     reader.group(tree.root(), &Stroke::default())?;
@@ -79,8 +90,7 @@ pub(super) fn read(text: &str, settings: &ReadSettings) -> Result<Pattern> {
     if strokes.iter().any(|stroke| stroke.path != strokes[0].path) {
         strokes.retain(|stroke| !(stroke.filled && is_page(stroke)));
     }
-    pattern.pieces = strokes::pieces(&strokes, settings.inner, &mut pattern.notes)?;
-    Ok(pattern)
+    Ok(strokes)
 }
 
 /// `usvg` gives CSS pixels, which are true only if the page's size has a unit.
@@ -167,7 +177,7 @@ impl Reader<'_, '_> {
             role => role,
         };
         if let Some(name) = given_name(element) {
-            stroke.name = name.to_owned();
+            (stroke.name, stroke.layer) = (name.to_owned(), name.to_owned());
             let texts = element.descendants().filter(Node::is_text).filter_map(|node| node.text());
             stroke.label = texts.flat_map(|text| text.chars().chain([' '])).take(2_000).collect();
         }
@@ -232,6 +242,13 @@ impl Reader<'_, '_> {
         }
         let dashed = path.stroke().is_some_and(|stroke| stroke.dasharray().is_some());
         let (filled, number) = (path.fill().is_some(), self.strokes.len());
+        let rgb = |paint: &usvg::Paint| match paint {
+            usvg::Paint::Color(colour) => [colour.red, colour.green, colour.blue],
+            _ => [0; 3],
+        };
+        let colour = path.stroke().filter(|_| path.is_visible()).map(|stroke| rgb(stroke.paint()));
+        let fill = path.fill().filter(|_| path.is_visible()).map(|fill| rgb(fill.paint()));
+        let described = Stroke { colour, fill, ..described.clone() };
         for mut points in
             lines.into_iter().filter(|line| line.len() > 1 && line.iter().all(|p| p.is_finite()))
         {
