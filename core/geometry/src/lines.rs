@@ -17,6 +17,15 @@ impl Lines {
         Self { tree: Bvh::from_iter(BvhBuildStrategy::Binned, boxes.enumerate()), segments }
     }
 
+    /// The numbers of the segments within `reach` of a point, in rising order.
+    pub fn near(&self, point: Vec2, reach: f64) -> Vec<usize> {
+        let around = Aabb::new((point - reach).extend(0.0), (point + reach).extend(1.0));
+        let mut found: Vec<usize> = self.tree.intersect_aabb(&around).map(|n| n as usize).collect();
+        found.retain(|&index| distance_to_segment(point, self.segments[index]) <= reach);
+        found.sort_unstable();
+        found
+    }
+
     /// The distance to the nearest segment; infinite when there is none.
     pub fn distance(&self, point: Vec2) -> f64 {
         let to_box = |node: &BvhNode, _| {
