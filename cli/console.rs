@@ -1,7 +1,8 @@
 //! The terminal: results, progress, and the operator during a run.
 
 use std::cell::Cell;
-use std::io::{BufRead, Write};
+use std::io::{BufRead, ErrorKind, Write};
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::Duration;
@@ -16,9 +17,19 @@ const MOMENT: Duration = Duration::from_millis(50);
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
+static LOST_OUTPUT: OnceLock<String> = OnceLock::new();
+
 /// Writes a result to standard output. A reader that has gone, as after `| head`, is no fault.
 pub fn say(text: &str) {
-    let _ = writeln!(std::io::stdout(), "{}", text.trim_end_matches('\n'));
+    let written = writeln!(std::io::stdout(), "{}", text.trim_end_matches('\n'));
+    if let Some(error) = written.err().filter(|error| error.kind() != ErrorKind::BrokenPipe) {
+        LOST_OUTPUT.get_or_init(|| error.to_string());
+    }
+}
+
+/// Why a result could not be written, if one could not.
+pub fn lost_output() -> Option<&'static String> {
+    LOST_OUTPUT.get()
 }
 
 /// Writes progress or an error to standard error.

@@ -51,6 +51,12 @@ impl From<run::Error> for Failure {
 
 /// Prints a failure, as plain lines that editors can follow and screen readers can read.
 pub fn exit_code(result: Result) -> ExitCode {
+    let result = result.and_then(|status| match crate::console::lost_output() {
+        Some(why) => {
+            Err(InputError::new(format!("standard output cannot be written: {why}")).into())
+        }
+        None => Ok(status),
+    });
     let (code, error): (u8, &dyn miette::Diagnostic) = match &result {
         Ok(Status::Done) => return ExitCode::SUCCESS,
         Ok(Status::Refused) => return ExitCode::from(1),

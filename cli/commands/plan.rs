@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use proveout::settings::{Place, Task};
-use proveout::{Job, Outcome, summary};
+use proveout::{Job, Outcome, Saved, summary};
 
 use super::{Target, planned};
 use crate::console::say;
@@ -39,13 +39,20 @@ pub fn write(job: Job, folder: &Path) -> Result {
     save(&planned_for(job, folder)?, folder)
 }
 
-pub fn planned_for(job: Job, folder: &Path) -> Result<Outcome> {
-    Ok(planned(&job.for_folder(folder)?)?)
+pub fn planned_for(mut job: Job, folder: &Path) -> Result<Outcome> {
+    let kept = job.keep_edits_in(folder)?;
+    if !kept.is_empty() {
+        say(&format!("Kept from {}: {}.", folder.join("scene.ron").display(), kept.join(", ")));
+    }
+    Ok(planned(&job)?)
 }
 
 pub fn save(outcome: &Outcome, folder: &Path) -> Result {
-    let written = outcome.save(folder)?;
+    let Saved { files: written, backups, .. } = outcome.save(folder)?;
     say_verdict(outcome);
+    for backup in backups {
+        say(&format!("An earlier file had been edited, and is kept as {}.", backup.display()));
+    }
     let first = written.first().map_or("the report".to_owned(), |path| path.display().to_string());
     let more =
         if written.len() > 1 { format!(" and {} more", written.len() - 1) } else { String::new() };

@@ -7,7 +7,8 @@ use proveout_core::InputError;
 use proveout_core::jobs::roads::calibration::{
     Station, Survey, Touch, read_touches, write_touches,
 };
-use proveout_core::scene::{self, write_whole};
+use proveout_core::model::OutputFile;
+use proveout_core::scene::{self, CALIBRATION, write_whole};
 
 use super::builtin::files;
 use super::job::Job;
@@ -16,7 +17,6 @@ use super::settings::{Roads, Task};
 
 const TOUCHES: &str = "touches.csv";
 const MARKS: &str = "marks.svg";
-const CALIBRATION: &str = "calibration.ron";
 
 /// The person who holds the arm.
 pub trait Guide {
@@ -139,7 +139,7 @@ impl Calibrator {
 
     fn stations(&self, marks: &[[f64; 2]]) -> Result<Vec<Station>, InputError> {
         let stations = self.survey.stations(marks)?;
-        write_whole(&self.folder.join(MARKS), self.survey.sheet(&stations).as_bytes())?;
+        scene::add_files(&self.folder, &[OutputFile::new(MARKS, self.survey.sheet(&stations))])?;
         Ok(stations)
     }
 

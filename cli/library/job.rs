@@ -87,10 +87,10 @@ impl Job {
         self
     }
 
-    /// Readies it to be planned and then saved into `folder`, in place of what was saved before.
-    pub fn for_folder(mut self, _folder: impl AsRef<Path>) -> Result<Self> {
-        self.inner.settings.saved.clear();
-        Ok(self)
+    /// Readies it to be planned and then saved into `folder`. It takes on the clamps, calibration and
+    /// other edits of the scene that is there, and gives the names of those settings.
+    pub fn keep_edits_in(&mut self, folder: impl AsRef<Path>) -> Result<Vec<String>> {
+        self.inner.keep_edits_in(folder.as_ref())
     }
 
     /// Its name in reports and file names.

@@ -2,16 +2,32 @@
 
 use std::path::Path;
 
-use proveout_core::Result;
 use proveout_core::formats::text::one_line;
 use proveout_core::model::{Report, Verdict};
-use proveout_core::scene::write_whole;
+use proveout_core::scene::{unwritable, write_whole};
+use proveout_core::{InputError, Result};
 
 use super::summary::summary;
 
 /// Writes a report as JUnit XML, with a test case for each job.
+///
+/// It replaces no file but an empty one or an earlier report.
 pub fn write_junit(report: &Report, file: impl AsRef<Path>) -> Result<()> {
-    write_whole(file.as_ref(), junit(report).as_bytes())
+    let (file, xml) = (file.as_ref(), junit(report));
+    if file.exists() && !file.is_file() {
+        return std::fs::write(file, xml).map_err(|error| unwritable(file, &error));
+    }
+    let there = std::fs::read(file).unwrap_or_default();
+    if !there.is_empty()
+        && !String::from_utf8_lossy(&there).contains("<testsuite name=\"proveout\"")
+    {
+        return Err(InputError::new(
+            "this is there already, and is not a JUnit report of Proveout's",
+        )
+        .in_file(file.display())
+        .with_hint("--junit takes the name of the report to write"));
+    }
+    write_whole(file, xml.as_bytes())
 }
 
 fn junit(report: &Report) -> String {

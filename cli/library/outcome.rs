@@ -1,10 +1,10 @@
 //! A job that has been planned and verified.
 
 use std::fmt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use proveout_core::geometry::Vec3;
-use proveout_core::scene::{self, Checked};
+use proveout_core::scene::{self, Checked, Saved};
 use proveout_core::{Result, model};
 
 use super::job::Job;
@@ -100,8 +100,11 @@ impl Outcome {
         self.checked.work
     }
 
-    /// Writes the job's folder, as the job commands do. Gives the programs' and drawings' paths.
-    pub fn save(&self, folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
+    /// Writes the job's folder, as the job commands do.
+    ///
+    /// It fails, and changes nothing, if that would lose a file of the user's, or an edit of the
+    /// folder's scene that [`Job::keep_edits_in`] has not taken on.
+    pub fn save(&self, folder: impl AsRef<Path>) -> Result<Saved> {
         scene::save(folder.as_ref(), &self.job.inner, &self.checked)
     }
 

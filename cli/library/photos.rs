@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use proveout_core::formats::photo;
 use proveout_core::jobs::fabric::read_source;
-use proveout_core::scene::write_whole;
+use proveout_core::model::OutputFile;
+use proveout_core::scene::{add_files, write_whole};
 use proveout_core::{InputError, Result};
 
 use super::builtin::files;
@@ -41,5 +42,6 @@ pub fn save_failed_trace(task: &Fabric, folder: impl AsRef<Path>) -> Option<Path
     };
     let picture = task.patterns.iter().find_map(failure)?;
     let may_write = !picture.is_empty() && !task.patterns.iter().any(is_the_picture);
-    (may_write && write_whole(&path, &picture).is_ok()).then_some(path)
+    let file = OutputFile::new(FAILED_TRACE, picture);
+    (may_write && add_files(folder.as_ref(), &[file]).is_ok()).then_some(path)
 }

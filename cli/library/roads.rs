@@ -7,6 +7,7 @@ use proveout_backends::overpass::{self, Overpass};
 use proveout_core::formats::maps;
 use proveout_core::jobs::roads::network::{self, Rectangle};
 use proveout_core::jobs::roads::{TERRAIN_FILE, sections};
+use proveout_core::model::OutputFile;
 use proveout_core::{Finding, InputError, scene};
 
 use super::builtin::files;
@@ -118,7 +119,7 @@ pub fn save_terrain(
 ) -> Result<(PathBuf, Vec<Finding>), InputError> {
     let ((model, findings), path) =
         (task.terrain_stl(&files())?, folder.as_ref().join(TERRAIN_FILE));
-    scene::write_whole(&path, &model)?;
+    scene::add_files(folder.as_ref(), &[OutputFile::new(TERRAIN_FILE, model)])?;
     Ok((path, findings))
 }
 

@@ -1,37 +1,49 @@
 //! A cell, a motion and our answer about them, as JSON from which a judge can rebuild it all.
 
 use proveout_core::geometry::{Convex, Pose, Shape, Solid};
-use proveout_core::model::{Cell, JointKind, Motion};
+use proveout_core::model::{Cell, Joint, JointKind, Motion, ObstacleKind};
 use proveout_core::verify::{Other, clearance, pairs_of};
 use serde_json::{Value, json};
 
 pub fn case(cell: &Cell, motion: &Motion) -> Value {
-    let joint = |joint: &proveout_core::model::Joint| json!({"turns": joint.kind == JointKind::Revolute, "origin": pose(&joint.origin), "axis": joint.axis.to_array()});
+    let joint = |joint: &Joint| {
+        json!({
+            "name": joint.name, "turns": joint.kind == JointKind::Revolute, "origin": pose(&joint.origin),
+            "axis": joint.axis.to_array(), "lowest": joint.lowest, "highest": joint.highest,
+        })
+    };
     let (mut known, mut solids): (Vec<*const Solid>, Vec<Value>) = Default::default();
-    let mut index_of = |solid: &Solid, frame: usize| {
+    let mut index_of = |solid: &Solid, frame: usize, name: &str, is_work: bool| {
         known.iter().position(|&other| std::ptr::eq(other, solid)).unwrap_or_else(|| {
             known.push(solid);
-            solids.push(
-                json!({"frame": frame, "pose": pose(&solid.pose), "shape": shape(&solid.shape)}),
-            );
+            solids.push(json!({
+                "name": name, "is_work": is_work, "frame": frame, "pose": pose(&solid.pose),
+                "shape": shape(&solid.shape),
+            }));
             solids.len() - 1
         })
     };
     let tool = motion.waypoints().last().map_or(0, |waypoint| waypoint.tool);
     let pairs: Vec<Value> = (pairs_of(cell).iter().filter(|pair| pair.exists_with(tool)))
         .map(|pair| {
-            let still_frame = if let Other::Body(body) = pair.other { body.frame } else { 0 };
+            let is_work =
+                matches!(pair.other, Other::Obstacle(it) if it.kind == ObstacleKind::Work);
             json!([
-                index_of(pair.moving, pair.body.frame),
-                index_of(pair.still, still_frame),
+                index_of(pair.moving, pair.body.frame, &pair.body.name, false),
+                index_of(pair.still, pair.still_frame, pair.other.name(), is_work),
                 pair.margin
             ])
         })
         .collect();
+    let (mechanism, zeros) = (&cell.machine.mechanism, vec![0.0; motion.axis_count()]);
+    let tip = mechanism.frames(&zeros)[mechanism.flange_frame]
+        .inv_mul(&cell.machine.tip_at(&zeros, tool));
     let (is_clear, least) = clearance(cell, motion);
     json!({
         "machine": cell.machine.name,
         "joints": cell.machine.mechanism.joints.iter().map(joint).collect::<Vec<_>>(),
+        "tip_frame": cell.machine.mechanism.flange_frame,
+        "tip": pose(&tip),
         "solids": solids,
         "pairs": pairs,
         "waypoints": (0..motion.waypoints().len()).map(|waypoint| motion.axes(waypoint)).collect::<Vec<_>>(),

@@ -98,9 +98,10 @@ fn a_photo_with_no_scale_gets_a_message_and_a_picture_but_no_program() {
         .exits(2)
         .says("--square")
         .says("trace-failed.png");
-    let written: Vec<_> =
+    let mut written: Vec<_> =
         fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().file_name()).collect();
-    assert_eq!(written, ["trace-failed.png"]);
+    written.sort();
+    assert_eq!(written, ["trace-failed.png", "written.json"]);
     proveout(["fabric", MITTEN, "--square", "100", "-o", &text(&folder)]).exits(0);
     assert!(fs::read(folder.path().join("trace.png")).unwrap().starts_with(b"\x89PNG"));
 }

@@ -34,7 +34,7 @@ fn a_job_from_bytes_in_memory_is_planned_saved_and_run() {
         assert!(row.iter().zip(values).all(|(cell, value)| (cell - value).abs() < 1e-3), "{row:?}");
     }
     let program = text(folder.path().join("block-1.gcode"));
-    proveout(["check", &program, "--machine", "laser"]).exits(0);
+    proveout(["check", &program]).exits(0);
 
     let ending = outcome.proven().unwrap().run(&Options::default(), &mut Script::default());
     assert!(matches!(ending, Ok(Ending::Done(_))), "{ending:?}");

@@ -5,8 +5,12 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod desk;
+mod edits;
+mod folders;
 mod library;
 mod manual;
+mod meant;
 mod names;
 mod readers;
 mod saved;

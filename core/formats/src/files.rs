@@ -1,9 +1,9 @@
 //! Where input files come from: memory, a folder on disk, or the assets built into the program.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use crate::{InputError, Result};
 
@@ -21,12 +21,34 @@ pub struct Files {
     builtins: Builtins,
     /// By absolute name. They hide the files of the same names on disk.
     in_memory: BTreeMap<String, Arc<[u8]>>,
+    /// The file that `folder` is the folder of.
+    neighbour: Option<String>,
+    reads: Option<Reads>,
+}
+
+/// Which files have been read because another named them, as a machine file names its URDF.
+#[derive(Clone, Default)]
+pub struct Reads(Arc<Mutex<BTreeSet<(String, String)>>>);
+
+impl Reads {
+    /// The absolute names of a file, and then of all on disk that it has led to.
+    pub fn group_of(&self, files: &Files, name: &str) -> Vec<String> {
+        let pairs = self.0.lock().map(|pairs| pairs.clone()).unwrap_or_default();
+        let mut group = vec![files.absolute(name)];
+        while let Some((_, named)) =
+            pairs.iter().find(|(naming, named)| group.contains(naming) && !group.contains(named))
+        {
+            group.push(named.clone());
+        }
+        group
+    }
 }
 
 impl Files {
     /// Files relative to the current folder. `builtins` looks up a path such as `assets/x.ron`.
     pub fn new(builtins: impl Fn(&str) -> Option<Vec<u8>> + Send + Sync + 'static) -> Self {
-        Self { folder: PathBuf::new(), builtins: Arc::new(builtins), in_memory: BTreeMap::new() }
+        let (folder, in_memory) = (PathBuf::new(), BTreeMap::new());
+        Self { folder, builtins: Arc::new(builtins), in_memory, neighbour: None, reads: None }
     }
 
     /// Files whose built-in assets are read from a source tree.
@@ -39,7 +61,13 @@ impl Files {
     #[must_use]
     pub fn beside(&self, name: &str) -> Self {
         let folder = self.path(name).parent().map(Path::to_owned).unwrap_or_default();
-        Self { folder, ..self.clone() }
+        Self { folder, neighbour: Some(self.absolute(name)), ..self.clone() }
+    }
+
+    /// The same files, which note in `reads` what is read.
+    #[must_use]
+    pub fn watched_by(&self, reads: &Reads) -> Self {
+        Self { reads: Some(reads.clone()), ..self.clone() }
     }
 
     /// The same files, but that `name` holds `bytes`.
@@ -77,6 +105,18 @@ impl Files {
     }
 
     pub fn read(&self, name: &str) -> Result<Vec<u8>> {
+        let bytes = self.fetch(name)?;
+        if let (Some(Reads(pairs)), Some(neighbour)) = (&self.reads, &self.neighbour)
+            && Path::new(name).is_relative()
+            && !name.starts_with(BUILTIN)
+            && let Ok(mut pairs) = pairs.lock()
+        {
+            pairs.insert((neighbour.clone(), self.absolute(name)));
+        }
+        Ok(bytes)
+    }
+
+    fn fetch(&self, name: &str) -> Result<Vec<u8>> {
         if let Some(bytes) = self.in_memory.get(&self.absolute(name)) {
             return Ok(bytes.to_vec());
         }

@@ -44,6 +44,12 @@ pub enum FindingKind {
     Assumed,
     /// The saved program is not what the scene now plans.
     StaleProgram,
+    /// The saved setup sheet is not what the scene now gives.
+    StaleSetup,
+    /// A program is proven alone, although a scene lies beside it.
+    SceneNotUsed,
+    /// A fixture is too small, or too far out of the way, to guard anything.
+    IdleFixture,
     /// Further findings of one kind are counted, not listed.
     MoreFindings,
 

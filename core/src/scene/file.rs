@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Fixture, TaskSettings};
 use crate::Result;
+use crate::files::Files;
 use crate::formats::ron;
 use crate::jobs::{MarginSettings, Place};
 
@@ -98,6 +99,16 @@ impl JobSettings {
     pub fn inputs(&mut self) -> Vec<&mut String> {
         let fixtures = self.fixtures.iter_mut().filter_map(Fixture::file);
         self.task.as_task_mut().inputs().into_iter().chain(fixtures).collect()
+    }
+
+    /// The same, with its machine's file unless that is built in.
+    pub fn named_files(&mut self, files: &Files) -> Vec<&mut String> {
+        let machine = self
+            .machine
+            .as_mut()
+            .filter(|name| files.machine_file(name).is_ok_and(|file| file == **name));
+        let fixtures = self.fixtures.iter_mut().filter_map(Fixture::file);
+        self.task.as_task_mut().inputs().into_iter().chain(fixtures).chain(machine).collect()
     }
 }
 

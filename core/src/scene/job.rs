@@ -4,13 +4,15 @@ use std::path::PathBuf;
 
 use rayon::prelude::*;
 
-use super::JobSettings;
-use crate::files::{BUILTIN, Files, file_name};
+use super::{JobSettings, idle_fixtures};
+use crate::files::{BUILTIN, Files, Reads, file_name};
 use crate::geometry::Pose;
 use crate::jobs::{Place, Planned, Setup};
 use crate::model::{Basis, Fact, OutputFile, Program, Report};
 use crate::verify::{Outcome, verify};
 use crate::{Finding, FindingKind, InputError, Result};
+
+const SETUP_SHEET: &str = "setup.txt";
 
 /// A job's settings, and where its files are.
 #[derive(Clone)]
@@ -21,6 +23,10 @@ pub struct Job {
     pub stands: Pose,
     /// The scene file that it came from, for errors.
     pub scene: Option<String>,
+    /// What there is to say of how it was loaded. It comes first in the report.
+    pub warnings: Vec<Finding>,
+    /// Its settings before it took on the edits of a folder's scene.
+    pub unedited: Option<JobSettings>,
 }
 
 /// A job that has been planned and verified.
@@ -31,12 +37,14 @@ pub struct Checked {
     /// Where the work is, whether the scene or the planner put it there.
     pub work: Option<Place>,
     pub stands: Pose,
+    pub reads: Reads,
 }
 
 impl Job {
     /// A job that comes from no scene.
     pub fn new(settings: JobSettings, files: Files) -> Self {
-        Self { stands: settings.stands.pose(), settings, files, scene: None }
+        let stands = settings.stands.pose();
+        Self { settings, files, stands, scene: None, warnings: Vec::new(), unedited: None }
     }
 
     /// Plans the job, unless it names a program, and verifies it.
@@ -44,10 +52,15 @@ impl Job {
         let in_file = |name: Option<String>| {
             move |error: InputError| name.into_iter().fold(error, InputError::in_file)
         };
-        let Planned { mut plan, drawings, work } = self
-            .setup()
-            .and_then(|setup| self.settings.task.as_task().plan(&setup))
-            .map_err(in_file(self.scene.clone()))?;
+        let reads = Reads::default();
+        let setup = self.setup().map_err(in_file(self.scene.clone()))?;
+        let setup = Setup { files: self.files.watched_by(&reads), ..setup };
+        let Planned { mut plan, drawings, work } =
+            self.settings.task.as_task().plan(&setup).map_err(in_file(self.scene.clone()))?;
+        plan.findings.splice(..0, self.warnings.iter().cloned());
+        let fixtures = setup.fixtures.iter().map(|(fixture, _)| fixture);
+        plan.findings.extend(idle_fixtures::warnings(fixtures, &plan.cell));
+        plan.findings.extend(self.stale_setup_sheet(&drawings));
         plan.findings.extend(self.stale_programs(&plan.program));
         for fact in [Fact::Travel, Fact::Head, Fact::Dynamics] {
             plan.cell.basis.entry(fact).or_insert_with(|| self.basis_of_machine());
@@ -56,7 +69,8 @@ impl Job {
             self.settings.program.as_ref().map(|name| self.files.path(name).display().to_string());
         let program = given.or_else(|| plan.program.files.first().map(|file| file.name.clone()));
         let outcome = verify(plan).map_err(in_file(program))?;
-        Ok(Checked { outcome, drawings, work: self.settings.work.or(work), stands: self.stands })
+        let work = self.settings.work.or(work);
+        Ok(Checked { outcome, drawings, work, stands: self.stands, reads })
     }
 
     /// Checks jobs side by side. Of several errors, the first job's is given.
@@ -101,6 +115,26 @@ impl Job {
             Some(Ok(file)) if !file.starts_with(BUILTIN) => Basis::User,
             _ => Basis::Assumed,
         }
+    }
+
+    /// The operator enters the frames from the sheet, so it must be the one of the scene as it now is.
+    fn stale_setup_sheet(&self, drawings: &[OutputFile]) -> Option<Finding> {
+        let name = self.settings.saved.iter().find(|name| file_name(name) == SETUP_SHEET)?;
+        let saved = OutputFile::new(SETUP_SHEET, self.files.read(name).ok()?);
+        // A program that is proven as it is comes with no sheet.
+        let agrees_afresh = || {
+            let planned = self.setup().and_then(|setup| {
+                self.settings.task.as_task().plan(&Setup { program: None, ..setup })
+            });
+            planned.is_ok_and(|planned| planned.drawings.contains(&saved))
+        };
+        let agrees =
+            drawings.contains(&saved) || self.settings.program.is_some() && agrees_afresh();
+        let message = format!(
+            "the setup sheet {name} does not agree with this scene, so the frames and tools on it \
+             may not be those that were proven; `proveout plan` on the scene writes it again"
+        );
+        (!agrees).then(|| Finding::warning(FindingKind::StaleSetup, message))
     }
 
     /// A scene is planned afresh, so its verdict says nothing of a saved program that now differs.

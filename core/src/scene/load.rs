@@ -1,8 +1,7 @@
 //! From what the user names, a scene or a program, to its jobs.
 
-use super::output::{REFUSED, SCENE};
-use super::{Job, JobSettings, Scene, TaskSettings};
-use crate::files::{BUILTIN, Files, file_name, file_stem};
+use super::{Job, JobSettings, Scene, TaskSettings, beside};
+use crate::files::{BUILTIN, Files, file_stem};
 use crate::formats::ron;
 use crate::geometry::Pose;
 use crate::machines::table::Table;
@@ -18,10 +17,17 @@ pub fn load(files: &Files, target: &str, machine: Option<&str>) -> Result<Vec<Jo
     if Scene::recognises(target, &bytes) {
         gather(files, target, Pose::IDENTITY, 0, &mut jobs)?;
     } else {
-        jobs.push(match in_its_scene(files, target)? {
-            Some(job) => job,
-            None => bare(files, target, &bytes, machine)?,
-        });
+        let alone = bare(files, target, &bytes, machine);
+        let task = alone.as_ref().ok().map(|job| &job.settings.task);
+        jobs = beside::jobs_naming(files, target, task, |scene| {
+            let mut jobs = Vec::new();
+            gather(files, scene, Pose::IDENTITY, 0, &mut jobs).map(|()| jobs)
+        })?;
+        if jobs.is_empty() {
+            let mut job = alone?;
+            job.warnings.extend(beside::unused_scene(files, target, &job.settings.task));
+            jobs.push(job);
+        }
     }
     if let Some(machine) = machine {
         let machine = machine_from_anywhere(files, machine)?;
@@ -31,7 +37,7 @@ pub fn load(files: &Files, target: &str, machine: Option<&str>) -> Result<Vec<Jo
 }
 
 /// A machine's name as it is, or its file by a path that holds in any folder.
-pub(super) fn machine_from_anywhere(files: &Files, machine: &str) -> Result<String> {
+fn machine_from_anywhere(files: &Files, machine: &str) -> Result<String> {
     Ok(if files.machine_file(machine)?.starts_with(BUILTIN) {
         machine.to_owned()
     } else {
@@ -61,36 +67,13 @@ fn gather(
     for settings in scene.jobs {
         jobs.push(Job {
             stands: stands * settings.stands.pose(),
-            settings,
-            files: beside.clone(),
             scene: Some(path.clone()),
+            ..Job::new(settings, beside.clone())
         });
     }
     scene.include.iter().try_for_each(|other| {
         gather(&beside, &other.scene, stands * other.stands.pose(), depth + 1, jobs)
     })
-}
-
-/// A program that was saved with a scene is proven in that scene, as it now is on disk.
-fn in_its_scene(files: &Files, program: &str) -> Result<Option<Job>> {
-    let (beside, name) = (files.beside(program), file_name(program));
-    let in_refused = beside.path(".").canonicalize().is_ok_and(|folder| folder.ends_with(REFUSED));
-    let above = in_refused.then(|| (format!("../{SCENE}"), format!("{REFUSED}/{name}")));
-    for (scene, saved) in [(SCENE.to_owned(), name.to_owned())].into_iter().chain(above) {
-        if !beside.path(&scene).is_file() {
-            continue;
-        }
-        let mut jobs = Vec::new();
-        gather(&beside, &scene, Pose::IDENTITY, 0, &mut jobs)?;
-        let owns = |job: &Job| {
-            job.settings.saved.iter().chain(&job.settings.program).any(|own| *own == saved)
-        };
-        if let Some(mut job) = jobs.into_iter().find(owns) {
-            job.settings.program = Some(saved);
-            return Ok(Some(job));
-        }
-    }
-    Ok(None)
 }
 
 fn bare(files: &Files, program: &str, bytes: &[u8], machine: Option<&str>) -> Result<Job> {

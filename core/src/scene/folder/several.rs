@@ -4,12 +4,19 @@ use std::path::{Path, PathBuf};
 
 use base64::Engine as _;
 
-use super::output::{PREVIEW, SCENE, finish, originals};
-use super::{Checked, Include, Job, Scene, preview, save};
-use crate::Result;
+use super::edits::Earlier;
+use super::record::{MOTION, PREVIEW, REPORT, Record, SCENE};
+use super::replace::Replacement;
+use super::save::{finish, originals, save};
+use super::whole::is_inside;
 use crate::formats::gcode::Number;
 use crate::jobs::Place;
 use crate::model::{OutputFile, Report};
+use crate::scene::file::{Include, Scene};
+use crate::scene::job::{Checked, Job};
+use crate::scene::motion_csv::motion_csv;
+use crate::scene::preview;
+use crate::{InputError, Result};
 
 /// How far apart their machines stand in the picture, in mm.
 const APART: f64 = 1000.0;
@@ -21,15 +28,21 @@ pub fn save_several(folder: &Path, jobs: &[(Job, Checked)]) -> Result<Vec<PathBu
     let (mut motion, mut clock, mut pictures) = (String::new(), 0.0, String::new());
     for (index, (job, checked)) in (0_u32..).zip(jobs) {
         let name = job.setup()?.file_stem();
+        if !is_inside(folder, &name) {
+            let error = InputError::new("this would be written through a link");
+            return Err(error.in_file(folder.join(&name).display()));
+        } else if let Some(earlier) = Earlier::of(job, folder, &Record::of(folder)?)?
+            && job.unedited.is_none()
+        {
+            earlier.require_kept_by(&job.settings)?;
+        }
         save(&folder.join(&name), job, checked)?;
         folders.push(folder.join(&name));
         inputs.extend(originals(job));
         let stands = Place { at: [0.0, APART * f64::from(index), 0.0], ..Place::default() };
         scene.include.push(Include { scene: format!("{name}/{SCENE}"), stands });
 
-        for row in
-            super::motion_csv::motion_csv(&checked.outcome).lines().skip(index.min(1) as usize)
-        {
+        for row in motion_csv(&checked.outcome).lines().skip(index.min(1) as usize) {
             let timed = row
                 .split_once(',')
                 .and_then(|(time, rest)| Some((time.parse::<f64>().ok()?, rest)));
@@ -65,9 +78,11 @@ pub fn save_several(folder: &Path, jobs: &[(Job, Checked)]) -> Result<Vec<PathBu
     let kept: Vec<String> = files.iter().map(|file| file.name.clone()).collect();
     files.extend([
         OutputFile::new(PREVIEW, preview),
-        OutputFile::new("motion.csv", motion),
-        OutputFile::new("report.json", report.to_json()),
+        OutputFile::new(MOTION, motion),
+        OutputFile::new(REPORT, report.to_json()),
     ]);
-    finish(folder, files, &scene, &kept, &inputs)?;
+    let mut replacement = Replacement::begin(folder, inputs)?;
+    replacement.record.unedited = None;
+    finish(replacement, &files, &scene, &kept)?;
     Ok(folders)
 }
