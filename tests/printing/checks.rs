@@ -143,7 +143,7 @@ fn what_cannot_be_followed() {
     let text = format!("{START}{{}}|{END}");
     judged_on(&printer, &text, ["SHAKE", "WIPE TO=9"], "SHAKE is not declared");
     judged_on(&printer, &text, ["WIPE TO=900", "wipe to=90"], "travel");
-    judged("{}", ["M92 X100", "M92 E100"], "M92 is not declared");
+    judged("M92 X80|{}", ["M92 X100", "M92 X80"], "M92 changes an axis's scale");
     judged("G1 X9 {}", ["A5", "F600"], "unreadable");
     judged("{}", ["M112", "M400"], "halt");
 }

@@ -101,6 +101,11 @@ fn pauses_leave_no_trace_in_any_mode() {
         format!("{START}G1 X90 Y90 Z0.2 F1200\nM106 S99\nM221 S90\nG91\n{}{END}", lap.repeat(30));
     let mut runner = TestRunner::deterministic();
     for firmware in [Firmware::Marlin, Firmware::Prusa, Firmware::Klipper] {
+        // Klipper takes no arc under G91.
+        let relative = match firmware {
+            Firmware::Klipper => relative.replace("G3 X0 Y20 I0 J10", "G1 Y20"),
+            _ => relative.clone(),
+        };
         for text in [&samples::tower(40), &relative] {
             let job = proven_on(Printing::new(Printer { firmware, ..Printer::default() }), text);
             assert_pauses_leave_no_trace(&job, 12, &mut runner, &format!("{firmware:?}"));

@@ -27,24 +27,29 @@ pub fn protocol_of(controller: &Controller) -> Option<Box<dyn Protocol>> {
     Some(match controller {
         Controller::Printer { printer, .. } => Box::new(marlin::Marlin(printer.clone())),
         Controller::MyCobot(arm) => Box::new(mycobot::MyCobot(arm.clone())),
-        Controller::Table { table, .. } => of_table(table),
+        Controller::Table { table, .. } => of_table(table)?,
         Controller::Fanuc(_) => return None,
     })
 }
 
-fn of_table(table: &Table) -> Box<dyn Protocol> {
-    match table.controller {
+fn of_table(table: &Table) -> Option<Box<dyn Protocol>> {
+    Some(match table.controller {
+        table::Controller::LinuxCnc => return None,
+        // Marlin's driver knows a laser's power, but not a spindle's zero and tools.
+        table::Controller::Marlin if table.spindle().is_some() => return None,
         table::Controller::Grbl | table::Controller::GrblHal => Box::new(grbl::Grbl(table.clone())),
         table::Controller::Marlin => Box::new(marlin::MarlinLaser(table.clone())),
         table::Controller::Servo => Box::new(servo::Servo(table.clone())),
-    }
+    })
 }
 
 /// The emulated device for a machine's name or file.
 pub fn emulator(files: &Files, machine: &str) -> Result<Box<dyn Device>, InputError> {
     match ron::kind_of(&files.read(&files.machine_file(machine)?)?).as_deref() {
         Some("MyCobot") => Ok(Box::new(mycobot::Emulator::load(files, machine)?)),
-        Some("Table") => Ok(of_table(&Table::load(files, machine)?).emulator(false)),
+        Some("Table") if let Some(protocol) = of_table(&Table::load(files, machine)?) => {
+            Ok(protocol.emulator(false))
+        }
         Some("Printer") => {
             Ok(marlin::Marlin(Arc::new(load_printer(files, machine)?)).emulator(false))
         }

@@ -126,6 +126,10 @@ impl Run {
     fn route(&self) -> Result<Route, InputError> {
         let (connection, machine) = (&self.options.connection, &self.job.report().machine);
         match (protocol_of(self.job.controller()), connection) {
+            (None, _) if self.job.commands().table().is_some() => {
+                Err(InputError::new(format!("Proveout cannot drive the controller of {machine}"))
+                    .with_hint("run the proven file from the machine's own screen or card"))
+            }
             (None, _) => {
                 let (batch, transcript) = (self.options.batch, self.transcript.clone());
                 Ok(Route::Upload(Box::new(fanuc::Upload::new(

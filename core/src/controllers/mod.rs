@@ -54,6 +54,7 @@ impl Commands {
     pub fn cutter_states(&self) -> Option<&[CutterState]> {
         match self {
             Self::Fanuc(loaded) => Some(&loaded.cutter),
+            Self::Table(reading) if !reading.cutter.is_empty() => Some(&reading.cutter),
             _ => None,
         }
     }

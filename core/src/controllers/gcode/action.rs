@@ -8,7 +8,8 @@ use super::path::Path;
 #[derive(Debug, Clone, PartialEq)]
 pub enum Action {
     Move(Path),
-    /// One axis goes to its end stop. `known` is whether it had been homed before.
+    /// A move to a place that is fixed in the machine, such as an end stop. `known` is whether the
+    /// axis had been homed before.
     Home {
         path: Path,
         known: bool,
@@ -36,6 +37,8 @@ pub enum Action {
     Pause {
         change_filament: bool,
     },
+    /// The tool of this number is taken up.
+    ChangeTool(u32),
     /// The program ends here.
     End,
     Remark(Remark),
@@ -66,12 +69,14 @@ pub enum Remark {
     /// `M112` or `M410`.
     Halt,
     Rejected(Rejection),
+    /// The line rests on something that only the machine knows. With a sentence that says what.
+    Assumed(String),
 }
 
 /// Why a line cannot be run.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Rejection {
-    /// The controller answers with this error. The numbers are GRBL's.
+    /// The controller answers with this error. The numbers are GRBL's, and 0 stands for none.
     Error(u8, &'static str),
     /// The controller would obey, but what it then does cannot be known from the program.
     Unknowable(&'static str),
@@ -82,7 +87,7 @@ impl Remark {
     pub(super) fn rejection(&self) -> Option<Rejection> {
         Some(Rejection::Unknowable(match self {
             Self::Rejected(rejection) => return Some(*rejection),
-            Self::NotModelled(_) | Self::ExtruderMode => return None,
+            Self::NotModelled(_) | Self::ExtruderMode | Self::Assumed(_) => return None,
             Self::MayMove(_) => "it is not known, and may move the machine",
             Self::UnreadableMove(_) | Self::UnreadableSetting(_) => "it cannot be read",
             Self::NoSuchNozzle(_) => "it heats a nozzle that the machine does not have",
@@ -92,9 +97,20 @@ impl Remark {
     }
 }
 
+impl Rejection {
+    /// Only the GRBL family numbers its errors.
+    pub(super) fn in_words_of(self, is_grbl: bool) -> Self {
+        match self {
+            Self::Error(_, why) if !is_grbl => Self::Error(0, why),
+            _ => self,
+        }
+    }
+}
+
 impl fmt::Display for Rejection {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Self::Error(0, why) => write!(out, "would be refused, as {why}; correct the line"),
             Self::Error(code, why) => {
                 write!(out, "would be refused with error:{code}, as {why}; correct the line")
             }

@@ -7,6 +7,7 @@ use super::state::{Code, State};
 use crate::formats::gcode::{BadWord, Number};
 use crate::geometry::Vec3;
 use crate::machines::printer::Printer;
+use crate::machines::table::Stored;
 
 /// Takes each action, with the state that follows it.
 pub(super) type Act<'a> = &'a mut dyn FnMut(&State, Action);
@@ -22,11 +23,21 @@ pub struct Dialect {
     pub header: Option<&'static str>,
     /// Whether programs end with a command, so that one without may have been cut short.
     pub has_end: bool,
+    /// Whether it is GRBL or has grown from it, and shares its errors and its 32-bit arithmetic.
+    pub is_grbl: bool,
+    /// Whether it has parameters, expressions and O words.
+    pub is_programmable: bool,
     /// The characters that it takes in a line, not counting spaces.
     pub(super) longest_line: usize,
     /// The feed before the first F, in mm/min.
     pub(super) first_feed: f64,
+    /// The motion mode before the first is given.
+    pub(super) first_motion: Code,
+    /// The highest number that a tool may have.
+    pub(super) last_tool: u32,
     pub(super) arcs: ArcRules,
+    /// Whether it has a G or M code, for a grammar that checks a line before it obeys it.
+    pub(super) knows: fn(&Interpreter, (u8, Code)) -> bool,
     /// A line without its comments, as it goes to the controller.
     pub(super) spell: fn(&str) -> Result<String, BadWord<'_>>,
     /// The grammar, which reads one line and obeys it.
@@ -42,12 +53,14 @@ pub struct Dialect {
 /// How strict a firmware is about `G2` and `G3`.
 #[derive(Debug)]
 pub(super) struct ArcRules {
-    /// Whether an end that is `mismatch` mm off a circle of `radius` is taken.
-    pub fits: fn(radius: f64, mismatch: f64) -> bool,
+    /// Whether an end that is `mismatch` mm off a circle of `radius` is taken, in a `unit` of mm.
+    pub fits: fn(radius: f64, mismatch: f64, unit: f64) -> bool,
     /// How much too small an R may be, in mm, and still make a half circle.
     pub short_radius: f64,
     /// A smaller sweep than this, in radians, is taken for a full circle.
     pub least_sweep: f64,
+    /// The whole turns that P adds to an arc that is closed or not, if it takes a P.
+    pub more_turns: Option<fn(p: f64, is_closed: bool) -> f64>,
 }
 
 /// A controller that reads lines, one at a time.
@@ -61,6 +74,10 @@ pub struct Interpreter<'a> {
     pub(super) home: Vec3,
     /// The heaters and macros, where the machine has any.
     pub(super) printer: Option<&'a Printer>,
+    /// The work offsets and the tool table, where the machine is a router.
+    pub(super) stored: Option<Box<Stored>>,
+    /// Where a router's own coordinates are zero, if it homes.
+    pub(super) zero: Option<Position>,
     pub(super) is_laser: bool,
     /// How many macros are running, one inside the other.
     pub(super) depth: usize,
@@ -107,8 +124,14 @@ impl Interpreter<'_> {
     pub fn restoring_lines(&self) -> Vec<String> {
         let (axes, origin) = (self.state.axes(), self.state.origin());
         let programmed = std::array::from_fn(|axis| axes[axis] - origin[axis]);
-        let offset = (origin != [0.0; 4]).then(|| format!("G92{}", self.words(programmed)));
-        offset.into_iter().chain((self.dialect.restore)(self)).collect()
+        let State { work, tool_length, .. } = self.state;
+        let is_shifted = origin != self.state.unshifted_origin();
+        let lines = [
+            (work > 0).then(|| format!("G{}", 54 + work)),
+            (tool_length != 0.0).then(|| format!("G43.1Z{}", Number(tool_length, 4))),
+            is_shifted.then(|| format!("G92{}", self.words(programmed))),
+        ];
+        lines.into_iter().flatten().chain((self.dialect.restore)(self)).collect()
     }
 
     pub(super) fn remark(&self, remark: Remark, act: Act) {

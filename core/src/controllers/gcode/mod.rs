@@ -6,22 +6,27 @@
 
 mod action;
 mod arguments;
+mod compensation;
 pub mod dialects;
 mod interpreter;
+mod mend;
 mod moves;
 mod ngc;
+mod offsets;
 mod outputs;
 mod path;
 pub mod planner;
 pub mod print;
+pub mod program;
 mod reprap;
+mod script;
 mod state;
 pub mod table;
 pub mod writer;
 
 pub use action::{Action, Heater, Rejection, Remark};
 pub use interpreter::{Dialect, Interpreter};
-pub use path::{Path, Position, distance};
+pub use path::{Arc, Path, Plane, Position, distance};
 pub use reprap::LONGEST_COMMAND;
 pub use state::{ExtruderRule, Spindle, State};
 

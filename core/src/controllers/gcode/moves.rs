@@ -40,7 +40,7 @@ impl Interpreter<'_> {
         Path::between(from, self.measured_from(base, with), speed)
     }
 
-    /// Bends a path about the centre that R, or I, J and K, give. `P` counts the turns.
+    /// Bends a path about the centre that R, or I, J and K, give. P adds turns.
     pub(super) fn bend(
         &self,
         path: Path,
@@ -51,6 +51,10 @@ impl Interpreter<'_> {
         let (start, end) = (plane.project(path.from), plane.project(path.to));
         let length = |letter| with.get(letter).unwrap_or(0.0) * self.state.unit;
         let centre = match length(b'R') {
+            0.0 if self.state.absolute_centres => {
+                let origin = Vec3::from_slice(&self.state.origin());
+                plane.project(origin + Vec3::new(length(b'I'), length(b'J'), length(b'K')))
+            }
             0.0 => start + plane.project(Vec3::new(length(b'I'), length(b'J'), length(b'K'))),
             _ if start == end => {
                 return Err(Error(33, "an arc by radius cannot end where it starts"));
@@ -61,7 +65,8 @@ impl Interpreter<'_> {
             radius => centre_from_radius(start, end, radius, clockwise),
         };
         let radius = centre.distance(start);
-        if radius == 0.0 || !(rules.fits)(radius, (radius - centre.distance(end)).abs()) {
+        let mismatch = (radius - centre.distance(end)).abs();
+        if radius == 0.0 || !(rules.fits)(radius, mismatch, self.state.unit) {
             return Err(Error(33, "the end of the arc is not on its circle"));
         }
         let turned = match angle_between(start - centre, end - centre, clockwise) {
@@ -69,9 +74,9 @@ impl Interpreter<'_> {
             angle if angle < rules.least_sweep => angle + TAU,
             angle => angle,
         };
-        // Slicers write a single full turn as `P1`.
-        let closed = f64::from(u8::from(start == end));
-        let more_turns = (with.get(b'P').unwrap_or(0.0).floor() - closed).clamp(0.0, MAX_TURNS);
+        let more =
+            rules.more_turns.zip(with.get(b'P')).map(|(more, p)| more(p.floor(), start == end));
+        let more_turns = more.unwrap_or(0.0).clamp(0.0, MAX_TURNS);
         let sweep = if clockwise { -1.0 } else { 1.0 } * (turned + more_turns * TAU);
         Ok(Path { arc: Some(Arc { plane, centre, sweep }), ..path })
     }
@@ -99,7 +104,7 @@ impl Interpreter<'_> {
         for axis in (0..3).filter(|&axis| with.has(b"XYZ"[axis]) || !with.has_any(b"XYZ")) {
             let (from, known) = (state.position, state.homed[axis]);
             state.position[axis] = self.home[axis];
-            (state.offset[axis], state.homed[axis]) = (0.0, true);
+            (state.offset[axis], state.homed[axis]) = (state.home_offset[axis], true);
             let path = Path::straight(from, state.position, 0.0, HOMING_SPEED);
             act(state, Action::Home { path: Path { rapid: true, ..path }, known });
         }

@@ -54,7 +54,7 @@ impl Interpreter<'_> {
     pub(super) fn end(&mut self, act: Act) {
         let state = &mut self.state;
         (state.motion, state.plane, state.spindle) = (10, Plane::Xy, Spindle::Off);
-        (state.relative, state.inverse_time) = (false, false);
+        (state.relative, state.inverse_time, state.compensation) = (false, false, 0.0);
         let off = Action::Output { power: 0.0, dynamic: false };
         [off, Action::Coolant(false), Action::End].into_iter().for_each(|last| act(state, last));
     }

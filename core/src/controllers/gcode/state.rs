@@ -40,6 +40,32 @@ pub enum Spindle {
     Off = 5,
 }
 
+/// What a canned cycle keeps from one hole to the next. Lengths are as programmed, in mm.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Cycle {
+    pub code: Code,
+    /// Where the tool was along its axis before the first hole, in the machine's frame.
+    pub level: f64,
+    /// R, the depth, Q and P.
+    pub plane: f64,
+    pub bottom: f64,
+    pub peck: f64,
+    pub dwell: f64,
+}
+
+/// What Klipper's `SAVE_GCODE_STATE` keeps. The fields are those of [`State`].
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct SavedState {
+    /// A hash of its name.
+    pub name: u64,
+    pub position: Vec3,
+    pub offsets: [Vec3; 2],
+    /// `relative` and `m83`.
+    pub modes: [bool; 2],
+    /// `e`, `feed`, `speed_factor` and `flow_factor`.
+    pub figures: [f64; 4],
+}
+
 /// The modal state.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct State {
@@ -47,6 +73,8 @@ pub struct State {
     pub position: Vec3,
     /// What `G92` adds to `position` to give the program's coordinates.
     pub offset: Vec3,
+    /// The part of `offset` that homing does not clear: `M206`, or `SET_GCODE_OFFSET`.
+    pub home_offset: Vec3,
     /// The rotary axis in degrees, and what `G92` adds to it.
     pub angle: f64,
     pub angle_offset: f64,
@@ -87,6 +115,38 @@ pub struct State {
     /// The part fan, from 0 to 255.
     pub fan: f64,
     pub dynamics: Dynamics,
+    /// The steps in a mm of X, Y, Z and E, where the program has stated them.
+    pub steps: [Option<f64>; 4],
+    /// The share of the filament asked for that is fed, after `M92 E` has changed the steps.
+    pub step_factor: f64,
+    pub is_unloaded: bool,
+    /// Whether the start code is over: a bead is laid, or a gantry has moved.
+    pub has_moved: bool,
+    /// The latest first.
+    pub saved: [Option<SavedState>; 16],
+    /// The zeros of `G54` to `G59.3` in the machine's frame, which of them are known, and the
+    /// one in use.
+    pub work_offsets: [Position; 9],
+    pub known_offsets: [bool; 9],
+    pub work: usize,
+    /// The shift of the origin that `G92.3` restores.
+    pub suspended_shift: Position,
+    /// Those of `G28` and `G30`.
+    pub stored_places: [Position; 2],
+    pub selected_tool: u32,
+    pub mounted_tool: u32,
+    /// What `G43` adds to Z, and the rest of the mounted tool's length.
+    pub tool_length: f64,
+    pub stick_out: f64,
+    /// How far to the left of the programmed path the tool runs, in mm.
+    pub compensation: f64,
+    /// Whether I, J and K are places (`G90.1`), and not offsets.
+    pub absolute_centres: bool,
+    /// The P of `G64`, in mm.
+    pub blend_tolerance: f64,
+    pub cycle: Option<Cycle>,
+    /// Whether a cycle goes back to where it began (`G98`), and not to R.
+    pub returns_to_level: bool,
 }
 
 impl State {
@@ -146,6 +206,26 @@ impl State {
             bed_target: 0.0,
             fan: 0.0,
             dynamics,
+            home_offset: Vec3::ZERO,
+            steps: [None; 4],
+            step_factor: 1.0,
+            is_unloaded: false,
+            has_moved: false,
+            saved: [None; _],
+            work_offsets: [[0.0; 4]; 9],
+            known_offsets: [false; 9],
+            work: 0,
+            suspended_shift: [0.0; 4],
+            stored_places: [[0.0; 4]; 2],
+            selected_tool: 0,
+            mounted_tool: 0,
+            tool_length: 0.0,
+            stick_out: 0.0,
+            compensation: 0.0,
+            absolute_centres: false,
+            blend_tolerance: 0.0,
+            cycle: None,
+            returns_to_level: false,
         }
     }
 
@@ -161,11 +241,33 @@ impl State {
     /// Where the program's zero is, in the machine's frame.
     #[inline]
     pub fn origin(&self) -> Position {
-        [-self.offset.x, -self.offset.y, -self.offset.z, -self.angle_offset]
+        let [x, y, z, angle] = self.unshifted_origin();
+        [x - self.offset.x, y - self.offset.y, z - self.offset.z, angle - self.angle_offset]
     }
 
-    pub fn set_origin(&mut self, [x, y, z, angle]: Position) {
-        (self.offset, self.angle_offset) = (-Vec3::new(x, y, z), -angle);
+    /// The origin as it would be with no `G92`.
+    #[inline]
+    pub fn unshifted_origin(&self) -> Position {
+        let [x, y, z, angle] = self.work_offsets[self.work];
+        [x, y, z + self.stick_out + self.tool_length, angle]
+    }
+
+    /// Puts the origin there as `G92` does.
+    pub fn set_origin(&mut self, origin: Position) {
+        let base = self.unshifted_origin();
+        self.offset = Vec3::from_slice(&base) - Vec3::from_slice(&origin);
+        self.angle_offset = base[3] - origin[3];
+    }
+
+    /// Sets the part of an axis's offset that homing does not clear.
+    pub fn set_home_offset(&mut self, axis: usize, offset: f64) {
+        self.offset[axis] += offset - std::mem::replace(&mut self.home_offset[axis], offset);
+    }
+
+    /// The mm of filament that are really fed for each that is asked for.
+    #[inline]
+    pub fn flow(&self) -> f64 {
+        if self.is_unloaded { 0.0 } else { self.flow_factor * self.step_factor }
     }
 
     #[inline]

@@ -72,7 +72,9 @@ impl Demands {
                     demands.one_would_do &= !line.to_ascii_uppercase().contains("M109");
                     demands.nozzles = demands.nozzles.max(nozzle.saturating_add(1));
                 }
-                Action::Remark(Remark::MayMove(name)) => demands.has_macros |= name.contains('_'),
+                Action::Remark(Remark::MayMove(name) | Remark::NotModelled(name)) => {
+                    demands.has_macros |= name.contains('_')
+                }
                 _ => {}
             });
         }

@@ -1,9 +1,9 @@
 //! A table's chain and bodies, sized from its travel.
 
-use super::{Head, Knife, Laser, Table};
+use super::{Head, Knife, Laser, Spindle, Table};
 use crate::geometry::{Pose, Solid, Vec3};
 use crate::machines::pen::Pen;
-use crate::model::{Body, Colour, Joint, JointKind, Machine, Mechanism, Role, Tool};
+use crate::model::{Body, Colour, Cutter, Joint, JointKind, Machine, Mechanism, Role, Tool};
 
 const STEEL: Colour = [70, 76, 86];
 const ALUMINIUM: Colour = [190, 195, 202];
@@ -29,7 +29,7 @@ pub(super) fn machine(table: &Table) -> Machine {
         Joint::new(name, JointKind::Prismatic, axis, [0.0, travel], table.speed)
     };
     let mut joints = vec![slide("X", Vec3::X, length), slide("Y", Vec3::Y, width)];
-    let (tool, bed, paint, bed_colour) = match table.head {
+    let (tools, bed, paint, bed_colour) = match table.head {
         Head::Knife(knife) => {
             let (heights, turns) =
                 ([-MAT, knife.lift_height], [-knife.wind_up, knife.wind_up].map(f64::to_radians));
@@ -47,17 +47,28 @@ pub(super) fn machine(table: &Table) -> Machine {
                 turns,
                 knife.turn_speed.to_radians(),
             ));
-            (knife_head(&knife), -0.5, [40, 110, 170], [58, 92, 74])
+            (vec![knife_head(&knife)], -0.5, [40, 110, 170], [58, 92, 74])
         }
-        Head::Laser(laser) => (laser_head(&laser), -12.0, [185, 55, 45], [48, 50, 54]),
+        Head::Laser(laser) => (vec![laser_head(&laser)], -12.0, [185, 55, 45], [48, 50, 54]),
         Head::Pen(lift) => {
             let heights = [0.0, lift.height];
             joints.push(Joint::new("Z", JointKind::Prismatic, Vec3::Z, heights, lift.speed));
-            (Pen::default().shape().held_upright(joints.len()), -1.0, [60, 140, 90], STEEL)
+            (vec![Pen::default().shape().held_upright(joints.len())], -1.0, [60, 140, 90], STEEL)
+        }
+        Head::Spindle(spindle) => {
+            let heights = [0.0, spindle.height];
+            joints.push(Joint::new("Z", JointKind::Prismatic, Vec3::Z, heights, spindle.speed));
+            let cutters = table.stored.tools.iter().map(|tool| Some(&tool.cutter));
+            let cutters = cutters.chain(table.stored.tools.is_empty().then_some(None));
+            let tools = cutters.map(|cutter| spindle_head(&spindle, cutter)).collect();
+            (tools, 0.0, [225, 130, 35], [176, 146, 104])
         }
     };
     // The carriage must pass over any model that the pen can.
     let beam = table.pen().map_or(BEAM, |lift| lift.height + 50.0);
+    let beam = table.spindle().map_or(beam, |spindle| spindle.clearance);
+    // A spindle's carriage stays above the beam's underside, as its Z slide carries it lower.
+    let drop = if table.spindle().is_some() { 0.0 } else { 40.0 };
     let (near, far) = (-RIM, width + RIM);
     let leg =
         |[x, y]: [f64; 2]| block([x - 30.0, y - 30.0, -LEGS], [x + 30.0, y + 30.0, bed - 70.0]);
@@ -65,7 +76,7 @@ pub(super) fn machine(table: &Table) -> Machine {
     let mut frame = vec![rail(near - 15.0), rail(far + 15.0)];
     frame.extend([[0.0, 0.0], [length, 0.0], [0.0, width], [length, width]].map(leg));
     // A blade is small, so its beam runs behind it as the table is usually looked at.
-    let side = if table.knife().is_some() { -1.0 } else { 1.0 };
+    let side = if table.knife().is_some() || table.spindle().is_some() { -1.0 } else { 1.0 };
     let upright =
         |y: f64| block([15.0 * side, y - 12.0, bed - 50.0], [125.0 * side, y + 12.0, beam + 80.0]);
     let gantry = vec![
@@ -88,16 +99,41 @@ pub(super) fn machine(table: &Table) -> Machine {
             Role::Link,
             2,
             paint,
-            vec![block([30.0 * side, -45.0, beam - 40.0], [48.0 * side, 45.0, beam + 85.0])],
+            vec![block([30.0 * side, -45.0, beam - drop], [48.0 * side, 45.0, beam + 85.0])],
         ),
     ];
-    Machine {
-        name: table.name.clone(),
-        mechanism: Mechanism::serial(joints, Pose::IDENTITY),
-        links,
-        tools: vec![tool],
-        solver: None,
+    let mut mechanism = Mechanism::serial(joints, Pose::IDENTITY);
+    if let Some(rotary) = table.spindle().and_then(|spindle| spindle.rotary) {
+        // A program's A turns the tool about the work, so the work turns the other way.
+        let speed = rotary.speed.to_radians();
+        let joint = Joint::new("A", JointKind::Revolute, Vec3::NEG_X, [-1e6, 1e6], speed);
+        let origin = Pose::from_translation(Vec3::new(0.0, rotary.y, rotary.height));
+        mechanism.joints.push(Joint { origin, ..joint });
+        mechanism.work_frame = mechanism.joints.len();
     }
+    Machine { name: table.name.clone(), mechanism, links, tools, solver: None }
+}
+
+fn spindle_head(spindle: &Spindle, cutter: Option<&Cutter>) -> Tool {
+    let up = |z: f64| Vec3::Z * z;
+    let ([collet, nose], [diameter, length]) = (spindle.collet, spindle.body);
+    let housing = Solid::cylinder(up(nose), up(nose + length), diameter / 2.0);
+    let mut bodies = vec![
+        body(
+            "collet",
+            Role::Tool,
+            3,
+            STEEL,
+            vec![Solid::cylinder(up(0.0), up(nose), collet / 2.0)],
+        ),
+        body("spindle", Role::Tool, 3, ALUMINIUM, vec![housing]),
+    ];
+    let tip = Pose::from_translation(up(-cutter.map_or(0.0, |cutter| cutter.length)));
+    let solids =
+        |cutter: &Cutter| vec![Solid::cylinder(up(-cutter.length), up(0.0), cutter.diameter / 2.0)];
+    bodies
+        .extend(cutter.map(|cutter| body("cutter", Role::Tip, 3, [215, 175, 80], solids(cutter))));
+    Tool { tip, grip: None, bodies }
 }
 
 fn knife_head(knife: &Knife) -> Tool {

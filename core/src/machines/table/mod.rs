@@ -1,9 +1,13 @@
-//! Flat-bed machines: a gantry over a table, carrying a tangential knife, a laser or a 3D pen.
+//! Flat-bed machines: a gantry over a table, carrying a tangential knife, a laser, a 3D pen
+//! or a spindle.
 //!
 //! The base frame has its origin at the front left corner of the travel. Z is 0 on the mat of a
-//! knife cutter, on the bed of a plotter, and at the focus of a laser, which is the top of its sheet.
+//! knife cutter, on the bed of a plotter or a router, and at the focus of a laser, which is the top of its sheet.
 
 mod bodies;
+mod router;
+
+pub use router::{Rotary, Spindle, Stored, StoredTool};
 
 use serde::Deserialize;
 
@@ -32,6 +36,9 @@ pub struct Table {
     pub speed: f64,
     pub acceleration: f64,
     pub head: Head,
+    /// A job fills this in for a router.
+    #[serde(skip)]
+    pub stored: Box<Stored>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -40,7 +47,9 @@ pub enum Controller {
     Grbl,
     /// grblHAL or FluidNC, with a blade's angle on A.
     GrblHal,
-    /// Marlin with its laser feature, as on a printer that carries a laser module.
+    /// LinuxCNC, whose programs are proven here and run from its own screen.
+    LinuxCnc,
+    /// Marlin with its laser or spindle feature, as on a printer that carries a laser module.
     Marlin,
     /// The home-built controller for DC motors.
     Servo,
@@ -51,6 +60,7 @@ pub enum Head {
     Knife(Knife),
     Laser(Laser),
     Pen(PenLift),
+    Spindle(Spindle),
 }
 
 /// The Z axis that carries an upright 3D pen. The pen's feed button is on the spindle output.
@@ -123,7 +133,7 @@ impl Table {
                 Err(InputError::new("the servo controller cannot drive a laser"))
             }
             (Head::Knife(_) | Head::Pen(_), Controller::Marlin) => {
-                Err(InputError::new("a table on Marlin must carry a laser"))
+                Err(InputError::new("a table on Marlin must carry a laser or a spindle"))
             }
             (_, Controller::Servo) if !table.homing => {
                 Err(InputError::new("the servo controller always homes"))
@@ -141,6 +151,15 @@ impl Table {
             .and(require_within("the lift's speed", lift.speed, 0.5..=1000.0)),
             (Head::Pen(_), _) => Err(InputError::new("this controller cannot drive a pen")
                 .with_hint("use controller: Grbl or GrblHal")),
+            (Head::Spindle(_), Controller::Servo) => {
+                Err(InputError::new("the servo controller cannot drive a spindle"))
+            }
+            (
+                Head::Spindle(Spindle { rotary: Some(_), .. }),
+                Controller::Grbl | Controller::Marlin,
+            ) => Err(InputError::new("this controller has no A axis")
+                .with_hint("use controller: GrblHal or LinuxCnc")),
+            (Head::Spindle(spindle), _) => spindle.validate(table.travel[1]),
             (Head::Knife(knife), _) => knife.validate(),
             (Head::Laser(laser), _) => require_within("max_power", laser.max_power, 1.0..=1e6)
                 .and(require_within("nozzle_height", laser.nozzle_height, 0.5..=60.0)),
@@ -160,6 +179,17 @@ impl Table {
         if let Head::Pen(lift) = self.head { Some(lift) } else { None }
     }
 
+    pub fn spindle(&self) -> Option<Spindle> {
+        if let Head::Spindle(spindle) = self.head { Some(spindle) } else { None }
+    }
+
+    /// Where a router's own coordinates are zero: at the top, and for GRBL in the back right corner.
+    pub fn machine_zero(&self) -> [f64; 4] {
+        let is_grbl = matches!(self.controller, Controller::Grbl | Controller::GrblHal);
+        let [x, y] = if is_grbl { self.travel } else { [0.0; 2] };
+        [x, y, self.spindle().map_or(self.start()[2], |spindle| spindle.height), 0.0]
+    }
+
     /// Its chain and bodies. The axes are X and Y; a pen adds its height, and a knife its angle too.
     pub fn machine(&self) -> Machine {
         bodies::machine(self)
@@ -169,11 +199,16 @@ impl Table {
     pub fn start(&self) -> [f64; 4] {
         let height = self.knife().map(|knife| knife.lift_height);
         let height = height.or(self.pen().map(|lift| lift.height));
-        [self.home[0], self.home[1], height.unwrap_or(0.0), 0.0]
+        let height = height.or(self.spindle().map(|spindle| spindle.height)).unwrap_or(0.0);
+        let start = self.stored.start.map_or([self.home[0], self.home[1], height], Into::into);
+        [start[0], start[1], start[2], 0.0]
     }
 
     /// The top speed of each of those.
     pub fn speeds(&self) -> [f64; 4] {
+        if let Some(Spindle { speed, rotary, .. }) = self.spindle() {
+            return [self.speed, self.speed, speed, rotary.map_or(speed, |rotary| rotary.speed)];
+        }
         let (lift, turn) =
             self.knife().map_or((self.speed, self.speed), |knife| match knife.lift {
                 Lift::Solenoid { time } => (knife.lift_height / time, knife.turn_speed),
@@ -190,9 +225,9 @@ impl Table {
     /// The G-code letter of each of those, where the controller has an axis for it.
     pub fn letters(&self) -> [Option<u8>; 4] {
         let (height, angle) = match (self.knife().map(|knife| knife.lift), self.controller) {
-            (None, _) => (Some(b'Z'), None),
+            (None, _) => (Some(b'Z'), self.spindle().and_then(|own| own.rotary).map(|_| b'A')),
             (Some(Lift::Axis { .. }), _) => (Some(b'Z'), Some(b'A')),
-            (_, Controller::GrblHal) => (None, Some(b'A')),
+            (_, Controller::GrblHal | Controller::LinuxCnc) => (None, Some(b'A')),
             _ => (None, Some(b'Z')),
         };
         [Some(b'X'), Some(b'Y'), height, angle]

@@ -117,7 +117,7 @@ impl EmulatedPrinter {
                 Action::Output { power, dynamic } => {
                     steps.push_back(Step::Output((power, dynamic), command.starts_with('M')));
                 }
-                Action::Remark(_) | Action::Coolant(_) | Action::End => {}
+                Action::Remark(_) | Action::Coolant(_) | Action::ChangeTool(_) | Action::End => {}
             });
         }
         self.state = interpreter.state;

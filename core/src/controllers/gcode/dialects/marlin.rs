@@ -4,11 +4,12 @@ use super::klipper;
 use crate::controllers::gcode::action::Action;
 use crate::controllers::gcode::arguments::Arguments;
 use crate::controllers::gcode::interpreter::{Act, Dialect, Interpreter, Obeyed};
+use crate::controllers::gcode::path::Plane;
 use crate::controllers::gcode::reprap::FAMILY;
 use crate::controllers::gcode::state::{Code, Spindle, State};
 
 pub static MARLIN: Dialect =
-    Dialect { name: "Marlin", own_code, own_name: klipper::own_name, ..FAMILY };
+    Dialect { name: "Marlin", own_code, own_name: klipper::foreign_name, ..FAMILY };
 
 /// The power of an `M3` with no S, before any has been given.
 const FULL_POWER: f64 = 255.0;
@@ -34,6 +35,19 @@ fn own_code(
             };
             interpreter.switch(carry_power, act);
             return None;
+        }
+        (b'G', 0..=30) if interpreter.stored.is_some() => {
+            return interpreter.claim_work_offset().err().map(Err);
+        }
+        (b'G', 170) => interpreter.state.plane = Plane::Xy,
+        (b'G', 180) => interpreter.state.plane = Plane::Zx,
+        (b'G', 190) => interpreter.state.plane = Plane::Yz,
+        (b'G', code @ 540..=590) if interpreter.stored.is_some() => {
+            interpreter.select_work_offset(code);
+        }
+        (b'T', tenths) if interpreter.stored.is_some() => {
+            interpreter.state.selected_tool = u32::from(tenths / 10);
+            interpreter.change_tool(act);
         }
         (b'M', code @ (30 | 40)) => {
             let inline = interpreter.is_laser && (with.has(b'I') || interpreter.state.inline_power);

@@ -2,14 +2,16 @@
 
 mod grbl;
 mod klipper;
+mod linuxcnc;
 mod marlin;
 mod prusa;
 pub mod servo;
 
 use super::interpreter::{Dialect, Interpreter};
 use super::state::{ExtruderRule, State};
+use crate::geometry::Vec3;
 use crate::machines::printer::{Firmware, Printer};
-use crate::machines::table::{Controller, Table};
+use crate::machines::table::{Controller, Spindle, Table};
 
 impl Dialect {
     pub fn of_firmware(firmware: Firmware) -> &'static Self {
@@ -24,6 +26,7 @@ impl Dialect {
         match controller {
             Controller::Grbl => &grbl::GRBL,
             Controller::GrblHal => &grbl::GRBL_HAL,
+            Controller::LinuxCnc => &linuxcnc::LINUX_CNC,
             Controller::Marlin => &marlin::MARLIN,
             Controller::Servo => &servo::SERVO,
         }
@@ -44,6 +47,8 @@ impl<'a> Interpreter<'a> {
             letters: [Some(b'X'), Some(b'Y'), Some(b'Z'), None],
             home: printer.home(),
             printer: Some(printer),
+            stored: None,
+            zero: None,
             is_laser: false,
             depth: 0,
         }
@@ -53,10 +58,40 @@ impl<'a> Interpreter<'a> {
     pub fn of_table(table: &Table) -> Self {
         let (dialect, is_laser) =
             (Dialect::of_controller(table.controller), table.laser().is_some());
-        // GRBL's laser mode is always inline.
-        let inline_power = is_laser && table.controller != Controller::Marlin;
-        let state = State { feed: dialect.first_feed, inline_power, ..State::of_table(table) };
+        let state = State {
+            feed: dialect.first_feed,
+            motion: dialect.first_motion,
+            // GRBL's laser mode is always inline.
+            inline_power: is_laser && dialect.is_grbl,
+            returns_to_level: dialect.is_grbl,
+            ..State::of_table(table)
+        };
         let (letters, home) = (table.letters(), state.position);
-        Self { dialect, state, letters, home, printer: None, is_laser, depth: 0 }
+        let (printer, stored, zero) = (None, None, None);
+        let mut own =
+            Self { dialect, state, letters, home, printer, stored, zero, is_laser, depth: 0 };
+        if let Some(spindle) = table.spindle() {
+            own.set_up_router(table, &spindle);
+        }
+        own
+    }
+
+    fn set_up_router(&mut self, table: &Table, spindle: &Spindle) {
+        let (stored, state) = (&table.stored, &mut self.state);
+        let zero = table.machine_zero();
+        let place = |point: Vec3| [point.x, point.y, point.z, 0.0];
+        (state.work_offsets, state.stored_places) = ([place(stored.work_zero); 9], [zero; 2]);
+        for &(index, way) in &stored.other_zeros {
+            state.work_offsets[index] = place(stored.work_zero + way);
+            state.known_offsets[index] = true;
+        }
+        state.unit = if stored.is_in_inches { 25.4 } else { 1.0 };
+        self.home = Vec3::new(table.home[0], table.home[1], spindle.height);
+        (self.stored, self.zero) = (Some(stored.clone()), table.homing.then_some(zero));
+        // The operator has set the zero with the first tool, and with its length applied.
+        if let Some(first) = stored.tools.first() {
+            (self.state.selected_tool, self.state.tool_length) = (first.number, first.offset);
+            self.mount(first.number);
+        }
     }
 }

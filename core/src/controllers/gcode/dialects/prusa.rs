@@ -8,7 +8,7 @@ use crate::controllers::gcode::reprap::FAMILY;
 use crate::controllers::gcode::state::Code;
 
 pub static PRUSA: Dialect =
-    Dialect { name: "Prusa firmware", own_code, own_name: klipper::own_name, ..FAMILY };
+    Dialect { name: "Prusa firmware", own_code, own_name: klipper::foreign_name, ..FAMILY };
 
 fn own_code(
     interpreter: &mut Interpreter,

@@ -1,11 +1,13 @@
 //! The grammar of RS274/NGC: several commands a line, carried out in a fixed order, and modal moves.
 
 mod block;
+mod cycles;
+mod motion;
 
 use self::block::{Block, Group};
-use super::action::Action;
 use super::action::Rejection::{self, Error, Unknowable};
-use super::arguments::{Arguments, bits};
+use super::action::{Action, Remark};
+use super::arguments::bits;
 use super::interpreter::{Act, ArcRules, Dialect, Interpreter, Obeyed};
 use super::path::Plane;
 use super::state::{Spindle, State};
@@ -16,9 +18,22 @@ pub(super) const FAMILY: Dialect = Dialect {
     name: "RS274/NGC",
     header: None,
     has_end: true,
+    is_grbl: false,
+    is_programmable: false,
     longest_line: 254,
+    first_motion: 0,
+    last_tool: u32::MAX,
+    knows: |_, _| true,
     first_feed: 0.0,
-    arcs: ArcRules { fits: |_, mismatch| mismatch <= 0.002, short_radius: 0.0, least_sweep: 0.0 },
+    arcs: ArcRules {
+        fits: |radius, mismatch, unit| {
+            let least: f64 = if unit == 1.0 { 0.0283 } else { 0.0718 };
+            mismatch <= (0.001 * radius).clamp(least, 100.0 * least)
+        },
+        short_radius: 0.00127,
+        least_sweep: 1e-12,
+        more_turns: Some(|turns, _| turns - 1.0),
+    },
     spell,
     obey,
     restore,
@@ -26,9 +41,10 @@ pub(super) const FAMILY: Dialect = Dialect {
     own_name: |_, _, _, _| None,
 };
 
-/// In capitals, with no spaces.
+/// In capitals, with no spaces. A line that a slash lets the operator skip is run.
 fn spell(code: &str) -> Result<String, BadWord<'_>> {
-    if !code.starts_with('$') {
+    let code = code.trim_start_matches('/');
+    if !code.starts_with('$') && code != "%" {
         words(code).try_for_each(|word| word.map(drop))?;
     }
     Ok(code.chars().filter(|c| !c.is_whitespace()).map(|c| c.to_ascii_uppercase()).collect())
@@ -60,14 +76,16 @@ fn obey(interpreter: &mut Interpreter, line: &str, act: Act) -> Obeyed {
     if line.bytes().filter(|byte| *byte != b' ').count() > interpreter.dialect.longest_line {
         return Err(Error(11, "the line is too long"));
     }
-    let block = Block::read(line)?;
+    let block = Block::read(line, interpreter)?;
+    let mut used = interpreter.use_tool_words(&block, act)?;
     interpreter.switch(|state| set_modes(state, &block), act);
-    if let Some(code) = block.code(Group::Coolant) {
-        act(&interpreter.state, Action::Coolant(code != 90));
-    }
-    let used = interpreter.use_axis_words(&block, act)?;
+    used |= interpreter.use_settings(&block, act)?;
+    used |= interpreter.use_axis_words(&block, act)?;
     let axes = interpreter.letters.iter().flatten().fold(0, |set, &axis| set | bits(&[axis]));
     match block.with.stray(used | axes | const { bits(b"FNST") }) {
+        Some(b'A'..=b'C') if interpreter.stored.is_some() => {
+            return Err(Error(20, "this machine has no such axis"));
+        }
         Some(b'A'..=b'C' | b'Z') => {
             return Err(Error(
                 20,
@@ -78,7 +96,7 @@ fn obey(interpreter: &mut Interpreter, line: &str, act: Act) -> Obeyed {
         None => {}
     }
     match block.code(Group::Stop) {
-        Some(0) => interpreter.pause(false, act),
+        Some(0 | 600) => interpreter.pause(false, act),
         Some(20 | 300) => interpreter.end(act),
         _ => {}
     }
@@ -92,6 +110,13 @@ fn set_modes(state: &mut State, block: &Block) {
     state.relative = is(Group::Distance, 910).unwrap_or(state.relative);
     state.inverse_time = is(Group::FeedMode, 930).unwrap_or(was_inverse);
     state.unit = is(Group::Units, 200).map_or(state.unit, |inch| if inch { 25.4 } else { 1.0 });
+    state.absolute_centres = is(Group::ArcDistance, 901).unwrap_or(state.absolute_centres);
+    state.returns_to_level = is(Group::Retract, 980).unwrap_or(state.returns_to_level);
+    state.cycle = state.cycle.filter(|_| state.motion >= 730 && state.motion != 800);
+    if let Some(code) = block.code(Group::PathControl) {
+        let tolerance = block.with.get(b'P').filter(|_| code == 640);
+        state.blend_tolerance = tolerance.unwrap_or(0.0) * state.unit;
+    }
     state.plane = match block.code(Group::Plane) {
         Some(170) => Plane::Xy,
         Some(180) => Plane::Zx,
@@ -113,54 +138,60 @@ fn set_modes(state: &mut State, block: &Block) {
 }
 
 impl Interpreter<'_> {
-    /// Dwells, relabels or moves, and gives the letters that this has used beside the axes.
-    fn use_axis_words(&mut self, block: &Block, act: Act) -> Result<u32, Rejection> {
-        let with = &block.with;
-        let has_axes = (0..4).any(|axis| self.axis_word(axis, with).is_some());
-        let (motion, mut used) = (block.code(Group::Motion).filter(|&code| code != 800), 0);
-        if block.code(Group::ToolLength).is_some() && (has_axes || motion.is_some()) {
-            return Err(Error(24, "G49 cannot share a line with a move"));
-        }
-        if block.code(Group::OneShot) == Some(40) {
-            act(&self.state, Action::Dwell(with.get(b'P').ok_or(Error(28, "G4 needs P"))?));
-            used = bits(b"P");
-        }
-        match (block.code(Group::OneShot), motion) {
-            (Some(920), _) if !has_axes => return Err(Error(26, "G92 needs an axis")),
-            (Some(920), Some(_)) => return Err(Error(24, "two commands claim the axis words")),
-            (Some(920), None) => self.relabel(with),
-            _ if has_axes => used |= self.modal_move(with, act)?,
-            (_, Some(20 | 30)) => return Err(Error(26, "an arc needs its end")),
-            (_, Some(10)) if self.state.feed == 0.0 => {
-                return Err(Error(22, "no feed rate is set"));
+    /// T, `M6` and `M61`. Like the other steps of a line, it gives the letters that it has used.
+    fn use_tool_words(&mut self, block: &Block, act: Act) -> Result<u32, Rejection> {
+        if let Some(number) = block.with.get(b'T') {
+            if number > f64::from(self.dialect.last_tool) {
+                return Err(Error(38, "the tool's number is too high"));
             }
-            _ => {}
+            self.state.selected_tool = number as u32;
         }
-        Ok(used)
+        match block.code(Group::ToolChange) {
+            Some(60) => self.change_tool(act),
+            Some(_) => {
+                self.mount(block.with.get(b'Q').ok_or(Error(28, "M61 needs Q"))? as u32);
+                act(&self.state, Action::ChangeTool(self.state.mounted_tool));
+                return Ok(bits(b"Q"));
+            }
+            None => {}
+        }
+        Ok(0)
     }
 
-    fn modal_move(&mut self, with: &Arguments, act: Act) -> Result<u32, Rejection> {
-        let State { motion, feed, plane, .. } = self.state;
-        let mut path = self.path_to(with, (motion != 0).then_some(feed / 60.0));
-        let [first, second, _] = plane.axes();
-        let centre = if with.has(b'R') { &b"R"[..] } else { &[b"IJK"[first], b"IJK"[second]] };
-        match motion {
-            800 => return Err(Error(31, "no motion mode is set")),
-            10.. if feed == 0.0 => return Err(Error(22, "no feed rate is set")),
-            0 | 10 => {}
-            _ if plane != Plane::Xy && self.letters[2].is_none() => {
-                return Err(Unknowable("only arcs in the XY plane are followed"));
-            }
-            _ if !with.has_any(&[b"XYZ"[first], b"XYZ"[second]]) => {
-                return Err(Error(32, "an arc needs an axis of its plane"));
-            }
-            _ if !with.has_any(centre) => return Err(Error(35, "an arc needs I, J or R")),
-            _ => path = self.bend(path, motion == 20, with)?,
+    /// The outputs and offsets that take effect before the line's move.
+    fn use_settings(&mut self, block: &Block, act: Act) -> Result<u32, Rejection> {
+        let (with, mut used) = (&block.with, 0);
+        if let Some(code) = block.code(Group::Coolant) {
+            act(&self.state, Action::Coolant(code != 90));
         }
-        if self.state.inverse_time && !path.rapid {
-            path.speed *= path.length();
+        match block.code(Group::Output) {
+            // A laser takes its power from the first analogue output.
+            Some(670 | 680) if self.is_laser && with.get(b'E') == Some(0.0) => {
+                let power = with.get(b'Q').ok_or(Error(28, "M67 and M68 need Q"))?.max(0.0);
+                self.switch(
+                    |state| (state.spindle, state.power) = (Spindle::Clockwise, power),
+                    act,
+                );
+                used |= bits(b"EQ");
+            }
+            Some(code) => {
+                self.remark(Remark::NotModelled(format!("M{}", code / 10)), act);
+                used |= bits(b"EPQ");
+            }
+            None => {}
         }
-        self.go(path, act);
-        Ok(if path.is_arc() { bits(centre) } else { 0 })
+        if let Some(code) = block.code(Group::Compensation) {
+            self.set_compensation(code, with)?;
+            used |= if code == 400 { 0 } else { bits(b"D") };
+        }
+        if let Some(code) = block.code(Group::ToolLength) {
+            self.set_tool_length(code, with)?;
+            used |= if code == 430 { bits(b"H") } else { 0 };
+        }
+        if let Some(code) = block.code(Group::WorkOffset) {
+            self.select_work_offset(code);
+        }
+        let blends = block.code(Group::PathControl) == Some(640);
+        Ok(used | if blends || block.code(Group::Override).is_some() { bits(b"PQ") } else { 0 })
     }
 }

@@ -185,7 +185,7 @@ impl<'a> Recorder<'a> {
             }
             Action::Pause { .. } => self.wait(state, Event::Pause),
             Action::Remark(remark) => self.remark(remark),
-            Action::Output { .. } | Action::Coolant(_) | Action::End => {}
+            Action::Output { .. } | Action::Coolant(_) | Action::ChangeTool(_) | Action::End => {}
         }
     }
 
@@ -193,9 +193,11 @@ impl<'a> Recorder<'a> {
     fn record_move(&mut self, state: &State, path: &Path) {
         let mut kind = if path.lays_bead() { MoveKind::Bead } else { MoveKind::Travel };
         if !state.is_homed() && !self.in_doubt {
-            // Lifting the nozzle before homing is common, and safe.
+            // Lifting the nozzle before homing is common, and safe, but Klipper refuses it.
             let step = path.to - path.from;
-            let needs = [step.x != 0.0, step.y != 0.0, step.z < 0.0 || kind == MoveKind::Bead];
+            let is_refused = step.z > 0.0 && self.printer.firmware == Firmware::Klipper;
+            let needs_z = step.z < 0.0 || is_refused || kind == MoveKind::Bead;
+            let needs = [step.x != 0.0, step.y != 0.0, needs_z];
             let needs = needs.map(|moves| moves || path.is_arc());
             let reported = matches!(self.notes.last(), Some(Note { event: Event::Unhomed(_), .. }));
             if let Some(axis) = (0..3).find(|&axis| needs[axis] && !state.homed[axis])
@@ -225,7 +227,7 @@ impl<'a> Recorder<'a> {
         self.moves.push(Move {
             to: path.to,
             time: 0.0,
-            filament: (path.filament * state.flow_factor) as f32,
+            filament: (path.filament * state.flow()) as f32,
             temperature: 0.0,
             line: self.line as u32,
             kind,

@@ -141,3 +141,63 @@ fn a_move_that_firmwares_would_read_differently_is_unreadable() {
     assert_eq!(error.line(), Some(2));
     assert!(error.hint().unwrap().contains("decimal comma"));
 }
+
+fn on(firmware: Firmware, lines: &str) -> Print {
+    read_on(Printer { firmware, ..Printer::default() }, &format!("G28|M83|{lines}"))
+}
+
+fn is_rejected(print: &Print) -> bool {
+    remarks(print).iter().any(|remark| matches!(remark, Remark::Rejected(_)))
+}
+
+#[test]
+fn flow_steps_and_unloading_change_what_is_fed() {
+    let fed = |lines: &str| {
+        let print = on(Firmware::Marlin, &format!("M92 E93|G1 X9 E1|{lines}|G1 X18 E1"));
+        print.moves.last().map(|step| (step.filament, step.is_bead())).unwrap()
+    };
+    for (lines, length) in [("M221 S0", 0.0), ("M92 E930", 10.0), ("M702", 0.0), ("M702|M701", 1.0)]
+    {
+        assert_eq!(fed(lines), (length, true), "{lines}");
+    }
+}
+
+#[test]
+fn steps_may_be_stated_in_the_start_code_but_not_changed() {
+    assert!(!is_rejected(&on(Firmware::Marlin, "M92 X80|G1 X9 E1|M92 X80")));
+    for lines in ["M92 X80|G1 X9 E1|M92 X160", "G1 X9 E1|M92 E93", "M149 F", "M220 S0"] {
+        assert!(is_rejected(&on(Firmware::Marlin, lines)), "{lines}");
+    }
+}
+
+#[test]
+fn offsets_move_the_print_and_outlast_homing() {
+    let height = |firmware, lines| on(firmware, lines).closing.position.z;
+    assert_eq!(height(Firmware::Marlin, "M206 Z2|G28|G1 Z5"), 3.0);
+    assert_eq!(height(Firmware::Klipper, "M206 Z2|G1 Z5"), 5.0);
+    assert_eq!(height(Firmware::Klipper, "SET_GCODE_OFFSET Z=-1|G28|G1 Z5"), 4.0);
+    assert_eq!(height(Firmware::Marlin, "SET_GCODE_OFFSET Z=-1|G1 Z5"), 5.0);
+    let adjusted = "SET_GCODE_OFFSET Z=1|G1 Z5|SET_GCODE_OFFSET Z_ADJUST=0.5 MOVE=1";
+    assert_eq!(height(Firmware::Klipper, adjusted), 6.5);
+    assert_eq!(height(Firmware::Marlin, "G1 Z5|G27"), 20.0);
+}
+
+#[test]
+fn klipper_restores_a_saved_state() {
+    let lines = "G1 X5 E1|SAVE_GCODE_STATE NAME=a|G91|G1 X3 E2|SAVE_GCODE_STATE|RESTORE_GCODE_STATE NAME=a MOVE=1";
+    let state = on(Firmware::Klipper, lines).closing;
+    assert_eq!((state.position.x, state.e, state.relative), (5.0, 1.0, false));
+    assert!(is_rejected(&on(Firmware::Klipper, "RESTORE_GCODE_STATE NAME=a")));
+}
+
+#[test]
+fn the_same_line_means_what_each_firmware_makes_of_it() {
+    let both = |lines| [Firmware::Marlin, Firmware::Klipper].map(|firmware| on(firmware, lines));
+    assert_eq!(both("G1 X9|G92|G1 X1").map(|print| print.closing.position.x), [1.0, 10.0]);
+    assert_eq!(both("M84 E").map(|print| print.closing.is_homed()), [true, false]);
+    assert_eq!(both("M81").map(|print| print.closing.is_homed()), [false, true]);
+    assert_eq!(both("M109 R200").map(|print| print.closing.nozzle_targets[0]), [200.0, 0.0]);
+    for lines in ["G20", "G1 X1 F0", "G2 X2 R1"] {
+        assert_eq!(both(lines).map(|print| is_rejected(&print)), [false, true], "{lines}");
+    }
+}

@@ -38,6 +38,7 @@ impl Interpreter<'_> {
             17 => {}
             20 => state.unit = 25.4,
             21 => state.unit = 1.0,
+            27 => return self.park(with, act),
             28 => self.home(with, act),
             29 | 32..=34 | 80 => act(state, Action::Probe),
             90 | 91 => (state.relative, state.latest_e_relative) = (code == 91, code == 91),
@@ -75,7 +76,26 @@ impl Interpreter<'_> {
         }
         self.state.retracted =
             if path.lays_bead() { 0.0 } else { (self.state.retracted - filament).max(0.0) };
+        self.state.has_moved |= path.lays_bead();
         self.go(path, act);
+    }
+
+    /// `G27`, to Marlin's stock place: 10 mm inside the back left corner, and 20 mm up at least.
+    fn park(&mut self, with: &Arguments, act: Act) -> bool {
+        let Some(printer) = self.printer else { return false };
+        if self.state.is_homed() {
+            let from = self.state.position;
+            let height = match with.get(b'P') {
+                Some(1.0) => 20.0,
+                Some(2.0) => from.z + 20.0,
+                _ => (from.z + 2.0).max(20.0),
+            };
+            let (over, reach) = (from.with_z(height.min(printer.height)), printer.reach());
+            let corner = over.with_x(reach.min[0] + 10.0).with_y(reach.max[1] - 10.0);
+            self.go(Path::straight(from, over, 0.0, 5.0), act);
+            self.go(Path::straight(over, corner, 0.0, 100.0), act);
+        }
+        true
     }
 
     pub(super) fn m_code(&mut self, code: u32, with: &Arguments, act: Act) -> bool {
@@ -95,8 +115,6 @@ impl Interpreter<'_> {
                 self.release(b"XYZ".map(|letter| all || with.has(letter)), act);
             }
             82 | 83 => (state.m83, state.latest_e_relative) = (code == 83, code == 83),
-            // The extruder's steps are often calibrated in the start code.
-            92 if !with.has_any(b"XYZ") => {}
             104 | 109 | 140 | 190 => {
                 let nozzle = with.get(b'T').map_or(own_nozzle, |tool| tool as usize);
                 let heater = if code < 140 { Heater::Nozzle(nozzle) } else { Heater::Bed };
@@ -137,8 +155,6 @@ impl Interpreter<'_> {
                 *length = with.positive(b'S').unwrap_or(*length);
                 *speed = with.positive(b'F').map_or(*speed, |feed| feed / 60.0);
             }
-            220 => state.speed_factor = with.positive(b'S').map_or(state.speed_factor, percent),
-            221 => state.flow_factor = with.positive(b'S').map_or(state.flow_factor, percent),
             400 => act(state, Action::Dwell(0.0)),
             _ => return false,
         }
@@ -147,14 +163,10 @@ impl Interpreter<'_> {
 
     /// Tools from 32 up are vendors' codes for other things.
     pub(super) fn select_tool(&mut self, tool: u32, act: Act) -> bool {
-        if tool < 32 {
-            self.state.tool = tool as u8;
+        if tool <= self.dialect.last_tool {
+            (self.state.tool, self.state.is_unloaded) = (tool as u8, false);
             act(&self.state, Action::Dwell(0.0));
         }
-        tool < 32
+        tool <= self.dialect.last_tool
     }
-}
-
-fn percent(value: f64) -> f64 {
-    value / 100.0
 }

@@ -2,6 +2,7 @@
 
 mod codes;
 mod known;
+mod settings;
 
 use super::action::Remark;
 use super::arguments::{Arguments, bits};
@@ -19,11 +20,18 @@ pub(super) const FAMILY: Dialect = Dialect {
     header: None,
     has_end: false,
     longest_line: LONGEST_COMMAND,
+    is_grbl: false,
+    is_programmable: false,
     first_feed: 1500.0,
+    first_motion: 0,
+    last_tool: 31,
+    knows: |_, _| true,
     arcs: ArcRules {
-        fits: |_, mismatch| mismatch <= 0.5,
+        fits: |_, mismatch, _| mismatch <= 0.5,
         short_radius: f64::INFINITY,
         least_sweep: 0.0,
+        // Slicers write a single full turn as `P1`.
+        more_turns: Some(|turns, is_closed| turns - f64::from(u8::from(is_closed))),
     },
     spell,
     obey,
@@ -140,7 +148,8 @@ impl Interpreter<'_> {
     #[inline]
     fn command(&mut self, letter: u8, code: u32, with: &Arguments, act: Act) -> Option<Obeyed> {
         let tenths = Code::try_from(code).ok()?.checked_mul(10)?;
-        (self.dialect.own_code)(self, (letter, tenths), with, act).or_else(|| {
+        let own = (self.dialect.own_code)(self, (letter, tenths), with, act);
+        own.or_else(|| (letter == b'M').then(|| self.setting(code, with, act))?).or_else(|| {
             let is_known = match letter {
                 b'G' => self.g_code(code, with, act),
                 b'M' => self.m_code(code, with, act),

@@ -9,17 +9,16 @@ pub use recorder::FOLLOWING_ERROR;
 pub use step::{Line, Reading, Step};
 
 use self::recorder::Recorder;
-use super::{Action, Interpreter};
+use super::Interpreter;
+use super::program::{self, Event};
 use crate::controllers::{Commands, Interpretation};
-use crate::formats::{gcode, text};
+use crate::formats::text;
 use crate::machines::table::Table;
 use crate::model::{Checks, Motion, Program, Waypoint};
 use crate::{Finding, FindingKind, InputError, Result};
 
 /// Under a power of two, so that a program past it is refused before its memory doubles.
 const MAX_STEPS: usize = 4_000_000;
-/// After so many lines that the controller would refuse, the rest is not read.
-const MAX_REJECTIONS: usize = 20;
 
 /// A [`Reading`], with what the verifier needs beside it.
 pub struct Read {
@@ -62,6 +61,7 @@ pub(crate) fn read_files(
         whole.reading.lines.push(Line { number: last, text: "M0".to_owned() });
         whole.reading.lines.extend(read.reading.lines);
         whole.reading.steps.extend(read.reading.steps);
+        whole.reading.cutter.extend(read.reading.cutter.into_iter().skip(1));
         whole.findings.extend(read.findings);
     }
     let Read { reading, motion, findings, unchecked } =
@@ -75,7 +75,7 @@ pub(crate) fn read_files(
 pub fn read(bytes: &[u8], table: &Table, cloth: f64) -> Result<Read> {
     let text = text::decode(bytes)?.content;
     let (mut interpreter, mut recorder) = (Interpreter::of_table(table), Recorder::new(table));
-    let (mut lines, mut actions, mut rejections) = (Vec::new(), Vec::new(), 0);
+    let (mut lines, mut rejections) = (Vec::new(), 0);
     let first = text.lines().find(|line| !line.trim().is_empty()).unwrap_or("");
     if let Some(header) = interpreter.dialect.header
         && !first.to_ascii_lowercase().split_whitespace().eq(header.split(' '))
@@ -85,42 +85,30 @@ pub fn read(bytes: &[u8], table: &Table, cloth: f64) -> Result<Read> {
             "G-code needs --machine cutter or cutter-hal; a later version needs a newer Proveout",
         ));
     }
-    let mut ended = None;
-    for (line, number) in text.lines().zip(1..) {
-        let code = gcode::code_of(line);
-        if code.is_empty() || code == "%" {
-            continue;
-        }
-        if let Some(end) = ended {
-            let message = format!(
-                "the program ends on line {end}, so this line and those after it are not sent"
-            );
-            recorder.note(Finding::warning(FindingKind::AfterEnd, message), number);
-            break;
-        }
-        actions.clear();
-        let text = (interpreter.dialect.spell)(&code)
-            .map_err(|bad| InputError::from(bad).at_line(number as usize))?;
-        if let Err(rejection) = interpreter.line(&text, &mut actions) {
-            let message = format!("{} {rejection}", text::quoted(&code));
-            recorder.note(Finding::error(FindingKind::Unsupported, message), number);
-            rejections += 1;
-            if rejections >= MAX_REJECTIONS {
-                break;
+    let has_end = program::run(&text, &mut interpreter, &mut |number, event| {
+        match event {
+            Event::Sent(text) => lines.push(Line { number, text }),
+            Event::Action(action, state) => recorder.record(&action, state, number),
+            Event::Rejected(message) => {
+                recorder.note(Finding::error(FindingKind::Unsupported, message), number);
+                rejections += 1;
             }
-            continue;
+            Event::AfterEnd(end) => {
+                let message = format!(
+                    "the program ends on line {end}, so this line and those after it are not sent"
+                );
+                recorder.note(Finding::warning(FindingKind::AfterEnd, message), number);
+            }
         }
-        ended = actions.contains(&Action::End).then_some(number);
-        actions.iter().for_each(|action| recorder.record(action, &interpreter.state, number));
-        lines.push(Line { number, text });
-        if recorder.steps.len() > MAX_STEPS {
-            return Err(InputError::new(format!("the program has more than {MAX_STEPS} moves")));
+        match recorder.steps.len() {
+            ..=MAX_STEPS => Ok(()),
+            _ => Err(InputError::new(format!("the program has more than {MAX_STEPS} moves"))),
         }
-    }
+    })?;
     if lines.is_empty() && rejections == 0 {
         return Err(InputError::new("the program has no commands"));
     }
-    if ended.is_none() && rejections == 0 {
+    if !has_end && rejections == 0 {
         recorder.unended(&interpreter, lines.last().map_or(0, |line| line.number));
     }
     let mut unchecked = vec![
@@ -132,9 +120,10 @@ pub fn read(bytes: &[u8], table: &Table, cloth: f64) -> Result<Read> {
         let codes = Vec::from_iter(recorder.unknown.iter().map(String::as_str)).join(", ");
         unchecked.push(format!("The effect of {codes}, taken not to move the head."));
     }
+    let cutter = recorder.cutter_states();
     let (steps, motion, findings) = recorder.finish(cloth);
     Ok(Read {
-        reading: Reading { table: table.clone(), steps, lines },
+        reading: Reading { table: table.clone(), steps, lines, cutter },
         motion,
         findings,
         unchecked,

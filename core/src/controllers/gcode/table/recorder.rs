@@ -6,12 +6,15 @@ use super::step::Step;
 use crate::controllers::gcode::planner::{self, Block, Corners};
 use crate::controllers::gcode::state::Spindle;
 use crate::controllers::gcode::{Action, Interpreter, Path, Position, Remark, State};
-use crate::machines::table::{Controller, Lift, Table};
-use crate::model::{Motion, Waypoint};
+use crate::machines::table::{Controller, Head, Lift, Table};
+use crate::model::{CutterState, Motion, Waypoint};
 use crate::{Finding, FindingKind};
 
 /// The servo controller is stopped when it strays further than this from its path, in mm.
 pub const FOLLOWING_ERROR: f64 = 0.5;
+/// A rotary axis turns the stock in steps of this many degrees, over which a cut is nearly straight.
+const STOCK_TURN: f64 = 1.0;
+const MAX_PIECES: f64 = 200_000.0;
 
 pub(super) struct Recorder<'a> {
     table: &'a Table,
@@ -28,7 +31,7 @@ pub(super) struct Recorder<'a> {
     settling: f64,
     /// Each with the step at which it begins.
     findings: Vec<(Finding, usize)>,
-    last_too_fast: Option<usize>,
+    was_too_fast: bool,
 }
 
 impl<'a> Recorder<'a> {
@@ -43,7 +46,7 @@ impl<'a> Recorder<'a> {
             now: Step { to: table.start(), ..Step::default() },
             settling: 0.0,
             findings: Vec::new(),
-            last_too_fast: None,
+            was_too_fast: false,
         }
     }
 
@@ -71,8 +74,14 @@ impl<'a> Recorder<'a> {
                         "the head moves after its motors were let go; put G28 before this line";
                     self.note(Finding::error(FindingKind::NotHomed, message), line);
                 }
-                let count = path.fine_chords();
-                let tolerance = path.tolerance(count);
+                let turn = self.table.spindle().map_or(0.0, |_| path.angles[1] - path.angles[0]);
+                let turns = (turn.abs() / STOCK_TURN).ceil();
+                if turns > MAX_PIECES {
+                    return self
+                        .refuse("this turns A by more than 200,000 degrees; divide the move");
+                }
+                let count = path.fine_chords().max(turns as usize);
+                let tolerance = path.tolerance(count) + state.blend_tolerance;
                 return path.pieces(count).for_each(|piece| self.travel(piece, tolerance, state));
             }
             Action::Dwell(time) => {
@@ -97,6 +106,14 @@ impl<'a> Recorder<'a> {
                     self.push(Step { to, ..self.now }, Block::default(), time);
                     self.settling = time;
                 }
+            }
+            Action::ChangeTool(number) => {
+                let tool = self.table.stored.tools.iter().position(|tool| tool.number == number);
+                self.now.tool = tool.unwrap_or(0) as u8;
+                self.push(self.now, Block::default(), 0.0);
+            }
+            Action::Remark(Remark::Assumed(ref what)) => {
+                self.note(Finding::warning(FindingKind::Assumed, what), line);
             }
             Action::Coolant(on) => self.now.vacuum = on,
             Action::Remark(Remark::NotModelled(ref name)) => self.unknown.extend([name.clone()]),
@@ -127,15 +144,15 @@ impl<'a> Recorder<'a> {
             self.note(Finding::error(FindingKind::BladeUnsettled, message), line);
         }
         let block = self.corners.block(&Path::between(from, to, Some(path.speed)), state);
-        if !path.rapid && path.speed > block.speed * 1.001 {
-            if self.last_too_fast.is_none_or(|last| last + 4 < self.steps.len()) {
-                let (asked, most) = (path.speed * 60.0, block.speed * 60.0);
-                let message = format!(
-                    "a feed of {asked:.0} a minute needs an axis to pass its top speed; this move allows {most:.0}"
-                );
-                self.note(Finding::error(FindingKind::AxisSpeed, message), line);
-            }
-            self.last_too_fast = Some(self.steps.len());
+        if !path.rapid
+            && path.speed > block.speed * 1.001
+            && !std::mem::replace(&mut self.was_too_fast, true)
+        {
+            let (asked, most) = (path.speed * 60.0, block.speed * 60.0);
+            let message = format!(
+                "a feed of {asked:.0} a minute needs an axis to pass its top speed, so the controller slows this move to {most:.0}"
+            );
+            self.note(Finding::warning(FindingKind::AxisSpeed, message), line);
         }
         let is_servo = self.table.controller == Controller::Servo;
         let path_tolerance = path_tolerance + if is_servo { FOLLOWING_ERROR } else { 0.0 };
@@ -151,7 +168,10 @@ impl<'a> Recorder<'a> {
         let is_on = spindle != Spindle::Off && (power > 0.0 || (inline_power && !has_end));
         let is_down =
             self.table.knife().is_some_and(|knife| self.now.to[2] < knife.lift_height / 2.0);
-        let finding = match is_on || is_down {
+        let last_move = self.steps.iter().rfind(|step| step.from != step.to);
+        let is_cutting = self.table.spindle().is_some()
+            && last_move.is_some_and(|step| !step.rapid && step.to[2] <= step.from[2]);
+        let finding = match is_on || is_down || is_cutting {
             true => Finding::error(
                 FindingKind::NoEnd,
                 "the program stops with the tool still on, as if cut short; copy it again, or end it with M5 and M2",
@@ -165,8 +185,30 @@ impl<'a> Recorder<'a> {
         self.note(finding, line);
     }
 
+    pub fn cutter_states(&self) -> Vec<CutterState> {
+        let state = |step: &Step| CutterState {
+            is_spinning: self.is_spinning(step),
+            tip_tolerance: step.path_tolerance as f32,
+        };
+        let steps = std::iter::once(Step::default()).chain(self.steps.iter().copied());
+        steps.take_while(|_| self.table.spindle().is_some()).map(|step| state(&step)).collect()
+    }
+
+    fn is_spinning(&self, step: &Step) -> bool {
+        step.power > 0.0 || self.table.stored.is_switched_by_hand
+    }
+
+    fn is_working(&self, step: &Step, cloth: f64) -> bool {
+        let moves = step.from[..2] != step.to[..2];
+        match self.table.head {
+            Head::Knife(_) => moves && step.from[2].min(step.to[2]) < cloth,
+            Head::Laser(_) => moves && step.power > 0.0,
+            Head::Pen(_) => step.power > 0.0,
+            Head::Spindle(_) => !step.rapid && self.is_spinning(step),
+        }
+    }
+
     pub fn finish(self, cloth: f64) -> (Vec<Step>, Motion, Vec<Finding>) {
-        let is_knife = self.table.knife().is_some();
         let mut motion = Motion::new(self.table.machine().mechanism.joints.len());
         let axes = |[x, y, z, angle]: Position| [x, y, z, angle.to_radians()];
         motion.push(
@@ -180,16 +222,13 @@ impl<'a> Recorder<'a> {
         let durations = planner::durations(&self.blocks, usize::MAX);
         for ((step, duration), wait) in self.steps.iter().zip(durations).zip(&self.waits) {
             time += duration + wait;
-            let is_on =
-                if is_knife { step.from[2].min(step.to[2]) < cloth } else { step.power > 0.0 };
-            // A pen's feed flows whether or not it moves.
-            let working = is_on && (step.from[..2] != step.to[..2] || self.table.pen().is_some());
             motion.push(
                 Waypoint {
                     time,
                     line: step.line,
                     path_tolerance: step.path_tolerance as f32,
-                    working,
+                    tool: step.tool,
+                    working: self.is_working(step, cloth),
                     ..Waypoint::default()
                 },
                 &axes(step.to),

@@ -2,6 +2,7 @@
 
 use crate::controllers::gcode::{Position, distance};
 use crate::machines::table::Table;
+use crate::model::CutterState;
 
 /// One straight move, or a wait if `from` is `to`. Step n ends at waypoint n + 1 of the motion.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -20,6 +21,8 @@ pub struct Step {
     pub vacuum: bool,
     /// How far the true path may lie from this line.
     pub path_tolerance: f64,
+    /// Which of a router's stored tools is mounted.
+    pub tool: u8,
 }
 
 impl Step {
@@ -42,4 +45,6 @@ pub struct Reading {
     pub steps: Vec<Step>,
     /// Exactly what was interpreted, and so what a driver must send.
     pub lines: Vec<Line>,
+    /// One for each waypoint on a router, and none on any other table.
+    pub cutter: Vec<CutterState>,
 }

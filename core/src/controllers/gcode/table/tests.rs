@@ -44,6 +44,10 @@ fn lines_that_grbl_refuses_are_errors_with_its_code() {
         ("G2 X9 R1 F9", 34),
         ("G0 X1 R2", 36),
         ("M6", 20),
+        ("T256", 38),
+        ("G54 G54", 21),
+        ("G0 X1*12", 1),
+        ("G2 X2 I1 P2 F9", 36),
         ("G49 G0", 24),
         (&long, 11),
     ];
@@ -54,7 +58,7 @@ fn lines_that_grbl_refuses_are_errors_with_its_code() {
             "{findings:?}"
         );
     }
-    for line in ["G28", "G53 G0 X0", "$H", "G55", "G38.2 X1 F1"] {
+    for line in ["G28", "G53 G0 X0", "$X", "G55", "G38.2 X1 F1"] {
         assert!(on("cutter", line).findings[0].message.contains("cannot be proven"), "{line}");
     }
     assert_eq!(on("cutter-hal", "G0 A90 Z5|M2").findings, []);
@@ -80,7 +84,10 @@ fn comments_and_real_time_characters_are_never_sent() {
 #[test]
 fn speed_settling_and_a_missing_end_are_found() {
     let kinds = |program| on("cutter", program).findings.iter().map(|f| f.kind).collect::<Vec<_>>();
-    assert_eq!(kinds("G1 X100 F15100|M2"), ["axis_speed"]);
+    let slowed = on("cutter", "G1 X100 F30000|M2");
+    assert_eq!(slowed.reading.steps[0].speed, table("cutter").speed);
+    assert_eq!(slowed.findings[0].kind(), FindingKind::AxisSpeed);
+    assert_eq!(slowed.findings[0].severity, crate::Severity::Warning);
     assert_eq!(kinds("M3 S1000|G4 P0.14|G1 X100 F600|M2"), ["blade_unsettled"]);
     assert_eq!(kinds("M3 S1000|G4 P0.15|G1 X100 F15000"), ["no_end"]);
 }
@@ -113,6 +120,29 @@ fn a_laser_on_marlin_gives_the_same_steps() {
     }
     let homed = way(Controller::Marlin, "G0 X9 Y5|G28 X");
     assert_eq!(homed.last().map(|step| step.0), Some([0.0, 5.0, 0.0, 0.0]));
+}
+
+#[test]
+fn arcs_that_grbl_may_lose_are_sent_in_a_form_that_it_cannot() {
+    let sent = |arc: &str| {
+        let read = on("laser", &format!("$H|G0 X20 Y10|{arc}|M2"));
+        assert_eq!(read.findings, [], "{arc}");
+        let lines = read.reading.lines.into_iter().filter(|line| line.number == 3);
+        lines.map(|line| line.text).collect::<Vec<_>>()
+    };
+    assert_eq!(sent("G2 X20 Y10 I3 J4 F600"), ["G2F600X26Y18I3J4", "X20Y10I-3J-4"]);
+    assert_eq!(sent("G91 G93 G3 X0 I3 F2"), ["G91G93G3F4X6Y0I3J0", "F4X-6Y0I-3J0"]);
+    assert_eq!(sent("G2 X23.2 R1.6 F600"), ["G2F600X23.2Y10I1.6J0"]);
+    assert_eq!(sent("G2 X25 Y15 I5 K0 F600"), ["G2X25Y15I5K0F600"]);
+}
+
+#[test]
+fn a_laser_is_dark_in_a_wait_after_a_rapid() {
+    let power_at_rest = |motion: &str| {
+        let steps = on("laser", &format!("M3 S500|{motion} X9 F600|G4 P3|M2")).reading.steps;
+        steps[1].power
+    };
+    assert_eq!([power_at_rest("G0"), power_at_rest("G1")], [0.0, 500.0]);
 }
 
 #[test]

@@ -34,6 +34,7 @@ pub(super) fn text(actions: &[ToolAction], table: &Table) -> String {
 fn s_word(head: &Head, level: f64) -> f64 {
     match head {
         Head::Laser(laser) => level * laser.max_power,
+        Head::Spindle(_) => level,
         Head::Knife(_) | Head::Pen(_) => level * FULLY_ON,
     }
 }

@@ -91,6 +91,7 @@ fn describe(remark: &Remark, print: &Print) -> Finding {
         Remark::Rejected(rejection) => {
             Finding::error(FindingKind::Unsupported, format!("this line {rejection}"))
         }
+        Remark::Assumed(what) => Finding::warning(FindingKind::Assumed, what),
         Remark::Halt => Finding::error(
             FindingKind::Halt,
             "this line halts the printer and loses its position; remove it",

@@ -1,0 +1,143 @@
+//! A whole program, run line by line: what is sent, and what the machine then does.
+
+use super::action::Action;
+use super::compensation::Compensation;
+use super::interpreter::{Interpreter, Obeyed};
+use super::mend;
+use super::script::Script;
+use super::state::State;
+use crate::formats::gcode::code_of;
+use crate::formats::text::quoted;
+use crate::{InputError, Result};
+
+/// After so many lines that the controller would refuse, the rest is not read.
+const MAX_REJECTIONS: usize = 20;
+
+/// What comes of a line.
+pub enum Event<'a> {
+    /// It goes to the controller as this text. One line of the file may go as several.
+    Sent(String),
+    /// The state is the one after the line, or after a later one under cutter compensation.
+    Action(Action, &'a State),
+    /// With a sentence that quotes it.
+    Rejected(String),
+    /// It comes after the end, which is on this line.
+    AfterEnd(u32),
+}
+
+/// Takes each event with its line's number, counted from 1, and may stop the run with an error.
+pub type Listener<'a> = &'a mut dyn FnMut(u32, Event) -> Result<()>;
+
+struct Run<'a, 'b> {
+    interpreter: &'a mut Interpreter<'b>,
+    listener: Listener<'a>,
+    compensation: Compensation,
+    actions: Vec<Action>,
+    /// The line that has ended the program.
+    end: Option<u32>,
+    has_begun: bool,
+}
+
+/// Runs `text`, and says whether it has an end.
+pub fn run(text: &str, interpreter: &mut Interpreter, listener: Listener) -> Result<bool> {
+    let lines: Vec<&str> = text.lines().collect();
+    let mut script = interpreter.dialect.is_programmable.then(|| Script::new(text));
+    let (compensation, actions) = (Compensation::default(), Vec::new());
+    let mut run = Run { interpreter, listener, compensation, actions, end: None, has_begun: false };
+    let (mut plain, mut rejections) = (0..lines.len(), 0);
+    while rejections < MAX_REJECTIONS {
+        let (index, words) = match &mut script {
+            Some(script) => match script.next(run.interpreter) {
+                Some(next) => next,
+                None => break,
+            },
+            None => match plain.next() {
+                Some(index) if run.end.is_some() => (index, Ok(code_of(lines[index]).into_owned())),
+                Some(index) => {
+                    let code = code_of(lines[index]);
+                    let spelled = (run.interpreter.dialect.spell)(&code);
+                    (index, Ok(spelled.map_err(|bad| InputError::from(bad).at_line(index + 1))?))
+                }
+                None => break,
+            },
+        };
+        let number = index as u32 + 1;
+        let outcome = match (words, run.end) {
+            // LinuxCNC also takes a second percent sign for the end.
+            (Ok(words), end) if words == "%" && run.has_begun && script.is_some() => {
+                run.end = end.or(Some(number));
+                break;
+            }
+            (Ok(words), _) if words.is_empty() || words == "%" => continue,
+            (_, Some(end)) => {
+                (run.listener)(number, Event::AfterEnd(end))?;
+                break;
+            }
+            (Ok(words), None) => run.obey(number, words)?,
+            (Err(rejection), None) => Err(rejection),
+        };
+        if let Err(rejection) = outcome {
+            let rejection = rejection.in_words_of(run.interpreter.dialect.is_grbl);
+            let message = format!("{} {rejection}", quoted(&code_of(lines[index])));
+            (run.listener)(number, Event::Rejected(message))?;
+            rejections += 1;
+        }
+    }
+    run.compensation.finish();
+    run.pass_on()?;
+    Ok(run.end.is_some())
+}
+
+impl Run<'_, '_> {
+    fn obey(&mut self, number: u32, words: String) -> Result<Obeyed> {
+        let interpreter = &mut *self.interpreter;
+        // The driver has homed the machine already.
+        if words == "$H" && interpreter.dialect.is_grbl && !interpreter.state.has_moved {
+            return Ok(Ok(()));
+        }
+        self.has_begun = true;
+        let before = interpreter.state;
+        let mut outcome = interpreter.line(&words, &mut self.actions);
+        let mended = self.actions.iter().find_map(|action| match action {
+            Action::Move(path) if interpreter.dialect.is_grbl => {
+                mend::arc(&words, path, interpreter)
+            }
+            _ => None,
+        });
+        if let Some(lines) = &mended {
+            interpreter.state = before;
+            self.actions.clear();
+            outcome = lines.iter().try_for_each(|line| interpreter.line(line, &mut self.actions));
+        }
+        if self.actions.contains(&Action::End) {
+            self.end = Some(number);
+        }
+        // A move on the line that ends the program is still compensated.
+        let left =
+            if self.end.is_some() { before.compensation } else { interpreter.state.compensation };
+        for action in self.actions.drain(..) {
+            outcome = outcome.and_then(|()| self.compensation.push(number, action, left));
+        }
+        if left == 0.0 {
+            self.compensation.finish();
+        }
+        self.pass_on()?;
+        match mended {
+            _ if outcome.is_err() => {}
+            Some(lines) => {
+                lines
+                    .into_iter()
+                    .try_for_each(|line| (self.listener)(number, Event::Sent(line)))?;
+            }
+            None => (self.listener)(number, Event::Sent(words))?,
+        }
+        Ok(outcome)
+    }
+
+    fn pass_on(&mut self) -> Result<()> {
+        let mut done = self.compensation.done.drain(..);
+        done.try_for_each(|(line, action)| {
+            (self.listener)(line, Event::Action(action, &self.interpreter.state))
+        })
+    }
+}
