@@ -7,6 +7,7 @@
 mod common;
 mod desk;
 mod edits;
+mod examples;
 mod folders;
 mod library;
 mod manual;

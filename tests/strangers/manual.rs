@@ -26,15 +26,6 @@ fn the_readme_and_the_lesson_work_from_an_empty_folder() {
 }
 
 #[test]
-fn the_scene_in_the_reference_is_proven() {
-    let page = fs::read_to_string(root().join("docs/reference.md")).unwrap();
-    let folder = tempfile::tempdir().unwrap();
-    let scene = folder.path().join("scene.ron");
-    fs::write(&scene, page.split("```ron\n").nth(1).unwrap().split("```").next().unwrap()).unwrap();
-    proveout(["check", &text(scene)]).exits(0);
-}
-
-#[test]
 fn new_writes_a_proven_scene_for_each_job_and_overwrites_nothing() {
     for job in ["roads", "milling", "printing", "fabric", "sheets"] {
         let folder = tempfile::tempdir().unwrap();

@@ -1,6 +1,7 @@
 //! FANUC's controller: LS programs to the motion that they make, and moves to LS programs.
 
 mod blend;
+mod brackets;
 mod calls;
 mod curve;
 mod logic;

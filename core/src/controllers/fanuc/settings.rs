@@ -18,9 +18,9 @@ pub const FASTEST: f64 = 3000.0;
 #[non_exhaustive]
 pub enum Stored {
     /// J1 to J6 as the pendant shows them.
-    Joints([f64; 6]),
+    Joints(#[serde(deserialize_with = "super::brackets::six")] [f64; 6]),
     /// X, Y, Z, W, P, R, for an offset or a linear move.
-    Cartesian([f64; 6]),
+    Cartesian(#[serde(deserialize_with = "super::brackets::six")] [f64; 6]),
     /// The same with its CONFIG, such as `"N U T, 0, 0, 0"`, for a joint move too.
     Configured([f64; 6], String),
 }
