@@ -15,7 +15,8 @@ fn pages() -> Vec<(String, Vec<(String, String)>)> {
     let paths = docs.filter(|path| path.is_file()).chain([root().join("README.md")]);
     let blocks = |path: &Path| {
         let page = fs::read_to_string(path).unwrap();
-        let blocks = page.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'));
+        let blocks =
+            page.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'));
         blocks.map(|(language, block)| (language.to_owned(), block.to_owned())).collect()
     };
     paths.map(|path| (text(&path), blocks(&path))).collect()
@@ -61,7 +62,8 @@ fn every_scene_and_machine_file_in_the_manual_works() {
 /// The address of a server of our own that gives Andorra's roads for any question.
 fn map_server() -> String {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-    let (address, roads) = (listener.local_addr().unwrap(), data("maps/andorra_roads.overpass.json"));
+    let (address, roads) =
+        (listener.local_addr().unwrap(), data("maps/andorra_roads.overpass.json"));
     std::thread::spawn(move || {
         for mut stream in listener.incoming().map(Result::unwrap) {
             let body = fs::read(&roads).unwrap();
@@ -87,7 +89,8 @@ fn without_hardware(line: &str) -> String {
         }
     }
     let line = kept.join(" ");
-    let needs_machine = ["--port", "://", "/dev/", "proveout emulate"].iter().any(|it| line.contains(it));
+    let needs_machine =
+        ["--port", "://", "/dev/", "proveout emulate"].iter().any(|it| line.contains(it));
     if needs_machine { line + " --help" } else { line }
 }
 
@@ -123,7 +126,9 @@ fn every_command_line_in_the_manual_works() {
                 true => ran.stdout.contains(if is_refused { ": refused" } else { ": proven" }),
                 false => ran.code == i32::from(is_refused),
             };
-            failures.extend((!is_right).then(|| format!("{page}: {typed}\n{}{}", ran.stdout, ran.stderr)));
+            failures.extend(
+                (!is_right).then(|| format!("{page}: {typed}\n{}{}", ran.stdout, ran.stderr)),
+            );
             count += 1;
         }
     }

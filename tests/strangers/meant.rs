@@ -124,13 +124,18 @@ fn a_setup_sheet_of_another_place_is_reported_until_it_is_written_again() {
 fn a_position_register_has_six_numbers_in_one_pair_of_brackets_or_two() {
     let desk = Desk::new();
     let read = |stored: &str| {
-        desk.write("mine.ron", &scene(&format!("task: Milling(controller: (position_registers: {{1: {stored}}}))")));
+        desk.write(
+            "mine.ron",
+            &scene(&format!("task: Milling(controller: (position_registers: {{1: {stored}}}))")),
+        );
         proveout::Job::load(desk.path("mine.ron"), None).map(|jobs| format!("{:?}", jobs[0].task()))
     };
     for kind in ["Joints", "Cartesian"] {
         let single = read(&format!("{kind}(1, 2, 3, 4, -5.5, 6)")).unwrap();
         assert!(single.contains("[1.0, 2.0, 3.0, 4.0, -5.5, 6.0]"), "{single}");
         assert_eq!(read(&format!("{kind}((1, 2, 3, 4, -5.5, 6))")).unwrap(), single);
-        assert!(read(&format!("{kind}(1, 2, 3, 4, 5)")).unwrap_err().message().contains("six numbers"));
+        assert!(
+            read(&format!("{kind}(1, 2, 3, 4, 5)")).unwrap_err().message().contains("six numbers")
+        );
     }
 }

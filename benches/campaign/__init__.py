@@ -1,0 +1,1 @@
+"""The jobs, the spoilings and the independent judge of `benches/spoiling.py`."""
