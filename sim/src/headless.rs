@@ -44,7 +44,12 @@ impl Headless {
 
     /// As if the file were dropped on the window.
     pub fn drop_file(&mut self, path: &str) {
-        self.panels.open(path, &mut self.app.world_mut().resource_mut::<Session>());
+        self.panels.dropped.push_back(path.to_owned());
+    }
+
+    /// As if the window's close button were pressed.
+    pub fn ask_to_close(&mut self) {
+        self.panels.ask_to_close(&mut self.app.world_mut().resource_mut::<Session>());
     }
 
     /// Runs one frame with this input, and gives the time that our own code took.

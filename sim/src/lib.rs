@@ -6,6 +6,7 @@ mod background;
 mod capture;
 pub mod contacts;
 mod headless;
+mod modifiers;
 mod orbit;
 mod panels;
 mod session;

@@ -71,6 +71,8 @@ pub struct Layers {
     pub reach: bool,
     pub branches: bool,
     pub upright_tool: bool,
+    /// Leaves out what moves with the tool, but for its tip, so that the work can be seen.
+    pub hides_machine: bool,
 }
 
 /// What the camera is to take in.
@@ -159,12 +161,12 @@ impl Session {
         self.subject != Subject::Workshop || self.workshop.stations.len() == 1
     }
 
-    /// Paths are those of a verdict, so an edit takes them away.
+    /// Paths are those of a verdict, so an edit that changes them takes them away.
     pub(crate) fn shows_paths(&self) -> bool {
         let station = self.workshop.station();
         let draws =
             matches!(station.job.settings.task, proveout_core::scene::TaskSettings::Roads(_));
-        self.is_focused() && station.current().is_some() && self.layers.paths.unwrap_or(draws)
+        self.is_focused() && station.has_same_paths() && self.layers.paths.unwrap_or(draws)
     }
 
     /// Stops any machine, and the playback.
@@ -183,13 +185,14 @@ impl Session {
     }
 
     pub fn may_close(&self) -> bool {
-        self.closing && self.workshop.running().is_none()
+        self.closing && self.workshop.running().is_none() && !self.workshop.is_saving()
     }
 
     /// Whether nothing is on its way: no proof, no mesh, no flight of the camera.
     pub fn is_settled(&self) -> bool {
         let waiting = |station: &Station| station.standing() == crate::Standing::Proving;
         !background::is_busy()
+            && !self.workshop.is_saving()
             && !self.workshop.stations.iter().any(waiting)
             && self.orbit.now == self.orbit.goal
             && (!self.wants_framing || self.workshop.station().shown.is_none())
@@ -199,6 +202,7 @@ impl Session {
     pub(crate) fn is_moving(&self) -> bool {
         self.workshop.playing
             || self.workshop.running().is_some()
+            || self.workshop.is_saving()
             || (self.capture.is_some() && !background::is_busy())
             || self.orbit.now != self.orbit.goal
             || self.workshop.stations.iter().any(Station::is_being_edited)

@@ -10,11 +10,12 @@ use bevy::render::RenderPlugin;
 use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
 use bevy::window::{RequestRedraw, WindowCloseRequested, WindowEvent};
 use bevy::winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEvent};
-use bevy_egui::{EguiContexts, EguiInput, EguiPlugin, EguiPrimaryContextPass, egui};
+use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass, egui};
 use proveout_core::InputError;
 
 use crate::background::{self, locked};
 use crate::capture::{CapturePlugin, Failure};
+use crate::modifiers;
 use crate::panels::Panels;
 use crate::session::{Options, Session};
 use crate::stage::StagePlugin;
@@ -40,7 +41,8 @@ pub fn view(workshop: Workshop, options: &Options) -> Result<(), InputError> {
         .add_plugins((EguiPlugin::default(), StagePlugin, CapturePlugin))
         .add_systems(Startup, let_threads_wake_it)
         .add_systems(PreUpdate, advance)
-        .add_systems(Update, (take_dropped_files, close_when_safe, drop_repeated_modifiers))
+        .add_systems(Update, (take_dropped_files, close_when_safe))
+        .add_systems(Update, (modifiers::drop_repeated, modifiers::restore_shortcuts))
         .add_systems(EguiPrimaryContextPass, draw_panels)
         .add_systems(Last, (stay_awake, stop_on_exit));
     app.run();
@@ -107,24 +109,10 @@ fn draw_panels(
     Ok(())
 }
 
-/// The bridge reports the modifier keys in every frame, and egui never rests while it has events.
-fn drop_repeated_modifiers(mut inputs: Query<&mut EguiInput>, mut known: Local<egui::Modifiers>) {
-    for mut input in &mut inputs {
-        input.events.retain(|event| match event {
-            egui::Event::ModifiersChanged(now) => std::mem::replace(&mut *known, *now) != *now,
-            _ => true,
-        });
-    }
-}
-
-fn take_dropped_files(
-    mut drops: MessageReader<FileDragAndDrop>,
-    mut panels: ResMut<Panels>,
-    mut session: ResMut<Session>,
-) {
+fn take_dropped_files(mut drops: MessageReader<FileDragAndDrop>, mut panels: ResMut<Panels>) {
     for drop in drops.read() {
         if let FileDragAndDrop::DroppedFile { path_buf, .. } = drop {
-            panels.open(&path_buf.to_string_lossy(), &mut session);
+            panels.dropped.push_back(path_buf.to_string_lossy().into_owned());
         }
     }
 }

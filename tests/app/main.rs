@@ -6,6 +6,8 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod contacts;
+mod editing;
+mod keeping;
 mod making;
 mod panels;
 mod running;

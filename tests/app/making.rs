@@ -98,7 +98,7 @@ fn the_mode_and_thickness_of_sheets_are_chosen() {
     user.waits_to_read("needs input");
     user.clicks("Stack");
     user.clicks("Interlock");
-    user.clicks("0.0");
+    user.clicks_beside("thickness");
     user.enters("3");
     user.waits();
     user.reads("divided_box: proven");
@@ -121,8 +121,7 @@ fn a_click_on_a_photo_points_at_its_reference() {
     photo.save(&path).unwrap();
     user.drops(&text(&path));
     user.clicks("New job: Cut it from cloth");
-    let square = user.app.find("photo reference square").unwrap();
-    user.clicks_at(square + proveout_sim::egui::vec2(200.0, 0.0));
+    user.clicks_beside("photo reference square");
     user.enters("50");
     user.waits();
     assert_eq!(user.standing(), Standing::Unusable);

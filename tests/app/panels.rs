@@ -10,9 +10,9 @@ use proveout_sim::egui::{Key, Modifiers};
 use crate::common::{proveout, root, text};
 use crate::user::User;
 
-const ROADS: &str = "builtin:scenes/roads.ron";
+pub const ROADS: &str = "builtin:scenes/roads.ron";
 
-fn own_scene(folder: &tempfile::TempDir) -> String {
+pub fn own_scene(folder: &tempfile::TempDir) -> String {
     let scene = text(folder.path().join("scene.ron"));
     proveout(["new", "-o", &scene]).exits(0);
     scene
@@ -32,7 +32,7 @@ fn open_edit_refuse_fix_prove_run_pause_and_resume() {
     user.reads("roads: proven");
 
     user.clicks("Job");
-    user.clicks("45.0");
+    user.clicks("45");
     user.enters("0");
     assert!(user.workshop().station().proven().is_err(), "an edit takes the verdict away at once");
     user.waits();

@@ -4,6 +4,7 @@ use proveout_backends::protocols::fanuc::{Controller, Emulator};
 use proveout_backends::run::Options;
 use proveout_backends::{Command, Ending, Run, Script};
 use proveout_core::scene;
+use proveout_sim::egui::{Key, Modifiers};
 
 use crate::common::{proveout, text};
 use crate::user::User;
@@ -53,4 +54,43 @@ fn the_second_batch_is_uploaded() {
     user.waits_to_read("resume PART on the pendant");
     let programs = &emulator.controller().programs;
     assert!(programs.contains_key("PART_B2") && !programs.contains_key("PART"));
+}
+
+#[test]
+fn escape_closes_a_dialog_before_it_stops_a_machine_and_closing_asks_first() {
+    let mut user = User::opens(crate::panels::ROADS);
+    user.clicks("Run");
+    user.clicks("Run on a simulated machine");
+    user.clicks("Keys");
+    user.presses(Modifiers::NONE, Key::Escape);
+    assert!(!user.app.text().contains("step by a line"));
+    user.app.ask_to_close();
+    user.waits_to_read("Stop it, and close");
+    assert!(user.workshop().running().is_some() && !user.app.text().contains("Stopped"));
+    user.clicks("Stop it, and close");
+    user.waits_until(|user| user.app.session().may_close());
+    user.reads("Stopped at line");
+}
+
+#[test]
+fn a_print_is_paused_at_once_and_the_twin_follows_it_again() {
+    let mut user = User::opens("builtin:scenes/printing.ron");
+    user.clicks("Run");
+    user.clicks("Run on a simulated machine");
+    user.waits_to_read("Layer 2 of");
+    user.clicks("Pause now");
+    user.waits_to_read("Type resume");
+    assert!(user.workshop().station().posed.is_some(), "the twin is parked with the head");
+    user.clicks("Resume");
+    user.waits_until(|user| user.workshop().station().posed.is_none());
+}
+
+#[test]
+fn the_question_before_a_run_says_what_was_assumed() {
+    let mut user = User::opens(crate::panels::ROADS);
+    user.clicks("Run");
+    user.clicks("Port");
+    user.enters("no-such-port");
+    user.clicks("Send to the machine");
+    assert_eq!(user.app.text().matches("Assumed of the machine: travel").count(), 2);
 }

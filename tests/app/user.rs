@@ -67,6 +67,7 @@ impl User {
     #[track_caller]
     pub fn waits_to_read(&mut self, words: &str) {
         self.waits_until(|user| user.app.text().contains(words));
+        self.does([]);
     }
 
     #[track_caller]
@@ -91,6 +92,14 @@ impl User {
             .find(words)
             .unwrap_or_else(|| panic!("{words:?} is not in:\n{}", self.app.text()));
         self.clicks_at(at);
+    }
+
+    /// On the field of the setting with this label.
+    #[track_caller]
+    pub fn clicks_beside(&mut self, label: &str) {
+        let at = self.app.find(label).unwrap_or_else(|| panic!("no {label:?}"));
+        let column = self.app.find("Place").unwrap().x + 10.0;
+        self.clicks_at(Pos2::new(column, at.y));
     }
 
     pub fn clicks_at(&mut self, at: Pos2) {
@@ -118,9 +127,13 @@ impl User {
     }
 
     /// Puts `words` in place of what the field with the keyboard holds.
-    pub fn enters(&mut self, words: &str) {
+    pub fn types(&mut self, words: &str) {
         self.presses(Modifiers::COMMAND, Key::A);
         self.does([Event::Text(words.into())]);
+    }
+
+    pub fn enters(&mut self, words: &str) {
+        self.types(words);
         self.presses(Modifiers::NONE, Key::Enter);
     }
 

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use bevy_egui::egui::{Key, ScrollArea, TextEdit, Ui};
+use proveout_core::scene::Job;
 
 const MAX_LISTED: usize = 5000;
 
@@ -11,7 +12,9 @@ pub enum Purpose {
     Open,
     /// For the setting of the job that has this label.
     Input(String),
+    Machine,
     Export,
+    SaveAs,
     Screenshot,
     Animation,
 }
@@ -28,10 +31,9 @@ pub struct Browser {
 impl Browser {
     pub fn new(purpose: Purpose) -> Self {
         let name = match purpose {
-            Purpose::Open | Purpose::Input(_) => "",
-            Purpose::Export => "job",
             Purpose::Screenshot => "proveout.png",
             Purpose::Animation => "proveout.gif",
+            _ => "",
         };
         let mut browser = Self {
             purpose,
@@ -42,6 +44,12 @@ impl Browser {
         };
         browser.enter(&std::env::current_dir().unwrap_or_default());
         browser
+    }
+
+    /// For the folder of `job`, which is named after it.
+    pub fn for_folder(purpose: Purpose, job: &Job) -> Self {
+        let safe = |c: char| if c.is_alphanumeric() || c == '-' { c } else { '_' };
+        Self { name: job.settings.name.chars().map(safe).collect(), ..Self::new(purpose) }
     }
 
     fn enter(&mut self, folder: &Path) {
@@ -59,10 +67,11 @@ impl Browser {
 
     /// Gives the path, once it is chosen.
     pub fn show(&mut self, ui: &mut Ui, height: f32) -> Option<String> {
-        let reads = matches!(self.purpose, Purpose::Open | Purpose::Input(_));
+        let reads = matches!(self.purpose, Purpose::Open | Purpose::Input(_) | Purpose::Machine);
         ui.heading(match self.purpose {
-            Purpose::Open | Purpose::Input(_) => "Choose a file",
+            Purpose::Open | Purpose::Input(_) | Purpose::Machine => "Choose a file",
             Purpose::Export => "Export into the folder",
+            Purpose::SaveAs => "Save the job as the folder",
             Purpose::Screenshot | Purpose::Animation => "Save as",
         });
         ui.label(self.folder.display().to_string());
@@ -99,6 +108,11 @@ impl Browser {
         }
         let path = self.folder.join(&self.name);
         let replaces = !reads && path.exists();
+        if replaces {
+            // Enter alone replaces nothing.
+            is_chosen = false;
+            ui.colored_label(super::style::AMBER, format!("{} is there already.", path.display()));
+        }
         is_chosen |= ui
             .button(if reads {
                 "Open"

@@ -1,13 +1,13 @@
 //! The questions that are asked one at a time. None of them covers the stop.
 
-use bevy_egui::egui::{Align2, Grid, Ui, Window};
+use bevy_egui::egui::{Align2, Grid, ScrollArea, Sides, Ui, Window};
 use proveout_backends::run::{Options, is_unfinished};
-use proveout_core::InputError;
 use proveout_core::files::{file_name, file_stem};
 use proveout_core::scene::{JobSettings, TaskSettings};
+use proveout_core::{InputError, Severity};
 
 use super::browser::{Browser, Purpose};
-use super::{Panels, keys, run, style};
+use super::{Panels, keys, report, run, style};
 use crate::capture::Wanted;
 use crate::session::{Session, Tab};
 use crate::workshop::{Use, with_input};
@@ -17,6 +17,9 @@ pub enum Dialog {
     /// What to make of the file at this path.
     Uses(Vec<Use>, String),
     Discard(Replacement),
+    /// Whether the scene on disk is to take the place of the edits.
+    Reload,
+    StopAndClose,
     /// Whether to send the job that has this id.
     Confirm(Options, u64),
     Keys,
@@ -42,13 +45,24 @@ pub fn show(ui: &Ui, panels: &mut Panels, session: &mut Session) {
         is_done = match &mut dialog {
             Dialog::Browse(browser) => browse(ui, browser, panels, session),
             Dialog::Uses(uses, path) => choose_use(ui, uses, path, panels, session),
-            Dialog::Discard(replacement) => {
-                ui.heading("There are edits that are not saved");
-                let discards = ui.button("Discard them").clicked();
-                if discards {
-                    panels.replace_jobs_now(replacement.clone(), session);
+            Dialog::Discard(replacement) => save_or_discard(ui, replacement, panels, session),
+            Dialog::Reload => {
+                ui.heading("The scene has changed on disk, and there are edits here");
+                let reloads = ui.button("Read the file, and drop my edits").clicked();
+                if reloads {
+                    let reloaded = session.workshop.reload();
+                    session.workshop.tell(reloaded);
                 }
-                discards
+                reloads
+            }
+            Dialog::StopAndClose => {
+                ui.heading("A machine is running");
+                let stops = ui.button("Stop it, and close").clicked();
+                if stops {
+                    session.stop();
+                    panels.replace_jobs(Replacement::Close, session);
+                }
+                stops
             }
             Dialog::Confirm(options, id) => confirm(ui, options, *id, session),
             Dialog::Keys => {
@@ -63,12 +77,40 @@ pub fn show(ui: &Ui, panels: &mut Panels, session: &mut Session) {
             }
         };
         ui.separator();
-        is_done |=
-            ui.button(if matches!(dialog, Dialog::Keys) { "Close" } else { "Cancel" }).clicked();
+        let leave = match dialog {
+            Dialog::Keys => "Close",
+            Dialog::Reload => "Keep my edits",
+            _ => "Cancel",
+        };
+        is_done |= ui.button(leave).clicked();
     });
     if !is_done {
         panels.dialog = Some(dialog);
     }
+}
+
+fn save_or_discard(
+    ui: &mut Ui,
+    replacement: &Replacement,
+    panels: &mut Panels,
+    session: &mut Session,
+) -> bool {
+    ui.heading("There are edits that are not saved");
+    // Discard is at the far side, where no button of the dialog before it was.
+    let (saves, discards) = Sides::new().show(
+        ui,
+        |ui| ui.button("Save").clicked(),
+        |ui| ui.button("Discard them").clicked(),
+    );
+    let stations = session.workshop.stations.iter().enumerate();
+    let edited: Vec<usize> =
+        stations.filter(|(_, own)| own.is_edited()).map(|(index, _)| index).collect();
+    if discards {
+        panels.replace_jobs_now(replacement.clone(), session);
+    } else if saves && edited.into_iter().all(|station| panels.save(station, session)) {
+        panels.after_saving = Some(replacement.clone());
+    }
+    saves || discards
 }
 
 fn browse(ui: &mut Ui, browser: &mut Browser, panels: &mut Panels, session: &mut Session) -> bool {
@@ -81,6 +123,11 @@ fn browse(ui: &mut Ui, browser: &mut Browser, panels: &mut Panels, session: &mut
             let started = session.workshop.export(&path);
             session.workshop.tell(started);
         }
+        Purpose::SaveAs => {
+            let started = session.workshop.save_as(&path);
+            session.workshop.tell(started);
+        }
+        Purpose::Machine => change_machine(path, session),
         Purpose::Input(label) => {
             let task = &session.workshop.station().job.settings.task;
             change_task(with_input(task, label, &path), session);
@@ -130,6 +177,16 @@ fn change_task(task: Result<TaskSettings, InputError>, session: &mut Session) {
     }
 }
 
+pub fn change_machine(path: String, session: &mut Session) {
+    let taken = session.workshop.require_no_run().map(|()| {
+        let (station, words) =
+            (session.workshop.station_mut(), format!("The machine is now {path}."));
+        station.edit(JobSettings { machine: Some(path), ..station.job.settings.clone() });
+        words
+    });
+    session.workshop.tell(taken);
+}
+
 fn confirm(ui: &mut Ui, options: &Options, id: u64, session: &mut Session) -> bool {
     // The question lapses if the job that it was about is edited, or another is chosen.
     let Some(shown) = session.workshop.station().current().filter(|shown| shown.id == id).cloned()
@@ -139,10 +196,16 @@ fn confirm(ui: &mut Ui, options: &Options, id: u64, session: &mut Session) -> bo
     let report = shown.outcome().report();
     let port = options.connection.place().unwrap_or_default();
     ui.heading(format!("Send {} to the {} on {port}?", report.name, report.machine));
-    ui.label("It is proven against the scene. These were not checked:");
-    for unchecked in &report.unchecked {
-        ui.small(format!("• {unchecked}"));
-    }
+    report::verdict(ui, session.workshop.station());
+    ScrollArea::vertical().max_height(session.orbit.window.height() * 0.4).show(ui, |ui| {
+        for finding in report.findings.iter().filter(|it| it.severity == Severity::Warning) {
+            ui.colored_label(style::AMBER, format!("Warning: {}", finding.message));
+        }
+        ui.label("These were not checked:");
+        for unchecked in &report.unchecked {
+            ui.small(format!("• {unchecked}"));
+        }
+    });
     if let Some(risk) = shown.outcome().risk() {
         ui.colored_label(style::AMBER, format!("Warning: {risk}"));
     }

@@ -1,20 +1,19 @@
 //! A form for any job's settings, made from their declarations. So a new job or setting needs no
 //! code here.
 
-use bevy_egui::egui::{CollapsingHeader, ComboBox, DragValue, Grid, TextEdit, Ui};
-use proveout_core::Result;
+use bevy_egui::egui::{Button, CollapsingHeader, ComboBox, Grid, Ui};
 use proveout_core::files::file_name;
 use proveout_core::scene::TaskSettings;
 use proveout_core::settings::{Kind, Setting};
 use serde_json::Value;
 
+use super::field::Field;
 use super::style;
+use super::wording::with_fields;
+use crate::workshop::Drafts;
 
-#[derive(Default)]
-pub struct Form {
-    /// Why the last thing that was typed was not taken.
-    complaint: Option<String>,
-}
+/// A file's name is cut to so many letters, which leave room for its button.
+const LONGEST_NAME: usize = 15;
 
 pub enum Request {
     Change(TaskSettings),
@@ -22,48 +21,47 @@ pub enum Request {
     Browse(String),
 }
 
-enum Edit {
-    Value(Result<Value>),
-    Browse,
-}
-
-impl Form {
-    pub fn show(&mut self, ui: &mut Ui, task: &TaskSettings) -> Option<Request> {
-        let main = self.grid(ui, task, true);
-        let more = CollapsingHeader::new("More settings").show(ui, |ui| self.grid(ui, task, false));
-        if let Some(complaint) = &self.complaint {
-            ui.colored_label(style::RED, complaint);
-        }
-        main.or(more.body_returned.flatten())
-    }
-
-    fn grid(&mut self, ui: &mut Ui, task: &TaskSettings, main: bool) -> Option<Request> {
-        let (mut request, width) = (None, ui.available_width() / 2.0 - 6.0);
-        let (settings, values) = task.settings();
-        let grid = Grid::new(main).num_columns(2).min_col_width(width).max_col_width(width);
-        grid.striped(true).show(ui, |ui| {
-            for setting in settings.iter().filter(|setting| setting.declared.main == main) {
-                let label = setting.label();
-                ui.label(&label).on_hover_ui(|ui| explain(ui, setting));
-                match ui.push_id(&label, |ui| edit(ui, setting, setting.value_in(&values))).inner {
-                    Some(Edit::Browse) => request = Some(Request::Browse(label)),
-                    Some(Edit::Value(value)) => {
-                        let changed = value.and_then(|value| task.with(setting, value));
-                        let error = changed.as_ref().err();
-                        self.complaint = error.map(|error| format!("Error in {label}: {error}"));
-                        request = changed.ok().map(Request::Change);
-                    }
-                    None => {}
-                }
-                ui.end_row();
+pub fn show(ui: &mut Ui, task: &TaskSettings, drafts: &mut Drafts) -> Option<Request> {
+    let (settings, _) = task.settings();
+    let main: Vec<&Setting> = settings.iter().filter(|setting| setting.declared.main).collect();
+    let mut request = grid(ui, "main", &main, task, drafts);
+    CollapsingHeader::new("More settings").show(ui, |ui| {
+        for group in settings.chunk_by(|_, next| next.declared.heading.is_none()) {
+            let rest: Vec<&Setting> =
+                group.iter().filter(|setting| !setting.declared.main).collect();
+            if let Some(heading) = group[0].declared.heading.as_ref().filter(|_| !rest.is_empty()) {
+                style::heading(ui, heading);
             }
-        });
-        request
-    }
+            request = grid(ui, &group[0].label(), &rest, task, drafts).or(request.take());
+        }
+    });
+    request
 }
 
-fn explain(ui: &mut Ui, setting: &Setting) {
-    ui.label(&setting.help);
+fn grid(
+    ui: &mut Ui,
+    name: &str,
+    settings: &[&Setting],
+    task: &TaskSettings,
+    drafts: &mut Drafts,
+) -> Option<Request> {
+    let (mut request, width) = (None, ui.available_width() / 2.0 - 6.0);
+    let (_, values) = task.settings();
+    let grid = Grid::new(name).num_columns(2).min_col_width(width).max_col_width(width);
+    grid.striped(true).show(ui, |ui| {
+        for setting in settings {
+            let (label, present) = (setting.label(), setting.value_in(&values));
+            ui.label(&label).on_hover_ui(|ui| explain(ui, setting, task));
+            let edited = ui.push_id(&label, |ui| edit(ui, task, setting, present, drafts));
+            request = edited.inner.or(request.take());
+            ui.end_row();
+        }
+    });
+    request
+}
+
+fn explain(ui: &mut Ui, setting: &Setting, task: &TaskSettings) {
+    ui.label(with_fields(&setting.help, task));
     let is_typed = matches!(setting.kind, Kind::Row(..) | Kind::List(_) | Kind::Map(_));
     let each = if setting.kind.has_entries() { ", one on each line" } else { "" };
     let form = is_typed.then(|| format!("{}{each}", setting.placeholder()));
@@ -75,11 +73,18 @@ fn explain(ui: &mut Ui, setting: &Setting) {
     }
 }
 
-fn edit(ui: &mut Ui, setting: &Setting, present: &Value) -> Option<Edit> {
-    let (choices, unit, mut value) =
-        (setting.kind.plain_choices(), setting.declared.unit, present.clone());
+fn edit(
+    ui: &mut Ui,
+    task: &TaskSettings,
+    setting: &Setting,
+    present: &Value,
+    drafts: &mut Drafts,
+) -> Option<Request> {
+    let (choices, mut value) = (setting.kind.plain_choices(), present.clone());
     if setting.is_file() {
-        return file(ui, setting, present);
+        if choose_file(ui, &setting.write(present), || value = Value::Null) {
+            return Some(Request::Browse(setting.label()));
+        }
     } else if let Value::Bool(on) = &mut value {
         ui.checkbox(on, "");
     } else if !choices.is_empty() {
@@ -91,43 +96,50 @@ fn edit(ui: &mut Ui, setting: &Setting, present: &Value) -> Option<Edit> {
                     .on_hover_text(&choice.help);
             }
         });
-    } else if let Some(mut number) = present.as_f64().filter(|_| setting.default.is_f64()) {
-        ui.horizontal(|ui| {
-            let drag = DragValue::new(&mut number).speed(0.1).update_while_editing(false);
-            ui.add(drag.custom_parser(|words| unit.number(words).ok()));
-            ui.colored_label(style::GREY, unit.symbol());
-        });
-        value = number.into();
     } else {
-        return typed(ui, setting, present).map(Edit::Value);
+        return ui.horizontal(|ui| typed(ui, task, setting, present, drafts)).inner;
     }
-    (value != *present).then_some(Edit::Value(Ok(value)))
+    (value != *present).then(|| task.with(setting, value).ok().map(Request::Change))?
 }
 
-fn file(ui: &mut Ui, setting: &Setting, present: &Value) -> Option<Edit> {
-    let names = setting.write(present);
-    let words = names.iter().map(|name| file_name(name)).collect::<Vec<_>>().join(", ");
-    let row = ui.horizontal_wrapped(|ui| {
-        let wants_file = ui.button(if words.is_empty() { "Choose…" } else { &words }).clicked();
-        let is_cleared = !words.is_empty() && ui.button("Clear").clicked();
-        wants_file.then_some(Edit::Browse).or(is_cleared.then_some(Edit::Value(Ok(Value::Null))))
+/// Says whether the user wants to choose a file.
+fn choose_file(ui: &mut Ui, names: &[String], clear: impl FnOnce()) -> bool {
+    let whole = names.iter().map(|name| file_name(name)).collect::<Vec<_>>().join(", ");
+    let words = match whole.char_indices().nth(LONGEST_NAME) {
+        Some((end, _)) => format!("{}…", &whole[..end]),
+        None => whole,
+    };
+    let row = ui.horizontal(|ui| {
+        if words.is_empty() {
+            return ui.button("Choose…").clicked();
+        } else if ui.button("Clear").clicked() {
+            clear();
+        }
+        ui.add(Button::new(words).truncate()).on_hover_text(names.join("\n")).clicked()
     });
     row.inner
 }
 
-/// Anything else is typed as after its flag, and is taken when the field is left.
-fn typed(ui: &mut Ui, setting: &Setting, present: &Value) -> Option<Result<Value>> {
-    let (id, written) = (ui.id().with("typed"), setting.write(present).join("\n"));
-    let mut words = ui.data_mut(|data| data.remove_temp::<String>(id)).unwrap_or(written.clone());
-    let field = match setting.kind.has_entries() {
-        true => TextEdit::multiline(&mut words).desired_rows(1),
-        false => TextEdit::singleline(&mut words),
+/// Anything else is typed as after its flag.
+fn typed(
+    ui: &mut Ui,
+    task: &TaskSettings,
+    setting: &Setting,
+    present: &Value,
+    drafts: &mut Drafts,
+) -> Option<Request> {
+    let (label, unit) = (setting.label(), setting.declared.unit.symbol());
+    let field = Field {
+        label: &label,
+        written: setting.write(present).join("\n"),
+        hint: "not set",
+        has_lines: setting.kind.has_entries(),
+        width: ui.available_width() - ui.spacing().interact_size.y * 2.4,
     };
-    let response = ui.add(field.hint_text("not set"));
-    if response.has_focus() {
-        ui.data_mut(|data| data.insert_temp(id, words));
-        return None;
-    }
-    let lines = words.lines().map(str::trim).filter(|line| !line.is_empty());
-    (response.lost_focus() && words != written).then(|| setting.parse(lines))
+    let changed = field.show(ui, drafts, |words| {
+        let lines = words.lines().map(str::trim).filter(|line| !line.is_empty());
+        task.with(setting, setting.parse(lines)?)
+    });
+    ui.colored_label(style::GREY, unit);
+    changed.map(Request::Change)
 }

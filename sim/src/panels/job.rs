@@ -5,7 +5,7 @@ use proveout_core::scene::JobSettings;
 
 use super::browser::{Browser, Purpose};
 use super::dialogs::Dialog;
-use super::form::Request;
+use super::form::{self, Request};
 use super::{Panels, style};
 use crate::session::Session;
 
@@ -13,11 +13,14 @@ pub fn show(ui: &mut Ui, panels: &mut Panels, session: &mut Session) {
     let station = session.workshop.station_mut();
     let settings = station.job.settings.clone();
     if let Some(program) = &settings.program {
-        ui.label(format!("The program {program} is proven as it is, and nothing is planned."));
+        ui.label(format!("The program {program} is checked as it is, and nothing is planned."));
     }
     ui.horizontal(|ui| {
         let mut machine = settings.machine.clone().unwrap_or_default();
         ui.label("machine");
+        if ui.button("From a file…").clicked() {
+            panels.dialog = Some(Dialog::Browse(Browser::new(Purpose::Machine)));
+        }
         if ui
             .add(TextEdit::singleline(&mut machine).hint_text("the usual one, a name or a file"))
             .changed()
@@ -28,7 +31,7 @@ pub fn show(ui: &mut Ui, panels: &mut Panels, session: &mut Session) {
             });
         }
     });
-    match panels.form.show(ui, &settings.task) {
+    match form::show(ui, &settings.task, &mut station.drafts) {
         Some(Request::Change(task)) => station.edit(JobSettings { task, ..settings }),
         Some(Request::Browse(label)) => {
             panels.dialog = Some(Dialog::Browse(Browser::new(Purpose::Input(label))))
@@ -40,7 +43,7 @@ pub fn show(ui: &mut Ui, panels: &mut Panels, session: &mut Session) {
         "Lengths are in mm unless you type a unit. Point at a name for its help.",
     );
     if ui.button("Export the job…").clicked() {
-        panels.dialog = Some(Dialog::Browse(Browser::new(Purpose::Export)));
+        panels.dialog = Some(Dialog::Browse(Browser::for_folder(Purpose::Export, &station.job)));
     }
     panels.photo.controls(ui, station);
     panels.map_steps.before_planning(ui, session);

@@ -9,7 +9,7 @@ use crate::orbit::VIEWS;
 use crate::session::{Session, Subject, Tab};
 
 pub const HELP: [(&str, &str); 13] = [
-    ("Esc", "stop the machine and the playback"),
+    ("Esc", "close a dialog, or else stop the machine and the playback"),
     ("Space", "play or pause the playback"),
     ("Left, Right", "step by a line"),
     ("Home, End", "go to the start or the end"),
@@ -21,24 +21,27 @@ pub const HELP: [(&str, &str); 13] = [
         "Shift+arrows, PgUp, PgDn",
         "orbit and zoom (or drag, and roll the wheel; drag with the right button to pan)",
     ),
-    ("G, P, L", "follow the tool, show paths, large text"),
+    ("G, P, H, L", "follow the tool, show paths, hide the machine, large text"),
     ("F1 to F7", "the side panel's pages"),
     ("Tab, Enter", "move between controls, and press one"),
     ("Ctrl+O, S, E, Z, Y", "open, save, export, undo, redo"),
 ];
 
 pub fn obey(ui: &Ui, panels: &mut Panels, session: &mut Session) {
-    // The stop works whatever has the keyboard.
-    if ui.input(|input| input.key_pressed(Key::Escape)) {
+    // The stop works whatever has the keyboard. No dialog covers its button.
+    if ui.input(|input| input.key_pressed(Key::Escape)) && panels.dialog.take().is_none() {
         session.stop();
-        panels.dialog = None;
     }
-    if panels.dialog.is_some() || ui.ctx().text_edit_focused() {
+    if panels.dialog.is_some() {
         return;
     }
     let with =
         |modifiers: Modifiers, key: Key| ui.input_mut(|input| input.consume_key(modifiers, key));
     files(|key| with(Modifiers::COMMAND, key), panels, session);
+    if ui.ctx().text_edit_focused() {
+        return;
+    }
+    edits(|key| with(Modifiers::COMMAND, key), session);
     for (key, across, down) in [
         (Key::ArrowLeft, 20.0, 0.0),
         (Key::ArrowRight, -20.0, 0.0),
@@ -57,15 +60,16 @@ pub fn obey(ui: &Ui, panels: &mut Panels, session: &mut Session) {
 }
 
 fn files(pressed: impl Fn(Key) -> bool, panels: &mut Panels, session: &mut Session) {
-    for (key, purpose) in [(Key::O, Purpose::Open), (Key::E, Purpose::Export)] {
-        if pressed(key) {
-            panels.dialog = Some(Dialog::Browse(Browser::new(purpose)));
-        }
+    if pressed(Key::O) {
+        panels.dialog = Some(Dialog::Browse(Browser::new(Purpose::Open)));
+    } else if pressed(Key::E) {
+        panels.choose_folder(Purpose::Export, session);
+    } else if pressed(Key::S) {
+        panels.save(session.workshop.selected, session);
     }
-    if pressed(Key::S) {
-        let saved = session.workshop.save();
-        session.workshop.tell(saved);
-    }
+}
+
+fn edits(pressed: impl Fn(Key) -> bool, session: &mut Session) {
     if session.workshop.running().is_none() {
         if pressed(Key::Z) {
             session.workshop.station_mut().undo();
@@ -101,6 +105,7 @@ fn view(pressed: impl Fn(Key) -> bool, session: &mut Session) {
         }
     }
     session.follows_tool ^= pressed(Key::G);
+    session.layers.hides_machine ^= pressed(Key::H);
     session.large_text ^= pressed(Key::L);
     if pressed(Key::P) {
         session.layers.paths = Some(!session.shows_paths());

@@ -80,13 +80,18 @@ fn file(ui: &mut Ui, panels: &mut Panels, session: &mut Session) {
     if item(ui, "The built-in workshop", "") {
         panels.open(crate::WORKSHOP, session);
     }
-    if item(ui, "Save the scene", "Ctrl+S") {
-        let saved = session.workshop.save();
-        session.workshop.tell(saved);
+    if item(ui, "Save", "Ctrl+S") {
+        panels.save(session.workshop.selected, session);
+    }
+    for (words, key, purpose) in
+        [("Save as…", "", Purpose::SaveAs), ("Export the job…", "Ctrl+E", Purpose::Export)]
+    {
+        if item(ui, words, key) {
+            panels.choose_folder(purpose, session);
+        }
     }
     for (words, key, purpose) in [
         ("Open…", "Ctrl+O", Purpose::Open),
-        ("Export the job…", "Ctrl+E", Purpose::Export),
         ("Save a screenshot…", "", Purpose::Screenshot),
         ("Save an animation…", "", Purpose::Animation),
     ] {
@@ -133,6 +138,7 @@ fn view(ui: &mut Ui, session: &mut Session) {
     if ui.checkbox(&mut paths, "Paths (P)").changed() {
         session.layers.paths = Some(paths);
     }
+    ui.checkbox(&mut session.layers.hides_machine, "Hide the head and the arm (H)");
     ui.checkbox(&mut session.large_text, "Large text (L)");
 }
 

@@ -2,6 +2,7 @@
 
 mod browser;
 mod dialogs;
+mod field;
 mod form;
 mod job;
 mod keys;
@@ -20,21 +21,31 @@ mod run;
 mod style;
 mod teach;
 mod timeline;
+mod wording;
+
+use std::collections::VecDeque;
 
 use bevy::prelude::Resource;
 use bevy_egui::egui::{Panel, ScrollArea, Ui};
 use proveout_core::scene;
 
+use self::browser::{Browser, Purpose};
 use self::dialogs::Dialog;
 use crate::session::{Session, Subject, Tab};
 use crate::workshop::uses_of;
 
+/// The words that machine files begin with.
+const MACHINE_FILES: [&str; 4] = ["MyCobot", "Fanuc", "Printer", "Table"];
+
 /// What the panels remember between frames.
 #[derive(Resource, Default)]
 pub struct Panels {
+    /// Files that were dropped, each waiting until the one before it has been dealt with.
+    pub dropped: VecDeque<String>,
     dialog: Option<Dialog>,
+    /// What takes the place of the jobs once they are written.
+    after_saving: Option<dialogs::Replacement>,
     style: style::Style,
-    form: form::Form,
     roads: roads::Picker,
     map_steps: map_steps::MapSteps,
     queue: queue::QueueLesson,
@@ -67,6 +78,16 @@ impl Panels {
         if !(session.tab == Tab::Job && self.photo.show(ui, session)) {
             pointer::obey(ui, self, session);
             overlay::draw(ui, self, session);
+        }
+        if let Some(replacement) = self.after_saving.take_if(|_| !session.workshop.is_saving()) {
+            self.replace_jobs(replacement, session);
+        }
+        if self.dialog.is_none() {
+            if std::mem::take(&mut session.workshop.is_outdated) {
+                self.dialog = Some(Dialog::Reload);
+            } else if let Some(path) = self.dropped.pop_front() {
+                self.open(&path, session);
+            }
         }
         dialogs::show(ui, self, session);
     }
@@ -110,10 +131,16 @@ impl Panels {
         });
     }
 
-    /// Opens a scene or a program, or asks what is to be made of any other file.
+    /// Opens a scene or a program, takes a machine file as the job's machine, or asks
+    /// what is to be made of any other file.
     pub fn open(&mut self, path: &str, session: &mut Session) {
         let path = session.workshop.files.absolute(path);
         let is_scene = proveout_core::files::has_extension(&path, "ron");
+        let kind = is_scene.then(|| session.workshop.files.read(&path).ok()).flatten();
+        let kind = kind.and_then(|bytes| proveout_core::formats::ron::kind_of(&bytes));
+        if kind.is_some_and(|kind| MACHINE_FILES.contains(&kind.as_str())) {
+            return dialogs::change_machine(path, session);
+        }
         match scene::load(&session.workshop.files, &path, None) {
             Ok(_) => self.replace_jobs(dialogs::Replacement::Open(path), session),
             Err(error) if is_scene || !std::path::Path::new(&path).is_file() => {
@@ -124,8 +151,28 @@ impl Panels {
     }
 
     pub fn ask_to_close(&mut self, session: &mut Session) {
-        session.stop();
-        self.replace_jobs(dialogs::Replacement::Close, session);
+        match session.workshop.require_no_run() {
+            Ok(()) => self.replace_jobs(dialogs::Replacement::Close, session),
+            Err(_) => self.dialog = Some(Dialog::StopAndClose),
+        }
+    }
+
+    fn choose_folder(&mut self, purpose: Purpose, session: &Session) {
+        let browser = Browser::for_folder(purpose, &session.workshop.station().job);
+        self.dialog = Some(Dialog::Browse(browser));
+    }
+
+    /// Saves a job, or asks where to if it has no scene yet. Says whether it is saved.
+    fn save(&mut self, station: usize, session: &mut Session) -> bool {
+        if session.workshop.own_scene(station).is_none() {
+            session.workshop.selected = station;
+            self.choose_folder(Purpose::SaveAs, session);
+            return false;
+        }
+        let saved = session.workshop.save(station);
+        let is_saved = saved.is_ok();
+        session.workshop.tell(saved);
+        is_saved
     }
 
     /// Asks first, if edits would be lost.
@@ -147,7 +194,9 @@ impl Panels {
         };
         match result {
             Ok(()) => {
-                *self = Self { style: std::mem::take(&mut self.style), ..Self::default() };
+                let (style, dropped) =
+                    (std::mem::take(&mut self.style), std::mem::take(&mut self.dropped));
+                *self = Self { style, dropped, ..Self::default() };
                 session.tab = tab;
                 session.start_afresh();
                 session.look_at(Subject::Workshop);

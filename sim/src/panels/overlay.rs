@@ -92,8 +92,7 @@ impl Canvas<'_> {
             .into_iter()
             .filter_map(|corner| self.session.orbit.project(station.job.stands * corner));
         let around = Rect::from_points(&corners.collect::<Vec<_>>());
-        let words =
-            format!("{}  {}: {}", index + 1, station.job.settings.name, station.standing().word());
+        let words = format!("{}  {}", index + 1, station.headline());
         self.label(
             around.center_top().lerp(around.center(), 0.3),
             &words,

@@ -1,15 +1,17 @@
 //! The page on which the work and the fixtures are placed, by typing or by dragging.
 
-use bevy_egui::egui::{DragValue, Ui};
+use bevy_egui::egui::{Label, Ui};
 use proveout_core::geometry::{Pose, Vec3};
 use proveout_core::jobs::Place;
-use proveout_core::model::ObstacleKind;
+use proveout_core::model::{ObstacleKind, rounded};
 use proveout_core::scene::{Fixture, FixtureShape, JobSettings};
+use proveout_core::settings::Unit;
 
+use super::field::Field;
 use super::style;
 use crate::contacts::Ray;
 use crate::session::Session;
-use crate::workshop::Station;
+use crate::workshop::{Drafts, Station};
 
 /// A new fixture is a block of this side, in mm.
 const BLOCK: f64 = 30.0;
@@ -36,7 +38,7 @@ impl Placer {
         let (mut settings, mut changed) = (station.job.settings.clone(), false);
         if let Some(mut place) = station.work_place() {
             style::heading(ui, "Work");
-            if edit_place(ui, &mut place) {
+            if edit_place(ui, "work", &mut place, &mut station.drafts) {
                 (settings.work, changed) = (Some(place), true);
             }
             if settings.work.is_some() && ui.button("Let the planner place it").clicked() {
@@ -45,9 +47,11 @@ impl Placer {
         }
         settings.fixtures.retain_mut(|fixture| {
             style::heading(ui, &fixture.name);
-            changed |= edit_place(ui, &mut fixture.place);
+            let (name, drafts) = (format!("fixture {}", fixture.name), &mut station.drafts);
+            changed |= edit_place(ui, &name, &mut fixture.place, drafts);
             if let FixtureShape::Box { from, to } = &mut fixture.shape {
-                changed |= numbers(ui, "from", from) | numbers(ui, "to", to);
+                changed |= numbers(ui, [&name, "from"], Unit::Mm, from, drafts)
+                    | numbers(ui, [&name, "to"], Unit::Mm, to, drafts);
             }
             let row = ui.horizontal(|ui| {
                 [ui.button("Let it settle").clicked(), ui.button("Remove").clicked()]
@@ -55,7 +59,10 @@ impl Placer {
             if row.inner[0] {
                 self.falling = Some(fixture.name.clone());
             }
-            changed |= row.inner[1];
+            if row.inner[1] {
+                drafts.retain(|label, _| !label.starts_with(&format!("{name}:")));
+                changed = true;
+            }
             !row.inner[1]
         });
         ui.add_space(8.0);
@@ -119,10 +126,9 @@ impl Placer {
         true
     }
 
+    /// It stays at its height: a clamp that fell out of the way would make a crash look proven.
     pub fn let_go(&mut self) {
-        if let Some((Thing::Fixture(name), ..)) = self.held.take() {
-            self.falling = Some(name);
-        }
+        self.held = None;
     }
 }
 
@@ -141,27 +147,35 @@ pub fn contacts(ui: &mut Ui, session: &Session) {
     ui.colored_label(style::RED, words);
 }
 
-fn numbers(ui: &mut Ui, label: &str, values: &mut [f64; 3]) -> bool {
-    let row = ui.horizontal(|ui| {
+fn numbers(
+    ui: &mut Ui,
+    [thing, row]: [&str; 2],
+    unit: Unit,
+    values: &mut [f64; 3],
+    drafts: &mut Drafts,
+) -> bool {
+    let before = *values;
+    ui.horizontal(|ui| {
         let height = ui.spacing().interact_size.y;
-        ui.add_sized([height * 1.8, height], bevy_egui::egui::Label::new(label));
-        let mut changed = false;
-        for (value, axis) in values.iter_mut().zip(["X ", "Y ", "Z "]) {
-            let field = DragValue::new(value)
-                .prefix(axis)
-                .range(-1e6..=1e6)
-                .clamp_existing_to_range(false)
-                .max_decimals(2)
-                .update_while_editing(false);
-            changed |= ui.add_sized([height * 4.0, height], field).changed();
+        ui.add_sized([height * 1.8, height], Label::new(row));
+        for (value, axis) in values.iter_mut().zip(["X", "Y", "Z"]) {
+            ui.label(axis);
+            let field = Field {
+                label: &format!("{thing}: {row} {axis}"),
+                written: rounded(*value).to_string(),
+                hint: unit.symbol(),
+                has_lines: false,
+                width: height * 3.2,
+            };
+            *value = field.show(ui, drafts, |words| unit.number(words)).unwrap_or(*value);
         }
-        changed
     });
-    row.inner
+    *values != before
 }
 
-fn edit_place(ui: &mut Ui, place: &mut Place) -> bool {
-    numbers(ui, "at", &mut place.at) | numbers(ui, "turn", &mut place.turn)
+fn edit_place(ui: &mut Ui, thing: &str, place: &mut Place, drafts: &mut Drafts) -> bool {
+    numbers(ui, [thing, "at"], Unit::Mm, &mut place.at, drafts)
+        | numbers(ui, [thing, "turn"], Unit::Degrees, &mut place.turn, drafts)
 }
 
 /// `offset` is in the machine's base.

@@ -1,25 +1,37 @@
 //! The verdict, and the page of findings.
 
 use bevy_egui::egui::{Button, CollapsingHeader, Grid, RichText, Ui};
+use proveout_core::model::Basis;
 
 use super::style;
+use super::wording::with_fields;
 use crate::session::Session;
 use crate::workshop::Station;
 
 pub fn verdict(ui: &mut Ui, station: &Station) {
     let standing = station.standing();
-    let words = format!("{}: {}", station.job.settings.name, standing.word());
-    ui.label(RichText::new(words).heading().color(style::of_standing(standing)));
+    ui.label(RichText::new(station.headline()).heading().color(style::of_standing(standing)));
+    let error = station.require_no_draft().err().or(station.error.clone());
     if let Some(report) = station.current().map(|shown| shown.outcome().report()) {
         let duration = style::clock(report.duration_s);
         ui.label(format!(
             "On {}: {duration}, least clearance {:.2} mm",
             report.machine, report.min_clearance_mm
         ));
-    } else if let Some(error) =
-        station.error.as_ref().filter(|_| standing == crate::Standing::Unusable)
-    {
-        style::error(ui, error);
+        let assumed = report.basis.iter().filter(|(_, basis)| **basis == Basis::Assumed);
+        let assumed: Vec<String> = assumed.map(|(fact, _)| fact.to_string()).collect();
+        if !assumed.is_empty() {
+            ui.colored_label(
+                style::AMBER,
+                format!("Assumed of the machine: {}", assumed.join(", ")),
+            );
+        }
+    } else if let Some(error) = error.filter(|_| standing == crate::Standing::Unusable) {
+        let task = &station.job.settings.task;
+        ui.colored_label(style::RED, with_fields(&format!("Error: {error}"), task));
+        if let Some(hint) = error.hint() {
+            ui.label(with_fields(&format!("Hint: {hint}"), task));
+        }
     } else {
         let seconds = station.proving_for().unwrap_or_default().as_secs_f64();
         ui.label(format!("Planning and checking, {seconds:.1} s so far"));
@@ -41,7 +53,8 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
         let (severity, colour) = style::of_severity(finding.severity);
         let line =
             if finding.line > 0 { format!(" at line {}", finding.line) } else { String::new() };
-        let words = (RichText::new(format!("{severity}{line}: {}", finding.message))).color(colour);
+        let message = with_fields(&finding.message, &shown.settings.task);
+        let words = RichText::new(format!("{severity}{line}: {message}")).color(colour);
         let button = Button::selectable(station.finding == Some(index), words)
             .wrap()
             .frame_when_inactive(true);
@@ -56,7 +69,7 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
     }
     style::heading(ui, "Not checked");
     for unchecked in &report.unchecked {
-        ui.label(format!("• {unchecked}"));
+        ui.label(format!("• {}", with_fields(unchecked, &shown.settings.task)));
     }
     ui.add_space(6.0);
     CollapsingHeader::new("Figures").show(ui, |ui| {

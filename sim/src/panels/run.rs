@@ -1,14 +1,23 @@
 //! The page from which a job is run.
 
-use bevy_egui::egui::{Button, ComboBox, Key, TextEdit, Ui};
+use bevy_egui::egui::{Button, ComboBox, Key, ProgressBar, TextEdit, Ui};
 use proveout_backends::run::{Options, is_unfinished};
 use proveout_backends::{Command, Connection, transport};
+use proveout_core::controllers::Commands;
 use proveout_core::scene::TaskSettings;
 
 use super::dialogs::Dialog;
 use super::map_steps::{self, MapSteps};
 use super::style;
 use crate::session::Session;
+use crate::workshop::Station;
+
+/// Each kind of pause, and the command that asks for it.
+const PRINT_PAUSES: [(&str, &str); 3] = [
+    ("Pause now", "pause now"),
+    ("Pause off the wall", "pause wall"),
+    ("Pause after this layer", "pause"),
+];
 
 #[derive(Default)]
 pub struct Launcher {
@@ -126,11 +135,6 @@ impl Launcher {
     fn controls(&mut self, ui: &mut Ui, session: &Session) {
         let Some(run) = session.workshop.running() else { return };
         let station = &session.workshop.stations[run.station];
-        let line = station
-            .shown
-            .as_ref()
-            .and_then(|shown| shown.line_at(station.time))
-            .map_or(0, |(_, line)| line);
         if let Some(question) = run.question() {
             ui.label("The machine differs from its file. The job is proven for it as it is.");
             for difference in &question.differences {
@@ -145,17 +149,19 @@ impl Launcher {
             });
             return;
         }
-        ui.label(format!("Running {}, at line {line}", station.job.settings.name));
-        ui.horizontal(|ui| {
-            for (words, command) in
-                [("Pause", Command::Pause), ("Resume", Command::Resume), ("Stop", Command::Stop)]
-            {
-                if ui.button(words).clicked() {
+        let is_print = matches!(station.job.settings.task, TaskSettings::Print(_));
+        progress(ui, station);
+        ui.horizontal_wrapped(|ui| {
+            let pauses = if is_print { &PRINT_PAUSES[..] } else { &[("Pause", "pause")] };
+            for (words, line) in pauses.iter().chain(&[("Resume", "resume"), ("Stop", "stop")]) {
+                if ui.button(*words).clicked()
+                    && let Some(command) = Command::parse(line)
+                {
                     run.send(command);
                 }
             }
         });
-        if matches!(station.job.settings.task, TaskSettings::Print(_)) {
+        if is_print {
             style::heading(ui, "Changes while paused");
             let entered = ui
                 .add(
@@ -172,12 +178,31 @@ impl Launcher {
             ComboBox::from_id_salt("changes").selected_text("Choose a change").show_ui(ui, |ui| {
                 for (usage, meaning) in proveout_backends::protocols::marlin::commands() {
                     if ui.button(format!("{usage}\n    {meaning}")).clicked() {
-                        self.line = format!("{} ", usage.split(' ').next().unwrap_or_default());
+                        // What is to be filled in is written in capitals or brackets.
+                        let words = usage
+                            .split(' ')
+                            .take_while(|word| word.chars().all(char::is_lowercase));
+                        self.line = words.map(|word| format!("{word} ")).collect();
                     }
                 }
             });
         }
     }
+}
+
+fn progress(ui: &mut Ui, station: &Station) {
+    let Some(shown) = &station.shown else { return };
+    let (line, whole) = (
+        shown.line_at(station.time).map_or(0, |(_, line)| line),
+        shown.outcome().motion().duration(),
+    );
+    ui.label(format!("Running {}, at line {line}", station.job.settings.name));
+    if let Commands::Printer(print) = shown.outcome().commands() {
+        let layer = print.layers.partition_point(|layer| layer.start.line <= line as usize);
+        ui.label(format!("Layer {layer} of {}", print.layers.len()));
+    }
+    let left = style::clock((whole - station.time).max(0.0));
+    ui.add(ProgressBar::new((station.time / whole.max(1e-9)) as f32).text(format!("{left} left")));
 }
 
 pub fn start(options: Options, session: &mut Session) {

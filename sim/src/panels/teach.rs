@@ -69,7 +69,9 @@ impl Lessons {
             for (name, axis) in ["X", "Y", "Z"].into_iter().zip(Vec3::AXES) {
                 for (sign, way) in [("-", -1.0), ("+", 1.0)] {
                     if ui.button(format!("{name}{sign}")).clicked() {
-                        let moved = transit::straight(cell, axes, axis * way * self.step);
+                        // The figures above are in the work's frame, so the steps are too.
+                        let step = cell.work_at(axes).rotation * (axis * way * self.step);
+                        let moved = transit::straight(cell, axes, step);
                         self.is_stuck = moved.is_none();
                         *axes = moved.and_then(|mut way| way.pop()).unwrap_or(*axes);
                     }

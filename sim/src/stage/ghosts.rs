@@ -35,11 +35,8 @@ impl Ghosts {
         shown: &Shown,
         layers: Option<Layers>,
     ) {
-        let mut wanted = if station.current().is_some() {
-            at_collisions(shown, station.time)
-        } else {
-            Vec::new()
-        };
+        let mut wanted =
+            if station.has_same_paths() { at_collisions(shown, station.time) } else { Vec::new() };
         wanted.extend(
             layers
                 .into_iter()

@@ -1,7 +1,8 @@
 //! One machine with its obstacles, paths and work.
 
 use bevy::prelude::*;
-use proveout_core::model::BodyId;
+use proveout_core::geometry::Solid;
+use proveout_core::model::{Body, BodyId, Role};
 
 use super::ghosts::Ghosts;
 use super::work::StagedWork;
@@ -12,6 +13,8 @@ use crate::space::in_metres;
 use crate::workshop::{Shown, Station};
 
 const REACH: proveout_core::model::Colour = [90, 60, 160];
+/// A moving body that is within this share of the way from the eye to its target is not drawn.
+const NEAR_THE_EYE: f64 = 0.1;
 
 pub struct StagedMachine {
     /// That of the [`Shown`] that it was made from.
@@ -78,10 +81,23 @@ impl StagedMachine {
                 .any(|ids| ids.contains(&id))
                 .then_some(&self.alarm)
         };
+        let is_hidden = |body: &Body| {
+            let is_in_the_way = |session: &Session| {
+                let eye =
+                    (station.job.stands * frames[body.frame]).inverse() * session.orbit.now.eye();
+                let near = session.orbit.now.distance * NEAR_THE_EYE;
+                let blinds = |solid: &Solid| {
+                    let bounds = solid.bounds();
+                    eye.clamp(bounds.mins, bounds.maxs).distance(eye) < near
+                };
+                session.layers.hides_machine || body.solids.iter().any(blinds)
+            };
+            body.frame != 0 && body.role != Role::Tip && session.is_some_and(is_in_the_way)
+        };
         set(world, self.root, in_metres(&station.job.stands));
         for (prop, (id, body)) in self.bodies.iter().zip(cell.machine.bodies_by_id()) {
             prop.place(world, &frames[body.frame]);
-            prop.reveal(world, id.tool().is_none_or(|owner| owner == tool));
+            prop.reveal(world, id.tool().is_none_or(|owner| owner == tool) && !is_hidden(body));
             prop.paint(world, alarm_for(id));
         }
         for (prop, (id, obstacle)) in self.obstacles.iter().zip(cell.obstacles_by_id()) {

@@ -2,15 +2,16 @@
 
 mod jobs;
 mod run;
+mod saving;
 mod shown;
 mod station;
 mod survey;
 mod watch;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use proveout_backends::run::Options;
-use proveout_core::files::{BUILTIN, Files};
+use proveout_core::files::Files;
 use proveout_core::geometry::Pose;
 use proveout_core::jobs::roads::Roads;
 use proveout_core::scene::{self, Checked, Job, Scene, TaskSettings};
@@ -18,12 +19,12 @@ use proveout_core::{InputError, Result};
 
 pub use self::jobs::{KINDS, Use, uses_of, with_input};
 pub use self::run::Run;
+use self::saving::Export;
 pub use self::shown::{Sample, Shown};
-pub use self::station::{Standing, Station};
+pub use self::station::{Draft, Drafts, Standing, Station};
 pub use self::survey::Answer;
 use self::survey::Calibrating;
 use self::watch::Watch;
-use crate::background::Background;
 
 pub struct Workshop {
     pub files: Files,
@@ -41,7 +42,9 @@ pub struct Workshop {
     /// The scene or program that is open, and the machine that was named for it.
     source: Option<(String, Option<String>)>,
     watch: Watch,
-    export: Option<Background<String>>,
+    exports: Vec<Export>,
+    /// The scene has changed on disk while there are edits, and the user has yet to choose.
+    pub is_outdated: bool,
 }
 
 impl Workshop {
@@ -65,7 +68,8 @@ impl Workshop {
             calibrating: None,
             source: Some((target.to_owned(), machine)),
             watch: Watch::start(),
-            export: None,
+            exports: Vec::new(),
+            is_outdated: false,
         };
         workshop.follow_source();
         workshop
@@ -85,12 +89,12 @@ impl Workshop {
     }
 
     pub fn has_unsaved_edits(&self) -> bool {
-        self.stations.iter().any(|station| station.unsaved)
+        self.stations.iter().any(Station::is_edited)
     }
 
     /// Puts the jobs of a scene or program in place of the present ones.
     pub fn open(&mut self, target: &str) -> Result<()> {
-        self.require_no_run()?;
+        self.require_idle()?;
         let jobs = scene::load(&self.files, target, None)?;
         self.replace(jobs, Some((target.to_owned(), None)));
         Ok(())
@@ -98,43 +102,10 @@ impl Workshop {
 
     /// Puts a new job in place of the present ones.
     pub fn start_job(&mut self, name: &str, task: TaskSettings) -> Result<()> {
-        self.require_no_run()?;
+        self.require_idle()?;
         let settings = scene::JobSettings::new(name, None, task);
         self.replace(vec![Job::new(settings, self.files.clone())], None);
         Ok(())
-    }
-
-    /// Writes the selected job back into the scene file that it came from.
-    pub fn save(&mut self) -> Result<String> {
-        let job = &self.station().job;
-        let path =
-            job.scene.clone().filter(|scene| !scene.starts_with(BUILTIN)).ok_or_else(|| {
-                InputError::new("this job has no scene file of its own yet")
-                    .with_hint("export it, and open the scene.ron in that folder")
-            })?;
-        let before = self.files.read(&path)?;
-        let mut scene = Scene::read(&before).map_err(|error| error.in_file(&path))?;
-        let own = scene.jobs.iter_mut().find(|own| own.name == job.settings.name);
-        *own.ok_or_else(|| InputError::new("the job is no longer there").in_file(&path))? =
-            job.settings.clone();
-        // Writing a scene loses its comments.
-        scene::write_whole(Path::new(&format!("{path}.bak")), &before)?;
-        scene::write_whole(Path::new(&path), scene.write()?.as_bytes())?;
-        self.station_mut().unsaved = false;
-        self.follow_source();
-        Ok(format!("Saved {path}. What it held before is in {path}.bak."))
-    }
-
-    /// Writes what the command line would write for the selected job.
-    pub fn export(&mut self, folder: &str) -> Result<String> {
-        let shown = self.station().current().cloned();
-        let shown = shown.ok_or_else(|| InputError::new("the job has no verdict yet"))?;
-        let (job, path) = (self.station().job.clone(), folder.to_owned());
-        self.export = Some(Background::start(move || {
-            scene::save(Path::new(&path), &job, &shown.checked)?;
-            Ok(format!("Exported to {path}."))
-        }));
-        Ok(format!("Exporting to {folder}…"))
     }
 
     /// Runs the selected job, if it is proven as it now stands.
@@ -188,14 +159,13 @@ impl Workshop {
 
     /// Takes in finished work and changed files, and plays `seconds` further.
     pub fn advance(&mut self, seconds: f64) {
-        let changed =
-            if self.require_no_run().is_ok() { self.watch.take_changed() } else { Vec::new() };
+        // What the app writes itself is no news.
+        let is_free = self.require_no_run().is_ok() && !self.is_saving();
+        let changed = if is_free { self.watch.take_changed() } else { Vec::new() };
         if !changed.is_empty() {
-            self.notice = Some(self.reload(&changed));
+            self.notice = Some(self.take_changes(&changed));
         }
-        if let Some(result) = self.export.as_ref().and_then(Background::take) {
-            (self.export, self.notice) = (None, Some(result));
-        }
+        self.keep_exporting();
         if let Some((station, result)) =
             self.calibrating.as_ref().and_then(|(station, own)| Some((*station, own.work.take()?)))
         {
@@ -226,15 +196,23 @@ impl Workshop {
         run.note_ending();
     }
 
-    fn reload(&mut self, changed: &[PathBuf]) -> Result<String> {
+    fn take_changes(&mut self, changed: &[PathBuf]) -> Result<String> {
         self.stations.iter_mut().for_each(Station::doubt);
         // When only an input has changed, edits to the settings are kept.
         let scenes = self.stations.iter().filter_map(|station| station.job.scene.as_ref());
         let mut scenes = scenes.chain(self.source.as_ref().map(|(target, _)| target));
-        let Some((target, machine)) =
-            self.source.clone().filter(|_| scenes.any(|scene| changed.contains(&scene.into())))
-        else {
+        if !scenes.any(|scene| changed.contains(&scene.into())) {
             return Ok("An input has changed on disk, so the job is proven again.".into());
+        }
+        self.is_outdated = self.has_unsaved_edits();
+        if self.is_outdated { Ok("The scene has changed on disk.".into()) } else { self.reload() }
+    }
+
+    /// Reads the open scene again, in place of any edits.
+    pub fn reload(&mut self) -> Result<String> {
+        self.is_outdated = false;
+        let Some((target, machine)) = self.source.clone() else {
+            return Err(InputError::new("no scene is open"));
         };
         let jobs = scene::load(&self.files, &target, machine.as_deref())?;
         let mut earlier = std::mem::take(&mut self.stations);
@@ -253,6 +231,7 @@ impl Workshop {
     fn replace(&mut self, jobs: Vec<Job>, source: Option<(String, Option<String>)>) {
         self.stations = jobs.into_iter().map(|job| Station::new(job, None)).collect();
         (self.selected, self.source, self.notice, self.run) = (0, source, None, None);
+        self.is_outdated = false;
         self.follow_source();
     }
 
@@ -272,6 +251,13 @@ impl Workshop {
                 .into_iter()
                 .chain(self.stations.iter().flat_map(Station::inputs)),
         );
+    }
+
+    fn require_idle(&self) -> Result<()> {
+        match self.is_saving() {
+            true => Err(InputError::new("a job is still being saved")),
+            false => self.require_no_run(),
+        }
     }
 
     pub fn require_no_run(&self) -> Result<()> {

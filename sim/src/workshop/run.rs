@@ -12,6 +12,9 @@ use proveout_core::model::Axes;
 use crate::background::{locked, wake};
 
 const MOMENT: Duration = Duration::from_millis(20);
+/// A printer says where it is only when it pauses. So many seconds of the job later, the twin
+/// follows the proven motion again.
+const STALE_AFTER: f64 = 1.0;
 const MAX_LOG_LINES: usize = 500;
 
 #[derive(Default)]
@@ -24,7 +27,8 @@ struct Shared {
     is_confirmed: bool,
     speed: f64,
     job_time: f64,
-    reported: Option<Axes>,
+    /// Where the machine last said that it is, and how far the job had come then.
+    reported: Option<(Axes, f64)>,
     log: VecDeque<String>,
 }
 
@@ -86,7 +90,9 @@ impl Run {
     /// How far the job has come, and where the machine says that it is.
     pub(super) fn whereabouts(&self) -> (f64, Option<Axes>) {
         let shared = locked(&self.shared);
-        (shared.job_time, shared.reported)
+        let fresh =
+            shared.reported.filter(|(_, then)| (shared.job_time - then).abs() < STALE_AFTER);
+        (shared.job_time, fresh.map(|(axes, _)| axes))
     }
 
     pub(super) fn set_speed(&self, speed: f64) {
@@ -152,8 +158,9 @@ impl Operator for Desk {
     }
 
     fn reported(&mut self, axes: &[f64]) {
-        locked(&self.shared).reported =
-            Some(std::array::from_fn(|axis| axes.get(axis).copied().unwrap_or(0.0)));
+        let mut shared = locked(&self.shared);
+        let axes = std::array::from_fn(|axis| axes.get(axis).copied().unwrap_or(0.0));
+        shared.reported = Some((axes, shared.job_time));
     }
 
     fn notice(&mut self, message: &str) {

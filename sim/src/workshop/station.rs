@@ -1,15 +1,16 @@
 //! One machine and its job: the settings as they are edited, and the verdict on them.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use proveout_core::InputError;
 use proveout_core::geometry::Pose;
 use proveout_core::jobs::Place;
 use proveout_core::model::{Axes, Obstacle, ObstacleKind};
 use proveout_core::scene::{Checked, Fixture, Job, JobSettings};
 use proveout_core::verify::Proven;
+use proveout_core::{InputError, Severity};
 
 use super::Shown;
 use crate::background::Background;
@@ -39,6 +40,15 @@ impl Standing {
     }
 }
 
+/// Words in a field that are no value yet.
+pub struct Draft {
+    pub words: String,
+    pub error: InputError,
+}
+
+/// By the label of their field.
+pub type Drafts = BTreeMap<String, Draft>;
+
 pub struct Station {
     pub job: Job,
     /// What the job's own scene says about itself.
@@ -46,6 +56,8 @@ pub struct Station {
     /// The last job that could be planned. After an edit it is only a picture: see [`Self::current`].
     pub shown: Option<Arc<Shown>>,
     pub error: Option<InputError>,
+    /// While there are any, the job has no verdict.
+    pub drafts: Drafts,
     pub unsaved: bool,
     /// Where the playback is, in seconds, and how many times faster than the machine it goes.
     pub time: f64,
@@ -70,6 +82,7 @@ impl Station {
             about: String::new(),
             shown: None,
             error: None,
+            drafts: Drafts::new(),
             unsaved: false,
             time: 0.0,
             speed: 1.0,
@@ -88,16 +101,56 @@ impl Station {
 
     /// What is shown, if it is the verdict on the job as it now stands.
     pub fn current(&self) -> Option<&Arc<Shown>> {
-        self.shown.as_ref().filter(|_| self.judged == Some(self.revision) && self.error.is_none())
+        let is_usable = self.error.is_none() && self.drafts.is_empty();
+        self.shown.as_ref().filter(|_| self.judged == Some(self.revision) && is_usable)
     }
 
     pub fn standing(&self) -> Standing {
         match self.current().map(|shown| shown.outcome().proven()) {
             Some(Some(_)) => Standing::Proven,
             Some(None) => Standing::Refused,
-            None if self.judged == Some(self.revision) => Standing::Unusable,
+            None if self.judged == Some(self.revision) || !self.drafts.is_empty() => {
+                Standing::Unusable
+            }
             None => Standing::Proving,
         }
+    }
+
+    /// The job's name and its standing, with the count of its warnings.
+    pub fn headline(&self) -> String {
+        let findings =
+            self.current().into_iter().flat_map(|shown| &shown.outcome().report().findings);
+        let warnings =
+            match findings.filter(|finding| finding.severity == Severity::Warning).count() {
+                0 => String::new(),
+                1 => ", with 1 warning".to_owned(),
+                count => format!(", with {count} warnings"),
+            };
+        format!("{}: {}{warnings}", self.job.settings.name, self.standing().word())
+    }
+
+    /// Whether anything would be lost with the window.
+    pub fn is_edited(&self) -> bool {
+        self.unsaved || !self.drafts.is_empty()
+    }
+
+    pub fn require_no_draft(&self) -> Result<(), InputError> {
+        match self.drafts.first_key_value() {
+            Some((label, draft)) => Err(InputError::new(format!("in “{label}”, {}", draft.error))),
+            None => Ok(()),
+        }
+    }
+
+    /// Whether the picture's paths are still those of the job: only fixtures have been moved since.
+    pub fn has_same_paths(&self) -> bool {
+        let moved_fixtures_alone = |shown: &Arc<Shown>| {
+            let (before, now) = (&shown.settings, &self.job.settings);
+            self.work_shift() == Pose::IDENTITY
+                && before.machine == now.machine
+                && before.fixtures != now.fixtures
+                && before.task.settings().1 == now.task.settings().1
+        };
+        self.current().is_some() || self.shown.as_ref().is_some_and(moved_fixtures_alone)
     }
 
     /// The pass for a backend, or why there is none.
@@ -136,11 +189,14 @@ impl Station {
     }
 
     pub fn can_undo_and_redo(&self) -> [bool; 2] {
-        [!self.earlier.is_empty(), !self.undone.is_empty()]
+        [!self.earlier.is_empty() || !self.drafts.is_empty(), !self.undone.is_empty()]
     }
 
+    /// Takes back the words that are no value, or else the last edit.
     pub fn undo(&mut self) {
-        if let Some(settings) = self.earlier.pop() {
+        if !self.drafts.is_empty() {
+            self.drafts.clear();
+        } else if let Some(settings) = self.earlier.pop() {
             self.undone.push(std::mem::replace(&mut self.job.settings, settings));
             (self.unsaved, self.edited_at) = (true, None);
             self.doubt();
@@ -164,8 +220,19 @@ impl Station {
     pub(super) fn reloaded(mut self, job: Job) -> Self {
         self.earlier.push(std::mem::replace(&mut self.job, job).settings);
         self.unsaved = false;
+        self.drafts.clear();
         self.doubt();
         self
+    }
+
+    /// Goes on with the job as it was saved. Earlier settings name their files from another folder.
+    pub(super) fn take_saved(&mut self, job: Job) {
+        let folder = |job: &Job| job.files.absolute(".");
+        if folder(&job) != folder(&self.job) {
+            (self.earlier, self.undone) = Default::default();
+        }
+        (self.job, self.unsaved) = (job, false);
+        self.doubt();
     }
 
     /// The files on which the verdict depends.
