@@ -32,6 +32,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     New(commands::new::New),
+    Machine(commands::machine::Machine),
     Ports(commands::ports::Ports),
     /// Print the completions for a shell
     Completions {
@@ -58,6 +59,7 @@ fn main() -> ExitCode {
     status::exit_code(match arguments.command {
         None => view::workshop(),
         Some(Command::New(command)) => command.run(),
+        Some(Command::Machine(command)) => command.run(),
         Some(Command::Ports(command)) => command.run(),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();

@@ -5,6 +5,7 @@ pub mod check;
 pub mod emulate;
 pub mod fabric;
 pub mod inspect;
+pub mod machine;
 pub mod new;
 pub mod plan;
 pub mod ports;
@@ -33,7 +34,7 @@ pub struct Target {
 
 #[derive(Args, Default)]
 pub struct Choice {
-    /// mycobot280, r2000ic, fdm, cutter, laser, or a machine file
+    /// mycobot280, r2000ic, fdm, cutter, laser, or a machine file; or a printer.cfg, a saved M503 or $$, or a slicer's profile
     #[arg(long, value_name = "M")]
     machine: Option<String>,
     /// Take only this job of a scene

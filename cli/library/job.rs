@@ -59,6 +59,13 @@ impl Job {
         self
     }
 
+    /// Names the program of the slicer to use, where that is not on the PATH. No scene keeps it.
+    #[must_use]
+    pub fn with_slicer(mut self, program: impl AsRef<Path>) -> Self {
+        self.inner.files.slicer = Some(program.as_ref().to_owned());
+        self
+    }
+
     /// Names a program to prove as it is, in place of planning one.
     #[must_use]
     pub fn with_program(mut self, name: impl Into<String>) -> Self {

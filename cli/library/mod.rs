@@ -8,6 +8,7 @@ pub mod flags;
 pub mod inspect;
 pub mod job;
 pub mod junit;
+pub mod machine;
 pub mod outcome;
 pub mod photos;
 pub mod roads;

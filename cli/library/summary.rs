@@ -1,7 +1,7 @@
 //! A job's report in words: one fact a line, with no table or colour to stumble on.
 
 use proveout_core::Severity;
-use proveout_core::model::{JobReport, Verdict};
+use proveout_core::model::{Basis, Fact, JobReport, Verdict};
 
 /// The rest are in the JSON report.
 const MAX_FINDINGS: usize = 25;
@@ -19,7 +19,8 @@ pub fn summary(report: &JobReport) -> String {
         (_, 1) => "refused, with 1 error.".to_owned(),
         (_, errors) => format!("refused, with {errors} errors."),
     };
-    let mut lines = vec![format!("{} on {}: {verdict}", report.name, report.machine)];
+    let mut lines =
+        vec![format!("{} on {}: {verdict}{}", report.name, report.machine, assumed(report))];
     for finding in report.findings.iter().take(MAX_FINDINGS) {
         let severity = match finding.severity {
             Severity::Error => "error",
@@ -45,6 +46,17 @@ pub fn summary(report: &JobReport) -> String {
             .extend(report.unchecked.iter().map(|unchecked| format!("  not checked: {unchecked}")));
     }
     lines.join("\n")
+}
+
+/// The facts that a verdict depends on most, where they are only assumed.
+fn assumed(report: &JobReport) -> String {
+    let is_assumed = |fact: &Fact| report.basis.get(fact) == Some(&Basis::Assumed);
+    let facts = [Fact::Travel, Fact::Bed, Fact::Head].into_iter().filter(is_assumed);
+    match &facts.map(|fact| fact.to_string()).collect::<Vec<_>>()[..] {
+        [] => String::new(),
+        [only] => format!(" The {only} is assumed."),
+        [others @ .., last] => format!(" The {} and {last} are assumed.", others.join(", ")),
+    }
 }
 
 fn duration(seconds: f64) -> String {

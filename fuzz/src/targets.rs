@@ -9,6 +9,7 @@ use proveout_backends::run::Options;
 use proveout_backends::transport::{Device, Link};
 use proveout_backends::{Fault, Run, Script};
 use proveout_core::files::Files;
+use proveout_core::formats::packed;
 use proveout_core::formats::{apt, maps, model, pattern};
 use proveout_core::jobs::printing::{Change, load_printer};
 use proveout_core::jobs::roads::calibration::{Calibration, read_touches};
@@ -48,6 +49,13 @@ pub fn run(target: &str, bytes: &[u8]) {
         "programs" => {
             used(["laser", "cutter-hal", "cutter-servo", "mycobot280"].map(|it| check(it, bytes)))
         }
+        "packed" => used(
+            packed::plates(bytes)
+                .into_iter()
+                .map(|plate| packed::unpack(bytes, Some(plate)))
+                .collect::<Vec<_>>(),
+        ),
+        "own_machines" => own_machine(bytes),
         "settings" => settings(bytes),
         "replies" => JOBS.iter().for_each(|job| replies(job, bytes)),
         "emulators" => PROGRAMS.iter().for_each(|(machine, _)| commands(machine, bytes)),
@@ -87,6 +95,20 @@ fn settings(bytes: &[u8]) {
     used((load_printer(&files, "builtin:input.ron"), Arm::load(&files, INPUT, None)));
     used(Change::parse(&String::from_utf8_lossy(bytes)));
     used([&JOBS[1], &JOBS[3]].map(|job| Run::rest_in(bytes, job)));
+}
+
+/// A `printer.cfg`, saved answers or a slicer's profile, under a print that calls macros.
+fn own_machine(bytes: &[u8]) {
+    let print =
+        "PRINT_START EXTRUDER=200\nG28\nG1 X20 Y20 Z0.2\nG1 X22 E0.1 F900\nPAUSE\nPRINT_END\n";
+    // An include could name any file.
+    if !String::from_utf8_lossy(bytes).contains("include") {
+        let files = files(bytes).with_file("print.gcode", print.into());
+        used(
+            scene::load(&files, "print.gcode", Some("builtin:input.ron"))
+                .map(|jobs| jobs[0].check().is_ok()),
+        );
+    }
 }
 
 /// A device that says one piece of the input at each read, and is then unplugged.

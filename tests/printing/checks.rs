@@ -40,8 +40,8 @@ fn wall(height: usize) -> String {
 #[test]
 fn the_build_volume() {
     judged("G1 X{}", ["220.1", "220"], "travel");
-    judged("G1 Z{}", ["250.1", "250"], "travel");
-    judged("G1 Z{}", ["-0.1", "0"], "travel");
+    judged("G1 X9 Z{}", ["250.1", "250"], "travel");
+    judged("G1 X9 Z{}", ["-0.1", "0"], "travel");
     judged("G1 X200 Y100|G2 I{} J0", ["10.1", "9.9"], "travel");
 }
 
@@ -69,8 +69,8 @@ fn heat_and_flow() {
     judged_on(&Printer::default(), cold, ["M109 S169", "M109 S170"], "cold_extrusion");
     judged_on(&Printer::default(), cold, ["G10 P0 S200", "G10 P0 S200|M116"], "cold_extrusion");
     judged("{}|G1 X50 E80 F3000", ["", "G1 E-80"], "flow");
-    judged("M104 S{}", ["276", "275"], "temperature");
-    judged("M140 S{}", ["121", "120"], "temperature");
+    judged("G1 X9|M104 S{}", ["276", "275"], "temperature");
+    judged("G1 X9|M140 S{}", ["121", "120"], "temperature");
     judged("G1 Z0.4|G1 X200 E40 F{}", ["3000", "1800"], "flow");
     judged("G1 E-{}", ["201", "200"], "flow");
 }
@@ -143,9 +143,9 @@ fn what_cannot_be_followed() {
     let text = format!("{START}{{}}|{END}");
     judged_on(&printer, &text, ["SHAKE", "WIPE TO=9"], "SHAKE is not declared");
     judged_on(&printer, &text, ["WIPE TO=900", "wipe to=90"], "travel");
-    judged("M92 X80|{}", ["M92 X100", "M92 X80"], "M92 changes an axis's scale");
+    judged("M92 X80|G1 X9|{}", ["M92 X100", "M92 X80"], "M92 changes an axis's scale");
     judged("G1 X9 {}", ["A5", "F600"], "unreadable");
-    judged("{}", ["M112", "M400"], "halt");
+    judged("G1 X9|{}", ["M112", "M400"], "halt");
 }
 
 #[test]

@@ -99,7 +99,10 @@ fn print_writes_a_job_that_check_and_run_take() {
     proveout(["print", TABLE, "-o", &out, "--pause-at-height", "3"])
         .exits(0)
         .says("generic Marlin");
-    assert_eq!(std::fs::read(&gcode).unwrap(), std::fs::read(root().join(TABLE)).unwrap());
+    let [saved, given] = [gcode.as_ref(), root().join(TABLE).as_path()]
+        .map(|path| std::fs::read_to_string(path).unwrap());
+    let (before, after) = given.split_once(";LAYER:10\n").unwrap();
+    assert!(saved.starts_with(before) && saved.ends_with(after) && saved.contains("\nM0\n"));
     assert_eq!(read_json(folder.path().join("report.json"))["jobs"][0]["stats"]["layers"], 45);
     let top =
         motion_rows(&out).iter().filter(|row| row[2] == 1.0).map(|row| row[5]).fold(0.0, f64::max);

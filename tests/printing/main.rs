@@ -11,7 +11,9 @@ mod deposit;
 mod link;
 #[path = "../../examples/printing/measure.rs"]
 mod measure;
+mod own_machine;
 mod pauses;
+mod plastic;
 mod real;
 mod recovery;
 mod rig;

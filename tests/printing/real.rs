@@ -16,7 +16,7 @@ use crate::pauses::assert_pauses_leave_no_trace;
 
 /// Each file, its layers and net E as counted in its `SOURCES.md`, and whether it calls macros.
 const FILES: [(&str, u64, f64, bool); 12] = [
-    ("bambustudio-2.4-one-layer", 1, 143.8, true),
+    ("bambustudio-2.4-one-layer", 1, 143.8, false),
     ("cura-3.5-multi", 130, 2067.5, false),
     ("cura-3.6-abs-e", 67, 1559.3, false),
     ("cura-4.10-rel-e", 25, 267.4, true),
@@ -39,7 +39,7 @@ fn job(name: &str) -> Proven {
     outcome.proven().unwrap_or_else(|| panic!("{name}: {:?}", outcome.first_error()))
 }
 
-/// Bambu Lab's start code is in a language of its own, and its printers have no serial port.
+/// Bambu Lab's printers have no serial port.
 fn hosted() -> impl Iterator<Item = &'static str> {
     FILES[1..].iter().map(|file| file.0)
 }
@@ -58,6 +58,71 @@ fn layers_and_filament_are_as_counted_and_only_macros_refuse() {
             errors(&report).iter().all(|error| error["kind"] == "unknown_instruction"),
             "{report:#}"
         );
+    }
+}
+
+#[test]
+#[ignore = "needs the real files"]
+fn packed_files_move_as_their_twins_and_take_the_slicer_s_time() {
+    let job = |name: &str| {
+        proveout::Job::load(data(&format!("gcode/{name}")), None).unwrap()[0].plan().unwrap()
+    };
+    for name in ["prusa-mini", "prusa-mk4s"] {
+        let [packed, twin] = [".bgcode", "-twin.gcode"].map(|end| job(&format!("{name}{end}")));
+        assert!(packed.motion().map(|at| at.tip).eq(twin.motion().map(|at| at.tip)), "{name}");
+    }
+    // The seconds that each file states.
+    for (name, stated) in [
+        ("prusa-mini.bgcode", 1926.0),
+        ("prusa-mk4s.bgcode", 221.0),
+        ("prusa-mk4is.gcode", 115.0),
+        ("prusa-mk3s-mmu.gcode", 632.0),
+        ("prusaslicer-2.7-vase.gcode", 4000.0),
+        ("bambu-x1c.gcode.3mf", 10_733.0),
+    ] {
+        let outcome = job(name);
+        assert!(outcome.proven().is_some(), "{name}: {:?}", outcome.report().first_error());
+        assert!(
+            (outcome.report().duration_s / stated - 1.0).abs() < 0.05,
+            "{name}: {}",
+            outcome.report().duration_s
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs the real files"]
+fn real_klipper_printers_feed_what_klipper_fed_and_stop_where_it_would() {
+    let folder = tempfile::tempdir().unwrap();
+    let spoiled = text(folder.path().join("spoiled.gcode"));
+    // What Klipper itself fed, and a call that lacks a parameter that it needs.
+    for (name, fed, lacking) in [
+        ("voron_trident", 416.5, "PRINT_START BED=105"),
+        ("voron_klicky", 1790.1, "PRINT_START EXTRUDER=260"),
+        ("flsun_v400_delta", 2720.8, "M109"),
+        ("sovol_sv08_stock", 482.1, "BED_MESH_CALIBRATE"),
+        ("ender3_v2", 280.0, "START_PRINT EXTRUDER_TEMP=230"),
+    ] {
+        let [print, config] =
+            ["print.gcode", "config"].map(|file| data(&format!("klipper/{name}/{file}")));
+        let report = proveout(["check", "--json", &print, "--machine", &config]).exits(0).json();
+        let found = report["jobs"][0]["stats"]["filament_mm"].as_f64().unwrap();
+        assert!((found / fed - 1.0).abs() < 0.0005, "{name}: {found}");
+
+        let gcode = std::fs::read_to_string(&print).unwrap();
+        let mut lines: Vec<&str> = gcode.lines().collect();
+        let bead =
+            lines.iter().rposition(|line| line.starts_with("G1 X") && line.contains(" E")).unwrap();
+        for (at, line, why) in [
+            (bead, "G1 X400", "(travel)"),
+            (0, lacking, "(halt) at line 1,"),
+            (bead, "G91\nG1 X0.5 E12", "cross-section"),
+        ] {
+            lines.insert(at, line);
+            std::fs::write(&spoiled, lines[..=bead + 1].join("\n")).unwrap();
+            proveout(["check", &spoiled, "--machine", &config]).exits(1).says(why);
+            lines.remove(at);
+        }
     }
 }
 

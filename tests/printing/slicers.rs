@@ -5,8 +5,10 @@ use proveout_core::geometry::{Solid, Vec3};
 use proveout_core::jobs::printing::{PrintJob, Slicer};
 use proveout_core::scene::{Job, JobSettings};
 
-use crate::common::{proveout, text};
+use crate::common::{proveout, read_json, text};
+use crate::plastic::{rising, tube};
 use crate::rig::{Person, host};
+use crate::samples::{END, START};
 
 fn cube_in(folder: &tempfile::TempDir) -> String {
     let path = folder.path().join("cube.stl");
@@ -76,4 +78,58 @@ fn slicing_again_gives_the_saved_program() {
         assert_eq!(report.json()["jobs"][0]["stats"]["layers"], 30);
         assert!(!report.stdout.contains("stale_program"));
     }
+}
+
+#[test]
+#[ignore = "needs CuraEngine and PrusaSlicer"]
+fn a_change_of_speed_keeps_the_walls_and_infill_that_the_file_states() {
+    let folder = tempfile::tempdir().unwrap();
+    let [first, second, gcode] =
+        ["a", "b", "a/cube.gcode"].map(|name| text(folder.path().join(name)));
+    let (cube, filament) = (cube_in(&folder), |out: &str| {
+        read_json(format!("{out}/report.json"))["jobs"][0]["stats"]["filament_mm"].as_f64().unwrap()
+    });
+    for slicer in ["cura", "prusa"] {
+        proveout([
+            "print", &cube, "-o", &first, "--slicer", slicer, "--walls", "5", "--infill", "60",
+        ])
+        .exits(0);
+        proveout([
+            "print",
+            &gcode,
+            "-o",
+            &second,
+            "--change",
+            &format!("11:reslice speed=30 model={cube}"),
+        ])
+        .exits(0);
+        assert!((filament(&second) / filament(&first) - 1.0).abs() < 0.03, "{slicer}");
+    }
+}
+
+/// It stands in for OrcaSlicer, and shows only that it is called as that expects.
+#[cfg(unix)]
+#[test]
+fn a_slicer_is_run_by_its_path_and_the_scene_does_not_name_it() {
+    use std::os::unix::fs::PermissionsExt;
+
+    let folder = tempfile::tempdir().unwrap();
+    let [program, sliced, out] =
+        ["tool", "sliced", "out"].map(|name| text(folder.path().join(name)));
+    let tube = tube(50, rising, 0.5).replace("119.8", "109.8");
+    std::fs::write(&sliced, format!("{START}M83\n{tube}G0 Z30\n{END}")).unwrap();
+    let script = format!(
+        "#!/bin/sh\n[ \"$1\" = --help ] && echo OrcaSlicer-2.3 && exit\n\
+         grep -q '\"wall_loops\":\"3\"' process.json && cp '{sliced}' plate_1.gcode\n"
+    );
+    std::fs::write(&program, script).unwrap();
+    std::fs::set_permissions(&program, std::fs::Permissions::from_mode(0o755)).unwrap();
+    proveout(["print", &cube_in(&folder), "-o", &out, "--slicer", &program, "--walls", "3"])
+        .exits(0);
+    std::fs::remove_file(&program).unwrap();
+    let report = proveout(["check", "--json", &format!("{out}/scene.ron")]).exits(0).json();
+    assert_eq!(report["jobs"][0]["stats"]["missing_share"], 0.0);
+    proveout(["print", &cube_in(&folder), "-o", &out, "--slicer", &program])
+        .exits(2)
+        .says("no such program");
 }

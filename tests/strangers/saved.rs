@@ -55,6 +55,7 @@ fn samples() -> Vec<(&'static str, String, &'static str)> {
     let example = |name: &str| own(&format!("assets/examples/{name}"));
     let (inspect, knife) = ("inspect --json", "builtin:assets/examples/drag_knife.gcode");
     let on_machine = format!("check --json {knife} --machine").leak();
+    let on_printer = "check --json builtin:assets/examples/table.gcode --machine";
     vec![
         ("ron", format!("// NAME\n{}", own("scenes/printing.ron")), inspect),
         ("ron", format!("// NAME\n{}", own("assets/machines/cutter.ron")), on_machine),
@@ -65,6 +66,21 @@ fn samples() -> Vec<(&'static str, String, &'static str)> {
             inspect,
         ),
         ("gcode", format!("; NAME\n{}", example("table.gcode")), inspect),
+        (
+            "cfg",
+            format!("# NAME\n{}", own("fuzz/regressions/own_machines/printer.cfg")),
+            on_printer,
+        ),
+        (
+            "txt",
+            format!("echo:; NAME\n{}", own("fuzz/regressions/own_machines/marlin.txt")),
+            on_printer,
+        ),
+        (
+            "ini",
+            format!("# NAME\n{}", own("fuzz/regressions/own_machines/profile.ini")),
+            on_printer,
+        ),
         ("nc", LASER.into(), inspect),
         ("svg", example("tunic.svg").replace("A child's tunic", "NAME"), inspect),
         ("osm", OSM.into(), inspect),
@@ -128,7 +144,7 @@ fn each_input_reads_the_same_however_it_is_saved() {
             require(name, name, western.as_bytes(), &clean, false);
         }
         // Some formats give case and blank lines a meaning, and must then say what is wrong.
-        let is_strict = ["ron", "svg", "osm", "gpx", "geojson"].contains(&extension);
+        let is_strict = ["ron", "cfg", "svg", "osm", "gpx", "geojson"].contains(&extension);
         for (how, text) in
             [("upper case", western.to_uppercase()), ("lower case", western.to_lowercase())]
         {
@@ -145,7 +161,9 @@ fn each_input_reads_the_same_however_it_is_saved() {
 fn a_file_that_is_cut_short_is_never_taken_for_a_whole_one() {
     let folder = tempfile::tempdir().unwrap();
     let mut passed = Vec::new();
-    for (extension, sample, arguments) in samples() {
+    // A machine's own files have no end marker. What they lack is reported as assumed.
+    let has_end = |(extension, ..): &(&str, _, _)| !["cfg", "txt", "ini"].contains(extension);
+    for (extension, sample, arguments) in samples().into_iter().filter(has_end) {
         let is_program = ["gcode", "nc"].contains(&extension);
         let arguments = if is_program { "check" } else { arguments };
         for tenths in 3..=8 {

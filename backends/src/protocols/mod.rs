@@ -12,8 +12,8 @@ use std::sync::Arc;
 use proveout_core::InputError;
 use proveout_core::controllers::Controller;
 use proveout_core::files::Files;
-use proveout_core::formats::ron;
 use proveout_core::jobs::printing::load_printer;
+use proveout_core::machines::source::Source;
 use proveout_core::machines::table::{self, Table};
 
 use self::driver::reading_of;
@@ -45,7 +45,7 @@ fn of_table(table: &Table) -> Option<Box<dyn Protocol>> {
 
 /// The emulated device for a machine's name or file.
 pub fn emulator(files: &Files, machine: &str) -> Result<Box<dyn Device>, InputError> {
-    match ron::kind_of(&files.read(&files.machine_file(machine)?)?).as_deref() {
+    match Source::find(files, machine)?.1.kind() {
         Some("MyCobot") => Ok(Box::new(mycobot::Emulator::load(files, machine)?)),
         Some("Table") if let Some(protocol) = of_table(&Table::load(files, machine)?) => {
             Ok(protocol.emulator(false))

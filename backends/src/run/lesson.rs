@@ -41,7 +41,8 @@ pub fn pause_lesson(job: &Proven) -> Result<[Drain; 2], Fault> {
 fn drain(job: &Proven, whole_moves: bool) -> Result<Drain, Fault> {
     let print = &job.printing()?.1.print;
     let layer = print.moves_of(0..1);
-    let asked = f64::midpoint(print.time_before(layer.start), print.time_before(layer.end));
+    let asked =
+        print.waiting + f64::midpoint(print.time_before(layer.start), print.time_before(layer.end));
     let run = Run::new(job, Options { whole_moves, ..Options::default() })?;
     let mut link = EmulatedLink::new(EmulatedPrinter::new(print.printer.clone()).recording());
     link.unplugged_at = asked;

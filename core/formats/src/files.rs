@@ -24,6 +24,8 @@ pub struct Files {
     /// The file that `folder` is the folder of.
     neighbour: Option<String>,
     reads: Option<Reads>,
+    /// The slicer that the user has named. It is kept here because a scene must not name a program.
+    pub slicer: Option<PathBuf>,
 }
 
 /// Which files have been read because another named them, as a machine file names its URDF.
@@ -48,7 +50,14 @@ impl Files {
     /// Files relative to the current folder. `builtins` looks up a path such as `assets/x.ron`.
     pub fn new(builtins: impl Fn(&str) -> Option<Vec<u8>> + Send + Sync + 'static) -> Self {
         let (folder, in_memory) = (PathBuf::new(), BTreeMap::new());
-        Self { folder, builtins: Arc::new(builtins), in_memory, neighbour: None, reads: None }
+        Self {
+            folder,
+            builtins: Arc::new(builtins),
+            in_memory,
+            neighbour: None,
+            reads: None,
+            slicer: None,
+        }
     }
 
     /// Files whose built-in assets are read from a source tree.
@@ -98,6 +107,8 @@ impl Files {
             Ok(machine.to_owned())
         } else if (self.builtins)(&builtin).is_some() {
             Ok(format!("{BUILTIN}{builtin}"))
+        } else if !machine.is_empty() && self.path(machine).exists() {
+            Ok(machine.to_owned())
         } else {
             Err(InputError::new(format!("there is no built-in machine {machine:?}"))
                 .with_hint("name mycobot280, r2000ic, fdm, cutter or laser, or a machine file with its extension"))

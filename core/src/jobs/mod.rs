@@ -1,6 +1,7 @@
 //! From the user's input to a program, one folder a job.
 
 pub mod fabric;
+pub mod machine_file;
 pub mod milling;
 pub mod nesting;
 pub mod posture;

@@ -5,5 +5,6 @@ pub mod mycobot;
 mod offset_wrist;
 pub mod pen;
 pub mod printer;
+pub mod source;
 pub mod table;
 pub mod urdf;

@@ -128,6 +128,16 @@ pub enum FindingKind {
     OffBed,
     /// Plastic is laid with nothing under it.
     InAir,
+    /// Beads have no room under the nozzle, or a width that it cannot lay.
+    BeadWidth,
+    /// The print was sliced for another filament or nozzle.
+    WrongFilament,
+    /// A part of the print gets no plastic.
+    MissingPlastic,
+    /// Plastic is laid where the design has none.
+    ExtraPlastic,
+    /// The firmware does not have a command, and passes over it.
+    SkippedCommand,
     /// A heater is set past its limit.
     Temperature,
     /// Filament is fed through a nozzle that is too cold.

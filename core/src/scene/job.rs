@@ -8,6 +8,7 @@ use super::{JobSettings, idle_fixtures};
 use crate::files::{BUILTIN, Files, Reads, file_name};
 use crate::geometry::Pose;
 use crate::jobs::{Place, Planned, Setup};
+use crate::machines::source::Source;
 use crate::model::{Basis, Fact, OutputFile, Program, Report};
 use crate::verify::{Outcome, verify};
 use crate::{Finding, FindingKind, InputError, Result};
@@ -63,7 +64,7 @@ impl Job {
         plan.findings.extend(self.stale_setup_sheet(&drawings));
         plan.findings.extend(self.stale_programs(&plan.program));
         for fact in [Fact::Travel, Fact::Head, Fact::Dynamics] {
-            plan.cell.basis.entry(fact).or_insert_with(|| self.basis_of_machine());
+            plan.cell.basis.entry(fact).or_insert_with(|| self.basis_of_machine(fact));
         }
         let given =
             self.settings.program.as_ref().map(|name| self.files.path(name).display().to_string());
@@ -110,9 +111,11 @@ impl Job {
     }
 
     /// What stands for the facts that a task says nothing about: the user's file, or a built-in one.
-    fn basis_of_machine(&self) -> Basis {
-        match self.settings.machine.as_ref().map(|machine| self.files.machine_file(machine)) {
-            Some(Ok(file)) if !file.starts_with(BUILTIN) => Basis::User,
+    fn basis_of_machine(&self, fact: Fact) -> Basis {
+        match self.settings.machine.as_ref().map(|machine| Source::find(&self.files, machine)) {
+            Some(Ok((_, Source::Grbl(_)))) if fact == Fact::Head => Basis::Assumed,
+            Some(Ok((_, Source::Grbl(_)))) => Basis::Configuration,
+            Some(Ok((file, _))) if !file.starts_with(BUILTIN) => Basis::User,
             _ => Basis::Assumed,
         }
     }

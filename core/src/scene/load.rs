@@ -2,8 +2,9 @@
 
 use super::{Job, JobSettings, Scene, TaskSettings, beside};
 use crate::files::{BUILTIN, Files, file_stem};
-use crate::formats::ron;
+use crate::formats::packed;
 use crate::geometry::Pose;
+use crate::machines::source::Source;
 use crate::machines::table::Table;
 use crate::{InputError, Result};
 
@@ -26,7 +27,7 @@ pub fn load(files: &Files, target: &str, machine: Option<&str>) -> Result<Vec<Jo
         if jobs.is_empty() {
             let mut job = alone?;
             job.warnings.extend(beside::unused_scene(files, target, &job.settings.task));
-            jobs.push(job);
+            jobs.extend(each_plate(job, &packed::plates(&bytes)));
         }
     }
     if let Some(machine) = machine {
@@ -34,6 +35,19 @@ pub fn load(files: &Files, target: &str, machine: Option<&str>) -> Result<Vec<Jo
         jobs.iter_mut().for_each(|job| job.settings.machine = Some(machine.clone()));
     }
     Ok(jobs)
+}
+
+/// A job for each plate of a print that has several.
+fn each_plate(job: Job, plates: &[usize]) -> Vec<Job> {
+    let of_plate = |&plate: &usize| {
+        let mut job = job.clone();
+        job.settings.name += &format!(" plate {plate}");
+        if let TaskSettings::Print(print) = &mut job.settings.task {
+            print.plate = Some(plate);
+        }
+        job
+    };
+    if plates.len() > 1 { plates.iter().take(MAX_JOBS).map(of_plate).collect() } else { vec![job] }
 }
 
 /// A machine's name as it is, or its file by a path that holds in any folder.
@@ -77,12 +91,12 @@ fn gather(
 }
 
 fn bare(files: &Files, program: &str, bytes: &[u8], machine: Option<&str>) -> Result<Job> {
-    let machine_file =
-        machine.map(|machine| files.read(&files.machine_file(machine)?)).transpose()?;
+    let source = machine.map(|machine| Source::find(files, machine)).transpose()?;
+    let machine_file = source.as_ref().map(|(name, _)| files.read(name)).transpose()?;
     let kind = machine_file.as_deref().and_then(|file| match Table::read(file) {
         Ok(table) if table.laser().is_some() => Some("Laser".to_owned()),
         Ok(table) if table.pen().is_some() => Some("Pen".to_owned()),
-        _ => ron::kind_of(file),
+        _ => source.as_ref()?.1.kind().map(str::to_owned),
     });
     let task = TaskSettings::for_program(bytes, kind.as_deref()).ok_or_else(|| {
         // Any program is taken for a machine of a known kind, so the fault is in the machine's file.

@@ -140,7 +140,8 @@ impl Host<'_> {
         if self.stream.is_between_layers(print) {
             self.stream.enter_layer();
         }
-        let in_layers = (1..=print.layers.len()).contains(&self.stream.layers);
+        // A first layer that is hurried may not stick.
+        let in_layers = (2..=print.layers.len()).contains(&self.stream.layers);
         let hurry = match self.wish {
             Some((Moment::LayerEnd(hurry), _)) if in_layers => {
                 hurry.unwrap_or(print.printer.pause.hurry)
@@ -152,6 +153,11 @@ impl Host<'_> {
             Step::Send(command) => self.dispatch(&command, run)?,
             // A change goes back to the start of its layer, and so over the line that paused.
             Step::Pause { .. } if std::mem::take(&mut self.stream.repeats_pause) => {}
+            // The pause that was planned for this layer is in the file too, for other hosts.
+            Step::Pause { change_filament: false }
+                if self.paused_before == Some(self.stream.layers)
+                    && printing.pauses_before(self.stream.layers)
+                    && !self.stream.tally.has_beads => {}
             Step::Pause { change_filament } => {
                 self.begin_pause(Cause::Line { change_filament }, run)?
             }

@@ -1,5 +1,6 @@
 //! The file as the printer receives it: one command, or one piece of a move, at a time.
 
+use proveout_core::controllers::gcode::Memory;
 use proveout_core::controllers::gcode::marlin::{
     Action, Feature, Interpreter, LONGEST_COMMAND, Path, Print, State,
 };
@@ -56,6 +57,7 @@ pub(super) struct Stream {
     pub line: usize,
     /// The file's state after the last line that was read.
     state: State,
+    memory: Memory,
     underway: Option<Underway>,
     /// Homing, probing and macros leave the head where only the firmware knows. Until the file has
     /// named each axis again, there is no known start to cut a move from.
@@ -82,6 +84,7 @@ impl Stream {
             offset,
             line: print.text[..offset].lines().count(),
             state,
+            memory: Memory::default(),
             underway: None,
             known: [true; 3],
             splitter: Splitter::default(),
@@ -94,10 +97,14 @@ impl Stream {
 
     /// From the line that starts at `offset`, of whose move the share `done` has been made.
     pub fn resumed(print: &Print, offset: usize, done: f64) -> Self {
-        let mut stream = Self::at(print, offset, print.interpreter_at(offset).state);
+        let interpreter = print.interpreter_at(offset);
+        let mut stream = Self {
+            memory: interpreter.memory.clone(),
+            ..Self::at(print, offset, interpreter.state)
+        };
         if done > 0.0 {
             let text = print.text[offset..].split_inclusive('\n').next().unwrap_or_default();
-            let (state, actions) = stream.try_line(print, text);
+            let (state, _, actions) = stream.try_line(print, text);
             if let [Action::Move(path)] = actions[..] {
                 stream.begin_move(print, path, done, text, state);
             }
@@ -158,15 +165,16 @@ impl Stream {
         state
     }
 
-    fn try_line(&self, print: &Print, text: &str) -> (State, Vec<Action>) {
+    fn try_line(&self, print: &Print, text: &str) -> (State, Memory, Vec<Action>) {
         let mut interpreter = Interpreter::in_state(&print.printer, self.state);
+        interpreter.memory = self.memory.clone();
         let mut actions = Vec::new();
         interpreter.run(text, &mut |_, action| {
             if !matches!(action, Action::Remark(_)) {
                 actions.push(action);
             }
         });
-        (interpreter.state, actions)
+        (interpreter.state, interpreter.memory, actions)
     }
 
     fn pass_line(&mut self, print: &Print, text: &str, state: State) {
@@ -208,7 +216,7 @@ impl Stream {
             self.pass_line(print, text, self.state);
             return Step::Skip;
         }
-        let (state, actions) = self.try_line(print, text);
+        let (state, memory, actions) = self.try_line(print, text);
         let is_move =
             matches!(words(code).next(), Some(Ok(Word { letter: b'G', value: Some(0.0..=3.0) })));
         let names = |letter| words(code).flatten().any(|word| word.letter == letter);
@@ -232,13 +240,22 @@ impl Stream {
             return Step::Send(format!("G1 F{}", Number(self.state.feed / self.state.unit, 3)));
         }
 
+        // The host pauses in its own way, so a macro that would pause is not sent.
+        if let Some(&Action::Pause { change_filament }) =
+            actions.iter().find(|action| matches!(action, Action::Pause { .. }))
+            && (actions.len() == 1 || print.printer.klipper.is_some())
+        {
+            self.pass_line(print, text, self.state);
+            let change_filament = change_filament || code.to_ascii_uppercase().starts_with("M600");
+            return Step::Pause { change_filament };
+        }
+        self.memory = memory;
         let changes_tool = state.tool != self.state.tool;
         self.pass_line(print, text, state);
         let leaves = |action: &Action| {
             matches!(action, Action::Move(_) | Action::Home { .. } | Action::Probe)
         };
         match actions[..] {
-            [Action::Pause { change_filament }] => return Step::Pause { change_filament },
             _ if code.starts_with(['@', '%']) => return Step::Skip,
             [Action::Move(path)] if is_move => {
                 self.count(&path, path.length(), self.feature(print))

@@ -4,6 +4,7 @@ mod obj;
 #[cfg(test)]
 mod tests;
 mod three_mf;
+mod volumes;
 
 use super::{stl, text};
 use crate::geometry::Mesh;
@@ -13,6 +14,8 @@ use crate::{InputError, Result};
 #[derive(Debug, Clone)]
 pub struct Model {
     pub mesh: Mesh,
+    /// A slicer's negative volumes, which are to be taken away from it.
+    pub hollow: Mesh,
     /// The size of that unit in mm, if the file states it.
     pub unit: Option<f64>,
 }
@@ -25,7 +28,7 @@ pub fn read(bytes: &[u8]) -> Result<Model> {
         Ok(text) if obj::is_obj(&text.content) => obj::read(&text.content)?,
         _ => stl::read(bytes)?,
     };
-    Ok(Model { mesh, unit: None })
+    Ok(Model { mesh, hollow: Mesh::default(), unit: None })
 }
 
 fn coordinate(word: &str) -> Result<f64> {

@@ -6,8 +6,9 @@ use std::io::{BufRead, BufReader, Cursor, Read};
 use quick_xml::events::{BytesStart, Event};
 use zip::ZipArchive;
 
+use super::volumes::{Volume, Volumes};
 use super::{Model, coordinate, no_faces, require_few_enough};
-use crate::geometry::{Mat3, Mesh, Vec3};
+use crate::geometry::{Aabb, Mat3, Mesh, Vec3, bounds_of};
 use crate::{InputError, Result, stl, text};
 
 /// The most that the model's parts may unpack to, in bytes.
@@ -41,17 +42,25 @@ struct Use {
 pub fn read(bytes: &[u8]) -> Result<Model> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     let (mut documents, mut room) = (BTreeMap::new(), LARGEST_UNPACKED);
+    let mut volumes = Volumes::default();
     for index in 0..archive.len() {
         let entry = archive.by_index(index).map_err(damaged)?;
         let name = key(&String::from_utf8_lossy(entry.name_raw()));
-        if name.ends_with(".model") {
+        if name.ends_with(".model") || Volumes::is_listed_in(&name) {
             let size = entry.size();
             room = room.checked_sub(size).ok_or_else(|| {
                 let limit = LARGEST_UNPACKED >> 20;
                 InputError::new(format!("the model unpacks to more than the limit of {limit} MiB"))
             })?;
             // One byte more lets the archive reach its end and test its checksum.
-            documents.insert(name, parse(BufReader::new(entry.take(size + 1)))?);
+            let mut content = BufReader::new(entry.take(size + 1));
+            if name.ends_with(".model") {
+                documents.insert(name, parse(content)?);
+            } else {
+                let mut xml = Vec::new();
+                content.read_to_end(&mut xml).map_err(damaged)?;
+                volumes.read(&xml).map_err(damaged)?;
+            }
         }
     }
     // Only the root document may have build items.
@@ -61,9 +70,13 @@ pub fn read(bytes: &[u8]) -> Result<Model> {
             .with_hint("if it is a ZIP of models, unpack it first"));
     };
     let mut placed = Vec::new();
-    let mut waiting: Vec<_> =
-        root.build.iter().map(|item| (path, item, Mat3::IDENTITY, Vec3::ZERO, 0)).collect();
-    while let Some((path, item, linear, shift, depth)) = waiting.pop() {
+    let mut waiting: Vec<_> = root
+        .build
+        .iter()
+        .enumerate()
+        .map(|(copy, item)| (path, item, Mat3::IDENTITY, Vec3::ZERO, 0, (copy, Volume::Solid)))
+        .collect();
+    while let Some((path, item, linear, shift, depth, (copy, volume))) = waiting.pop() {
         if depth > DEEPEST_NESTING || placed.len() + waiting.len() > MAX_USES {
             return Err(InputError::new(format!(
                 "components nest more than {DEEPEST_NESTING} deep, or number more than {MAX_USES}"
@@ -75,23 +88,62 @@ pub fn read(bytes: &[u8]) -> Result<Model> {
             InputError::new(format!("object {} is used but not defined", text::quoted(&item.id)))
         })?;
         let (linear, shift) = (linear * item.linear, linear * item.shift + shift);
-        waiting.extend(object.components.iter().map(|part| (path, part, linear, shift, depth + 1)));
-        placed.push((object, linear, shift));
+        waiting.extend(object.components.iter().map(|part| {
+            let own = volumes.of_part(&item.id, &part.id).filter(|_| depth == 0);
+            (path, part, linear, shift, depth + 1, (copy, own.unwrap_or(volume)))
+        }));
+        placed.push((object, linear, shift, &item.id, copy, volume));
     }
     placed.retain(|(object, ..)| !object.is_support);
     require_few_enough(placed.iter().map(|(object, ..)| object.mesh.triangles.len()).sum())?;
-    let mesh = Mesh::from_triangles(placed.iter().rev().flat_map(|&(object, linear, shift)| {
-        let mirrors = linear.determinant() < 0.0;
-        let wound = move |[a, b, c]: [Vec3; 3]| if mirrors { [a, c, b] } else { [a, b, c] };
-        object.mesh.all_corners().map(move |face| wound(face).map(|at| linear * at + shift))
-    }));
-    if !mesh.vertices.iter().all(|at| at.abs().cmple(Vec3::splat(stl::LARGEST_COORDINATE)).all()) {
+    let faces = |wanted: Volume| {
+        let volumes = &volumes;
+        placed.iter().rev().flat_map(move |&(object, linear, shift, id, copy, volume)| {
+            let mirrors = linear.determinant() < 0.0;
+            let wound = move |[a, b, c]: [Vec3; 3]| if mirrors { [a, c, b] } else { [a, b, c] };
+            let own = object.mesh.all_corners().enumerate().filter(move |(index, _)| {
+                volumes.of_triangle(id, *index).unwrap_or(volume) == wanted
+            });
+            own.map(move |(_, face)| (copy, wound(face).map(|at| linear * at + shift)))
+        })
+    };
+    require_own_hollows(faces(Volume::Solid), faces(Volume::Negative))?;
+    let [mesh, hollow] = [Volume::Solid, Volume::Negative]
+        .map(|wanted| Mesh::from_triangles(faces(wanted).map(|(_, face)| face)));
+    if !mesh
+        .vertices
+        .iter()
+        .chain(&hollow.vertices)
+        .all(|at| at.abs().cmple(Vec3::splat(stl::LARGEST_COORDINATE)).all())
+    {
         return Err(InputError::new("a transform puts the model out of range"));
     }
     if mesh.triangles.is_empty() {
         Err(no_faces())
     } else {
-        Ok(Model { mesh, unit: Some(root.unit) })
+        Ok(Model { mesh, hollow, unit: Some(root.unit) })
+    }
+}
+
+/// A negative volume hollows only its own object, but all are taken from one mesh here.
+fn require_own_hollows<F: Iterator<Item = (usize, [Vec3; 3])>>(solid: F, hollow: F) -> Result<()> {
+    let boxes = |faces: F| {
+        let mut boxes: BTreeMap<usize, Aabb> = BTreeMap::new();
+        for (copy, face) in faces {
+            let own = boxes.entry(copy).or_insert_with(|| bounds_of(face));
+            face.into_iter().for_each(|corner| own.take_point(corner));
+        }
+        boxes
+    };
+    let hollows = boxes(hollow);
+    let solids = if hollows.is_empty() { BTreeMap::new() } else { boxes(solid) };
+    let meet = |a: &Aabb, b: &Aabb| a.mins.cmplt(b.maxs).all() && b.mins.cmplt(a.maxs).all();
+    match hollows.iter().any(|(own, hollow)| {
+        solids.iter().any(|(other, solid)| own != other && meet(hollow, solid))
+    }) {
+        true => Err(InputError::new("a negative volume of one object reaches into another")
+            .with_hint("move them apart, or export each by itself")),
+        false => Ok(()),
     }
 }
 

@@ -20,6 +20,8 @@ const IN_PLANE: f64 = 1e-6;
 pub struct Slicer {
     vertices: Vec<Vec3>,
     shells: Shells,
+    /// What is taken away from every section.
+    hollow: Option<Box<Slicer>>,
 }
 
 /// What one plane cuts, in the X and Y of the frame that was sliced.
@@ -53,7 +55,13 @@ pub fn frame_along(direction: Vec3) -> Pose {
 
 impl Slicer {
     pub fn new(mesh: &Mesh) -> Self {
-        Self { vertices: mesh.vertices.clone(), shells: Shells::of(mesh) }
+        Self { vertices: mesh.vertices.clone(), shells: Shells::of(mesh), hollow: None }
+    }
+
+    /// Takes another mesh away from the sections. The faces and bodies stay whole.
+    #[must_use]
+    pub fn without(self, hollow: &Mesh) -> Self {
+        Self { hollow: (!hollow.triangles.is_empty()).then(|| Box::new(Self::new(hollow))), ..self }
     }
 
     /// How many edges have a face on one side only.
@@ -123,7 +131,15 @@ impl Slicer {
                 gap: widest.map(|ends| Gap { ends: ends.map(in_mesh) }),
             }
         };
-        crossing.par_iter().enumerate().map_init(new_walk, section).collect()
+        let mut sections: Vec<Section> =
+            crossing.par_iter().enumerate().map_init(new_walk, section).collect();
+        for (section, hollow) in sections
+            .iter_mut()
+            .zip(self.hollow.iter().flat_map(|hollow| hollow.slice(frame, levels)))
+        {
+            section.region = section.region.difference(&hollow.region);
+        }
+        sections
     }
 }
 

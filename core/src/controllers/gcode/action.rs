@@ -71,6 +71,12 @@ pub enum Remark {
     Rejected(Rejection),
     /// The line rests on something that only the machine knows. With a sentence that says what.
     Assumed(String),
+    /// A sentence for the report's list of what is not checked.
+    Unchecked(String),
+    /// Why Klipper would fail at this line.
+    Stops(String),
+    /// A command that the firmware is known not to have.
+    Skipped(String),
 }
 
 /// Why a line cannot be run.
@@ -88,11 +94,12 @@ impl Remark {
         Some(Rejection::Unknowable(match self {
             Self::Rejected(rejection) => return Some(*rejection),
             Self::NotModelled(_) | Self::ExtruderMode | Self::Assumed(_) => return None,
+            Self::Unchecked(_) | Self::Skipped(_) => return None,
             Self::MayMove(_) => "it is not known, and may move the machine",
             Self::UnreadableMove(_) | Self::UnreadableSetting(_) => "it cannot be read",
             Self::NoSuchNozzle(_) => "it heats a nozzle that the machine does not have",
             Self::BadArc => "the arc has no centre, or does not end on its circle",
-            Self::Halt => "it halts the machine",
+            Self::Halt | Self::Stops(_) => "it halts the machine",
         }))
     }
 }

@@ -2,6 +2,7 @@
 
 use super::action::{Action, Rejection, Remark};
 use super::arguments::Arguments;
+use super::klipper::Memory;
 use super::path::Position;
 use super::state::{Code, State};
 use crate::formats::gcode::{BadWord, Number};
@@ -68,6 +69,8 @@ pub(super) struct ArcRules {
 pub struct Interpreter<'a> {
     pub dialect: &'static Dialect,
     pub state: State,
+    /// What the macros of a Klipper configuration have stored.
+    pub memory: Memory,
     /// The letter of each of a [`Position`]'s axes, where the controller has one for it.
     pub(super) letters: [Option<u8>; 4],
     /// Where `G28` leaves the tool.
@@ -87,6 +90,14 @@ impl Interpreter<'_> {
     /// Runs one line. `act` sees each action with the state that follows it.
     #[inline]
     pub fn run(&mut self, line: &str, act: &mut dyn FnMut(&State, Action)) {
+        if !self.run_configured(line, act) && !self.run_stock_code(line, act) {
+            self.run_unconfigured(line, act);
+        }
+    }
+
+    /// Runs one line as the dialect alone has it.
+    #[inline]
+    pub(super) fn run_unconfigured(&mut self, line: &str, act: Act) {
         if let Err(rejection) = (self.dialect.obey)(self, line, act) {
             self.remark(Remark::Rejected(rejection), act);
         }

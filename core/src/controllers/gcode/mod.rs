@@ -9,6 +9,7 @@ mod arguments;
 mod compensation;
 pub mod dialects;
 mod interpreter;
+mod klipper;
 mod mend;
 mod moves;
 mod ngc;
@@ -26,6 +27,7 @@ pub mod writer;
 
 pub use action::{Action, Heater, Rejection, Remark};
 pub use interpreter::{Dialect, Interpreter};
+pub use klipper::Memory;
 pub use path::{Arc, Path, Plane, Position, distance};
 pub use reprap::LONGEST_COMMAND;
 pub use state::{ExtruderRule, Spindle, State};

@@ -8,6 +8,7 @@ use super::arguments::Arguments;
 use super::interpreter::{Act, Interpreter};
 use super::path::{Arc, Path, Position, angle_between};
 use crate::geometry::{Vec2, Vec3};
+use crate::machines::printer::{Kinematics, Printer};
 
 const HOMING_SPEED: f64 = 50.0;
 const MAX_TURNS: f64 = 100.0;
@@ -66,7 +67,10 @@ impl Interpreter<'_> {
         };
         let radius = centre.distance(start);
         let mismatch = (radius - centre.distance(end)).abs();
-        if radius == 0.0 || !(rules.fits)(radius, mismatch, self.state.unit) {
+        // Klipper follows the circle and then goes straight to the end, and priming macros rely on it.
+        if radius == 0.0
+            || !(self.state.in_macro || (rules.fits)(radius, mismatch, self.state.unit))
+        {
             return Err(Error(33, "the end of the arc is not on its circle"));
         }
         let turned = match angle_between(start - centre, end - centre, clockwise) {
@@ -101,7 +105,13 @@ impl Interpreter<'_> {
     pub(super) fn home(&mut self, with: &Arguments, act: Act) {
         let state = &mut self.state;
         act(state, Action::Dwell(0.0));
-        for axis in (0..3).filter(|&axis| with.has(b"XYZ"[axis]) || !with.has_any(b"XYZ")) {
+        // A printer that homes upwards does that first, and a delta cannot home one axis alone.
+        let order =
+            if self.printer.is_some_and(Printer::homes_upwards) { [2, 0, 1] } else { [0, 1, 2] };
+        let is_delta =
+            self.printer.is_some_and(|own| matches!(own.kinematics, Kinematics::Delta(_)));
+        let is_all = is_delta || !with.has_any(b"XYZ");
+        for axis in order.into_iter().filter(|&axis| is_all || with.has(b"XYZ"[axis])) {
             let (from, known) = (state.position, state.homed[axis]);
             state.position[axis] = self.home[axis];
             (state.offset[axis], state.homed[axis]) = (state.home_offset[axis], true);

@@ -110,6 +110,8 @@ pub struct State {
     /// The length and speed of `G10`.
     pub firmware_retraction: [f64; 2],
     pub tool: u8,
+    /// Whether one of Klipper's macros is running, whose plastic is no part of the print.
+    pub in_macro: bool,
     pub nozzle_targets: [f64; MAX_NOZZLES],
     pub bed_target: f64,
     /// The part fan, from 0 to 255.
@@ -202,6 +204,7 @@ impl State {
             firmware_retracted: false,
             firmware_retraction: [0.0, 1.0],
             tool: 0,
+            in_macro: false,
             nozzle_targets: [0.0; MAX_NOZZLES],
             bed_target: 0.0,
             fan: 0.0,

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::pauses::{INSET, parks};
 use super::script::Script;
 use crate::controllers::Controller;
 use crate::controllers::gcode::marlin::{Print, State};
@@ -14,8 +15,6 @@ use crate::model::Program;
 use crate::verify::{Plan, Proven, verify};
 use crate::{InputError, Result};
 
-/// The park's distance from the edges of the reach, and the stroke of a wipe, in mm.
-const INSET: f64 = 10.0;
 const LOADING_SPEED: f64 = 25.0;
 /// The last of a new filament goes in slowly, as it meets the melt.
 const SLOW_LOADING: f64 = 20.0;
@@ -66,18 +65,6 @@ impl<'a> Detours<'a> {
         ((top + lift) * 1000.0).round().min(self.printer().height * 1000.0) / 1000.0
     }
 
-    /// Where to park, best first: a purge should not land on the print.
-    fn parks(&self) -> Vec<Vec2> {
-        let (reach, bounds) = (self.printer().reach(), self.print().bounds());
-        let (low, high) = (reach.low() + INSET, reach.high() - INSET);
-        let mut back = [Vec2::new(low.x, high.y), high];
-        if bounds.mins.x - low.x < high.x - bounds.maxs.x {
-            back.reverse();
-        }
-        let chosen = self.printer().pause.park.map(Vec2::from_array);
-        chosen.into_iter().chain(back).chain([Vec2::new(reach.centre().x, high.y)]).collect()
-    }
-
     /// Retracts, lifts and parks. If every park is in the way of something, it only lifts.
     pub fn park(&self) -> Result<Proven> {
         self.park_at(self.printer().pause.lift)
@@ -97,7 +84,7 @@ impl<'a> Detours<'a> {
                 script.line("M400");
             })
         };
-        self.parks()
+        parks(self.print())
             .into_iter()
             .find_map(|park| to(park).ok())
             .map_or_else(|| to(here.truncate()), Ok)
@@ -158,7 +145,7 @@ impl<'a> Detours<'a> {
                 script.restore_modes(target);
             })
         };
-        let purged = self.parks().into_iter().find_map(|park| back(Some(park)).ok());
+        let purged = parks(self.print()).into_iter().find_map(|park| back(Some(park)).ok());
         purged.map_or_else(|| back(None), Ok)
     }
 

@@ -1,11 +1,14 @@
-//! A generic printer that fits a file, for when the user names none.
+//! A printer that fits a file, as far as the user has not described one.
 
 use crate::controllers::gcode::marlin::{
     Action, ExtruderRule, Header, Heater, Interpreter, Remark,
 };
 use crate::formats::gcode::Number;
 use crate::geometry::{Aabb, Vec2, Vec3};
-use crate::machines::printer::{Area, Firmware, MAX_NOZZLES, Printer};
+use crate::machines::printer::{
+    Area, Firmware, Kinematics, MAX_NOZZLES, Maker, Printer, stated_filament, stated_nozzle,
+};
+use crate::model::{Basis, Fact};
 
 /// Square beds, and their heights, in mm.
 const SIZES: [[f64; 2]; 4] = [[220.0, 250.0], [250.0, 250.0], [300.0, 400.0], [350.0, 400.0]];
@@ -27,6 +30,11 @@ struct Demands {
     temperature: f64,
     /// In mm of filament a second.
     feed: f64,
+    /// The mm of filament in all beads, and their length.
+    fed: f64,
+    length: f64,
+    /// How far from the origin the nozzle goes.
+    radius: f64,
     homes: bool,
     has_macros: bool,
 }
@@ -40,6 +48,9 @@ impl Demands {
             one_would_do: true,
             temperature: 0.0,
             feed: 0.0,
+            fed: 0.0,
+            length: 0.0,
+            radius: 0.0,
             homes: false,
             has_macros: false,
         };
@@ -49,6 +60,7 @@ impl Demands {
             interpreter.run(line, &mut |state, action| match action {
                 Action::Move(path) => {
                     demands.travel.take_point(path.to);
+                    demands.radius = demands.radius.max(path.to.truncate().length());
                     if path.is_arc() {
                         path.pieces(path.chords())
                             .for_each(|chord| demands.travel.take_point(chord.to));
@@ -58,6 +70,8 @@ impl Demands {
                             state.nozzle_targets[0] >= printer.hot_end.min_extrusion_temperature;
                         demands.beads.take_point(path.to);
                         let (fed, length) = (path.filament * state.flow_factor, path.length());
+                        (demands.fed, demands.length) =
+                            (demands.fed + path.filament, demands.length + length);
                         if length > 1.0 && fed * path.speed > demands.feed * length {
                             demands.feed = fed * path.speed / length;
                         }
@@ -82,64 +96,54 @@ impl Demands {
     }
 }
 
-/// `printer`, changed as far as an ordinary printer could be to suit `text`, and a sentence that
-/// says how.
+/// `printer`, with what is only assumed of it taken from the settings in `text`, or else changed as
+/// far as an ordinary printer could be to suit it; and a sentence that describes the result.
 pub(super) fn fit(mut printer: Printer, text: &str) -> (Printer, String) {
     let header = Header::of(text);
-    let flavour = header.flavour.as_deref().unwrap_or_default();
+    let flavour = header.settings.text(&["flavor"]).unwrap_or_default().to_lowercase();
     let mut notes = Vec::new();
-    let hot_end = &mut printer.hot_end;
-    hot_end.nozzle_diameter = header.nozzle_diameter.unwrap_or(hot_end.nozzle_diameter);
-    hot_end.filament_diameter = header.filament_diameter.unwrap_or(hot_end.filament_diameter);
-    if matches!(flavour, "ultigcode" | "griffin") {
-        hot_end.filament_diameter = 2.85;
+    let is_tool_assumed = printer.is_assumed(Fact::Tool);
+    if is_tool_assumed && matches!(flavour.as_str(), "ultigcode" | "griffin") {
+        printer.hot_end.filament_diameter = 2.85;
     }
-    if flavour == "ultigcode" {
+    printer.take_slicer_settings(&header.settings, Basis::Program);
+    if flavour == "ultigcode" && printer.is_assumed(Fact::Firmware) {
         let start = ["M140 S60", "G28", "M190 S60", "M109 S210", "G1 Z5 F600", "M200 D2.85"];
         printer.start = start.map(String::from).to_vec();
         notes.push(
             "a start that homes and heats to 210 and 60 °C, as UltiGCode has none".to_owned(),
         );
     }
-    if flavour == "griffin" {
+    if flavour == "griffin" && printer.is_assumed(Fact::Firmware) {
         printer.start = ["G28", "G1 Z20 F600"].map(String::from).to_vec();
         printer.macros.entry("G280".into()).or_default();
         notes.push("a start that homes, and a G280 that primes where it stands".to_owned());
     }
     let demands = Demands::of(text, &printer);
-    if flavour == "klipper"
-        || demands.has_macros
-        || printer.macros.keys().any(|name| name.contains('_'))
+    let calls_macros = demands.has_macros || printer.macros.keys().any(|name| name.contains('_'));
+    if calls_macros
+        && printer.basis.get(&Fact::Firmware).is_none_or(|&basis| basis == Basis::Program)
     {
         printer.firmware = Firmware::Klipper;
     }
-    fit_room(&mut printer, &header, &demands);
+    printer.basis.entry(Fact::Firmware).or_insert(Basis::Assumed);
+    if printer.is_assumed(Fact::Travel) {
+        fit_room(&mut printer, &header, &demands);
+    }
+    if is_tool_assumed {
+        fit_hot_end(&mut printer, &header, &demands);
+    }
     let flow = (demands.feed * printer.filament_area()).ceil().min(MAX_FLOW);
-    let hot_end = &mut printer.hot_end;
-    hot_end.max_flow = hot_end.max_flow.max(flow);
-    hot_end.max_temperature = hot_end.max_temperature.max(demands.temperature.min(HOTTEST));
-    hot_end.nozzles = if demands.one_would_do { 1 } else { demands.nozzles.min(MAX_NOZZLES) };
-    if hot_end.nozzles > 1 {
-        notes.push(format!("{} nozzles", hot_end.nozzles));
+    printer.hot_end.max_flow = printer.hot_end.max_flow.max(flow);
+    if printer.hot_end.nozzles > 1 {
+        notes.push(format!("{} nozzles", printer.hot_end.nozzles));
     }
-    if let Some(radius) = header.head_radius {
-        // The slicer kept a circle free, so the head lies within it.
-        let half = (radius / std::f64::consts::SQRT_2).floor().min(printer.head.outline.max[0]);
-        printer.head.outline = Area { min: [-half; 2], max: [half; 2] };
-    }
-    printer.head.gantry_height = header.gantry_height.unwrap_or(printer.head.gantry_height);
 
-    let ([left, front], [right, back]) = (printer.bed.min, printer.bed.max);
-    let [left, front, right, back, height, filament, flow] = [
-        left,
-        front,
-        right,
-        back,
-        printer.height,
-        printer.hot_end.filament_diameter,
-        printer.hot_end.max_flow,
-    ]
-    .map(|value| Number(value, 2));
+    let ([left, front], [right, back], hot_end) =
+        (printer.bed.min, printer.bed.max, &printer.hot_end);
+    let [left, front, right, back, height, filament, flow] =
+        [left, front, right, back, printer.height, hot_end.filament_diameter, hot_end.max_flow]
+            .map(|value| Number(value, 2));
     let sentence = format!(
         "no printer was named, so this is a generic {:?} one that fits the file: X{left} to {right}, \
          Y{front} to {back}, {height} mm high, {filament} mm filament, {flow} mm³/s{}; name yours \
@@ -148,6 +152,31 @@ pub(super) fn fit(mut printer: Printer, text: &str) -> (Printer, String) {
         notes.iter().map(|note| format!(", {note}")).collect::<String>(),
     );
     (printer, sentence)
+}
+
+fn fit_hot_end(printer: &mut Printer, header: &Header, demands: &Demands) {
+    let hot_end = &mut printer.hot_end;
+    hot_end.max_temperature = hot_end.max_temperature.max(demands.temperature.min(HOTTEST));
+    hot_end.nozzles =
+        if demands.one_would_do { 1 } else { demands.nozzles.clamp(hot_end.nozzles, MAX_NOZZLES) };
+    // Cura states neither the nozzle nor the filament, but its layers and its beads show them.
+    let thickness = header.settings.number(&["layer height", "layer_height"], 0.02..=1.0);
+    let Some(thickness) = thickness.filter(|_| header.slicer.is_some() && demands.length > 0.0)
+    else {
+        return;
+    };
+    let width = demands.fed / demands.length
+        * std::f64::consts::FRAC_PI_4
+        * hot_end.filament_diameter.powi(2)
+        / thickness;
+    if stated_filament(&header.settings).is_none()
+        && hot_end.filament_diameter < 2.0
+        && (0.1..0.24).contains(&width)
+    {
+        hot_end.filament_diameter = 2.85;
+    } else if stated_nozzle(&header.settings).is_none() && (0.65..1.3).contains(&width) {
+        hot_end.nozzle_diameter = if width < 0.9 { 0.6 } else { 0.8 };
+    }
 }
 
 fn fit_room(printer: &mut Printer, header: &Header, demands: &Demands) {
@@ -163,16 +192,29 @@ fn fit_room(printer: &mut Printer, header: &Header, demands: &Demands) {
         bed_of(side).excess(furthest) <= 0.0 && demands.travel.maxs.z <= height
     };
     let [side, height] = SIZES.into_iter().find(holds).unwrap_or(SIZES[SIZES.len() - 1]);
-    printer.bed = header.bed.unwrap_or(bed_of(side));
-    printer.height = header.height.unwrap_or(height);
-    printer.depth = (-demands.travel.mins.z).clamp(0.0, BELOW);
+    if printer.is_assumed(Fact::Bed) {
+        printer.bed = bed_of(side);
+    }
+    let is_stated = header.settings.text(&["max_print_height", "printable_height"]).is_some();
+    if !is_stated && printer.basis.get(&Fact::Bed).is_none_or(|&basis| basis == Basis::Program) {
+        printer.height = height;
+    }
+    // Bambu Lab's printers purge and cut filament further out, and wipe deeper.
+    let [beside, below] = [BESIDE, BELOW]
+        .map(|room| if printer.stock_codes == Some(Maker::Bambu) { 3.0 * room } else { room });
+    printer.depth = (-demands.travel.mins.z).clamp(0.0, below);
     let bed = printer.bed;
-    if bed.centre().length() < 1.0 && demands.homes {
+    if (bed.centre().length() < 1.0 && demands.homes)
+        || matches!(printer.kinematics, Kinematics::Delta(_))
+    {
         // A printer with its origin in the middle is most often a delta, which homes upwards.
         printer.home = [0.0, 0.0, printer.height];
     }
-    let min = low.clamp(bed.low() - BESIDE, bed.low()).min(Vec2::ZERO).floor().into();
-    let max = high.clamp(bed.high(), bed.high() + BESIDE).max(Vec2::ZERO).ceil().into();
+    if let Kinematics::Delta(delta) = &mut printer.kinematics {
+        delta.radius = demands.radius.clamp(delta.radius, delta.radius + beside / 2.0);
+    }
+    let min = low.clamp(bed.low() - beside, bed.low()).min(Vec2::ZERO).floor().into();
+    let max = high.clamp(bed.high(), bed.high() + beside).max(Vec2::ZERO).ceil().into();
     printer.reach = Some(Area { min, max }).filter(|reach| *reach != bed);
 }
 

@@ -9,13 +9,16 @@ use super::fit;
 use super::overhangs::overhangs;
 use crate::Result;
 use crate::controllers::gcode::marlin::{Event, Print, Remark};
+use crate::formats::packed;
 use crate::machines::printer::Printer;
 use crate::materials::deposit::print::stats_of;
 use crate::model::rounded;
 
 /// Reads G-code for a generic printer that fits it.
 pub fn inspect(bytes: &[u8]) -> Result<Value> {
-    let text = Print::decode(bytes)?;
+    let plates = packed::plates(bytes);
+    let text =
+        Print::decode(packed::unpack(bytes, plates.first().copied())?.as_deref().unwrap_or(bytes))?;
     let (printer, fitted) = fit::fit(Printer::default(), &text);
     let print = Print::read(text, Arc::new(printer))?;
     print.require_moves()?;
@@ -36,6 +39,9 @@ pub fn inspect(bytes: &[u8]) -> Result<Value> {
         json!({"layer": overhang.layer, "z": rounded(overhang.z), "min": min, "max": max})
     });
     let mut assumed = vec![fitted];
+    if let [first, _, ..] = plates[..] {
+        assumed.push(format!("these figures are of plate {first}, the first of {}", plates.len()));
+    }
     if !print.marked {
         assumed.push(
             "no comment marks the layers, so they are found from the heights of the beads".into(),

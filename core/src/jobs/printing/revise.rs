@@ -1,20 +1,17 @@
 //! Makes a change to a print, and takes the result through the gate again.
 
-use std::sync::Arc;
-
 use super::change::{Change, Object};
 use super::overhangs::overhangs;
 use super::splice::{self, layer_above};
-use super::{hair, slicer};
-use crate::controllers::gcode::marlin::{Feature, Print};
+use super::{hair, reslice};
+use crate::controllers::gcode::marlin::Print;
 use crate::files::{Files, file_stem};
-use crate::formats::gcode::rounded;
-use crate::formats::stl;
-use crate::formats::text::{number, one_line};
-use crate::geometry::{Aabb, Vec2, Vec3, bounds_of};
+use crate::formats::text::one_line;
+use crate::formats::{packed, stl};
+use crate::geometry::{Vec2, Vec3};
 use crate::machines::printer::Area;
 use crate::materials::Material;
-use crate::materials::deposit::print::{Insert, Printing, Source, hull};
+use crate::materials::deposit::print::{Insert, Printing, hull};
 use crate::model::Program;
 use crate::verify::{Plan, Proven, verify};
 use crate::{InputError, Result};
@@ -29,7 +26,11 @@ pub fn revise(job: &Proven, next: usize, change: &Change, files: &Files) -> Resu
 
 /// `job`'s printer and fixtures, with the text and plans that an earlier run had come to.
 pub fn adopt(job: &Proven, text: &str, inserts: Vec<Insert>, pauses: Vec<usize>) -> Result<Proven> {
-    prove(job, Printing { inserts, pauses, ..job.printing()?.0.clone() }, text)
+    prove(
+        job,
+        Printing { inserts, pauses, is_altered: true, original: None, ..job.printing()?.0.clone() },
+        text,
+    )
 }
 
 fn prove(job: &Proven, printing: Printing, text: &str) -> Result<Proven> {
@@ -58,6 +59,9 @@ pub(super) fn apply(
         };
         (first..=last).contains(&layer).then_some(layer).ok_or_else(error)
     };
+    if change.rewrites() {
+        (printing.is_altered, printing.original) = (true, None);
+    }
     let text = match change {
         Change::PauseAtLayer(layer) => {
             return ahead(*layer).map(|layer| plan_pause(printing, layer));
@@ -81,14 +85,18 @@ pub(super) fn apply(
         }
         Change::Rough { every, layers } => splice::roughen(print, next, *layers, *every)?,
         Change::Replace { file, layers } => {
-            let other = files
-                .parse(file, |bytes| Print::read(Print::decode(bytes)?, print.printer.clone()))?;
-            splice::replace(print, next, *layers, &other, Vec3::ZERO)?
+            let other = files.parse(file, |bytes| {
+                Print::read(
+                    Print::decode(packed::unpack(bytes, None)?.as_deref().unwrap_or(bytes))?,
+                    print.printer.clone(),
+                )
+            })?;
+            splice::replace(print, next, *layers, &other, Vec3::ZERO, None)?
         }
         Change::Reslice { model, settings } => {
-            let mut source = source_of(printing, model.as_deref(), print, next, files)?;
-            settings.iter().try_for_each(|(key, value)| set(&mut source, key, value))?;
-            let text = reslice(&source, print, next)?;
+            let known = printing.source.as_ref();
+            let (text, source) =
+                reslice::reslice(known, model.as_deref(), settings, print, next, files)?;
             printing.source = Some(source);
             text
         }
@@ -151,88 +159,4 @@ fn place(
     };
     let outline = outline.into_iter().map(|corner| (corner + at).into()).collect();
     Ok(Insert { name, outline, height, before_layer: layer })
-}
-
-fn source_of(
-    printing: &Printing,
-    model: Option<&str>,
-    print: &Print,
-    next: usize,
-    files: &Files,
-) -> Result<Source> {
-    let known = printing.source.as_ref();
-    let model = match (model, known) {
-        (Some(file), _) => Arc::new(files.parse(file, stl::read)?),
-        (_, Some(known)) => known.model.clone(),
-        _ => {
-            return Err(InputError::new("this print came as G-code, so its model is not known")
-                .with_hint("name it with model=FILE.stl, turned as it was for slicing"));
-        }
-    };
-    let mut settings = known.map(|known| known.settings.clone()).unwrap_or_default();
-    // The material is in the machine already, so the heat stays as it is.
-    let state = print.interpreter_at(print.layer_start(next.max(1)).offset).state;
-    settings.temperature = state.nozzle_targets[state.nozzle(&print.printer)];
-    settings.bed_temperature = state.bed_target;
-    Ok(Source { model, settings })
-}
-
-fn set(Source { settings, .. }: &mut Source, key: &str, value: &str) -> Result<()> {
-    let amount = || number(value.trim_end_matches('%'));
-    match key.replace('_', "-").as_str() {
-        "layer-height" => settings.layer_height = amount()?,
-        "infill" => settings.infill = amount()?,
-        "walls" => settings.walls = amount()? as usize,
-        "speed" => settings.speed = amount()?,
-        "temperature" => settings.temperature = amount()?,
-        other => {
-            return Err(InputError::new(format!("reslice does not take {}", one_line(other)))
-                .with_hint(format!("write {}", Change::USAGE[0].0)));
-        }
-    }
-    Ok(())
-}
-
-fn wall_bounds(print: &Print) -> Aabb {
-    let walls =
-        print.beads(0..print.layers.len()).filter(|(_, step)| step.feature == Feature::OuterWall);
-    bounds_of(walls.map(|(_, step)| step.to))
-}
-
-/// The whole model is sliced, so that floors and roofs come out as they would have. Its first
-/// layer is made as thick as it must be for a later one to begin exactly at the join.
-fn reslice(Source { model, settings }: &Source, print: &Print, next: usize) -> Result<String> {
-    let (walls, size) = (wall_bounds(print), model.bounds().extents());
-    if !walls.extents().is_finite() || walls.mins.x > walls.maxs.x {
-        return Err(InputError::new(
-            "this file does not mark its outer walls, so the model cannot be lined up with it",
-        ));
-    }
-    // A raft, or layers that were skipped, put the model higher or lower than it is drawn.
-    let thickest = print.layers.iter().skip(1).map(|layer| layer.thickness).fold(0.0, f64::max);
-    let lift =
-        Some(walls.maxs.z - size.z).filter(|lift| lift.abs() > 0.75 * thickest).unwrap_or(0.0);
-    let join = splice::height_before(print, next) - lift;
-    let mut settings = settings.clone();
-    if next > 0 && join > 0.0 && settings.layer_height > 0.0 {
-        let least = settings.layer_height.min(0.05);
-        let below = ((join - least) / settings.layer_height + 1e-6).floor().max(0.0);
-        let first = rounded(join - below * settings.layer_height, 3);
-        settings.first_layer_height = Some(first.min(print.printer.hot_end.nozzle_diameter));
-    }
-    let gcode = slicer::slice(model, &print.printer, &settings)?;
-    let sliced = Print::read(Print::decode(&gcode)?, print.printer.clone())?;
-    let new_walls = wall_bounds(&sliced);
-    let (old, new) = (walls.extents().truncate(), new_walls.extents().truncate());
-    if (old - new).abs().max_element() > 1.0 {
-        return Err(InputError::new(format!(
-            "the model is {:.1} × {:.1} mm, but the print is {:.1} × {:.1} mm",
-            new.x, new.y, old.x, old.y
-        ))
-        .with_hint("give one model, scaled and turned as it was for slicing"));
-    }
-    let shift = (walls.center() - new_walls.center()).truncate();
-    // A model that was sliced here is in the same place again.
-    let shift = if shift.length() < 0.2 { Vec2::ZERO } else { shift };
-    splice::replace(print, next, None, &sliced, shift.extend(lift))
 }

@@ -41,6 +41,14 @@ pub(super) struct Alteration {
     pub shift: Vec3,
     /// The factor on the filament of each bead.
     pub fill: f64,
+    /// The least and the most that the fan may run at.
+    pub fan: Option<[f64; 2]>,
+}
+
+impl Alteration {
+    fn fan_for(&self, source: &State) -> f64 {
+        self.fan.map_or(source.fan, |[least, most]| source.fan.clamp(least, most))
+    }
 }
 
 pub(super) struct Rewrite<'a> {
@@ -97,13 +105,20 @@ impl<'a> Rewrite<'a> {
                             self.set_feature(source.moves[source.moves_before(line)].feature);
                         }
                         if !std::mem::replace(&mut joined, true) {
-                            self.join(path.from + alteration.shift, cursor.state());
+                            self.join(
+                                path.from + alteration.shift,
+                                cursor.state(),
+                                alteration.fan_for(cursor.state()),
+                            );
                         }
                         self.copy_move(&path, cursor.state(), alteration);
                     }
                     // The script keeps its own modes and coordinates.
                     ((b'G', Some(0..=3 | 20 | 21 | 90..=92)) | (b'M', Some(82 | 83 | 200)), _) => {}
                     ((b'G', Some(10 | 11)), _) if !joined => {}
+                    ((b'M', Some(106 | 107)), _) if alteration.fan.is_some() => {
+                        self.script.set_fan(alteration.fan_for(cursor.state()));
+                    }
                     _ => self.script.line(code_of(text)),
                 }
             }
@@ -111,18 +126,23 @@ impl<'a> Rewrite<'a> {
         }
     }
 
-    fn join(&mut self, at: Vec3, source: &State) {
+    fn join(&mut self, at: Vec3, source: &State, fan: f64) {
         let script = &mut self.script;
         // A file that leaves heating to its printer has no temperature to take over.
         if source.nozzle_targets != [0.0; _] {
             script.restore_heat(source);
         }
-        script.set_fan(source.fan);
+        script.set_fan(fan);
         script.travel(at, at.z.max(script.state().position.z) + HOP);
         script.set_retraction(0.0, false);
     }
 
-    fn copy_move(&mut self, path: &Path, source: &State, Alteration { shift, fill }: Alteration) {
+    fn copy_move(
+        &mut self,
+        path: &Path,
+        source: &State,
+        Alteration { shift, fill, .. }: Alteration,
+    ) {
         let printer = self.script.printer();
         let (mut speed, mut filament) = (source.feed / 60.0, path.filament);
         if path.lays_bead() && fill != 1.0 {

@@ -80,7 +80,9 @@ impl<'a> Script<'a> {
 
     /// Moves filament alone.
     pub fn feed(&mut self, filament: f64, speed: f64) {
-        let moves = (filament.abs() / LONGEST_FEED).ceil();
+        let moves = (filament.abs()
+            / LONGEST_FEED.min(self.printer().longest_filament_move().max(1.0)))
+        .ceil();
         (0..moves as usize).for_each(|_| self.go(self.state().position, filament / moves, speed));
     }
 

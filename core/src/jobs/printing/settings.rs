@@ -8,10 +8,12 @@ use crate::settings;
 settings! {
     /// G-code to prove, or a model to slice first. Layers are counted from 1.
     pub struct PrintJob {
-        /// G-code from any slicer. Without it, the model is sliced.
+        /// G-code from any slicer, as text, `.bgcode` or `.gcode.3mf`. Without it, the model is sliced.
         gcode: Option<String> => file("GCODE").scene_only().main(),
-        /// An STL model with Z up. Beside G-code, it is used only to slice again in a pause.
-        model: Option<String> => file("STL").scene_only().main(),
+        /// An STL, OBJ or 3MF model with Z up. Beside G-code, it is what the beads are compared with.
+        model: Option<String> => file("MODEL").scene_only().main(),
+        /// Which plate of a `.gcode.3mf` to take.
+        plate: Option<usize> => unset("the only one").placeholder("N"),
         /// What the model's coordinates are multiplied by to give mm.
         scale: f64 = 1.0 => heading("Slicing a model").within(1e-6..=1e6).main(),
         /// Scale the model so that its longest side is this long.

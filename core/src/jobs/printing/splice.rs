@@ -7,7 +7,7 @@ use crate::{InputError, Result};
 
 /// Heights nearer than this, in mm, are the same.
 const SAME_HEIGHT: f64 = 0.02;
-const UNCHANGED: Alteration = Alteration { shift: Vec3::ZERO, fill: 1.0 };
+const UNCHANGED: Alteration = Alteration { shift: Vec3::ZERO, fill: 1.0, fan: None };
 
 /// The height of the print before a layer.
 pub(super) fn height_before(print: &Print, layer: usize) -> f64 {
@@ -48,7 +48,7 @@ pub(super) fn skip(print: &Print, next: usize, count: usize) -> Result<String> {
     let drop = height_before(print, kept) - height_before(print, next);
     let mut cursor = Cursor::new(print);
     let mut rewrite = Rewrite::keeping(&mut cursor, next);
-    rewrite.copy(&mut cursor, kept..all, Alteration { shift: Vec3::NEG_Z * drop, fill: 1.0 });
+    rewrite.copy(&mut cursor, kept..all, Alteration { shift: Vec3::NEG_Z * drop, ..UNCHANGED });
     rewrite.return_to(&mut cursor, all);
     Ok(rewrite.finish(&cursor))
 }
@@ -89,13 +89,15 @@ pub(super) fn roughen(print: &Print, next: usize, count: usize, every: usize) ->
     Ok(rewrite.finish(&cursor))
 }
 
-/// Takes `count` layers' worth of height from `other`, or all the rest, moved by `shift`.
+/// Takes `count` layers' worth of height from `other`, or all the rest, moved by `shift` and with
+/// its fan kept within `fan`.
 pub(super) fn replace(
     print: &Print,
     next: usize,
     count: Option<usize>,
     other: &Print,
     shift: Vec3,
+    fan: Option<[f64; 2]>,
 ) -> Result<String> {
     require_rising(print, next)?;
     let next = level_end(print, next);
@@ -125,8 +127,12 @@ pub(super) fn replace(
     // Where the layers of the two do not meet, the first is given the plastic for its real gap.
     let fill = (layer.z + shift.z - floor) / layer.thickness;
     let adapted = first + usize::from((fill - 1.0).abs() > 0.01);
-    rewrite.copy(&mut other_cursor, first..adapted, Alteration { shift, fill });
-    rewrite.copy(&mut other_cursor, adapted..end.max(adapted), Alteration { shift, fill: 1.0 });
+    rewrite.copy(&mut other_cursor, first..adapted, Alteration { shift, fill, fan });
+    rewrite.copy(
+        &mut other_cursor,
+        adapted..end.max(adapted),
+        Alteration { shift, fill: 1.0, fan },
+    );
     rewrite.return_to(&mut cursor, back);
     Ok(rewrite.finish(&cursor))
 }

@@ -39,7 +39,7 @@ impl Source {
             return Err(InputError::new(message).with_hint(unit_hint.unwrap_or_else(usual)));
         }
         let mesh = model.mesh.mapped(|vertex| vertex * factor);
-        let slicer = Slicer::new(&mesh);
+        let slicer = Slicer::new(&mesh).without(&model.hollow.mapped(|vertex| vertex * factor));
         if slicer.faces().next().is_none() {
             return Err(InputError::new("none of the model's faces has any area"));
         }

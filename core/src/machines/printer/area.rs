@@ -25,6 +25,15 @@ impl Area {
         (self.low() + self.high()) / 2.0
     }
 
+    /// The bed that a travel suggests: the origin is at its corner, unless it is near the middle.
+    pub fn as_bed(self) -> Self {
+        let corner = |axis: usize| match self.min[axis] < -self.max[axis] / 2.0 {
+            true => self.min[axis],
+            false => self.min[axis].max(0.0).min(self.max[axis]),
+        };
+        Self { min: [corner(0), corner(1)], ..self }
+    }
+
     /// The corners, anticlockwise.
     pub fn corners(&self) -> [Vec2; 4] {
         let (low, high) = (self.low(), self.high());

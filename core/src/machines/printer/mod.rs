@@ -2,10 +2,16 @@
 
 mod area;
 mod bodies;
+mod configured;
+mod described;
+mod kinematics;
+pub mod klipper;
+mod parts;
 mod profile;
 mod validate;
 
 pub use area::Area;
-pub use profile::{
-    Clip, Cornering, Dynamics, FORMAT, Firmware, Head, HotEnd, MAX_NOZZLES, PauseSettings, Printer,
-};
+pub use described::{stated_filament, stated_nozzle};
+pub use kinematics::{Delta, Kinematics};
+pub use parts::{Clip, Cornering, Dynamics, Head, HotEnd, PauseSettings};
+pub use profile::{FORMAT, Firmware, MAX_NOZZLES, Maker, Printer};

@@ -2,27 +2,40 @@
 
 use std::collections::BTreeMap;
 use std::f64::consts::FRAC_PI_4;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::area::Area;
-use crate::geometry::Vec3;
+use super::kinematics::Kinematics;
+use super::klipper::Klipper;
+use super::parts::{Clip, Dynamics, Head, HotEnd, PauseSettings};
+use crate::geometry::polygon::ring;
+use crate::geometry::{Vec2, Vec3};
+use crate::model::{Bases, Basis, Fact};
 
 /// The newest format of a profile.
 pub const FORMAT: u32 = 1;
 /// The most heated nozzles that a printer may have.
 pub const MAX_NOZZLES: usize = 8;
 
-/// A Cartesian or CoreXY printer. Every field has the value of a generic one by default.
+/// A printer. Every field has the value of a generic one by default.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Printer {
     pub format: u32,
     pub name: String,
     pub firmware: Firmware,
+    /// The maker whose own codes the firmware has as well.
+    pub stock_codes: Option<Maker>,
     pub baud: u32,
+    pub kinematics: Kinematics,
     /// The area that can be printed on.
     pub bed: Area,
+    /// The corners of a bed that is no rectangle.
+    pub bed_outline: Vec<[f64; 2]>,
+    /// The corners of each part of the bed that must stay free of the print.
+    pub excluded: Vec<Vec<[f64; 2]>>,
     /// The area that the nozzle can reach, if that is more than the bed.
     pub reach: Option<Area>,
     pub height: f64,
@@ -42,6 +55,23 @@ pub struct Printer {
     /// What each macro or vendor code does, as G-code. `{NAME}` stands for a parameter.
     pub macros: BTreeMap<String, Vec<String>>,
     pub pause: PauseSettings,
+    /// How long the firmware takes over a change of tool.
+    pub tool_change_s: f64,
+    /// The `printer.cfg` whose macros and homing it has.
+    pub klipper_config: Option<String>,
+    /// Whether what is not written is taken from each program's own settings.
+    pub fill_from_program: bool,
+    #[serde(skip)]
+    pub klipper: Option<Arc<Klipper>>,
+    /// A fact that is not here is assumed.
+    #[serde(skip)]
+    pub basis: Bases,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Maker {
+    Prusa,
+    Bambu,
 }
 
 /// The firmware families that the host tells apart.
@@ -52,100 +82,17 @@ pub enum Firmware {
     Klipper,
 }
 
-/// The limits that the planner works within. Arrays are X, Y, Z, E.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Dynamics {
-    pub max_speed: [f64; 4],
-    pub max_acceleration: [f64; 4],
-    pub print_acceleration: f64,
-    pub travel_acceleration: f64,
-    pub retract_acceleration: f64,
-    pub cornering: Cornering,
-}
-
-/// How the firmware limits speed through a corner.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub enum Cornering {
-    /// Junction deviation, in mm.
-    Deviation(f64),
-    /// The largest jump in the speed of X or Y, in mm/s.
-    Jerk(f64),
-}
-
-/// Heaters and filament. Temperatures are in °C.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct HotEnd {
-    /// With one nozzle, every tool shares its heater.
-    pub nozzles: usize,
-    pub nozzle_diameter: f64,
-    pub filament_diameter: f64,
-    pub min_extrusion_temperature: f64,
-    pub max_temperature: f64,
-    pub max_bed_temperature: f64,
-    /// What the nozzle can keep melting, in mm³/s.
-    pub max_flow: f64,
-    /// In °C/s.
-    pub heating_rate: f64,
-    pub cooling_rate: f64,
-    pub bed_heating_rate: f64,
-    /// The length and speed of `G10`.
-    pub firmware_retraction: [f64; 2],
-}
-
-/// What moves with the nozzle, measured from its tip. Each part is taken to go up without end.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Head {
-    /// The radius of the nozzle's flat. Above it, the nozzle widens at 45°.
-    pub tip_radius: f64,
-    /// The height of the lowest part of the head: the block, a fan duct or a probe.
-    pub clearance: f64,
-    pub outline: Area,
-    /// The height of the underside of the X beam, and its front and back.
-    pub gantry_height: f64,
-    pub gantry_y: [f64; 2],
-}
-
-/// A block that stands on the bed.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Clip {
-    pub name: String,
-    pub area: Area,
-    pub height: f64,
-}
-
-/// What the host does in a pause. Lengths are in mm, speeds in mm/s.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct PauseSettings {
-    pub retract: f64,
-    pub retract_speed: f64,
-    pub lift: f64,
-    pub travel_speed: f64,
-    /// By default, a back corner.
-    pub park: Option<[f64; 2]>,
-    /// How much faster the rest of a layer is printed when a pause is waiting for its end.
-    pub hurry: f64,
-    pub standby_temperature: f64,
-    pub standby_after_s: f64,
-    pub purge: f64,
-    /// G-code that cleans the nozzle after a purge. It starts at the park, in absolute mode.
-    pub wipe: Option<Vec<String>>,
-    /// The filament between the drive gear and the nozzle, for a filament change.
-    pub unload: f64,
-    pub purge_after_change: f64,
-}
-
 impl Default for Printer {
     fn default() -> Self {
         Self {
             format: FORMAT,
             name: "fdm".into(),
             firmware: Firmware::Marlin,
+            stock_codes: None,
             baud: 115_200,
+            kinematics: Kinematics::Gantry,
+            bed_outline: Vec::new(),
+            excluded: Vec::new(),
             bed: Area { min: [0.0; 2], max: [220.0; 2] },
             reach: None,
             height: 250.0,
@@ -159,68 +106,11 @@ impl Default for Printer {
             start: Vec::new(),
             macros: BTreeMap::new(),
             pause: PauseSettings::default(),
-        }
-    }
-}
-
-impl Default for Dynamics {
-    fn default() -> Self {
-        Self {
-            max_speed: [300.0, 300.0, 10.0, 60.0],
-            max_acceleration: [3000.0, 3000.0, 100.0, 10_000.0],
-            print_acceleration: 1000.0,
-            travel_acceleration: 1000.0,
-            retract_acceleration: 3000.0,
-            cornering: Cornering::Deviation(0.04),
-        }
-    }
-}
-
-impl Default for HotEnd {
-    fn default() -> Self {
-        Self {
-            nozzles: 1,
-            nozzle_diameter: 0.4,
-            filament_diameter: 1.75,
-            min_extrusion_temperature: 170.0,
-            max_temperature: 275.0,
-            max_bed_temperature: 120.0,
-            max_flow: 15.0,
-            heating_rate: 2.5,
-            cooling_rate: 1.0,
-            bed_heating_rate: 0.5,
-            firmware_retraction: [3.0, 45.0],
-        }
-    }
-}
-
-impl Default for Head {
-    fn default() -> Self {
-        Self {
-            tip_radius: 0.5,
-            clearance: 2.5,
-            outline: Area { min: [-25.0; 2], max: [25.0; 2] },
-            gantry_height: 25.0,
-            gantry_y: [10.0, 40.0],
-        }
-    }
-}
-
-impl Default for PauseSettings {
-    fn default() -> Self {
-        Self {
-            retract: 2.0,
-            retract_speed: 40.0,
-            lift: 5.0,
-            travel_speed: 120.0,
-            park: None,
-            hurry: 3.0,
-            standby_temperature: 150.0,
-            standby_after_s: 45.0,
-            purge: 5.0,
-            wipe: None,
-            unload: 100.0,
-            purge_after_change: 50.0,
+            tool_change_s: 0.0,
+            klipper_config: None,
+            fill_from_program: false,
+            klipper: None,
+            basis: Bases::new(),
         }
     }
 }
@@ -240,6 +130,46 @@ impl Printer {
     /// The area that the nozzle can reach.
     pub fn reach(&self) -> Area {
         self.reach.unwrap_or(self.bed)
+    }
+
+    /// The bed's corners, in order around it.
+    pub fn bed_outline(&self) -> Vec<Vec2> {
+        match self.bed_outline.is_empty() {
+            true => self.bed.corners().to_vec(),
+            false => self.bed_outline.iter().copied().map(Vec2::from_array).collect(),
+        }
+    }
+
+    /// How far a point lies off the bed. Not positive on it.
+    #[inline]
+    pub fn off_bed(&self, point: Vec2, outline: &[Vec2]) -> f64 {
+        let excess = self.bed.excess(point);
+        if self.bed_outline.is_empty() || ring::contains(outline, point) {
+            excess
+        } else {
+            excess.max(ring::distance(outline, point))
+        }
+    }
+
+    pub fn homes_upwards(&self) -> bool {
+        self.home[2] > self.height / 2.0
+    }
+
+    /// The most filament that the firmware takes in one move.
+    pub fn longest_filament_move(&self) -> f64 {
+        self.hot_end.max_filament_move.unwrap_or(if self.firmware == Firmware::Klipper {
+            50.0
+        } else {
+            200.0
+        })
+    }
+
+    pub fn is_assumed(&self, fact: Fact) -> bool {
+        self.basis.get(&fact).is_none_or(|&basis| basis == Basis::Assumed)
+    }
+
+    pub fn rests_on(&mut self, basis: Basis, facts: &[Fact]) {
+        self.basis.extend(facts.iter().map(|&fact| (fact, basis)));
     }
 
     pub fn home(&self) -> Vec3 {

@@ -1,7 +1,9 @@
 //! The limits of a profile's figures.
 
 use super::area::Area;
-use super::profile::{Cornering, MAX_NOZZLES, Printer};
+use super::kinematics::Kinematics;
+use super::parts::Cornering;
+use super::profile::{MAX_NOZZLES, Printer};
 use crate::error::require_within;
 use crate::{InputError, Result};
 
@@ -25,13 +27,31 @@ impl Printer {
             clip.area.validate("a clip's area")?;
             require_within("a clip's height", clip.height, 0.0..=1e4)?;
         }
+        let outlines =
+            self.excluded.iter().chain(Some(&self.bed_outline).filter(|own| !own.is_empty()));
+        for outline in outlines {
+            require_within(
+                "the number of an outline's corners",
+                outline.len() as f64,
+                3.0..=1000.0,
+            )?;
+            outline
+                .as_flattened()
+                .iter()
+                .try_for_each(|&at| require_within("a corner", at, -1e4..=1e4))?;
+        }
+        if let Kinematics::Delta(delta) = self.kinematics {
+            require_within("a delta's radius", delta.radius, 1.0..=1e4)?;
+            require_within("tower_radius", delta.tower_radius, 1.0..=1e4)?;
+            require_within("arm_length", delta.arm_length, delta.tower_radius..=1e5)?;
+        }
         let (Cornering::Deviation(cornering) | Cornering::Jerk(cornering)) = dynamics.cornering;
+        require_within("cornering", cornering, 1e-6..=1e6)?;
         let positive = [
             ("height", self.height),
             ("print_acceleration", dynamics.print_acceleration),
             ("travel_acceleration", dynamics.travel_acceleration),
             ("retract_acceleration", dynamics.retract_acceleration),
-            ("cornering", cornering),
             ("nozzle_diameter", hot_end.nozzle_diameter),
             ("filament_diameter", hot_end.filament_diameter),
             ("max_temperature", hot_end.max_temperature),
@@ -55,6 +75,8 @@ impl Printer {
             ("max_bed_temperature", hot_end.max_bed_temperature),
             ("firmware_retraction's length", hot_end.firmware_retraction[0]),
             ("depth", self.depth),
+            ("tool_change_s", self.tool_change_s),
+            ("head.radius", head.radius.unwrap_or(0.0)),
             ("tip_radius", head.tip_radius),
             ("retract", pause.retract),
             ("lift", pause.lift),

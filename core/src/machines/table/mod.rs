@@ -5,14 +5,17 @@
 //! knife cutter, on the bed of a plotter or a router, and at the focus of a laser, which is the top of its sheet.
 
 mod bodies;
+mod described;
 mod router;
 
 pub use router::{Rotary, Spindle, Stored, StoredTool};
 
 use serde::Deserialize;
 
+pub use self::described::file_for_grbl;
 use crate::error::require_within;
 use crate::files::Files;
+use crate::formats::answers::saved_grbl;
 use crate::formats::ron;
 use crate::model::Machine;
 use crate::{InputError, Result};
@@ -116,7 +119,11 @@ impl Table {
         files.parse(&files.machine_file(machine)?, Self::read)
     }
 
+    /// Reads a machine file, or GRBL's answer to `$$`.
     pub fn read(bytes: &[u8]) -> Result<Self> {
+        if let Some(settings) = saved_grbl(bytes) {
+            return Self::read(file_for_grbl(&settings, "grbl").as_bytes());
+        }
         let table: Self =
             ron::read(bytes, FORMAT).map_err(|error| match error.message().contains("Table") {
                 true => error.with_hint("this job needs a cutting table, such as cutter or laser"),

@@ -6,6 +6,7 @@ mod linuxcnc;
 mod marlin;
 mod prusa;
 pub mod servo;
+mod stock;
 
 use super::interpreter::{Dialect, Interpreter};
 use super::state::{ExtruderRule, State};
@@ -45,6 +46,7 @@ impl<'a> Interpreter<'a> {
             dialect: Dialect::of_firmware(printer.firmware),
             state,
             letters: [Some(b'X'), Some(b'Y'), Some(b'Z'), None],
+            memory: Default::default(),
             home: printer.home(),
             printer: Some(printer),
             stored: None,
@@ -68,8 +70,18 @@ impl<'a> Interpreter<'a> {
         };
         let (letters, home) = (table.letters(), state.position);
         let (printer, stored, zero) = (None, None, None);
-        let mut own =
-            Self { dialect, state, letters, home, printer, stored, zero, is_laser, depth: 0 };
+        let mut own = Self {
+            dialect,
+            state,
+            memory: Default::default(),
+            letters,
+            home,
+            printer,
+            stored,
+            zero,
+            is_laser,
+            depth: 0,
+        };
         if let Some(spindle) = table.spindle() {
             own.set_up_router(table, &spindle);
         }

@@ -1,6 +1,6 @@
 //! What slicers say in comments: layers, features, and the machine that they sliced for.
 
-use crate::machines::printer::Area;
+use crate::formats::slicer_settings::{SlicerSettings, outer_comments};
 
 /// What a bead is part of.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -113,84 +113,35 @@ pub(super) fn mark(comment: &str) -> Option<Mark> {
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Header {
     pub slicer: Option<&'static str>,
-    pub flavour: Option<String>,
-    pub bed: Option<Area>,
-    pub height: Option<f64>,
-    pub filament_diameter: Option<f64>,
-    pub nozzle_diameter: Option<f64>,
-    /// The room that the slicer left around the head, and under the gantry.
-    pub head_radius: Option<f64>,
-    pub gantry_height: Option<f64>,
+    pub settings: SlicerSettings,
 }
 
 impl Header {
-    /// Reads the comments in the first and last 200 kB.
     pub fn of(text: &str) -> Self {
-        const END: usize = 200_000;
-        let head = text.floor_char_boundary(END);
-        let tail = text.floor_char_boundary(text.len().saturating_sub(END)).max(head);
-        let mut header = Self::default();
-        for line in text[..head].lines().chain(text[tail..].lines()) {
-            if let Some(comment) = line.trim_start().strip_prefix(';') {
-                header.read(&comment.trim().to_ascii_lowercase());
-            }
+        Self {
+            slicer: outer_comments(text).find_map(slicer_named_in),
+            settings: SlicerSettings::of_gcode(text),
         }
-        header
-    }
-
-    fn read(&mut self, comment: &str) {
-        const SLICERS: &[&str] = &[
-            "Cura",
-            "PrusaSlicer",
-            "SuperSlicer",
-            "OrcaSlicer",
-            "BambuStudio",
-            "Simplify3D",
-            "ideaMaker",
-            "KISSlicer",
-            "Slic3r",
-        ];
-        let credit = comment.contains("generated ") || comment.starts_with("sliced by");
-        if self.slicer.is_none() && (credit || !comment.contains(['=', ':'])) {
-            self.slicer = SLICERS.iter().copied().find(|name| {
-                let name = name.to_ascii_lowercase();
-                comment.starts_with(&name) || (credit && comment.contains(&name))
-            });
-        }
-        let Some((key, value)) = comment.split_once(['=', ':', ',']) else { return };
-        let value = value.trim();
-        let within = |least: f64, most: f64| {
-            let first = value.split([',', '|']).next()?.trim().parse().ok();
-            first.filter(|number| (least..=most).contains(number))
-        };
-        let (field, number) = match key.trim() {
-            "flavor" | "gcode_flavor" => return self.flavour = Some(value.to_owned()),
-            "bed_shape" | "printable_area" => return self.bed = bed_shape(value).or(self.bed),
-            "max_print_height" | "printable_height" => (&mut self.height, within(10.0, 5000.0)),
-            "filament_diameter" | "filamentdiameters" | "filament diameter #1" => {
-                (&mut self.filament_diameter, within(1.0, 4.0))
-            }
-            "nozzle_diameter" => (&mut self.nozzle_diameter, within(0.05, 3.0)),
-            "extruder_clearance_radius" => (&mut self.head_radius, within(1.0, 500.0)),
-            "extruder_clearance_height" | "extruder_clearance_height_to_rod" => {
-                (&mut self.gantry_height, within(3.0, 500.0))
-            }
-            _ => return,
-        };
-        *field = number.or(*field);
     }
 }
 
-/// The rectangle around `0x0,200x0,200x200,0x200`.
-fn bed_shape(corners: &str) -> Option<Area> {
-    let mut bed = Area { min: [f64::MAX; 2], max: [f64::MIN; 2] };
-    for corner in corners.split(',') {
-        let (x, y) = corner.split_once('x')?;
-        for (axis, text) in [x, y].into_iter().enumerate() {
-            let value = text.trim().parse::<f64>().ok().filter(|value| value.abs() < 5000.0)?;
-            bed.min[axis] = bed.min[axis].min(value);
-            bed.max[axis] = bed.max[axis].max(value);
-        }
-    }
-    (bed.high() - bed.low()).min_element().gt(&10.0).then_some(bed)
+fn slicer_named_in(comment: &str) -> Option<&'static str> {
+    const SLICERS: &[&str] = &[
+        "Cura",
+        "PrusaSlicer",
+        "SuperSlicer",
+        "OrcaSlicer",
+        "BambuStudio",
+        "Simplify3D",
+        "ideaMaker",
+        "KISSlicer",
+        "Slic3r",
+    ];
+    let comment = comment.to_ascii_lowercase();
+    let credit = comment.contains("generated ") || comment.starts_with("sliced by");
+    (credit || !comment.contains(['=', ':'])).then_some(())?;
+    SLICERS.iter().copied().find(|name| {
+        let name = name.to_ascii_lowercase();
+        comment.starts_with(&name) || (credit && comment.contains(&name))
+    })
 }

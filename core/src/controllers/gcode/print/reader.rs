@@ -26,10 +26,6 @@ pub const PROBING_SECONDS: f64 = 60.0;
 impl Print {
     /// The text of a file as it was saved.
     pub fn decode(bytes: &[u8]) -> Result<Arc<str>> {
-        if bytes.starts_with(b"GCDE") {
-            return Err(InputError::new("this is binary G-code")
-                .with_hint("turn off \"Supports binary G-code\" in the slicer and export again"));
-        }
         if bytes.len() > MAX_BYTES {
             return Err(InputError::new("the file is larger than 1 GiB"));
         }
@@ -105,7 +101,7 @@ impl Print {
             here = next;
         }
         recorder.refuse_decimal_commas()?;
-        recorder.set_times(&state);
+        let waiting = recorder.set_times(&state);
         let (layers, marked, end) = finder.finish(state.position, &recorder.moves, here);
         let Recorder { moves, notes, filament, .. } = recorder;
         let (header, closing, origin) = (Header::of(&text), interpreter.state, state.position);
@@ -122,6 +118,7 @@ impl Print {
             marked,
             end,
             filament,
+            waiting,
         })
     }
 }
@@ -144,6 +141,7 @@ struct Recorder<'a> {
     filament: f64,
     /// An undeclared macro may have homed the machine, so that is not reported on top of it.
     in_doubt: bool,
+    tool: u8,
 }
 
 impl<'a> Recorder<'a> {
@@ -161,6 +159,7 @@ impl<'a> Recorder<'a> {
             bead: None,
             filament: 0.0,
             in_doubt: false,
+            tool: 0,
         }
     }
 
@@ -173,7 +172,12 @@ impl<'a> Recorder<'a> {
                 self.push(state, &path, if known { MoveKind::Homing } else { MoveKind::Unhomed });
                 self.corners.stop();
             }
-            Action::FirmwareRetract(path) => self.push(state, &path, MoveKind::Travel),
+            Action::FirmwareRetract(path) => {
+                // Slicers leave these out of their totals, and Klipper does not.
+                self.filament += if self.printer.klipper.is_some() { path.filament } else { 0.0 };
+                self.push(state, &path, MoveKind::Travel);
+            }
+            Action::Dwell(0.0) if state.tool != self.tool => self.change_tool(state),
             Action::Dwell(0.0) => self.corners.stop(),
             Action::Dwell(seconds) => self.wait(state, Event::Dwell(seconds)),
             Action::Probe => self.wait(state, Event::Probe),
@@ -209,7 +213,7 @@ impl<'a> Recorder<'a> {
                 kind = MoveKind::Unhomed;
             }
         }
-        if kind == MoveKind::Bead && self.feature != Feature::Custom {
+        if kind == MoveKind::Bead && self.feature != Feature::Custom && !state.in_macro {
             self.bead = Some((path.to.z, path.to.z - path.from.z));
         }
         self.filament += path.filament;
@@ -231,9 +235,18 @@ impl<'a> Recorder<'a> {
             temperature: 0.0,
             line: self.line as u32,
             kind,
-            feature: self.feature,
+            feature: if state.in_macro { Feature::Custom } else { self.feature },
             nozzle: state.nozzle(self.printer) as u8,
         });
+    }
+
+    fn change_tool(&mut self, state: &State) {
+        self.tool = state.tool;
+        self.note(Event::ToolChange);
+        self.corners.stop();
+        if self.printer.tool_change_s > 0.0 {
+            self.wait(state, Event::Dwell(self.printer.tool_change_s));
+        }
     }
 
     /// Notes an event, and adds the move that stands for the time that it takes.
@@ -248,7 +261,7 @@ impl<'a> Recorder<'a> {
     }
 
     fn remark(&mut self, remark: Remark) {
-        self.in_doubt |= matches!(remark, Remark::MayMove(_));
+        self.in_doubt |= matches!(remark, Remark::MayMove(_) | Remark::Stops(_));
         // Past the limit, a remark is counted with the first of its sort.
         let sort = std::mem::discriminant(&remark);
         let alike = || self.remarks.iter().find(|(made, _)| std::mem::discriminant(*made) == sort);
@@ -277,7 +290,8 @@ impl<'a> Recorder<'a> {
         Ok(())
     }
 
-    fn set_times(&mut self, start: &State) {
+    /// Gives the seconds that are spent waiting for heat and probing.
+    fn set_times(&mut self, start: &State) -> f64 {
         let look_ahead = match self.printer.firmware {
             Firmware::Klipper => usize::MAX,
             _ => planner::look_ahead(self.printer.planner_slots),
@@ -289,26 +303,27 @@ impl<'a> Recorder<'a> {
             start.nozzle_targets.map(|target| ramp(target, hot_end.heating_rate));
         let mut bed = ramp(start.bed_target, hot_end.bed_heating_rate);
         let mut notes = self.notes.iter().peekable();
-        let mut time = 0.0;
+        let (mut time, mut waiting) = (0.0, 0.0);
         for (index, (step, duration)) in self.moves.iter_mut().zip(durations).enumerate() {
             while let Some(note) = notes.next_if(|note| note.moves == index) {
-                time += match note.event {
-                    Event::Dwell(seconds) => seconds,
-                    Event::Probe => PROBING_SECONDS,
+                match note.event {
+                    Event::Dwell(seconds) => time += seconds,
+                    Event::Probe => waiting += PROBING_SECONDS,
                     Event::Heat { heater, target, wait } => {
                         let ramp = match heater {
                             Heater::Nozzle(nozzle) => &mut nozzles[nozzle],
                             Heater::Bed => &mut bed,
                         };
-                        let heating = ramp.aim(target, time);
-                        if wait { heating } else { 0.0 }
+                        let heating = ramp.aim(target, time + waiting);
+                        waiting += if wait { heating } else { 0.0 };
                     }
-                    _ => 0.0,
-                };
+                    _ => {}
+                }
             }
-            step.temperature = nozzles[usize::from(step.nozzle)].at(time) as f32;
+            step.temperature = nozzles[usize::from(step.nozzle)].at(time + waiting) as f32;
             time += duration;
             step.time = time;
         }
+        waiting
     }
 }

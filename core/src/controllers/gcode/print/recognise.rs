@@ -1,7 +1,7 @@
 //! Telling a printer's G-code from a cutter's, a laser's, and any other file.
 
 use crate::formats::gcode::{Word, words};
-use crate::formats::text;
+use crate::formats::{packed, text};
 
 /// Thumbnails and settings can come before the first command.
 const HEAD: usize = 4 << 20;
@@ -23,5 +23,5 @@ pub fn recognises(bytes: &[u8]) -> bool {
         let head = text::decode(&bytes[..bytes.len().min(length)]);
         head.is_ok_and(|head| head.content.lines().any(is_a_printers))
     };
-    bytes.starts_with(b"GCDE") || within(HEAD >> 6) || within(HEAD)
+    packed::recognises(bytes) || within(HEAD >> 6) || within(HEAD)
 }

@@ -74,6 +74,7 @@ pub enum Event {
     Dwell(f64),
     Probe,
     Pause,
+    ToolChange,
     /// A move that needs this axis to be homed.
     Unhomed(usize),
     /// With the number of lines that share it. Only the first of them is noted.
@@ -111,6 +112,8 @@ pub struct Print {
     pub end: Place,
     /// The net filament fed, in mm.
     pub filament: f64,
+    /// A guess at the seconds of heating and probing. As in slicers, the times of moves leave them out.
+    pub waiting: f64,
 }
 
 impl Print {

@@ -1,12 +1,14 @@
 //! What every slicer is told: the settings, and the start and end code.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::process::{Command, Output, Stdio};
 
 use crate::error::require_within;
 use crate::formats::gcode::Number;
 use crate::formats::text::quoted;
-use crate::machines::printer::Printer;
+use crate::geometry::Vec2;
+use crate::machines::printer::{Kinematics, Printer};
 use crate::materials::deposit::print::SliceSettings;
 use crate::settings::Settings;
 use crate::{InputError, Result};
@@ -46,7 +48,13 @@ impl SliceSettings {
     /// Heats, homes, and primes along the front edge.
     pub(super) fn start_code(&self, printer: &Printer) -> String {
         let [nozzle, bed] = [self.temperature, self.bed_temperature].map(|heat| Number(heat, 1));
-        let corner = printer.bed.low() + 2.0;
+        let corner = match printer.kinematics {
+            // A round bed has no corner.
+            Kinematics::Delta(_) => {
+                Vec2::new(-58.0, -((printer.bed.min[1] + 3.0).powi(2) - 900.0).max(0.0).sqrt())
+            }
+            _ => printer.bed.low() + 2.0,
+        };
         let [left, right, y] = [corner.x + 28.0, corner.x + 88.0, corner.y].map(|at| Number(at, 3));
         let prime = Number(60.0 * 0.25 / printer.filament_area(), 3);
         let lift =
@@ -67,6 +75,9 @@ pub(super) fn end_code(printer: &Printer, top: f64) -> String {
 
 /// What a slicer is asked to do.
 pub(super) struct Call<'a> {
+    pub program: &'a Path,
+    /// Further settings, by PrusaSlicer's names.
+    pub inherited: &'a BTreeMap<String, String>,
     pub printer: &'a Printer,
     pub settings: &'a SliceSettings,
     /// The height of the model.
@@ -75,7 +86,7 @@ pub(super) struct Call<'a> {
     pub output: &'a Path,
 }
 
-/// Runs a program with no shell. `None` if it is not there.
-pub(super) fn output_of(command: &mut Command) -> Option<Output> {
-    command.stdin(Stdio::null()).output().ok()
+/// Runs a program with no shell.
+pub(super) fn output_of(command: &mut Command) -> std::io::Result<Output> {
+    command.stdin(Stdio::null()).output()
 }

@@ -8,29 +8,52 @@ use std::process::{Command, Output};
 
 use super::call::{Call, end_code, output_of};
 use crate::formats::gcode::Number;
+use crate::materials::deposit::print::SliceSettings;
 
 const TABLE: &str = include_str!("cura_settings.txt");
 /// A setting that the table lacks is tried as zero, which is "off", this many times.
 const MAX_RETRIES: usize = 40;
 
-pub(super) fn run(call: &Call) -> Option<(&'static str, Output)> {
+pub(super) fn run(call: &Call) -> std::io::Result<Output> {
     let mut settings = settings_of(call);
-    for retries in 0.. {
-        let mut command = Command::new("CuraEngine");
-        command.arg("slice");
-        // With no definition file, the extruder and the mesh inherit every one of these.
-        for (key, value) in &settings {
-            command.arg("-s").arg(format!("{key}={value}"));
-        }
-        let output =
-            output_of(command.args(["-e0", "-l"]).arg(call.input).arg("-o").arg(call.output))?;
-        let log = String::from_utf8_lossy(&output.stderr);
-        match log.split_once("no value given: '").and_then(|(_, rest)| rest.split_once('\'')) {
-            Some((key, _)) if retries < MAX_RETRIES => settings.insert(key.to_owned(), "0".into()),
-            _ => return Some(("CuraEngine", output)),
+    for _ in 0..MAX_RETRIES {
+        let output = run_with(call, &settings)?;
+        // Release 4 quotes the name on its error output, and release 5 does neither.
+        let log = String::from_utf8_lossy(&[output.stdout.as_slice(), &output.stderr].concat())
+            .into_owned();
+        let missing =
+            log.split_once("no value given: ").and_then(|(_, rest)| rest.split_whitespace().next());
+        match missing {
+            Some(key) => settings.insert(key.trim_matches('\'').to_owned(), "0".into()),
+            None => return Ok(output),
         };
     }
-    None
+    run_with(call, &settings)
+}
+
+fn run_with(call: &Call, settings: &BTreeMap<String, String>) -> std::io::Result<Output> {
+    let mut command = Command::new(call.program);
+    command.arg("slice");
+    // With no definition file, the extruder and the mesh inherit every one of these.
+    for (key, value) in settings {
+        command.arg("-s").arg(format!("{key}={value}"));
+    }
+    output_of(command.args(["-e0", "-l"]).arg(call.input).arg("-o").arg(call.output))
+}
+
+/// The engine states none of its settings, so comments give those that slicing again must keep.
+pub(super) fn trailer(settings: &SliceSettings) -> String {
+    let kept = |of: &SliceSettings| {
+        [
+            ("wall_line_count", of.walls as f64),
+            ("infill_sparse_density", of.infill),
+            ("speed_print", of.speed),
+        ]
+    };
+    let changed = kept(settings)
+        .into_iter()
+        .filter(|setting| !kept(&SliceSettings::default()).contains(setting));
+    changed.map(|(key, value)| format!("; {key} = {value}\n")).collect()
 }
 
 fn settings_of(call: &Call) -> BTreeMap<String, String> {
@@ -44,6 +67,8 @@ fn settings_of(call: &Call) -> BTreeMap<String, String> {
     let spacing = if settings.infill > 0.0 { lines * line * 100.0 / settings.infill } else { 0.0 };
     let numbers = [
         ("line", line),
+        ("thinnest_line", 0.85 * line),
+        ("quarter_line", 0.25 * line),
         ("filament", printer.hot_end.filament_diameter),
         ("layer", settings.layer_height),
         ("first_layer", settings.first_layer_height()),

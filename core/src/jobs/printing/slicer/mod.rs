@@ -1,22 +1,27 @@
-//! Slicing a model with CuraEngine or PrusaSlicer.
+//! Slicing a model with CuraEngine, PrusaSlicer or OrcaSlicer.
 
 mod call;
 mod cura;
+mod find;
+mod model;
+mod orca;
 mod prusa;
 
 use std::path::Path;
 use std::process::Output;
 
 use self::call::Call;
+pub(super) use self::model::read_model;
+use crate::files::Files;
 use crate::formats::stl;
 use crate::formats::text::one_line;
-use crate::geometry::Mesh;
 use crate::machines::printer::Printer;
-use crate::materials::deposit::print::{SliceSettings, Slicer};
+use crate::materials::deposit::print::{Slicer, Source};
 use crate::{InputError, Result};
 
 /// The G-code for `model`, stood in the middle of the bed.
-pub fn slice(model: &Mesh, printer: &Printer, settings: &SliceSettings) -> Result<Vec<u8>> {
+pub fn slice(source: &Source, printer: &Printer, files: &Files) -> Result<Vec<u8>> {
+    let Source { model, settings, inherited, .. } = source;
     settings.validate(printer)?;
     let bounds = model.bounds();
     let (size, room) =
@@ -32,30 +37,39 @@ pub fn slice(model: &Mesh, printer: &Printer, settings: &SliceSettings) -> Resul
     let unwritable = |error| InputError::new(format!("cannot use a temporary folder: {error}"));
     let folder = tempfile::tempdir().map_err(unwritable)?;
     let (input, output) = (folder.path().join("model.stl"), folder.path().join("sliced.gcode"));
-    std::fs::write(&input, stl::write(&model.clone().mapped(|vertex| vertex - foot)))
+    std::fs::write(&input, stl::write(&model.as_ref().clone().mapped(|vertex| vertex - foot)))
         .map_err(unwritable)?;
-    let call = Call { printer, settings, top: size.z, input: &input, output: &output };
-    let ran = match settings.slicer {
-        Some(Slicer::Cura) => cura::run(&call),
-        Some(Slicer::Prusa) => prusa::run(&call),
-        None => cura::run(&call).or_else(|| prusa::run(&call)),
+    let (kind, program) =
+        find::slicer(settings.slicer, !inherited.is_empty(), files.slicer.as_deref())?;
+    let call = Call {
+        program: &program,
+        printer,
+        settings,
+        inherited,
+        top: size.z,
+        input: &input,
+        output: &output,
     };
-    let Some((name, Output { status, stderr, .. })) = ran else {
-        let wanted = match settings.slicer {
-            Some(Slicer::Cura) => "CuraEngine is not",
-            Some(Slicer::Prusa) => "PrusaSlicer is not",
-            None => "neither CuraEngine nor PrusaSlicer is",
-        };
-        return Err(InputError::new(format!("a model must be sliced, and {wanted} on the PATH")).with_hint(
-            "install one (Debian and Ubuntu: `apt install cura-engine` or `apt install prusa-slicer`), \
-             or give G-code from any slicer",
-        ));
+    let ran = match kind {
+        Slicer::Cura => cura::run(&call),
+        Slicer::Prusa => prusa::run(&call),
+        Slicer::Orca => orca::run(&call),
     };
+    let name = find::title(kind);
+    let Output { status, stdout, stderr } =
+        ran.map_err(|error| InputError::new(format!("{name} cannot be run: {error}")))?;
     match std::fs::read_to_string(&output) {
-        Ok(gcode) if status.success() && !gcode.is_empty() => Ok(repeatable(&gcode, &input)),
+        Ok(gcode) if status.success() && !gcode.is_empty() => {
+            let trailer =
+                if kind == Slicer::Cura { cura::trailer(settings) } else { String::new() };
+            Ok(repeatable(&(gcode + &trailer), &input))
+        }
         _ => {
-            let log = String::from_utf8_lossy(&stderr);
-            let reason = log.lines().rfind(|line| line.contains("ERROR")).or(log.lines().last());
+            let log = String::from_utf8_lossy(&[stdout, stderr].concat()).into_owned();
+            let reason = log
+                .lines()
+                .rfind(|line| line.to_lowercase().contains("error"))
+                .or(log.lines().last());
             let reason: String = one_line(reason.unwrap_or_default()).chars().take(300).collect();
             Err(InputError::new(format!("{name} failed ({status}): {reason}")))
         }

@@ -4,9 +4,10 @@ use std::process::{Command, Output};
 
 use super::call::{Call, end_code, output_of};
 
-pub(super) fn run(call: &Call) -> Option<(&'static str, Output)> {
+pub(super) fn run(call: &Call) -> std::io::Result<Output> {
     let Call { printer, settings, .. } = call;
-    let corners = printer.bed.corners().map(|corner| format!("{}x{}", corner.x, corner.y));
+    let corners: Vec<String> =
+        printer.bed_outline().iter().map(|corner| format!("{}x{}", corner.x, corner.y)).collect();
     let (centre, speed) = (printer.bed.centre(), settings.speed);
     let [temperature, bed] = [settings.temperature, settings.bed_temperature].map(f64::round);
     let options = [
@@ -37,12 +38,19 @@ pub(super) fn run(call: &Call) -> Option<(&'static str, Output)> {
         ("end-gcode", end_code(printer, call.top)),
     ];
     let extra = settings.extra.iter().map(|(key, value)| (key.replace('_', "-"), value.clone()));
-    let options = options.into_iter().map(|(key, value)| (key.to_owned(), value)).chain(extra);
+    let options =
+        options.into_iter().filter(|(key, _)| !call.inherited.contains_key(&key.replace('-', "_")));
+    let options = options.map(|(key, value)| (key.to_owned(), value)).chain(extra);
     let options: std::collections::BTreeMap<_, _> = options.collect();
-    ["prusa-slicer", "PrusaSlicer", "prusa-slicer-console"].into_iter().find_map(|program| {
-        let mut command = Command::new(program);
-        command.arg("--export-gcode").args(settings.supports.then_some("--support-material"));
-        command.args(options.iter().map(|(key, value)| format!("--{key}={value}")));
-        Some(("PrusaSlicer", output_of(command.arg("-o").arg(call.output).arg(call.input))?))
-    })
+    let mut command = Command::new(call.program);
+    if !call.inherited.is_empty() {
+        // In a file, unlike on the command line, the settings of other releases are passed over.
+        let profile = call.output.with_file_name("inherited.ini");
+        let lines = call.inherited.iter().map(|(key, value)| format!("{key} = {value}\n"));
+        std::fs::write(&profile, lines.collect::<String>())?;
+        command.arg("--load").arg(profile);
+    }
+    command.arg("--export-gcode").args(settings.supports.then_some("--support-material"));
+    command.args(options.iter().map(|(key, value)| format!("--{key}={value}")));
+    output_of(command.arg("-o").arg(call.output).arg(call.input))
 }

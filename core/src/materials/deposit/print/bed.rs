@@ -4,14 +4,21 @@ use super::head::{Sweep, overlaps};
 use super::heat::as_one;
 use crate::controllers::gcode::marlin::{Feature, Print};
 use crate::geometry::Vec2;
-use crate::model::{Fault, Locator};
+use crate::geometry::polygon::{Rect, ring};
+use crate::machines::printer::Area;
+use crate::model::{Fact, Fault, Locator};
 use crate::{Finding, FindingKind};
 
 /// A bead's middle may be this far over the edge, in mm.
 const OVER_THE_EDGE: f64 = 0.1;
+/// How far inside the travel a brush may lie, in mm.
+const BRUSH: f64 = 20.0;
 
 pub(super) fn check(print: &Print, locator: &Locator) -> impl Iterator<Item = Finding> {
-    check_depth(print, locator).into_iter().chain(check_edge(print, locator))
+    check_depth(print, locator)
+        .into_iter()
+        .chain(check_edge(print, locator))
+        .chain(check_excluded(print, locator))
 }
 
 /// Beside the bed the nozzle may go lower, as far as the Z axis does.
@@ -20,9 +27,21 @@ pub(super) fn check_depth(print: &Print, locator: &Locator) -> Option<Finding> {
     if printer.depth == 0.0 {
         return None;
     }
-    let (bed, tip) = (printer.bed.corners(), Vec2::splat(printer.head.tip_radius));
+    let (mut bed, tip) = (printer.bed_outline(), Vec2::splat(printer.head.tip_radius));
+    if printer.is_assumed(Fact::Bed)
+        && !printer.is_assumed(Fact::Travel)
+        && printer.fill_from_program
+    {
+        // The whole travel stands in for the bed, and a brush may be at its edge.
+        bed = Area {
+            min: (printer.bed.low() + BRUSH).into(),
+            max: (printer.bed.high() - BRUSH).into(),
+        }
+        .corners()
+        .to_vec();
+    }
     let sunk = print.moves.iter().enumerate().filter_map(|(index, step)| {
-        let sweep = Sweep { printer, from: print.start_of(index), to: step.to };
+        let sweep = Sweep { printer, from: print.start_of(index), to: step.to, circle: None };
         let (_, ends) = sweep.stretch_below(-1e-6)?;
         overlaps(ends, -tip, tip, &bed).then(|| Fault::at(index + 1, -sweep.from.z.min(step.to.z)))
     });
@@ -33,12 +52,12 @@ pub(super) fn check_depth(print: &Print, locator: &Locator) -> Option<Finding> {
 
 fn check_edge(print: &Print, locator: &Locator) -> Option<Finding> {
     // A priming line may lie beside the bed, and in a file with no comments it has no name.
-    let second_layer = print.layer_start(1).moves;
+    let (second_layer, outline) = (print.layer_start(1).moves, print.printer.bed_outline());
     let beyond = print.moves_of(0..print.layers.len()).filter_map(|index| {
         let step = &print.moves[index];
         let primes = step.feature == Feature::Custom
             || (step.feature == Feature::Unknown && index < second_layer);
-        let excess = print.printer.bed.excess(step.to.truncate());
+        let excess = print.printer.off_bed(step.to.truncate(), &outline);
         (step.is_bead() && !primes && excess > OVER_THE_EDGE).then(|| Fault::at(index + 1, excess))
     });
     let stretch = as_one(beyond)?;
@@ -49,4 +68,30 @@ fn check_edge(print: &Print, locator: &Locator) -> Option<Finding> {
         &what,
         "move it in the slicer, or name the printer with --machine",
     ))
+}
+
+fn check_excluded(print: &Print, locator: &Locator) -> Option<Finding> {
+    print.printer.excluded.iter().find_map(|corners| {
+        let outline: Vec<Vec2> = corners.iter().copied().map(Vec2::from_array).collect();
+        let bounds = Rect::around(outline.iter().copied());
+        let within = print.moves_of(0..print.layers.len()).filter_map(|index| {
+            let step = &print.moves[index];
+            let (from, to) = (print.start_of(index).truncate(), step.to.truncate());
+            (step.is_bead()
+                && step.feature != Feature::Custom
+                && bounds.meets(&Rect::around([from, to])))
+            .then_some(())?;
+            let count = from.distance(to).ceil().clamp(1.0, 1000.0);
+            let points = (0..=count as u32).map(|along| from.lerp(to, f64::from(along) / count));
+            let inside = points.filter(|&point| ring::contains(&outline, point));
+            let depth = inside.map(|point| ring::distance(&outline, point)).fold(0.0, f64::max);
+            (depth > OVER_THE_EDGE).then(|| Fault::at(index + 1, depth))
+        });
+        let stretch = as_one(within)?;
+        let what = format!(
+            "the print goes {:.1} mm into an excluded area of the bed",
+            stretch.worst.amount
+        );
+        Some(locator.error(FindingKind::OffBed, &stretch, &what, "move it in the slicer"))
+    })
 }

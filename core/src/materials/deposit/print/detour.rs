@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::printing::Examined;
-use super::{bed, heat, remarks};
+use super::{bed, firmware, heat, remarks};
 use crate::controllers::gcode::marlin::Print;
 use crate::model::{Checks, Locator};
 
@@ -22,6 +22,7 @@ impl Detour {
         checks.unchecked.extend(unchecked);
         checks.findings.extend(findings);
         checks.findings.extend(heat::check(detour, locator));
+        checks.findings.extend(firmware::check(detour, locator));
         checks.findings.extend(bed::check_depth(detour, locator));
         checks.findings.extend(laid.check(print, detour, |_| printed, locator));
         checks.findings.extend(laid.check_probing(detour, |_| printed));

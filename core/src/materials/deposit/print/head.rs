@@ -4,7 +4,7 @@
 //! column exactly when their outlines meet on the stretch where it is lower than the column's top.
 
 use crate::geometry::{Vec2, Vec3};
-use crate::machines::printer::Printer;
+use crate::machines::printer::{Kinematics, Printer};
 
 /// Longer than any gantry.
 const BEAM: f64 = 1e5;
@@ -44,6 +44,8 @@ pub(super) struct Sweep<'a> {
     pub printer: &'a Printer,
     pub from: Vec3,
     pub to: Vec3,
+    /// The radius of a circle that the head is taken to fill as well.
+    pub circle: Option<f64>,
 }
 
 impl Sweep<'_> {
@@ -58,6 +60,9 @@ impl Sweep<'_> {
         let head = &self.printer.head;
         let lowest = self.from.z.min(self.to.z);
         let [front, back] = head.gantry_y;
+        // A delta's arms come down from every side.
+        let is_delta = matches!(self.printer.kinematics, Kinematics::Delta(_));
+        let [front, back] = if is_delta { [-BEAM, BEAM] } else { [front, back] };
         let blocks = [
             (Part::Head, head.clearance, head.outline.low(), head.outline.high()),
             (Part::Gantry, head.gantry_height, Vec2::new(-BEAM, front), Vec2::new(BEAM, back)),
@@ -67,6 +72,12 @@ impl Sweep<'_> {
             if distance(ends, column.outline) < cone + column.radius {
                 return Some((Part::Nozzle, share, column.top - lowest));
             }
+        }
+        if let Some(radius) = self.circle
+            && let Some((share, ends)) = self.stretch_below(column.top - head.clearance)
+            && distance(ends, column.outline) < radius
+        {
+            return Some((Part::Head, share, column.top - head.clearance - lowest));
         }
         blocks.into_iter().find_map(|(part, height, low, high)| {
             let (share, ends) = self.stretch_below(column.top - height)?;

@@ -7,8 +7,8 @@ use crate::{Finding, FindingKind};
 
 /// The mm³ of melt in a nozzle, which carry it through a short burst.
 const MELT_RESERVE: f64 = 30.0;
-/// Marlin skips a longer extrusion, in mm.
-const LONGEST_EXTRUSION: f32 = 200.0;
+/// In mm of filament.
+const NUDGE: f32 = 2.0;
 
 pub(super) fn check(print: &Print, locator: &Locator) -> Vec<Finding> {
     let mut findings = check_targets(print);
@@ -50,12 +50,25 @@ pub(super) fn as_one(faults: impl Iterator<Item = Fault>) -> Option<Stretch> {
 fn check_cold(print: &Print, locator: &Locator) -> Option<Finding> {
     let least = print.printer.hot_end.min_extrusion_temperature;
     // An undeclared macro refuses the job already, and may well have heated the nozzle.
-    let doubt =
-        print.notes.iter().find(|note| matches!(note.event, Event::Remark(Remark::MayMove(_), _)));
+    let doubt = print
+        .notes
+        .iter()
+        .find(|note| matches!(note.event, Event::Remark(Remark::MayMove(_) | Remark::Stops(_), _)));
     let known = &print.moves[..doubt.map_or(print.moves.len(), |note| note.moves)];
+    // Klipper does not even pull filament back while it is cold.
+    let is_strict = print.printer.klipper.is_some();
     let cold = known.iter().enumerate().filter_map(|(index, step)| {
+        // Stock start code nudges the filament before the nozzle is hot, which its firmware skips.
+        if print.printer.stock_codes.is_some()
+            && index < print.layer_start(0).moves
+            && !step.is_bead()
+            && step.filament < NUDGE
+        {
+            return None;
+        }
         let short = least - f64::from(step.temperature);
-        (short > 0.5 && step.filament > 0.0).then(|| Fault::at(index + 1, short))
+        (short > 0.5 && (step.filament > 0.0 || (is_strict && step.filament < 0.0)))
+            .then(|| Fault::at(index + 1, short))
     });
     let stretch = as_one(cold)?;
     let short = stretch.worst.amount;
@@ -71,9 +84,9 @@ fn check_cold(print: &Print, locator: &Locator) -> Option<Finding> {
     ))
 }
 
-fn check_flow(print: &Print, locator: &Locator) -> Vec<Finding> {
+fn check_flow(print: &Print, locator: &Locator) -> Option<Finding> {
     let (area, limit) = (print.printer.filament_area(), print.printer.hot_end.max_flow);
-    // Filament that was pulled back returns without melting, and start code may load some.
+    // Filament that was pulled back returns without melting, and start code and macros may load some.
     let State { retracted, firmware_retracted, firmware_retraction: [length, _], .. } =
         print.opening;
     let mut pulled_back = retracted + if firmware_retracted { length } else { 0.0 };
@@ -83,26 +96,22 @@ fn check_flow(print: &Print, locator: &Locator) -> Vec<Finding> {
         let fresh = (f64::from(step.filament) - pulled_back).max(0.0);
         pulled_back = (pulled_back - f64::from(step.filament)).max(0.0);
         let seconds = step.time - print.time_before(index);
-        let volume = if index < first { 0.0 } else { fresh * area };
+        let volume = if index < first || (step.feature == Feature::Custom && !step.is_bead()) {
+            0.0
+        } else {
+            fresh * area
+        };
         let excess = volume - limit * seconds;
         let running = (owed + excess).max(0.0);
         owed = running.min(MELT_RESERVE);
         (running > MELT_RESERVE).then(|| Fault::at(index + 1, volume / seconds))
     });
-    let mut findings = Vec::from_iter(as_one(starved).map(|stretch| {
+    as_one(starved).map(|stretch| {
         let flow = stretch.worst.amount;
         let what = format!("the nozzle must melt {flow:.1} mm³/s, over its limit of {limit} mm³/s");
         let advice = "print slower, check the E mode and filament diameter, or raise hot_end.max_flow in the profile";
         locator.error(FindingKind::Flow, &stretch, &what, advice)
-    }));
-    let lengths = print.moves.iter().enumerate().map(|(index, step)| (index, step.filament.abs()));
-    let long = lengths.filter(|&(_, length)| length > LONGEST_EXTRUSION);
-    findings.extend(as_one(long.map(|(index, length)| Fault::at(index + 1, length.into()))).map(|stretch| {
-        let length = stretch.worst.amount;
-        let what = format!("one move drives {length:.0} mm of filament, and firmware skips more than {LONGEST_EXTRUSION}");
-        locator.error(FindingKind::Flow, &stretch, &what, "check the E mode, or look for a lost G92 E0")
-    }));
-    findings
+    })
 }
 
 /// The speed of a move that is hurried to the end of its layer: within the nozzle's flow, and never

@@ -19,6 +19,8 @@ const FALLS_FROM: f64 = 1.0;
 const SINK: [f64; 2] = [0.15, 0.6];
 /// Slicers write heights to three decimals.
 const ROUNDING: f64 = 0.002;
+/// Slicers measure the head's circle between the models, and supports stand a little outside those.
+const CIRCLE_TOLERANCE: f64 = 3.0;
 /// Past this many moves that hit something, the job is refused whatever follows.
 const MAX_HITS: usize = 20_000;
 
@@ -169,8 +171,21 @@ impl Laid {
         locator: &Locator,
     ) -> Vec<Finding> {
         let faults = moving.moves.iter().enumerate().filter_map(|(index, step)| {
-            let sweep =
-                Sweep { printer: &print.printer, from: moving.start_of(index), to: step.to };
+            // Skirts and travel may come nearer than the slicer keeps the objects themselves.
+            let is_object = step.is_bead()
+                && !matches!(step.feature, Feature::Adhesion | Feature::Custom | Feature::Tower);
+            let circle = print
+                .printer
+                .head
+                .radius
+                .filter(|_| is_object)
+                .map(|radius| radius - CIRCLE_TOLERANCE);
+            let sweep = Sweep {
+                printer: &print.printer,
+                from: moving.start_of(index),
+                to: step.to,
+                circle,
+            };
             let ((part, fraction, amount), what) = self.hit(print, &sweep, before(index))?;
             Some(Fault { waypoint: index + 1, fraction, amount, detail: (part, what) })
         });
@@ -201,8 +216,12 @@ impl Laid {
         for (index, insert) in self.inserts.iter().enumerate() {
             let (top, outline) = (insert.top, &insert.outline);
             if insert.from_move <= before
-                && let Some(hit) =
-                    sweep.first_hit(&Column { outline, radius: 0.0, top, firm_top: top - ROUNDING })
+                && let Some(hit) = (Sweep { circle: None, ..*sweep }).first_hit(&Column {
+                    outline,
+                    radius: 0.0,
+                    top,
+                    firm_top: top - ROUNDING,
+                })
             {
                 return Some((hit, Obstruction::Insert(index)));
             }
@@ -253,20 +272,6 @@ impl Laid {
             Finding::error(FindingKind::Collision, message)
                 .at(note.line as u32, print.time_before(note.moves)),
         )
-    }
-
-    /// The first layer that starts far above everything that it could stick to.
-    pub fn check_support(&self, print: &Print) -> Option<Finding> {
-        let most = 4.0 * print.printer.hot_end.nozzle_diameter;
-        print.layers.iter().enumerate().find_map(|(index, layer)| {
-            let (_, first) = print.beads(index..index + 1).next()?;
-            let gap = first.to.z - self.top_before(layer.start.moves);
-            let message = || {
-                let number = index + 1;
-                format!("layer {number} is printed in the air, {gap:.1} mm above all that is under it; check its Z")
-            };
-            (gap > most).then(|| Finding::warning(FindingKind::InAir, message()).at(first.line, first.time))
-        })
     }
 }
 

@@ -1,17 +1,26 @@
 //! The checks of a print: heat and flow, what could not be followed, and the head against all that
 //! has been printed or put in so far.
 
+mod beads;
 mod bed;
 mod detour;
+mod firmware;
+mod grid;
 mod head;
 mod heat;
 mod insert;
 mod laid;
+mod likeness;
+mod original;
+mod plastic;
 mod printing;
 mod remarks;
 mod scenery;
 mod slicing;
+mod support;
+mod width;
 
+pub use self::beads::usual_thickness;
 pub use self::detour::Detour;
 pub use self::heat::hurried_speed;
 pub use self::insert::Insert;

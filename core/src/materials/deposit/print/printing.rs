@@ -5,12 +5,15 @@ use std::sync::Arc;
 use super::insert::Insert;
 use super::laid::Laid;
 use super::slicing::Source;
-use super::{bed, heat, remarks};
+use super::{bed, firmware, heat, likeness, original, plastic, remarks};
 use crate::controllers::Controller;
 use crate::controllers::gcode::marlin::Print;
 use crate::geometry::{Solid, Vec2};
-use crate::machines::printer::Printer;
-use crate::model::{Cell, Checks, Locator, Margins, Obstacle, ObstacleKind, Stats, rounded};
+use crate::machines::printer::{Kinematics, Printer};
+use crate::model::{
+    Basis, BodyId, Cell, Checks, Fact, Locator, Margins, Obstacle, ObstacleKind, Role, Stats,
+    rounded,
+};
 use crate::{FindingKind, InputError, Result};
 
 const MARGINS: Margins = Margins { tip: 0.1, tool: 0.5, links: 0.5, itself: 0.0 };
@@ -24,6 +27,10 @@ pub struct Printing {
     pub pauses: Vec<usize>,
     /// The model that it was sliced from, where that is known.
     pub source: Option<Source>,
+    /// The G-code that the program is an edited copy of.
+    pub original: Option<Arc<str>>,
+    /// Whether it has been changed on purpose, and so is no longer its model.
+    pub is_altered: bool,
 }
 
 /// A print that has been through the checks, and the plastic that it lays.
@@ -42,7 +49,14 @@ impl Examined {
 
 impl Printing {
     pub fn new(printer: Printer) -> Self {
-        Self { printer: Arc::new(printer), inserts: Vec::new(), pauses: Vec::new(), source: None }
+        Self {
+            printer: Arc::new(printer),
+            inserts: Vec::new(),
+            pauses: Vec::new(),
+            source: None,
+            original: None,
+            is_altered: false,
+        }
     }
 
     /// The printer with its clips.
@@ -52,11 +66,34 @@ impl Printing {
         // The head rides on the gantry.
         cell.allow_parts_to_touch(["head", "gantry"]);
         cell.allow_parts_to_touch(["nozzle", "gantry"]);
-        cell.obstacles.extend(printer.clips.iter().map(|clip| {
+        // The nozzle over the bed has a check of its own.
+        ["nozzle", "head", "gantry"]
+            .into_iter()
+            .for_each(|part| cell.allow_parts_to_touch([part, "bed"]));
+        for clip in &printer.clips {
             let (low, high) = (clip.area.low().extend(0.0), clip.area.high().extend(clip.height));
-            Obstacle::new(&clip.name, ObstacleKind::Fixture, Solid::cuboid(low, high))
-        }));
+            let obstacle =
+                Obstacle::new(&clip.name, ObstacleKind::Fixture, Solid::cuboid(low, high));
+            Self::put_on_bed(&mut cell, obstacle);
+        }
+        let facts =
+            [Fact::Travel, Fact::Bed, Fact::Head, Fact::Dynamics, Fact::Firmware, Fact::Tool];
+        cell.rests_on(Basis::Assumed, &facts);
+        if !printer.macros.is_empty() {
+            cell.rests_on(Basis::User, &[Fact::Macros]);
+        }
+        cell.basis.extend(&printer.basis);
         cell
+    }
+
+    /// Adds an obstacle that goes wherever the bed goes.
+    pub fn put_on_bed(cell: &mut Cell, obstacle: Obstacle) {
+        let frame = cell.machine.mechanism.work_frame;
+        let bed: Vec<BodyId> = cell
+            .machine
+            .ids_where(|body| frame > 0 && body.frame == frame && body.role == Role::Link);
+        let id = cell.add(Obstacle { frame, ..obstacle });
+        cell.allow_contact(&bed, &[id]);
     }
 
     pub fn controller(&self) -> Controller {
@@ -66,6 +103,23 @@ impl Printing {
     /// Whether the host pauses before a layer, counted from 1.
     pub fn pauses_before(&self, layer: usize) -> bool {
         self.pauses.contains(&layer) || self.inserts.iter().any(|put| put.before_layer == layer)
+    }
+
+    fn unchecked_motion(&self) -> Option<&'static str> {
+        match self.printer.kinematics {
+            Kinematics::Gantry
+                if self.printer.klipper.is_some() || self.printer.stock_codes.is_some() =>
+            {
+                None
+            }
+            Kinematics::Gantry => Some(
+                "A moving bed. The bed is taken to stand still; if it moves, only fixtures that ride on it are where the proof has them.",
+            ),
+            Kinematics::MovingBed => {
+                Some("The print on the moving bed against things that stand beside the printer.")
+            }
+            Kinematics::Delta(_) => Some("The delta's arms against fixtures."),
+        }
     }
 
     fn validate(&self, layers: usize) -> Result<()> {
@@ -97,22 +151,37 @@ impl Printing {
         self.validate(print.layers.len())?;
         let (mut findings, unchecked) = remarks::check(print);
         findings.extend(remarks::check_ending(print));
-        let ([heat, bed], (laid, head)) = rayon::join(
-            || [heat::check(print, locator), bed::check(print, locator).collect()],
+        let ([heat, bed, firmware], (laid, head)) = rayon::join(
+            || {
+                [
+                    heat::check(print, locator),
+                    bed::check(print, locator).collect(),
+                    firmware::check(print, locator).collect(),
+                ]
+            },
             || {
                 let laid = Laid::of(print, &self.inserts);
                 let head = laid.check(print, print, |index| index, locator);
                 (laid, head)
             },
         );
-        findings.extend([heat, bed, head].into_iter().flatten());
+        findings.extend([heat, bed, firmware, head].into_iter().flatten());
         findings.extend(laid.check_probing(print, |index| index));
-        findings.extend(laid.check_support(print));
+        findings.extend(plastic::check(print, &laid.inserts, locator));
         let collides = findings.iter().any(|finding| finding.kind() == FindingKind::Collision);
         checks.least_clearance = Some(if collides { 0.0 } else { laid.least_headroom(print) });
         checks.findings.extend(findings);
         checks.unchecked.extend(unchecked);
+        checks.unchecked.extend(self.unchecked_motion().map(String::from));
         checks.stats.extend(stats_of(print));
+        if let Some(text) = &self.original {
+            let other = (*text != print.text)
+                .then(|| Print::read(text.clone(), print.printer.clone()))
+                .transpose()?;
+            original::check(print, other.as_ref().unwrap_or(print), checks);
+        } else if let Some(source) = &self.source {
+            likeness::check(print, &source.model, !self.is_altered, checks);
+        }
         Ok(Examined { print: print.clone(), laid })
     }
 }
@@ -126,5 +195,6 @@ pub fn stats_of(print: &Print) -> Stats {
         ("filament_mm".into(), rounded(print.filament).into()),
         ("filament_mm3".into(), rounded(volume).into()),
         ("height_mm".into(), rounded(height).into()),
+        ("waiting_s".into(), print.waiting.round().into()),
     ])
 }

@@ -7,7 +7,7 @@ use crate::{Finding, FindingKind};
 /// The findings, and what is not checked.
 pub(super) fn check(print: &Print) -> (Vec<Finding>, Vec<String>) {
     let mut findings = Vec::new();
-    let mut unknown = Vec::new();
+    let (mut unknown, mut sentences) = (Vec::new(), Vec::new());
     for note in &print.notes {
         let mut finding = match &note.event {
             Event::Unhomed(axis) => {
@@ -18,6 +18,10 @@ pub(super) fn check(print: &Print) -> (Vec<Finding>, Vec<String>) {
             }
             Event::Remark(Remark::NotModelled(name), _) => {
                 unknown.push(name.as_str());
+                continue;
+            }
+            Event::Remark(Remark::Unchecked(sentence), _) => {
+                sentences.push(sentence.clone());
                 continue;
             }
             Event::Remark(remark, _) => describe(remark, print),
@@ -33,6 +37,14 @@ pub(super) fn check(print: &Print) -> (Vec<Finding>, Vec<String>) {
         "Whether the print sticks, warps, sags or curls up into the nozzle.".to_owned(),
         "The firmware's own moves in homing and probing, and its bed levelling.".to_owned(),
     ];
+    unchecked.extend(sentences);
+    if print.printer.klipper.is_none() && print.notes.iter().any(|note| note.event == Event::Pause)
+    {
+        unchecked.push(
+            "The firmware's own moves in a pause, where the file is printed from a card."
+                .to_owned(),
+        );
+    }
     if !unknown.is_empty() {
         unchecked
             .push(format!("The effect of {}, taken not to move the head.", unknown.join(", ")));
@@ -52,7 +64,8 @@ fn describe(remark: &Remark, print: &Print) -> Finding {
             FindingKind::UnknownInstruction,
             format!(
                 "{name} is not declared, and may move the machine; say what it does under `macros` in the \
-                 profile, or with print --macro '{name}=G28|M109 S210' ('{name}=' if it neither moves nor heats)"
+                 profile, or with print --macro '{name}=G28|M109 S210' ('{name}=' if it neither moves nor heats), \
+                 or give Klipper's printer.cfg as --machine"
             ),
         ),
         Remark::UnreadableMove(text) => Finding::error(
@@ -91,7 +104,16 @@ fn describe(remark: &Remark, print: &Print) -> Finding {
         Remark::Rejected(rejection) => {
             Finding::error(FindingKind::Unsupported, format!("this line {rejection}"))
         }
-        Remark::Assumed(what) => Finding::warning(FindingKind::Assumed, what),
+        Remark::Stops(why) => {
+            Finding::error(FindingKind::Halt, format!("Klipper fails here: {why}"))
+        }
+        Remark::Skipped(name) => Finding::warning(
+            FindingKind::SkippedCommand,
+            format!("{} is not a command of this Klipper, which says so and goes on", quoted(name)),
+        ),
+        Remark::Assumed(what) | Remark::Unchecked(what) => {
+            Finding::warning(FindingKind::Assumed, what)
+        }
         Remark::Halt => Finding::error(
             FindingKind::Halt,
             "this line halts the printer and loses its position; remove it",

@@ -13,6 +13,10 @@ use crate::settings;
 pub struct Source {
     pub model: Arc<Mesh>,
     pub settings: SliceSettings,
+    /// Further settings of the print that is sliced again, by PrusaSlicer's names.
+    pub inherited: BTreeMap<String, String>,
+    /// Whether the print came from these very settings.
+    pub is_origin: bool,
 }
 
 /// The program that slices a model.
@@ -23,13 +27,15 @@ pub enum Slicer {
     Cura,
     /// PrusaSlicer.
     Prusa,
+    /// OrcaSlicer.
+    Orca,
 }
 
 settings! {
     /// How to slice a model.
     pub struct SliceSettings {
         /// The program that slices.
-        slicer: Option<Slicer> => unset("whichever is installed"),
+        slicer: Option<Slicer> => unset("whichever is installed").scene_only(),
         /// The height of a layer, which is the nozzle's width at most.
         layer_height: f64 = 0.2 => mm(0.02..),
         /// The height of the first layer.

@@ -24,6 +24,7 @@ const HEAD: Head = Head {
     outline: Area { min: [-5.0, -3.0], max: [7.0, 4.0] },
     gantry_height: 7.0,
     gantry_y: [6.0, 8.0],
+    radius: None,
 };
 
 fn points(from: Vec3, to: Vec3) -> impl Iterator<Item = Vec3> {

@@ -1,0 +1,26 @@
+use std::path::PathBuf;
+
+use clap::Args;
+
+use crate::console::say;
+use crate::status::{Result, Status};
+
+/// Write a machine file from what already describes the machine
+#[derive(Args)]
+pub struct Machine {
+    /// A Klipper printer.cfg or its folder, saved answers to M503 and M211 or to $$, a slicer's
+    /// profile or G-code, or a built-in machine
+    from: String,
+    /// The file to write, which must not be there yet
+    #[arg(short, long, value_name = "FILE", default_value = "machine.ron")]
+    output: PathBuf,
+}
+
+impl Machine {
+    pub fn run(self) -> Result {
+        proveout::write_machine(&self.from, &self.output)?;
+        let path = self.output.display();
+        say(&format!("Wrote {path}. Add what no firmware knows, and pass --machine {path}"));
+        Ok(Status::Done)
+    }
+}
