@@ -99,12 +99,74 @@ fn an_arm_that_fails_is_stopped_with_its_feed_off() {
         (Quirks { silent_from: from, ..none() }, "not answered", 1.2),
         (Quirks { nonsense_from: from, ..none() }, "impossible angles", 1.2),
         (Quirks { error_from: Some((DRAWING, 17)), ..none() }, "collision", 1.2),
+        (Quirks { error_from: Some((DRAWING, 17)), wide_errors: true, ..none() }, "collision", 1.2),
+        (Quirks { sags_from: Some((DRAWING, -2.0)), ..none() }, "mm below", 0.8),
     ] {
         let mut arm = arm(quirks);
         let fault = run(&mut arm, &[]).unwrap_err();
         assert!(fault.message.contains(words) && fault.line.is_some(), "{fault}");
         assert_halted(&arm, DRAWING + within);
     }
+}
+
+#[test]
+fn a_sag_that_the_gap_can_take_does_not_stop_the_arm() {
+    let mut arm = arm(Quirks { sags_from: Some((DRAWING, -0.1)), ..Quirks::default() });
+    assert!(matches!(run(&mut arm, &[]), Ok(Ending::Done(_))));
+}
+
+#[test]
+fn a_lost_feed_frame_is_sent_again_at_once() {
+    let first_off = |quirks: Quirks| {
+        let mut arm = arm(quirks);
+        assert!(matches!(run(&mut arm, &[]), Ok(Ending::Done(_))));
+        let mut levels = sent(&arm, code::SET_BASE_OUTPUT)
+            .enumerate()
+            .skip_while(|(_, (_, frame))| frame.data[1] == 1);
+        levels
+            .find(|(_, (_, frame))| frame.data[1] == 1)
+            .map(|(count, (time, _))| (count as u32, *time))
+            .unwrap()
+    };
+    for never_acknowledges in [false, true] {
+        let quirks = Quirks { never_acknowledges, ..Quirks::default() };
+        let (count, on_time) = first_off(quirks.clone());
+        let (_, late) = first_off(Quirks {
+            loses_commands: Some((code::SET_BASE_OUTPUT, count..count + 1)),
+            ..quirks
+        });
+        assert!(late > on_time && late < on_time + 0.12, "{on_time} {late}");
+    }
+}
+
+#[test]
+fn an_arm_that_cannot_be_readied_is_sent_no_target() {
+    let losing = |command: u8, count: u32| {
+        arm(Quirks { loses_commands: Some((command, 0..count)), ..Quirks::default() })
+    };
+    for (command, words) in
+        [(code::SET_FRESH_MODE, "fresh mode"), (code::SET_BASE_OUTPUT, "pen's feed")]
+    {
+        let mut arm = losing(command, u32::MAX);
+        assert!(
+            run(&mut arm, &[]).unwrap_err().message.contains(words) && targets(&arm).is_empty()
+        );
+    }
+    for mut arm in
+        [losing(code::SET_FRESH_MODE, 1), arm(Quirks { boots_until: 12.0, ..Quirks::default() })]
+    {
+        assert!(matches!(run(&mut arm, &[(20.0, Command::Stop)]), Ok(Ending::Stopped { .. })));
+    }
+}
+
+#[test]
+fn a_stop_that_the_arm_does_not_confirm_is_a_fault() {
+    let mut arm = arm(Quirks { silent_from: Some(DRAWING), ..Quirks::default() });
+    let fault = run(&mut arm, &[(DRAWING, Command::Stop)]).unwrap_err();
+    assert!(
+        fault.message.contains("not confirmed")
+            && fault.hint.unwrap().contains("MAY STILL BE MOVING")
+    );
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use serde::Deserialize;
 
+use super::pen::Pin;
 use super::urdf::Arm;
 use crate::error::require_within;
 use crate::files::{Files, has_extension};
@@ -34,6 +35,12 @@ pub struct Settings {
     pub period_ms: u32,
     /// How far a joint may be from its proven motion before a run is stopped.
     pub following_tolerance: f64,
+    /// How far the tip may be above or below its proven way near the work, in mm.
+    #[serde(default = "usual_height_tolerance")]
+    pub height_tolerance: f64,
+    /// The outputs of the base that can be switched over the link. A Pi has none.
+    #[serde(default = "usual_base_pins")]
+    base_pins: Vec<u8>,
     /// How long the arm may trail behind its targets, in seconds.
     pub following_lag: f64,
     /// The heights of J2 above the table that arms of this kind are built with, in mm.
@@ -47,7 +54,29 @@ fn usual_encoder_steps() -> u32 {
     4096
 }
 
+fn usual_height_tolerance() -> f64 {
+    1.0
+}
+
+fn usual_base_pins() -> Vec<u8> {
+    vec![2, 5]
+}
+
 impl Settings {
+    pub fn require_pin(&self, pin: Pin) -> Result<()> {
+        match pin {
+            Pin::Base(pin) if !self.base_pins.contains(&pin) => {
+                let hint = format!(
+                    "use one of the machine file's base_pins, {:?}, or a pin at the wrist",
+                    self.base_pins
+                );
+                Err(InputError::new(format!("base pin {pin} cannot switch the feed"))
+                    .with_hint(hint))
+            }
+            _ => Ok(()),
+        }
+    }
+
     pub fn rest(&self) -> Joints {
         self.rest.map(f64::to_radians)
     }
@@ -73,6 +102,7 @@ impl Settings {
         require_within("max_acceleration", settings.max_acceleration, 10.0..=1e5)?;
         require_within("period_ms", settings.period_ms.into(), 26.0..=500.0)?;
         require_within("following_tolerance", settings.following_tolerance, 0.1..=20.0)?;
+        require_within("height_tolerance", settings.height_tolerance, 0.3..=50.0)?;
         require_within("encoder_steps", settings.encoder_steps.into(), 1024.0..=36_000.0)?;
         require_within("following_lag", settings.following_lag, 0.0..=2.0)?;
         settings

@@ -3,6 +3,7 @@
 use proveout_core::controllers::mycobot::{Angles, Arm};
 use proveout_core::geometry::Vec3;
 use proveout_core::machines::mycobot::base_height;
+use proveout_core::machines::pen::Pin;
 use proveout_core::model::largest_change;
 
 use super::frame::{Frame, code};
@@ -11,8 +12,10 @@ use super::wire::Wire;
 use crate::Fault;
 use crate::transport::{Link, SerialLink};
 
-/// Opening the port can restart the arm, so the first question is asked this often.
-const FIRST_TRIES: u32 = 8;
+/// Opening the port can restart the arm, so the first question is asked this often: for 15 s.
+const FIRST_TRIES: u32 = 30;
+/// The height of J2 on the versions whose base holds a Raspberry Pi, in mm.
+const PI_BASE_HEIGHT: f64 = 139.43;
 /// How far the reported flange may be from the computed one, in mm: under half the difference
 /// between the two base heights, and over that between the maker's URDF and the firmware.
 const FLANGE_FIT: f64 = 3.5;
@@ -36,15 +39,15 @@ pub(super) fn connect(arm: &Arm, wire: &mut Wire<'_>) -> Result<(Angles, Option<
     if wire.ask(code::IS_POWER_ON, 2, |frame| frame.data.first().copied())? == Some(0) {
         wire.send(&Frame::new(code::POWER_ON, &[]))?;
     }
-    // Fresh mode obeys the newest target, so nothing waits in a queue when we stop.
     for (code, data) in [
         (code::CLEAR_ERROR, &[][..]),
-        (code::SET_FRESH_MODE, &[1]),
         (code::SET_END_TYPE, &[0]),
         (code::SET_REFERENCE_FRAME, &[0]),
     ] {
         wire.send(&Frame::new(code, data))?;
     }
+    set_fresh_mode(wire)?;
+    wire.confirm_feed()?;
     let mut problem = "it reports no believable angles".to_owned();
     for _ in 0..3 {
         // With no checksum, a pose is believed only when two readings and the flange agree.
@@ -64,6 +67,15 @@ pub(super) fn connect(arm: &Arm, wire: &mut Wire<'_>) -> Result<(Angles, Option<
         } else if let Some(height) =
             heights.find(|height| residual.distance(Vec3::Z * (height - own)) <= FLANGE_FIT)
         {
+            let is_pi = (height - PI_BASE_HEIGHT).abs() < 1.0;
+            if is_pi && matches!(arm.feed.pin, Pin::Base(_)) && !wire.acknowledges {
+                return Err(Fault::new(
+                    "this arm has the base of a Pi, whose pins cannot be switched over the link",
+                )
+                .with_hint(
+                    "wire the pen's feed to the wrist, and plan with --pen-feed-pin wrist:23",
+                ));
+            }
             return Ok((pose, (height != own).then_some(height)));
         } else {
             let [x, y, z] = residual.to_array();
@@ -75,4 +87,24 @@ pub(super) fn connect(arm: &Arm, wire: &mut Wire<'_>) -> Result<(Angles, Option<
     }
     Err(Fault::new(format!("the arm's pose cannot be trusted: {problem}"))
         .with_hint("let it come to rest, and check that the machine file describes this arm"))
+}
+
+/// Fresh mode obeys the newest target, so nothing waits in a queue when we stop. Firmware that cannot
+/// tell its mode is told three times.
+fn set_fresh_mode(wire: &mut Wire<'_>) -> Result<(), Fault> {
+    let mut mode = None;
+    for _ in 0..3 {
+        wire.send(&Frame::new(code::SET_FRESH_MODE, &[1]))?;
+        mode = wire.ask(code::GET_FRESH_MODE, 1, |frame| frame.data.last().copied())?.or(mode);
+        if mode == Some(1) {
+            break;
+        }
+    }
+    match mode {
+        Some(0) => Err(Fault::new(
+            "the arm will not go into fresh mode, so it would queue its targets and stop late",
+        )
+        .with_hint("update its firmware")),
+        _ => Ok(()),
+    }
 }

@@ -22,6 +22,10 @@ use crate::transport::{Device, Link};
 /// Seconds between questions for the angles, at least, and for the error byte.
 const ANGLE_POLL: f64 = 0.035;
 const ERROR_POLL: f64 = 1.0;
+/// The arm is at rest when two readings this many seconds apart differ by less than this many degrees.
+const REST_TIME: f64 = 0.15;
+const AT_REST: f64 = 0.15;
+const STOP_TRIES: u32 = 5;
 
 pub struct MyCobot(pub Arc<Arm>);
 
@@ -146,7 +150,8 @@ impl Driver for Session<'_> {
             (false, Some(lifted)) => self.lower(lifted, run)?,
             (false, None) => {
                 let Some(mut part) = self.parts.pop_front() else {
-                    self.switch_off(false)?;
+                    self.wire.switch_feed(false)?;
+                    self.wire.confirm_feed()?;
                     return Ok(Phase::Done(format!("drew to the end in {:.0} s", self.now())));
                 };
                 if self.play_on(&mut part, run)? {
@@ -168,10 +173,13 @@ impl Driver for Session<'_> {
     }
 
     fn halt(&mut self, _: bool, run: &mut dyn Supervisor) -> Flow {
-        self.switch_off(true)?;
-        run.tell(
-            "The arm holds where it is, with the feed off. The pen is still hot: switch it off.",
-        );
+        self.stop().map_err(|fault| {
+            fault.with_hint("THE ARM MAY STILL BE MOVING, AND THE PEN FEEDING: switch the pen off by hand, and hold the arm before you cut its power")
+        })?;
+        run.tell(&format!(
+            "The arm holds where it is, {}. The pen is still hot: switch it off.",
+            self.feed_in_words()
+        ));
         Ok(())
     }
 
@@ -264,11 +272,12 @@ impl Session<'_> {
                     .numbers()
                     .and_then(|numbers| believable(&self.arm.firmware.mechanism, Angles(numbers)));
                 reading.inspect(|angles| self.confirm(angles, run));
-                return self.watch.read(reading, self.wire.now());
+                return self.watch.read(reading, self.wire.now(), self.job.cell());
             }
-            (code::GET_ERROR, [joint @ 1..=6]) => format!("J{joint} is past its limit"),
-            (code::GET_ERROR, [16..=19]) => "it has felt a collision".to_owned(),
-            (code::GET_ERROR, [32..=34]) => "it finds no solution for a move".to_owned(),
+            // Some firmware sends the code in two bytes.
+            (code::GET_ERROR, [.., joint @ 1..=6]) => format!("J{joint} is past its limit"),
+            (code::GET_ERROR, [.., 16..=19]) => "it has felt a collision".to_owned(),
+            (code::GET_ERROR, [.., 32..=34]) => "it finds no solution for a move".to_owned(),
             _ => return Ok(()),
         };
         Err(Fault::new(format!("the arm reports that {complaint}"))
@@ -295,14 +304,18 @@ impl Session<'_> {
     fn lift(&mut self, run: &mut dyn Supervisor) -> Flow {
         let was_feeding = self.wire.is_feeding();
         self.wire.switch_feed(false)?;
+        self.wire.confirm_feed()?;
+        let feed = self.feed_in_words();
         let (up, way_down) =
             moves::lift(&self.job, self.target).map(|[up, down]| (up, down)).unzip();
         match up {
             Some(up) => {
                 self.play(up, run)?;
-                run.tell("Paused, with the feed off and the pen lifted.");
+                run.tell(&format!("Paused, {feed} and the pen lifted."));
             }
-            None => run.tell("Paused, with the feed off. There is no room to lift the pen: it may melt the model."),
+            None => run.tell(&format!(
+                "Paused, {feed}. There is no room to lift the pen: it may melt the model."
+            )),
         }
         self.lifted = Some(Lifted { way_down, was_feeding });
         Ok(())
@@ -318,15 +331,38 @@ impl Session<'_> {
         Ok(())
     }
 
-    /// Stops the arm if it is under way, and turns the feed off. The servos are never released:
-    /// the arm would sag on to the model. A frame can be lost, so each goes twice.
-    fn switch_off(&mut self, under_way: bool) -> Result<(), Fault> {
-        for _ in 0..2 {
-            if under_way {
-                self.wire.send(&Frame::new(code::STOP, &[]))?;
+    /// Stops the arm and its feed, and fails unless it shows that it has. The servos are never
+    /// released: the arm would sag on to the model.
+    fn stop(&mut self) -> Result<(), Fault> {
+        self.wire.send(&Frame::new(code::STOP, &[]))?;
+        self.wire.switch_feed(false)?;
+        let mut feed = self.wire.confirm_feed();
+        let mechanism = &self.arm.firmware.mechanism;
+        let mut before: Option<Angles> = None;
+        for _ in 0..STOP_TRIES {
+            self.wire.send(&Frame::new(code::STOP, &[]))?;
+            let until = self.wire.now() + REST_TIME;
+            while self.wire.receive(until)?.is_some() {}
+            let reading = self.wire.ask(code::GET_ANGLES, 2, |frame| {
+                believable(mechanism, Angles(frame.numbers()?))
+            })?;
+            if before.zip(reading).is_some_and(|(a, b)| {
+                largest_change(&a.radians(), &b.radians()).to_degrees() < AT_REST
+            }) {
+                return feed;
+            } else if feed.is_err() {
+                self.wire.switch_feed(false)?;
+                feed = self.wire.confirm_feed();
             }
-            self.wire.switch_feed(false)?;
+            before = reading.or(before);
         }
-        self.wire.finish_press()
+        Err(Fault::new("the arm has not confirmed that it has stopped"))
+    }
+
+    fn feed_in_words(&self) -> &'static str {
+        match self.wire.acknowledges {
+            true => "with the feed off",
+            false => "with the feed told to stop (this firmware does not confirm that, so look)",
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! An emulated MyCobot, with the faults that owners have reported.
 
 use std::collections::{BTreeMap, VecDeque};
+use std::ops::Range;
 
 use proveout_core::InputError;
 use proveout_core::controllers::mycobot::Angles;
@@ -37,6 +38,14 @@ pub struct Quirks {
     pub error_from: Option<(f64, u8)>,
     /// Whether commands that ask nothing go unanswered, as on old firmware.
     pub never_acknowledges: bool,
+    /// Whether the error code comes as two bytes.
+    pub wide_errors: bool,
+    /// Until then it is starting up, and hears nothing.
+    pub boots_until: f64,
+    /// Frames with this command never arrive: those whose count, from 0, is in the range.
+    pub loses_commands: Option<(u8, Range<u32>)>,
+    /// From then on J2 stands this many degrees from where it is sent.
+    pub sags_from: Option<(f64, f64)>,
 }
 
 pub struct Emulator {
@@ -59,6 +68,8 @@ pub struct Emulator {
     received: Vec<u8>,
     replies: VecDeque<(f64, Vec<u8>)>,
     reply_count: u32,
+    /// How many frames have come with the command that is being lost.
+    lossy_count: u32,
 }
 
 impl Emulator {
@@ -66,7 +77,7 @@ impl Emulator {
     pub fn new(machine: Machine, settings: &Settings) -> Self {
         Self {
             quirks: Quirks::default(),
-            joints: [0.0; 6],
+            joints: Joints::default(),
             outputs: BTreeMap::new(),
             log: None,
             machine,
@@ -81,6 +92,7 @@ impl Emulator {
             received: Vec::new(),
             replies: VecDeque::new(),
             reply_count: 0,
+            lossy_count: 0,
         }
     }
 
@@ -113,7 +125,9 @@ impl Emulator {
         [x, y, z, rx, ry, rz].map(|value| value.round() as i16)
     }
 
-    fn go(&mut self, target: Joints, speed: u8) {
+    fn go(&mut self, mut target: Joints, speed: u8) {
+        let sag = self.quirks.sags_from.filter(|(time, _)| self.now >= *time);
+        target[1] += sag.map_or(0.0, |(_, degrees)| degrees.to_radians());
         let beyond = self
             .machine
             .mechanism
@@ -157,7 +171,8 @@ impl Emulator {
                 .all(|(joint, &angle)| joint.room(angle) >= 0.0)
         };
         let distance = |joints: &Joints| largest_change(joints, &self.joints);
-        let reachable = solutions.map(|joints| nearest_turn(&joints, &[0.0; 6])).filter(within);
+        let reachable =
+            solutions.map(|joints| nearest_turn(&joints, &Joints::default())).filter(within);
         match reachable.min_by(|a, b| distance(a).total_cmp(&distance(b))) {
             Some(target) => self.go(target, speed),
             None => self.error = NO_SOLUTION,
@@ -170,12 +185,11 @@ impl Emulator {
         let numbers = |numbers: [i16; 6]| Some(Frame::with_numbers(frame.code, numbers, &[]));
         match frame.code {
             code::GET_VERSION => byte(VERSION),
-            code::GET_ERROR => byte(
-                self.quirks
-                    .error_from
-                    .filter(|(time, _)| self.now >= *time)
-                    .map_or(self.error, |(_, error)| error),
-            ),
+            code::GET_ERROR => {
+                let forced = self.quirks.error_from.filter(|(time, _)| self.now >= *time);
+                let bytes = [0, forced.map_or(self.error, |(_, error)| error)];
+                Some(Frame::new(frame.code, &bytes[usize::from(!self.quirks.wide_errors)..]))
+            }
             code::IS_POWER_ON => byte(self.powered.into()),
             code::GET_FRESH_MODE => byte(self.fresh_mode.into()),
             code::IS_PAUSED => byte(self.paused.into()),
@@ -244,6 +258,12 @@ impl Device for Emulator {
     fn receive(&mut self, bytes: &[u8]) {
         self.received.extend_from_slice(bytes);
         while let Some(frame) = Frame::take(&mut self.received) {
+            let lossy = self.quirks.loses_commands.as_ref().filter(|(code, _)| *code == frame.code);
+            let is_lost = lossy.is_some_and(|(_, lost)| lost.contains(&self.lossy_count));
+            self.lossy_count += u32::from(lossy.is_some());
+            if is_lost || self.now < self.quirks.boots_until {
+                continue;
+            }
             if let Some(log) = &mut self.log {
                 log.push((self.now, frame.clone()));
             }

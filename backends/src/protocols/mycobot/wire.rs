@@ -13,6 +13,12 @@ const REPLY_TIME: f64 = 0.5;
 /// How long the button of a toggling pen is held down, and left up before the next press.
 const PRESS: f64 = 0.1;
 
+/// A level that is not acknowledged within this time is sent again, which does no harm. An arm that
+/// acknowledges nothing gets it the first number of times, and any other at most the second.
+const RESEND: f64 = 0.06;
+const BLIND_SENDS: u32 = 3;
+const MAX_SENDS: u32 = 6;
+
 pub(super) struct Wire<'a> {
     link: &'a mut dyn Link,
     received: Vec<u8>,
@@ -22,6 +28,10 @@ pub(super) struct Wire<'a> {
     /// When the button of a toggling pen was pressed, while it is still down.
     pressed_at: Option<f64>,
     released_at: f64,
+    /// The level of the feed's pin while it is not acknowledged, when it was last sent, and how often.
+    unconfirmed: Option<(Frame, f64, u32)>,
+    /// Whether the arm answers commands that ask nothing. Old firmware does not.
+    pub acknowledges: bool,
 }
 
 impl<'a> Wire<'a> {
@@ -35,6 +45,8 @@ impl<'a> Wire<'a> {
             feeding: false,
             pressed_at: None,
             released_at: long_ago,
+            unconfirmed: None,
+            acknowledges: false,
         }
     }
 
@@ -62,6 +74,9 @@ impl<'a> Wire<'a> {
     pub fn receive(&mut self, deadline: f64) -> Result<Option<Frame>, Fault> {
         loop {
             if let Some(frame) = Frame::take(&mut self.received) {
+                self.unconfirmed.take_if(|(level, ..)| level.code == frame.code);
+                self.acknowledges |=
+                    [code::SET_FRESH_MODE, self.pin_command()].contains(&frame.code);
                 return Ok(Some(frame));
             }
             let left = deadline - self.now();
@@ -114,8 +129,26 @@ impl<'a> Wire<'a> {
         Ok(())
     }
 
-    /// Lets go of a toggling pen's button, if it has been down long enough.
+    /// Lets go of a toggling pen's button, if it has been down long enough, and sends a level
+    /// again that may have been lost.
     pub fn tend_button(&mut self) -> Result<(), Fault> {
+        let due = self.now() - RESEND;
+        match self.unconfirmed.take_if(|(_, sent, _)| *sent <= due) {
+            Some((_, _, MAX_SENDS..)) => {
+                return Err(Fault::new("the arm does not confirm that it has switched the pen's feed").with_hint(
+                    "switch the pen off by hand; a Pi cannot switch a base pin over the link, so use --pen-feed-pin wrist:23 there",
+                ));
+            }
+            Some((level, _, sends)) if self.acknowledges || sends < BLIND_SENDS => {
+                self.send(&level)?;
+                self.unconfirmed = Some((level, self.now(), sends + 1));
+            }
+            _ => {}
+        }
+        // A press that the arm has missed begins when it is sent again.
+        if let (Some(pressed), Some((_, sent, _))) = (&mut self.pressed_at, &self.unconfirmed) {
+            *pressed = *sent;
+        }
         if self.pressed_at.is_some_and(|pressed| self.now() >= pressed + PRESS) {
             self.finish_press()
         } else {
@@ -123,8 +156,17 @@ impl<'a> Wire<'a> {
         }
     }
 
+    /// Waits until the button is up or down as wanted, and the arm has said so if it ever does.
+    pub fn confirm_feed(&mut self) -> Result<(), Fault> {
+        while self.unconfirmed.is_some() || self.pressed_at.is_some() {
+            self.receive(self.now() + FRAME_GAP)?;
+            self.tend_button()?;
+        }
+        Ok(())
+    }
+
     /// Waits out a press of a toggling pen's button, and lets go.
-    pub fn finish_press(&mut self) -> Result<(), Fault> {
+    fn finish_press(&mut self) -> Result<(), Fault> {
         if let Some(pressed) = self.pressed_at.take() {
             self.wait_until(pressed + PRESS)?;
             self.press(false)?;
@@ -135,10 +177,18 @@ impl<'a> Wire<'a> {
 
     fn press(&mut self, down: bool) -> Result<(), Fault> {
         let level = u8::from(down != self.feed.active_low);
-        self.send(&match self.feed.pin {
-            Pin::Base(pin) => Frame::new(code::SET_BASE_OUTPUT, &[pin, level]),
-            Pin::Wrist(pin) => Frame::new(code::SET_WRIST_OUTPUT, &[pin, level]),
-        })
+        let (Pin::Base(pin) | Pin::Wrist(pin)) = self.feed.pin;
+        let frame = Frame::new(self.pin_command(), &[pin, level]);
+        self.send(&frame)?;
+        self.unconfirmed = Some((frame, self.now(), 1));
+        Ok(())
+    }
+
+    fn pin_command(&self) -> u8 {
+        match self.feed.pin {
+            Pin::Base(_) => code::SET_BASE_OUTPUT,
+            Pin::Wrist(_) => code::SET_WRIST_OUTPUT,
+        }
     }
 
     /// Keeps what arrives meanwhile.
