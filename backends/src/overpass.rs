@@ -1,4 +1,4 @@
-//! Asks an Overpass server for the named roads of a rectangle, and keeps its reply.
+//! Asks an Overpass server for the lines and named places of a rectangle, and keeps its reply.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -17,6 +17,16 @@ pub const DEFAULT_ENDPOINT: &str = "https://overpass-api.de/api/interpreter";
 pub const ENDPOINT_VARIABLE: &str = "PROVEOUT_OVERPASS";
 const USER_AGENT: &str =
     concat!("Proveout/", env!("CARGO_PKG_VERSION"), " (draws roads on tactile maps)");
+
+/// The lines of every class, and the places that a symbol may be asked for by name.
+const WANTED: [&str; 6] = [
+    r#"way["highway"]"#,
+    r#"way["railway"]"#,
+    r#"way["waterway"~"^(river|canal|stream)$"]"#,
+    r#"way["natural"="coastline"]"#,
+    r#"node["name"]"#,
+    r#"way["name"][~"^(amenity|building|leisure|shop|tourism)$"~"."]"#,
+];
 
 /// The seconds that the server is asked to allow, on each try. A busy one admits shorter queries.
 const TIMEOUTS: [u64; 3] = [90, 45, 25];
@@ -83,9 +93,9 @@ impl Overpass {
         let mut timeouts = TIMEOUTS.into_iter().peekable();
         loop {
             let timeout = timeouts.next().unwrap_or_default();
-            let query = format!(
-                "[out:json][timeout:{timeout}];(way[\"highway\"][\"name\"]({within});way[\"highway\"][\"ref\"]({within}););out geom;"
-            );
+            let wanted: String =
+                WANTED.iter().map(|filter| format!("{filter}({within});")).collect();
+            let query = format!("[out:json][timeout:{timeout}];({wanted});out geom;");
             let mut reply = self
                 .agent
                 .post(&self.endpoint)

@@ -65,7 +65,9 @@ pub fn save(outcome: &Outcome, folder: &Path) -> Result {
 pub fn say_verdict(outcome: &Outcome) {
     say(&summary(outcome.report()));
     let chosen = outcome.work().filter(|_| outcome.job().work().is_none());
-    if let Some(place) = chosen.filter(|place| *place != Place::default()) {
+    if let Some(corners) = proveout::roads::placing(outcome) {
+        say(&corners);
+    } else if let Some(place) = chosen.filter(|place| *place != Place::default()) {
         let ([x, y, z], [about_x, about_y, about_z]) = (place.at, place.turn);
         let turned = match place.turn {
             [0.0, 0.0, 0.0] => String::new(),

@@ -4,20 +4,19 @@ use clap::Args;
 use proveout::flags::{self, Flags};
 use proveout::roads::{self, MapServer, RoadList};
 use proveout::settings::{self, Place};
-use proveout::{InputError, Job};
+use proveout::{Finding, InputError, Job, Severity};
 
 use super::plan::{planned_for, save, say_verdict};
 use crate::console::{say, tell};
 use crate::status::{Result, Status};
 
-/// Draw roads on a terrain model with a MyCobot and a 3D pen
+/// Draw roads on a terrain model with a 3D pen, or raise them on it for a printer
 #[derive(Args)]
-#[command(mut_arg("road", |road| road.required_unless_present_any(["list", "terrain_only"])))]
 pub struct Roads {
     /// The folder to write into
     #[arg(short, long, value_name = "DIR", required_unless_present = "list")]
     output: Option<PathBuf>,
-    /// The arm: a machine file or a URDF
+    /// What holds the pen: mycobot280, plotter, a machine file or a URDF
     #[arg(long, value_name = "M", default_value = "mycobot280")]
     machine: String,
     /// Where the model's origin is from the arm's base, and its turn about Z [default: where the arm can reach]
@@ -30,6 +29,9 @@ pub struct Roads {
     /// Only write the model that is made from the elevation
     #[arg(long, conflicts_with_all = ["list", "road", "map"])]
     terrain_only: bool,
+    /// Raise the lines on terrain.stl, so that a printer makes the whole map
+    #[arg(long, conflicts_with_all = ["list", "terrain_only", "place", "calibration"])]
+    raised: bool,
     /// The Overpass server to ask [default: $PROVEOUT_OVERPASS, or overpass-api.de]
     #[arg(long, value_name = "URL", conflicts_with = "map")]
     overpass: Option<String>,
@@ -51,14 +53,14 @@ impl Roads {
             return list(server.list(&task, tell)?);
         };
         if self.terrain_only {
-            let (path, findings) = roads::save_terrain(&task, folder)?;
-            findings.iter().for_each(|finding| say(&format!("note: {}", finding.message)));
-            say(&format!("Wrote {0}. To print it: proveout print {0} -o DIR", path.display()));
-            return Ok(Status::Done);
+            return say_model(roads::save_terrain(&task, folder)?);
         } else if task.map.is_none() {
             // A mistake in the terrain is found before a server is troubled.
             roads::check_terrain(&task)?;
             server.fetch(&mut task, folder, tell)?;
+        }
+        if self.raised {
+            return say_model(roads::save_raised(&task, folder)?);
         }
         let work =
             self.place.map(|[x, y, z, turn]| Place { at: [x, y, z], turn: [0.0, 0.0, turn] });
@@ -69,6 +71,15 @@ impl Roads {
             sections => write_sections(sections, folder),
         }
     }
+}
+
+fn say_model((path, findings): (PathBuf, Vec<Finding>)) -> Result {
+    for finding in findings {
+        let severity = if finding.severity == Severity::Note { "note" } else { "warning" };
+        say(&format!("{severity}: {}", finding.message));
+    }
+    say(&format!("Wrote {0}. To print it: proveout print {0} -o DIR", path.display()));
+    Ok(Status::Done)
 }
 
 fn write_sections(jobs: Vec<Job>, folder: &Path) -> Result {

@@ -7,6 +7,7 @@ use proveout_backends::overpass::{self, Overpass};
 use proveout_core::formats::maps;
 use proveout_core::jobs::roads::network::{self, Rectangle};
 use proveout_core::jobs::roads::{TERRAIN_FILE, sections};
+use proveout_core::materials::Material;
 use proveout_core::model::OutputFile;
 use proveout_core::{Finding, InputError, scene};
 
@@ -30,7 +31,7 @@ pub struct MapServer {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct RoadList {
-    /// Each that has a name.
+    /// Each that has a name, then the named railways, rivers and coasts.
     pub roads: Vec<Road>,
     /// What was assumed of the map, as sentences.
     pub notes: Vec<String>,
@@ -79,7 +80,8 @@ impl MapServer {
             Some(name) => files().parse(name, maps::read)?,
             None => maps::read(&self.server().roads(&rectangle, &mut wait(notice))?)?,
         };
-        let roads = network::list(&map, Some(&rectangle)).into_iter().map(|road| Road {
+        let roads = [network::list(&map, Some(&rectangle)), network::list_others(&map, &rectangle)];
+        let roads = roads.into_iter().flatten().map(|road| Road {
             name: road.name,
             refs: road.refs.into_iter().collect(),
             length_m: road.length_m,
@@ -121,6 +123,30 @@ pub fn save_terrain(
         (task.terrain_stl(&files())?, folder.as_ref().join(TERRAIN_FILE));
     scene::add_files(folder.as_ref(), &[OutputFile::new(TERRAIN_FILE, model)])?;
     Ok((path, findings))
+}
+
+/// Raises the map's lines on the model, for a printer alone, and writes that and the legends into
+/// `folder`. Gives the model's path, and what was found.
+pub fn save_raised(
+    task: &Roads,
+    folder: impl AsRef<Path>,
+) -> Result<(PathBuf, Vec<Finding>), InputError> {
+    let (folder, model) = (folder.as_ref(), folder.as_ref().join(TERRAIN_FILE));
+    let source = task.terrain.as_ref().and_then(|name| Path::new(name).canonicalize().ok());
+    if source.is_some() && source == model.canonicalize().ok() {
+        return Err(InputError::new("the raised map would replace the model that it is made from")
+            .with_hint("write it into another folder"));
+    }
+    let (written, findings) = task.raised_map(&files())?;
+    scene::add_files(folder, &written)?;
+    Ok((model, findings))
+}
+
+/// Where the operator is to put the model of a road job, as a sentence that gives two of its corners.
+pub fn placing(outcome: &Outcome) -> Option<String> {
+    let outcome = &outcome.checked.outcome;
+    let Material::Drawing(drawing) = outcome.material() else { return None };
+    drawing.placing(outcome.cell())
 }
 
 /// For a road job that is refused because its model is too large for the arm: jobs that draw it in

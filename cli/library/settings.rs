@@ -6,7 +6,7 @@ pub use proveout_core::controllers::fanuc::{ControllerSettings, Stored};
 pub use proveout_core::formats::apt::{
     Cutcom, Reading as ToolPathReading, System as CamSystem, Units as ToolPathUnit,
 };
-pub use proveout_core::formats::maps::Projection;
+pub use proveout_core::formats::maps::{Class, Projection};
 pub use proveout_core::formats::pattern::{
     Inner as InnerLines, ReadSettings as PatternReading, Units as PatternUnit,
 };
@@ -14,7 +14,9 @@ pub use proveout_core::formats::photo::{Reference, TraceSettings};
 pub use proveout_core::jobs::fabric::{Fabric, Turns};
 pub use proveout_core::jobs::milling::{CutterSettings, Milling, Spin, StockShape};
 pub use proveout_core::jobs::printing::{PrintJob, SliceSettings, Slicer};
-pub use proveout_core::jobs::roads::{REHEARSAL_RAISE, Roads, Style, Tactile, Up};
+pub use proveout_core::jobs::roads::{
+    Bearings, Heights, Keys, REHEARSAL_RAISE, Roads, Style, Tactile, Up,
+};
 pub use proveout_core::jobs::sheets::{Beam, Mode, Packing, Sheets, Unit as ModelUnit};
 pub use proveout_core::jobs::{MarginSettings, Place};
 pub use proveout_core::machines::fanuc::Spindle;

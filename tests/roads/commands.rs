@@ -81,6 +81,14 @@ fn roads_are_listed_and_a_miss_suggests_a_name() {
 }
 
 #[test]
+fn a_pin_that_the_arm_lacks_is_an_error() {
+    let folder = tempfile::tempdir().unwrap();
+    roads(folder.path(), &["--road", "V3", "--pen-feed-pin", "base:200"])
+        .exits(2)
+        .says("base_pins");
+}
+
+#[test]
 fn a_mistake_in_a_scene_is_located() {
     let folder = tempfile::tempdir().unwrap();
     let scene = folder.path().join("scene.ron");

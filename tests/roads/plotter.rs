@@ -72,3 +72,23 @@ fn a_machine_file_sets_the_travel() {
     plot(&out, &["--machine", "laser"]).exits(2).says("carries no pen");
     plot(&out, &["--machine", "plotter", "--pen-tip", "0,0,90"]).exits(2).says("is not an arm");
 }
+
+#[test]
+fn a_stopped_job_goes_on_from_the_very_line() {
+    let job = crate::outcome_of(&crate::job_of("roads_plotter.ron")).proven().unwrap();
+    let drawn =
+        |job: &proveout_core::verify::Outcome| job.report().stats["drawn_mm"].as_f64().unwrap();
+    let [early, late] = [20, 25]
+        .map(|line| proveout_core::jobs::resume::rest_of(&job, job.program(), 0, line).unwrap());
+    assert_eq!([early.first_error(), late.first_error()], [None; 2]);
+    let steps = &job.commands().table().unwrap().steps;
+    let between: f64 =
+        steps.iter().filter(|step| (20..25).contains(&step.line)).map(|step| step.length()).sum();
+    assert!(between > 1.0 && (drawn(&early) - drawn(&late) - between).abs() < 0.01);
+    let before: f64 = steps
+        .iter()
+        .filter(|step| step.line < 20 && step.power > 0.0)
+        .map(|step| step.length())
+        .sum();
+    assert!((drawn(&job) - drawn(&early) - before).abs() < 0.01);
+}

@@ -160,6 +160,8 @@ pub enum FindingKind {
     Acceleration,
     /// The program ends with the pen's feed on.
     FeedLeftOn,
+    /// The pen lays too much plastic in one place.
+    Blob,
     /// A rehearsal switches the pen's feed on.
     FeedInRehearsal,
     /// The job is a rehearsal, and draws nothing.
@@ -238,7 +240,7 @@ pub enum FindingKind {
     FlippedFaces,
     /// The direction of the layers was chosen.
     Direction,
-    /// A piece of the model is too small to cut.
+    /// A piece of the model is too small to cut, or a line of a map has no room.
     LeftOut,
     /// No piece of the model can be cut.
     NoParts,

@@ -67,9 +67,17 @@ impl GeoJsonReader {
             return features.into_iter().try_for_each(|feature| self.add(feature));
         }
         let mut tags = object.properties.take().map_or_else(Tags::default, |tags| tags.0);
-        let mut points = Vec::new();
+        let (mut points, mut outline) = (Vec::new(), Vec::new());
+        if tags.is_named() {
+            object
+                .geometry
+                .iter()
+                .filter_map(|shape| shape.coordinates.as_ref())
+                .for_each(|all| all.gather(&mut outline));
+        }
         self.gather_lines(object, &mut points)?;
         if points.is_empty() {
+            self.map.landmarks.extend(tags.into_landmark(&outline));
             return Ok(());
         }
         tags.allow_plain_line(|| {
@@ -118,6 +126,16 @@ enum Coordinates {
     Null,
     Position(Position),
     List(Vec<Coordinates>),
+}
+
+impl Coordinates {
+    fn gather(&self, positions: &mut Vec<Position>) {
+        match self {
+            Self::Position(position) => positions.push(*position),
+            Self::List(list) => list.iter().for_each(|item| item.gather(positions)),
+            Self::Number(_) | Self::Null => {}
+        }
+    }
 }
 
 impl<'de> Deserialize<'de> for Coordinates {

@@ -21,6 +21,7 @@ struct GpxReader {
     tags: Tags,
     /// `None` stands between two segments.
     points: Vec<Option<Position>>,
+    waypoint: Option<Position>,
     tracks: usize,
     routes: usize,
 }
@@ -54,6 +55,10 @@ impl Visitor for GpxReader {
                 })?;
                 self.points.push(Some(position));
             }
+            "/gpx/wpt" => {
+                let [lat, lon] = xml::attributes(element, ["lat", "lon"])?;
+                self.waypoint = xml::position(lat, lon).ok().flatten();
+            }
             "/gpx/trk/trkseg" => self.points.push(None),
             _ => {}
         }
@@ -62,7 +67,11 @@ impl Visitor for GpxReader {
 
     fn close(&mut self, path: &str, text: &str) -> Result<()> {
         match path {
-            "/gpx/trk/name" | "/gpx/rte/name" => self.tags.set("name", text),
+            "/gpx/trk/name" | "/gpx/rte/name" | "/gpx/wpt/name" => self.tags.set("name", text),
+            "/gpx/wpt" => self
+                .map
+                .landmarks
+                .extend(take(&mut self.tags).into_landmark(self.waypoint.as_slice())),
             "/gpx/trk" => {
                 self.tracks += 1;
                 self.end_line(format!("track {}", self.tracks))?;

@@ -1,6 +1,8 @@
 //! Road files: OSM XML and PBF, Overpass JSON, GeoJSON and GPX, each of them gzipped or not.
 //! Also the elevation grids and the projections that go with them.
 
+mod class;
+mod crs;
 pub mod elevation;
 mod geojson;
 mod gpx;
@@ -19,6 +21,7 @@ use std::io::Read;
 
 use flate2::read::MultiGzDecoder;
 
+pub use self::class::{Class, Grade};
 pub use self::projection::Projection;
 use self::tags::Tags;
 use super::text;
@@ -30,7 +33,7 @@ pub const MAX_TEXT_BYTES: usize = 1 << 30;
 const MAX_GUNZIPPED: usize = 500 << 20;
 /// How many times its own size a gzipped file may unpack to. Real maps stay under 30.
 pub const MAX_EXPANSION: usize = 200;
-/// The most points on all the named roads of one file.
+/// The most points on all the lines of one file.
 pub const MAX_POINTS: usize = 50_000_000;
 /// The deepest nesting of XML elements. `serde_json` sets the same limit for JSON.
 pub const DEEPEST_NESTING: usize = 128;
@@ -43,11 +46,15 @@ const DOWNLOAD_AGAIN: &str = "download or export the map again";
 const CROP: &str = "crop the map to the model's area, for example with `osmium extract`";
 const FORMATS: &str = "roads are read from OSM XML or PBF, Overpass JSON, GeoJSON and GPX";
 
-/// The roads of one file that can be chosen by name or ref.
-#[derive(Debug, Clone, PartialEq)]
+/// The lines and named places of one file.
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct RoadMap {
     pub format: &'static str,
+    /// The roads that have a name or a ref.
     pub ways: Vec<Way>,
+    /// The other roads, and the railways, rivers and coasts.
+    pub others: Vec<Way>,
+    pub landmarks: Vec<Landmark>,
     /// What was assumed, missing or left out.
     pub notes: Vec<String>,
 }
@@ -59,15 +66,39 @@ impl RoadMap {
     }
 }
 
-/// An unbroken stretch of road, of two points or more. It has a name or a ref.
+/// An unbroken stretch of a line, of two points or more.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Way {
     pub name: Option<String>,
     /// Translations and alternatives: `name:en`, `alt_name` and the like.
     pub other_names: Vec<String>,
     pub refs: Vec<String>,
+    pub grade: Grade,
     pub tunnel: bool,
     pub points: Vec<Position>,
+}
+
+/// A named point, building or area.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Landmark {
+    /// Its own name, then any translations.
+    pub names: Vec<String>,
+    pub position: Position,
+}
+
+impl Landmark {
+    /// In the middle of the box around some points, with the names of `named`.
+    fn amid(named: &Way, points: &[Position]) -> Option<Self> {
+        let middle = |part: fn(&Position) -> i32| {
+            Some(points.iter().map(part).min()?.midpoint(points.iter().map(part).max()?))
+        };
+        let position =
+            Position { lat: middle(|point| point.lat)?, lon: middle(|point| point.lon)? };
+        Some(Self {
+            names: [std::slice::from_ref(named.name.as_ref()?), &named.other_names].concat(),
+            position,
+        })
+    }
 }
 
 /// A place on OpenStreetMap's own grid of 1e-7°, about 1 cm, so that every format agrees on it.
@@ -204,21 +235,17 @@ fn require_few_points(count: usize) -> Result<()> {
 #[derive(Default)]
 struct MapBuilder {
     ways: Vec<Way>,
+    landmarks: Vec<Landmark>,
     notes: Vec<String>,
     points: usize,
-    unnamed: usize,
     not_roads: usize,
 }
 
 impl MapBuilder {
-    /// Whether a line with these tags can be chosen as a road.
+    /// Whether a line with these tags can be drawn.
     fn admits(&mut self, tags: &Tags) -> bool {
-        if !tags.is_road() {
-            self.not_roads += 1;
-        } else if !tags.is_named() {
-            self.unnamed += 1;
-        }
-        tags.is_road() && tags.is_named()
+        self.not_roads += usize::from(tags.grade().is_none());
+        tags.grade().is_some()
     }
 
     /// Adds a line, broken wherever a point is missing and where it crosses the 180th meridian.
@@ -247,23 +274,18 @@ impl MapBuilder {
 
     /// `hint` says what to try when the file holds no road at all.
     fn finish(mut self, format: &'static str, hint: &str) -> Result<RoadMap> {
-        if self.ways.is_empty() && self.unnamed > 0 {
-            return Err(InputError::new("no road in the file has a name or a ref")
-                .with_hint("roads are chosen by their `name` or `ref` tag: add one in an editor"));
-        }
         if self.ways.is_empty() {
             return Err(
                 InputError::new(format!("the {format} file holds no roads")).with_hint(hint)
             );
         }
-        for (count, what) in [
-            (self.unnamed, "ways with neither name nor ref, which cannot be chosen"),
-            (self.not_roads, "lines and areas that are not roads"),
-        ] {
-            if count > 0 {
-                self.notes.push(format!("left out {what}: {count}"));
-            }
+        if self.not_roads > 0 {
+            self.notes
+                .push(format!("left out lines and areas that are not roads: {}", self.not_roads));
         }
-        Ok(RoadMap { format, ways: self.ways, notes: self.notes })
+        let is_named_road =
+            |way: &Way| way.grade.class().is_road() && (way.name.is_some() || !way.refs.is_empty());
+        let (ways, others) = self.ways.into_iter().partition(is_named_road);
+        Ok(RoadMap { format, ways, others, landmarks: self.landmarks, notes: self.notes })
     }
 }

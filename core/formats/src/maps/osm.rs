@@ -1,7 +1,7 @@
 //! What the OpenStreetMap formats share: ways that name their nodes by id, in any order.
 
 use super::tags::Tags;
-use super::{MapBuilder, Position, RoadMap, Way, require_few_points};
+use super::{Landmark, MapBuilder, Position, RoadMap, Way, require_few_points};
 use crate::{InputError, Result, text};
 
 /// The course of a way: node ids, positions given with the way, or both in step.
@@ -15,28 +15,37 @@ pub(super) struct Course {
 pub(super) struct OsmData {
     pub nodes: Vec<(i64, Position)>,
     roads: Vec<(Way, Course)>,
+    /// Named buildings and areas.
+    areas: Vec<(Way, Course)>,
     points: usize,
     map: MapBuilder,
 }
 
 impl OsmData {
-    /// Keeps a way if it is a road that can be chosen. Only then is `course` called.
+    /// Keeps a way if it can be drawn or has a name. Only then is `course` called.
     pub fn add_way(&mut self, tags: Tags, course: impl FnOnce() -> Course) -> Result<()> {
-        if self.map.admits(&tags) {
+        let is_line = self.map.admits(&tags);
+        if is_line || tags.is_named() {
             let mut course = course();
             if course.positions.iter().all(Option::is_none) {
                 course.positions = Vec::new();
             }
             self.points += course.ids.len().max(course.positions.len());
-            self.roads.push((tags.into_way(), course));
+            if is_line { &mut self.roads } else { &mut self.areas }.push((tags.into_way(), course));
         }
         require_few_points(self.points)
+    }
+
+    /// Keeps a point if it has a name.
+    pub fn add_point(&mut self, tags: Tags, position: Option<Position>) {
+        self.map.landmarks.extend(tags.into_landmark(position.as_slice()));
     }
 
     /// Takes in the ways of another part of the same file.
     pub fn add_ways_of(&mut self, part: Self) -> Result<()> {
         self.roads.extend(part.roads);
-        self.map.unnamed += part.map.unnamed;
+        self.areas.extend(part.areas);
+        self.map.landmarks.extend(part.map.landmarks);
         self.map.not_roads += part.map.not_roads;
         self.points += part.points;
         require_few_points(self.points)
@@ -55,9 +64,10 @@ impl OsmData {
         Ok(())
     }
 
-    /// The nodes that the roads need, sorted.
+    /// The nodes that the ways need, sorted.
     pub fn wanted_nodes(&self) -> Vec<i64> {
-        let unplaced = self.roads.iter().filter(|(_, course)| course.positions.is_empty());
+        let unplaced =
+            self.roads.iter().chain(&self.areas).filter(|(_, course)| course.positions.is_empty());
         let mut ids: Vec<i64> = unplaced.flat_map(|(_, course)| &course.ids).copied().collect();
         ids.sort_unstable();
         ids.dedup();
@@ -65,16 +75,23 @@ impl OsmData {
     }
 
     pub fn finish(self, format: &'static str) -> Result<RoadMap> {
-        let Self { mut nodes, roads, mut map, .. } = self;
+        let Self { mut nodes, roads, areas, mut map, .. } = self;
         nodes.sort_unstable();
         let node = |id: &i64| Some(nodes[nodes.binary_search_by_key(id, |node| node.0).ok()?].1);
-        let (road_count, mut broken) = (roads.len(), 0);
-        for (way, Course { ids, positions }) in roads {
+        let placed = |Course { ids, positions }: Course| -> Vec<Option<Position>> {
             let in_step = positions.is_empty() || positions.len() == ids.len();
             let ids = if in_step { &ids[..] } else { &[] };
-            let points: Vec<_> = (0..ids.len().max(positions.len()))
+            (0..ids.len().max(positions.len()))
                 .map(|at| positions.get(at).copied().flatten().or_else(|| node(ids.get(at)?)))
-                .collect();
+                .collect()
+        };
+        for (named, course) in areas {
+            let points: Vec<Position> = placed(course).into_iter().flatten().collect();
+            map.landmarks.extend(Landmark::amid(&named, &points));
+        }
+        let (road_count, mut broken) = (roads.len(), 0);
+        for (way, course) in roads {
+            let points = placed(course);
             broken += usize::from(points.is_empty() || points.contains(&None));
             map.add(&way, points)?;
         }

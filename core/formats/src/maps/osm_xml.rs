@@ -7,7 +7,7 @@ use quick_xml::events::BytesStart;
 use super::osm::{Course, OsmData};
 use super::tags::Tags;
 use super::xml::{self, Visitor};
-use super::{DOWNLOAD_AGAIN, RoadMap};
+use super::{DOWNLOAD_AGAIN, Position, RoadMap};
 use crate::{InputError, Result, text};
 
 pub(super) fn read(content: &str) -> Result<RoadMap> {
@@ -22,6 +22,8 @@ struct OsmReader {
     tags: Tags,
     course: Course,
     way_is_deleted: bool,
+    /// Where the node that is being read lies.
+    node: Option<Position>,
 }
 
 impl Visitor for OsmReader {
@@ -33,6 +35,7 @@ impl Visitor for OsmReader {
                 if !is_deleted(action, visible)
                     && let Some(position) = xml::position(lat, lon)?
                 {
+                    self.node = Some(position);
                     self.data.nodes.push((node_id(id)?, position));
                 }
             }
@@ -47,7 +50,7 @@ impl Visitor for OsmReader {
                     self.course.ids.push(node_id(id)?);
                 }
             }
-            "/osm/way/tag" => {
+            "/osm/way/tag" | "/osm/node/tag" => {
                 if let [Some(key), Some(value)] = xml::attributes(element, ["k", "v"])? {
                     self.tags.set(&key, &value);
                 }
@@ -62,6 +65,10 @@ impl Visitor for OsmReader {
             "/osm/way" => {
                 let (tags, course) = (take(&mut self.tags), take(&mut self.course));
                 if self.way_is_deleted { Ok(()) } else { self.data.add_way(tags, || course) }
+            }
+            "/osm/node" => {
+                self.data.add_point(take(&mut self.tags), self.node.take());
+                Ok(())
             }
             "/osm/remark" => self.data.add_remark(text),
             // The OpenStreetMap API ends a reply in this way when it fails part way through.

@@ -62,6 +62,7 @@ impl Elements {
             "node" => {
                 let position = Point { lat: element.lat, lon: element.lon }.position()?;
                 self.0.nodes.extend(element.id.zip(position));
+                self.0.add_point(element.tags.0, position);
             }
             "way" => {
                 let points = element.geometry.into_iter().flatten();

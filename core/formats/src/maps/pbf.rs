@@ -86,18 +86,38 @@ fn require_known_features(header: &HeaderBlock) -> Result<()> {
     }
 }
 
-/// The roads of one block, and whether the block holds nodes.
+/// Most of a file is buildings with no name, whose tags are not worth reading.
+fn tags_of<'a>(pairs: impl Iterator<Item = (&'a str, &'a str)> + Clone) -> Tags {
+    let mut tags = Tags::default();
+    if pairs
+        .clone()
+        .any(|(key, _)| matches!(key, "highway" | "railway" | "waterway" | "natural" | "name"))
+    {
+        pairs.for_each(|(key, value)| tags.set(key, value));
+    }
+    tags
+}
+
+/// The ways and named points of one block, and whether the block holds nodes.
 fn read_ways(frame: &[u8]) -> Result<(OsmData, bool)> {
     let (mut data, mut has_nodes) = (OsmData::default(), false);
     let block = decode(frame)?;
     for group in block.iter().flat_map(PrimitiveBlock::groups) {
         has_nodes |= group.nodes().next().is_some() || group.dense_nodes().next().is_some();
+        for node in group.nodes() {
+            data.add_point(
+                tags_of(node.tags()),
+                Position::from_degrees(node.lat(), node.lon()).ok(),
+            );
+        }
+        for node in group.dense_nodes().filter(|node| node.raw_tags().len() > 0) {
+            data.add_point(
+                tags_of(node.tags()),
+                Position::from_degrees(node.lat(), node.lon()).ok(),
+            );
+        }
         for way in group.ways().filter(|way| way.info().visible()) {
-            let mut tags = Tags::default();
-            if way.tags().any(|(key, _)| key == "highway") {
-                way.tags().for_each(|(key, value)| tags.set(key, value));
-            }
-            data.add_way(tags, || Course {
+            data.add_way(tags_of(way.tags()), || Course {
                 ids: way.refs().collect(),
                 // A location that the writer did not know is stored as one off the globe.
                 positions: way

@@ -1,8 +1,8 @@
-//! What the tags of a line say: whether it is a road, what it is called, whether it is a tunnel.
+//! What the tags of a line say: what it is, what it is called, whether it is a tunnel.
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::Way;
+use super::{Grade, Landmark, Position, Way};
 use crate::text;
 
 /// Values of `highway` for what cannot be travelled along today.
@@ -57,8 +57,10 @@ pub(super) struct Tags {
     other_names: Vec<(String, String)>,
     refs: Vec<String>,
     tunnel: bool,
-    /// Whether the `highway` tag, if there is one, is that of a road.
-    highway: Option<bool>,
+    /// What the `highway` tag makes it, if there is one, and what any other tag does.
+    highway: Option<Option<Grade>>,
+    other_grade: Option<Grade>,
+    is_pavement: bool,
     area: bool,
     other_feature: bool,
     plain_line: bool,
@@ -70,6 +72,7 @@ impl Tags {
         let is_any = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(value));
         // Shapefiles and spreadsheets have their own ways to say no.
         let denied = || is_any(&["no", "false", "f", "0", "none"]);
+        let grade = Grade::of_tag(&key, &value.to_ascii_lowercase());
         match key.as_str() {
             _ if value.is_empty() => {}
             "name" if self.name.is_none() => self.name = tidy(value),
@@ -77,7 +80,8 @@ impl Tags {
                 let refs = value.split([';', ',']).filter_map(tidy);
                 self.refs.extend(refs.filter(|each| !each.eq_ignore_ascii_case("fixme")));
             }
-            "highway" => self.highway = Some(!is_any(&NOT_ROADS)),
+            "highway" => self.highway = Some(grade.filter(|_| !is_any(&NOT_ROADS))),
+            "footway" => self.is_pavement = is_any(&["sidewalk", "crossing"]),
             // A passage through a building lies on the ground.
             "tunnel" => self.tunnel |= !denied() && !is_any(&["building_passage"]),
             "area" => self.area = is_any(&["yes"]),
@@ -87,6 +91,7 @@ impl Tags {
             }
             _ if OTHER_FEATURES.contains(&key.as_str()) || key.ends_with(":highway") => {
                 self.other_feature |= !denied();
+                self.other_grade = self.other_grade.or(grade);
             }
             _ => {}
         }
@@ -95,13 +100,24 @@ impl Tags {
     /// Outside OpenStreetMap, a line is a road unless it says otherwise, and needs no name.
     pub fn allow_plain_line(&mut self, stand_in_name: impl FnOnce() -> String) {
         self.plain_line = true;
-        if self.highway.is_none() && self.is_road() && !self.is_named() {
+        if self.highway.is_none() && self.grade() == Some(Grade::Street) && !self.is_named() {
             self.name = Some(stand_in_name());
         }
     }
 
-    pub fn is_road(&self) -> bool {
-        !self.area && self.highway.unwrap_or(self.plain_line && !self.other_feature)
+    /// `None` for what is not drawn as a line.
+    pub fn grade(&self) -> Option<Grade> {
+        let plain = (self.plain_line && !self.other_feature).then_some(Grade::Street);
+        let road = self
+            .highway
+            .unwrap_or(plain)
+            .map(|grade| if self.is_pavement { Grade::Pavement } else { grade });
+        road.or(self.other_grade).filter(|_| !self.area)
+    }
+
+    /// A named place in the middle of some points.
+    pub fn into_landmark(self, points: &[Position]) -> Option<Landmark> {
+        Landmark::amid(&self.into_way(), points)
     }
 
     pub fn is_named(&self) -> bool {
@@ -110,11 +126,12 @@ impl Tags {
 
     /// A way with no points yet.
     pub fn into_way(mut self) -> Way {
+        let grade = self.grade().unwrap_or_default();
         self.other_names.sort_by(|a, b| (a.0 != "name:en", a).cmp(&(b.0 != "name:en", b)));
         let mut other_names = self.other_names.into_iter().map(|(_, name)| name);
         let name = self.name.or_else(|| other_names.next());
         let other_names = other_names.collect();
-        Way { name, other_names, refs: self.refs, tunnel: self.tunnel, points: Vec::new() }
+        Way { name, other_names, grade, refs: self.refs, tunnel: self.tunnel, points: Vec::new() }
     }
 }
 

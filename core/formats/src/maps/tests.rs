@@ -10,7 +10,7 @@ use super::*;
 const OSM: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
 <osm version="0.6">
  <way id="-9"><nd ref="-1"/><nd ref="9000000000"/><nd ref="3"/>
-  <tag k="highway" v="path"/><tag k="name" v="Cam&#237; &amp; Pont"/><tag k="ref" v="A1; 7"/></way>
+  <tag k="highway" v="residential"/><tag k="name" v="Cam&#237; &amp; Pont"/><tag k="ref" v="A1; 7"/></way>
  <node id="-1" lat="42.5" lon="-1.5"/>
  <node id="9000000000" lat="42.6" lon="-1.25"><tag k="name" v="Summit"/></node>
  <node id="3" lat="42.7" lon="-1"/>
@@ -19,7 +19,7 @@ const OSM: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
 const OVERPASS: &str = r#"{"elements": [
  {"type": "way", "id": 9, "nodes": [1, 2, 3],
   "geometry": [{"lat": 42.5, "lon": -1.5}, {"lat": 42.6, "lon": -1.25}, {"lat": 42.7, "lon": -1}],
-  "tags": {"highway": "path", "name": "Camí & Pont", "ref": "A1;7"}}]}"#;
+  "tags": {"highway": "residential", "name": "Camí & Pont", "ref": "A1;7"}}]}"#;
 
 const GEOJSON: &str = r#"{"type": "Feature", "properties": {"name": "Camí & Pont", "ref": ["A1", 7]},
  "geometry": {"coordinates": [[-1.5, 42.5, 900], [-1.25, 42.6, null], [-1, 42.7]],
@@ -74,7 +74,7 @@ fn pbf(feature: &str) -> [Vec<u8>; 3] {
         let header = [field(1, kind.as_bytes()), vec![3 << 3], varint(blob.len() as u64)].concat();
         [(header.len() as u32).to_be_bytes().to_vec(), header, blob].concat()
     };
-    let words = ["", "highway", "path", "name", "Camí & Pont", "ref", "A1;7"];
+    let words = ["", "highway", "residential", "name", "Camí & Pont", "ref", "A1;7"];
     let strings = field(1, &words.map(|word| field(1, word.as_bytes())).concat());
     let data = |group: Vec<u8>| block("OSMData", [strings.clone(), field(2, &group)].concat());
     let way = [vec![1 << 3, 9], field(2, &[1, 3, 5]), field(3, &[2, 4, 6]), deltas(8, [5, 8, 2])];
@@ -147,13 +147,53 @@ fn a_missing_or_deleted_node_breaks_its_way() {
 fn only_roads_are_read() {
     for (from, to) in [
         ("highway", "waterway"),
-        ("path", "proposed"),
+        ("residential", "proposed"),
         ("id=\"-9\"", "action='delete'"),
         ("</way>", "<tag k='area' v='yes'/></way>"),
     ] {
         assert!(refusal(OSM.replace(from, to)).contains("holds no roads"), "{to}");
     }
     assert!(refusal(GEOJSON.replace("\"ref\"", "\"waterway\"")).contains("holds no roads"));
+}
+
+#[test]
+fn unnamed_roads_and_other_lines_are_kept_apart_from_named_roads() {
+    for (tags, grade) in [
+        (r#""highway": "footway""#, Grade::Path),
+        (r#""highway": "footway", "footway": "sidewalk""#, Grade::Pavement),
+        (r#""highway": "Trunk""#, Grade::Primary),
+        (r#""waterway": "river", "name": "Mill River""#, Grade::River),
+        (r#""railway": "rail""#, Grade::Railway),
+        (r#""natural": "coastline""#, Grade::Coast),
+    ] {
+        let text = OVERPASS
+            .replace(r#""highway": "residential", "name": "Camí & Pont", "ref": "A1;7""#, tags);
+        let map = read(text.as_bytes()).unwrap();
+        assert_eq!((map.ways.len(), map.others[0].grade), (0, grade), "{tags}");
+    }
+}
+
+#[test]
+fn named_points_and_areas_are_landmarks() {
+    let school = r#"<way id="2"><nd ref="-1"/><nd ref="3"/><tag k="amenity" v="school"/><tag k="name" v="School"/></way></osm>"#;
+    let point = r#"{"type": "Feature", "properties": {"name": "Well"}, "geometry": {"type": "Point", "coordinates": [2, 1]}}"#;
+    let texts = [
+        OSM.replace("</osm>", school),
+        format!("{point}{GEOJSON}"),
+        GPX.replace(
+            r#"lon="1"/>
+ <trk>"#,
+            r#"lon="2"><name>Hut</name></wpt><trk>"#,
+        ),
+    ];
+    let landmarks = texts.iter().flat_map(|text| read(text.as_bytes()).unwrap().landmarks);
+    let found: Vec<_> = landmarks
+        .map(|found| format!("{} {:?}", found.names[0], found.position.degrees()))
+        .collect();
+    assert_eq!(
+        found,
+        ["Summit [42.6, -1.25]", "School [42.6, -1.25]", "Well [1.0, 2.0]", "Hut [1.0, 2.0]"]
+    );
 }
 
 #[test]

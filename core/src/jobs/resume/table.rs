@@ -1,4 +1,5 @@
 //! A knife or a laser goes back to where its last cut began, so that no bridge is left in that cut.
+//! A pen goes on from the very line, so that nothing is drawn twice.
 
 use std::sync::Arc;
 
@@ -31,9 +32,19 @@ pub(super) fn rest_of(
     let is_cutting =
         |step: &Step| cloth.map_or(step.power > 0.0, |cloth| step.from[2].min(step.to[2]) < cloth);
     let whole = grbl::read(&files[0].bytes, table, 0.0)?.reading;
-    let left = &whole.steps[start_of_cut(&whole.steps, line, is_cutting)..];
+    let lead = if let Material::Drawing(drawing) = job.material() {
+        Some(drawing.feed.lead)
+    } else {
+        None
+    };
+    let start = lead.and(whole.steps.iter().position(|step| step.line >= line && is_cutting(step)));
+    let left =
+        &whole.steps[start.unwrap_or_else(|| start_of_cut(&whole.steps, line, is_cutting))..];
     let first = left.first().ok_or_else(|| InputError::new("the program makes no move"))?;
-    let program = spliced(files, &approach(job.cell(), &whole, first), first.line)?;
+    let mut approach = approach(job.cell(), &whole, first);
+    let is_drawing = first.power > 0.0 && first.from != first.to;
+    approach.extend(lead.filter(|_| is_drawing).map(|lead| format!("G4 P{}", Number(lead, 3))));
+    let program = spliced(files, &approach, first.line)?;
 
     let resumed = grbl::read(program.main(), table, 0.0)?.reading.steps;
     let after_approach = resumed.iter().skip_while(|step| step.line < first.line);

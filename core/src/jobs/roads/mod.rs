@@ -7,6 +7,7 @@ mod drape;
 pub mod moves;
 pub mod network;
 mod order;
+mod places;
 mod placing;
 mod planner;
 pub(crate) mod plotter;
@@ -20,17 +21,16 @@ mod tilt;
 mod window;
 
 use self::planner::Planner;
-pub use self::settings::{Roads, Style, Tactile, Up};
+pub use self::settings::{Bearings, Heights, Keys, Roads, Style, Tactile, Up};
+pub use self::terrain::TERRAIN_FILE;
 use self::terrain::Terrain;
 use super::{Planned, Setup, Task};
 use crate::files::Files;
 use crate::formats::maps;
-use crate::formats::stl;
 use crate::geometry::{Vec2, Vec3};
+use crate::model::OutputFile;
 use crate::{Finding, InputError, Result};
 
-/// What a model that is made from elevation is saved as.
-pub const TERRAIN_FILE: &str = "terrain.stl";
 /// How much higher a rehearsal usually runs, in mm: more than an arm is likely to be off.
 pub const REHEARSAL_RAISE: f64 = 15.0;
 /// The points of a [`Trace`] are at most this far apart, in mm.
@@ -84,9 +84,24 @@ impl Roads {
         let terrain = self.read_terrain(files)?;
         if !terrain.is_made {
             return Err(InputError::new("the terrain is a model already")
-                .with_hint("a model is made from an .hgt, .asc or GeoTIFF file"));
+                .with_hint("a model is made from an .hgt, .asc, GeoTIFF or GSI XML file"));
         }
-        Ok((stl::write(terrain.surface.mesh()), terrain.findings))
+        Ok((terrain.file().bytes, terrain.findings))
+    }
+
+    /// The model with the map's lines raised on it, for a printer alone, then its legends; and what
+    /// was found on the way.
+    pub fn raised_map(&self, files: &Files) -> Result<(Vec<OutputFile>, Vec<Finding>)> {
+        let mut terrain = self.read_terrain(files)?;
+        let (Some(layout), Some(map)) = (&terrain.layout, &self.map) else {
+            return Err(InputError::new("the job needs `map` and `bbox` to raise its roads"));
+        };
+        // A pen's dot is a short stroke, but a printer can make it round.
+        let job = Self { keys: self.keys.map(|_| Keys::Raised), ..self.clone() };
+        let artwork = artwork::compose(&job, &files.parse(map, maps::read)?, &terrain, layout)?;
+        terrain.emboss(artwork.ridges(true));
+        let written = [terrain.file()].into_iter().chain(artwork.legend_files()).collect();
+        Ok((written, [terrain.findings, artwork.findings].concat()))
     }
 
     /// Fails if the settings or the terrain cannot be used.

@@ -6,15 +6,16 @@ use super::stroke::Stroke;
 use crate::Finding;
 use crate::controllers::mycobot::LEAST_SINGULARITY_DEGREES;
 use crate::formats::text::quoted;
-use crate::geometry::{Pose, Surface, Vec3, bounds_of};
+use crate::geometry::{Aabb, Pose, Surface, Vec3, bounds_of};
 use crate::jobs::Place;
 use crate::jobs::posture::{self, Choice, Options, Stuck, ToolPose};
 use crate::machines::mycobot::Settings;
-use crate::model::{Cell, Joints, ToolMove};
+use crate::model::{Cell, Joints, ToolMove, rounded};
 
 /// How far from the base's axis the middle of the roads is tried, best first, as a share of the
 /// tip's distance from J2 with the arm stretched.
 const DISTANCES: [f64; 8] = [0.6, 0.54, 0.66, 0.48, 0.72, 0.42, 0.78, 0.86];
+const TURNS_TRIED: usize = 4;
 /// The model keeps this far from the base, beyond its margin, in mm.
 const ROOM_AT_BASE: f64 = 10.0;
 
@@ -58,13 +59,15 @@ pub(super) fn place(
         );
         Placed { work, cell, route, choice }
     };
-    let places = given.map_or_else(
-        || candidates(strokes, terrain, &cell_with(Pose::IDENTITY)),
-        |given| vec![given],
-    );
-    let mut best = attempt(places[0]);
-    for &work in &places[1..] {
-        if best.choice.as_ref().is_ok_and(|choice| !choice.crowded) {
+    if let Some(given) = given {
+        return attempt(given);
+    }
+    let floor = Floor::new(strokes, terrain, &cell_with(Pose::IDENTITY));
+    let square = floor.square_places();
+    let mut best = attempt(square[0]);
+    for (index, work) in square.iter().copied().chain(floor.turned_places()).enumerate().skip(1) {
+        // A model that stands square is the easier to place, so it is turned only when it must be.
+        if best.choice.as_ref().is_ok_and(|choice| !choice.crowded || index >= square.len()) {
             break;
         }
         let placed = attempt(work);
@@ -75,39 +78,76 @@ pub(super) fn place(
     best
 }
 
-/// Never empty.
-fn candidates(strokes: &[Stroke], terrain: &Surface, cell: &Cell) -> Vec<Place> {
-    let (machine, stretched) = (&cell.machine, Joints::default());
-    let shoulder = machine.mechanism.axis_line(&machine.mechanism.frames(&stretched), 1).0;
-    let stretch = machine
-        .tip_at(&stretched, 0)
-        .translation
-        .distance(shoulder)
-        .min(1.15 * machine.mechanism.flange_at(&stretched).translation.distance(shoulder));
-    let base = machine.links.iter().filter(|link| link.frame == 0).flat_map(|link| &link.solids);
-    let nearest_edge = base.map(|solid| solid.bounds().maxs.x).fold(0.0, f64::max)
-        + cell.margins.links
-        + ROOM_AT_BASE;
-    let middle =
-        bounds_of(strokes.iter().flat_map(|stroke| &stroke.points).map(|point| point.tip)).center();
-    let mut places: Vec<(bool, Place)> = Vec::new();
-    for share in DISTANCES {
-        for quarter_turns in [0.0, 90.0, -90.0, 180.0] {
-            let turned = Place { at: [0.0; 3], turn: [0.0, 0.0, quarter_turns] };
-            let (middle, model) =
-                (turned.pose() * middle, terrain.bounds().transform_by(&turned.pose()));
-            let (wanted, least) = (share * stretch - middle.x, nearest_edge - model.mins.x);
-            // Whole millimetres, so that the model can be put there with a ruler.
-            let at = Vec3::new(wanted.max(least).ceil(), -middle.y.round(), -model.mins.z) + 0.0;
-            let place = Place { at: at.to_array().map(crate::model::rounded), ..turned };
-            if places.iter().all(|(_, known)| *known != place) {
-                places.push((wanted < least, place));
-            }
+/// The table in front of the arm, and what is to stand on it.
+struct Floor {
+    tips: Vec<Vec3>,
+    model: Aabb,
+    /// The tip's distance from J2 with the arm stretched, and how near to the base the model may come.
+    stretch: f64,
+    nearest_edge: f64,
+}
+
+impl Floor {
+    fn new(strokes: &[Stroke], terrain: &Surface, cell: &Cell) -> Self {
+        let (machine, stretched) = (&cell.machine, Joints::default());
+        let shoulder = machine.mechanism.axis_line(&machine.mechanism.frames(&stretched), 1).0;
+        let [tip, flange] =
+            [machine.tip_at(&stretched, 0), machine.mechanism.flange_at(&stretched)]
+                .map(|pose| pose.translation.distance(shoulder));
+        let base =
+            machine.links.iter().filter(|link| link.frame == 0).flat_map(|link| &link.solids);
+        let front = base.map(|solid| solid.bounds().maxs.x).fold(0.0, f64::max);
+        Self {
+            tips: strokes.iter().flat_map(|stroke| &stroke.points).map(|point| point.tip).collect(),
+            model: terrain.bounds(),
+            stretch: tip.min(1.15 * flange),
+            nearest_edge: front + cell.margins.links + ROOM_AT_BASE,
         }
     }
-    // Places where the base pushes the model further out than wanted come last.
-    places.sort_by_key(|(pushed_out, _)| *pushed_out);
-    places.into_iter().map(|(_, place)| place).collect()
+
+    /// The model turned by some degrees, with the middle of its roads at a share of the stretch; and
+    /// whether the base pushes it further out than that.
+    fn place(&self, degrees: f64, share: f64) -> (bool, Place) {
+        let turned = Place { at: [0.0; 3], turn: [0.0, 0.0, degrees] };
+        let pose = turned.pose();
+        let (middle, model) =
+            (pose * bounds_of(self.tips.iter().copied()).center(), self.model.transform_by(&pose));
+        let (wanted, least) = (share * self.stretch - middle.x, self.nearest_edge - model.mins.x);
+        // Whole millimetres, so that the model can be put there with a ruler.
+        let at = Vec3::new(wanted.max(least).ceil(), -middle.y.round(), -model.mins.z) + 0.0;
+        (wanted < least, Place { at: at.to_array().map(rounded), ..turned })
+    }
+
+    /// Never empty. Those where the base pushes the model further out than wanted come last.
+    fn square_places(&self) -> Vec<Place> {
+        let mut places: Vec<(bool, Place)> = Vec::new();
+        for place in DISTANCES
+            .into_iter()
+            .flat_map(|share| [0.0, 90.0, -90.0, 180.0].map(|degrees| self.place(degrees, share)))
+        {
+            if places.iter().all(|(_, known)| *known != place.1) {
+                places.push(place);
+            }
+        }
+        places.sort_by_key(|(pushed_out, _)| *pushed_out);
+        places.into_iter().map(|(_, place)| place).collect()
+    }
+
+    /// Of the turns in steps of 15°, the few that bring the furthest road nearest.
+    fn turned_places(&self) -> impl Iterator<Item = Place> {
+        let turns = (-11..12).filter(|step| step % 6 != 0).map(|step| 15.0 * f64::from(step));
+        let furthest = |place: Place| {
+            let pose = place.pose();
+            (
+                self.tips.iter().map(|&tip| (pose * tip).truncate().length()).fold(0.0, f64::max),
+                place,
+            )
+        };
+        let mut places: Vec<(f64, Place)> =
+            turns.map(|degrees| furthest(self.place(degrees, DISTANCES[1]).1)).collect();
+        places.sort_by(|a, b| a.0.total_cmp(&b.0));
+        places.into_iter().take(TURNS_TRIED).map(|(_, place)| place)
+    }
 }
 
 impl Placed {

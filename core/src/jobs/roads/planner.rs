@@ -12,8 +12,8 @@ use super::{drape, moves, order, plotter, route, tilt};
 use crate::controllers::Controller;
 use crate::controllers::gcode::writer;
 use crate::controllers::mycobot::{Arm, ENCODER_ROUNDING, Writer};
-use crate::formats::{maps, stl};
-use crate::geometry::{Pose, Rotation, Solid, Surface, Vec3};
+use crate::formats::maps;
+use crate::geometry::{Pose, Rotation, Solid, Surface, Vec2, Vec3};
 use crate::jobs::{Place, Planned, Setup};
 use crate::machines::mycobot;
 use crate::machines::table::Table;
@@ -67,6 +67,7 @@ impl<'a> Planner<'a> {
             None => {
                 let (machine, settings) =
                     mycobot::load(files, setup.machine.as_deref(), base_height, mount)?;
+                settings.require_pin(job.pen.feed.pin)?;
                 let calibration_error = calibration.as_ref().map(|found| found.error);
                 let arm = Arm {
                     settings,
@@ -77,18 +78,23 @@ impl<'a> Planner<'a> {
                 (Carrier::Arm(Arc::new(arm)), machine)
             }
         };
-        let map = job.map.as_deref().filter(|_| !job.roads.is_empty());
+        let map = job.map.as_deref();
         let (terrain, map) = rayon::join(
             || job.terrain.as_deref().map(|name| Terrain::read(job, files, name)).transpose(),
             || map.map(|name| files.parse(name, maps::read)).transpose(),
         );
-        let (terrain, map) = (terrain?, map?);
+        let (mut terrain, map) = (terrain?, map?);
         let artwork = match (&terrain, &map) {
             (Some(terrain @ Terrain { layout: Some(layout), .. }), Some(map)) => {
                 Some(artwork::compose(job, map, terrain, layout)?)
             }
             _ => None,
         };
+        if let (Some(terrain), Some(artwork)) = (&mut terrain, &artwork)
+            && !artwork.printed_dots.is_empty()
+        {
+            terrain.emboss(artwork.ridges(false));
+        }
 
         let mut margins = setup.margins.or(MARGINS)?;
         let mut surface = terrain.as_ref().map(|terrain| terrain.surface.clone());
@@ -102,7 +108,11 @@ impl<'a> Planner<'a> {
         }
         let drawing = Drawing {
             upright: terrain.as_ref().map_or(Rotation::IDENTITY, Terrain::upright),
+            southern_corners: terrain.as_ref().map(|terrain| {
+                [Vec2::ZERO, Vec2::X].map(|end| terrain.corner() + end * terrain.size())
+            }),
             feed: job.pen.feed,
+            speed: job.speed,
             can_lean: matches!(carrier, Carrier::Arm(_)),
             is_rehearsal: job.rehearse.is_some(),
             wanted: None,
@@ -293,14 +303,7 @@ impl<'a> Planner<'a> {
 
     fn drawings(&self) -> Vec<OutputFile> {
         let made = self.terrain.iter().filter(|terrain| terrain.is_made);
-        let model = made.map(|terrain| {
-            OutputFile::new(super::TERRAIN_FILE, stl::write(terrain.surface.mesh()))
-        });
-        let legend = self
-            .artwork
-            .iter()
-            .map(|artwork| OutputFile::new("legend.txt", artwork.legend.clone()));
-        model.chain(legend).collect()
+        made.map(Terrain::file).chain(self.artwork.iter().flat_map(Artwork::legend_files)).collect()
     }
 }
 
@@ -319,5 +322,5 @@ fn raise(strokes: &mut [Stroke], height: f64) {
 }
 
 fn incomplete() -> InputError {
-    InputError::new("a road job needs `terrain`, `map`, `bbox` and `roads`, or else a `program`")
+    InputError::new("a road job needs `terrain`, `map` and `bbox`, or else a `program`")
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Grid, require_few_samples, stored};
+use super::{Grid, Stated, require_few_samples, stored};
 use crate::geometry::Vec2;
 use crate::{InputError, Result, text};
 
@@ -24,7 +24,7 @@ pub(super) fn recognises(bytes: &[u8]) -> bool {
         .is_ok_and(|head| head.content.split_whitespace().next().and_then(key).is_some())
 }
 
-pub(super) fn read(bytes: &[u8]) -> Result<Grid> {
+pub(super) fn read(bytes: &[u8], stated: &Stated) -> Result<Grid> {
     let content = text::decode(bytes)?.content;
     let lines = (1..).zip(content.lines());
     let mut words = lines
@@ -52,9 +52,12 @@ pub(super) fn read(bytes: &[u8]) -> Result<Grid> {
         centre(["yllcorner", "yllcenter"], step.y)? + (rows - 1) as f64 * step.y,
     );
 
+    let (metres, has_unit) = (stated.height_unit.unwrap_or(1.0), stated.height_unit.is_some());
     let void = header.get("nodata_value").copied();
     let height = |(line, word): (usize, &str)| {
-        number(word).map(|value| stored(value, void, 1.0)).map_err(|error| error.at_line(line))
+        number(word)
+            .map(|value| stored(value, void, value * metres))
+            .map_err(|error| error.at_line(line))
     };
     let heights = words.take(columns * rows + 1).map(height).collect::<Result<Vec<_>>>()?;
     if heights.len() != columns * rows {
@@ -67,7 +70,16 @@ pub(super) fn read(bytes: &[u8]) -> Result<Grid> {
         ))
         .with_hint("it may be cut short, or edited: export it again"));
     }
-    Ok(Grid { format: "ESRI ASCII", columns, rows, heights, first, step, projection: None })
+    Ok(Grid {
+        format: "ESRI ASCII",
+        columns,
+        rows,
+        heights,
+        first,
+        step,
+        projection: None,
+        has_unit,
+    })
 }
 
 fn key(word: &str) -> Option<&'static str> {

@@ -25,10 +25,11 @@ pub(super) fn read(name: &str, bytes: &[u8]) -> Result<Grid> {
         format: "SRTM",
         columns: side,
         rows: side,
-        heights: samples.map(|sample| stored(sample.into(), None, 1.0)).collect(),
+        heights: samples.map(|sample| stored(sample.into(), None, sample.into())).collect(),
         first: corner + Vec2::Y,
         step: Vec2::splat(1.0 / (side - 1) as f64),
         projection: Some(Projection::LatLon),
+        has_unit: true,
     })
 }
 

@@ -8,6 +8,7 @@ mod names;
 mod rectangle;
 #[cfg(test)]
 mod tests;
+mod threads;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -18,7 +19,8 @@ pub use self::names::fold as folded;
 use self::names::{Directory, Road};
 pub use self::rectangle::Rectangle;
 use self::rectangle::Window;
-use crate::formats::maps::{Position, RoadMap, Way};
+pub use self::threads::Thread;
+use crate::formats::maps::{Class, Position, RoadMap, Way};
 use crate::formats::text::quoted;
 use crate::geometry::Vec2;
 use crate::{InputError, Result};
@@ -38,10 +40,13 @@ pub struct RoadSummary {
 }
 
 /// The lines to draw, and what the user should know about how they were chosen.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Selection {
     pub lines: Vec<RoadLine>,
     pub notes: Vec<String>,
+    /// The class of each chosen line that is no road.
+    pub classes: BTreeMap<String, Class>,
+    drawn: BTreeSet<Segment>,
 }
 
 /// An unbroken line of two points or more. A loop ends on its first point.
@@ -57,7 +62,15 @@ pub struct RoadLine {
 /// A ref has a line of its own where some of its ways have no name. That line measures every way
 /// with the ref, as [`select`] would draw them.
 pub fn list(map: &RoadMap, within: Option<&Rectangle>) -> Vec<RoadSummary> {
-    let window = within.map_or(Window::GLOBE, Rectangle::window);
+    summaries(&map.ways, within.map_or(Window::GLOBE, Rectangle::window))
+}
+
+/// The same for the named railways, rivers and coasts.
+pub fn list_others(map: &RoadMap, within: &Rectangle) -> Vec<RoadSummary> {
+    summaries(&map.others, within.window())
+}
+
+fn summaries(ways: &[Way], window: Window) -> Vec<RoadSummary> {
     let summarise = |(name, ways): (&String, Vec<&Way>)| {
         let refs: BTreeSet<&String> = ways.iter().flat_map(|way| &way.refs).collect();
         let Parts { surface, tunnel } = Parts::of(&ways, &window);
@@ -71,22 +84,26 @@ pub fn list(map: &RoadMap, within: Option<&Rectangle>) -> Vec<RoadSummary> {
         }
     };
     let mut summaries: Vec<RoadSummary> =
-        by_label(map, &window).into_iter().map(summarise).collect();
+        by_label(ways, &window).into_iter().map(summarise).collect();
     summaries.sort_by_cached_key(|road| names::sort_key(&road.name));
     summaries
 }
 
-/// The surface parts of every road that [`list`] shows, joined into lines.
+/// The surface parts of everything that [`list`] and [`list_others`] show, joined into lines.
 pub fn every_line(map: &RoadMap, rectangle: &Rectangle) -> Vec<RoadLine> {
     let window = rectangle.window();
     let lines = |(road, ways): (&String, Vec<&Way>)| {
         joined(road, &Parts::of(&ways, &window).surface, &window)
     };
-    by_label(map, &window).into_iter().flat_map(lines).collect()
+    [&map.ways, &map.others]
+        .into_iter()
+        .flat_map(|ways| by_label(ways, &window))
+        .flat_map(lines)
+        .collect()
 }
 
-fn by_label<'a>(map: &'a RoadMap, window: &Window) -> BTreeMap<&'a String, Vec<&'a Way>> {
-    let ways: Vec<&Way> = map.ways.iter().filter(|way| window.meets(way)).collect();
+fn by_label<'a>(ways: &'a [Way], window: &Window) -> BTreeMap<&'a String, Vec<&'a Way>> {
+    let ways: Vec<&Way> = ways.iter().filter(|way| window.meets(way)).collect();
     let bare_refs: BTreeSet<&String> =
         ways.iter().filter(|way| way.name.is_none()).flat_map(|way| &way.refs).collect();
     let mut roads: BTreeMap<&String, Vec<&Way>> = BTreeMap::new();
@@ -115,17 +132,28 @@ pub fn select(map: &RoadMap, rectangle: &Rectangle, wanted: &[String]) -> Result
     }
     let (inside, outside): (Vec<&Way>, Vec<&Way>) =
         map.ways.iter().partition(|way| window.meets(way));
-    if inside.is_empty() {
-        return Err(lies_outside("every road of the map", &outside, &window));
-    }
+    require_lines_within(map, rectangle)?;
     let directory = Directory::new(inside);
-    let mut selection = Selection { lines: Vec::new(), notes: Vec::new() };
-    let mut drawn = BTreeSet::new();
+    let others = Directory::new(map.others.iter().filter(|way| window.meets(way)).collect());
+    let mut selection = Selection::default();
     for query in wanted {
-        let road = find(query, &directory, &outside, &window)?;
-        selection.add(road, &window, &mut drawn)?;
+        // A road comes before a river of the same name.
+        let road = match directory.exact(query).or_else(|| others.exact(query)) {
+            Some(road) => road,
+            None => find(query, &directory, &outside, &window)
+                .or_else(|error| others.partial(query).ok().flatten().ok_or(error))?,
+        };
+        selection.add(road, &window)?;
     }
     Ok(selection)
+}
+
+pub fn require_lines_within(map: &RoadMap, rectangle: &Rectangle) -> Result<()> {
+    let (window, ways) = (rectangle.window(), || map.ways.iter().chain(&map.others));
+    match ways().any(|way| window.meets(way)) {
+        true => Ok(()),
+        false => Err(lies_outside("every road of the map", &ways().collect::<Vec<_>>(), &window)),
+    }
 }
 
 /// An exact match outside the rectangle comes before a partial one inside: it is what was meant.
@@ -135,9 +163,6 @@ fn find<'a>(
     outside: &[&Way],
     window: &Window,
 ) -> Result<Road<'a>> {
-    if let Some(road) = inside.exact(query) {
-        return Ok(road);
-    }
     let outside = Directory::new(outside.to_vec());
     let elsewhere = match outside.exact(query) {
         None => match inside.partial(query)? {
@@ -167,7 +192,20 @@ fn lies_outside(what: &str, ways: &[&Way], window: &Window) -> InputError {
 }
 
 impl Selection {
-    fn add(&mut self, road: Road, window: &Window, drawn: &mut BTreeSet<Segment>) -> Result<()> {
+    /// What is left of some classes beside the chosen lines.
+    pub fn rest<'a>(
+        &self,
+        map: &'a RoadMap,
+        rectangle: &Rectangle,
+        classes: &[Class],
+        junction_m: f64,
+    ) -> Vec<Thread<'a>> {
+        threads::threads(map, rectangle, classes, junction_m, |segment| {
+            self.drawn.contains(segment)
+        })
+    }
+
+    fn add(&mut self, road: Road, window: &Window) -> Result<()> {
         let name = quoted(&road.name);
         let Parts { mut surface, tunnel } = Parts::of(&road.ways, window);
         if surface.is_empty() {
@@ -178,7 +216,7 @@ impl Selection {
         }
         let pieces = graph::count_pieces(&surface);
         self.notes.extend(road.note);
-        surface.retain(|segment| drawn.insert(*segment));
+        surface.retain(|segment| self.drawn.insert(*segment));
         if surface.is_empty() {
             self.notes.push(format!("{name} is already among the roads to draw"));
             return Ok(());
@@ -193,6 +231,8 @@ impl Selection {
         if pieces > 1 {
             self.notes.push(format!("{name} is in {pieces} pieces; the gaps are not drawn"));
         }
+        let class = road.ways.iter().map(|way| way.grade.class()).find(|class| !class.is_road());
+        self.classes.extend(class.map(|class| (road.name.clone(), class)));
         self.lines.extend(joined(&road.name, &surface, window));
         Ok(())
     }

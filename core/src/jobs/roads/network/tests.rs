@@ -11,7 +11,7 @@ fn way(name: &str, points: &[(i32, i32)]) -> Way {
 }
 
 fn map(ways: Vec<Way>) -> RoadMap {
-    RoadMap { format: "test", ways, notes: Vec::new() }
+    RoadMap { format: "test", ways, ..RoadMap::default() }
 }
 
 const RECTANGLE: Rectangle = Rectangle { south: 0.0, west: 0.0, north: 0.01, east: 0.01 };

@@ -88,7 +88,18 @@ pub fn check(
     findings
 }
 
+/// The crowding that is worth a warning.
 pub(super) fn crowdings(
+    lines: &[Line],
+    spacing: f64,
+    shown: impl Fn(Vec2) -> bool + Sync,
+) -> Vec<Crowding<'_>> {
+    let mut crowdings = all_crowdings(lines, spacing, shown);
+    crowdings.retain(|crowding| crowding.length >= LEAST_CROWDING * spacing);
+    crowdings
+}
+
+pub(super) fn all_crowdings(
     lines: &[Line],
     spacing: f64,
     shown: impl Fn(Vec2) -> bool + Sync,
@@ -122,7 +133,7 @@ pub(super) fn crowdings(
             }
         }
     }
-    found.into_values().filter(|crowding| crowding.length >= LEAST_CROWDING * spacing).collect()
+    found.into_values().collect()
 }
 
 /// The links along the lines, and those that a finger makes: where one road crosses another on a

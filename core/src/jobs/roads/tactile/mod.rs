@@ -1,17 +1,26 @@
 //! What makes lines readable by touch: their spacing, their length, their styles and a legend.
 
+pub mod braille;
+mod canvas;
+mod feature;
+mod fitting;
 mod generalise;
 mod legend;
 mod legibility;
+pub mod overview;
 mod reshape;
+mod signs;
 mod style;
 #[cfg(test)]
 mod tests;
 mod web;
 
+pub(super) use self::canvas::Canvas;
+pub(super) use self::feature::Feature;
 pub(super) use self::generalise::generalise;
-pub(super) use self::legend::legend;
+pub(super) use self::legend::Legend;
 pub(super) use self::legibility::check;
+pub(super) use self::signs::{Sign, put_keys};
 use super::settings::{Style, Tactile};
 use crate::geometry::Vec2;
 use crate::materials::deposit::pen::Line;

@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::legibility::crowdings;
-use super::web::{self, Grid, Web};
+use super::web::{self, Web};
 use super::{point_along, stations};
 use crate::geometry::Vec2;
-use crate::materials::deposit::pen::Line;
+use crate::materials::deposit::pen::{Grid, Line};
 
 /// One spacing, in samples.
 const WINDOW: usize = (1.0 / web::STEP) as usize;
@@ -47,9 +47,9 @@ pub(super) fn reshaped(
         .flat_map(|(span, of)| (0..of.samples.len()).map(move |at| (span, at)))
         .collect();
     let samples: Vec<Vec2> = spans.iter().flat_map(|span| &span.samples).copied().collect();
-    let grid = Grid::new(&samples, 2.0 * spacing);
+    let grid = Grid::new(samples.clone(), 2.0 * spacing);
     for (node, &place) in web.places.iter().enumerate().filter(|(node, _)| !kept.contains(node)) {
-        if let Some((nearest, _)) = grid.near(&samples, place).min_by(|a, b| a.1.total_cmp(&b.1)) {
+        if let Some((nearest, _)) = grid.nearest(place) {
             let (span, at) = owners[nearest];
             let (weight, pull) = &mut spans[span].pulls[at];
             *weight += web.share(node);

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
 use crate::geometry::Vec2;
-use crate::materials::deposit::pen::Line;
+use crate::materials::deposit::pen::{Grid, Line};
 
 /// Nodes are about this share of the spacing apart.
 pub(super) const STEP: f64 = 0.1;
@@ -67,12 +67,12 @@ impl Web {
                 }
             }
         }
-        Self { grid: Grid::new(&places, spacing), places, links, line_of }
+        Self { grid: Grid::new(places.clone(), spacing), places, links, line_of }
     }
 
     /// The nodes within the spacing of `place`, and how far each is.
     pub fn near(&self, place: Vec2) -> impl Iterator<Item = (usize, f64)> {
-        self.grid.near(&self.places, place)
+        self.grid.near(place)
     }
 
     /// The length of line that a node stands for.
@@ -82,35 +82,6 @@ impl Web {
 
     pub fn is_end(&self, node: usize) -> bool {
         self.links[node].len() == 1
-    }
-}
-
-/// Points sorted into square cells, for finding those within one cell's width of a place.
-pub(super) struct Grid {
-    width: f64,
-    cells: BTreeMap<[i64; 2], Vec<usize>>,
-}
-
-impl Grid {
-    pub fn new(points: &[Vec2], width: f64) -> Self {
-        let mut grid = Self { width, cells: BTreeMap::new() };
-        for (index, &point) in points.iter().enumerate() {
-            grid.cells.entry(grid.cell(point)).or_default().push(index);
-        }
-        grid
-    }
-
-    pub fn near(&self, points: &[Vec2], place: Vec2) -> impl Iterator<Item = (usize, f64)> {
-        let [x, y] = self.cell(place);
-        let cells = (x - 1..=x + 1).flat_map(move |x| self.cells.range([x, y - 1]..=[x, y + 1]));
-        let found = cells.flat_map(|(_, indices)| indices);
-        found
-            .map(move |&index| (index, points[index].distance(place)))
-            .filter(|(_, distance)| *distance < self.width)
-    }
-
-    fn cell(&self, point: Vec2) -> [i64; 2] {
-        (point / self.width).floor().to_array().map(|index| index as i64)
     }
 }
 

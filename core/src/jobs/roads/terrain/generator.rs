@@ -48,14 +48,14 @@ pub(super) fn layout_of(
     if let Some([x, y, other_x, other_y]) = job.extent {
         let (one, other) = (Vec2::new(x, y), Vec2::new(other_x, other_y));
         let (low, high) = (one.min(other), one.max(other));
-        let [ground_low, ground_high] = match job.projection {
-            Some(given) => super::layout::envelope(rectangle, given.around(centre)),
+        let [ground_low, ground_high] = match &job.projection {
+            Some(given) => super::layout::envelope(rectangle, &given.around(centre)),
             None => [low, high],
         };
         let overlaps = low.max(ground_low).cmplt(high.min(ground_high)).all();
-        let projection = job.projection.or_else(|| Projection::holding(centre, low, high));
+        let projection = job.projection.clone().or_else(|| Projection::holding(centre, low, high));
         return projection.filter(|_| overlaps).map(|found| (found, Some([low, high]), None)).ok_or_else(|| {
-            let zone = job.projection.unwrap_or(Projection::Utm).around(centre);
+            let zone = job.projection.clone().unwrap_or(Projection::Utm).around(centre);
             let [x, y] = zone.project(centre).to_array();
             InputError::new("the model's extent does not hold the rectangle").with_hint(format!(
                 "--extent is WEST,SOUTH,EAST,NORTH in the units of --projection; in {zone} the rectangle's middle is {x:.3},{y:.3}"
@@ -75,7 +75,7 @@ pub(super) fn layout_of(
     let on_floor = |corners: &[Vec3; 3]| corners.iter().all(|corner| corner.z == floor);
     let is_touch_terrain =
         bytes.starts_with(TOUCH_TERRAIN) && mesh.all_corners().filter(on_floor).count() <= 2;
-    Ok(match job.projection {
+    Ok(match job.projection.clone() {
         Some(given) => (given, None, None),
         None if is_touch_terrain => {
             let message = "the model looks like TouchTerrain's, so it is taken to be the box around the rectangle in UTM. \

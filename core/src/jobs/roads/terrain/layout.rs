@@ -25,7 +25,7 @@ impl Layout {
         model: &Aabb,
     ) -> Self {
         let projection = projection.around(rectangle.centre());
-        let ground = extent.unwrap_or_else(|| envelope(&rectangle, projection));
+        let ground = extent.unwrap_or_else(|| envelope(&rectangle, &projection));
         Self {
             rectangle,
             projection,
@@ -71,8 +71,8 @@ impl Layout {
 }
 
 /// The south-western and north-eastern corners of the box around a projected rectangle.
-pub(super) fn envelope(rectangle: &Rectangle, projection: Projection) -> [Vec2; 2] {
-    if projection == Projection::LatLon {
+pub(super) fn envelope(rectangle: &Rectangle, projection: &Projection) -> [Vec2; 2] {
+    if *projection == Projection::LatLon {
         return rectangle.corners();
     }
     let shares = || (0..=8).map(|step| f64::from(step) / 8.0);

@@ -2,29 +2,36 @@
 //!
 //! Plans are made in the model's upright frame: that of its file in mm, turned so that Z is up.
 
+mod emboss;
 mod generator;
 mod layout;
 mod mend;
+mod patch;
 mod relief;
 mod voids;
 
 use std::sync::Arc;
 
+pub(super) use self::emboss::Ridge;
 pub(super) use self::layout::Layout;
 use super::network::Rectangle;
-use super::settings::{Roads, Up};
+use super::settings::{Heights, Roads, Up};
 use crate::files::Files;
 use crate::formats::maps::{Projection, elevation};
 use crate::formats::stl;
 use crate::geometry::{Mesh, Pose, Rotation, Surface, Vec2, Vec3, degrees_of};
 use crate::jobs::Place;
+use crate::model::OutputFile;
 use crate::{Finding, FindingKind, InputError, Result};
+
+/// What a model that is made from elevation, or embossed, is saved as.
+pub const TERRAIN_FILE: &str = "terrain.stl";
 
 pub(super) struct Terrain {
     pub surface: Arc<Surface>,
     /// Where the ground of the rectangle lies on it, if there is a rectangle.
     pub layout: Option<Layout>,
-    /// Whether it was made from elevation, and so has still to be printed.
+    /// Whether it was made from elevation or embossed, and so has still to be printed.
     pub is_made: bool,
     pub findings: Vec<Finding>,
     up: Up,
@@ -33,8 +40,11 @@ pub(super) struct Terrain {
 impl Terrain {
     pub fn read(job: &Roads, files: &Files, name: &str) -> Result<Self> {
         let rectangle = job.bbox.map(Rectangle::from_corners).transpose()?;
+        let height_unit =
+            job.heights.map(|unit| if unit == Heights::Feet { elevation::FOOT } else { 1.0 });
+        let stated = elevation::Stated { height_unit, projection: job.projection.clone() };
         files.parse(name, |bytes| match elevation::recognises(name, bytes) {
-            true => Self::from_elevation(job, rectangle, elevation::read(name, bytes)?),
+            true => Self::from_elevation(job, rectangle, elevation::read_as(name, bytes, &stated)?),
             false => Self::from_model(job, rectangle, bytes),
         })
     }
@@ -92,6 +102,17 @@ impl Terrain {
         let layout = layout.transpose()?;
         findings.extend(mend::mend(&mut mesh));
         Ok(Self { surface: Arc::new(Surface::new(mesh)), layout, is_made: false, findings, up })
+    }
+
+    /// The model as it is to be printed, upright.
+    pub fn file(&self) -> OutputFile {
+        OutputFile::new(TERRAIN_FILE, stl::write(self.surface.mesh()))
+    }
+
+    /// Raises lines on the model, which then has to be printed anew.
+    pub fn emboss(&mut self, ridges: Vec<Ridge>) {
+        self.surface = Arc::new(Surface::new(emboss::embossed(&self.surface, ridges)));
+        self.is_made = true;
     }
 
     /// From the frame of the file to the upright frame.

@@ -2,10 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::layout::envelope;
+use super::patch::Patch;
 use super::voids;
-use crate::formats::maps::Projection;
-use crate::formats::maps::elevation::Grid;
+use crate::formats::maps::elevation::{Grid, MAY_BE_FEET};
 use crate::geometry::{Mesh, Vec2, Vec3};
 use crate::jobs::roads::network::Rectangle;
 use crate::jobs::roads::settings::Roads;
@@ -29,8 +28,10 @@ pub(super) fn model(
     rectangle: &Rectangle,
     grids: &[Grid],
 ) -> Result<(Mesh, Vec<Finding>)> {
-    let patches: Vec<Patch> =
-        grids.iter().filter_map(|grid| Patch::of(grid, rectangle, job.projection)).collect();
+    let patches: Vec<Patch> = grids
+        .iter()
+        .filter_map(|grid| Patch::of(grid, rectangle, job.projection.as_ref()))
+        .collect();
     let ground = rectangle.size_m();
     let mm_per_metre = job.size.unwrap_or(USUAL_SIZE) / ground.max_element();
     let size = ground * mm_per_metre;
@@ -60,10 +61,18 @@ pub(super) fn model(
     };
     let heights: Vec<std::result::Result<f64, Vec2>> =
         (0..columns * rows).into_par_iter().map(height).collect();
-    let heights: Vec<f64> = heights
-        .into_iter()
-        .map(|height| height.map_err(|place| not_covered(place, grids)))
-        .collect::<Result<_>>()?;
+    // Downloads leave out the tiles that are all sea, so a gap among the tiles is a void.
+    let gaps: Vec<Vec2> = heights.iter().filter_map(|height| height.err()).collect();
+    let [low, high] = span_of(grids);
+    let is_among_tiles = |place: Vec2| {
+        let flat = patches[0].projection.project(place);
+        grids.len() > 1 && flat.cmpge(low).all() && flat.cmple(high).all()
+    };
+    if let Some(&place) = gaps.iter().find(|&&place| !is_among_tiles(place)) {
+        return Err(not_covered(place, grids));
+    }
+    let heights = voids::filled(heights.into_iter().map(|height| height.ok()).collect(), columns)
+        .ok_or_else(|| not_covered(rectangle.centre(), grids))?;
     let (lowest, highest) = heights
         .iter()
         .fold((f64::MAX, f64::MIN), |(low, high), &height| (low.min(height), high.max(height)));
@@ -86,18 +95,31 @@ pub(super) fn model(
     );
     let mut findings = vec![Finding::note(FindingKind::Model, made)];
     let voids: usize = patches.iter().map(|patch| patch.voids).sum();
-    let share = voids as f64 / samples.element_product().max(voids as f64);
+    let share = voids as f64 / samples.element_product().max(voids as f64)
+        + gaps.len() as f64 / heights.len() as f64;
     if share > MANY_VOIDS {
         let message = format!(
             "{:.0}% of the elevation here is void, and was filled from the heights around it; that ground is guessed",
             100.0 * share
         );
         findings.push(Finding::warning(FindingKind::Voids, message));
-    } else if voids > 0 {
+    } else if voids + gaps.len() > 0 {
         findings.push(Finding::note(
             FindingKind::Voids,
-            format!("voids that were filled from the heights around them: {voids}"),
+            format!("voids that were filled from the heights around them: {}", voids + gaps.len()),
         ));
+    }
+    if let Some(patch) = patches.iter().find(|patch| patch.projection.lacks_shift()) {
+        let message = format!(
+            "the datum of {} has no known shift to WGS 84, so the ground may lie some hundred metres from the roads; \
+             convert the grid with `gdalwarp -t_srs EPSG:4326`",
+            patch.projection
+        );
+        findings.push(Finding::warning(FindingKind::Layout, message));
+    }
+    let is_laid_out_in_feet = patches.iter().any(|patch| patch.projection.is_in_feet());
+    if is_laid_out_in_feet && grids.iter().any(|grid| !grid.has_unit) {
+        findings.push(Finding::warning(FindingKind::Assumed, MAY_BE_FEET));
     }
     Ok((mesh, findings))
 }
@@ -109,10 +131,14 @@ fn cells_along(length: f64, samples: f64) -> f64 {
     cells.min((length / FINEST).ceil()).min(MAX_CELLS)
 }
 
-fn not_covered(place: Vec2, grids: &[Grid]) -> InputError {
+/// The south-western and north-eastern corners of the box around some grids.
+fn span_of(grids: &[Grid]) -> [Vec2; 2] {
     let corners = grids.iter().flat_map(Grid::corners);
-    let (low, high) =
-        corners.fold((Vec2::MAX, Vec2::MIN), |(low, high), at| (low.min(at), high.max(at)));
+    corners.fold([Vec2::MAX, Vec2::MIN], |[low, high], at| [low.min(at), high.max(at)])
+}
+
+fn not_covered(place: Vec2, grids: &[Grid]) -> InputError {
+    let [low, high] = span_of(grids);
     let hint = if low.abs().max(high.abs()).cmple(Vec2::new(181.0, 91.0)).all() {
         format!(
             "it spans {:.4},{:.4},{:.4},{:.4}; keep --bbox inside that, or put all the tiles that it needs into one zip",
@@ -120,95 +146,13 @@ fn not_covered(place: Vec2, grids: &[Grid]) -> InputError {
         )
     } else {
         format!(
-            "it spans {:.0} to {:.0} east and {:.0} to {:.0} north; check --bbox, and convert a grid that is in neither \
-             UTM nor Mercator with `gdalwarp -t_srs EPSG:4326`",
+            "it spans {:.0} to {:.0} east and {:.0} to {:.0} north; check --bbox, and give the EPSG code of a grid that \
+             names none as --projection",
             low.x, high.x, low.y, high.y
         )
     };
     InputError::new(format!("the elevation has no height for {:.4},{:.4}", place.y, place.x))
         .with_hint(hint)
-}
-
-/// The part of a grid around the rectangle, with no voids.
-struct Patch {
-    projection: Projection,
-    /// The north-western sample, and the way to its south-eastern neighbour.
-    first: Vec2,
-    step: Vec2,
-    /// The column and row of the last sample.
-    last: Vec2,
-    heights: Vec<f64>,
-    /// How many of the samples in the rectangle itself were voids.
-    voids: usize,
-    /// How many samples of this size the rectangle is wide and tall.
-    samples_across: Vec2,
-}
-
-impl Patch {
-    fn of(grid: &Grid, rectangle: &Rectangle, given: Option<Projection>) -> Option<Self> {
-        let [low, high] = grid.corners();
-        // A tile may hold only a corner of the rectangle.
-        let places = [rectangle.centre()]
-            .into_iter()
-            .chain([Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE].map(|unit| rectangle.at(unit)));
-        let guessed = || places.filter_map(|place| Projection::holding(place, low, high)).next();
-        let projection = grid.projection.or(given).or_else(guessed)?.around(rectangle.centre());
-        let step = Vec2::new(grid.step.x, -grid.step.y);
-        let [one, other] =
-            envelope(rectangle, projection).map(|corner| (corner - grid.first) / step);
-        let end = Vec2::new(grid.columns as f64, grid.rows as f64) - 1.0;
-        let (from, to) = (
-            (one.min(other).floor() - 2.0).max(Vec2::ZERO),
-            (one.max(other).ceil() + 2.0).min(end),
-        );
-        if !from.cmplt(to).all() {
-            return None;
-        }
-        let (columns, rows) =
-            (from.x as usize..to.x as usize + 1, from.y as usize..to.y as usize + 1);
-        let heights: Vec<Option<f64>> = rows
-            .flat_map(|row| columns.clone().map(move |column| grid.height(column, row)))
-            .collect();
-        // In UTM the rectangle is turned against the grid, and a cropped grid is void beside it.
-        let corners = [Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y]
-            .map(|unit| projection.project(rectangle.at(unit)));
-        let is_inside = |&index: &usize| {
-            let place = grid.first
-                + (from
-                    + Vec2::new((index % columns.len()) as f64, (index / columns.len()) as f64))
-                    * step;
-            (0..4).all(|side| {
-                (corners[(side + 1) % 4] - corners[side]).perp_dot(place - corners[side]) >= 0.0
-            })
-        };
-        let voids =
-            (0..heights.len()).filter(|&index| heights[index].is_none()).filter(is_inside).count();
-        Some(Self {
-            projection,
-            first: grid.first + from * step,
-            step,
-            last: to - from,
-            voids,
-            heights: voids::filled(heights, columns.len())?,
-            samples_across: (other - one).abs(),
-        })
-    }
-
-    /// How many cells outside the samples `place` is, and the height there. A sample stands for
-    /// the half cell around it, and a download that was cut to the rectangle may fall that far short.
-    fn height_at(&self, place: Vec2) -> Option<(f64, f64)> {
-        let exact = (self.projection.project(place) - self.first) / self.step;
-        let at = exact.clamp(Vec2::ZERO, self.last);
-        let cell = at.floor().min(self.last - 1.0);
-        let (within, columns) = (at - cell, self.last.x as usize + 1);
-        let along = |row: usize| {
-            let west = row * columns + cell.x as usize;
-            self.heights[west] * (1.0 - within.x) + self.heights[west + 1] * within.x
-        };
-        let height =
-            along(cell.y as usize) * (1.0 - within.y) + along(cell.y as usize + 1) * within.y;
-        Some(((exact - at).abs().max_element(), height)).filter(|(outside, _)| *outside <= 1.01)
-    }
 }
 
 /// A grid of points, row by row from the south, with walls down to a floor at zero.

@@ -1,20 +1,29 @@
-//! The pen draws the wanted roads, all of them and nothing else, at the wanted gap.
+//! The pen draws the wanted roads, all of them, once, and nothing else, at the wanted gap.
 
 use std::sync::Arc;
 
-use crate::controllers::feed::Flow;
+use rayon::prelude::*;
+
+use super::bead::{Droplet, SPOT, merged};
+use super::grid::Grid;
+use super::line::Line;
 use crate::formats::text::quoted;
-use crate::geometry::{Lines, Rotation, Surface, Vec2, Vec3};
-use crate::model::{Fault, Locator, Stats, rounded, stretches};
+use crate::geometry::{Lines, Rotation, Surface, Vec2};
+use crate::model::{Checks, Fault, Locator, rounded, stretches};
 use crate::{Finding, FindingKind};
 
 /// How far the drawing tip may be from the road in plan, in mm.
 const PLAN_TOLERANCE: f64 = 0.2;
 /// How far its gap may be from the wanted one, in mm.
 const GAP_TOLERANCE: f64 = 0.15;
-/// The distance between the points at which both are measured.
-const SPACING: f64 = 0.05;
-const MAX_SAMPLES_IN_A_MOVE: f64 = 2000.0;
+/// A road is drawn again where it has this share of a bead too many, and is so for this many mm.
+/// Less than that is a join.
+const SECOND_BEAD: f64 = 0.7;
+const LONGEST_OVERLAP: f64 = 2.0;
+/// The bead is measured in chords of this length, in mm, so that the zigzag of an arm's encoders does
+/// not count as length.
+const CHORD: f64 = 0.5;
+const PLAN_AGAIN: &str = "plan the program again from this scene";
 
 /// The roads that a job should draw, in the upright frame of the terrain.
 pub struct Wanted {
@@ -24,168 +33,229 @@ pub struct Wanted {
     pub gap: f64,
 }
 
-/// A line in plan, of two points or more.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Line {
-    pub road: String,
-    pub points: Vec<Vec2>,
-    /// How far above the first pass it is drawn.
-    pub raised: f64,
-}
-
-impl Line {
-    pub fn new(road: &str, points: Vec<Vec2>) -> Self {
-        Self { road: road.to_owned(), points, raised: 0.0 }
-    }
-
-    pub fn segments(&self) -> impl Iterator<Item = [Vec2; 2]> {
-        self.points.windows(2).map(|ends| [ends[0], ends[1]])
-    }
-}
-
 /// What should be drawn at one height, and what is.
-struct Pass {
+struct Pass<'a> {
     raised: f64,
+    lines: Vec<&'a Line>,
     roads: Lines,
-    drawn: Vec<[Vec2; 2]>,
+    drawn: Vec<Droplet>,
 }
 
 impl Wanted {
-    fn passes(&self) -> Vec<Pass> {
+    fn passes(&self) -> Vec<Pass<'_>> {
         let mut heights: Vec<f64> = self.lines.iter().map(|line| line.raised).collect();
         heights.sort_by(f64::total_cmp);
         heights.dedup();
         let pass = |raised: f64| {
-            let lines = self.lines.iter().filter(|line| line.raised == raised);
-            Pass {
-                raised,
-                roads: Lines::new(lines.flat_map(Line::segments).collect()),
-                drawn: Vec::new(),
-            }
+            let lines: Vec<&Line> =
+                self.lines.iter().filter(|line| line.raised == raised).collect();
+            let roads = Lines::new(lines.iter().flat_map(|line| line.segments()).collect());
+            Pass { raised, lines, roads, drawn: Vec::new() }
         };
         heights.into_iter().map(pass).collect()
     }
 
-    fn gap_under(&self, tip: Vec3) -> Option<f64> {
-        self.terrain.top_at(tip.truncate()).map(|top| tip.z - top.height)
+    /// Compares what is drawn with the roads. `upright` turns the frame of the work into theirs.
+    pub(super) fn check(
+        &self,
+        locator: &Locator<'_>,
+        drops: &[Droplet],
+        upright: Rotation,
+        checks: &mut Checks,
+    ) {
+        let mut passes = self.passes();
+        if passes.is_empty() || drops.is_empty() {
+            let finding = match drops.is_empty() {
+                true => Finding::error(
+                    FindingKind::Undrawn,
+                    format!("the program draws nothing; {PLAN_AGAIN}"),
+                ),
+                false => Finding::error(
+                    FindingKind::Deviation,
+                    "the pen draws, but no part of the scene's roads is on its model",
+                ),
+            };
+            checks.findings.push(finding);
+            let missing = f64::from(u8::from(drops.is_empty()));
+            return shares(checks, missing, 1.0 - missing);
+        }
+        let mut extra = self.strays(locator, drops, &mut passes, checks);
+        let mut missing = 0.0;
+        for pass in &passes {
+            extra += pass.drawn_again(locator, checks);
+            for (road, length, at) in pass.undrawn() {
+                let message = format!(
+                    "{length:.1} mm of {} is never drawn, from ({:.1}, {:.1}); {PLAN_AGAIN}",
+                    quoted(road),
+                    at.x,
+                    at.y
+                );
+                let height = self.terrain.top_at(at).map_or(0.0, |top| top.height);
+                checks.findings.push(
+                    Finding::error(FindingKind::Undrawn, message)
+                        .near(upright.inverse() * at.extend(height)),
+                );
+                missing += length;
+            }
+        }
+        let wanted: f64 =
+            self.lines.iter().flat_map(Line::segments).map(|[from, to]| from.distance(to)).sum();
+        shares(checks, missing / wanted, extra / wanted);
     }
-}
 
-/// `upright` turns the frame of the work into that of `wanted`.
-pub(super) fn check(
-    locator: &Locator<'_>,
-    flows: &[Flow],
-    wanted: &Wanted,
-    upright: Rotation,
-    stats: &mut Stats,
-) -> Vec<Finding> {
-    let mut passes = wanted.passes();
-    let (mut off_road, mut off_gap) = (Vec::new(), Vec::new());
-    let (mut furthest, mut least_gap, mut most_gap) = (0.0_f64, f64::INFINITY, f64::NEG_INFINITY);
-    for &Flow { waypoint, fractions: [start, end] } in flows {
-        let place = |part: f64| Fault {
-            fraction: start + (end - start) * part,
-            ..Fault::at(waypoint, 0.0)
+    /// Gives each drop to the pass that is nearest in height, and returns the length that lies on no road.
+    fn strays(
+        &self,
+        locator: &Locator<'_>,
+        drops: &[Droplet],
+        passes: &mut [Pass<'_>],
+        checks: &mut Checks,
+    ) -> f64 {
+        let measure = |drop: &Droplet| {
+            let gap = self.terrain.top_at(drop.tip.truncate()).map(|top| drop.tip.z - top.height);
+            let miss =
+                |pass: usize| (self.gap + passes[pass].raised - gap.unwrap_or(self.gap)).abs();
+            let pass = (0..passes.len()).min_by(|&a, &b| miss(a).total_cmp(&miss(b))).unwrap_or(0);
+            (pass, passes[pass].roads.distance(drop.tip.truncate()), gap)
         };
-        let ends = [0.0, 1.0].map(|fraction| upright * locator.tip(&place(fraction)));
-        let raised =
-            wanted.gap_under(ends[0].midpoint(ends[1])).map_or(0.0, |gap| gap - wanted.gap);
-        let miss = |pass: &Pass| (pass.raised - raised).abs();
-        let Some(pass) = passes.iter_mut().min_by(|a, b| miss(a).total_cmp(&miss(b))) else {
-            return vec![Finding::error(
-                FindingKind::Deviation,
-                "the pen draws, but no part of the scene's roads is on its model",
-            )];
-        };
-        pass.drawn.push(ends.map(|end| end.truncate()));
-        let samples =
-            (ends[0].distance(ends[1]) / SPACING).ceil().clamp(1.0, MAX_SAMPLES_IN_A_MOVE);
-        for sample in 0..=samples as u32 {
-            let at = place(f64::from(sample) / samples);
-            let tip = upright * locator.tip(&at);
-            let offset = pass.roads.distance(tip.truncate());
+        let measured: Vec<_> = drops.par_iter().map(measure).collect();
+        let (mut off_road, mut off_gap, mut extra) = (Vec::new(), Vec::new(), 0.0);
+        let (mut furthest, mut least_gap, mut most_gap) =
+            (0.0_f64, f64::INFINITY, f64::NEG_INFINITY);
+        for (drop, (pass, offset, gap)) in drops.iter().zip(measured) {
+            let (pass, Fault { waypoint, fraction, .. }) = (&mut passes[pass], drop.at);
             furthest = furthest.max(offset);
             if offset > PLAN_TOLERANCE {
-                off_road.push(Fault { amount: offset, ..at });
-            } else if let Some(gap) = wanted.gap_under(tip) {
-                let (over_bead, aim) = (gap - pass.raised, wanted.gap + pass.raised);
-                (least_gap, most_gap) = (least_gap.min(over_bead), most_gap.max(over_bead));
-                let amount = (gap - aim).abs();
-                if amount > GAP_TOLERANCE {
-                    off_gap.push(Fault {
-                        waypoint,
-                        fraction: at.fraction,
-                        amount,
-                        detail: (gap, aim),
-                    });
-                }
+                off_road.push(Fault { amount: offset, ..drop.at });
+                extra += drop.length;
+                continue;
             }
+            pass.drawn.push(*drop);
+            let Some(gap) = gap else { continue };
+            let (over_bead, aim) = (gap - pass.raised, self.gap + pass.raised);
+            (least_gap, most_gap) = (least_gap.min(over_bead), most_gap.max(over_bead));
+            let amount = (gap - aim).abs();
+            off_gap.extend((amount > GAP_TOLERANCE).then_some(Fault {
+                waypoint,
+                fraction,
+                amount,
+                detail: (gap, aim),
+            }));
         }
-    }
-    if least_gap.is_finite() {
-        for (name, value) in
-            [("max_plan_error_mm", furthest), ("min_gap_mm", least_gap), ("max_gap_mm", most_gap)]
-        {
-            stats.insert(name.into(), rounded(value).into());
-        }
-    }
+        let figures =
+            [("max_plan_error_mm", furthest), ("min_gap_mm", least_gap), ("max_gap_mm", most_gap)];
+        let figures = figures.into_iter().filter(|_| least_gap.is_finite());
+        checks.stats.extend(figures.map(|(name, value)| (name.into(), rounded(value).into())));
 
-    let mut findings = Vec::new();
-    for stretch in stretches(off_road) {
-        let what = format!(
-            "the pen draws {:.2} mm from the nearest road ({PLAN_TOLERANCE} mm is allowed)",
-            stretch.worst.amount
-        );
-        findings.push(locator.error(
-            FindingKind::Deviation,
-            &stretch,
-            &what,
-            "plan the program again from this scene",
-        ));
+        for stretch in stretches(off_road) {
+            let what = format!(
+                "the pen draws {:.2} mm from the nearest road ({PLAN_TOLERANCE} mm is allowed)",
+                stretch.worst.amount
+            );
+            checks.findings.push(locator.error(
+                FindingKind::Deviation,
+                &stretch,
+                &what,
+                PLAN_AGAIN,
+            ));
+        }
+        for stretch in stretches(off_gap) {
+            let (gap, aim) = stretch.worst.detail;
+            let what = format!(
+                "the pen draws {gap:.2} mm above the terrain, not {aim:.2} ± {GAP_TOLERANCE} mm"
+            );
+            let advice = format!("{PLAN_AGAIN}, or smooth the model if it has a step there");
+            checks.findings.push(locator.error(FindingKind::Deviation, &stretch, &what, &advice));
+        }
+        extra
     }
-    for stretch in stretches(off_gap) {
-        let (gap, aim) = stretch.worst.detail;
-        let what = format!(
-            "the pen draws {gap:.2} mm above the terrain, not {aim:.2} ± {GAP_TOLERANCE} mm"
-        );
-        let advice =
-            "plan the program again from this scene, or smooth the model if it has a step there";
-        findings.push(locator.error(FindingKind::Deviation, &stretch, &what, advice));
-    }
-    // A plan that could draw nothing has said why already.
-    if locator.motion.waypoints().len() > 1 {
-        findings.extend(passes.into_iter().flat_map(|pass| left_undrawn(wanted, pass, upright)));
-    }
-    findings
 }
 
-fn left_undrawn(wanted: &Wanted, pass: Pass, upright: Rotation) -> Vec<Finding> {
-    let drawn = Lines::new(pass.drawn);
-    let missing_of = |line: &Line| {
-        let (mut length, mut first) = (0.0, None);
-        for ends in line.segments() {
-            let span = ends[0].distance(ends[1]);
-            let samples = (span / PLAN_TOLERANCE).ceil().max(1.0);
-            for sample in 0..samples as u32 {
-                let point = ends[0].lerp(ends[1], (f64::from(sample) + 0.5) / samples);
-                if drawn.distance(point) > PLAN_TOLERANCE {
-                    length += span / samples;
-                    first.get_or_insert(point);
-                }
+/// Both are shares of the length that is wanted.
+fn shares(checks: &mut Checks, missing: f64, extra: f64) {
+    for (name, share) in [("missing_share", missing), ("extra_share", extra)] {
+        checks.stats.insert(name.into(), ((share.clamp(0.0, 1.0) * 1e4).ceil() / 1e4).into());
+    }
+}
+
+impl Pass<'_> {
+    /// For each line that is not all drawn: its road, the length that is missing, and where that begins.
+    fn undrawn(&self) -> Vec<(&str, f64, Vec2)> {
+        let drawn = Grid::new(self.drawn.iter().map(|drop| drop.tip.truncate()), PLAN_TOLERANCE);
+        let missing = self.lines.iter().filter_map(|line| {
+            let mut bare = line
+                .parts(PLAN_TOLERANCE)
+                .filter(|&(at, _)| drawn.near(at).next().is_none())
+                .peekable();
+            let &(first, _) = bare.peek()?;
+            Some((line.road.as_str(), bare.map(|(_, length)| length).sum(), first))
+        });
+        missing.collect()
+    }
+
+    /// Reports where more beads lie than roads, and returns the length of those too many.
+    fn drawn_again(&self, locator: &Locator<'_>, checks: &mut Checks) -> f64 {
+        let mut last = Vec2::INFINITY;
+        let chord = |drop: &Droplet| {
+            let length =
+                Some(drop.tip.truncate().distance(last)).filter(|length| *length >= CHORD)?;
+            last = drop.tip.truncate();
+            // A longer one is the leap to the next stroke.
+            Some(Droplet { length: if length < 2.0 * CHORD { length } else { 0.0 }, ..*drop })
+        };
+        let drops = merged(self.drawn.iter().filter_map(chord));
+        let drawn = Density::new(drops.iter().map(|drop| (drop.tip.truncate(), drop.length)));
+        let wanted = Density::new(self.lines.iter().flat_map(|line| line.parts(PLAN_TOLERANCE)));
+        let excess = |drop: &Droplet| {
+            let [drawn, wanted] = [&drawn, &wanted].map(|density| density.at(drop.tip.truncate()));
+            let is_again = drawn - wanted > SECOND_BEAD * wanted.max(1.0).sqrt();
+            is_again.then(|| Fault { amount: drop.length * (1.0 - wanted / drawn), ..drop.at })
+        };
+        let mut faults: Vec<Fault> = drops.par_iter().filter_map(excess).collect();
+        faults.sort_by_key(|fault| fault.waypoint);
+        let mut total = 0.0;
+        for stretch in stretches(faults.iter().copied()) {
+            let moves = stretch.first.waypoint..=stretch.last_waypoint;
+            let within =
+                faults[faults.partition_point(|fault| fault.waypoint < *moves.start())..].iter();
+            let length: f64 = within
+                .take_while(|fault| moves.contains(&fault.waypoint))
+                .map(|fault| fault.amount)
+                .sum();
+            if length > LONGEST_OVERLAP {
+                total += length;
+                let what = format!(
+                    "the pen draws {length:.1} mm of road that it has drawn already or will again"
+                );
+                checks.findings.push(locator.error(
+                    FindingKind::Deviation,
+                    &stretch,
+                    &what,
+                    PLAN_AGAIN,
+                ));
             }
         }
-        let at = first?;
-        let message = format!(
-            "{length:.1} mm of {} is never drawn, from ({:.1}, {:.1}); plan the program again from this scene",
-            quoted(&line.road),
-            at.x,
-            at.y
-        );
-        let height = wanted.terrain.top_at(at).map_or(0.0, |top| top.height);
-        Some(
-            Finding::error(FindingKind::Undrawn, message)
-                .near(upright.inverse() * at.extend(height)),
-        )
-    };
-    wanted.lines.iter().filter(|line| line.raised == pass.raised).filter_map(missing_of).collect()
+        total
+    }
+}
+
+/// How many lines lie at each place: one on a lone line, and two where two cross.
+struct Density {
+    grid: Grid,
+    lengths: Vec<f64>,
+}
+
+impl Density {
+    fn new(parts: impl Iterator<Item = (Vec2, f64)>) -> Self {
+        let (places, lengths): (Vec<Vec2>, Vec<f64>) = parts.unzip();
+        Self { grid: Grid::new(places, SPOT), lengths }
+    }
+
+    fn at(&self, place: Vec2) -> f64 {
+        self.grid
+            .near(place)
+            .map(|(index, distance)| self.lengths[index] * (SPOT - distance))
+            .sum::<f64>()
+            / (SPOT * SPOT)
+    }
 }

@@ -1,13 +1,18 @@
 //! Lines of plastic that a 3D pen lays on a model, whichever machine holds the pen.
 
+mod bead;
 mod deviation;
+mod grid;
+mod line;
 
 use std::sync::Arc;
 
-pub use deviation::{Line, Wanted};
+pub use deviation::Wanted;
+pub use grid::Grid;
+pub use line::Line;
 
 use crate::controllers::feed::{Flow, Switch, flows};
-use crate::geometry::{Pose, Rotation, Vec3};
+use crate::geometry::{Pose, Rotation, Vec2, Vec3};
 use crate::machines::pen::Feed;
 use crate::model::scenery::{Piece, Scenery, Trail};
 use crate::model::{Cell, Checks, Locator, Motion, ObstacleKind, Stats, rounded};
@@ -22,7 +27,11 @@ const UNCHECKED: [&str; 2] = [
 pub struct Drawing {
     /// From the frame of the work to one with Z up and north along Y.
     pub upright: Rotation,
+    /// The ends of the model's southern edge, in that frame.
+    pub(crate) southern_corners: Option<[Vec2; 2]>,
     pub(crate) feed: Feed,
+    /// The speed at which the pen lays a sound line, in mm/s.
+    pub(crate) speed: f64,
     pub(crate) can_lean: bool,
     pub(crate) is_rehearsal: bool,
     /// What should be drawn, where that is known.
@@ -33,6 +42,19 @@ impl Drawing {
     /// The same model, for a move that is not meant to draw the job.
     pub(crate) fn with_nothing_wanted(&self) -> Self {
         Self { wanted: None, ..self.clone() }
+    }
+
+    /// Where the operator is to put the model, by two corners that a ruler can find.
+    pub fn placing(&self, cell: &Cell) -> Option<String> {
+        let in_base = |corner: Vec2| {
+            let at = cell.work * (self.upright.inverse() * corner.extend(0.0));
+            let [x, y] = [at.x, at.y].map(|mm| (mm * 10.0).round() / 10.0 + 0.0);
+            format!("({x}, {y})")
+        };
+        let [west, east] = self.southern_corners?.map(in_base);
+        Some(format!(
+            "Put the work's south-west corner at {west} mm from the machine's base, and its south-east corner at {east}."
+        ))
     }
 
     /// What to try when the pen comes too near the model.
@@ -46,22 +68,21 @@ impl Drawing {
     }
 
     pub(crate) fn examine(&self, locator: &Locator<'_>, switches: &[Switch], checks: &mut Checks) {
-        let Checks { findings, unchecked, stats, .. } = checks;
         let Locator { cell, motion, .. } = *locator;
         let flows = flows(motion, switches, &self.feed);
-        stats.extend(figures(cell, motion, &flows, self.upright));
-        unchecked.extend(UNCHECKED.map(String::from));
+        let drops = bead::drops(locator, &flows, self.upright);
+        checks.stats.extend(figures(cell, motion, &flows, self.upright));
+        checks.findings.extend(bead::blobs(locator, &drops, self.speed, &mut checks.stats));
+        checks.unchecked.extend(UNCHECKED.map(String::from));
         match &self.wanted {
-            _ if self.is_rehearsal => findings.extend(feeding(switches)),
-            Some(wanted) => {
-                findings.extend(deviation::check(locator, &flows, wanted, self.upright, stats))
-            }
-            None => {
-                unchecked.push("Whether it draws what was wanted: the scene names no roads.".into())
-            }
+            _ if self.is_rehearsal => checks.findings.extend(feeding(switches)),
+            Some(wanted) => wanted.check(locator, &drops, self.upright, checks),
+            None => checks
+                .unchecked
+                .push("Whether it draws what was wanted: the scene names no roads.".into()),
         }
         if cell.obstacles.iter().all(|obstacle| obstacle.kind != ObstacleKind::Work) {
-            unchecked.push("Collisions with the model: no scene gives one.".into());
+            checks.unchecked.push("Collisions with the model: no scene gives one.".into());
         }
     }
 
