@@ -3,19 +3,16 @@
 use std::cell::Cell;
 use std::io::{BufRead, ErrorKind, Write};
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use proveout::run::{Command, Operator, Question};
+use proveout::run::{Command, Operator, Question, was_signalled};
 use tracing_subscriber::filter::{LevelFilter, Targets};
 use tracing_subscriber::fmt;
 use tracing_subscriber::prelude::*;
 
 const MOMENT: Duration = Duration::from_millis(50);
-
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 static LOST_OUTPUT: OnceLock<String> = OnceLock::new();
 
@@ -56,16 +53,6 @@ pub fn log(verbosity: u8) {
     }
 }
 
-/// From now on Ctrl-C and SIGTERM are only noted, so that the machine can be stopped first.
-pub fn catch_interrupts() {
-    // It fails only when it has been done already.
-    let _ = ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::SeqCst));
-}
-
-pub fn is_interrupted() -> bool {
-    INTERRUPTED.load(Ordering::SeqCst)
-}
-
 /// The operator at the terminal.
 pub struct Console {
     lines: Receiver<String>,
@@ -99,7 +86,7 @@ impl Console {
     /// The next line that is typed, in lower case; `None` at the end of input or after Ctrl-C.
     pub fn asks(&self, question: &str) -> Option<String> {
         tell(question);
-        while !is_interrupted() {
+        while !was_signalled() {
             match self.next_line(MOMENT) {
                 Ok(answer) => return Some(answer.trim().to_lowercase()),
                 Err(RecvTimeoutError::Disconnected) => return None,
@@ -122,9 +109,6 @@ impl Console {
 
 impl Operator for Console {
     fn command(&mut self, _now: f64) -> Option<Command> {
-        if is_interrupted() {
-            return Some(Command::Stop);
-        }
         let mut lines =
             std::iter::from_fn(|| self.ahead.take().or_else(|| self.lines.try_recv().ok()));
         lines.find_map(|line| Command::parse(&line))

@@ -46,7 +46,7 @@ pub use self::library::builtin::{files, refused_examples};
 pub use self::library::emulator::emulate;
 pub use self::library::job::{Job, check};
 pub use self::library::junit::write_junit;
-pub use self::library::machine::write_machine;
+pub use self::library::machine::{ask_machine, write_machine};
 pub use self::library::outcome::{Outcome, OutputFile, Proven, Waypoint};
 pub use self::library::summary::summary;
 pub use self::library::{app, calibration, flags, inspect, photos, roads, run, settings};

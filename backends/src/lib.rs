@@ -11,6 +11,6 @@ pub mod run;
 pub mod transport;
 
 pub use fault::Fault;
-pub use operator::{Command, Operator, Question, Script};
+pub use operator::{Activity, Command, Condition, Operator, Question, Script};
 pub use run::{Ending, Run};
 pub use transport::Connection;

@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 
+use proveout_core::verify::Proven;
+
 /// What the operator asks for during a run.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -39,6 +41,32 @@ pub struct Question {
     pub differences: Vec<String>,
 }
 
+/// What a machine is doing.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Activity {
+    /// It waits for a heater.
+    Heating,
+    /// It works on the job.
+    Running,
+    /// It is on its way into a pause, or busy in one.
+    Pausing,
+    /// It has confirmed a pause, and waits for the operator.
+    Paused,
+}
+
+/// The state of a machine, as it has reported it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Condition {
+    /// What it is doing.
+    pub activity: Activity,
+    /// A printer's nozzle, in °C.
+    pub nozzle: Option<f64>,
+    /// A printer's bed, in °C.
+    pub bed: Option<f64>,
+}
+
 /// The person at the machine. Only [`Self::confirm`] may block for longer than a moment.
 pub trait Operator {
     /// The next command, if there is one. `now` is the link's clock.
@@ -54,6 +82,13 @@ pub trait Operator {
 
     /// The machine says that it is here: axis values as a motion has them, in radians and mm.
     fn reported(&mut self, _axes: &[f64]) {}
+
+    /// The machine's state has changed.
+    fn condition(&mut self, _condition: &Condition) {}
+
+    /// What is run is now this: the rest of a resumed job, or the job as changed or proven again.
+    #[doc(hidden)]
+    fn revised(&mut self, _job: &Proven) {}
 
     /// Something that the operator should know, as a sentence.
     fn notice(&mut self, _message: &str) {}

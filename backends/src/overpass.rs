@@ -1,15 +1,14 @@
 //! Asks an Overpass server for the lines and named places of a rectangle, and keeps its reply.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::time::Duration;
 
 use proveout_core::formats::{maps, text};
 use proveout_core::jobs::roads::network::Rectangle;
 use proveout_core::scene::write_whole;
-use ureq::tls::TlsConfig;
 
 use crate::Fault;
+use crate::transport::http;
 
 /// The server that OpenStreetMap's own site uses.
 pub const DEFAULT_ENDPOINT: &str = "https://overpass-api.de/api/interpreter";
@@ -56,15 +55,8 @@ pub struct Overpass {
 
 impl Overpass {
     pub fn new(endpoint: &str) -> Self {
-        // The provider that rustls prefers adds minutes of C to every cold build, to keep secret
-        // what is a public map.
-        #[allow(deprecated)]
-        let provider = Arc::new(rustls::crypto::ring::default_provider());
-        let config = ureq::Agent::config_builder()
-            .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(provider).build())
+        let config = http::client()
             .user_agent(USER_AGENT)
-            .http_status_as_error(false)
-            .max_redirects(0)
             .timeout_connect(Some(Duration::from_secs(20)))
             .timeout_global(Some(LONGEST_CALL));
         Self { endpoint: endpoint.trim().to_owned(), agent: config.build().into() }

@@ -46,7 +46,7 @@ impl Calibrate {
             calibrator.read_touches(&table)?;
             table
         } else if let Some(port) = &self.port {
-            console::catch_interrupts();
+            proveout::run::catch_signals();
             let taken =
                 calibrator.take_touches(&self.marks, port, self.baud, &mut Console::new())?;
             let Some(table) = taken else {

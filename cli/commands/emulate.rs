@@ -15,11 +15,11 @@ pub struct Emulate {
 impl Emulate {
     pub fn run(self) -> Result {
         let ready = |address: &str| {
-            console::catch_interrupts();
+            proveout::run::catch_signals();
             console::say(address);
             console::tell(&format!("Emulating {} until Ctrl-C.", self.machine));
         };
-        proveout::emulate(&self.machine, ready, || !console::is_interrupted())?;
+        proveout::emulate(&self.machine, ready, || !proveout::run::was_signalled())?;
         Ok(Status::Done)
     }
 }

@@ -8,7 +8,7 @@ use proveout::summary;
 use proveout::{InputError, Job};
 
 use super::{Target, planned};
-use crate::console::{self, Console, say};
+use crate::console::{Console, say};
 use crate::status::{Result, Status};
 
 /// Prove a job, then run it on an emulated or a real machine
@@ -20,8 +20,8 @@ pub struct Run {
     target: Target,
     #[arg(long, value_enum, default_value_t = Backend::Sim)]
     backend: Backend,
-    /// The serial port, or the controller's HOST[:PORT] for ftp
-    #[arg(long, required_if_eq_any = [("backend", "serial"), ("backend", "ftp")])]
+    /// The serial port or tcp://HOST:PORT, the controller's HOST[:PORT] for ftp, or a server's URL
+    #[arg(long, required_if_eq_any = [("backend", "serial"), ("backend", "ftp"), ("backend", "octoprint"), ("backend", "moonraker")])]
     port: Option<String>,
     /// The serial port's rate, where it is not the machine's usual one
     #[arg(long, value_name = "RATE")]
@@ -63,6 +63,10 @@ enum Backend {
     Serial,
     /// Upload to a controller, without starting it
     Ftp,
+    /// A printer behind OctoPrint, whose key is in PROVEOUT_API_KEY
+    Octoprint,
+    /// A Klipper printer behind Moonraker
+    Moonraker,
 }
 
 impl Run {
@@ -71,10 +75,13 @@ impl Run {
             (Backend::Sim, None) => Connection::Simulated,
             (Backend::Serial, Some(port)) => Connection::Serial { port, baud: self.baud },
             (Backend::Ftp, Some(address)) => Connection::Ftp { address },
+            (Backend::Octoprint, Some(url)) => Connection::OctoPrint { url },
+            (Backend::Moonraker, Some(url)) => Connection::Moonraker { url },
             _ => {
-                return Err(
-                    InputError::new("--port goes with --backend serial or --backend ftp").into()
-                );
+                return Err(InputError::new(
+                    "--port goes with --backend serial, ftp, octoprint or moonraker",
+                )
+                .into());
             }
         };
         let is_one = connection != Connection::Simulated || self.transcript.is_some();
@@ -122,6 +129,6 @@ fn run(job: &Job, options: &Options, console: &mut Console) -> Result<Ending> {
     let Some(proven) = outcome.proven() else {
         return Ok(Ending::Refused("it is refused, so nothing was sent".into()));
     };
-    console::catch_interrupts();
+    proveout::run::catch_signals();
     Ok(console.watching(outcome.report().duration_s, |console| proven.run(options, console))?)
 }

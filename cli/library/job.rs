@@ -34,9 +34,11 @@ impl Job {
 
     /// The jobs of a scene file, or the one job of a machine program.
     ///
-    /// `machine` takes the place of the one that each job names, as `--machine` does.
+    /// `machine` takes the place of the one that each job names, as `--machine` does. It may be the
+    /// URL of a Moonraker printer, whose configuration is then fetched.
     pub fn load(target: impl AsRef<Path>, machine: Option<&str>) -> Result<Vec<Self>> {
-        let jobs = scene::load(&files(), &target.as_ref().to_string_lossy(), machine)?;
+        let (files, machine) = super::machine::fetched(machine)?;
+        let jobs = scene::load(&files, &target.as_ref().to_string_lossy(), machine)?;
         Ok(jobs.into_iter().map(|inner| Self { inner }).collect())
     }
 

@@ -14,7 +14,9 @@ use std::fmt;
 use std::path::PathBuf;
 
 pub use proveout_backends::transport::ports;
-pub use proveout_backends::{Command, Connection, Ending, Fault, Operator, Question, Script};
+pub use proveout_backends::{
+    Activity, Command, Condition, Connection, Ending, Fault, Operator, Question, Script,
+};
 use proveout_backends::{Run, run};
 
 use super::outcome::Proven;
@@ -38,6 +40,17 @@ pub struct Options {
     pub batch: Option<usize>,
     /// Sends a printer each move as the file has it, as other hosts do.
     pub whole_moves: bool,
+}
+
+/// From now on Ctrl-C, Ctrl-Z and every other signal that would end or suspend the process stops
+/// any run instead, with its tool off. A hang-up that is being ignored, as under `nohup`, stays so.
+pub fn catch_signals() {
+    std::mem::forget(run::signals::catch());
+}
+
+/// Whether a signal has come since [`catch_signals`].
+pub fn was_signalled() -> bool {
+    run::signals::is_caught()
 }
 
 /// Why a run has failed, or anything else that talks to a machine or a server.

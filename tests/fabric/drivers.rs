@@ -216,7 +216,7 @@ fn a_controller_that_is_not_the_proven_one_is_never_moved() {
     let job = tunic_on("cutter", &["pocket"]);
     let cases = [
         ("cutter", (32, 1.0), "$32=0"),
-        ("cutter", (130, 800.0), "travel"),
+        ("cutter", (130, 50.0), "as it answers"),
         ("cutter", (22, 0.0), "homing"),
         ("cutter-hal", (10, 1.0), "4 axes"),
     ];
@@ -244,6 +244,7 @@ fn answer(link: &mut impl Link, bytes: &str, seconds: f64) -> String {
 #[test]
 fn the_grbl_emulator_answers_as_the_firmware_does() {
     let link = &mut EmulatedLink::new(grbl_with("cutter", None));
+    link.device.settings.insert(21, 1.0);
     assert!(answer(link, "G0 X1\n", 0.1).ends_with("to unlock] error:9"));
     assert_eq!(answer(link, "$H\nG21\r\nG1 A90 F100\n", 1.0), "ok ok ok error:20");
     assert_eq!(answer(link, "G0 X100\nG4 P0\n", 0.4), "ok");

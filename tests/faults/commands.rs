@@ -2,15 +2,18 @@
 
 use std::cell::Cell;
 use std::fs;
+use std::io::{Read, Write};
+use std::net::TcpListener;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::os::unix::process::CommandExt;
 use std::process::{Command, Stdio};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
 use proveout_backends::transport::{Device, PseudoTerminal, SerialLink};
 
-use crate::common::{Background, command, proveout, ran, text};
+use crate::common::{Background, command, emulate, proveout, ran, root, text};
 use crate::machines::{Machine, machine_for};
 use crate::{job_for, scene_for};
 
@@ -98,6 +101,82 @@ fn a_signal_stops_each_machine_with_its_tool_off() {
             });
         }
     });
+}
+
+#[test]
+fn every_signal_that_would_end_or_suspend_the_host_stops_the_laser_first() {
+    std::thread::scope(|scope| {
+        for signal in ["QUIT", "TSTP", "HUP", "USR1", "ALRM"] {
+            scope.spawn(move || {
+                let (mut shop, mut host) = (Shop::with("laser"), Command::new("env"));
+                // The tests themselves may have been started with some signals ignored.
+                host.args(["--default-signal", BINARY]).args(shop.arguments());
+                assert_eq!(shop.serve(&mut host, Some(signal)), Some(0), "{signal}");
+                assert!(
+                    !shop.plugged.machine.is_on()
+                        && shop.folder.path().join("scene.ron.journal").exists()
+                );
+            });
+        }
+    });
+}
+
+#[test]
+fn under_nohup_a_hang_up_does_not_stop_the_job() {
+    let (mut shop, mut host) = (Shop::with("cutter"), Command::new("nohup"));
+    host.arg(BINARY).args(shop.arguments()).stderr(Stdio::null());
+    assert_eq!(shop.serve(&mut host, Some("HUP")), Some(0));
+    assert!(!shop.folder.path().join("scene.ron.journal").exists(), "it did not finish");
+}
+
+#[test]
+fn a_journal_and_the_machine_s_differences_come_before_the_question() {
+    let folder = tempfile::tempdir().unwrap();
+    let (scene, shorter) =
+        (scene_for("laser", folder.path()), text(folder.path().join("shorter.ron")));
+    let file = fs::read_to_string(root().join("assets/machines/laser.ron")).unwrap();
+    fs::write(&shorter, file.replace("(1219,", "(700,")).unwrap();
+    fs::write(format!("{scene}.journal"), "{\"journal\":1}").unwrap();
+    let (_emulator, port) = emulate(&shorter);
+    let arguments = ["run", &scene, "--backend", "serial", "--port", &port];
+    let asked =
+        ran(Command::new("sh").args(["-c", "echo n | \"$0\" \"$@\"", BINARY]).args(arguments))
+            .exits(1);
+    let places =
+        ["An unfinished job", "700 mm of travel", "[y/N]"].map(|words| asked.stderr.find(words));
+    assert!(places.is_sorted() && places[0].is_some(), "{}", asked.stderr);
+
+    let saved = text(folder.path().join("asked.ron"));
+    proveout(["machine", "--port", &port, "-o", &saved]).exits(0);
+    assert!(fs::read_to_string(saved).unwrap().contains("travel: (700"));
+}
+
+#[test]
+fn a_controller_is_reached_over_tcp() {
+    let (folder, listener) =
+        (tempfile::tempdir().unwrap(), TcpListener::bind("127.0.0.1:0").unwrap());
+    let (scene, port) = (
+        scene_for("cutter-hal", folder.path()),
+        format!("tcp://{}", listener.local_addr().unwrap()),
+    );
+    let mut machine = machine_for(&job_for("cutter-hal"));
+    let server = std::thread::spawn(move || {
+        let (mut stream, started) = (listener.accept().unwrap().0, Instant::now());
+        stream.set_read_timeout(Some(Duration::from_millis(2))).unwrap();
+        let (mut buffer, mut work) = ([0; 1024], 0);
+        while let count @ (Ok(1..) | Err(_)) = stream.read(&mut buffer) {
+            let mut sent = Vec::new();
+            machine.advance(3.0 * started.elapsed().as_secs_f64(), &mut sent);
+            machine.receive(&buffer[..count.unwrap_or(0)]);
+            work += machine.work().len();
+            let _ = stream.write_all(&sent);
+        }
+        work
+    });
+    let arguments = ["run", &scene, "--backend", "serial", "--port", &port, "--yes"];
+    proveout(arguments).exits(0).says("ran to the end");
+    assert!(server.join().unwrap() > 0);
+    proveout(arguments).exits(3).says("cannot reach");
 }
 
 #[test]

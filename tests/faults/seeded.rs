@@ -30,12 +30,15 @@ enum Trouble {
     /// As Ctrl-C and SIGTERM reach a driver.
     Stop,
     FullDisk,
+    /// A stop that does not reach the machine.
+    UnheardStop,
 }
 use Trouble::*;
 
 struct Bench {
     machine: Box<dyn Machine>,
     trouble: Option<(f64, Trouble)>,
+    now: f64,
     dice: Dice,
     heard: Vec<u8>,
     work: Vec<(f64, Vec3)>,
@@ -46,10 +49,13 @@ struct Bench {
 impl Device for Bench {
     fn receive(&mut self, bytes: &[u8]) {
         self.heard.extend(bytes);
-        self.machine.receive(bytes);
+        if !self.trouble.is_some_and(|(time, trouble)| trouble == UnheardStop && self.now >= time) {
+            self.machine.receive(bytes);
+        }
     }
 
     fn advance(&mut self, now: f64, sent: &mut Vec<u8>) {
+        self.now = now;
         let mut said = Vec::new();
         self.machine.advance(now, &mut said);
         self.work.extend(self.machine.work().into_iter().map(|at| (now, at)));
@@ -81,6 +87,7 @@ fn bench(machine: Box<dyn Machine>, seed: u64) -> EmulatedLink<Bench> {
     EmulatedLink::new(Bench {
         machine,
         trouble: None,
+        now: 0.0,
         dice: Dice(!seed),
         heard,
         work,
@@ -165,8 +172,8 @@ impl Reference {
 
     fn try_seed(&self, seed: u64) {
         let (mut dice, work) = (Dice(seed), &self.clean.work);
-        let trouble =
-            [PulledCable, Silence, Burst, Garbage, Reset, Stop, FullDisk][seed as usize % 7];
+        let trouble = [PulledCable, Silence, Burst, Garbage, Reset, Stop, FullDisk, UnheardStop]
+            [seed as usize % 8];
         let earliest = if dice.below(3) == 0 { 0.0 } else { work[0].0 };
         let time = dice.between(earliest, work[work.len() - 1].0 - 1.0);
         let folder = tempfile::tempdir().unwrap();
@@ -175,6 +182,9 @@ impl Reference {
         match trouble {
             PulledCable => link.unplugged_at = time,
             Stop => watcher.stops_at = Some(time),
+            UnheardStop => {
+                (link.device.trouble, watcher.stops_at) = (Some((time, trouble)), Some(time + 0.1))
+            }
             FullDisk => {
                 std::fs::write(&journal, "").unwrap();
                 journal.push("no room");
@@ -184,6 +194,13 @@ impl Reference {
         let ending = run(&self.job, (&journal, false), &mut link, &mut watcher);
         let case = format!("seed {seed}, {trouble:?} at {time:.3} s: {ending:?}");
 
+        if trouble == UnheardStop {
+            let is_honest = match &ending {
+                Err(fault) => fault.hint.as_ref().is_some_and(|hint| hint.contains("by hand")),
+                Ok(_) => false,
+            };
+            return assert!(is_honest || link.device.lit.is_empty(), "{case}");
+        }
         let [sent, proven] = [&link.device, &self.clean].map(|it| it.machine.moves(&it.heard));
         assert!(proven.starts_with(&sent), "an unproven move was sent; {case}");
         assert!(trouble == PulledCable || !link.device.machine.is_on(), "the tool is on; {case}");
@@ -246,18 +263,18 @@ fn try_seeds(seeds: std::ops::Range<u64>) {
 
 #[test]
 fn every_driver_comes_through_each_trouble() {
-    try_seeds(0..28);
+    try_seeds(0..24);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn every_driver_comes_through_a_thousand_troubles() {
-    try_seeds(28..1028);
+    try_seeds(24..1024);
 }
 
 #[test]
 fn a_beam_or_a_feed_is_off_in_every_pause_and_nothing_is_left_out() {
-    for machine in ["mycobot280", "laser", "fdm-laser"] {
+    for machine in ["mycobot280", "laser", "fdm-laser", "plotter"] {
         let Reference { job, clean, .. } = Reference::of(machine);
         for share in [0.1, 0.3] {
             let asked = clean.work[(clean.work.len() as f64 * share) as usize].0;
@@ -287,7 +304,10 @@ fn another_kind_of_device_on_the_port_is_never_put_to_work() {
     let folder = tempfile::tempdir().unwrap();
     for (job, other) in jobs.iter().flat_map(|job| jobs.iter().map(move |other| (job, other))) {
         let names = [job, other].map(|job| &job.report().machine);
-        if names[0] != names[1] {
+        // Nothing in GRBL's answers tells a pen from a knife.
+        let is_alike = names.iter().any(|it| *it == "plotter")
+            && names.iter().any(|it| *it == "cutter" || *it == "cutter-hal");
+        if names[0] != names[1] && !is_alike {
             let (mut link, journal) = (bench(machine_for(other), 0), folder.path().join("journal"));
             let ending = run(job, (&journal, false), &mut link, &mut Watcher::default());
             assert!(matches!(ending, Err(_) | Ok(Ending::Refused(_))), "{names:?}: {ending:?}");

@@ -155,7 +155,7 @@ fn every_firmware_feeds_the_filament_that_the_file_means() {
             host_with(&proven(&text), &Options::default(), &mut link, Person::default()).done();
         let fed: f64 = run.record.strokes.iter().map(|stroke| stroke.filament).sum();
         assert!((fed - 3.0).abs() < 1e-3, "{firmware:?} fed {fed} mm");
-        assert_eq!(run.notices.len(), usize::from(firmware != Firmware::Marlin));
+        assert_eq!(run.notices.concat().contains("proven again"), firmware != Firmware::Marlin);
     }
 }
 

@@ -115,13 +115,13 @@ impl Hosted {
         self
     }
 
-    /// The commands, without the questions for the temperature.
+    /// The commands, without the questions.
     pub fn commands(&self) -> Vec<&str> {
         self.record
             .commands
             .iter()
             .map(String::as_str)
-            .filter(|&command| command != "M105")
+            .filter(|command| !["M105", "M114", "M115", "M211", "M503"].contains(command))
             .collect()
     }
 

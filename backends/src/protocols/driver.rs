@@ -1,12 +1,19 @@
 //! What a protocol must provide, and what the run provides to it.
 
+use std::sync::Arc;
+
 use proveout_core::controllers::gcode::grbl::Reading;
 use proveout_core::formats::text::quoted;
+use proveout_core::jobs::refit::differences;
+use proveout_core::machines::printer::Printer;
+use proveout_core::machines::table::Table;
+use proveout_core::model::{Basis, Fact};
 use proveout_core::verify::Proven;
+use proveout_core::{FindingKind, InputError};
 use serde::{Deserialize, Serialize};
 
 use crate::Fault;
-use crate::transport::{Device, Link, SerialLink};
+use crate::transport::{self, Device, Link};
 
 /// Why a run does not go on.
 #[derive(Debug)]
@@ -34,7 +41,7 @@ pub trait Protocol {
 
     /// Opens the port as this kind of machine needs it.
     fn open(&self, port: &str, baud: Option<u32>) -> Result<Box<dyn Link>, Fault> {
-        Ok(Box::new(SerialLink::open(port, baud.unwrap_or(self.baud()))?))
+        transport::open(port, baud.unwrap_or(self.baud()))
     }
 
     /// The machine, emulated. If `is_attended`, someone there presses its start button when needed.
@@ -60,6 +67,11 @@ pub trait Driver {
     /// Greets the machine and reads what it will tell of itself. Nothing moves or heats.
     fn identify(&mut self, run: &mut dyn Supervisor) -> Flow<Identity>;
 
+    /// Refuses `job`, which has been proven against those answers, if it cannot go this way.
+    fn approve(&mut self, _job: &Proven) -> Flow {
+        Ok(())
+    }
+
     /// Readies the machine for `job`, which has been proven against its answers and confirmed.
     fn start(&mut self, job: &Proven, run: &mut dyn Supervisor) -> Flow;
 
@@ -84,6 +96,11 @@ pub trait Driver {
     /// The program's line that is under way, or 0 before the first.
     fn line(&self) -> u32;
 
+    /// The nozzle and the bed as last reported, in °C.
+    fn temperatures(&self) -> [Option<f64>; 2] {
+        [None; 2]
+    }
+
     /// Where the machine was last seen, for the message of a fault.
     fn whereabouts(&self) -> Option<String> {
         None
@@ -92,8 +109,10 @@ pub trait Driver {
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Phase {
+    /// Waiting for a heater.
+    Heating,
     Running,
-    /// In a pause, and busy with something such as parking.
+    /// On the way into a pause, or busy in one.
     Pausing,
     /// In a pause, with nothing to do until the operator speaks.
     Paused,
@@ -110,9 +129,34 @@ pub struct Identity {
     pub answer: Option<Answer>,
 }
 
+impl Identity {
+    /// For a print that is to go to `found`, which may or may not have told its travel.
+    pub fn of_printer(job: &Proven, found: Printer, has_told_travel: bool) -> Flow<Self> {
+        let (report, proven) = (job.report(), &job.printing()?.0.printer);
+        let is_guess = report.findings.iter().any(|it| it.kind() == FindingKind::GenericPrinter)
+            && report.basis.get(&Fact::Travel).is_none_or(|basis| *basis == Basis::Assumed);
+        if is_guess && !has_told_travel {
+            let why = "it was proven on a guessed printer, and this one does not tell its travel; name its profile or its configuration with --machine";
+            return Err(Interruption::Refused(why.into()));
+        }
+        let differences = differences(proven, &found);
+        let is_other = !differences.is_empty()
+            || found.klipper != proven.klipper
+            || (&found.start, found.bed) != (&proven.start, proven.bed);
+        Ok(Self { differences, answer: is_other.then(|| Answer::Printer(Arc::new(found))) })
+    }
+}
+
+/// An error and its hint, on one line.
+pub fn sentence(error: &InputError) -> String {
+    error.hint().map_or_else(|| error.to_string(), |hint| format!("{error}; {hint}"))
+}
+
 pub enum Answer {
     /// An arm is built to this base height, in mm.
     BaseHeight(f64),
+    Table(Box<Table>),
+    Printer(Arc<Printer>),
 }
 
 /// The run, as a driver sees it.

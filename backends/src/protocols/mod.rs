@@ -5,6 +5,8 @@ pub mod fanuc;
 pub mod grbl;
 pub mod marlin;
 pub mod mycobot;
+pub mod print_server;
+mod proof;
 pub mod servo;
 
 use std::sync::Arc;
@@ -17,9 +19,11 @@ use proveout_core::machines::source::Source;
 use proveout_core::machines::table::{self, Table};
 
 use self::driver::reading_of;
+pub(crate) use self::driver::sentence;
 pub use self::driver::{
     Answer, Driver, Flow, Hosting, Identity, Interruption, Mark, Phase, Protocol, Supervisor,
 };
+use self::proof::Proof;
 use crate::transport::Device;
 
 /// The protocol that a controller speaks, whatever its tool. `None` if it takes no byte stream.

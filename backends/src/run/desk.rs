@@ -5,8 +5,9 @@ use std::collections::VecDeque;
 use proveout_core::verify::Proven;
 
 use super::journal::{Journal, Progress};
+use super::signals;
 use crate::protocols::{Driver, Flow, Interruption, Mark, Phase, Supervisor};
-use crate::{Command, Operator};
+use crate::{Activity, Command, Condition, Operator};
 
 pub(super) struct Desk<'a> {
     pub operator: &'a mut dyn Operator,
@@ -27,10 +28,10 @@ impl<'a> Desk<'a> {
 
     /// The streaming loop of every protocol. It gives the words of [`Phase::Done`].
     pub fn stream(&mut self, driver: &mut dyn Driver, is_rehearsal: bool) -> Flow<String> {
-        let mut has_resumed_alone = false;
+        let (mut has_resumed_alone, mut told) = (false, None);
         loop {
             while let Some(command) =
-                self.kept.pop_front().or_else(|| self.operator.command(driver.now()))
+                self.kept.pop_front().or_else(|| self.next_command(driver.now()))
             {
                 tracing::info!(?command, line = driver.line(), "from the operator");
                 match command {
@@ -40,20 +41,42 @@ impl<'a> Desk<'a> {
                     Command::Other(line) => driver.request(&line, self),
                 }?;
             }
-            match driver.advance(self)? {
+            let activity = match driver.advance(self)? {
                 Phase::Done(how) => return Ok(how),
-                Phase::Running => has_resumed_alone = false,
-                Phase::Paused if is_rehearsal && self.operator.has_left() => {
+                Phase::Heating => Activity::Heating,
+                Phase::Running => Activity::Running,
+                Phase::Pausing => Activity::Pausing,
+                Phase::Paused => Activity::Paused,
+            };
+            let [nozzle, bed] = driver.temperatures();
+            let condition = Condition { activity, nozzle, bed };
+            if told.replace(condition) != Some(condition) {
+                tracing::debug!(?condition, line = driver.line());
+                self.operator.condition(&condition);
+            }
+            match activity {
+                Activity::Running => has_resumed_alone = false,
+                Activity::Paused if is_rehearsal && self.operator.has_left() => {
                     if std::mem::replace(&mut has_resumed_alone, true) {
                         return Err(Interruption::Refused("there is no proven way back".into()));
                     }
                     self.tell("The input has ended, so the simulation resumes by itself.");
                     driver.resume(self)?;
                 }
-                Phase::Paused if is_rehearsal => self.operator.idle(),
-                Phase::Paused | Phase::Pausing => {}
+                Activity::Paused if is_rehearsal => self.operator.idle(),
+                _ => {}
             }
         }
+    }
+
+    fn next_command(&mut self, now: f64) -> Option<Command> {
+        if signals::is_caught() { Some(Command::Stop) } else { self.operator.command(now) }
+    }
+
+    /// Runs `job` in place of what the journal is about, which it does the work of.
+    pub fn replace_job(&mut self, job: Proven) {
+        self.operator.revised(&job);
+        self.job = job;
     }
 
     fn note(&mut self, progress: Progress) {
@@ -84,7 +107,7 @@ impl<'a> Desk<'a> {
 
 impl Supervisor for Desk<'_> {
     fn heed(&mut self, now: f64) -> Flow {
-        while let Some(command) = self.operator.command(now) {
+        while let Some(command) = self.next_command(now) {
             if command == Command::Stop {
                 return Err(Interruption::Stop);
             }
@@ -120,7 +143,7 @@ impl Supervisor for Desk<'_> {
 
     fn revised(&mut self, job: &Proven) {
         self.journal.iter_mut().for_each(|journal| journal.revise(job));
-        self.job = job.clone();
+        self.replace_job(job.clone());
     }
 
     fn discard_journal(&mut self) {

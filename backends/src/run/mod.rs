@@ -1,13 +1,17 @@
 //! The one run: identify the machine, prove, confirm, journal, stream, pause, stop, resume.
 
+pub mod ask;
 mod desk;
 mod journal;
 pub mod lesson;
 mod resume;
+pub mod signals;
 
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::path::PathBuf;
 
 use proveout_core::InputError;
+use proveout_core::jobs::refit;
 use proveout_core::scene::{Job, TaskSettings};
 use proveout_core::verify::{Outcome, Proven};
 
@@ -16,7 +20,8 @@ pub use self::journal::is_unfinished;
 use self::journal::{Journal, Subject};
 use self::resume::Unfinished;
 use crate::protocols::{
-    Answer, Driver, Flow, Hosting, Interruption, Protocol, Supervisor, fanuc, protocol_of,
+    Answer, Driver, Flow, Hosting, Interruption, Protocol, Supervisor, fanuc, print_server,
+    protocol_of, sentence,
 };
 use crate::transport::{Connection, EmulatedLink, Link, Recorded, Transcript};
 use crate::{Fault, Operator, Question};
@@ -125,6 +130,11 @@ impl Run {
 
     fn route(&self) -> Result<Route, InputError> {
         let (connection, machine) = (&self.options.connection, &self.job.report().machine);
+        if let Some(remote) =
+            print_server::Remote::new(&self.job, connection, self.transcript.clone())?
+        {
+            return Ok(Route::Upload(Box::new(remote)));
+        }
         match (protocol_of(self.job.controller()), connection) {
             (None, _) if self.job.commands().table().is_some() => {
                 Err(InputError::new(format!("Proveout cannot drive the controller of {machine}"))
@@ -198,7 +208,7 @@ impl Run {
     fn brief(&self, desk: &mut Desk<'_>) -> Flow {
         let refused = |error: &InputError| Interruption::Refused(error.to_string());
         if let Some(Unfinished { progress, rest, .. }) = &self.unfinished {
-            desk.job = proven(rest.as_ref().map_err(refused)?, "what is left of it")?;
+            desk.replace_job(proven(rest.as_ref().map_err(refused)?, "what is left of it")?);
             desk.tell(&format!(
                 "Line {} was the last confirmed. What is left is proven, with the way there.",
                 progress.line
@@ -249,6 +259,7 @@ impl Run {
         if let Some(answer) = identity.answer {
             self.prove_again(answer, desk)?;
         }
+        driver.approve(&desk.job)?;
         if let Some(text) = self.question()
             && !desk.operator.confirm(&Question { text, differences: identity.differences })
         {
@@ -256,14 +267,41 @@ impl Run {
         }
         tracing::info!("starting");
         let job = desk.job.clone();
-        match driver.start(&job, desk).and_then(|()| desk.stream(driver, self.is_rehearsal)) {
-            Ok(how) => Ok(Ending::Done(how)),
-            Err(cause) => halt(driver, cause, desk),
+        let work =
+            || driver.start(&job, desk).and_then(|()| desk.stream(driver, self.is_rehearsal));
+        match catch_unwind(AssertUnwindSafe(work)) {
+            Ok(Ok(how)) => Ok(Ending::Done(how)),
+            Ok(Err(cause)) => halt(driver, cause, desk),
+            Err(panic) => {
+                if let Err(Interruption::Fault(fault)) = driver.halt(true, desk) {
+                    desk.tell(&format!("{fault}: {}.", fault.hint.as_deref().unwrap_or_default()));
+                }
+                resume_unwind(panic)
+            }
         }
     }
 
     fn prove_again(&self, answer: Answer, desk: &mut Desk<'_>) -> Flow {
-        let Answer::BaseHeight(measured) = answer;
+        const WHAT: &str = "on the machine as it answers, the job";
+        let refused =
+            |error| Interruption::Refused(format!("{WHAT} is refused: {}", sentence(&error)));
+        let outcome = match &answer {
+            Answer::Table(table) => refit::on_table(&desk.job, table).map_err(refused)?,
+            Answer::Printer(printer) => {
+                refit::on_printer(&desk.job, printer.clone()).map_err(refused)?
+            }
+            Answer::BaseHeight(measured) => self.planned_again(*measured)?,
+        };
+        let job = proven(&outcome, WHAT)?;
+        match answer {
+            Answer::BaseHeight(_) => desk.revised(&job),
+            _ => desk.replace_job(job),
+        }
+        desk.tell("The job is proven again, for the machine as it answers.");
+        Ok(())
+    }
+
+    fn planned_again(&self, measured: f64) -> Flow<Outcome> {
         // An arm's program is in joint angles, so other lengths need another program.
         let Some(mut source) = self.source.clone().filter(|_| self.unfinished.is_none()) else {
             return Err(Interruption::Refused("it was proven for another base height".into()));
@@ -275,9 +313,7 @@ impl Run {
         source.settings.saved.clear();
         // The work lies where the operator has put it for the first plan.
         source.settings.work = source.settings.work.or(first_place);
-        desk.revised(&proven(&source.check()?.outcome, "on the machine as it answers, the job")?);
-        desk.tell("The job is proven again for that.");
-        Ok(())
+        Ok(source.check()?.outcome)
     }
 }
 

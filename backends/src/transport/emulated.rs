@@ -1,6 +1,6 @@
 //! A device in memory, on a virtual clock.
 
-use super::link::Link;
+use super::link::{Link, lost};
 use crate::Fault;
 
 /// A device that does not say when it next acts is advanced this often, in seconds.
@@ -50,11 +50,7 @@ impl<D: Device> EmulatedLink<D> {
     }
 
     fn require_cable(&self) -> Result<(), Fault> {
-        if self.now < self.unplugged_at {
-            Ok(())
-        } else {
-            Err(super::serial::lost("the cable was pulled"))
-        }
+        if self.now < self.unplugged_at { Ok(()) } else { Err(lost("the cable was pulled")) }
     }
 }
 

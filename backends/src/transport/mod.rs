@@ -1,10 +1,12 @@
 //! The ways in which bytes reach a machine.
 
 mod emulated;
+pub mod http;
 mod link;
 #[cfg(unix)]
 mod pseudo_terminal;
 mod serial;
+mod tcp;
 mod transcript;
 
 pub use emulated::{Device, EmulatedLink};
@@ -14,6 +16,16 @@ pub use pseudo_terminal::PseudoTerminal;
 pub use serial::{SerialLink, ports};
 pub use transcript::{Recorded, Transcript};
 
+use crate::Fault;
+
+/// Opens a serial port, or `tcp://HOST:PORT`.
+pub fn open(port: &str, baud: u32) -> Result<Box<dyn Link>, Fault> {
+    Ok(match port.strip_prefix("tcp://") {
+        Some(address) => Box::new(tcp::TcpLink::open(address.trim_end_matches('/'))?),
+        None => Box::new(SerialLink::open(port, baud)?),
+    })
+}
+
 /// How a job reaches its machine.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -21,9 +33,9 @@ pub enum Connection {
     /// The real driver, on an emulated device.
     #[default]
     Simulated,
-    /// A serial port.
+    /// A serial port, or the same stream of bytes over the network.
     Serial {
-        /// Such as `/dev/ttyUSB0` or `COM3`.
+        /// Such as `/dev/ttyUSB0`, `COM3` or `tcp://HOST:PORT`.
         port: String,
         /// Takes the place of the machine's own rate.
         baud: Option<u32>,
@@ -33,6 +45,16 @@ pub enum Connection {
         /// `[USER[:PASSWORD]@]HOST[:PORT][/DEVICE]`.
         address: String,
     },
+    /// A printer behind OctoPrint. The key is read from `PROVEOUT_API_KEY`.
+    OctoPrint {
+        /// Such as `http://octopi.local`.
+        url: String,
+    },
+    /// A Klipper printer behind Moonraker. A key, if it needs one, is read from `PROVEOUT_API_KEY`.
+    Moonraker {
+        /// Such as `http://mainsailos.local:7125`.
+        url: String,
+    },
 }
 
 impl Connection {
@@ -41,7 +63,9 @@ impl Connection {
         match self {
             Self::Simulated => None,
             Self::Serial { port, .. } => Some(port),
-            Self::Ftp { address } => address.rsplit('@').next(),
+            Self::Ftp { address: url } | Self::OctoPrint { url } | Self::Moonraker { url } => {
+                url.rsplit('@').next()
+            }
         }
     }
 }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use serialport::SerialPort;
 
-use super::link::Link;
+use super::link::{Link, lost, read_some};
 use crate::Fault;
 
 /// A port that takes no byte for this long has stalled.
@@ -19,7 +19,8 @@ pub struct SerialLink {
 
 impl SerialLink {
     pub fn open(path: &str, baud: u32) -> Result<Self, Fault> {
-        let port = serialport::new(path, baud).open().map_err(|error| {
+        // Boards with USB of their own send nothing until DTR is raised.
+        let port = serialport::new(path, baud).dtr_on_open(true).open().map_err(|error| {
             let hint = match error.kind() {
                 serialport::ErrorKind::Io(ErrorKind::PermissionDenied) => {
                     "on Linux, join the port's group (usually dialout) and log in again"
@@ -49,21 +50,10 @@ impl Link for SerialLink {
     }
 
     fn read(&mut self, into: &mut Vec<u8>, seconds: f64) -> Result<(), Fault> {
-        let mut buffer = [0; 1024];
         self.port
             .set_timeout(Duration::try_from_secs_f64(seconds).unwrap_or_default())
             .map_err(lost)?;
-        match self.port.read(&mut buffer) {
-            Ok(0) => return Err(lost("the port was closed")),
-            Ok(count) => into.extend_from_slice(&buffer[..count]),
-            Err(error)
-                if matches!(
-                    error.kind(),
-                    ErrorKind::TimedOut | ErrorKind::Interrupted | ErrorKind::WouldBlock
-                ) => {}
-            Err(error) => return Err(lost(error)),
-        }
-        Ok(())
+        read_some(&mut self.port, into)
     }
 
     fn now(&self) -> f64 {
@@ -90,10 +80,4 @@ pub fn ports() -> Vec<(String, String)> {
         serialport::available_ports().into_iter().flatten().map(describe).collect();
     ports.sort();
     ports
-}
-
-pub(super) fn lost(cause: impl std::fmt::Display) -> Fault {
-    Fault::new(format!("the link to the machine is lost: {cause}")).with_hint(
-        "the tool could not be switched off from here: do that by hand, then check the cable",
-    )
 }

@@ -47,6 +47,7 @@ impl Run {
         let mut desk =
             Desk { shared: shared.clone(), paced: is_simulated.then(|| (0.0, Instant::now())) };
         let thread = std::thread::spawn(move || {
+            let _guard = (!is_simulated).then(proveout_backends::run::signals::catch);
             desk.notice("Starting.");
             let words = match run.start(&mut desk) {
                 Ok(Ending::Done(how)) => format!("Done: {how}."),

@@ -81,6 +81,22 @@ impl Wire<'_> {
         Ok(self.reset()?.ok_or_else(silent)?)
     }
 
+    /// Learns the work offset, which grblHAL may never put in its status.
+    pub fn ask_offsets(&mut self, run: &mut dyn Supervisor) -> Flow {
+        let lines = self.command("$#", PATIENCE, run)?;
+        let offset = |name: &str| -> Option<Vec<f64>> {
+            let list = lines.iter().find_map(|line| line.strip_prefix(name)?.strip_suffix(']'))?;
+            list.split(',')
+                .map(|word| word.parse().ok().filter(|at: &f64| at.is_finite()))
+                .collect()
+        };
+        if let Some((stored, shift)) = offset("[G54:").zip(offset("[G92:")) {
+            self.work_offset =
+                stored.iter().zip(shift).map(|(stored, shift)| stored + shift).collect();
+        }
+        Ok(())
+    }
+
     /// Sends one line and waits for its `ok`. Gives the lines that came before that.
     pub fn command(
         &mut self,

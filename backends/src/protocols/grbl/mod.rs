@@ -1,9 +1,9 @@
 //! GRBL 1.1 and grblHAL: the driver, and an emulated controller.
 
+mod answers;
 pub(super) mod conversation;
 mod emulator;
 mod mishap;
-mod planner;
 pub(super) mod session;
 mod setup;
 mod track;

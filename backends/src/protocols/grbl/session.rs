@@ -18,6 +18,8 @@ use crate::transport::Link;
 const BUFFER: usize = 127;
 /// How long a hold may take to bring the head to rest.
 const BRAKING_TIME: f64 = 10.0;
+/// How long a beam or a feed may take to be reported as off.
+const SWITCHING_TIME: f64 = 1.0;
 /// A servo at rest hunts about its target by less than this, in mm or degrees.
 const HUNTING: f64 = 0.2;
 
@@ -28,6 +30,7 @@ pub trait Dialect {
         &mut self,
         wire: &mut Wire<'_>,
         banner: &str,
+        reading: &Reading,
         run: &mut dyn Supervisor,
     ) -> Flow<Identity>;
 
@@ -53,6 +56,8 @@ pub struct Session<'a, D> {
     wants_resume: bool,
     /// Whether the operator has been told of a pause, and has not yet answered.
     is_waiting: bool,
+    /// When the head came to rest in a hold, until the tool is seen to be off too.
+    held_at: Option<f64>,
     latest: Status,
     stood_at: Vec<f64>,
     /// How many reports in a row were off the path.
@@ -88,6 +93,7 @@ impl<'a, D: Dialect + 'a> Session<'a, D> {
             wants_pause: false,
             wants_resume: false,
             is_waiting: false,
+            held_at: None,
             latest: Status::default(),
             stood_at: Vec::new(),
             strays: 0,
@@ -149,7 +155,7 @@ impl<D: Dialect> Session<'_, D> {
                 error.unwrap_or_default()
             )));
         }
-        if is_elsewhere(&status.position, &self.stood_at) || status.is_held() || self.wants_pause {
+        if is_elsewhere(&status.position, &self.stood_at) || status.is_at_rest() {
             (self.times.advanced, self.stood_at) = (now, status.position.clone());
         }
         self.answer_state(&status, &reading.table, run)?;
@@ -174,22 +180,41 @@ impl<D: Dialect> Session<'_, D> {
                 status.state
             )));
         } else if !status.is_held() {
-            self.wants_resume = false;
+            (self.wants_resume, self.is_waiting) = (false, false);
+            // The byte may have been lost, or someone may have pressed the machine's own button.
+            if self.wants_pause {
+                self.wire.signal(HOLD)?;
+            }
         } else if self.wants_resume && status.is_at_rest() {
             // While the head is still braking, this byte would be ignored.
             self.wire.signal(RESUME)?;
-            self.wants_resume = false;
+            (self.wants_resume, self.held_at) = (false, None);
         } else if status.is_at_rest() && !self.latest.is_at_rest() {
             // A hold darkens a laser and leaves a blade down, but a pen would go on feeding.
             if table.pen().is_some() && status.tool_speed != Some(0.0) {
                 self.wire.signal(TOOL_STOP)?;
             }
-            let by = match self.wants_pause {
-                true => "",
-                false => " by the program (as for a change of sheet), a door or a button",
-            };
-            self.is_waiting = true;
-            run.tell(&format!("Paused{by}. Type resume or stop."));
+            self.held_at = Some(self.wire.now());
+        }
+        let is_on =
+            (table.laser().is_some() || table.pen().is_some()) && status.tool_speed > Some(0.0);
+        match self.held_at.take().filter(|_| status.is_at_rest() && !self.wants_resume) {
+            Some(since) if is_on && self.wire.now() < since + SWITCHING_TIME => {
+                self.held_at = Some(since)
+            }
+            Some(_) if is_on => {
+                return Err(Fault::new("the controller has paused with its tool still on"));
+            }
+            Some(_) => {
+                let by = if self.wants_pause {
+                    ""
+                } else {
+                    " by the program (as for a change of sheet), a door or a button"
+                };
+                self.is_waiting = true;
+                run.tell(&format!("Paused{by}. Type resume or stop."));
+            }
+            None => {}
         }
         Ok(())
     }
@@ -222,7 +247,7 @@ impl<D: Dialect> Driver for Session<'_, D> {
 
     fn identify(&mut self, run: &mut dyn Supervisor) -> Flow<Identity> {
         let banner = self.wire.greet()?;
-        self.dialect.identify(&mut self.wire, &banner, run)
+        self.dialect.identify(&mut self.wire, &banner, reading_of(&self.job)?, run)
     }
 
     fn start(&mut self, job: &Proven, run: &mut dyn Supervisor) -> Flow {
@@ -267,18 +292,20 @@ impl<D: Dialect> Driver for Session<'_, D> {
                 }
             }
             Some(reply) => require_calm(&reply)?,
-            None if self.is_waiting && self.latest.is_at_rest() => return Ok(Phase::Paused),
             None => {}
         }
-        let is_held = self.wants_pause || self.latest.is_held();
-        if !is_held && now > self.times.heard + PATIENCE {
+        if now > self.times.heard + PATIENCE {
             return Err(Fault::new("the controller has stopped answering").into());
-        } else if !is_held && now > self.times.advanced + self.times.longest_step + 3.0 * PATIENCE {
+        } else if now > self.times.advanced + self.times.longest_step + 3.0 * PATIENCE {
             return Err(Fault::new("the controller neither moves nor takes more lines")
                 .with_hint("a line or its answer was lost: check the cable")
                 .into());
         }
-        Ok(Phase::Running)
+        Ok(match (self.is_waiting, self.wants_pause) {
+            (true, _) => Phase::Paused,
+            (false, true) => Phase::Pausing,
+            (false, false) => Phase::Running,
+        })
     }
 
     fn pause(&mut self, _: &mut dyn Supervisor) -> Flow {

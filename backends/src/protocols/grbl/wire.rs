@@ -58,12 +58,27 @@ pub struct Wire<'a> {
     pub in_inches: bool,
     received: Vec<u8>,
     /// From work to machine coordinates. It is reported only now and then.
-    work_offset: Vec<f64>,
+    pub(super) work_offset: Vec<f64>,
+    /// Whether a status has had only a work position, and whether any has had the offset.
+    has_work_position: bool,
+    has_offset: bool,
 }
 
 impl<'a> Wire<'a> {
     pub fn new(link: &'a mut dyn Link) -> Self {
-        Self { link, in_inches: false, received: Vec::new(), work_offset: Vec::new() }
+        Self {
+            link,
+            in_inches: false,
+            received: Vec::new(),
+            work_offset: Vec::new(),
+            has_work_position: false,
+            has_offset: false,
+        }
+    }
+
+    /// Whether a change of the work offset would pass for a move.
+    pub fn hides_offset(&self) -> bool {
+        self.has_work_position && !self.has_offset
     }
 
     /// The next reply, if one is whole within `seconds`.
@@ -104,8 +119,9 @@ impl<'a> Wire<'a> {
             list.split(',').map(|word| word.parse().ok().filter(|n: &f64| n.is_finite())).collect()
         };
         if let Some(offset) = numbers("WCO:") {
-            self.work_offset = offset;
+            (self.work_offset, self.has_offset) = (offset, true);
         }
+        self.has_work_position |= fields.contains("|WPos:");
         let from_work = || {
             Some(numbers("WPos:")?.iter().zip(&self.work_offset).map(|(at, by)| at + by).collect())
         };

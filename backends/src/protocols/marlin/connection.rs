@@ -6,7 +6,7 @@ use proveout_core::formats::gcode::framed;
 use proveout_core::formats::text::one_line;
 use proveout_core::machines::printer::Firmware;
 
-use super::reply::{Reply, temperature};
+use super::reply::{Heat, Reply, temperatures};
 use super::sender::Sender;
 use crate::Fault;
 use crate::protocols::{Flow, Supervisor};
@@ -28,6 +28,10 @@ pub(super) const STOPPING_TIME: f64 = 15.0;
 const CONFIRMING_TIME: f64 = 5.0;
 /// More lines than this are no answer to one question.
 const LONGEST_ANSWER: usize = 1000;
+/// Firmware stops reading, and so misses `M108` and `M112`, once 4 lines wait in Marlin or 20 in
+/// Klipper. So only this many are in flight behind a command that may take long, and behind others.
+const FEW_PROBES: usize = 3;
+const MANY_PROBES: usize = 12;
 const LONGEST_REPLY: usize = 4096;
 
 /// What a printer says of its own accord.
@@ -50,9 +54,8 @@ pub(super) struct Connection<'a> {
     is_dead: bool,
     /// What the printer says that it is.
     pub firmware: Option<Firmware>,
-    /// The last reported temperatures.
-    pub nozzle: Option<f64>,
-    pub bed: Option<f64>,
+    /// The nozzle and the bed, as last reported.
+    pub heats: [Option<Heat>; 2],
     pub news: VecDeque<News>,
     /// Whether the printer has thrown away moves that it had acknowledged.
     pub lost_moves: bool,
@@ -69,8 +72,7 @@ impl<'a> Connection<'a> {
             answer: Vec::new(),
             is_dead: false,
             firmware: None,
-            nozzle: None,
-            bed: None,
+            heats: [None; 2],
             news: VecDeque::new(),
             lost_moves: false,
         }
@@ -133,9 +135,14 @@ impl<'a> Connection<'a> {
     /// Whether the firmware has a command, which is found out by sending it.
     pub fn knows(&mut self, command: &str, run: &mut dyn Supervisor) -> Flow<bool> {
         self.ask(command, SILENCE, run)?;
+        Ok(!self.forget_unknown())
+    }
+
+    /// Drops the news of unknown commands. Whether there was any.
+    pub fn forget_unknown(&mut self) -> bool {
         let count = self.news.len();
         self.news.retain(|news| !matches!(news, News::Unknown(_)));
-        Ok(self.news.len() == count)
+        self.news.len() < count
     }
 
     /// Whether all that was sent has been acknowledged by the deadline.
@@ -166,12 +173,14 @@ impl<'a> Connection<'a> {
     pub fn abandon(&mut self, lines: impl IntoIterator<Item = String>) -> bool {
         let sent =
             lines.into_iter().chain(["M105".into()]).try_for_each(|line| self.interrupt(&line));
-        sent.is_ok() && self.hears(|reply| *reply == Reply::Ok { temperatures: true })
+        // The answer to an earlier question may come first.
+        sent.is_ok()
+            && self.hears(|own, reply| *reply == Reply::Ok { temperatures: true } && own.is_cold())
     }
 
     /// The last resort, for firmware that has not confirmed that `what` is off.
     pub fn kill(&mut self, what: &str, run: &mut dyn Supervisor) -> Result<(), Fault> {
-        if self.interrupt("M112").is_ok() && self.hears(|_| false) {
+        if self.interrupt("M112").is_ok() && self.hears(|_, _| false) {
             run.tell("The machine did not take the stop, so it has been halted with M112. Reset it before the next job.");
             return Ok(());
         }
@@ -180,7 +189,7 @@ impl<'a> Connection<'a> {
     }
 
     /// Listens for a short while. Whether it heard what is `wanted`, or that the firmware is dead.
-    fn hears(&mut self, wanted: impl Fn(&Reply) -> bool) -> bool {
+    fn hears(&mut self, wanted: impl Fn(&Self, &Reply) -> bool) -> bool {
         let deadline = self.now() + CONFIRMING_TIME;
         while !self.is_dead
             && self.now() < deadline
@@ -188,8 +197,9 @@ impl<'a> Connection<'a> {
         {
             while let Some(line) = self.take_line() {
                 let reply = Reply::parse(&line);
+                self.note_temperatures(&line);
                 self.is_dead |= matches!(reply, Reply::Halted | Reply::Started);
-                if wanted(&reply) {
+                if wanted(self, &reply) {
                     return true;
                 }
             }
@@ -233,6 +243,7 @@ impl<'a> Connection<'a> {
 
     /// Listens for a moment. A printer that owes an answer may be silent for `silence` seconds.
     pub fn exchange(&mut self, silence: f64) -> Result<(), Fault> {
+        self.sender.max_in_flight = if silence > SILENCE { FEW_PROBES } else { MANY_PROBES };
         self.write_what_is_due()?;
         let wait = if self.is_settled() {
             MOMENT
@@ -250,12 +261,31 @@ impl<'a> Connection<'a> {
         Ok(())
     }
 
+    fn note_temperatures(&mut self, line: &str) {
+        if line.contains("T:") || line.contains("T0:") {
+            let [nozzle, bed] = temperatures(line);
+            self.heats = [nozzle.or(self.heats[0]), bed.or(self.heats[1])];
+        }
+    }
+
+    /// Whether the last report has no heater on.
+    fn is_cold(&self) -> bool {
+        self.heats.iter().flatten().all(|heat| heat.target.is_none_or(|target| target <= 0.0))
+    }
+
+    /// A line that has jumped the queue earns an `ok` of its own, so the last report may be late.
+    pub fn confirms_cold(&mut self) -> bool {
+        self.is_cold() || self.hears(|own, _| own.is_cold())
+    }
+
+    /// What has been heard since the last command.
+    pub fn answer(&self) -> &[String] {
+        &self.answer
+    }
+
     fn hear(&mut self, line: &str) -> Result<(), Fault> {
         let now = self.now();
-        if line.contains("T:") {
-            self.nozzle = temperature(line, "T:").or(self.nozzle);
-            self.bed = temperature(line, "B:").or(self.bed);
-        }
+        self.note_temperatures(line);
         self.answer.extend((self.answer.len() < LONGEST_ANSWER).then(|| line.to_owned()));
         let mut reply = Reply::parse(line);
         match &reply {
@@ -271,7 +301,7 @@ impl<'a> Connection<'a> {
                 .with_hint("check its power supply and its cable"));
             }
             Reply::Firmware(firmware) => {
-                self.firmware = Some(*firmware);
+                self.firmware = firmware.or(self.firmware);
                 if line.starts_with("ok") {
                     reply = Reply::Ok { temperatures: false };
                 }

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use proveout_core::InputError;
 use proveout_core::controllers::gcode::marlin::{Action, Interpreter, Print, Remark, State};
 use proveout_core::formats::gcode::code_of;
-use proveout_core::jobs::printing::Detours;
+use proveout_core::geometry::Aabb;
+use proveout_core::jobs::printing::{Detours, Tuning};
 use proveout_core::machines::printer::{Firmware, MAX_NOZZLES, Printer};
 use proveout_core::verify::Proven;
 
@@ -14,7 +15,7 @@ use super::connection::{Connection, LONG_SILENCE, SILENCE};
 use super::request::{Moment, Request};
 use super::stream::Stream;
 use crate::Fault;
-use crate::protocols::{Hosting, Mark, Supervisor};
+use crate::protocols::{Hosting, Mark, Proof, Supervisor};
 use crate::transport::Link;
 
 /// Why a print is paused.
@@ -46,9 +47,25 @@ pub(super) enum Task {
     NoteStandstill,
     StartStandbyTimer,
     Tell(String),
+    /// Judge the answer to the last question, and whether that was asked for the second time.
+    Judge(Check, bool),
     /// Go back to a recovered print, or give it up.
     Return(Stay),
     Finish,
+}
+
+/// What the printer is asked, to see that it does as proven.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Check {
+    Position,
+    Targets,
+}
+
+/// A change of a setting that is being proven, and the file's state when it was asked for.
+pub(super) struct Tuned {
+    pub tuning: Tuning,
+    pub before: State,
+    pub proof: Proof,
 }
 
 pub(super) struct Host<'a> {
@@ -79,15 +96,18 @@ pub(super) struct Host<'a> {
     /// How many nozzles have been heated, whatever the profile says.
     pub nozzles: usize,
     pub polled_at: f64,
+    /// Whether the proof would be wrong if the firmware did not know the command in flight.
+    pub is_relied_on: bool,
+    /// Whether the firmware may take E as a volume, and whether it can hold its motors in a pause.
+    pub may_be_volumetric: bool,
+    pub holds_motors: bool,
+    /// Where the head has been, on a printer that has not told its limits.
+    pub explored: Option<Aabb>,
+    pub tuned: Option<Tuned>,
 }
 
 pub(super) fn print_of(job: &Proven) -> Result<&Print, InputError> {
     Ok(&job.printing()?.1.print)
-}
-
-/// An error and its hint, on one line.
-pub(super) fn sentence(error: &InputError) -> String {
-    error.hint().map_or_else(|| error.to_string(), |hint| format!("{error}; {hint}"))
 }
 
 /// The commands of a detour.
@@ -118,8 +138,20 @@ impl<'a> Host<'a> {
             silence: SILENCE,
             nozzles: printer.hot_end.nozzles,
             polled_at: 0.0,
+            is_relied_on: false,
+            may_be_volumetric: false,
+            holds_motors: true,
+            explored: None,
+            tuned: None,
             printer,
         })
+    }
+
+    /// Asks a question before anything else is sent, and judges the answer.
+    pub fn check(&mut self, check: Check, is_repeat: bool) {
+        self.tasks.push_front(Task::Judge(check, is_repeat));
+        self.tasks
+            .push_front(Task::Send(if check == Check::Position { "M114" } else { "M105" }.into()));
     }
 
     pub fn enqueue(&mut self, lines: impl IntoIterator<Item = impl Into<String>>) {
@@ -131,7 +163,7 @@ impl<'a> Host<'a> {
     pub fn dispatch(&mut self, command: &str, run: &mut dyn Supervisor) -> Result<(), Fault> {
         let mut interpreter = Interpreter::in_state(&self.printer, self.wire);
         self.silence = if command.starts_with(['G', 'M']) { SILENCE } else { LONG_SILENCE };
-        self.heating = false;
+        (self.heating, self.is_relied_on) = (false, false);
         interpreter.run(command, &mut |_, action| match action {
             Action::Heat { wait: true, .. } => (self.heating, self.silence) = (true, LONG_SILENCE),
             Action::Remark(Remark::NoSuchNozzle(nozzle @ ..MAX_NOZZLES)) => {
@@ -139,9 +171,20 @@ impl<'a> Host<'a> {
             }
             Action::Home { .. } | Action::Probe => self.silence = LONG_SILENCE,
             Action::Dwell(seconds) => self.silence = LONG_SILENCE + seconds,
+            Action::Move(_) | Action::FirmwareRetract(_) => self.is_relied_on = true,
             _ => {}
         });
+        // Limits of speed, the fan and the bed change how well a print comes out, but not what it is.
+        let State { dynamics, fan, bed_target, firmware_retraction, .. } = self.wire;
+        self.is_relied_on |= self.wire
+            != State { dynamics, fan, bed_target, firmware_retraction, ..interpreter.state };
+        let targets =
+            |state: &State| (state.nozzle_targets[state.nozzle(&self.printer)], state.bed_target);
+        let (before, after) = (targets(&self.wire), targets(&interpreter.state));
         self.wire = interpreter.state;
+        if after.0 > before.0 || after.1 > before.1 {
+            self.check(Check::Targets, false);
+        }
         self.connection.send(command)?;
         let (line, mark) = self.mark();
         let Some((_, last)) = self.recent.back() else { return Ok(()) };

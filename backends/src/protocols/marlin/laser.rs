@@ -11,9 +11,11 @@ use proveout_core::verify::Proven;
 
 use super::connection::{Connection, LONG_SILENCE, News, SILENCE, STOPPING_TIME};
 use super::emulator::EmulatedPrinter;
+use super::identify::Told;
+use super::stream::renumbers;
 use crate::Fault;
 use crate::protocols::{
-    Driver, Flow, Hosting, Identity, Interruption, Phase, Protocol, Supervisor, reading_of,
+    Answer, Driver, Flow, Hosting, Identity, Interruption, Phase, Protocol, Supervisor, reading_of,
 };
 use crate::transport::{Device, Link};
 
@@ -113,7 +115,7 @@ impl Session<'_> {
         if is_pause {
             run.tell("The program asks for a pause, as for a change of sheet.");
             self.wants_pause = true;
-        } else if !line.text.starts_with("M110") {
+        } else if !renumbers(&line.text) {
             self.connection.send(&line.text)?;
         }
         let steps =
@@ -135,12 +137,26 @@ impl Driver for Session<'_> {
     }
 
     fn identify(&mut self, run: &mut dyn Supervisor) -> Flow<Identity> {
-        self.connection.greet(run)?;
-        self.connection.ask("M115", SILENCE, run)?;
+        let told = Told::ask(&mut self.connection, run)?;
         let has_laser = self.connection.firmware == Some(Firmware::Marlin)
             && self.connection.knows("M5", run)?;
         let why = "the controller is not Marlin built with LASER_FEATURE, so it has no M3 and M5";
-        has_laser.then(Identity::default).ok_or_else(|| Interruption::Refused(why.into()))
+        if !has_laser {
+            return Err(Interruption::Refused(why.into()));
+        }
+        let (mut table, mut differences) = (reading_of(&self.job)?.table.clone(), Vec::new());
+        for (axis, name) in ["X", "Y"].into_iter().enumerate() {
+            let Some(end) = told.answers.end_stops.map(|[_, high]| high[axis]) else { break };
+            if end < table.travel[axis] - 0.01 {
+                differences.push(format!(
+                    "{name} ends at {end} mm (M211), not at the file's {}.",
+                    table.travel[axis]
+                ));
+                (table.travel[axis], table.home[axis]) = (end.max(1.0), table.home[axis].min(end));
+            }
+        }
+        let answer = (!differences.is_empty()).then(|| Answer::Table(Box::new(table)));
+        Ok(Identity { differences, answer })
     }
 
     fn start(&mut self, job: &Proven, run: &mut dyn Supervisor) -> Flow {
@@ -192,7 +208,7 @@ impl Driver for Session<'_> {
         } else {
             return self.send_next(run);
         }
-        Ok(Phase::Running)
+        Ok(if self.wants_pause { Phase::Pausing } else { Phase::Running })
     }
 
     fn pause(&mut self, run: &mut dyn Supervisor) -> Flow {

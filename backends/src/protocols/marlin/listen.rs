@@ -1,11 +1,14 @@
 //! What the operator and the printer ask for while a print runs.
 
 use proveout_core::controllers::gcode::marlin::Print;
+use proveout_core::formats::text::quoted;
 use proveout_core::jobs::printing::{Change, overhangs};
 
 use super::connection::News;
 use super::host::{Cause, Host, print_of};
+use super::reply::Heat;
 use super::request::{Moment, Request};
+use crate::Fault;
 use crate::protocols::{Flow, Interruption, Supervisor};
 
 impl Host<'_> {
@@ -14,9 +17,19 @@ impl Host<'_> {
         while let Some(news) = self.connection.news.pop_front() {
             match news {
                 News::Notice(line) => run.tell(&format!("The printer says: {line}")),
-                News::Unknown(command) => {
-                    run.tell(&format!("The printer does not know {command}."))
+                News::Unknown(command) if self.is_relied_on => {
+                    let fault = Fault::new(format!(
+                        "the printer does not know {}, which the proof relied on",
+                        quoted(&command)
+                    ));
+                    return Err(fault.with_hint("slice the file for this firmware, or build the firmware with that command").into());
                 }
+                News::Unknown(command) if command == self.holding_motors(true) => {
+                    self.holds_motors = false;
+                    run.tell("The printer cannot be told to hold its motors, so it may lose its position in a long pause.");
+                }
+                News::Unknown(command) => run
+                    .tell(&format!("The printer does not know {}, and goes on.", quoted(&command))),
                 News::Action(action) => self.obey_printer(&action, run)?,
             }
         }
@@ -43,6 +56,7 @@ impl Host<'_> {
         let can_wait = self.stay.is_some() || self.wish.is_some() || self.hosting.is_rehearsal;
         match request {
             Request::Stop => return Err(Interruption::Stop),
+            Request::Tune(tuning) if self.waiting.is_empty() => self.begin_tuning(tuning, run)?,
             Request::Help => run.tell(&Request::help()),
             Request::Status => run.tell(&self.status(print)),
             Request::Overhangs => {
@@ -102,8 +116,8 @@ impl Host<'_> {
 
     fn status(&self, print: &Print) -> String {
         let left = print.duration() - self.stream.job_time(print);
-        let reading = |value: Option<f64>| {
-            value.map_or("not reported".into(), |value| format!("{value:.0} °C"))
+        let reading = |heat: Option<Heat>| {
+            heat.map_or("not reported".into(), |heat| format!("{:.0} °C", heat.actual))
         };
         format!(
             "{} layer {} of {}, line {}; about {:.0} min to go; nozzle {}, bed {}.",
@@ -112,8 +126,8 @@ impl Host<'_> {
             print.layers.len(),
             self.stream.line,
             left / 60.0,
-            reading(self.connection.nozzle),
-            reading(self.connection.bed),
+            reading(self.connection.heats[0]),
+            reading(self.connection.heats[1]),
         )
     }
 }

@@ -3,6 +3,7 @@
 mod connection;
 mod emulator;
 mod host;
+mod identify;
 mod laser;
 mod listen;
 mod pause;
@@ -13,6 +14,8 @@ mod sender;
 mod split;
 mod stop;
 mod stream;
+mod tune;
+mod watch;
 
 use std::sync::Arc;
 
@@ -22,6 +25,7 @@ use proveout_core::verify::Proven;
 pub use self::emulator::{EmulatedPrinter, Record, Stroke};
 use self::host::Host;
 pub use self::laser::MarlinLaser;
+pub(super) use self::reply::firmware_named;
 pub use self::request::commands;
 use crate::Fault;
 use crate::protocols::{Driver, Hosting, Protocol};

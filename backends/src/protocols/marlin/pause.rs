@@ -1,9 +1,6 @@
 //! A pause: leaving the print, what can be done meanwhile, and coming back. Recovery from a journal
 //! comes back the same way.
 
-use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::time::Duration;
-
 use proveout_core::InputError;
 use proveout_core::controllers::gcode::marlin::{Print, State};
 use proveout_core::files::Files;
@@ -12,11 +9,11 @@ use proveout_core::jobs::printing::{Change, Detours, revise};
 use proveout_core::machines::printer::Firmware;
 use proveout_core::verify::Proven;
 
-use super::connection::{MOMENT, SILENCE};
-use super::host::{Cause, Host, Stay, Task, lines_of, print_of, sentence};
+use super::connection::SILENCE;
+use super::host::{Cause, Host, Stay, Task, lines_of, print_of};
 use super::request::Request;
 use super::stream::Stream;
-use crate::protocols::{Flow, Interruption, Mark, Phase, Supervisor};
+use crate::protocols::{Flow, Interruption, Mark, Phase, Proof, Supervisor, sentence};
 
 /// A print is not recovered if the nozzle's height is less sure than this, in mm.
 const MAX_DOUBT: f64 = 0.05;
@@ -105,9 +102,8 @@ impl Host<'_> {
             None if stay.parked && self.connection.now() >= stay.standby_at => {
                 self.stay = Some(Stay { standby_at: f64::INFINITY, ..stay });
                 self.take(run, |detours| detours.stand_by());
-                self.tasks.push_back(Task::Tell(
-                    "The nozzle is at standby, and the motors are held.".into(),
-                ));
+                let held = if self.holds_motors { ", and the motors are held" } else { "" };
+                self.tasks.push_back(Task::Tell(format!("The nozzle is at standby{held}.")));
             }
             None => return Ok(self.connection.exchange(SILENCE).map(|()| Phase::Paused)?),
         }
@@ -127,6 +123,7 @@ impl Host<'_> {
             Request::Jog(_) | Request::Colour | Request::Filament | Request::Change(_) if !stay.parked => {
                 run.tell("That cannot be done here: the host has not parked the head.");
             }
+            Request::Tune(tuning) => self.begin_tuning(tuning, run)?,
             Request::Jog(by) if self.take(run, |detours| detours.jog(by)) => {
                 let [x, y, z] = (self.wire.position + by).to_array();
                 self.tell_at_rest(format!("The nozzle is at X{x:.2} Y{y:.2} Z{z:.2}."));
@@ -172,18 +169,14 @@ impl Host<'_> {
         let next = self.next_layer(print_of(&self.job)?);
         let (job, files, rewrites) = (self.job.clone(), Files::new(|_| None), change.rewrites());
         let inserts = job.printing()?.0.inserts.len();
-        let (sender, revised) = channel();
+        if self.tuned.take().is_some() {
+            run.tell(
+                "The last change of a setting is dropped. Type it again if you still want it.",
+            );
+        }
         // Slicing takes a while, and a stop must not wait for it.
-        std::thread::spawn(move || drop(sender.send(revise(&job, next, &change, &files))));
-        let revised = loop {
-            match revised.recv_timeout(Duration::from_secs_f64(MOMENT)) {
-                Ok(revised) => break revised,
-                Err(RecvTimeoutError::Timeout) => run.heed(self.connection.now())?,
-                Err(RecvTimeoutError::Disconnected) => {
-                    break Err(InputError::new("the change could not be worked out"));
-                }
-            }
-        };
+        let revised = Proof::start(move || revise(&job, next, &change, &files))
+            .wait(self.connection.now(), run)?;
         let job = match revised {
             Ok(job) => job,
             Err(error) => {

@@ -1,15 +1,16 @@
 //! A print from its first line to its last.
 
-use proveout_core::controllers::gcode::marlin::{ExtruderRule, Print};
-use proveout_core::machines::printer::Printer;
+use proveout_core::controllers::gcode::marlin::{Interpreter, Print};
+use proveout_core::geometry::Aabb;
+use proveout_core::machines::printer::{Firmware, Printer};
 use proveout_core::materials::deposit::print::Printing;
 use proveout_core::verify::Proven;
 
-use super::connection::SILENCE;
-use super::host::{Cause, Host, Task, print_of, sentence};
+use super::host::{Cause, Host, Task, print_of};
+use super::identify::Told;
 use super::request::{Moment, Request};
-use super::stream::{Pace, Step};
-use crate::protocols::{Driver, Flow, Identity, Interruption, Phase, Supervisor};
+use super::stream::{Pace, Step, Stream};
+use crate::protocols::{Driver, Flow, Identity, Interruption, Phase, Supervisor, sentence};
 
 const TEMPERATURE_PERIOD: f64 = 5.0;
 /// `pause wall` waits for this many mm of hidden bead.
@@ -21,23 +22,31 @@ impl Driver for Host<'_> {
     }
 
     fn identify(&mut self, run: &mut dyn Supervisor) -> Flow<Identity> {
-        self.connection.greet(run)?;
-        let answer = self.connection.ask("M115", SILENCE, run)?;
-        if answer.iter().any(|line| line.contains("EXTRUDER_COUNT:0")) {
-            return Err(Interruption::Refused("the machine has no extruder".into()));
-        }
-        let expected = self.firmware;
-        self.firmware = self.connection.firmware.unwrap_or(expected);
-        let other = (self.firmware != expected).then(|| {
-            let found = self.firmware;
-            format!("The printer runs {found:?}, not the profile's {expected:?}, and is spoken to as that.")
-        });
-        Ok(Identity { differences: Vec::from_iter(other), answer: None })
+        let told = Told::ask(&mut self.connection, run)?;
+        told.require_features(
+            print_of(&self.job)?,
+            self.hosting.whole_moves,
+            &mut self.connection,
+            run,
+        )?;
+        let (printer, remark) = told.printer(&self.printer);
+        let has_limits = told.answers.end_stops.is_some();
+        self.firmware = printer.firmware;
+        self.may_be_volumetric = self.firmware != Firmware::Klipper && told.may_be_volumetric();
+        // Klipper refuses a move past its limits aloud.
+        let is_silent = !has_limits && self.firmware != Firmware::Klipper;
+        self.explored = is_silent.then(|| Aabb::new(printer.home(), printer.home()));
+        let mut identity =
+            Identity::of_printer(&self.job, printer, has_limits || self.hosting.is_rehearsal)?;
+        identity.differences.extend(remark);
+        Ok(identity)
     }
 
     fn start(&mut self, job: &Proven, run: &mut dyn Supervisor) -> Flow {
         (self.job, self.printer) = (job.clone(), print_of(job)?.printer.clone());
-        self.wire.rule = ExtruderRule::of(self.firmware);
+        (self.stream, self.wire) =
+            (Stream::new(print_of(job)?), Interpreter::new(&self.printer).state);
+        self.enqueue(self.may_be_volumetric.then_some("M200 D0"));
         match self.hosting.recover {
             Some(mark) => self.recover(mark, run)?,
             // An earlier print may have left other modes than those that the file was proven from.
@@ -55,6 +64,8 @@ impl Driver for Host<'_> {
             if let Some(how) = self.perform(task, run)? {
                 return Ok(Phase::Done(how));
             }
+        } else if self.finish_tuning(run)? {
+            return Ok(self.phase());
         } else if self.now() >= self.polled_at + TEMPERATURE_PERIOD {
             self.polled_at = self.now();
             self.dispatch("M105", run)?;
@@ -63,7 +74,7 @@ impl Driver for Host<'_> {
         } else {
             self.print_on(run)?;
         }
-        Ok(if self.stay.is_some() { Phase::Pausing } else { Phase::Running })
+        Ok(self.phase())
     }
 
     fn pause(&mut self, run: &mut dyn Supervisor) -> Flow {
@@ -86,11 +97,15 @@ impl Driver for Host<'_> {
         // A stop that goes wrong is tried once more, as after a fault.
         let stopped = (!after_fault).then(|| self.stop(run).ok()).flatten();
         let is_off = stopped.unwrap_or_else(|| self.abandon());
-        let halted = if is_off { Ok(()) } else { self.connection.kill("its heaters", run) };
+        let halted = if is_off { Ok(()) } else { self.connection.kill("the heaters", run) };
         // A printer that was given up on has had the time to work off its short queue.
         self.connection.lost_moves |= stopped == Some(false);
         self.leave_mark(run);
         Ok(halted?)
+    }
+
+    fn temperatures(&self) -> [Option<f64>; 2] {
+        self.connection.heats.map(|heat| heat.map(|heat| heat.actual))
     }
 
     fn line(&self) -> u32 {
@@ -99,6 +114,16 @@ impl Driver for Host<'_> {
 }
 
 impl Host<'_> {
+    fn phase(&self) -> Phase {
+        match self.stay {
+            _ if self.is_heating() => Phase::Heating,
+            Some(_) if self.tasks.is_empty() && self.waiting.is_empty() => Phase::Paused,
+            Some(_) => Phase::Pausing,
+            None if self.wish.is_some() => Phase::Pausing,
+            None => Phase::Running,
+        }
+    }
+
     /// Gives the last words if the print is done.
     fn perform(&mut self, task: Task, run: &mut dyn Supervisor) -> Flow<Option<String>> {
         match task {
@@ -112,6 +137,7 @@ impl Host<'_> {
                 self.stay.iter_mut().for_each(|stay| stay.standby_at = due);
             }
             Task::Tell(words) => run.tell(&words),
+            Task::Judge(check, is_repeat) => self.judge(check, is_repeat)?,
             Task::Return(stay) if self.go_back(stay, run) => {}
             Task::Return(_) => {
                 let why = "it cannot be recovered: there is no proven way back to the print";
@@ -139,6 +165,8 @@ impl Host<'_> {
         }
         if self.stream.is_between_layers(print) {
             self.stream.enter_layer();
+            self.check_position();
+            return Ok(());
         }
         // A first layer that is hurried may not stick.
         let in_layers = (2..=print.layers.len()).contains(&self.stream.layers);
@@ -150,7 +178,10 @@ impl Host<'_> {
         };
         let pace = Pace { firmware: self.firmware, whole_moves: self.hosting.whole_moves, hurry };
         match self.stream.next(print, &self.wire, pace) {
-            Step::Send(command) => self.dispatch(&command, run)?,
+            Step::Send(command) => {
+                self.dispatch(&command, run)?;
+                self.check_new_ground();
+            }
             // A change goes back to the start of its layer, and so over the line that paused.
             Step::Pause { .. } if std::mem::take(&mut self.stream.repeats_pause) => {}
             // The pause that was planned for this layer is in the file too, for other hosts.

@@ -1,7 +1,7 @@
 //! What the operator can ask of a print.
 
 use proveout_core::geometry::Vec3;
-use proveout_core::jobs::printing::{Change, Words};
+use proveout_core::jobs::printing::{Change, Tuning, Words};
 use proveout_core::{InputError, Result};
 
 /// When a pause is to begin.
@@ -25,6 +25,7 @@ pub(super) enum Request {
     Filament,
     Colour,
     Change(Change),
+    Tune(Tuning),
 }
 
 const USAGE: [(&str, &str); 10] = [
@@ -42,11 +43,14 @@ const USAGE: [(&str, &str); 10] = [
 
 /// How each command is written, and what it does.
 pub fn commands() -> impl Iterator<Item = (&'static str, &'static str)> {
-    USAGE.into_iter().chain(Change::USAGE)
+    USAGE.into_iter().chain(Tuning::USAGE).chain(Change::USAGE)
 }
 
 impl Request {
     pub fn parse(line: &str) -> Result<Self> {
+        if let Some(tuning) = Tuning::parse(line) {
+            return tuning.map(Self::Tune);
+        }
         let mut words = Words::of(line);
         let request = match words.verb.as_str() {
             "pause" => Self::Pause(match words.word().map(|word| word.to_lowercase()).as_deref() {

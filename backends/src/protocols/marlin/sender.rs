@@ -26,6 +26,7 @@ pub(super) struct Sender {
     /// The number of the next line to go out.
     next: u64,
     in_flight: usize,
+    pub max_in_flight: usize,
     /// Whether an `M105` is in flight. Its answer can be told from every other `ok`.
     probing: bool,
     /// The line to go back to.
@@ -46,6 +47,7 @@ impl Sender {
             end: 1,
             next: 1,
             in_flight: 0,
+            max_in_flight: usize::MAX,
             probing: false,
             rewind: None,
             deadline: 0.0,
@@ -80,6 +82,9 @@ impl Sender {
         }
         if let Some(number) = self.rewind.take() {
             (self.next, self.in_flight, self.probing) = (number, 0, false);
+        } else if self.in_flight >= self.max_in_flight {
+            self.deadline = now + self.patience;
+            return None;
         } else if self.in_flight > 0 {
             // The line or its `ok` may be lost, or the printer slow. One more line shows which.
             self.patience = (self.patience + 1.0).min(SLOWEST_PROBING);

@@ -15,7 +15,7 @@ impl Host<'_> {
         ["M104 S0", "M140 S0", "M107"].map(String::from).into_iter().chain(others).collect()
     }
 
-    fn is_heating(&self) -> bool {
+    pub fn is_heating(&self) -> bool {
         self.heating && !self.connection.is_settled()
     }
 
@@ -38,7 +38,7 @@ impl Host<'_> {
             .chain(release)
             .chain(["M105".into()])
             .collect();
-        self.send_by(deadline + STOPPING_TIME, lines, run)
+        Ok(self.send_by(deadline + STOPPING_TIME, lines, run)? && self.connection.confirms_cold())
     }
 
     fn send_by(

@@ -135,6 +135,14 @@ impl Stream {
         self.underway.map_or(end, |underway| end - (1.0 - underway.done) * (end - underway.start))
     }
 
+    /// `print` is the file with one more line, which sets something, somewhere behind the stream.
+    pub fn note_inserted(&mut self, print: &Print, command: &str) {
+        let bytes = command.len() + 1;
+        (self.offset, self.line) = (self.offset + bytes, self.line + 1);
+        self.underway.iter_mut().for_each(|underway| underway.offset += bytes);
+        self.state = self.try_line(print, command).0;
+    }
+
     pub fn knows_position(&self) -> bool {
         self.state.is_homed() && self.known == [true; 3]
     }
@@ -256,7 +264,8 @@ impl Stream {
             matches!(action, Action::Move(_) | Action::Home { .. } | Action::Probe)
         };
         match actions[..] {
-            _ if code.starts_with(['@', '%']) => return Step::Skip,
+            // The line numbers are the host's own.
+            _ if code.starts_with(['@', '%']) || renumbers(code) => return Step::Skip,
             [Action::Move(path)] if is_move => {
                 self.count(&path, path.length(), self.feature(print))
             }
@@ -296,6 +305,10 @@ impl Stream {
         // Firmware joins a tiny move to the next, so it takes no place in the queue.
         self.tally.moves += usize::from(length >= 0.1);
     }
+}
+
+pub(super) fn renumbers(code: &str) -> bool {
+    matches!(words(code).next(), Some(Ok(Word { letter: b'M', value: Some(110.0) })))
 }
 
 /// Firmwares differ on what `G90` and `G91` do to E, and all agree after `M82` or `M83`.

@@ -22,6 +22,9 @@ const FLANGE_FIT: f64 = 3.5;
 
 /// Opens the port of an arm, whose board may wire RTS to its reset.
 pub fn open(arm: &Arm, port: &str, baud: Option<u32>) -> Result<Box<dyn Link>, Fault> {
+    if port.starts_with("tcp://") {
+        return crate::transport::open(port, arm.settings.baud);
+    }
     let mut link = SerialLink::open(port, baud.unwrap_or(arm.settings.baud))?;
     link.lower_rts();
     Ok(Box::new(link))

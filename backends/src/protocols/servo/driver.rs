@@ -1,5 +1,6 @@
 //! Readies the servo controller for a proven job. It is streamed to as GRBL is.
 
+use proveout_core::controllers::gcode::table::Reading;
 use proveout_core::machines::table::Table;
 use proveout_core::verify::Proven;
 
@@ -41,6 +42,7 @@ impl Dialect for Servo {
         &mut self,
         _: &mut Wire<'_>,
         banner: &str,
+        _: &Reading,
         _: &mut dyn Supervisor,
     ) -> Flow<Identity> {
         let other = || format!("the controller is {banner:?}, but the job is for {BANNER:?}");

@@ -12,7 +12,7 @@ use crate::machines::printer::{Firmware, Printer};
 use crate::materials::Material;
 use crate::materials::deposit::print::{Detour, Examined};
 use crate::model::Program;
-use crate::verify::{Plan, Proven, verify};
+use crate::verify::{Outcome, Plan, Proven, verify};
 use crate::{InputError, Result};
 
 const LOADING_SPEED: f64 = 25.0;
@@ -43,18 +43,27 @@ impl<'a> Detours<'a> {
         &self.print().printer
     }
 
-    fn prove(&self, write: impl FnOnce(&mut Script)) -> Result<Proven> {
+    /// Someone else's lines, such as the owner's own pause, whatever the verdict.
+    pub(super) fn verify_lines(&self, lines: &[String]) -> Result<Outcome> {
+        self.verify(|script| lines.iter().for_each(|line| script.line(line)))
+    }
+
+    fn verify(&self, write: impl FnOnce(&mut Script)) -> Result<Outcome> {
         let mut script = Script::new(self.printer(), self.state);
         write(&mut script);
         let (examined, printed_moves) = (self.examined.clone(), self.printed_moves);
         let (printer, start) = (self.print().printer.clone(), Some(Box::new(self.state)));
-        let outcome = verify(Plan::new(
+        verify(Plan::new(
             "detour",
             self.job.cell().clone(),
             Controller::Printer { printer, start },
             Material::PausedPrint(Detour { examined, printed_moves }),
             Program::single("detour.gcode", script.text.as_str()),
-        ))?;
+        ))
+    }
+
+    fn prove(&self, write: impl FnOnce(&mut Script)) -> Result<Proven> {
+        let outcome = self.verify(write)?;
         let reason = || outcome.first_error().map_or("refused", |error| &error.message).to_owned();
         outcome.proven().ok_or_else(|| InputError::new(reason()))
     }

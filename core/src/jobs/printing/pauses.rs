@@ -51,7 +51,7 @@ pub(super) fn written_into(print: &Print, printing: &Printing) -> String {
 }
 
 /// Whether the file pauses between the beads of a layer and those before it.
-fn has_pause(print: &Print, layer: usize) -> bool {
+pub fn has_pause(print: &Print, layer: usize) -> bool {
     let start = print.layer_start(layer).moves;
     let after =
         print.moves[..start].iter().rposition(|step| step.is_bead()).map_or(0, |last| last + 1);

@@ -2,10 +2,13 @@
 
 use std::collections::VecDeque;
 
-use proveout_core::controllers::gcode::marlin::{Action, Heater, PROBING_SECONDS, Remark};
-use proveout_core::formats::gcode::{Word, unframe, words};
-use proveout_core::machines::printer::Firmware;
+use proveout_core::controllers::gcode::marlin::{
+    Action, Heater, PROBING_SECONDS, Path, Remark, State,
+};
+use proveout_core::formats::gcode::unframe;
+use proveout_core::geometry::Vec3;
 
+use super::answers::value_of;
 use super::{BUSY_PERIOD, EmulatedPrinter, Step};
 
 const LONGEST_COMMAND: usize = 95;
@@ -37,6 +40,7 @@ impl EmulatedPrinter {
             self.last_number = renumbered.flatten().map_or(number, |number| number as i64);
         }
         match frame.command {
+            "" if self.is_klipper() => return self.say("ok"),
             "" => return,
             "M112" => return self.halt(),
             "M410" => {
@@ -46,7 +50,7 @@ impl EmulatedPrinter {
                     .for_each(|steps| steps.retain(|step| !matches!(step, Step::Move(..))));
                 self.state.position = self.queue.position;
             }
-            "M108" if frame.number.is_none() => {
+            "M108" if frame.number.is_none() && !self.is_klipper() => {
                 self.steps
                     .iter_mut()
                     .for_each(|steps| steps.retain(|step| !matches!(step, Step::Heating(_))));
@@ -84,7 +88,10 @@ impl EmulatedPrinter {
         unknown |= command.contains('*') && !self.is_klipper();
         let mut interpreter = self.interpreter();
         interpreter.state = self.state;
-        if !unknown
+        let name = command.split(' ').next().unwrap_or_default();
+        if self.lacks_code(name) {
+            unknown = true;
+        } else if !unknown
             || self
                 .printer
                 .macros
@@ -120,12 +127,53 @@ impl EmulatedPrinter {
                 Action::Remark(_) | Action::Coolant(_) | Action::ChangeTool(_) | Action::End => {}
             });
         }
-        self.state = interpreter.state;
-        if unknown {
-            let prefix = if self.is_klipper() { "// " } else { "echo:" };
-            self.say(&format!("{prefix}Unknown command: \"{command}\""));
+        let (before, after) = (self.state, interpreter.state);
+        self.state = after;
+        match (unknown, self.is_klipper()) {
+            (true, true) => self.say(&format!("// Unknown command:\"{name}\"")),
+            (true, false) => self.say(&format!("echo:Unknown command: \"{command}\"")),
+            (false, true) if name == "G20" => {
+                self.say("!! Machine does not support G20 (inches) command")
+            }
+            // After `M410` the beam may be on though the last move that was read is dark.
+            (false, _) if name == "M5" => steps.push_back(Step::Output((0.0, false), true)),
+            (false, _) if matches!(name, "G0" | "G1") => self.limit_move(&mut steps, before),
+            (false, _) => self.limit_heat(&mut steps),
         }
         steps
+    }
+
+    /// Klipper refuses a move aloud. Marlin drops it with a hint, or cuts it short without a word.
+    fn limit_move(&mut self, steps: &mut VecDeque<Step>, before: State) {
+        let Some(Step::Move(path, state)) = steps.back_mut() else { return };
+        let is_unhomed = (0..3).any(|axis| !state.homed[axis] && path.from[axis] != path.to[axis]);
+        // The end stops hold only for an axis that is homed.
+        let within = self.within_end_stops(path.to);
+        let reached = Vec3::from_array(std::array::from_fn(|axis| {
+            if state.homed[axis] { within[axis] } else { path.to[axis] }
+        }));
+        let objection = match self.is_klipper() {
+            true => self.objection(path, state).map(|why| format!("!! {why}")),
+            false => (self.needs_homing && is_unhomed).then(|| "echo:Home Z First".to_owned()),
+        };
+        if let Some(words) = objection {
+            (self.state, *steps) = (before, VecDeque::new());
+            self.say(&words);
+        } else if reached != path.to {
+            self.state.position = reached;
+            *path = Path::straight(path.from, self.state.position, path.filament, path.speed);
+        }
+    }
+
+    /// Marlin lowers a target to its limit without a word.
+    fn limit_heat(&mut self, steps: &mut VecDeque<Step>) {
+        let most = self.printer.hot_end.max_temperature;
+        for step in steps {
+            if let Step::Heat { heater: Heater::Nozzle(nozzle), target, .. } = step {
+                *target = target.min(most);
+                self.state.nozzle_targets[*nozzle] = *target;
+            }
+        }
     }
 
     /// Does one step, or gives back what must be waited for.
@@ -164,49 +212,4 @@ impl EmulatedPrinter {
             }
         }
     }
-
-    pub(super) fn temperatures(&mut self) -> String {
-        let nozzle = self.state.nozzle(&self.printer);
-        let [hot, bed] = [Heater::Nozzle(nozzle), Heater::Bed]
-            .map(|heater| self.heaters.get(heater).at(self.now));
-        format!(
-            "T:{hot:.2} /{:.2} B:{bed:.2} /{:.2} @:0 B@:0",
-            self.state.nozzle_targets[nozzle], self.state.bed_target
-        )
-    }
-
-    fn answer(&mut self, command: &str) {
-        let (name, arguments) = command.split_once(' ').unwrap_or((command, ""));
-        let reply = match name {
-            "M105" => format!("ok {}", self.temperatures()),
-            "M114" => {
-                let [x, y, z] = (self.state.position + self.state.offset).to_array();
-                format!("X:{x:.2} Y:{y:.2} Z:{z:.2} E:{:.2}\nok", self.state.e)
-            }
-            "M115" if self.table.is_some() => {
-                "FIRMWARE_NAME:Marlin (emulated by Proveout) EXTRUDER_COUNT:0\nok".into()
-            }
-            "M115" => match self.printer.firmware {
-                Firmware::Marlin => {
-                    "FIRMWARE_NAME:Marlin (emulated by Proveout)\nCap:ARCS:1\nok".into()
-                }
-                Firmware::Prusa => "FIRMWARE_NAME:Prusa-Firmware (emulated by Proveout)\nok".into(),
-                Firmware::Klipper => "ok FIRMWARE_NAME:Klipper (emulated by Proveout)".into(),
-            },
-            "M18" | "M84" | "SET_IDLE_TIMEOUT" => {
-                let seconds = match arguments.strip_prefix("TIMEOUT=") {
-                    Some(seconds) => seconds.parse().ok(),
-                    None => value_of(arguments, b'S'),
-                };
-                self.idle_time_out = seconds.unwrap_or(self.idle_time_out).max(0.0);
-                "ok".into()
-            }
-            _ => "ok".into(),
-        };
-        self.say(&reply);
-    }
-}
-
-fn value_of(arguments: &str, wanted: u8) -> Option<f64> {
-    words(arguments).flatten().find_map(|Word { letter, value }| value.filter(|_| letter == wanted))
 }

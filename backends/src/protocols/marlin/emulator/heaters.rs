@@ -21,6 +21,13 @@ impl Heaters {
         }
     }
 
+    pub fn at(&self, heater: Heater, now: f64) -> f64 {
+        match heater {
+            Heater::Nozzle(nozzle) => self.nozzles[nozzle].at(now),
+            Heater::Bed => self.bed.at(now),
+        }
+    }
+
     pub fn switch_off(&mut self, now: f64) {
         self.nozzles.iter_mut().chain([&mut self.bed]).for_each(|ramp| _ = ramp.aim(0.0, now));
     }

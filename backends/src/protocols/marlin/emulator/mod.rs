@@ -1,5 +1,6 @@
 //! A printer in memory: its buffers, line numbers, planner, heaters and idle time-out.
 
+mod answers;
 mod commands;
 mod heaters;
 mod queue;
@@ -13,7 +14,7 @@ use proveout_core::controllers::gcode::marlin::{Heater, Interpreter, Path, State
 use proveout_core::files::Files;
 use proveout_core::geometry::Vec3;
 use proveout_core::jobs::printing::load_printer;
-use proveout_core::machines::printer::{Firmware, Printer};
+use proveout_core::machines::printer::{Area, Firmware, Printer};
 use proveout_core::machines::table::Table;
 
 use self::heaters::Heaters;
@@ -24,6 +25,7 @@ use crate::transport::Device;
 
 const RECEIVE_BUFFER: usize = 128;
 const COMMAND_SLOTS: usize = 4;
+const KLIPPER_SLOTS: usize = 21;
 const BUSY_PERIOD: f64 = 2.0;
 const PRUSA_SAFETY_TIME: f64 = 1800.0;
 
@@ -54,6 +56,10 @@ enum Step {
 
 /// An emulated printer with the firmware that its profile names.
 pub struct EmulatedPrinter {
+    /// The codes that this build of the firmware does not have, such as `G20`.
+    pub lacks: Vec<&'static str>,
+    /// Whether it drops each move of an axis that is not homed, as `NO_MOTION_BEFORE_HOMING` does.
+    pub needs_homing: bool,
     printer: Arc<Printer>,
     /// The machine, if it carries a laser in place of a hot end.
     table: Option<Table>,
@@ -83,6 +89,8 @@ impl EmulatedPrinter {
     pub fn new(printer: Arc<Printer>) -> Self {
         let state = Interpreter::new(&printer).state;
         let mut emulated = Self {
+            lacks: Vec::new(),
+            needs_homing: false,
             table: None,
             output: (0.0, false),
             state,
@@ -107,7 +115,9 @@ impl EmulatedPrinter {
 
     /// A controller that is built for a laser, and has no heaters.
     pub fn with_laser(table: &Table) -> Self {
-        let mut emulated = Self::new(Arc::new(Printer { baud: table.baud, ..Printer::default() }));
+        let bed = Area { min: [0.0; 2], max: table.travel };
+        let mut emulated =
+            Self::new(Arc::new(Printer { baud: table.baud, bed, ..Printer::default() }));
         (emulated.table, emulated.state) =
             (Some(table.clone()), Interpreter::of_table(table).state);
         emulated.queue.position = emulated.state.position;
@@ -161,7 +171,11 @@ impl EmulatedPrinter {
 
     /// Stops dead until a reset, as on a heater fault.
     pub fn halt(&mut self) {
-        self.say("Error:Printer halted. kill() called!");
+        self.say(if self.is_klipper() {
+            "// Klipper state: Shutdown\nok"
+        } else {
+            "Error:Printer halted. kill() called!"
+        });
         self.drop_everything();
         self.halted = true;
     }
@@ -236,12 +250,17 @@ impl EmulatedPrinter {
         }
         while let Some(line) = self.incoming.take(self.now) {
             let used: usize = self.received.iter().map(String::len).sum();
-            if !self.halted && (self.is_klipper() || used + line.len() <= RECEIVE_BUFFER) {
+            if self.halted && self.is_klipper() {
+                let is_question = String::from_utf8_lossy(&line).contains("M105");
+                let answer = format!("ok {}", self.temperatures());
+                self.say(if is_question { &answer } else { "!! Shutdown due to M112 command\nok" });
+            } else if !self.halted && (self.is_klipper() || used + line.len() <= RECEIVE_BUFFER) {
                 self.received.push_back(String::from_utf8_lossy(&line).into_owned());
             }
         }
         loop {
-            while self.commands.len() < COMMAND_SLOTS
+            let slots = if self.is_klipper() { KLIPPER_SLOTS } else { COMMAND_SLOTS };
+            while self.commands.len() < slots
                 && let Some(line) = self.received.pop_front()
             {
                 self.accept(&line);
@@ -254,7 +273,7 @@ impl EmulatedPrinter {
             self.busy_at = self.now + BUSY_PERIOD;
             if matches!(self.steps.as_ref().and_then(VecDeque::front), Some(Step::Heating(_))) {
                 let report = self.temperatures();
-                self.say(&format!(" {report} W:?"));
+                self.say(&if self.is_klipper() { report } else { format!(" {report} W:?") });
             } else if !self.is_klipper() {
                 self.say("echo:busy: processing");
             }

@@ -1,5 +1,8 @@
 //! A GRBL or grblHAL controller on its table: buffers, states, real-time bytes and alarms.
 
+mod planner;
+mod system;
+
 use std::collections::{BTreeMap, VecDeque};
 use std::fmt::Write;
 
@@ -7,17 +10,17 @@ use proveout_core::controllers::gcode::{Action, Interpreter, Position, Rejection
 use proveout_core::formats::gcode;
 use proveout_core::machines::table::{Controller, Table};
 
-use super::Mishap;
-use super::planner::Planner;
+use self::planner::Planner;
+use self::system::settings_for;
+use super::mishap::Mishap;
 use super::wire::{HOLD, RESET, RESUME, STATUS, TOOL_STOP};
 use crate::transport::Device;
 
 const TICK: f64 = 0.002;
 const HOMING_TIME: f64 = 0.5;
+const PULL_OFF: f64 = 1.0;
 /// How far past the travel the limit switches close, in mm.
 const OVERTRAVEL: f64 = 2.0;
-/// The work offset is in every so many status reports.
-const OFFSET_EVERY: u32 = 10;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum State {
@@ -33,7 +36,7 @@ enum State {
 
 pub struct Emulator {
     /// As `$$` lists them.
-    pub settings: BTreeMap<u16, f64>,
+    pub settings: BTreeMap<u32, f64>,
     /// Where the stored G54 has its origin on the table, from the next reset on.
     pub stored_offset: Position,
     /// With the seconds of cutting after which it happens.
@@ -42,6 +45,7 @@ pub struct Emulator {
     pub overflowed: bool,
     /// Whether someone at the machine presses its start button whenever the program pauses.
     pub is_attended: bool,
+    pub homing_time: f64,
     table: Table,
     state: State,
     interpreter: Interpreter<'static>,
@@ -56,6 +60,8 @@ pub struct Emulator {
     power: f64,
     /// Whether the output has been switched off for the length of a hold.
     is_tool_stopped: bool,
+    /// Whether `G92` has moved the origin.
+    has_shift: bool,
     dynamic: bool,
     vacuum: bool,
     reports_since_offset: u32,
@@ -67,30 +73,17 @@ pub struct Emulator {
 
 impl Emulator {
     pub fn new(table: &Table) -> Self {
-        let flag = |on: bool| f64::from(u8::from(on));
-        let mut settings =
-            BTreeMap::from([(10, 1.0), (13, 0.0), (21, 1.0), (22, flag(table.homing))]);
-        settings.extend([
-            (30, table.laser().map_or(1000.0, |laser| laser.max_power)),
-            (32, flag(table.laser().is_some())),
-        ]);
-        for (axis, travel) in (0..).zip(table.travel) {
-            settings.extend([
-                (110 + axis, 60.0 * table.speed),
-                (120 + axis, table.acceleration),
-                (130 + axis, travel),
-            ]);
-        }
         let mut position = table.start();
         if table.homing {
             (position[0], position[1]) = (table.travel[0] / 3.0, table.travel[1] / 4.0);
         }
         let mut emulator = Self {
-            settings,
+            settings: settings_for(table),
             stored_offset: [0.0; 4],
             mishap: None,
             overflowed: false,
             is_attended: false,
+            homing_time: HOMING_TIME,
             table: table.clone(),
             state: if table.homing { State::Alarm } else { State::Ready },
             interpreter: Interpreter::of_table(table),
@@ -102,6 +95,7 @@ impl Emulator {
             sticky: None,
             power: 0.0,
             is_tool_stopped: false,
+            has_shift: false,
             dynamic: false,
             vacuum: false,
             reports_since_offset: 0,
@@ -136,8 +130,12 @@ impl Emulator {
         self.vacuum
     }
 
-    fn is_set(&self, setting: u16) -> bool {
-        self.settings.get(&setting).is_some_and(|value| *value as u32 & 1 == 1)
+    fn is_set(&self, setting: u32) -> bool {
+        self.has_bit(setting, 0)
+    }
+
+    fn has_bit(&self, setting: u32, bit: u32) -> bool {
+        self.settings.get(&setting).is_some_and(|value| *value as u32 >> bit & 1 == 1)
     }
 
     fn is_hal(&self) -> bool {
@@ -170,9 +168,12 @@ impl Emulator {
         self.received.clear();
         self.line.clear();
         (self.sticky, self.reports_since_offset) = (None, 0);
+        // grblHAL keeps G92 over a reset.
+        let kept = (self.is_hal() && self.has_shift).then(|| self.interpreter.state.origin());
+        self.has_shift = kept.is_some();
         self.interpreter = Interpreter::of_table(&self.table);
         self.interpreter.state.set_axes(self.planner.position);
-        self.interpreter.state.set_origin(self.stored_offset);
+        self.interpreter.state.set_origin(kept.unwrap_or(self.stored_offset));
         self.say(if self.is_hal() {
             "\r\nGrblHAL 1.1f ['$' or '$HELP' for help]"
         } else {
@@ -193,83 +194,6 @@ impl Emulator {
             _ => {}
         }
         self.restart();
-    }
-
-    /// In the controller's own axes and units.
-    fn listed(&self, values: Position) -> String {
-        let letters = self.table.letters();
-        let axes = if letters.contains(&Some(b'A')) { &b"XYZA"[..] } else { b"XYZ" };
-        let shown = |&letter: &u8| {
-            let value = letters
-                .iter()
-                .position(|&own| own == Some(letter))
-                .map_or(0.0, |axis| values[axis]);
-            if self.is_set(13) && letter != b'A' {
-                format!("{:.4}", value / 25.4)
-            } else {
-                format!("{value:.3}")
-            }
-        };
-        axes.iter().map(shown).collect::<Vec<_>>().join(",")
-    }
-
-    fn report(&mut self) {
-        let state = match self.state {
-            State::Homing { .. } if self.is_hal() => "Home",
-            State::Locked | State::Homing { .. } => return,
-            State::Alarm => "Alarm",
-            State::Held if self.is_moving() => "Hold:1",
-            State::Held => "Hold:0",
-            State::Ready if self.planner.blocks.is_empty() => "Idle",
-            State::Ready => "Run",
-        };
-        // Machine coordinates run from minus the travel to zero.
-        let far = [self.table.travel[0], self.table.travel[1], self.table.start()[2], 0.0];
-        let from = |point: Position, origin: Position| {
-            self.listed(std::array::from_fn(|axis| point[axis] - origin[axis]))
-        };
-        let (name, origin) =
-            if self.is_set(10) { ("MPos", far) } else { ("WPos", self.interpreter.state.origin()) };
-        let (bytes, blocks) = self.capacities();
-        let mut report = format!(
-            "<{state}|{name}:{}|Bf:{},{}|FS:{:.0},{:.0}",
-            from(self.planner.position, origin),
-            blocks - self.planner.blocks.len(),
-            bytes - self.received.len(),
-            60.0 * self.planner.speed,
-            if self.is_tool_on() { self.power } else { 0.0 },
-        );
-        if self.reports_since_offset == 0 {
-            report += &format!("|WCO:{}", from(self.interpreter.state.origin(), far));
-        }
-        self.reports_since_offset = (self.reports_since_offset + 1) % OFFSET_EVERY;
-        self.say(report + ">");
-    }
-
-    fn system_command(&mut self, command: &str) -> Result<(), u8> {
-        let assignment = command
-            .split_once('=')
-            .and_then(|(number, value)| Some((number.parse().ok()?, value.parse().ok()?)));
-        match (command, assignment) {
-            _ if !self.planner.blocks.is_empty() => return Err(8),
-            ("$", _) => self
-                .settings
-                .clone()
-                .into_iter()
-                .for_each(|(number, value)| self.say(format_args!("${number}={value}"))),
-            ("I", _) => {
-                let (bytes, blocks) = self.capacities();
-                self.say(format_args!("[VER:1.1h.20190830:emulated]\r\n[OPT:V,{blocks},{bytes}]"));
-            }
-            ("H", _) if !self.is_set(22) => return Err(5),
-            ("H", _) => self.state = State::Homing { until: self.now + HOMING_TIME },
-            ("X", _) => self.state = State::Ready,
-            (_, Some((number, value))) if self.settings.contains_key(&number) => {
-                self.settings.extend([(number, value)])
-            }
-            _ => return Err(3),
-        }
-        Ok(())
     }
 
     fn interpret(&mut self, line: &str) -> Result<Vec<Action>, u8> {
@@ -300,7 +224,7 @@ impl Emulator {
                 Rejection::Unknowable(_) => 20,
             });
         if offset != self.interpreter.state.origin() {
-            self.reports_since_offset = 0;
+            (self.reports_since_offset, self.has_shift) = (0, true);
         }
         self.sticky = refused.filter(|_| self.is_hal());
         refused.map_or(Ok(actions), Err)
@@ -368,8 +292,8 @@ impl Emulator {
     fn tick(&mut self, seconds: f64) {
         self.now += seconds;
         if matches!(self.state, State::Homing { until } if self.now >= until) {
-            self.planner.position = self.table.start();
-            self.interpreter.state.set_axes(self.table.start());
+            self.planner.position = self.homed_position();
+            self.interpreter.state.set_axes(self.planner.position);
             self.state = State::Ready;
         }
         self.planner.advance(seconds, self.state == State::Held);
@@ -380,7 +304,10 @@ impl Emulator {
             !(-OVERTRAVEL..=self.table.travel[axis] + OVERTRAVEL)
                 .contains(&self.planner.position[axis])
         };
-        let at_switch = self.is_moving() && (0..2).any(is_beyond);
+        // The angle's switch closes once in every turn, a pull-off from where homing leaves it.
+        let is_turned = self.table.knife().is_some()
+            && !(PULL_OFF - 360.0..PULL_OFF).contains(&self.planner.position[3]);
+        let at_switch = self.is_set(21) && self.is_moving() && (is_turned || (0..2).any(is_beyond));
         let due =
             self.mishap.take_if(|(after, _)| *after <= self.cutting_time).map(|(_, mishap)| mishap);
         match at_switch.then_some(Mishap::LimitSwitch).or(due) {

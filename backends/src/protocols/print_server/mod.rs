@@ -1,0 +1,9 @@
+//! Printers behind a server that takes a whole file and prints it by itself.
+
+mod driver;
+mod moonraker;
+mod octoprint;
+mod server;
+
+pub use driver::Remote;
+pub use moonraker::Moonraker;
