@@ -8,7 +8,7 @@ use super::plan::write_task;
 use super::stem;
 use crate::status::Result;
 
-/// Make a 3D model from laser-cut sheets
+/// Make a 3D model from laser-cut sheets, or cut a drawing
 #[derive(Args)]
 pub struct Sheets {
     /// The folder to write into
@@ -23,7 +23,11 @@ pub struct Sheets {
 
 impl Sheets {
     pub fn run(self) -> Result {
-        let task = self.flags.settings;
+        let mut task = self.flags.settings;
+        // A model's scene states its kerf, since that is the setting that a test cut corrects.
+        if [".stl", ".obj", ".3mf"].iter().any(|end| task.model.to_lowercase().ends_with(end)) {
+            task.kerf.get_or_insert(settings::Sheets::USUAL_KERF);
+        }
         write_task(&stem(&task.model), Some(self.machine), task, &self.output)
     }
 }

@@ -26,7 +26,10 @@ const PROGRAMS: [(&str, &str); 4] = [
         "PROVEOUT MYCOBOT 1\nSTART 0 0 0 0 0 0\nMOVE 1 0 0 0 0 0 SPEED 50 MS 200\nEND\n",
     ),
     ("laser", "G0 X10 Y10\nM4 S900\nG1 X20 F600\nM5\nG0 X0 Y0\nM2\n"),
-    ("cutter-servo", "; proveout servo 1\nM 10000 10000 0 0\nM 0 0 0 0\nE\n"),
+    (
+        "cutter-servo",
+        "; proveout servo 1\nV 1\nW 2000\nK 1\nW 150\nM 10000 0 0 50000\nK 0\nW 150\nE\n",
+    ),
     ("fdm", "G28\nG1 Z1\nM109 S200\nM83\nG1 X20 Y20 Z0.2\nG1 X22 E0.1 F900\nM104 S0\n"),
 ];
 

@@ -3,7 +3,7 @@
 use proveout_core::formats::stl;
 use proveout_core::geometry::pose_from_degrees;
 
-use crate::common::{proveout, root, text};
+use crate::common::{proveout, read_json, root, text};
 use crate::{PEAR, TABLE, blocks, kinds, made, made_of, sheets};
 
 const INTERLOCK: &str = "--thickness 3 --mode interlock --grid";
@@ -112,8 +112,68 @@ fn a_small_part_is_nested_in_a_hole_and_cut_before_it() {
 
 #[test]
 fn a_part_that_fits_no_sheet_is_named() {
-    sheets(TABLE, &format!("{INTERLOCK} --sheet 125x100")).0.exits(1).says("no room for part P1,");
-    sheets(TABLE, &format!("{INTERLOCK} --sheet 131x100")).0.exits(0);
+    let whole = format!("{INTERLOCK} --no-split");
+    sheets(TABLE, &format!("{whole} --sheet 125x100")).0.exits(1).says("no room for part P1,");
+    sheets(TABLE, &format!("{whole} --sheet 131x100")).0.exits(0);
+}
+
+#[test]
+fn a_plate_that_fits_no_sheet_is_split_and_still_goes_together() {
+    let made = made(TABLE, &format!("{INTERLOCK} --sheet 125x100"), 0);
+    made.assert_has_parts_in_order(5);
+    assert_eq!(kinds(&made.job), ["part_split"]);
+    assert!(made.figure("model_covered_percent") > 99.9);
+}
+
+#[test]
+fn the_seams_of_long_layers_are_staggered() {
+    let made =
+        made_of(&[[[0.0; 3], [300.0, 40.0, 9.0]]], "--thickness 3 --grid --sheet 200x200", 0);
+    made.assert_has_parts_in_order(6);
+    let parts = read_json(made.path("assembly.json"))["parts"].take();
+    let middle = |part: usize| {
+        let (row, at) = (&parts[part]["to_model"][0], &parts[part]["at"]);
+        let number = |value: &serde_json::Value| value.as_f64().unwrap();
+        number(&row[0]) * number(&at[0]) + number(&row[1]) * number(&at[1]) + number(&row[3])
+    };
+    assert!((middle(0) - middle(2)).abs() > 10.0 && (middle(0) - middle(4)).abs() < 1.0, "{parts}");
+    // A single layer has only its fingers to hold it.
+    let plank =
+        made_of(&[[[0.0; 3], [500.0, 40.0, 3.0]]], "--thickness 3 --grid --sheet 200x200", 0);
+    assert_eq!((plank.figure("parts"), kinds(&plank.job)), (3.0, vec!["part_split"]));
+}
+
+#[test]
+fn a_stack_can_be_hollow_and_have_dowels() {
+    let cube = |flags: &str| {
+        made_of(
+            &[[[0.0; 3], [60.0, 60.0, 30.0]]],
+            &format!("--thickness 3 --grid --no-labels {flags}"),
+            0,
+        )
+    };
+    // Two layers close each end, and the corners of the cavity are rounded by one thickness.
+    let cavity = 48.0 * 48.0 - (4.0 - std::f64::consts::PI) * 9.0;
+    assert!((cube("--hollow 6").figure("part_area_mm2") - (36_000.0 - 6.0 * cavity)).abs() < 10.0);
+    let pinned = cube("--dowels 6");
+    let holes = 20.0 * std::f64::consts::PI * 9.0;
+    assert!((pinned.figure("part_area_mm2") - (36_000.0 - holes)).abs() < 3.0, "{:#}", pinned.job);
+    let note = pinned.job["findings"][0]["message"].as_str().unwrap();
+    assert_eq!(note.matches("30 mm for layers 1 to 10").count(), 2, "{note}");
+    assert_eq!(kinds(&cube("--hollow 6 --dowels 6").job), ["dowels"]);
+}
+
+#[test]
+fn a_waffle_that_loses_most_of_its_ribs_is_refused() {
+    let tube = |wall: f64| {
+        let (near, far) = ([0.0, wall], [90.0 - wall, 90.0]);
+        let along_x = |[a, b]: [f64; 2]| [[0.0, a, 0.0], [90.0, b, 60.0]];
+        let along_y = |[a, b]: [f64; 2]| [[a, 0.0, 0.0], [b, 90.0, 60.0]];
+        [along_x(near), along_x(far), along_y(near), along_y(far), [[0.0; 3], [90.0, 90.0, wall]]]
+    };
+    let flags = "--thickness 3 --mode waffle --grid --spacing 25 --no-labels";
+    assert!(kinds(&made_of(&tube(1.5), flags, 1).job).contains(&"not_covered"));
+    made_of(&tube(15.0), flags, 0);
 }
 
 #[test]
@@ -156,13 +216,17 @@ fn a_model_of_an_m4_nut_is_not_taken_for_g_code() {
 }
 
 #[test]
-fn a_small_gap_is_closed_with_a_warning_and_a_large_one_is_located() {
+fn a_small_gap_or_a_flat_hole_is_closed_with_a_warning_and_any_other_is_located() {
     let folder = tempfile::tempdir().unwrap();
     let model = blocks(&folder, &[[[0.0; 3], [300.0, 2.0, 6.0]]]);
     let whole = std::fs::read_to_string(&model).unwrap();
     std::fs::write(&model, whole.replace("f -7 -5 -1 -3\n", "")).unwrap();
     sheets(&model, "--thickness 3 --grid").0.exits(0).says("a gap of 2 mm from (300, ");
-    std::fs::write(&model, whole.replace("f -8 -7 -3 -4\n", "")).unwrap();
+    let open = whole.replace("f -8 -7 -3 -4\n", "");
+    std::fs::write(&model, &open).unwrap();
+    let closed = made(&model, "--thickness 3 --grid", 0);
+    assert!(kinds(&closed.job).contains(&"mesh_gap") && closed.figure("part_area_mm2") == 1200.0);
+    std::fs::write(&model, open.replace("f -4 -3 -1 -2\n", "")).unwrap();
     sheets(&model, "--thickness 3 --grid")
         .0
         .exits(2)

@@ -5,11 +5,14 @@
 mod commands;
 #[path = "../common/mod.rs"]
 mod common;
+mod drawings;
 mod driver;
+mod foreign;
 mod marlin;
 mod programs;
 mod real_files;
 mod scenes;
+mod walls;
 
 use std::path::PathBuf;
 

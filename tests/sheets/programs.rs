@@ -59,6 +59,30 @@ fn the_beam_stays_on_the_bed_and_does_not_rest() {
     assert_bare("G1 X5 F600|S500|G4 P5|X9", &[]);
 }
 
+#[test]
+fn no_spot_gets_much_energy_however_it_gets_there() {
+    let too_hot = &["beam_at_rest"];
+    assert_bare("G0 X5|G1 X6 S1000 F3", too_hot);
+    assert_bare("G0 X5|G1 X6 S1000 F12", &[]);
+    assert_bare("G0 X5|G1 X6 S100 F3", &[]);
+    let waits = |gap: f64| format!("M3 S1000|G91|G1 X5 F600|G4 P0.9|X{gap}|G4 P0.9|X5");
+    assert_bare(&waits(0.001), too_hot);
+    assert_bare(&waits(1.0), &[]);
+    assert_bare("M3 S1000|G1 X5 F600|G4 P0.9|X15|X5|G4 P0.9|X9", too_hot);
+    let to_and_fro = |times: usize| format!("G1 X5 S1000 F600|{}X9", "X15|X5|".repeat(times));
+    assert_bare(&to_and_fro(200), too_hot);
+    assert_bare(&to_and_fro(20), &[]);
+}
+
+#[test]
+fn a_program_that_cuts_nothing_is_refused() {
+    assert_bare("G4 P1", &["uncut"]);
+    assert_bare("G1 X50 F600", &["uncut"]);
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, "M8\nG4 P2\nM3\nG4 P1\nG1 X50 F600\nM5\nM2\n").unwrap();
+    proveout(["check", "--machine", "cutter", &text(file.path())]).exits(1).says("cuts nothing");
+}
+
 /// A frame with a hole, and a label.
 fn frame(flags: &str) -> Made {
     let bars = [
@@ -99,6 +123,25 @@ fn a_saved_program_is_held_to_its_drawing() {
     assert!(check(&|code| code.replace(outline, &lit_travel)).contains("stray_burn"));
     assert!(check(&|code| code.replace("S200 F3000", "S1000 F600")).contains("stray_burn"));
     assert!(check(&|code| code.replace("X65.1", "X80.1")).contains("off_sheet"));
+}
+
+#[test]
+fn the_report_gives_the_shares_that_are_missing_and_extra() {
+    let made = frame("--kerf 0");
+    let judged = |edit: &dyn Fn(&str) -> String| {
+        let job = edited(&made, "blocks-1.gcode", edit);
+        let length = made.figure("cut_length_mm") + made.figure("engraved_length_mm");
+        let lengths = ["missing_share", "extra_share"]
+            .map(|name| job["stats"][name].as_f64().unwrap() * length);
+        (kinds(&job).join(" "), lengths.map(f64::round))
+    };
+    assert_eq!(judged(&str::to_owned), (String::new(), [0.0; 2]));
+    let label = made.figure("engraved_length_mm").round();
+    assert_eq!(judged(&|code| code.replace("S200", "S20")), ("uncut".into(), [label, 0.0]));
+    assert_eq!(judged(&|code| code.replace("S1000", "S700")), ("uncut".into(), [320.0, 0.0]));
+    assert_eq!(judged(&|code| code.replace("S1000", "S800")), (String::new(), [0.0; 2]));
+    let scratch = |code: &str| code.replace("M5", "G0 X75 Y10\nG1 Y60\nM5");
+    assert_eq!(judged(&scratch), ("stray_burn".into(), [0.0, 50.0]));
 }
 
 #[test]

@@ -52,8 +52,13 @@ fn every_layer_of_a_watertight_mesh_has_trimeshs_area() {
 #[ignore = "needs the real meshes"]
 fn a_damaged_mesh_is_located_and_can_be_closed() {
     let flags = "--thickness 6 --size 120 --grid --drop-loose";
+    sheets(&mesh("teapot_open.stl"), flags).0.exits(0).says("6 flat hole(s)");
+    sheets(&mesh("sphere_with_hole_ascii.stl"), flags)
+        .0
+        .exits(2)
+        .says("a gap of")
+        .says(" mm from (");
     for name in ["teapot_open.stl", "sphere_with_hole_ascii.stl"] {
-        sheets(&mesh(name), flags).0.exits(2).says("a gap of").says(" mm from (");
         assert!(
             kinds(&made(&mesh(name), &format!("{flags} --close-gaps 120"), 0).job)
                 .contains(&"mesh_gap")
@@ -79,7 +84,7 @@ fn real_models_give_their_plates() {
     let case = interlock("box_assembly_inch.STL", "--thickness 3 --units inch");
     case.assert_has_parts_in_order(10);
     assert!(case.figure("model_covered_percent") >= 99.0);
-    interlock("drawer_case.stl", "--thickness 16 --units m").assert_has_parts_in_order(4);
+    interlock("drawer_case.stl", "--thickness 16 --units m").assert_has_parts_in_order(5);
     interlock("tray_plate_ascii.STL", "--thickness 3.175").assert_has_parts_in_order(1);
 }
 
@@ -111,6 +116,63 @@ fn a_square_of_100_mm_is_100_mm_in_every_format() {
             .json();
         for format in ["svg", "dxf", "dwg", "gcode"] {
             assert_eq!(judged[format], json!([100.0, 100.0]), "{format}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the real meshes and manifold3d"]
+fn real_trays_and_racks_are_made_whole() {
+    let models = [
+        ("tray_double_wall", 2),
+        ("tray_many_dividers", 2),
+        ("tray_four_bins", 2),
+        ("rack_two_thicknesses", 5),
+    ];
+    for (name, thickness) in models {
+        let model = mesh(&format!("{name}.stl"));
+        let made = made(&model, &format!("--thickness {thickness} --mode interlock --grid"), 0);
+        let judged =
+            ran(python("tests/sheets/judge_assembly.py").arg(made.folder.path()).arg(model));
+        let shares = judged.exits(0).json();
+        let share = |name: &str| shares[name].as_f64().unwrap();
+        assert!(
+            share("covered") > 0.99 && share("outside").max(share("overlap")) < 1e-3,
+            "{name}: {shares}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs manifold3d"]
+fn boxes_shelves_and_frames_are_made_whole() {
+    ran(python("tests/sheets/family.py").args([env!("CARGO_BIN_EXE_proveout"), "20"]))
+        .exits(0)
+        .says("20 of 20");
+}
+
+#[test]
+#[ignore = "needs the real drawings"]
+fn real_drawings_give_their_contours_and_lengths() {
+    let drawings = [
+        ("boxes_py_box.svg", 34.0, 6.0, 3194.0),
+        ("computer_case.svg", 508.0, 9.0, 28_953.0),
+        ("tray_inch.dxf", 24.0, 1.0, 1666.0),
+        ("four_parts_inch.dxf", 9.0, 4.0, 3277.0),
+    ];
+    for (name, contours, parts, length) in drawings {
+        for flags in ["", "--nest --effort 0 --sheet 600x400"] {
+            let made = made(&data(&format!("drawings/{name}")), flags, 0);
+            assert_eq!(
+                [made.figure("closed_contours"), made.figure("parts")],
+                [contours, parts],
+                "{name}"
+            );
+            assert!(
+                (made.figure("cut_length_mm") / length - 1.0).abs() < 2e-3,
+                "{name}: {:#}",
+                made.job
+            );
         }
     }
 }

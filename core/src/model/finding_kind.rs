@@ -214,7 +214,9 @@ pub enum FindingKind {
     OffCloth,
     /// A cut runs into a piece.
     CutIntoPiece,
-    /// A part of a piece's outline is not cut.
+    /// The blade cuts where the pattern has no line.
+    StrayCut,
+    /// A line of the design is not cut, or nothing is.
     Uncut,
     /// A piece is cut free before its inner cuts are made.
     CutOrder,
@@ -250,6 +252,18 @@ pub enum FindingKind {
     NoLabel,
     /// The model's own joints were kept.
     JointsKept,
+    /// A wall is several layers, which are to be glued.
+    Laminated,
+    /// A wall needs a sheet of another thickness.
+    OtherThickness,
+    /// Walls were given the thickness of the sheets.
+    WallsRebuilt,
+    /// A part is cut in pieces, since it is larger than the sheet.
+    PartSplit,
+    /// Where dowels line up the layers, or do not.
+    Dowels,
+    /// What is done with each line of a drawing, and what is left out of it.
+    Drawing,
     /// The parts do not fill the model.
     NotCovered,
     /// The beam burns in one place.

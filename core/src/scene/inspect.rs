@@ -10,7 +10,7 @@ use crate::formats::pattern::ReadSettings;
 use crate::formats::photo::TraceSettings;
 use crate::formats::{apt, ls, maps};
 use crate::jobs::roads::network;
-use crate::jobs::sheets::{self, Sheets, Sizing};
+use crate::jobs::sheets::{self, Sizing};
 use crate::jobs::{fabric, milling};
 use crate::{InputError, Result};
 
@@ -38,7 +38,9 @@ pub fn inspect(files: &Files, name: &str, options: &Options) -> Result<Value> {
             map(bytes)
         } else if let Some(found) = maps::elevation::inspect(name, bytes) {
             found
-        } else if let Some(machine) = grbl::knife_machine(bytes) {
+        } else if let Some(machine) =
+            grbl::knife_machine(bytes).filter(|_| !sheets::is_laser_program(bytes))
+        {
             fabric::describe_program(files, machine, bytes)
         } else if ls::recognises(bytes) || has_extension(name, "ls") {
             milling::inspect::program(bytes)
@@ -46,7 +48,7 @@ pub fn inspect(files: &Files, name: &str, options: &Options) -> Result<Value> {
             || ["apt", "aptsource", "cls", "clsf", "ncl"].iter().any(|end| has_extension(name, end))
         {
             milling::inspect::tool_path(bytes, &options.tool_path)
-        } else if Sheets::recognises(bytes) {
+        } else if sheets::is_laser_program(bytes) {
             sheets::describe_program(files, bytes)
         } else {
             let is_model = ["stl", "obj", "3mf"].iter().any(|kind| has_extension(name, kind));

@@ -76,7 +76,7 @@ impl TaskSettings {
         if machine.map_or_else(|| marlin::recognises(bytes), |kind| kind == "Printer") {
             return Some(jobs::printing::PrintJob::default().into());
         }
-        let is_unnamed_laser = machine.is_none() && jobs::sheets::Sheets::recognises(bytes);
+        let is_unnamed_laser = machine.is_none() && jobs::sheets::is_laser_program(bytes);
         if machine == Some("Laser") || is_unnamed_laser {
             return Some(jobs::sheets::Sheets::default().into());
         }

@@ -82,7 +82,8 @@ impl Dialect for Answers {
             wire.command("$H", HOMING_TIME + self.homing_time(), run)?;
         }
         // Whatever start-up lines and stored offsets say, the program finds what the verifier assumed.
-        let origin = format!("G92{}", Interpreter::of_table(table).words(table.start()));
+        let origin =
+            format!("G92{}", Interpreter::of_table(table).words(table.programmed(table.start())));
         for line in ["G21G90G17G94G54G0M5M9S0", "G49", &origin] {
             wire.command(line, PATIENCE, run)?;
         }

@@ -73,6 +73,10 @@ pub fn run(text: &str, interpreter: &mut Interpreter, listener: Listener) -> Res
                 (run.listener)(number, Event::AfterEnd(end))?;
                 break;
             }
+            // Homing after the work is left to the next job's driver.
+            (Ok(words), None) if words == "$H" && run.has_begun && is_last(&lines, index) => {
+                continue;
+            }
             (Ok(words), None) => run.obey(number, words)?,
             (Err(rejection), None) => Err(rejection),
         };
@@ -86,6 +90,10 @@ pub fn run(text: &str, interpreter: &mut Interpreter, listener: Listener) -> Res
     run.compensation.finish();
     run.pass_on()?;
     Ok(run.end.is_some())
+}
+
+fn is_last(lines: &[&str], index: usize) -> bool {
+    lines[index + 1..].iter().all(|line| code_of(line).is_empty())
 }
 
 impl Run<'_, '_> {

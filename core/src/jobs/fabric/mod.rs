@@ -60,6 +60,8 @@ impl Task for Fabric {
             cloth: lay.cloth,
             thickness: self.thickness,
             pieces: lay.pieces,
+            overcut: self.overcut,
+            must_cut: given.is_some(),
         };
         if !cutting.pieces.is_empty() {
             drawings.extend(drawings::all(&cutting, &stem, self.hpgl_units_per_mm)?);
@@ -69,7 +71,7 @@ impl Task for Fabric {
         let program = match given {
             Some(given) => given,
             None => {
-                let path = toolpath::plan(&cutting, self.overcut, self.speed);
+                let path = toolpath::plan(&cutting, self.speed);
                 Program { files: vec![writer::write(&path, &cutting.table, &cell, &stem)?] }
             }
         };

@@ -13,9 +13,17 @@ fn cut(piece: Piece, job: &Fabric, machine: &str, change: impl Fn(&mut Knife)) -
     change(&mut knife);
     table.head = Head::Knife(knife);
     let lay = layout::lay_out(job, &[(piece, None)], table.travel.into(), job.margin).unwrap();
-    let cutting = Cutting { table, knife, cloth: lay.cloth, thickness: 1.0, pieces: lay.pieces };
+    let cutting = Cutting {
+        table,
+        knife,
+        cloth: lay.cloth,
+        thickness: 1.0,
+        pieces: lay.pieces,
+        overcut: job.overcut,
+        must_cut: true,
+    };
     let (cell, controller) = (cutting.cell(MARGINS), cutting.controller());
-    let path = toolpath::plan(&cutting, job.overcut, job.speed);
+    let path = toolpath::plan(&cutting, job.speed);
     let files = vec![writer::write(&path, &cutting.table, &cell, "test").unwrap()];
     let program = Program { files };
     verify(Plan {

@@ -11,8 +11,8 @@ const PROBE: f64 = 0.1;
 const GRAZE: f64 = 0.01;
 
 /// Piece after nearest piece; in each, the notches and cut-outs before the outline.
-pub(super) fn plan(cutting: &Cutting, overcut: f64, speed: f64) -> Toolpath {
-    let Cutting { pieces, cloth, knife, .. } = cutting;
+pub(super) fn plan(cutting: &Cutting, speed: f64) -> Toolpath {
+    let Cutting { ref pieces, cloth, knife, overcut, .. } = *cutting;
     // A little under the knife's limit, since the program rounds its angles.
     let sharpest = (knife.corner - 0.2).to_radians();
     let bounds: Vec<Rect> = pieces.iter().map(|piece| piece.shape.bounds()).collect();
@@ -22,7 +22,7 @@ pub(super) fn plan(cutting: &Cutting, overcut: f64, speed: f64) -> Toolpath {
                 && piece.shape.contains(point)
                 && piece.shape.distance_to_edge(point) > GRAZE
         };
-        Rect { min: Vec2::ZERO, max: *cloth }.grown(-GRAZE).contains(point)
+        Rect { min: Vec2::ZERO, max: cloth }.grown(-GRAZE).contains(point)
             && !pieces.iter().zip(&bounds).any(nicks)
     };
     let extended = |inner: Vec2, end: Vec2| {

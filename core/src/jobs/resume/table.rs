@@ -94,7 +94,7 @@ fn approach(cell: &Cell, whole: &Reading, first: &Step) -> Vec<String> {
     if first.vacuum {
         lines.extend(["M8".to_owned(), format!("G4 P{}", Number(wait + 0.001, 3))]);
     }
-    lines.extend(way.map(|to| format!("G0{}", interpreter.words(to))));
+    lines.extend(way.map(|to| format!("G0{}", interpreter.words(table.programmed(to)))));
     lines.extend(interpreter.restoring_lines());
     lines
 }
@@ -110,11 +110,16 @@ fn with_nothing_wanted(material: &Material) -> Material {
     match material {
         Material::Cloth(cutting) => {
             let table = cutting.table.clone();
-            Material::Cloth(Arc::new(Cutting { table, pieces: Vec::new(), ..**cutting }))
+            Material::Cloth(Arc::new(Cutting {
+                table,
+                pieces: Vec::new(),
+                must_cut: false,
+                ..**cutting
+            }))
         }
         Material::Sheet(burning) => {
             let table = burning.table.clone();
-            Material::Sheet(Arc::new(Burning { table, wanted: None, ..**burning }))
+            Material::Sheet(Arc::new(Burning { table, wanted: None, must_cut: false, ..**burning }))
         }
         Material::Drawing(drawing) => Material::Drawing(drawing.with_nothing_wanted()),
         other => other.clone(),

@@ -9,6 +9,14 @@ pub(super) type Span = [f64; 2];
 /// Sheets that meet at a smaller angle than this, in radians, count as parallel.
 const SHALLOWEST: f64 = 0.02;
 
+/// The space between the two faces of a sheet or a wall, without end.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Slab {
+    /// Its XY plane is the middle.
+    pub pose: Pose,
+    pub thickness: f64,
+}
+
 /// A crossing as one of the two sheets sees it. Distances along it are the same in both.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Strip {
@@ -19,7 +27,8 @@ pub(super) struct Strip {
 }
 
 /// The strips in the two sheets. Distances grow towards `up`, or else along X or Y.
-pub(super) fn crossing(sheets: [&Pose; 2], thickness: f64, up: Vec3) -> Option<[Strip; 2]> {
+pub(super) fn crossing(slabs: [Slab; 2], up: Vec3) -> Option<[Strip; 2]> {
+    let sheets = slabs.map(|slab| slab.pose);
     let [a, b] = sheets.map(|pose| pose.rotation * Vec3::Z);
     let (line, sine) = a.cross(b).normalize_and_length();
     if sine < SHALLOWEST {
@@ -29,14 +38,21 @@ pub(super) fn crossing(sheets: [&Pose; 2], thickness: f64, up: Vec3) -> Option<[
     let towards = line.cross(a);
     let reach = b.dot(sheets[1].translation - sheets[0].translation) / b.dot(towards);
     let origin = sheets[0].translation + towards * reach;
-    Some(sheets.map(|pose| Strip {
+    let [first, second] = slabs;
+    Some([(first, second), (second, first)].map(|(Slab { pose, thickness }, other)| Strip {
         origin: pose.inverse_transform_point(origin).truncate(),
         along: (pose.rotation.inverse() * line).truncate(),
-        half_width: thickness / 2.0 * (1.0 + a.dot(b).abs()) / sine,
+        half_width: other.thickness / 2.0 * (1.0 + thickness / other.thickness * a.dot(b).abs())
+            / sine,
     }))
 }
 
 impl Strip {
+    /// The point of the line at a distance along it.
+    pub fn at(&self, distance: f64) -> Vec2 {
+        self.origin + self.along * distance
+    }
+
     /// The part of the strip that lies along `span`, grown all round by `extra`.
     pub fn ring(&self, [from, to]: Span, extra: f64) -> Ring {
         let (from, to, half) = (from - extra, to + extra, self.half_width + extra);
@@ -100,15 +116,21 @@ pub(super) fn common(ours: &[Span], theirs: &[Span]) -> Vec<Span> {
     pairs.filter(|[from, to]| to - from > 1e-3).collect()
 }
 
-/// What a plate takes out of the plane `onto`.
-pub(super) fn shadow(pose: &Pose, shape: &Region, onto: &Pose, thickness: f64) -> Region {
-    if let Some([ours, theirs]) = crossing([pose, onto], thickness, Vec3::Z) {
+/// What a shape that fills one slab takes out of the slab `onto`.
+pub(super) fn shadow(slab: Slab, shape: &Region, onto: Slab) -> Region {
+    if let Some([ours, theirs]) = crossing([slab, onto], Vec3::Z) {
         return theirs.region(ours.occupied(shape));
     }
-    let relative = onto.inv_mul(pose);
+    let relative = onto.pose.inv_mul(&slab.pose);
     let middle = relative.transform_point(shape.bounds().centre().extend(0.0));
-    match middle.z.abs() < thickness - 0.01 {
+    match middle.z.abs() < (slab.thickness + onto.thickness) / 2.0 - 0.01 {
         true => shape.mapped(|at| relative.transform_point(at.extend(0.0)).truncate()),
         false => Region::default(),
     }
+}
+
+/// What some shapes, each in its own slab, take out of the slab `onto` together.
+pub(super) fn shadows<'a>(shapes: impl Iterator<Item = (Slab, &'a Region)>, onto: Slab) -> Region {
+    let shapes = shapes.filter(|(_, shape)| !shape.is_empty());
+    Region::union_of(&shapes.map(|(slab, shape)| shadow(slab, shape, onto)).collect::<Vec<_>>())
 }

@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::foreign;
 use super::settings::DEFAULT_MACHINE;
 use super::sizing::Sizing;
 use crate::Result;
@@ -33,7 +34,11 @@ pub fn describe_model(bytes: &[u8], sizing: &Sizing) -> Result<Value> {
 }
 
 pub fn describe_program(files: &Files, bytes: &[u8]) -> Result<Value> {
-    let read = grbl::read(bytes, &Table::load(files, DEFAULT_MACHINE)?, 0.0)?;
+    let mut table = Table::load(files, DEFAULT_MACHINE)?;
+    let suited = foreign::suit(&mut table, bytes, false).into_iter().map(|finding| finding.message);
+    let assumed: Vec<String> =
+        ["it is for the built-in laser".to_owned()].into_iter().chain(suited).collect();
+    let read = grbl::read(bytes, &table, 0.0)?;
     let moves = read.reading.steps.iter().filter(|step| step.from != step.to);
     let burnt = moves
         .clone()
@@ -42,6 +47,6 @@ pub fn describe_program(files: &Files, bytes: &[u8]) -> Result<Value> {
         .fold(0.0, |sum, length| sum + length);
     Ok(json!({
         "kind": "laser", "moves": moves.count(), "burn_length_mm": rounded(burnt),
-        "duration_s": rounded(read.motion.duration()), "assumed": ["it is for the built-in laser"],
+        "duration_s": rounded(read.motion.duration()), "assumed": assumed,
     }))
 }

@@ -1,7 +1,10 @@
 //! The parts that a mode makes of the model, before they are laid out.
 
+use std::sync::Arc;
+
 use crate::geometry::Vec2;
 use crate::geometry::polygon::{Corner, Polygon, Region};
+use crate::geometry::slice::Slicer;
 use crate::materials::sheet::assembly::{Plate, place_text};
 use crate::{Finding, FindingKind};
 
@@ -24,11 +27,13 @@ impl From<Plate> for Blank {
 pub(super) struct Design {
     pub blanks: Vec<Blank>,
     pub findings: Vec<Finding>,
+    /// What the parts are to make, if the mode had to change the model.
+    pub model: Option<Arc<Slicer>>,
 }
 
 impl Design {
     pub fn of(plates: Vec<Plate>, findings: Vec<Finding>) -> Self {
-        Self { blanks: plates.into_iter().map(Blank::from).collect(), findings }
+        Self { blanks: plates.into_iter().map(Blank::from).collect(), findings, model: None }
     }
 }
 

@@ -17,12 +17,12 @@ pub(super) fn blanks(settings: &Sheets) -> [Blank; 2] {
     let (pitch, depth) = (thickness + 9.0, (3.0 * thickness).max(8.0));
     let rect = |min: Vec2, size: Vec2| Region::from(Rect { min, max: min + size });
     let mut comb = rect(Vec2::ZERO, Vec2::new(pitch * f64::from(SLOTS), depth + 8.0));
-    let least = (settings.kerf - STEP * f64::from(SLOTS / 2)).max(0.0);
+    let least = (settings.kerf() - STEP * f64::from(SLOTS / 2)).max(0.0);
     let mut numbers = Vec::new();
     for slot in 0..SLOTS {
         let (kerf, middle) = (least + STEP * f64::from(slot), pitch * (f64::from(slot) + 0.5));
         // The layout will narrow every slot by the job's own kerf.
-        let width = thickness - kerf + settings.kerf;
+        let width = thickness - kerf + settings.kerf();
         comb = comb
             .difference(&rect(Vec2::new(middle - width / 2.0, 8.0), Vec2::new(width, depth + 1.0)));
         numbers.extend(lettering::strokes(
@@ -34,7 +34,9 @@ pub(super) fn blanks(settings: &Sheets) -> [Blank; 2] {
     }
     let key = rect(Vec2::ZERO, Vec2::new(24.0, 12.0));
     let word = lettering::strokes("KEY", 4.0, Vec2::new(12.0, 6.0), Vec2::X);
-    let blank =
-        |label, shape, scores| Blank { scores, ..Plate::new(label, shape, Pose::IDENTITY).into() };
+    let blank = |label, shape, scores| Blank {
+        scores,
+        ..Plate::new(label, shape, Pose::IDENTITY, thickness).into()
+    };
     [blank("COMB", comb, numbers), blank("KEY", key, word)]
 }

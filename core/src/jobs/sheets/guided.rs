@@ -38,7 +38,7 @@ pub(super) fn design(source: &Source, settings: &Sheets) -> Result<Design> {
 
     let framed = |(number, layer): (usize, &Layer)| {
         let shape = on_tabs(&frame, &layer.region, settings.least_width);
-        let plate = Plate::new(label('L', number, 0, 1), shape, layer.pose);
+        let plate = Plate::new(label('L', number, 0, 1), shape, layer.pose, thickness);
         let plate = Plate { kept: Some(layer.region.clone()), ..plate };
         // A label on the front bar also shows which way round the frame goes.
         let front =
@@ -50,11 +50,11 @@ pub(super) fn design(source: &Source, settings: &Sheets) -> Result<Design> {
     let pillars = posts.iter().enumerate().map(|(number, post)| {
         let upright = Rotation::from_rotation_arc(Vec3::Y, Vec3::Z);
         let pose = layers[0].pose * Pose::from_parts(post.extend(-thickness / 2.0), upright);
-        let plate = Plate::new(label('P', number, 0, 1), shape.clone(), pose);
+        let plate = Plate::new(label('P', number, 0, 1), shape.clone(), pose, thickness);
         Blank::from(Plate { kept: Some(Region::default()), ..plate })
     });
     blanks.splice(1..1, pillars);
-    Ok(Design { blanks, findings })
+    Ok(Design { blanks, findings, model: None })
 }
 
 /// A strip with a foot for the first frame to rest on, and a blunt point to find the holes.

@@ -11,6 +11,7 @@ use crate::geometry::Vec2;
 use crate::geometry::polygon::{Corner, Polygon, Rect, Region, Ring, ring};
 use crate::jobs::nesting::{self, Effort, Placement, Stock};
 use crate::materials::sheet::laser::Sheet;
+use crate::{Finding, FindingKind};
 
 #[derive(Default)]
 pub(super) struct Layout {
@@ -22,7 +23,11 @@ pub(super) struct Layout {
 /// All cuts share a layer, since software that sorts inner shapes first does so layer by layer.
 pub(super) fn drawing(sheet: &Sheet, size: Vec2, settings: &Sheets) -> Drawing {
     let engraving = sheet.engraving.iter().cloned().map(Path::open).collect();
-    let cuts = sheet.cuts.iter().cloned().map(Path::closed).collect();
+    let path = |line: &Vec<Vec2>| match &line[..] {
+        [ring @ .., last] if ring.first() == Some(last) => Path::closed(ring.to_vec()),
+        _ => Path::open(line.clone()),
+    };
+    let cuts = sheet.cuts.iter().map(path).collect();
     let layers = vec![
         Layer::new("ENGRAVE", settings.engrave.colour, engraving),
         Layer::new("CUT", settings.cut.colour, cuts),
@@ -30,37 +35,84 @@ pub(super) fn drawing(sheet: &Sheet, size: Vec2, settings: &Sheets) -> Drawing {
     Drawing { size, layers }
 }
 
-/// The layout, or else the blanks that fit on no sheet, each with its size.
-pub(super) fn lay_out(
-    blanks: &[Blank],
+/// The parts that fit on no sheet, each by its number and with its size.
+pub(super) type TooLarge = Vec<(usize, Vec2)>;
+
+/// Each thickness gets sheets of its own, the job's own thickness first.
+pub(super) fn lay_out(blanks: &[Blank], size: Vec2, settings: &Sheets) -> Result<Layout, TooLarge> {
+    let paths: Vec<Region> =
+        blanks.par_iter().map(|blank| beam_path(&blank.plate.shape, settings.kerf())).collect();
+    let thickness = |part: usize| blanks[part].plate.thickness;
+    let microns = |part: usize| ((thickness(part) - settings.thickness) * 1e3).round() as i64;
+    let mut by_thickness: Vec<usize> = (0..blanks.len()).collect();
+    by_thickness.sort_by_key(|&part| (microns(part) != 0, microns(part)));
+    let mut layout = Layout::default();
+    for parts in by_thickness.chunk_by(|&a, &b| microns(a) == microns(b)) {
+        let own: Vec<Region> = parts.iter().map(|&part| paths[part].clone()).collect();
+        let renumbered =
+            |unfit: TooLarge| Vec::from_iter(unfit.into_iter().map(|(n, size)| (parts[n], size)));
+        let (placements, first) =
+            (arrange(&own, size, settings).map_err(renumbered)?, layout.sheets.len());
+        let among_all =
+            |at: &Placement| Placement { part: parts[at.part], sheet: first + at.sheet, ..*at };
+        layout.placements.extend(placements.iter().map(among_all));
+        for number in first..first + sheets_used(&placements) {
+            let here = layout.placements.iter().filter(|at| at.sheet == number);
+            let sheet = in_order(here.map(|at| (&blanks[at.part], &paths[at.part], at)).collect());
+            layout.sheets.push(Sheet { thickness: thickness(parts[0]), ..sheet });
+        }
+    }
+    layout.placements.sort_by_key(|at| at.part);
+    Ok(layout)
+}
+
+/// The error for some `parts`, which a message calls by `name`.
+pub(super) fn too_large(name: &str, parts: &TooLarge, sheet: Vec2, settings: &Sheets) -> Finding {
+    let sizes = parts.iter().map(|(_, size)| *size);
+    let largest = sizes.max_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or_default();
+    let message = format!(
+        "a sheet of {} by {} mm, with a margin of {} mm, has no room for {name}, of up to {:.1} by \
+         {:.1} mm; use a larger --sheet or a smaller --size",
+        sheet.x, sheet.y, settings.margin, largest.x, largest.y
+    );
+    Finding::error(FindingKind::PartTooLarge, message)
+}
+
+pub(super) fn sheets_used(placements: &[Placement]) -> usize {
+    placements.iter().map(|at| at.sheet + 1).max().unwrap_or(0)
+}
+
+/// The turn that gives a part its smallest box, and that box, if the part fits on no sheet.
+pub(super) fn oversize(shape: &Region, size: Vec2, settings: &Sheets) -> Option<(f64, Rect)> {
+    let room = size - 2.0 * settings.margin;
+    if shape.bounds().grown(settings.kerf()).size().cmple(room).all() {
+        return None;
+    }
+    let hull = ring::convex_hull(beam_path(shape, settings.kerf()).rings().flatten().copied());
+    let turn = squarest_turn(&hull);
+    turns_that_fit(&hull, room).is_empty().then(|| (turn, turned(&hull, turn)))
+}
+
+/// A place on sheets of `size` for each of the beam's paths.
+pub(super) fn arrange(
+    paths: &[Region],
     size: Vec2,
     settings: &Sheets,
-) -> Result<Layout, Vec<(usize, Vec2)>> {
-    let paths: Vec<Region> =
-        blanks.par_iter().map(|blank| beam_path(&blank.plate.shape, settings.kerf)).collect();
+) -> Result<Vec<Placement>, TooLarge> {
     let room = size - 2.0 * settings.margin;
     let hulls: Vec<Ring> =
         paths.iter().map(|path| ring::convex_hull(path.rings().flatten().copied())).collect();
     let turns: Vec<Vec<f64>> = hulls.iter().map(|hull| turns_that_fit(hull, room)).collect();
     let measured = |part: usize| (part, turned(&hulls[part], squarest_turn(&hulls[part])).size());
     let too_large: Vec<_> =
-        (0..blanks.len()).filter(|&part| turns[part].is_empty()).map(measured).collect();
+        (0..paths.len()).filter(|&part| turns[part].is_empty()).map(measured).collect();
     if !too_large.is_empty() {
         return Err(too_large);
     }
     let grid = in_rows(&hulls, &turns, size, settings);
-    let count =
-        |placements: &[Placement]| placements.iter().map(|at| at.sheet + 1).max().unwrap_or(0);
-    let nested =
-        (settings.packing == Packing::Nest).then(|| nested(&paths, &turns, size, settings));
+    let nested = (settings.packing == Packing::Nest).then(|| nested(paths, &turns, size, settings));
     // The nester keeps a little more room than asked, which can cost a sheet of tight rectangles.
-    let placements =
-        nested.flatten().filter(|nested| count(nested) <= count(&grid)).unwrap_or(grid);
-    let sheet = |number: usize| {
-        let here = placements.iter().filter(|placement| placement.sheet == number);
-        in_order(here.map(|at| (&blanks[at.part], &paths[at.part], at)).collect())
-    };
-    Ok(Layout { sheets: (0..count(&placements)).map(sheet).collect(), placements })
+    Ok(nested.flatten().filter(|nested| sheets_used(nested) <= sheets_used(&grid)).unwrap_or(grid))
 }
 
 /// Where the middle of the beam runs. A hole that the beam would fill anyway is left out.
@@ -163,9 +215,11 @@ fn in_order(parts: Vec<(&Blank, &Region, &Placement)>) -> Sheet {
         let Some(next) = (0..count).filter(is_ready).min_by(|&a, &b| away(a).total_cmp(&away(b)))
         else {
             // Only parts that overlap can hold each other up, and the verifier names those.
-            sheet
-                .cuts
-                .extend((0..count).filter(|&p| !is_cut[p]).flat_map(|p| paths[p].rings().cloned()));
+            sheet.cuts.extend(
+                (0..count)
+                    .filter(|&p| !is_cut[p])
+                    .flat_map(|p| paths[p].rings().map(|ring| closed(ring))),
+            );
             return sheet;
         };
         is_cut[next] = true;
@@ -176,18 +230,23 @@ fn in_order(parts: Vec<(&Blank, &Region, &Placement)>) -> Sheet {
             let mut holes = piece.holes.clone();
             while let Some(nearest) = nearest(holes.iter().map(|hole| hole[0]), head) {
                 head = holes[nearest][0];
-                sheet.cuts.push(holes.swap_remove(nearest));
+                sheet.cuts.push(closed(&holes.swap_remove(nearest)));
             }
             let mut outline = piece.outline.clone();
             let start = nearest(outline.iter().copied(), head).unwrap_or(0);
             outline.rotate_left(start);
             head = outline[0];
-            sheet.cuts.push(outline);
+            sheet.cuts.push(closed(&outline));
         }
     }
 }
 
-fn nearest(points: impl Iterator<Item = Vec2>, to: Vec2) -> Option<usize> {
+/// A ring as a line that comes back to its first point.
+pub(super) fn closed(ring: &[Vec2]) -> Vec<Vec2> {
+    ring.iter().chain(ring.first()).copied().collect()
+}
+
+pub(super) fn nearest(points: impl Iterator<Item = Vec2>, to: Vec2) -> Option<usize> {
     let away = points.map(|point| point.distance_squared(to)).enumerate();
     away.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index)
 }

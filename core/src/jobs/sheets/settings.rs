@@ -27,6 +27,16 @@ pub enum Mode {
     Waffle,
 }
 
+/// Which size stays as it is drawn when walls are rebuilt at another thickness.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
+#[non_exhaustive]
+pub enum Keep {
+    /// The thing still fits where it was meant to go.
+    Outside,
+    /// What it was meant to hold still fits in it.
+    Inside,
+}
+
 /// How parts are arranged on the sheets.
 #[derive(
     Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema,
@@ -64,16 +74,16 @@ impl Beam {
 }
 
 settings! {
-    /// A model to be made from laser-cut sheets.
+    /// A model to be made from laser-cut sheets, or a drawing to be cut.
     pub struct Sheets {
-        /// The model: STL, OBJ or 3MF.
+        /// The model, as STL, OBJ or 3MF; or a drawing, as SVG or DXF.
         model: String => file("MODEL").positional().required().main(),
         /// The material's thickness, as measured: "3 mm" plywood seldom is.
-        thickness: f64 => mm(0.1..=100.0).required().main(),
+        thickness: f64 => mm(0.1..=100.0).unset("needed for a model, and not for a drawing").main(),
         /// How the model becomes flat parts.
         mode: Mode => main(),
         /// The model's unit. A model under 15 mm gets a hint that it may have another.
-        units: Option<Unit> => heading("Model").placeholder("UNIT").unset("a 3MF file's own, or else mm"),
+        units: Option<Unit> => heading("Model").placeholder("UNIT").unset("the file's own, or else mm"),
         /// What the model's size is multiplied by.
         scale: f64 = 1.0 => within(1e-6..=1e6),
         /// Scale the model so that its longest side is this long.
@@ -90,10 +100,32 @@ settings! {
         finger: Option<f64> => mm(0.05..=1e4).unset("four thicknesses"),
         /// In interlock, cut a sloping edge at its far side, to be sanded, and not at its middle.
         cover_bevels: bool,
+        /// In interlock, rebuild every wall at the thickness of whole sheets, and keep this size.
+        keep: Option<Keep> => placeholder("SIZE").unset("a sheet for each thickness, or the outside if no wall suits the sheet"),
+        /// In interlock, the measured thickness of other sheets, for the walls that they suit.
+        other_thicknesses: Vec<f64> => mm(0.1..=100.0),
+        /// Make a stack hollow, with walls this thick.
+        hollow: Option<f64> => mm(0.5..=1e3).unset("solid"),
+        /// Cut holes through a stack for dowels of this diameter, which line up its layers.
+        dowels: Option<f64> => mm(1.0..=100.0).unset("none"),
+        /// Split a part that is larger than the sheet into pieces with finger joints.
+        split: bool = true,
         /// The distance from rib to rib in waffle.
         spacing: Option<f64> => mm(0.2..=1e4).unset("a tenth of the model, at least four thicknesses"),
+        /// The colours or layers of a drawing to cut, such as red, 0000FF or Outline.
+        cut_lines: Vec<String> => heading("Drawing").placeholder("COLOUR|LAYER"),
+        /// The colours or layers to score with the engraving beam.
+        score_lines: Vec<String> => placeholder("COLOUR|LAYER"),
+        /// The colours or layers whose closed shapes the engraving beam fills.
+        fill_lines: Vec<String> => placeholder("COLOUR|LAYER"),
+        /// The colours or layers to leave out.
+        skip_lines: Vec<String> => placeholder("COLOUR|LAYER"),
+        /// The distance between the lines of a fill.
+        fill_spacing: f64 = 0.2 => mm(0.05..=20.0),
+        /// Arrange the parts of a drawing anew, and do not leave them as they are drawn.
+        nest: bool,
         /// The width that the beam burns away. Outlines move out, and holes in, by half of it.
-        kerf: f64 = 0.1 => heading("Layout").mm(0.0..=2.0).main(),
+        kerf: Option<f64> => heading("Layout").mm(0.0..=2.0).unset("0.1 for a model, and none for a drawing").main(),
         /// The size of a sheet along X and Y, as 600x400. As many are used as are needed.
         sheet: Option<[f64; 2]> => mm(10.0..=1e4).notation(Notation::Sides).placeholder("LxW").unset("the machine's bed"),
         /// How the parts are arranged.
@@ -121,9 +153,18 @@ settings! {
     }
 }
 
+#[doc(hidden)]
 impl Sheets {
+    /// For the parts of a model, in mm.
+    pub const USUAL_KERF: f64 = 0.1;
+
     pub(super) fn up(&self) -> Vec3 {
         Vec3::from(self.direction).normalize()
+    }
+
+    /// The kerf for the parts of a model.
+    pub(super) fn kerf(&self) -> f64 {
+        self.kerf.unwrap_or(Self::USUAL_KERF)
     }
 
     pub(super) fn sizing(&self) -> Sizing {
@@ -140,7 +181,7 @@ impl Sheets {
             ("the direction's length", Some(Vec3::from(self.direction).length()), 1e-6..=1e6),
             ("the finger width", self.finger, self.thickness / 2.0..=1e4),
             ("the spacing of ribs", self.spacing, self.thickness * 2.0..=1e4),
-            ("the kerf", Some(self.kerf), 0.0..=self.thickness),
+            ("the kerf", Some(self.kerf()), 0.0..=self.thickness),
         ];
         for (name, value, range) in ranges {
             value.map_or(Ok(()), |value| require_within(name, value, range))?;

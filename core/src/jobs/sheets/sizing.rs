@@ -23,6 +23,10 @@ pub enum Unit {
     M,
     /// Inches.
     Inch,
+    /// Points, of which 72 make an inch.
+    Pt,
+    /// Pixels, of which 96 make an inch.
+    Px,
 }
 
 impl Unit {
@@ -32,6 +36,8 @@ impl Unit {
             Self::Cm => 10.0,
             Self::M => 1000.0,
             Self::Inch => 25.4,
+            Self::Pt => 25.4 / 72.0,
+            Self::Px => 25.4 / 96.0,
         }
     }
 }
@@ -49,11 +55,15 @@ pub struct Sizing {
 impl Sizing {
     /// What the model's coordinates are multiplied by.
     pub fn factor(&self, model: &Model) -> Result<f64> {
-        let (drawn, scale) =
-            (model.mesh.bounds().extents().max_element(), self.scale.unwrap_or(1.0));
+        self.factor_for(model.mesh.bounds().extents().max_element(), model.unit)
+    }
+
+    /// The same for anything whose longest side is `drawn`, and whose file may state its `unit` in mm.
+    pub(super) fn factor_for(&self, drawn: f64, unit: Option<f64>) -> Result<f64> {
+        let scale = self.scale.unwrap_or(1.0);
         require_within("the scale", scale, 1e-6..=1e6)?;
         match self.size {
-            None => Ok(self.units.map(Unit::in_mm).or(model.unit).unwrap_or(1.0) * scale),
+            None => Ok(self.units.map(Unit::in_mm).or(unit).unwrap_or(1.0) * scale),
             Some(_) if scale != 1.0 => {
                 Err(InputError::new("a size and a scale are both given").with_hint("give one"))
             }

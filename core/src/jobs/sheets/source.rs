@@ -2,12 +2,13 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::holes;
 use super::settings::Sheets;
 use super::sizing::LARGEST_MODEL;
 use crate::formats::model::Model;
 use crate::geometry::polygon::Region;
 use crate::geometry::slice::{Gap, Slicer};
-use crate::geometry::{Aabb, Pose};
+use crate::geometry::{Aabb, Mesh, Pose};
 use crate::materials::sheet::assembly::place_text;
 use crate::model::rounded;
 use crate::{Finding, FindingKind, InputError, Result};
@@ -50,6 +51,32 @@ impl Source {
             closable: settings.close_gaps.unwrap_or(size / 100.0),
             widest_gap: Mutex::new(None),
         })
+    }
+
+    /// Another shape, whose gaps are judged in the same way.
+    pub fn with_mesh(&self, mesh: &Mesh) -> Self {
+        let (slicer, unit_hint) = (Arc::new(Slicer::new(mesh)), self.unit_hint.clone());
+        Self {
+            slicer,
+            bounds: mesh.bounds(),
+            unit_hint,
+            closable: self.closable,
+            widest_gap: Mutex::new(None),
+        }
+    }
+
+    /// The model with its flat holes closed, if it has some and a section has met too wide a gap.
+    pub fn mended(&self) -> Option<(Self, Finding)> {
+        let widest = *self.widest_gap.lock().unwrap_or_else(PoisonError::into_inner);
+        widest.filter(|gap| gap.width() > self.closable)?;
+        let mut mesh = Mesh::from_triangles(self.slicer.faces());
+        let closed = holes::close_flat(&mut mesh);
+        let first = place_text(*closed.first()?);
+        let message = format!(
+            "{} flat hole(s) in the surface were closed, the first around {first}",
+            closed.len()
+        );
+        Some((self.with_mesh(&mesh), Finding::warning(FindingKind::MeshGap, message)))
     }
 
     /// The sections at rising `levels` of the frame's Z. A gap that is too wide is an error.

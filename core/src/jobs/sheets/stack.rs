@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::design::{Blank, Design, by_size, label, left_out, take_out};
+use super::inside;
 use super::settings::Sheets;
 use super::source::{FINENESS, Source};
 use crate::geometry::polygon::{Corner, Polygon, Region};
@@ -32,11 +33,12 @@ pub(super) fn design(source: &Source, settings: &Sheets) -> Result<Design> {
             label_area: Some(plate.shape.intersection(next)),
             plate,
         };
-        plates(number, layer).into_iter().map(blank).collect()
+        plates(number, layer, settings).into_iter().map(blank).collect()
     };
     Ok(Design {
         blanks: layers.par_iter().enumerate().flat_map_iter(blanks_of).collect(),
         findings,
+        model: None,
     })
 }
 
@@ -65,12 +67,22 @@ pub(super) fn layers(source: &Source, settings: &Sheets) -> Result<(Vec<Layer>, 
     let mut specks = Vec::new();
     for Layer { pose, region } in &mut layers {
         specks.extend(
-            region.polygons.extract_if(.., is_speck).map(|speck| Plate::new("", speck, *pose)),
+            region
+                .polygons
+                .extract_if(.., is_speck)
+                .map(|speck| Plate::new("", speck, *pose, thickness)),
         );
     }
     let mut findings = Vec::from_iter(left_out(&specks, "too small to handle"));
     if settings.drop_loose {
         findings.extend(drop_loose(&mut layers, settings));
+    }
+    let mut regions: Vec<&mut Region> = layers.iter_mut().map(|layer| &mut layer.region).collect();
+    if let Some(wall) = settings.hollow {
+        inside::hollow(&mut regions, wall, thickness);
+    }
+    if let Some(diameter) = settings.dowels {
+        findings.extend(inside::drill(&mut regions, diameter, settings));
     }
     let is_one_sheet =
         |axis: &usize| (source.bounds.extents()[*axis] / thickness - 1.0).abs() < 0.2;
@@ -84,22 +96,22 @@ pub(super) fn layers(source: &Source, settings: &Sheets) -> Result<(Vec<Layer>, 
     Ok((layers, findings))
 }
 
-fn plates(number: usize, layer: &Layer) -> Vec<Plate> {
+fn plates(number: usize, layer: &Layer, settings: &Sheets) -> Vec<Plate> {
     let pieces = by_size(layer.region.clone());
     let count = pieces.len();
-    let plate = |(piece, shape)| Plate::new(label('L', number, piece, count), shape, layer.pose);
+    let plate = |(piece, shape)| {
+        Plate::new(label('L', number, piece, count), shape, layer.pose, settings.thickness)
+    };
     pieces.into_iter().enumerate().map(plate).collect()
 }
 
 fn drop_loose(layers: &mut [Layer], settings: &Sheets) -> Option<Finding> {
-    let plates =
-        layers.iter().enumerate().flat_map(|(number, layer)| plates(number, layer)).collect();
-    let mut assembly = Assembly {
-        plates,
-        thickness: settings.thickness,
-        joining: Joining::Glue,
-        up: settings.up(),
-    };
+    let plates = layers
+        .iter()
+        .enumerate()
+        .flat_map(|(number, layer)| plates(number, layer, settings))
+        .collect();
+    let mut assembly = Assembly { plates, joining: Joining::Glue, up: settings.up() };
     let groups = loose_groups(&assembly);
     let loose = take_out(&mut assembly.plates, &groups);
     for plate in &loose {

@@ -5,18 +5,20 @@
 //! of it, and the old one all that lies behind. So the order of assembly is there by construction.
 //! Where an overhang makes that sever a rib, its pieces start again as ribs of their own.
 
-use super::crossing::{Span, Strip, common, crossing};
+use super::crossing::{Slab, Span, Strip, common, crossing};
 use super::design::{Design, by_size, label, left_out, slivers, take_out};
 use super::settings::Sheets;
 use super::source::{FINENESS, Source};
-use crate::geometry::polygon::{Polygon, Region};
+use crate::geometry::polygon::{Corner, Polygon, Region};
 use crate::geometry::slice::frame_along;
 use crate::geometry::{Pose, Vec3};
 use crate::materials::sheet::assembly::{Assembly, Joining, Plate, Prism, loose_groups};
-use crate::{InputError, Result};
+use crate::{Finding, FindingKind, InputError, Result};
 
 const MAX_RIBS_IN_A_SET: usize = 100;
 const MAX_ROUNDS: usize = 4;
+/// With less than this share of its ribs' area, a waffle is refused.
+const LEAST_KEPT: f64 = 0.6;
 
 #[derive(Clone)]
 struct Rib {
@@ -44,7 +46,7 @@ struct Waffle {
 pub(super) fn design(source: &Source, settings: &Sheets) -> Result<Design> {
     let (thickness, up) = (settings.thickness, settings.up());
     let mut waffle = Waffle { thickness, up, placed: Vec::new() };
-    let mut waiting = ribs(source, settings)?;
+    let (mut waiting, whole_area) = ribs(source, settings)?;
     for round in 1..=MAX_ROUNDS {
         waiting.sort_by_cached_key(|rib| (rib.blank.area() * 100.0).round() as i64);
         while let Some(next) = waiting.iter().rposition(|rib| waffle.can_take(rib)) {
@@ -66,24 +68,45 @@ pub(super) fn design(source: &Source, settings: &Sheets) -> Result<Design> {
         let mut prongs = slivers(&rib.shape, settings.least_width * 1.1);
         prongs.polygons.retain(|prong| prong.bounds().size().length() > settings.least_width);
         let shape = largest(rib.shape.difference(&prongs).simplified(FINENESS / 4.0));
-        Plate::new(label(['X', 'Y'][rib.set], rib.plane, piece, count), shape, rib.pose)
+        Plate::new(label(['X', 'Y'][rib.set], rib.plane, piece, count), shape, rib.pose, thickness)
     };
     let plates =
         waffle.placed.iter().enumerate().map(plate).filter(|p| !p.shape.is_empty()).collect();
-    let mut assembly = Assembly { plates, thickness, joining: Joining::Friction, up };
+    let mut assembly = Assembly { plates, joining: Joining::Friction, up };
     let mut loose: Vec<Plate> =
-        waiting.into_iter().map(|rib| Plate::new("", rib.blank, rib.pose)).collect();
+        waiting.into_iter().map(|rib| Plate::new("", rib.blank, rib.pose, thickness)).collect();
     let groups = loose_groups(&assembly);
     loose.extend(take_out(&mut assembly.plates, &groups));
     let why = "they cross no rib that would hold them (a smaller --spacing may help)";
-    Ok(Design::of(assembly.plates, Vec::from_iter(left_out(&loose, why))))
+    let mut findings = Vec::from_iter(left_out(&loose, why));
+    let has_ribs = |set: char| assembly.plates.iter().any(|plate| plate.label.starts_with(set));
+    // Slots are cut from one of two ribs, and so do not count as lost.
+    let kept =
+        assembly.plates.iter().map(|plate| unslotted(plate).area()).sum::<f64>() / whole_area;
+    let least = if settings.drop_loose { 0.0 } else { LEAST_KEPT };
+    if !assembly.plates.is_empty() && (kept < least || !has_ribs('X') || !has_ribs('Y')) {
+        let message = format!(
+            "only {:.0}% of the ribs can be joined to each other, which is not the model; make its \
+             walls thicker, try another --spacing, or use --mode stack",
+            kept * 100.0
+        );
+        findings.push(Finding::error(FindingKind::NotCovered, message));
+    }
+    Ok(Design::of(assembly.plates, findings))
 }
 
-fn ribs(source: &Source, settings: &Sheets) -> Result<Vec<Rib>> {
+/// A rib's plate with its slots closed.
+fn unslotted(plate: &Plate) -> Region {
+    let reach = 0.6 * plate.thickness;
+    plate.shape.offset(reach, Corner::Sharp).offset(-reach, Corner::Sharp)
+}
+
+/// The ribs, and the area of all the sections that they are taken from.
+fn ribs(source: &Source, settings: &Sheets) -> Result<(Vec<Rib>, f64)> {
     let usual = (source.bounds.extents().max_element() / 10.0).max(4.0 * settings.thickness);
     let spacing = settings.spacing.unwrap_or(usual);
     let level = frame_along(settings.up());
-    let mut ribs = Vec::new();
+    let (mut ribs, mut area) = (Vec::new(), 0.0);
     for (set, normal) in
         [level.rotation * Vec3::X, level.rotation * -Vec3::Y].into_iter().enumerate()
     {
@@ -99,10 +122,11 @@ fn ribs(source: &Source, settings: &Sheets) -> Result<Vec<Rib>> {
         let frame = frame_along(normal);
         for (plane, section) in source.sections(&frame, &levels)?.into_iter().enumerate() {
             let pose = Pose::from_parts(normal * levels[plane], frame.rotation);
+            area += section.area();
             ribs.extend(pieces(set, plane, pose, section.simplified(FINENESS), settings.thickness));
         }
     }
-    Ok(ribs)
+    Ok((ribs, area))
 }
 
 fn pieces(
@@ -140,7 +164,7 @@ impl Waffle {
     }
 
     fn strips(&self, new: &Rib, old: &Rib) -> Option<[Strip; 2]> {
-        crossing([&new.pose, &old.pose], self.thickness, self.up)
+        crossing([new, old].map(|rib| Slab { pose: rib.pose, thickness: self.thickness }), self.up)
     }
 
     fn can_take(&self, new: &Rib) -> bool {
@@ -155,7 +179,7 @@ impl Waffle {
     /// The usual one for the rib's set is first.
     fn ways_in(&self, new: &Rib) -> Vec<f64> {
         let prism =
-            |rib: &Rib| Prism::new(&Plate::new("", rib.shape.clone(), rib.pose), self.thickness);
+            |rib: &Rib| Prism::new(&Plate::new("", rib.shape.clone(), rib.pose, self.thickness));
         let mut sides =
             if new.set == self.placed[0].set { vec![-1.0, 1.0] } else { vec![1.0, -1.0] };
         for old in self.placed.iter().filter(|old| (old.set, old.plane) == (new.set, new.plane)) {

@@ -49,7 +49,13 @@ pub(super) fn machine(table: &Table) -> Machine {
             ));
             (vec![knife_head(&knife)], -0.5, [40, 110, 170], [58, 92, 74])
         }
-        Head::Laser(laser) => (vec![laser_head(&laser)], -12.0, [185, 55, 45], [48, 50, 54]),
+        Head::Laser(laser) => {
+            // The nozzle may come down to the sheet, and rise as far as a head usually can.
+            let heights = [0.5 - laser.nozzle_height, 60.0];
+            let z = Joint::new("Z", JointKind::Prismatic, Vec3::Z, heights, table.speed);
+            joints.extend(laser.has_z.then_some(z));
+            (vec![laser_head(&laser, joints.len())], -12.0, [185, 55, 45], [48, 50, 54])
+        }
         Head::Pen(lift) => {
             let heights = [0.0, lift.height];
             joints.push(Joint::new("Z", JointKind::Prismatic, Vec3::Z, heights, lift.speed));
@@ -157,20 +163,20 @@ fn knife_head(knife: &Knife) -> Tool {
     Tool { tip: Pose::from_translation(Vec3::NEG_X * knife.offset), grip: None, bodies }
 }
 
-fn laser_head(laser: &Laser) -> Tool {
+fn laser_head(laser: &Laser, frame: usize) -> Tool {
     let up = |z: f64| Vec3::Z * (laser.nozzle_height + z);
     let bodies = vec![
         body(
             "nozzle",
             Role::Tip,
-            2,
+            frame,
             [200, 160, 70],
             vec![Solid::frustum(up(0.0), 2.5, up(22.0), 12.0)],
         ),
         body(
             "head",
             Role::Tool,
-            2,
+            frame,
             STEEL,
             vec![
                 Solid::cylinder(up(22.0), up(120.0), 14.0),

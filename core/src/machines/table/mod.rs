@@ -111,6 +111,9 @@ pub struct Laser {
     /// The S word for full power.
     pub max_power: f64,
     pub nozzle_height: f64,
+    /// Whether the head or the bed moves along Z. The focus is on the top of the sheet at Z0.
+    #[serde(default)]
+    pub has_z: bool,
 }
 
 impl Table {
@@ -222,6 +225,12 @@ impl Table {
                 Lift::Axis { speed } => (speed, knife.turn_speed),
             });
         [self.speed, self.speed, self.pen().map_or(lift, |pen| pen.speed), turn]
+    }
+
+    /// A position as a program names it, where a laser's job has been given an origin.
+    pub fn programmed(&self, [x, y, z, angle]: [f64; 4]) -> [f64; 4] {
+        let zero = self.laser().map(|_| self.stored.work_zero).unwrap_or_default();
+        [x - zero.x, y - zero.y, z, angle]
     }
 
     pub fn accelerations(&self) -> [f64; 4] {

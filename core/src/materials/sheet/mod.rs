@@ -1,6 +1,7 @@
 //! A flat sheet that is parted, by a knife or a laser.
 
 pub mod assembly;
+mod difference;
 pub mod knife;
 pub mod laser;
 mod trace;

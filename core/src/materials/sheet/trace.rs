@@ -35,6 +35,19 @@ impl Trace {
         (amount > ROUNDING).then(|| Fault { fraction, ..Fault::at(self.waypoint, amount) })
     }
 
+    /// Where it is farthest from the design, and the length of it that is off the design. `off` is
+    /// asked at every `step`, and gives the distance of a point that is too far.
+    pub fn stray(&self, step: f64, off: impl Fn(Vec2) -> Option<f64>) -> Option<(Fault, f64)> {
+        let count = (self.length() / step).ceil().clamp(2.0, 1e4);
+        let fault = |sample: u32| {
+            let fraction = f64::from(sample) / count;
+            Some(Fault { fraction, ..Fault::at(self.waypoint, off(self.at(fraction))?) })
+        };
+        let faults: Vec<Fault> = (0..=count as u32).filter_map(fault).collect();
+        let worst = faults.iter().max_by(|a, b| a.amount.total_cmp(&b.amount))?;
+        Some((*worst, self.length() * faults.len() as f64 / (count + 1.0)))
+    }
+
     /// The short pieces in which a viewer draws it, at `height`.
     pub fn pieces(self, height: f64, motion: &Motion) -> impl Iterator<Item = Piece> {
         let count = (self.length() / GROWTH).ceil().min(2_000.0);

@@ -84,6 +84,8 @@ impl<'a> Interpreter<'a> {
         };
         if let Some(spindle) = table.spindle() {
             own.set_up_router(table, &spindle);
+        } else {
+            own.state.work_offsets[0] = table.stored.work_zero.extend(0.0).to_array();
         }
         own
     }

@@ -130,8 +130,10 @@ impl<'a> Recorder<'a> {
         let (from, mut to, line) = (self.now.to, path.end(), self.now.line);
         if self.table.letters()[2].is_none() {
             to[2] = from[2];
-        } else if self.table.laser().is_some() && std::mem::replace(&mut to[2], 0.0) != 0.0 {
-            self.refuse("this moves Z, which the laser's machine file does not model; take Z out");
+        } else if self.table.laser().is_some_and(|laser| !laser.has_z)
+            && std::mem::replace(&mut to[2], 0.0) != 0.0
+        {
+            self.refuse("this moves Z, which this laser does not; take Z out, or say `has_z: true` in its machine file");
         }
         if to == from {
             return;

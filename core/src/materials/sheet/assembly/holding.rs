@@ -17,10 +17,7 @@ pub(super) fn links(
     prisms: &[Prism],
     touching: &[Vec<usize>],
 ) -> Vec<Vec<usize>> {
-    let holds = |&(a, b): &(usize, usize)| match assembly.joining {
-        Joining::Glue => is_glued(&assembly.plates[a], &assembly.plates[b], assembly.thickness),
-        Joining::Friction | Joining::Jig => is_gripped(prisms, a, &[b]),
-    };
+    let holds = |&(a, b): &(usize, usize)| holds(assembly, prisms, a, b);
     let mut links =
         both_ways(prisms.len(), pairs(touching).into_par_iter().filter(holds).collect());
     // A part may also be gripped between several parts that are joined to each other.
@@ -41,29 +38,32 @@ pub(super) fn links(
     links
 }
 
-/// A warning for parts that no one joint grips, and that only stay between their neighbours.
-pub(super) fn pinched(
-    assembly: &Assembly,
-    prisms: &[Prism],
-    links: &[Vec<usize>],
-) -> Option<Finding> {
+/// The parts that no one joint grips, and that only stay between their neighbours.
+pub(super) fn pinched(assembly: &Assembly, prisms: &[Prism], links: &[Vec<usize>]) -> Vec<usize> {
     let is_pinched = |&part: &usize| {
-        let grips = |&other: &usize| is_gripped(prisms, part.min(other), &[part.max(other)]);
+        let grips = |&other: &usize| holds(assembly, prisms, part.min(other), part.max(other));
         !links[part].is_empty() && !links[part].iter().any(grips)
     };
-    let parts: Vec<usize> = (0..links.len()).filter(is_pinched).collect();
-    let place = assembly.plates[*parts.first()?].centre();
-    let message = format!(
-        "no tab or finger holds {}, only the squeeze of the parts around; add glue there",
-        assembly.named(&parts)
-    );
-    Some(Finding::warning(FindingKind::PartPinched, message).near(place))
+    (0..links.len()).filter(is_pinched).collect()
 }
 
-fn is_glued(a: &Plate, b: &Plate, thickness: f64) -> bool {
+fn holds(assembly: &Assembly, prisms: &[Prism], a: usize, b: usize) -> bool {
+    let (ours, theirs) = (&assembly.plates[a], &assembly.plates[b]);
+    match assembly.joining {
+        // The pieces of a layer that was split grip each other.
+        Joining::Glue if ours.pose == theirs.pose => is_gripped(prisms, a, &[b]),
+        Joining::Glue => is_glued(ours, theirs),
+        Joining::Friction | Joining::Jig => {
+            is_gripped(prisms, a, &[b])
+                || ((ours.is_laminated || theirs.is_laminated) && is_glued(ours, theirs))
+        }
+    }
+}
+
+fn is_glued(a: &Plate, b: &Plate) -> bool {
     let relative = a.pose.inv_mul(&b.pose);
     let lies_flat = a.normal().cross(b.normal()).length() < 1e-6
-        && (relative.translation.z.abs() - thickness).abs() < TOLERANCE;
+        && (relative.translation.z.abs() - (a.thickness + b.thickness) / 2.0).abs() < TOLERANCE;
     lies_flat && {
         let theirs = b.shape.mapped(|point| relative.transform_point(point.extend(0.0)).truncate());
         a.shape.intersection(&theirs).area() >= LEAST_GLUED_AREA
@@ -102,7 +102,7 @@ pub(super) fn groups(links: &[Vec<usize>]) -> Vec<Vec<usize>> {
 
 /// The groups that would fall off, and the number of separate objects that the rest make. A group
 /// that stands on the table, clear of all larger ones, is an object of its own.
-fn unsupported(
+pub(super) fn unsupported(
     assembly: &Assembly,
     links: &[Vec<usize>],
     touching: &[Vec<usize>],

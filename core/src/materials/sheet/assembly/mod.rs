@@ -10,7 +10,7 @@ mod tests;
 mod thin;
 
 pub(crate) use holding::loose_groups;
-pub(crate) use order::Step;
+pub(crate) use order::{Blocked, Step, blocked};
 pub(crate) use plate::{Assembly, Joining, Plate, TOLERANCE, named, place_text};
 pub(crate) use prism::Prism;
 use rayon::prelude::*;
@@ -25,7 +25,30 @@ pub(crate) struct Judgement {
     pub steps: Vec<Step>,
 }
 
+/// What a planner has yet to put right.
+#[derive(Default)]
+pub(crate) struct Faults {
+    pub overlaps: usize,
+    pub loose: Vec<usize>,
+    /// The parts that lock each other in.
+    pub stuck: Vec<usize>,
+    /// The parts that only the squeeze of their neighbours holds.
+    pub pinched: Vec<usize>,
+}
+
 impl Assembly {
+    /// What [`Self::judge`] would find wrong with the joints, by the numbers of the parts.
+    pub fn faults(&self) -> Faults {
+        let (prisms, touching) = prism::contacts(self);
+        let links = holding::links(self, &prisms, &touching);
+        Faults {
+            overlaps: self.overlaps(&prisms, &touching).len(),
+            loose: holding::unsupported(self, &links, &touching).0.concat(),
+            stuck: order::find(self, &prisms, &links, &touching).err().unwrap_or_default(),
+            pinched: holding::pinched(self, &prisms, &links),
+        }
+    }
+
     /// Runs every check. A neck narrower than `least_width` is reported.
     pub fn judge(&self, least_width: f64) -> Judgement {
         let (prisms, touching) = prism::contacts(self);
@@ -36,7 +59,9 @@ impl Assembly {
             findings.extend(holding::findings(self, &links, &touching));
             match self.joining {
                 Joining::Jig => findings.extend(holding::check(&self.without_jig())),
-                Joining::Friction => findings.extend(holding::pinched(self, &prisms, &links)),
+                Joining::Friction => {
+                    findings.extend(self.squeezed(&holding::pinched(self, &prisms, &links)))
+                }
                 Joining::Glue => {}
             }
             match order::find(self, &prisms, &links, &touching) {
@@ -60,6 +85,15 @@ impl Assembly {
             Some(Finding::error(FindingKind::PartsOverlap, message).near(place))
         };
         prism::pairs(touching).into_par_iter().filter_map(overlap).collect()
+    }
+
+    fn squeezed(&self, pinched: &[usize]) -> Option<Finding> {
+        let place = self.plates[*pinched.first()?].centre();
+        let message = format!(
+            "no tab or finger holds {}, only the squeeze of the parts around; add glue there",
+            self.named(pinched)
+        );
+        Some(Finding::warning(FindingKind::PartPinched, message).near(place))
     }
 
     fn no_order(&self, stuck: &[usize]) -> Finding {

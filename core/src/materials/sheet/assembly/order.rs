@@ -3,7 +3,7 @@
 
 use super::holding;
 use super::plate::{Assembly, Joining};
-use super::prism::Prism;
+use super::prism::{Prism, contacts};
 use crate::geometry::Vec3;
 
 /// One part sliding into place.
@@ -14,6 +14,13 @@ pub(crate) struct Step {
     pub from: Vec3,
     /// The parts already there that hold it. With none, it stands alone or is held by hand.
     pub onto: Vec<usize>,
+}
+
+/// A way out for a part, and the parts that stand in it.
+pub(crate) struct Blocked {
+    pub part: usize,
+    pub direction: Vec3,
+    pub by: Vec<usize>,
 }
 
 /// A direction in which a part might leave.
@@ -62,6 +69,19 @@ pub(super) fn find(
     }
     steps.reverse();
     Ok(steps)
+}
+
+/// Every way out that was tried for the parts that are `stuck`, with those of them that block it.
+pub(crate) fn blocked(assembly: &Assembly, stuck: &[usize]) -> Vec<Blocked> {
+    let (prisms, touching) = contacts(assembly);
+    let way = |part: usize, Exit { direction, .. }| {
+        let blocks = |&other: &usize| {
+            other != part && prisms[part].meets(&prisms[other], direction, f64::INFINITY).is_some()
+        };
+        Blocked { part, direction, by: stuck.iter().copied().filter(blocks).collect() }
+    };
+    let exits = |part: usize| exits(&prisms, part, &touching[part], assembly.up).into_iter();
+    stuck.iter().flat_map(|&part| exits(part).map(move |exit| way(part, exit))).collect()
 }
 
 /// Along the part's own axes, and along and across each joint. The most upright come first.

@@ -15,17 +15,30 @@ pub(crate) struct Plate {
     pub shape: Region,
     /// Takes the shape to the middle of the part's thickness. Z is the side that faced the laser.
     pub pose: Pose,
+    pub thickness: f64,
+    /// Whether it is one of the layers of a thicker wall, which are glued even where joints grip.
+    pub is_laminated: bool,
     /// What is left of it once the jig is broken away, if it is not all of it.
     pub kept: Option<Region>,
 }
 
 impl Plate {
-    pub fn new(label: impl Into<String>, shape: impl Into<Region>, pose: Pose) -> Self {
-        Self { label: label.into(), shape: shape.into(), pose, kept: None }
+    pub fn new(
+        label: impl Into<String>,
+        shape: impl Into<Region>,
+        pose: Pose,
+        thickness: f64,
+    ) -> Self {
+        let (label, shape) = (label.into(), shape.into());
+        Self { label, shape, pose, thickness, is_laminated: false, kept: None }
     }
 
     pub fn normal(&self) -> Vec3 {
         self.pose.rotation * Vec3::Z
+    }
+
+    pub fn volume(&self) -> f64 {
+        self.shape.area() * self.thickness
     }
 
     pub fn centre(&self) -> Vec3 {
@@ -33,9 +46,9 @@ impl Plate {
     }
 
     /// The corners of its outlines, on both faces.
-    pub fn corners(&self, thickness: f64) -> impl Iterator<Item = Vec3> + '_ {
+    pub fn corners(&self) -> impl Iterator<Item = Vec3> + '_ {
         let points = self.shape.polygons.iter().flat_map(|polygon| &polygon.outline);
-        let faces = [-thickness / 2.0, thickness / 2.0];
+        let faces = [-self.thickness / 2.0, self.thickness / 2.0];
         points.flat_map(move |point| faces.map(|z| self.pose.transform_point(point.extend(z))))
     }
 }
@@ -55,7 +68,6 @@ pub(crate) enum Joining {
 pub(crate) struct Assembly {
     /// In the order in which they had best be put together.
     pub plates: Vec<Plate>,
-    pub thickness: f64,
     pub joining: Joining,
     /// Away from the table that it is built on.
     pub up: Vec3,
@@ -66,20 +78,23 @@ impl Assembly {
     pub fn without_jig(&self) -> Self {
         let pieces = self.plates.iter().flat_map(|plate| {
             let polygons = plate.kept.as_ref().unwrap_or(&plate.shape).polygons.iter();
-            polygons.map(|piece| Plate::new(&plate.label, piece.clone(), plate.pose))
+            polygons
+                .map(|piece| Plate::new(&plate.label, piece.clone(), plate.pose, plate.thickness))
         });
         let joining = if self.joining == Joining::Jig { Joining::Glue } else { self.joining };
-        Self { plates: pieces.collect(), joining, ..*self }
+        Self { plates: pieces.collect(), joining, up: self.up }
     }
 
     /// Whether each part reaches down to the table.
     pub fn standing(&self) -> Vec<bool> {
-        let foot = |plate: &Plate| {
-            plate.corners(self.thickness).map(|at| at.dot(self.up)).fold(f64::INFINITY, f64::min)
-        };
+        let foot =
+            |plate: &Plate| plate.corners().map(|at| at.dot(self.up)).fold(f64::INFINITY, f64::min);
         let feet: Vec<f64> = self.plates.iter().map(foot).collect();
         let table = feet.iter().copied().fold(f64::INFINITY, f64::min);
-        feet.iter().map(|foot| foot - table < self.thickness / 2.0).collect()
+        feet.iter()
+            .zip(&self.plates)
+            .map(|(foot, plate)| foot - table < plate.thickness / 2.0)
+            .collect()
     }
 
     /// Some parts by their labels, for a message.

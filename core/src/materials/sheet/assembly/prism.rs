@@ -35,12 +35,12 @@ struct Slide {
 }
 
 impl Prism {
-    pub fn new(plate: &Plate, thickness: f64) -> Self {
+    pub fn new(plate: &Plate) -> Self {
         let mut cells = plate.shape.offset(-TOLERANCE / 2.0, Corner::Sharp).trapezoids();
         let mut prism = Self {
             nodes: Vec::with_capacity(cells.len() * 2),
             axes: Vec3::AXES.map(|axis| plate.pose.rotation * axis),
-            half_thickness: (thickness - TOLERANCE) / 2.0,
+            half_thickness: (plate.thickness - TOLERANCE) / 2.0,
         };
         if !cells.is_empty() {
             prism.add(&mut cells, &plate.pose);
@@ -154,8 +154,7 @@ impl Prism {
 
 /// The plates as prisms, and for each the others that it overlaps or would meet after a nudge.
 pub(super) fn contacts(assembly: &Assembly) -> (Vec<Prism>, Vec<Vec<usize>>) {
-    let prism = |plate| Prism::new(plate, assembly.thickness);
-    let prisms: Vec<Prism> = assembly.plates.par_iter().map(prism).collect();
+    let prisms: Vec<Prism> = assembly.plates.par_iter().map(Prism::new).collect();
     let near = |a: usize| -> Vec<usize> {
         (a + 1..prisms.len()).filter(|&b| prisms[a].is_near(&prisms[b])).collect()
     };

@@ -9,16 +9,16 @@ fn rect(min: [f64; 2], max: [f64; 2]) -> Region {
 }
 
 fn flat(label: &str, shape: Region, height: f64) -> Plate {
-    Plate::new(label, shape, pose_from_degrees([0.0, 0.0, height], [0.0; 3]))
+    Plate::new(label, shape, pose_from_degrees([0.0, 0.0, height], [0.0; 3]), 3.0)
 }
 
 /// In the plane y = 0, with its own Y upwards.
 fn upright(label: &str, shape: Region) -> Plate {
-    Plate::new(label, shape, frame_along(-Vec3::Y))
+    Plate::new(label, shape, frame_along(-Vec3::Y), 3.0)
 }
 
 fn assembly(joining: Joining, plates: Vec<Plate>) -> Assembly {
-    Assembly { plates, thickness: 3.0, joining, up: Vec3::Z }
+    Assembly { plates, joining, up: Vec3::Z }
 }
 
 fn kinds(assembly: &Assembly) -> Vec<&'static str> {
@@ -120,5 +120,8 @@ fn likeness_counts_what_is_missing_and_what_sticks_out() {
     let likeness = shifted.likeness(&model);
     assert!((likeness.model - 600.0).abs() < 0.01);
     assert_eq!((likeness.parts, likeness.shared), (450.0, 300.0));
-    assert_eq!(shifted.uncovered(&model).unwrap().mins.x, 0.0);
+    let (bare, share) = shifted.uncovered(&model).unwrap();
+    assert_eq!(bare.mins.x, 0.0);
+    // One end, and the other faces up to half a thickness from the part.
+    assert!((share - (30.0 + 8.5 * 26.0) / 580.0).abs() < 0.01, "{share}");
 }

@@ -6,7 +6,8 @@ use super::cutting::{Cut, Cutting, Laid};
 use crate::formats::text::quoted;
 use crate::geometry::polygon::Rect;
 use crate::geometry::{Lines, Vec2};
-use crate::model::{Fault, Locator, stretches};
+use crate::materials::sheet::difference::{Difference, Missing, nothing_cut, segments};
+use crate::model::{Fault, Locator, Stats, Stretch, stretches};
 use crate::{Finding, FindingKind};
 
 /// A cut this near to a line is that line, in mm.
@@ -15,12 +16,15 @@ const ON_LINE: f64 = 0.1;
 const FINEST: f64 = 0.1;
 /// A thread of this length left uncut is not missed.
 const COVERAGE_STEP: f64 = 0.5;
+/// A cut in the waste is stray once it runs this far past the overcut, in mm.
+const BEYOND_OVERCUT: f64 = 1.0;
 
-fn segments<'a>(lines: impl IntoIterator<Item = &'a Vec<Vec2>>) -> Vec<[Vec2; 2]> {
-    lines.into_iter().flat_map(|line| line.windows(2)).map(|pair| [pair[0], pair[1]]).collect()
-}
-
-pub(super) fn check(cutting: &Cutting, cuts: &[Cut], locator: Locator) -> Vec<Finding> {
+pub(super) fn check(
+    cutting: &Cutting,
+    cuts: &[Cut],
+    locator: Locator,
+    stats: &mut Stats,
+) -> Vec<Finding> {
     let mut findings = Vec::new();
     for stretch in stretches(cuts.iter().filter_map(|cut| cut.trace.beyond(cutting.cloth))) {
         let what = format!("the blade cuts {:.1} mm off the cloth", stretch.worst.amount);
@@ -31,17 +35,58 @@ pub(super) fn check(cutting: &Cutting, cuts: &[Cut], locator: Locator) -> Vec<Fi
             "use more cloth, or move the work",
         ));
     }
-    if !cutting.pieces.is_empty() {
-        // A blade that stops short of the mat only scores the cloth.
-        let through = cuts.iter().filter(|cut| cut.step.from[2].max(cut.step.to[2]) <= 0.0);
-        let made = Lines::new(through.map(|cut| [cut.trace.from, cut.trace.to]).collect());
-        let of_piece = |piece| check_piece(piece, cuts, &made, locator);
-        findings.par_extend(cutting.pieces.par_iter().flat_map_iter(of_piece));
+    if cutting.pieces.is_empty() {
+        if cutting.must_cut && cuts.iter().all(|cut| cut.trace.length() == 0.0) {
+            findings.push(nothing_cut("the blade never moves in the cloth"));
+        }
+        return findings;
     }
+    // A blade that stops short of the mat only scores the cloth.
+    let through = cuts.iter().filter(|cut| cut.step.from[2].max(cut.step.to[2]) <= 0.0);
+    let made = Lines::new(through.map(|cut| [cut.trace.from, cut.trace.to]).collect());
+    let mut difference = Difference::default();
+    let is_made = |point| made.distance(point) <= ON_LINE;
+    let compare =
+        |piece: &Laid| difference.compare(&segments(&piece.lines()), COVERAGE_STEP, is_made);
+    let missing: Vec<Option<Missing>> = cutting.pieces.iter().map(compare).collect();
+    let of_piece = |(piece, missing)| check_piece(piece, missing, cuts, locator);
+    findings.par_extend(cutting.pieces.par_iter().zip(missing).flat_map_iter(of_piece));
+    findings.extend(strays(cutting, cuts, &mut difference, locator));
+    difference.report(stats);
     findings
 }
 
-fn check_piece(piece: &Laid, cuts: &[Cut], made: &Lines, locator: Locator) -> Vec<Finding> {
+/// Cuts through the cloth around the pieces. Those into a piece are counted, and reported elsewhere.
+fn strays(
+    cutting: &Cutting,
+    cuts: &[Cut],
+    difference: &mut Difference,
+    locator: Locator,
+) -> Vec<Finding> {
+    let lines: Vec<Vec<Vec2>> = cutting.pieces.iter().flat_map(Laid::lines).collect();
+    let (pattern, reach) = (Lines::new(segments(&lines)), cutting.overcut + BEYOND_OVERCUT);
+    let off = |point| Some(pattern.distance(point)).filter(|off| *off > reach);
+    let stray = |cut: &Cut| cut.trace.stray(reach, off);
+    let mut strays: Vec<_> = cuts.par_iter().filter_map(stray).collect();
+    difference.extra = strays.iter().fold(0.0, |sum, (_, length)| sum + length);
+    strays.retain(|(fault, _)| {
+        let place = locator.tip(fault).truncate();
+        !cutting.pieces.iter().any(|piece| piece.shape.contains(place))
+    });
+    let finding = |stretch: &Stretch| {
+        let off = stretch.worst.amount;
+        let what = format!("the blade cuts {off:.1} mm from the nearest line of the pattern");
+        locator.error(FindingKind::StrayCut, stretch, &what, "lift it here, or plan the job again")
+    };
+    stretches(strays.into_iter().map(|(fault, _)| fault)).iter().map(finding).collect()
+}
+
+fn check_piece(
+    piece: &Laid,
+    missing: Option<Missing>,
+    cuts: &[Cut],
+    locator: Locator,
+) -> Vec<Finding> {
     let (lines, name) = (piece.lines(), quoted(&piece.name));
     let (inner, outline) = lines.split_at(lines.len() - 1);
     let (inner, outline) = (Lines::new(segments(inner)), Lines::new(segments(outline)));
@@ -87,18 +132,7 @@ fn check_piece(piece: &Laid, cuts: &[Cut], made: &Lines, locator: Locator) -> Ve
             "shorten the overcut, or plan the job again",
         ));
     }
-    let samples = |[from, to]: [Vec2; 2]| {
-        let count = (from.distance(to) / COVERAGE_STEP).ceil().max(1.0);
-        (0..count as usize)
-            .map(move |at| (from.lerp(to, (at as f64 + 0.5) / count), from.distance(to) / count))
-    };
-    let missed: Vec<_> = segments(&lines)
-        .into_iter()
-        .flat_map(samples)
-        .filter(|(point, _)| made.distance(*point) > ON_LINE)
-        .collect();
-    if let Some((first, _)) = missed.first() {
-        let length: f64 = missed.iter().map(|(_, length)| length).sum();
+    if let Some(Missing { first, length }) = missing {
         let message = format!(
             "{length:.1} mm of piece {name} is not cut, from ({:.1}, {:.1}) on; plan the job again",
             first.x, first.y

@@ -34,6 +34,10 @@ pub struct Cutting {
     pub thickness: f64,
     /// Empty for a program from elsewhere.
     pub pieces: Vec<Laid>,
+    /// How far a cut may run past the end of its line, in mm.
+    pub overcut: f64,
+    /// Whether a program that cuts nothing is an error, which the rest of a resumed job is not.
+    pub must_cut: bool,
 }
 
 /// A step with the blade in the cloth.

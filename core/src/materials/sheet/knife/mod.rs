@@ -16,7 +16,7 @@ impl Cutting {
         let Checks { findings, unchecked, stats, .. } = checks;
         let cuts = self.cuts(locator.cell, steps);
         findings.extend(blade::check(self, &cuts, steps, locator));
-        findings.extend(cuts::check(self, &cuts, locator));
+        findings.extend(cuts::check(self, &cuts, locator, stats));
         unchecked.push(
             "That the cloth lies where the scene says, flat, and does not stretch or creep."
                 .to_owned(),

@@ -20,6 +20,8 @@ fn kinds_with(program: &str, pieces: Vec<Laid>, change: impl Fn(&mut Cell)) -> V
         cloth: Vec2::new(400.0, 300.0),
         thickness: 1.0,
         pieces,
+        overcut: 1.0,
+        must_cut: false,
     };
     let text = format!("{program}|^|M2")
         .replace('v', "M3 S1000|G4 P0.15")
@@ -86,6 +88,9 @@ fn a_piece_is_cut_whole_inside_first_and_without_nicks() {
     assert_eq!(kinds(format!("{}|{outline}", notch(94.8))), ["cut_into_piece"]);
     assert_eq!(kinds(format!("{}|{outline}", notch(95.6))), ["uncut"]);
     assert_eq!(kinds(format!("{outline}|{}", notch(95.0))), ["cut_order"]);
+    let beside = |to: f64| format!("{}|{outline}|G0 X100 Y90 Z0|v|G1 X{to}|^", notch(95.0));
+    assert_eq!(kinds(beside(101.9)), [""; 0]);
+    assert_eq!(kinds(beside(102.1)), ["stray_cut"]);
 }
 
 #[test]
@@ -103,6 +108,8 @@ fn a_blade_that_stops_short_of_the_mat_leaves_the_piece_uncut() {
             cloth: Vec2::splat(200.0),
             thickness: 1.0,
             pieces,
+            overcut: 1.0,
+            must_cut: false,
         };
         let sides = [(0, "X100"), (90, "Y100"), (180, "X50"), (270, "Y50")];
         let sides = sides.map(|(angle, end)| format!("G0 A{angle}|G1 Z{height}|{end}|G0 Z8"));

@@ -3,7 +3,6 @@
 use std::sync::{Arc, OnceLock};
 
 use crate::controllers::gcode::grbl;
-use crate::geometry::polygon::Ring;
 use crate::geometry::slice::Slicer;
 use crate::geometry::{Pose, Vec2};
 use crate::machines::table::{Laser, Table};
@@ -22,6 +21,8 @@ pub struct Burning {
     pub thickness: f64,
     /// `None` for a program from elsewhere.
     pub(crate) wanted: Option<Wanted>,
+    /// Whether a program that burns nothing is an error, which the rest of a resumed job is not.
+    pub must_cut: bool,
 }
 
 /// What the program is meant to make.
@@ -29,26 +30,37 @@ pub(crate) struct Wanted {
     pub sheets: Vec<Sheet>,
     /// The sheet that each of the program's files cuts.
     pub sheet_of_file: Vec<usize>,
+    /// Of one pass of a cut, and of engraving: percent of full power over mm/s.
+    pub dose: f64,
+    pub engraving_dose: f64,
+    pub passes: u32,
+    /// `None` for a drawing, whose lines are all that is wanted.
+    pub product: Option<Product>,
+}
+
+/// The parts that are cut, and the model that they are to make.
+pub(crate) struct Product {
     /// Those of the assembly first, in its order; then test pieces.
     pub parts: Vec<Laid>,
     pub assembly: Assembly,
     pub model: Arc<Slicer>,
     /// Whether the parts should fill the model, as its own plates do.
     pub fills_model: bool,
+    /// Whether the user has agreed that parts are left out.
+    pub may_leave_out: bool,
     pub kerf: f64,
     pub least_width: f64,
-    /// Of one pass of a cut: percent of full power over mm/s.
-    pub dose: f64,
-    pub passes: u32,
     /// The steps of assembly, once they are proven, for the guide and the viewer.
     pub steps: OnceLock<Vec<Step>>,
 }
 
-/// The lines of one sheet, each list in the order of work.
+/// The lines of one sheet, each list in the order of work. A closed line repeats its first point.
 #[derive(Default)]
 pub(crate) struct Sheet {
+    /// Zero where it is not known.
+    pub thickness: f64,
     pub engraving: Vec<Vec<Vec2>>,
-    pub cuts: Vec<Ring>,
+    pub cuts: Vec<Vec<Vec2>>,
 }
 
 /// A part where it lies on its sheet.
@@ -63,6 +75,8 @@ pub(crate) struct Laid {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Burn {
     pub trace: Trace,
+    /// Percent of full power over mm/s.
+    pub dose: f64,
     /// Whether it cuts, and does not just mark.
     pub is_through: bool,
 }
@@ -75,11 +89,17 @@ pub(super) struct Burns {
 }
 
 impl Burning {
+    /// The beam's share of its full power during a step.
+    pub(super) fn share(&self, step: &grbl::Step) -> f64 {
+        (step.power / self.laser.max_power).min(1.0)
+    }
+
     pub(super) fn burns(&self, cell: &Cell, steps: &[grbl::Step], motion: &Motion) -> Burns {
-        let dose =
-            |step: &grbl::Step| (step.power / self.laser.max_power).min(1.0) * 100.0 / step.speed;
-        let lit =
-            steps.iter().zip(1..).filter(|(step, _)| step.power > 0.0 && step.from != step.to);
+        let dose = |step: &grbl::Step| self.share(step) * 100.0 / step.speed;
+        let lit = steps
+            .iter()
+            .zip(1..)
+            .filter(|(step, _)| step.power > 0.0 && step.from[..2] != step.to[..2]);
         let strongest = || lit.clone().map(|(step, _)| dose(step)).fold(0.0, f64::max);
         let cutting_dose = self.wanted.as_ref().map_or_else(strongest, |wanted| wanted.dose);
         let in_work = |[x, y, ..]: grbl::Position| {
@@ -90,8 +110,11 @@ impl Burning {
         for (step, waypoint) in lit {
             let is_through = dose(step) >= cutting_dose * THROUGH;
             let trace = Trace { waypoint, from: in_work(step.from), to: in_work(step.to) };
-            by_file[usize::from(motion.waypoints()[waypoint].file)]
-                .push(Burn { trace, is_through });
+            by_file[usize::from(motion.waypoints()[waypoint].file)].push(Burn {
+                trace,
+                dose: dose(step),
+                is_through,
+            });
         }
         Burns { by_file, cutting_dose }
     }

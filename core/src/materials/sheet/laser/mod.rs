@@ -3,19 +3,23 @@
 mod beam;
 mod burning;
 mod guide;
+mod heat;
+mod lines;
 mod loops;
 mod parts;
 mod scenery;
 
 pub use burning::Burning;
 use burning::Burns;
-pub(crate) use burning::{Laid, Sheet, Wanted};
+pub(crate) use burning::{Laid, Product, Sheet, Wanted};
 
+use super::difference::{Difference, nothing_cut};
 use crate::controllers::gcode::grbl;
 use crate::model::{Checks, JobReport, Locator, OutputFile, rounded};
-use crate::{Result, Severity};
+use crate::{Finding, FindingKind, Result, Severity};
 
-/// With no material known, a weaker dose than this may be engraving: half power at 2000 mm/min.
+/// With no material known, a weaker beam than this may be engraving: half power at 2000 mm/min.
+const LEAST_SURE_POWER: f64 = 0.5;
 const LEAST_SURE_DOSE: f64 = 1.5;
 
 impl Burning {
@@ -30,7 +34,10 @@ impl Burning {
                 "Pieces that come loose between cuts that cross without sharing a point.",
             ]),
             Some(wanted) => {
-                unchecked.push("The real thickness and kerf, which decide how tight a joint is (--fit-test measures them).");
+                unchecked.push(match wanted.product {
+                    Some(_) => "The real thickness and kerf, which decide how tight a joint is (--fit-test measures them).",
+                    None => "Whether the pieces of the drawing fit together, since no model was given.",
+                });
                 if wanted.sheet_of_file.len() < wanted.sheets.len() {
                     unchecked.push("The other sheets' programs: their parts are taken as planned.");
                 }
@@ -48,19 +55,31 @@ impl Burning {
         let Checks { findings, unchecked, stats, .. } = checks;
         let Locator { cell, program, motion } = locator;
         let Burns { by_file, cutting_dose } = self.burns(cell, steps, motion);
-        findings.extend(beam::at_rest(steps, locator));
-        let mut loops_by_file = Vec::new();
+        findings.extend(heat::check(self, steps, locator));
+        if self.must_cut && by_file.iter().all(Vec::is_empty) {
+            findings.push(nothing_cut("the beam is never on while it moves"));
+        }
+        let is_strong = steps.iter().any(|step| self.share(step) >= LEAST_SURE_POWER);
+        let is_sure = self.wanted.is_some() || (is_strong && cutting_dose >= LEAST_SURE_DOSE);
+        let (mut loops_by_file, mut missing) = (Vec::new(), Vec::new());
+        let mut difference = Difference::default();
         for (file, burns) in by_file.iter().enumerate() {
             findings.extend(beam::off_sheet(burns, self.sheet, locator));
             findings.extend(beam::on_fixtures(burns, self.laser.nozzle_height, locator));
             let loops = loops::find(burns, self.wanted.as_ref().map(|wanted| wanted.passes))?;
-            let is_sure = self.wanted.is_some() || cutting_dose >= LEAST_SURE_DOSE;
             for mut finding in loops::cuts_after_loose(&loops, burns, locator) {
                 finding.severity = if is_sure { Severity::Error } else { Severity::Warning };
                 findings.push(finding);
             }
-            if let Some(sheet) = self.wanted.as_ref().and_then(|wanted| wanted.sheet(file)) {
-                findings.extend(beam::strays(burns, sheet, locator));
+            if let Some(wanted) = &self.wanted
+                && let Some(sheet) = wanted.sheet(file)
+            {
+                findings.extend(lines::strays(burns, sheet, &mut difference, locator));
+                let name = (program.files.len() > 1).then(|| program.files[file].name.clone());
+                for mut finding in lines::missing(burns, sheet, wanted, &mut difference) {
+                    finding.program.clone_from(&name);
+                    missing.push(finding);
+                }
             }
             loops_by_file.push(loops);
         }
@@ -70,8 +89,16 @@ impl Burning {
         };
         stats.insert("cut_length_mm".to_owned(), length(true));
         stats.insert("engraved_length_mm".to_owned(), length(false));
-        if let Some(wanted) = &self.wanted {
-            findings.extend(parts::check(wanted, program, &loops_by_file, stats));
+        difference.report(stats);
+        if let Some(wanted @ Wanted { product: Some(product), .. }) = &self.wanted {
+            findings.extend(parts::check(wanted, product, program, &loops_by_file, stats));
+        }
+        // A part that is named says more than the length of line that it lacks.
+        let names_a_part = |finding: &Finding| {
+            matches!(finding.kind(), FindingKind::PartNotCut | FindingKind::PartMisshapen)
+        };
+        if !findings.iter().any(names_a_part) {
+            findings.extend(missing);
         }
         unchecked.extend(self.unchecked().into_iter().map(str::to_owned));
         Ok(())

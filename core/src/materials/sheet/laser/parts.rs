@@ -2,27 +2,32 @@
 
 use rayon::prelude::*;
 
-use super::burning::{Laid, Wanted};
+use super::burning::{Laid, Product, Wanted};
 use super::loops::Loop;
 use crate::geometry::polygon::{Corner, Fill, Region};
 use crate::geometry::{Vec2, Vec3};
 use crate::materials::sheet::assembly::{Assembly, Plate, TOLERANCE, place_text};
 use crate::model::{Program, Stats};
-use crate::{Finding, FindingKind};
+use crate::{Finding, FindingKind, Severity};
 
 /// Plates that fill less of the model than these shares earn a warning, and a refusal.
 const WELL_COVERED: f64 = 0.99;
-const LEAST_COVERED: f64 = 0.5;
+const LEAST_COVERED: f64 = 0.85;
+/// The same, where the user has agreed that parts are left out.
+const LEAST_COVERED_BY_CONSENT: f64 = 0.5;
+/// If no part comes near this share of the model's surface, a wall is missing, however thin.
+const MISSING_WALL: f64 = 0.05;
 /// Less than this is left over from rounding, in mm².
 const CRUMB: f64 = 0.05;
 
 pub(super) fn check(
     wanted: &Wanted,
+    product: &Product,
     program: &Program,
     loops_by_file: &[Vec<Loop>],
     stats: &mut Stats,
 ) -> Vec<Finding> {
-    if wanted.parts.is_empty() {
+    if product.parts.is_empty() {
         return Vec::new();
     }
     let pieces_of = |loops: &Vec<Loop>| {
@@ -32,10 +37,10 @@ pub(super) fn check(
     let (pieces, nothing): (Vec<Region>, _) =
         (loops_by_file.par_iter().map(pieces_of).collect(), Region::default());
     let as_cut = |part: &Laid| match wanted.file_of(part) {
-        Some(file) => as_cut(part, pieces.get(file).unwrap_or(&nothing), wanted.kerf),
+        Some(file) => as_cut(part, pieces.get(file).unwrap_or(&nothing), product.kerf),
         None => Ok(part.plate.shape.clone()),
     };
-    let shapes: Vec<_> = wanted.parts.par_iter().map(as_cut).collect();
+    let shapes: Vec<_> = product.parts.par_iter().map(as_cut).collect();
     let file_name = |part: &Laid| {
         let file = program.files.get(wanted.file_of(part)?).filter(|_| program.files.len() > 1)?;
         Some(file.name.clone())
@@ -43,22 +48,22 @@ pub(super) fn check(
     let fault = |(part, shape): (&Laid, &Result<Region, Box<Finding>>)| {
         Some(Finding { program: file_name(part), ..(**shape.as_ref().err()?).clone() })
     };
-    let mut findings: Vec<Finding> = wanted.parts.iter().zip(&shapes).filter_map(fault).collect();
+    let mut findings: Vec<Finding> = product.parts.iter().zip(&shapes).filter_map(fault).collect();
     // A part that is already refused stands in as planned, so that its neighbours are not blamed.
     let plate = |(plate, shape): (&Plate, Result<Region, _>)| Plate {
         shape: shape.unwrap_or_else(|_| plate.shape.clone()),
         ..plate.clone()
     };
-    let plates = wanted.assembly.plates.iter().zip(shapes).map(plate).collect();
-    let assembly = Assembly { plates, ..wanted.assembly };
+    let plates = product.assembly.plates.iter().zip(shapes).map(plate).collect();
+    let assembly = Assembly { plates, ..product.assembly };
     let (judgement, likeness) =
-        rayon::join(|| assembly.judge(wanted.least_width), || assembly.likeness(&wanted.model));
+        rayon::join(|| assembly.judge(product.least_width), || assembly.likeness(&product.model));
 
     let mut of_assembly = judgement.findings;
     let share = |volume: f64| (volume / likeness.model.max(f64::MIN_POSITIVE)).max(0.0);
     let covered = share(likeness.shared).min(1.0);
-    if wanted.fills_model && covered < WELL_COVERED {
-        of_assembly.push(not_covered(&assembly, wanted, covered));
+    if product.fills_model {
+        of_assembly.extend(not_covered(&assembly, product, covered));
     }
     let percent = |share: f64| (share * 1e4).round() / 100.0;
     let labels = judgement.steps.iter().map(|step| assembly.plates[step.part].label.as_str());
@@ -69,9 +74,9 @@ pub(super) fn check(
         "outside_model_percent".to_owned(),
         percent(share(likeness.parts - likeness.shared)).into(),
     );
-    wanted.steps.get_or_init(|| judgement.steps);
+    product.steps.get_or_init(|| judgement.steps);
     findings.extend(of_assembly.into_iter().map(|finding| {
-        let spot = finding.position.and_then(|place| on_its_sheet(place.into(), wanted));
+        let spot = finding.position.and_then(|place| on_its_sheet(place.into(), product));
         let spot = spot.filter(|(part, _)| wanted.file_of(part).is_some());
         let program = spot.and_then(|(part, _)| file_name(part));
         Finding { position: spot.map(|(_, spot)| spot.to_array()), program, ..finding }
@@ -111,13 +116,16 @@ fn as_cut(part: &Laid, pieces: &Region, kerf: f64) -> Result<Region, Box<Finding
     }
 }
 
-fn not_covered(assembly: &Assembly, wanted: &Wanted, covered: f64) -> Finding {
-    let place = match assembly.uncovered(&wanted.model) {
-        Some(bare) => format!(
-            "between {} and {}; redraw that as plates {} mm thick, or use --mode stack",
-            place_text(bare.mins),
-            place_text(bare.maxs),
-            assembly.thickness
+fn not_covered(assembly: &Assembly, product: &Product, covered: f64) -> Option<Finding> {
+    let bare = assembly.uncovered(&product.model);
+    if covered >= WELL_COVERED && bare.is_none_or(|(_, share)| share <= 1.0 - WELL_COVERED) {
+        return None;
+    }
+    let place = match bare {
+        Some((bare, _)) => format!(
+            "between {} and {}; redraw that as flat walls, or use --mode stack, which makes any solid",
+            place_text(bare.mins.round()),
+            place_text(bare.maxs.round())
         ),
         None => "in sloping edges and joints, or walls a little thicker than the sheet; \
                  --cover-bevels leaves enough on such an edge to sand it to shape"
@@ -125,15 +133,19 @@ fn not_covered(assembly: &Assembly, wanted: &Wanted, covered: f64) -> Finding {
     };
     let message =
         format!("no plate covers {:.1}% of the model's volume, {place}", (1.0 - covered) * 100.0);
-    match covered < LEAST_COVERED {
-        true => Finding::error(FindingKind::NotCovered, message),
-        false => Finding::warning(FindingKind::NotCovered, message),
-    }
+    let is_refused = match bare {
+        Some((_, share)) if !product.may_leave_out => {
+            share > MISSING_WALL || covered < LEAST_COVERED
+        }
+        _ => covered < LEAST_COVERED_BY_CONSENT,
+    };
+    let severity = if is_refused { Severity::Error } else { Severity::Warning };
+    Some(Finding::new(severity, FindingKind::NotCovered, message))
 }
 
 /// The part nearest to a place in the model, and the same spot of it on its sheet.
-fn on_its_sheet(place: Vec3, wanted: &Wanted) -> Option<(&Laid, Vec3)> {
-    let spots = wanted.parts.iter().take(wanted.assembly.plates.len()).map(|part| {
+fn on_its_sheet(place: Vec3, product: &Product) -> Option<(&Laid, Vec3)> {
+    let spots = product.parts.iter().take(product.assembly.plates.len()).map(|part| {
         let local = part.plate.pose.inverse_transform_point(place);
         let (flat, shape) = (local.truncate(), &part.plate.shape);
         let edges = shape.polygons.iter().map(|piece| piece.distance_to_edge(flat));

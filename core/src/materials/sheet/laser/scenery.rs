@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use super::burning::{Burn, Burning, Wanted};
+use super::burning::{Burn, Burning, Product, Wanted};
 use crate::controllers::gcode::grbl;
 use crate::geometry::polygon::Rect;
 use crate::geometry::slice::frame_along;
 use crate::geometry::{Mesh, Pose, Solid, Vec2, Vec3, bounds_of};
+use crate::materials::sheet::assembly::{Assembly, Plate};
 use crate::model::scenery::{Changing, Part, Piece, Scenery, Trail};
 use crate::model::{Cell, Colour, Motion};
 
@@ -44,8 +45,8 @@ impl Burning {
         if !by_file.is_empty() {
             scenery.changing.push(earlier_sheets(&by_file, ends.clone(), motion));
         }
-        if let Some(wanted) = &self.wanted {
-            add_parts(&mut scenery, self, wanted, &ends);
+        if let Some(wanted @ Wanted { product: Some(product), .. }) = &self.wanted {
+            add_parts(&mut scenery, self, wanted, product, &ends);
         }
         scenery
     }
@@ -72,13 +73,20 @@ fn earlier_sheets(by_file: &[Vec<Burn>], ends: Vec<f64>, motion: &Motion) -> Cha
     Changing { colour: CUT, mesh_at: Arc::new(mesh_at) }
 }
 
-fn add_parts(scenery: &mut Scenery, burning: &Burning, wanted: &Wanted, ends: &[f64]) {
-    let (thickness, cutting) = (burning.thickness, ends.last().copied().unwrap_or(0.0));
-    let steps = wanted.steps.get().map_or(&[][..], Vec::as_slice);
-    let (stand, size) = stand(burning, wanted);
+fn add_parts(
+    scenery: &mut Scenery,
+    burning: &Burning,
+    wanted: &Wanted,
+    product: &Product,
+    ends: &[f64],
+) {
+    let cutting = ends.last().copied().unwrap_or(0.0);
+    let steps = product.steps.get().map_or(&[][..], Vec::as_slice);
+    let (stand, size) = stand(burning, wanted, &product.assembly);
     let each = (cutting * ASSEMBLY_SHARE / steps.len().max(1) as f64).max(1.0);
     scenery.end_time = cutting + each * steps.len() as f64;
-    for (index, part) in wanted.parts.iter().enumerate() {
+    for (index, part) in product.parts.iter().enumerate() {
+        let thickness = part.plate.thickness;
         let file = wanted.file_of(part).filter(|&file| file < ends.len());
         // The parts of a sheet that is off the bed wait on a pile behind it.
         let shift = match file {
@@ -102,9 +110,9 @@ fn add_parts(scenery: &mut Scenery, burning: &Burning, wanted: &Wanted, ends: &[
 }
 
 /// Where the thing is built, upright on the bed beside the cuts if there is room; and its size.
-fn stand(burning: &Burning, wanted: &Wanted) -> (Pose, Vec3) {
-    let upright = frame_along(wanted.assembly.up).inverse();
-    let corners = wanted.assembly.plates.iter().flat_map(|plate| plate.corners(burning.thickness));
+fn stand(burning: &Burning, wanted: &Wanted, assembly: &Assembly) -> (Pose, Vec3) {
+    let upright = frame_along(assembly.up).inverse();
+    let corners = assembly.plates.iter().flat_map(Plate::corners);
     let bounds = bounds_of(corners.map(|corner| upright.transform_point(corner)));
     let cuts = wanted.sheet_of_file.last().and_then(|&sheet| wanted.sheets.get(sheet));
     let used =

@@ -3,8 +3,8 @@
 use std::fmt::Write as _;
 
 use crate::Severity;
-use crate::geometry::Vec2;
-use crate::geometry::polygon::{Rect, Ring, ring};
+use crate::geometry::polygon::Rect;
+use crate::geometry::{Vec2, simplified};
 use crate::materials::sheet::laser::burning::Wanted;
 use crate::model::{JobReport, Verdict};
 
@@ -14,7 +14,10 @@ const HEADING: f64 = 30.0;
 
 /// Only the corner of the sheets that is used is shown. A report's findings are marked.
 pub(super) fn svg(wanted: &Wanted, size: Vec2, report: Option<&JobReport>) -> String {
-    let cuts = wanted.sheets.iter().flat_map(|sheet| sheet.cuts.iter().flatten().copied());
+    let cuts = wanted
+        .sheets
+        .iter()
+        .flat_map(|sheet| sheet.cuts.iter().chain(&sheet.engraving).flatten().copied());
     let used = Rect::around(cuts).grown(10.0).max.min(size);
     let scale = LONGER_SIDE / used.max_element();
     let [width, height] = (used * scale).round().to_array();
@@ -30,14 +33,12 @@ pub(super) fn svg(wanted: &Wanted, size: Vec2, report: Option<&JobReport>) -> St
         let in_pixels = |at: Vec2| Vec2::new(at.x * scale, top + height - at.y * scale);
         let mut path = String::new();
         for cut in &sheet.cuts {
-            let coarse: Ring =
-                ring::simplified(cut, 0.2 / scale).into_iter().map(in_pixels).collect();
-            for (index, at) in coarse.iter().enumerate() {
+            let coarse = simplified(cut, 0.2 / scale).into_iter().map(in_pixels);
+            for (index, at) in coarse.enumerate() {
                 // Writing to a string cannot fail.
                 let _ =
                     write!(path, "{}{:.1} {:.1}", if index == 0 { 'M' } else { 'L' }, at.x, at.y);
             }
-            path += if coarse.is_empty() { "" } else { "Z" };
         }
         svg += &format!(
             "<text y=\"{}\">Sheet {}: {:.0} by {:.0} mm from its front left corner{}</text>\n\
@@ -53,7 +54,8 @@ pub(super) fn svg(wanted: &Wanted, size: Vec2, report: Option<&JobReport>) -> St
                 ""
             }
         );
-        for part in wanted.parts.iter().filter(|part| part.sheet == number) {
+        let parts = wanted.product.iter().flat_map(|product| &product.parts);
+        for part in parts.filter(|part| part.sheet == number) {
             let inside = part.on_sheet.transform_point(part.plate.shape.well_inside().extend(0.0));
             let Vec2 { x, y } = in_pixels(inside.truncate()).round();
             svg += &format!(

@@ -44,7 +44,7 @@ pub(super) struct Picture {
 impl Easel {
     pub fn around(assembly: &Assembly) -> Self {
         let view = (frame_along(assembly.up) * frame_along(EYE)).inverse();
-        let corners = assembly.plates.iter().flat_map(|plate| plate.corners(assembly.thickness));
+        let corners = assembly.plates.iter().flat_map(Plate::corners);
         let bounds = bounds_of(corners.map(|corner| view.transform_point(corner)));
         let scale = (SIDE as f64 - 2.0 * BORDER) / bounds.extents().truncate().max_element();
         Self { view, centre: bounds.center(), scale, pixels: vec![EMPTY; SIDE * SIDE] }
@@ -54,7 +54,7 @@ impl Easel {
     pub fn add(&mut self, assembly: &Assembly, steps: &[Step]) -> Picture {
         let mut new = vec![EMPTY; SIDE * SIDE];
         for step in steps {
-            self.draw(&mut new, &assembly.plates[step.part], step.part, assembly.thickness);
+            self.draw(&mut new, &assembly.plates[step.part], step.part);
         }
         for (pixel, new) in
             self.pixels.iter_mut().zip(&new).filter(|(old, new)| new.depth > old.depth)
@@ -73,7 +73,7 @@ impl Easel {
     pub fn finished(mut self, assembly: &Assembly) -> Picture {
         let mut pixels = self.pixels.clone();
         for (part, plate) in assembly.plates.iter().enumerate() {
-            self.draw(&mut pixels, plate, part, assembly.thickness);
+            self.draw(&mut pixels, plate, part);
         }
         let nothing = std::mem::replace(&mut self.pixels, pixels);
         Picture { rgb: self.colours(&nothing), arrow: None }
@@ -84,9 +84,11 @@ impl Easel {
         Vec3::new(SIDE as f64 / 2.0 + seen.x, SIDE as f64 / 2.0 - seen.y, seen.z)
     }
 
-    fn draw(&self, pixels: &mut [Pixel], plate: &Plate, part: usize, thickness: f64) {
-        let mesh =
-            plate.shape.simplified(0.2 / self.scale).extruded(-thickness / 2.0, thickness / 2.0);
+    fn draw(&self, pixels: &mut [Pixel], plate: &Plate, part: usize) {
+        let mesh = plate
+            .shape
+            .simplified(0.2 / self.scale)
+            .extruded(-plate.thickness / 2.0, plate.thickness / 2.0);
         for [a, b, c] in
             mesh.mapped(|at| self.on_paper(plate.pose.transform_point(at))).all_corners()
         {
