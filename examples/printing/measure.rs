@@ -67,9 +67,11 @@ pub fn allowed_overrun(speed: f64) -> f64 {
 /// with edges of 100 mm.
 pub fn overrun(speed: f64, whole_moves: bool) -> Result<[f64; 2]> {
     let start = "G28\nM109 S200\nM83\nG1 X50 Y50 Z0.2 F6000\n";
-    let lap = "G1 X150 Y50 E3\nG1 X150 Y150 E3\nG1 X50 Y150 E3\nG1 X50 Y50 E3\n";
-    let laps: String =
-        (2..8).map(|next| format!("{lap}G1 Z{:.1}\n", 0.2 * f64::from(next))).collect();
+    let lap = |layer| {
+        let z = 0.2 * f64::from(layer);
+        format!("G1 X150 Y50 Z{z:.1} E3\nG1 X150 Y150 E3\nG1 X50 Y150 E3\nG1 X50 Y50 E3\n")
+    };
+    let laps: String = (1..=6).map(lap).collect();
     let text = format!("{start}G1 F{}\n{laps}M104 S0\n", speed * 60.0);
     let printing = Printing::new(Printer::default());
     let outcome =

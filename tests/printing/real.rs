@@ -111,8 +111,12 @@ fn real_klipper_printers_feed_what_klipper_fed_and_stop_where_it_would() {
 
         let gcode = std::fs::read_to_string(&print).unwrap();
         let mut lines: Vec<&str> = gcode.lines().collect();
-        let bead =
-            lines.iter().rposition(|line| line.starts_with("G1 X") && line.contains(" E")).unwrap();
+        let bead = lines
+            .iter()
+            .rposition(|line| {
+                line.starts_with("G1") && line.contains(['X', 'Y']) && line.contains(" E")
+            })
+            .unwrap();
         for (at, line, why) in [
             (bead, "G1 X400", "(travel)"),
             (0, lacking, "(halt) at line 1,"),

@@ -53,7 +53,7 @@ fn drain(job: &Proven, whole_moves: bool) -> Result<Drain, Fault> {
     let strokes = link.device.record().map_or(&[][..], |record| &record.strokes);
     let seconds = strokes.last().map_or(0.0, |last| (last.end - asked).max(0.0));
     let sample = |step: u32| {
-        let since = seconds * f64::from(step) / f64::from(SAMPLES);
+        let since = seconds * (f64::from(step) / f64::from(SAMPLES));
         let left = &strokes[strokes.partition_point(|stroke| stroke.end <= asked + since + 1e-9)..];
         let length = |stroke: &Stroke| {
             let share = (stroke.end - asked - since) / (stroke.end - stroke.start);

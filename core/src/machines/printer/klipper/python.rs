@@ -41,7 +41,7 @@ pub fn frozen(value: &Value) -> Result<Value, Error> {
 pub(super) fn thawed_for(state: &State, value: &Value) -> Result<Value, Error> {
     let mut room = MAX_VALUES;
     let copied = copy(value, true, 0, &mut room)?;
-    state.consume_fuel((MAX_VALUES - room) as u64).map(|()| copied)
+    state.consume_fuel((MAX_VALUES - room) as u64 / 2).map(|()| copied)
 }
 
 fn copy(value: &Value, is_mutable: bool, depth: usize, room: &mut usize) -> Result<Value, Error> {
@@ -282,8 +282,17 @@ fn formatted(
 /// Python's `%`, which formats a string and takes the remainder of a number.
 pub(super) fn percent(state: &State, left: Value, right: Value) -> Result<Value, Error> {
     if let Some(text) = left.as_str() {
-        let given: Vec<Value> =
+        let mut given: Vec<Value> =
             if right.is_tuple() { right.try_iter()?.collect() } else { vec![right] };
+        // Python takes any number for `%d`, and the engine only a whole one.
+        let fields = text.replace("%%", "");
+        let kinds =
+            fields.split('%').skip(1).map(|field| field.chars().find(char::is_ascii_alphabetic));
+        for (value, kind) in given.iter_mut().zip(kinds) {
+            if let (Some('d' | 'i'), Ok(number)) = (kind, f64::try_from(value.clone())) {
+                *value = Value::from(number as i64);
+            }
+        }
         return formatted(state, FormatStyle::Printf, text, &given);
     }
     let is_whole = left.is_integer() && right.is_integer();

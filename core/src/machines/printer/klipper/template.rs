@@ -158,7 +158,14 @@ fn rewritten(tokens: &[&str], is_changing: bool) -> String {
     let (mut out, mut before) = (String::new(), "");
     // For each open bracket, whether it was wrapped; and the depths at which a filter is open.
     let (mut brackets, mut filters) = (Vec::new(), Vec::new());
-    for &token in tokens {
+    // Only a namespace carries a value from one turn of a loop to the next. What it gets is copied,
+    // which bounds the depth, so that no value can overflow the stack.
+    let words: Vec<&str> =
+        tokens.iter().map(|token| token.trim()).filter(|word| !word.is_empty()).collect();
+    let stores =
+        matches!(words.strip_prefix(&["-"]).unwrap_or(&words), ["set", _, ".", _, "=", ..]);
+    let (mut is_copying, trims) = (false, stores && tokens.last() == Some(&"-"));
+    for &token in &tokens[..tokens.len() - usize::from(trims)] {
         if token.trim().is_empty() {
             out += token;
             continue;
@@ -178,9 +185,12 @@ fn rewritten(tokens: &[&str], is_changing: bool) -> String {
                 filters.push(brackets.len());
                 out += "|percent(";
             }
+            _ if token == "=" && stores && !std::mem::replace(&mut is_copying, true) => {
+                out += "= mutable(("
+            }
             _ => out += token,
         }
         before = token;
     }
-    out + &")".repeat(filters.len())
+    out + &")".repeat(filters.len() + 2 * usize::from(stores)) + if trims { "-" } else { "" }
 }

@@ -18,6 +18,10 @@ fn rendered(source: &str) -> Result<String, String> {
 #[test]
 fn templates_mean_what_they_do_in_python() {
     for (source, answer) in [
+        (
+            "{% set n = namespace(a=7) %}{%- set n.a = n.a % 4 == 3 -%} {n.a}{% set n.a = n %}{n.a.a}",
+            "TrueTrue",
+        ),
         ("M140 S{params.BED|int} T{params.S|float} {params.NONE}", "M140 S60 T0.0 "),
         ("{'%s=%.2f ' % (params.S|upper, 2 * 1.5)}{7 % 4}{2 * 7 % 4}", "HOT=3.00 32"),
         ("{'%d' % params.BED|float + '!'}{'a}' if 5 % 2 == 1 else 'b'}", "60!a}"),
@@ -49,7 +53,11 @@ fn a_macro_that_fails_or_never_ends_says_why() {
         ),
         ("{'a' * 90000000}", "time or memory"),
         ("{'%999999999d' % 1}", "999"),
-        ("{% set l = [] %}{% for a in range(99) %}{l.append(l)}{% endfor %}", "time or memory"),
+        ("{% set l = [] %}{% for a in range(99) %}{l.append(l)}{% endfor %}", "limit"),
+        (
+            "{% set n = namespace(a=1) %}{% for i in range(60000) %}{% set n.a = (n.a,) %}{% endfor %}",
+            "limit",
+        ),
         ("{% if %}", "cannot be rendered"),
     ] {
         let error = rendered(source).unwrap_err();

@@ -168,11 +168,17 @@ fn compared(
     let frame = Pose::from_translation(-shift);
     let mut all =
         vec![Lengths { missing: f64::MAX, extra: f64::MAX, ..Lengths::default() }; levels.len()];
-    for depth in [0.5, 0.1, 0.9] {
+    // A slicer drops a first layer that is too small to print, and the rest then lies that much lower.
+    let first = levels.first().map_or(0.0, |level| level.thickness.min(nozzle));
+    for (attempt, (depth, lift)) in
+        [(0.5, 0.0), (0.1, 0.0), (0.9, 0.0), (0.5, first)].into_iter().enumerate()
+    {
         let open: Vec<usize> =
             (0..all.len()).filter(|&index| all[index].missing + all[index].extra > 0.0).collect();
-        let heights: Vec<f64> =
-            open.iter().map(|&index| levels[index].z - depth * levels[index].thickness).collect();
+        let heights: Vec<f64> = open
+            .iter()
+            .map(|&index| levels[index].z + lift - depth * levels[index].thickness)
+            .collect();
         let sections = slicer.slice(&frame, &heights);
         let compare = |grid: &mut Grid<u8>, (&index, section): (&usize, &Section)| {
             compare_level(grid, &section.region, &lines[levels[index].beads.clone()], nozzle)
@@ -184,10 +190,14 @@ fn compared(
             .collect();
         for (index, new) in open.into_iter().zip(found) {
             let old = all[index];
-            let outline = if depth == 0.5 { new.outline } else { old.outline };
+            let outline = if attempt == 0 { new.outline } else { old.outline };
             all[index] = Lengths {
                 outline,
-                missing: old.missing.min(new.missing),
+                missing: if lift > 0.0 && new.outline == 0.0 {
+                    old.missing
+                } else {
+                    old.missing.min(new.missing)
+                },
                 extra: old.extra.min(new.extra),
                 ..new
             };
