@@ -1,10 +1,10 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use proveout::flags::Flags;
-use proveout::{photos, settings};
+use proveout::{Job, Outcome, fabric, photos, settings};
 
-use super::plan::write_task;
+use super::plan::{planned_for, save, say_verdict};
 use crate::console::{self, say, tell};
 use crate::status::{Result, Status};
 
@@ -21,6 +21,9 @@ pub struct Fabric {
     /// Write the sheet of markers to print, as SVG, and plan nothing
     #[arg(long, value_name = "FILE", conflicts_with_all = ["patterns", "output"])]
     marker_sheet: Option<PathBuf>,
+    /// Write a job for each table's length. An order, a marker and several cloths get that anyway
+    #[arg(long, conflicts_with = "lay")]
+    all_lays: bool,
     #[command(flatten)]
     flags: Flags<settings::Fabric>,
 }
@@ -36,11 +39,48 @@ impl Fabric {
             return Ok(Status::Done);
         }
         let (folder, task) = (self.output.unwrap_or_default(), self.flags.settings);
-        write_task("fabric", Some(self.machine), task.clone(), &folder).inspect_err(|_| {
+        let job = Job::new("fabric", task.clone()).with_machine(self.machine);
+        let whole = planned_for(job, &folder).inspect_err(|_| {
             let mark_up = || photos::save_failed_trace(&task, &folder);
             if let Some(path) = console::busy("marking up the photo".to_owned(), mark_up) {
                 tell(&format!("{} shows what was found in the photo.", path.display()));
             }
-        })
+        })?;
+        let cloths = planned_in(fabric::by_cloth(&whole), &folder)?;
+        let is_marker = whole.report().stats.contains_key("as_laid");
+        // Cloth of a given length that is too short is refused.
+        let takes_lays = self.all_lays
+            || task.length.is_none() && (is_marker || !task.order.is_empty() || !cloths.is_empty());
+        let mut lays = Vec::new();
+        for cloth in if cloths.is_empty() { vec![whole] } else { cloths } {
+            match fabric::by_length(&cloth) {
+                lengths if takes_lays && !lengths.is_empty() => {
+                    lays.extend(planned_in(lengths, &folder)?)
+                }
+                _ => lays.push(cloth),
+            }
+        }
+        if let [only] = &lays[..] {
+            return save(only, &folder);
+        }
+        fabric::save_lays(&lays, &folder)?;
+        say(&format!("The pieces are cut in {} lays, each a job of its own.", lays.len()));
+        for lay in &lays {
+            say_verdict(lay);
+            say(&format!(
+                "Its scene is {}.",
+                folder.join(lay.job().name()).join("scene.ron").display()
+            ));
+        }
+        Ok(Status::of(lays.iter().all(|lay| lay.proven().is_some())))
     }
+}
+
+/// Plans jobs that will each have a folder of their name in `folder`.
+fn planned_in(jobs: Vec<Job>, folder: &Path) -> Result<Vec<Outcome>> {
+    let planned = |job: Job| {
+        let own = folder.join(job.name());
+        planned_for(job, &own)
+    };
+    jobs.into_iter().map(planned).collect()
 }

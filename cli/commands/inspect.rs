@@ -16,6 +16,9 @@ pub struct Inspect {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
+    /// Also write a pattern's cutting list, with a picture of each piece, as SVG
+    #[arg(long, value_name = "FILE")]
+    cutting_list: Option<std::path::PathBuf>,
     /// What a mesh's coordinates are multiplied by to give mm
     #[arg(long, value_name = "FACTOR", value_parser = flags::number)]
     scale: Option<f64>,
@@ -36,6 +39,9 @@ impl Inspect {
         (options.units, options.scale) = (self.unit_name, self.scale);
         (options.photo, options.pattern) = (self.photo.settings, self.pattern.settings);
         options.tool_path = self.tool_path.settings;
+        if let Some(file) = &self.cutting_list {
+            proveout::fabric::save_cutting_list(&self.file, &options, file)?;
+        }
         let found = inspect::read(&self.file, options)?;
         say(&if self.json { format!("{:#}", found.json()) } else { found.to_string() });
         Ok(Status::Done)

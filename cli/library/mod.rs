@@ -4,6 +4,7 @@ pub mod app;
 pub mod builtin;
 pub mod calibration;
 pub mod emulator;
+pub mod fabric;
 pub mod flags;
 pub mod inspect;
 pub mod job;

@@ -8,7 +8,7 @@ pub use proveout_core::formats::apt::{
 };
 pub use proveout_core::formats::maps::{Class, Projection};
 pub use proveout_core::formats::pattern::{
-    Inner as InnerLines, ReadSettings as PatternReading, Units as PatternUnit,
+    Inner as InnerLines, ReadSettings as PatternReading, Side as FoldSide, Units as PatternUnit,
 };
 pub use proveout_core::formats::photo::{Reference, TraceSettings};
 pub use proveout_core::jobs::fabric::{Fabric, Turns};

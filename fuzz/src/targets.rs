@@ -46,6 +46,7 @@ pub fn run(target: &str, bytes: &[u8]) {
         "patterns" => used((
             pattern::read(bytes, &pattern::ReadSettings::default()),
             pattern::read_lines(bytes, None),
+            pattern::scans(bytes, &pattern::ReadSettings::default()),
         )),
         "ls" => used(check("r2000ic", bytes)),
         "printer_gcode" => used(check("fdm", bytes)),

@@ -7,6 +7,7 @@ mod commands;
 mod common;
 mod drivers;
 mod judges;
+mod orders;
 mod real_files;
 mod scenes;
 #[cfg(unix)]

@@ -1,5 +1,7 @@
 //! Real photos and pattern files, against the figures in their `SOURCES.md`.
 
+use std::collections::BTreeMap;
+
 use proveout_core::geometry::Vec2;
 use serde_json::{Value, from_value};
 
@@ -83,6 +85,77 @@ fn pattern_files_have_their_published_sizes() {
                 .concat(),
             )
             .exits(0);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs PROVEOUT_DATA"]
+fn real_patterns_have_their_published_pieces_counts_and_cloths() {
+    // A file and its size; how many pieces of each cloth are cut, and how many of them mirrored; some areas.
+    let files: [(&str, &str, &str, &[f64]); 13] = [
+        ("vector/valentina_trousers.svg", "", "main 11/0", &[332_584.0]),
+        ("pdf/valentina_trousers.pdf", "", "main 11/0", &[332_584.0]),
+        (
+            "vector/valentina_darts.svg",
+            "",
+            "main 8/4",
+            &[284_796.0, 282_397.0, 281_313.0, 278_850.0],
+        ),
+        (
+            "vector/valentina_darts_aama.dxf",
+            "",
+            "main 8/4",
+            &[284_796.0, 282_397.0, 281_313.0, 278_850.0],
+        ),
+        (
+            "vector/freesewing_aaron.svg",
+            "",
+            "main 5/1",
+            &[138_510.0, 146_236.0, 60.0 * 655.8, 60.0 * 587.4],
+        ),
+        ("vector/freesewing_sven.svg", "", "main 4/1, ribbing 4/2", &[170_121.0, 173_393.0]),
+        ("vector/freesewing_florent.svg", "", "lining 3/1, main 5/1, rigid interfacing 1/0", &[]),
+        ("vector/gerber_tee_quantities_aama.dxf", "", "1 4/1, 2 1/0", &[40.0 * 425.0]),
+        ("pdf/mask_three_sizes.pdf", "S", "lining 2/1, main 2/1", &[11_973.0]),
+        ("pdf/briefs_layered_a0.pdf", "40", "main 7/3", &[46_372.0, 43_981.0, 21_856.0, 52_413.0]),
+        (
+            "pdf/valentina_shirt_tiled_a4.pdf",
+            "",
+            "main 4/0",
+            &[149_918.0, 29_172.0, 24_789.0, 20_245.0],
+        ),
+        ("markers/marker_one_pen.plt", "", "main 513/0", &[]),
+        ("markers/marker_loose_segments.plt", "", "main 344/0", &[]),
+    ];
+    for (file, size, wanted, areas) in files {
+        let found = inspected(file, &["--size", size][..if size.is_empty() { 0 } else { 2 }]);
+        let (pieces, mut counts) =
+            (found["pieces"].as_array().unwrap(), BTreeMap::<&str, [u64; 2]>::new());
+        for piece in pieces.iter().filter(|piece| piece["copies"] != 0) {
+            let [copies, mirrored] =
+                ["copies", "mirrored"].map(|name| piece[name].as_u64().unwrap());
+            let count = counts.entry(piece["fabric"].as_str().unwrap()).or_default();
+            *count = [count[0] + copies + mirrored, count[1] + mirrored];
+            assert!(
+                piece["cut_outs"] == 0 && piece["doubt"].is_null(),
+                "{file}: {}",
+                piece["name"]
+            );
+        }
+        let counts: Vec<_> = counts
+            .iter()
+            .map(|(cloth, [all, mirrored])| format!("{cloth} {all}/{mirrored}"))
+            .collect();
+        assert_eq!(counts.join(", "), wanted, "{file}");
+        assert_eq!(found["left_out"], Value::Array(Vec::new()), "{file}");
+        for area in areas {
+            assert!(
+                pieces
+                    .iter()
+                    .any(|piece| (piece["area_mm2"].as_f64().unwrap() / area - 1.0).abs() < 1e-3),
+                "{file}: {area}"
+            );
         }
     }
 }

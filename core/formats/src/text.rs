@@ -132,6 +132,12 @@ pub fn quoted(text: &str) -> String {
     format!("\"{}{more}\"", one_line(&short))
 }
 
+/// A user's text as XML or HTML shows it, in an element or in an attribute.
+pub fn xml_escaped(text: &str) -> String {
+    let line = one_line(text).replace(['\u{fffe}', '\u{ffff}'], " ");
+    line.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
 /// The line, counted from 1, that holds the byte at `offset`.
 pub fn line_at(text: &str, offset: usize) -> usize {
     1 + text.as_bytes()[..offset.min(text.len())].iter().filter(|&&byte| byte == b'\n').count()

@@ -33,7 +33,8 @@ pub fn inspect(files: &Files, name: &str, options: &Options) -> Result<Value> {
         } else if crate::controllers::gcode::marlin::recognises(bytes) {
             crate::jobs::printing::inspect(bytes)
         } else if fabric::is_source(bytes) {
-            Ok(fabric::read_source(bytes, &options.photo, &options.pattern, None)?.describe())
+            fabric::read_source(bytes, &options.photo, &options.pattern, None)?
+                .describe(&options.pattern)
         } else if maps::recognises(bytes) {
             map(bytes)
         } else if let Some(found) = maps::elevation::inspect(name, bytes) {

@@ -80,7 +80,8 @@ impl TaskSettings {
         if machine == Some("Laser") || is_unnamed_laser {
             return Some(jobs::sheets::Sheets::default().into());
         }
-        if machine == Some("Table") || grbl::knife_machine(bytes).is_some() {
+        let is_plot = crate::formats::hpgl::recognises(bytes);
+        if machine == Some("Table") || is_plot || grbl::knife_machine(bytes).is_some() {
             return Some(jobs::fabric::Fabric::default().into());
         }
         None

@@ -45,6 +45,7 @@ pub fn show(ui: &mut Ui, panels: &mut Panels, session: &mut Session) {
     if ui.button("Export the job…").clicked() {
         panels.dialog = Some(Dialog::Browse(Browser::for_folder(Purpose::Export, &station.job)));
     }
+    panels.cutting_list.show(ui, station);
     panels.photo.controls(ui, station);
     panels.map_steps.before_planning(ui, session);
     panels.roads.show(ui, session.workshop.station_mut());

@@ -1,6 +1,7 @@
 //! The panels around the picture, one module each.
 
 mod browser;
+mod cutting_list;
 mod dialogs;
 mod field;
 mod form;
@@ -50,6 +51,7 @@ pub struct Panels {
     map_steps: map_steps::MapSteps,
     queue: queue::QueueLesson,
     photo: photo::Tracer,
+    cutting_list: cutting_list::CuttingList,
     place: place::Placer,
     program: program::Listing,
     teach: teach::Lessons,

@@ -49,7 +49,12 @@ const USES: [Use; 8] = {
         of("Milling", "stock", "Mill it as stock", &["stl"]),
         of("Print", "model", "Slice and print it", &["stl"]),
         of("Print", "gcode", "Print it", &["gcode", "gco", "g"]),
-        of("Fabric", "patterns", "Cut it from cloth", &["jpg", "jpeg", "png", "svg", "dxf"]),
+        of(
+            "Fabric",
+            "patterns",
+            "Cut it from cloth",
+            &["jpg", "jpeg", "png", "svg", "dxf", "pdf", "plt", "hpgl"],
+        ),
         of("Sheets", "model", "Cut it from sheets", &["stl", "obj", "3mf"]),
     ]
 };

@@ -10,15 +10,53 @@ pub(super) const FLATNESS: f64 = 0.02;
 pub(super) const MEETS: f64 = 0.3;
 const MAX_CHORDS: f64 = 2_000.0;
 
-/// Adds a cubic Bézier curve, without its first point.
-pub(super) fn add_cubic(points: &mut Vec<Vec2>, [a, b, c, d]: [Vec2; 4]) {
-    let bend = (a - 2.0 * b + c).length().max((b - 2.0 * c + d).length());
-    let chords = (0.75 * bend / FLATNESS).sqrt().ceil().clamp(1.0, MAX_CHORDS);
-    points.extend((1..=chords as usize).map(|step| {
-        let t = step as f64 / chords;
-        let (ab, bc, cd) = (a.lerp(b, t), b.lerp(c, t), c.lerp(d, t));
-        ab.lerp(bc, t).lerp(bc.lerp(cd, t), t)
-    }));
+/// The lines of one path, as a format draws them.
+#[derive(Default)]
+pub(super) struct Pen {
+    pub lines: Vec<Vec<Vec2>>,
+}
+
+impl Pen {
+    pub fn here(&self) -> Vec2 {
+        self.lines.last().and_then(|line| line.last()).copied().unwrap_or_default()
+    }
+
+    pub fn move_to(&mut self, point: Vec2) {
+        self.lines.push(vec![point]);
+    }
+
+    pub fn line_to(&mut self, point: Vec2) {
+        self.lines.last_mut().into_iter().for_each(|line| line.push(point));
+    }
+
+    /// Gives the number of points that the curve takes.
+    pub fn curve_to(&mut self, [b, c, d]: [Vec2; 3]) -> usize {
+        let a = self.here();
+        let Some(line) = self.lines.last_mut() else { return 0 };
+        let bend = (a - 2.0 * b + c).length().max((b - 2.0 * c + d).length());
+        let chords = (0.75 * bend / FLATNESS).sqrt().ceil().clamp(1.0, MAX_CHORDS);
+        line.extend((1..=chords as usize).map(|step| {
+            let t = step as f64 / chords;
+            let (ab, bc, cd) = (a.lerp(b, t), b.lerp(c, t), c.lerp(d, t));
+            ab.lerp(bc, t).lerp(bc.lerp(cd, t), t)
+        }));
+        chords as usize
+    }
+
+    pub fn close(&mut self) {
+        self.lines.last_mut().into_iter().for_each(|line| line.push(line[0]));
+    }
+
+    /// The finished lines. A fill with no line of its own closes them, whether or not the path does.
+    pub fn take(&mut self, closes: bool) -> impl Iterator<Item = Vec<Vec2>> + use<> {
+        let lines = std::mem::take(&mut self.lines).into_iter();
+        lines.filter(|line| line.len() > 1 && line.iter().all(|point| point.is_finite())).map(
+            move |mut line| {
+                line.extend(closes.then_some(line[0]));
+                line
+            },
+        )
+    }
 }
 
 /// An arc of an ellipse with half-axes `major` and `minor`. The unit may be unknown yet, so the
@@ -71,56 +109,94 @@ pub(super) fn is_closed(line: &[Vec2]) -> bool {
     line.len() > 3 && line[0].distance(line[line.len() - 1]) <= MEETS
 }
 
-pub(super) fn chained(lines: &[&[Vec2]]) -> Vec<(usize, Vec<Vec2>)> {
-    chained_within(lines, MEETS)
+/// The ends of open lines, by where they are. An end is its line, and whether it is the last point.
+struct Ends<'a> {
+    lines: &'a [&'a [Vec2]],
+    meets: f64,
+    cells: BTreeMap<(i64, i64), Vec<(usize, bool)>>,
+}
+
+impl<'a> Ends<'a> {
+    fn new(lines: &'a [&'a [Vec2]], meets: f64) -> Self {
+        let mut ends = Self { lines, meets, cells: BTreeMap::new() };
+        let is_open = |line: &[Vec2]| {
+            line.len() > 1 && (line.len() <= 3 || line[0].distance(line[line.len() - 1]) > meets)
+        };
+        for line in (0..lines.len()).filter(|&line| is_open(lines[line])) {
+            for end in [(line, false), (line, true)] {
+                let there = ends.cells.entry(ends.cell(ends.place(end))).or_default();
+                // More than a few ends in one place is a scribble, not an outline.
+                if there.len() < 32 {
+                    there.push(end);
+                }
+            }
+        }
+        ends
+    }
+
+    fn cell(&self, point: Vec2) -> (i64, i64) {
+        ((point.x / self.meets).floor() as i64, (point.y / self.meets).floor() as i64)
+    }
+
+    fn place(&self, (line, is_last): (usize, bool)) -> Vec2 {
+        self.lines[line][if is_last { self.lines[line].len() - 1 } else { 0 }]
+    }
+
+    fn near(&self, point: Vec2, reach: f64) -> impl Iterator<Item = (usize, bool)> {
+        let (x, y) = self.cell(point);
+        let cells = (0..9).filter_map(move |at| {
+            self.cells.get(&(x.saturating_add(at % 3 - 1), y.saturating_add(at / 3 - 1)))
+        });
+        cells.flatten().copied().filter(move |&end| self.place(end).distance(point) < reach)
+    }
+}
+
+/// For each line, whether it leads only to a free end, so that it can be part of no loop.
+pub(super) fn dead_ends(lines: &[&[Vec2]]) -> Vec<bool> {
+    let (ends, mut is_dead) = (Ends::new(lines, MEETS), vec![false; lines.len()]);
+    let mut waiting: Vec<usize> = (0..lines.len()).collect();
+    while let Some(line) = waiting.pop() {
+        let [first, last] = [false, true].map(|is_last| {
+            let others = ends.near(ends.place((line, is_last)), MEETS).map(|end| end.0);
+            others.filter(|&other| other != line && !is_dead[other]).collect::<Vec<_>>()
+        });
+        if !is_dead[line] && (first.is_empty() || last.is_empty()) {
+            is_dead[line] = true;
+            waiting.extend(first.into_iter().chain(last));
+        }
+    }
+    is_dead
 }
 
 /// Joins lines whose ends are within `meets`, either way round. Each result keeps the index of its
 /// first line.
 pub fn chained_within(lines: &[&[Vec2]], meets: f64) -> Vec<(usize, Vec<Vec2>)> {
-    let is_closed =
-        |line: &[Vec2]| line.len() > 3 && line[0].distance(line[line.len() - 1]) <= meets;
-    let cell = |point: Vec2| ((point.x / meets).floor() as i64, (point.y / meets).floor() as i64);
-    let end = |(line, is_last): (usize, bool)| {
-        lines[line][if is_last { lines[line].len() - 1 } else { 0 }]
-    };
-    let mut ends: BTreeMap<(i64, i64), Vec<(usize, bool)>> = BTreeMap::new();
-    for line in (0..lines.len()).filter(|&line| lines[line].len() > 1 && !is_closed(lines[line])) {
-        for which in [(line, false), (line, true)] {
-            let there = ends.entry(cell(end(which))).or_default();
-            // More than a few ends in one place is a scribble, not an outline.
-            if there.len() < 32 {
-                there.push(which);
-            }
-        }
-    }
+    let ends = Ends::new(lines, meets);
     let mut used: Vec<bool> = lines.iter().map(|line| line.len() < 2).collect();
     let mut chains = Vec::new();
     for first in 0..lines.len() {
         if std::mem::replace(&mut used[first], true) {
             continue;
         }
-        let mut chain = lines[first].to_vec();
+        let (mut chain, mut latest) = (lines[first].to_vec(), first);
         for _ in 0..2 {
             loop {
                 let tip = chain[chain.len() - 1];
-                let (x, y) = cell(tip);
-                let around = (0..9).filter_map(|at| {
-                    ends.get(&(x.saturating_add(at % 3 - 1), y.saturating_add(at / 3 - 1)))
-                });
                 let reach = if chain.len() > 3 { tip.distance(chain[0]).min(meets) } else { meets };
-                let free = around
-                    .flatten()
-                    .filter(|which| !used[which.0] && end(**which).distance(tip) < reach);
-                let Some(&(next, reversed)) =
-                    free.min_by(|a, b| end(**a).distance(tip).total_cmp(&end(**b).distance(tip)))
-                else {
+                // Where outlines touch, the line that is next in the file is that of the same one.
+                let cost = |end: &(usize, bool)| {
+                    ends.place(*end).distance(tip) + if end.0 == latest + 1 { 0.0 } else { 1e-3 }
+                };
+                let free = ends.near(tip, reach).filter(|end| !used[end.0]);
+                let Some((next, reversed)) = free.min_by(|a, b| cost(a).total_cmp(&cost(b))) else {
                     break;
                 };
-                used[next] = true;
+                (used[next], latest) = (true, next);
+                let repeated =
+                    usize::from(ends.place((next, reversed)).distance(tip) <= MEETS.min(meets));
                 match reversed {
-                    true => chain.extend(lines[next].iter().rev().skip(1)),
-                    false => chain.extend(&lines[next][1..]),
+                    true => chain.extend(lines[next].iter().rev().skip(repeated)),
+                    false => chain.extend(&lines[next][repeated..]),
                 }
             }
             chain.reverse();

@@ -1,8 +1,9 @@
 //! An SVG or a DXF as it is drawn: every line with its colour and layer, and no guess at pieces.
 
-use super::dxf::{self, Shape};
-use super::strokes::Stroke;
-use super::{Units, aama, svg, text_of};
+use super::settings::Units;
+use super::sketch::Stroke;
+use super::source::text_of;
+use super::{dxf, plain_dxf, svg};
 use crate::geometry::Vec2;
 use crate::{InputError, Result};
 
@@ -35,17 +36,17 @@ pub struct Artwork {
 /// Reads an SVG or a DXF. `units` take the place of those that the file states.
 pub fn read_lines(bytes: &[u8], units: Option<Units>) -> Result<Artwork> {
     let (text, mut artwork) = (text_of(bytes)?, Artwork::default());
-    let (mut strokes, mut scale) = (Vec::new(), 1.0);
+    let mut scale = 1.0;
+    let sketch;
     if text.starts_with('<') {
-        strokes = svg::strokes(&text, units, &mut artwork.notes)?;
+        sketch = svg::sketch(&text, units, &mut artwork.notes)?;
         let opens = |tag: &str| text.matches(tag).count();
         artwork.texts = ["<text>", "<text ", "<text\n", "<image"].map(opens).iter().sum();
         artwork.is_from_boxes_py = text.contains("Boxes.py");
     } else {
         let document = dxf::parse(&text)?;
-        aama::explode(&document, &document.model, &|point| point, 0, &mut 0, &mut strokes)?;
-        let entities = document.model.entities.iter();
-        artwork.texts = entities.filter(|entity| matches!(entity.shape, Shape::Text(_))).count();
+        sketch = plain_dxf::sketch(&document)?;
+        artwork.texts = sketch.labels.len();
         scale = match (units, document.units_code) {
             (Some(units), _) => units.mm(),
             (_, code @ (1 | 2 | 4 | 5 | 6)) => {
@@ -64,7 +65,8 @@ pub fn read_lines(bytes: &[u8], units: Option<Units>) -> Result<Artwork> {
         }
         Some(Line { points, layer, colour: colour.or(fill)?, is_area: colour.is_none(), path })
     };
-    artwork.lines = strokes.into_iter().filter_map(line).collect();
+    let shown = sketch.strokes.into_iter().filter(|stroke| !sketch.hidden.contains(&stroke.layer));
+    artwork.lines = shown.filter_map(line).collect();
     if !artwork.lines.iter().flat_map(|line| &line.points).all(|point| point.is_finite()) {
         return Err(InputError::new("the drawing has a point that is too far away to measure"));
     }

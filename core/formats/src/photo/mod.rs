@@ -5,10 +5,13 @@
 //! chain codes (`chain`), moves those onto the true edges (`edge`) and keeps the points that matter
 //! (`tracer`).
 
+mod arrow;
 mod background;
 mod chain;
 mod edge;
+mod known;
 mod marker;
+mod mat;
 mod outline;
 mod overlay;
 mod plane;
@@ -24,6 +27,7 @@ pub use raster::{Photo, is_picture};
 use crate::geometry::Vec2;
 use crate::settings::{Notation, Settings};
 use crate::{InputError, Result, settings};
+use mat::Mat;
 use overlay::{Mark, Role};
 
 settings! {
@@ -36,6 +40,8 @@ settings! {
         sheet: Option<[f64; 2]> => mm(1.0..=10_000.0).notation(Notation::Sides).placeholder("NAME|WxH"),
         /// Four markers are the reference, with their centres on a rectangle of these sides.
         markers: Option<[f64; 2]> => mm(1.0..=10_000.0).notation(Notation::Sides).placeholder("WxH"),
+        /// The grid of a cutting mat is the reference, and this is the side of its smallest squares.
+        grid: Option<f64> => mm(2.0..=200.0).excludes(&["square", "sheet", "markers"]),
         /// A pixel inside the reference, counted from the top left, to tell it from others like it.
         at: Option<[f64; 2]> => within(0.0..=1e5).flag("reference-at").placeholder("X,Y"),
     }
@@ -69,6 +75,15 @@ pub struct TracedPiece {
     pub error: f64,
     /// Whether it has much more edge in fine detail than scissors would leave.
     pub is_ragged: bool,
+    /// The direction of the arrow that is drawn on it.
+    pub grain: Option<Vec2>,
+}
+
+/// A picture whose size on paper is known.
+pub struct Scan {
+    pub photo: Photo,
+    /// In mm.
+    pub size: Vec2,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -102,12 +117,33 @@ pub fn trace(photo: &Photo, settings: &TraceSettings) -> Tracing {
     Tracing { result, marks }
 }
 
+/// Traces the lines that are printed on a scanned page, or else the paper pieces that lay on the scanner.
+pub fn trace_scan(Scan { photo, size }: &Scan, settings: &TraceSettings) -> Tracing {
+    let (mut marks, small) = (Vec::new(), photo.reduced(raster::WORKING_SIDE));
+    let result = settings.check().and_then(|()| known::from_page(photo, *size)).and_then(|found| {
+        let as_drawn = TraceSettings { drawn: true, ..settings.clone() };
+        trace_pieces(photo, &small, &found, &as_drawn, None, &mut marks).or_else(|error| {
+            let mut other_marks = Vec::new();
+            let traced = trace_pieces(photo, &small, &found, settings, None, &mut other_marks)
+                .map_err(|_| error)?;
+            marks = other_marks;
+            Ok(traced)
+        })
+    });
+    Tracing { result, marks }
+}
+
 impl TraceSettings {
     fn check(&self) -> Result<()> {
-        let Reference { square, sheet, markers, .. } = self.reference;
-        if sheet.is_some() && (square.is_some() || markers.is_some()) {
+        let Reference { square, sheet, markers, grid, .. } = self.reference;
+        if [sheet.is_some(), grid.is_some(), square.is_some() || markers.is_some()]
+            .into_iter()
+            .filter(|&is| is)
+            .count()
+            > 1
+        {
             return Err(InputError::new("two kinds of reference were given")
-                .with_hint("give --sheet alone, or --square and --markers"));
+                .with_hint("give --sheet or --grid alone, or --square and --markers"));
         }
         self.check_ranges()
     }
@@ -115,16 +151,42 @@ impl TraceSettings {
 
 fn trace_marking(photo: &Photo, settings: &TraceSettings, marks: &mut Vec<Mark>) -> Result<Traced> {
     let small = photo.reduced(raster::WORKING_SIDE);
-    let found = reference::find(photo, &small, &settings.reference, marks)?;
+    let mat = Mat::find(&small);
+    let found = match settings.reference.grid {
+        Some(side) => known::from_grid(photo, mat.as_ref(), side)?,
+        None => reference::find(photo, &small, &settings.reference, marks).or_else(|error| {
+            // The mat's squares can hide a plain reference. They are taken as 10 mm to clear them.
+            let Some(mat) = &mat else { return Err(error) };
+            let cleared = Mat::cleared(photo, 10.0 / mat.steps[0].length());
+            marks.clear();
+            reference::find(
+                &cleared,
+                &cleared.reduced(raster::WORKING_SIDE),
+                &settings.reference,
+                marks,
+            )
+        })?,
+    };
+    if let Some(mat) = &mat {
+        let cleared = Mat::cleared(photo, found.plane.scale_at(photo.size() / 2.0));
+        let small = cleared.reduced(raster::WORKING_SIDE);
+        let mut traced =
+            trace_pieces(&cleared, &small, &found, settings, Some((mat, photo)), marks)?;
+        traced.notes.push(
+            "the lines of a cutting mat are ignored; one that lies along an edge may add its width"
+                .to_owned(),
+        );
+        return Ok(traced);
+    }
     let known = marks.len();
-    let traced = trace_pieces(photo, &small, &found, settings, marks)?;
+    let traced = trace_pieces(photo, &small, &found, settings, None, marks)?;
     let is_clean = |traced: &Traced| !traced.pieces.iter().any(|piece| piece.is_ragged);
     if is_clean(&traced) || settings.drawn {
         return Ok(traced);
     }
     // A mottled thing, parts of which have the table's shade, may still have a dark line all round.
     let (drawn, mut other_marks) = (TraceSettings { drawn: true, ..settings.clone() }, Vec::new());
-    match trace_pieces(photo, &small, &found, &drawn, &mut other_marks) {
+    match trace_pieces(photo, &small, &found, &drawn, None, &mut other_marks) {
         Ok(mut other) if is_clean(&other) && other.pieces.len() == traced.pieces.len() => {
             marks.splice(known.., other_marks);
             other.notes.push(
@@ -142,13 +204,14 @@ fn trace_pieces(
     small: &Photo,
     found: &reference::Found,
     settings: &TraceSettings,
+    on_mat: Option<(&Mat, &Photo)>,
     marks: &mut Vec<Mark>,
 ) -> Result<Traced> {
     let mut notes = found.notes.clone();
     let regions = segment::pieces(small, found, settings, &mut notes);
     let mut pieces = Vec::new();
     for (index, region) in regions.whole.iter().enumerate() {
-        let (piece, pixels) = outline::measure(photo, small, found, region, settings);
+        let (piece, pixels) = outline::measure(photo, small, found, region, settings, on_mat);
         for (ring, label) in
             pixels.into_iter().zip(std::iter::successors(Some(index + 1), |_| Some(0)))
         {

@@ -2,23 +2,26 @@
 
 use rayon::prelude::*;
 
+use super::mat::{self, Mat};
 use super::raster::{Photo, median};
 use super::reference::Found;
 use super::segment::Region;
-use super::{TraceSettings, TracedPiece, tracer};
+use super::{TraceSettings, TracedPiece, arrow, tracer};
 use crate::geometry::Vec2;
 use crate::geometry::polygon::ring::{self, signed_area};
 
 /// How far to each side a drawn line is looked for, in mm.
 const LINE_SEARCH: f64 = 1.2;
 
-/// The piece, and its rings in pixels for the overlay.
+/// The piece, and its rings in pixels for the overlay. `on_mat` has the photo that still shows the
+/// mat's lines.
 pub(super) fn measure(
     photo: &Photo,
     small: &Photo,
     found: &Found,
     region: &Region,
     settings: &TraceSettings,
+    on_mat: Option<(&Mat, &Photo)>,
 ) -> (TracedPiece, Vec<Vec<Vec2>>) {
     let scale =
         region.outline.iter().step_by(50).map(|&p| found.plane.scale_at(p)).fold(0.0, f64::max);
@@ -28,6 +31,8 @@ pub(super) fn measure(
         // The first look gives better normals for the second, which matters most in a notch.
         let first = on_true_edge(photo, found, border, small.reduction as f64, line);
         let edge = on_true_edge(photo, found, &evenly_spaced(&first), 1.0, line);
+        let edge =
+            on_mat.map_or(edge.clone(), |(mat, lined)| mat.without_bumps(lined, &edge, scale));
         // Perspective keeps lines straight, so points chosen in pixels serve on the table too.
         tracer::representative_points(&edge, found.finder.reach, tolerance / scale)
     };
@@ -41,6 +46,7 @@ pub(super) fn measure(
         ring
     };
     let outline = on_table(&pixels[0], 1.0);
+    let grain = arrow::find(small, &pixels[0], scale).map(|ends| found.plane.to_table(&ends));
     let piece = TracedPiece {
         is_ragged: ring::length(&outline) > 1.2 * ring::length(&ring::simplified(&outline, 2.0)),
         outline,
@@ -49,7 +55,11 @@ pub(super) fn measure(
             .filter(|hole| hole.len() >= 3)
             .map(|hole| on_table(hole, -1.0))
             .collect(),
-        error: found.plane.shape_error(&region.outline) + tolerance + scale,
+        error: found.plane.shape_error(&region.outline)
+            + tolerance
+            + scale
+            + on_mat.map_or(0.0, |_| mat::WIDEST_LINE),
+        grain: grain.and_then(|ends| (ends[1] - ends[0]).try_normalize()),
     };
     (piece, pixels)
 }

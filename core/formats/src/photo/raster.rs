@@ -71,14 +71,9 @@ impl Photo {
         let reader = ImageReader::new(Cursor::new(bytes)).with_guessed_format();
         let mut decoder = reader.map_err(|e| broken(&e))?.into_decoder().map_err(|e| broken(&e))?;
         let (width, height) = decoder.dimensions();
-        let too_large = u64::from(width) * u64::from(height) > MAX_PIXELS
-            || decoder.total_bytes() > 3 * MAX_PIXELS;
-        if too_large || width.min(height) < LEAST_SIDE {
-            return Err(InputError::new(format!("the picture is {width} x {height} pixels"))
-                .with_hint(format!(
-                    "use one of at least {LEAST_SIDE} pixels a side and at most {} megapixels",
-                    MAX_PIXELS / 1_000_000
-                )));
+        Self::require_size(width, height)?;
+        if decoder.total_bytes() > 3 * MAX_PIXELS {
+            return Err(broken(&"it has too many bytes to a pixel for its size"));
         }
         let orientation = decoder.orientation().map_err(|e| broken(&e))?;
         let mut image = DynamicImage::from_decoder(decoder).map_err(|e| broken(&e))?;
@@ -93,6 +88,23 @@ impl Photo {
             image.into_rgb8().as_raw().as_chunks().0.to_vec()
         };
         Ok(Self { width, height, pixels, reduction: 1 })
+    }
+
+    pub(crate) fn require_size(width: u32, height: u32) -> Result<()> {
+        if u64::from(width) * u64::from(height) <= MAX_PIXELS && width.min(height) >= LEAST_SIDE {
+            return Ok(());
+        }
+        Err(InputError::new(format!("the picture is {width} x {height} pixels")).with_hint(
+            format!(
+                "use one of at least {LEAST_SIDE} pixels a side and at most {} megapixels",
+                MAX_PIXELS / 1_000_000
+            ),
+        ))
+    }
+
+    /// From whole rows, the top one first.
+    pub(crate) fn of_pixels(width: usize, pixels: Vec<[u8; 3]>) -> Self {
+        Self { width, height: pixels.len() / width, pixels, reduction: 1 }
     }
 
     /// Width and height in pixels.

@@ -55,7 +55,7 @@ pub(super) fn find(
         (_, _, Some(side)) if markers.is_empty() => plain(photo, &quads, Vec2::splat(side), pointed, "square"),
         (_, _, Some(side)) => loose_markers(photo, &markers, side),
         _ => Err(InputError::new("the photo has no marker sheet, and no other reference was named")
-            .with_hint("give --square MM, --sheet a4 or --markers WxH; --marker-sheet FILE writes a sheet to print")),
+            .with_hint("give --square MM, --sheet a4, --grid MM or --markers WxH; --marker-sheet FILE writes a sheet to print")),
     };
     let (shown, role) = match &found {
         Ok(found) => (&found.quads, Role::Reference),

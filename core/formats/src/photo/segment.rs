@@ -48,7 +48,9 @@ pub(super) fn pieces(
 ) -> Regions {
     let everything =
         Mask { width: small.width, height: small.height, bits: vec![true; small.pixels.len()] };
-    let scale = found.plane.scale_at(found.quads[0].centre()) * small.reduction as f64;
+    let middle = small.to_original(small.size() / 2.0);
+    let scale = found.plane.scale_at(found.quads.first().map_or(middle, Quad::centre))
+        * small.reduction as f64;
     let scene = Scene { small, found, settings, scale };
     let (mut best, mut stage) = scene.search(&everything);
     for _ in 0..3 {
@@ -317,9 +319,8 @@ impl Scene<'_> {
             !(0.05..0.998).contains(&aligned)
                 && outline.iter().all(|&p| along.perp_dot(p - from).abs() < half)
         };
-        let is_small = quads[0].side() / self.small.reduction as f64 * self.scale < 30.0;
         quads.len() == 4
-            && is_small
+            && quads[0].side() / self.small.reduction as f64 * self.scale < 30.0
             && (0..4).any(|a| (0..a).any(|b| in_band(&quads[a], &quads[b])))
     }
 }

@@ -98,3 +98,34 @@ fn a_drawn_outline_is_followed_along_the_middle_of_its_line() {
     assert_area(&traced.pieces[0].outline, ring::signed_area(&ring::circle(centre, 60.0, 60)));
     assert!(traced.pieces.len() == 1 && traced.pieces[0].holes.is_empty());
 }
+
+#[test]
+fn a_mats_grid_gives_the_scale_and_an_arrow_the_grain() {
+    let turned = |point: Vec2| Vec2::from_angle(0.2).rotate(point);
+    let bar = |from: Vec2, to: Vec2, width: f64| {
+        let side = (to - from).normalize().perp() * width / 2.0;
+        vec![from - side, to - side, to + side, from + side]
+    };
+    let (tail, tip) = (Vec2::new(255.0, 150.0), Vec2::new(275.0, 70.0));
+    let mut layers = vec![(triangle(220.0), 220.0)];
+    layers.extend(
+        [tail, tip + Vec2::new(2.0, 12.0), tip + Vec2::new(-7.5, 9.5)]
+            .map(|end| (bar(end, tip, 1.0), 90.0)),
+    );
+    let mut picture = photo(50.0, &layers);
+    for (at, pixel) in picture.pixels.iter_mut().enumerate() {
+        let point = Vec2::new((at % 800) as f64, (at / 800) as f64) / 2.0;
+        let from_line = ((turned(point) / 10.0).fract_gl() - 0.5).abs().min_element() * 10.0;
+        if !ring::contains(&layers[0].0, point) {
+            *pixel = pixel.map(|grey| grey.max((190.0 * (1.0 - from_line).clamp(0.0, 1.0)) as u8));
+        }
+    }
+    let reference = Reference { grid: Some(10.0), ..Reference::default() };
+    let settings = TraceSettings { reference, ..TraceSettings::default() };
+    let [piece] = &trace(&picture, &settings).result.unwrap().pieces[..] else { panic!() };
+    assert_area(&piece.outline, 12_000.0);
+    assert!(piece.grain.unwrap().angle_to(Vec2::new(20.0, 80.0)).abs() < 0.02);
+    assert!(
+        trace(&photo(50.0, &layers), &settings).result.unwrap_err().message().contains("no grid")
+    );
+}

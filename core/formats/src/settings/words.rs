@@ -32,6 +32,11 @@ impl Setting {
         let (mut typed, unit) = (typed.into_iter(), self.declared.unit);
         match &self.kind {
             Kind::List(item) => typed.map(|words| parse(item, unit, words)).collect(),
+            // Counts may share one flag, as in S=2,M=3.
+            Kind::Map(kind) if **kind == Kind::Whole => typed
+                .flat_map(|words| words.split([',', ';']))
+                .map(|words| self.parse_entry(kind, words))
+                .collect(),
             Kind::Map(kind) => typed.map(|words| self.parse_entry(kind, words)).collect(),
             _ => typed.next().map_or(Ok(Value::Null), |words| self.parse_one(words)),
         }

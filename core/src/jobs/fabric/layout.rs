@@ -1,14 +1,17 @@
-//! From the pattern's pieces to their copies on the cloth.
+//! From the pieces of an order to their copies on the cloth, in lengths that the table holds.
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use serde_json::json;
 
+use super::blank::Blank;
+use super::marker;
+use super::rows::Rows;
 use super::settings::{Fabric, Turns};
-use crate::formats::pattern::Piece;
+use crate::formats::pattern::{Piece, is_same_cloth};
 use crate::formats::text::quoted;
 use crate::geometry::Vec2;
-use crate::geometry::polygon::{Polygon, Ring, ring};
+use crate::geometry::polygon::{Rect, ring};
 use crate::jobs::nesting::{self, Effort, NestError, Part, Stock};
 use crate::materials::sheet::knife::Laid;
 use crate::model::{Stats, rounded};
@@ -20,10 +23,6 @@ const MAX_COPIES: usize = 5_000;
 /// Trial positions a piece at an effort of 1, and the most in all.
 const STEPS_A_PIECE: f64 = 40_000.0;
 const MAX_STEPS: f64 = 1_000_000.0;
-/// A shorter edge has no heading that a blade could follow, in mm.
-const SHORTEST_EDGE: f64 = 0.35;
-/// A notch further than this from the edge is a mark inside the piece.
-const FURTHEST_NOTCH: f64 = 45.0;
 
 /// One length of cloth on the table.
 #[derive(Default)]
@@ -34,10 +33,15 @@ pub(super) struct Lay {
     pub stats: Stats,
 }
 
-/// `room` is how much of the table the cloth may take.
+/// The pieces of each table's length, and how far along the cloth it begins if that is fixed.
+type Lengths = Vec<(Option<f64>, Vec<Laid>)>;
+
+/// `room` is how much of the table the cloth may take. `marker` is the extent of the file's own
+/// layout, if it has one.
 pub(super) fn lay_out(
     job: &Fabric,
-    pieces: &[(Piece, Option<f64>)],
+    pieces: &[Piece],
+    marker: Option<Rect>,
     room: Vec2,
     margin: f64,
 ) -> Result<Lay> {
@@ -45,225 +49,258 @@ pub(super) fn lay_out(
         cloth: Vec2::new(job.length.unwrap_or(room.x), job.width.unwrap_or(room.y)),
         ..Lay::default()
     };
-    if pieces.is_empty() {
-        return Ok(lay);
-    }
-    lay.cloth.y = job.width.unwrap_or(USUAL_WIDTH.min(room.y));
-    let usable = lay.cloth.min(room);
-    let turns: &[f64] = match job.turns {
-        Turns::OneWay => &[0.0],
-        Turns::TwoWay => &[0.0, PI],
-        Turns::FourWay => &[0.0, FRAC_PI_2, PI, -FRAC_PI_2],
-    };
-    let (mut kinds, mut parts, mut listed) = (Vec::new(), Vec::new(), Vec::new());
-    for (piece, error) in pieces {
-        let laid = along_grain(job, piece, &mut lay.findings)?;
-        let count = |same: usize, other: usize| {
-            same.saturating_mul(job.copies).saturating_add(other.saturating_mul(job.mirrored))
-        };
-        let (copies, mirrored) =
-            (count(piece.copies, piece.mirrored), count(piece.mirrored, piece.copies));
-        let (area, perimeter) =
-            (rounded(laid.shape.area()), rounded(ring::length(&laid.shape.outline)));
-        let mut entry = json!({"name": laid.name, "area_mm2": area, "perimeter_mm": perimeter, "copies": copies, "mirrored": mirrored});
-        if let Some(error) = error {
-            entry["error_mm"] = rounded(*error).into();
-        }
-        listed.push(entry);
-        for (kind, copies) in
-            [(moved(&laid, |p| p), copies), (moved(&laid, |p| Vec2::new(p.x, -p.y)), mirrored)]
-        {
-            if copies > 0 {
-                parts.push(Part {
-                    outline: kind.shape.outline.clone(),
-                    holes: Vec::new(),
-                    turns: turns.to_vec(),
-                    copies,
-                });
-                kinds.push(kind);
-            }
-        }
-    }
-    lay.stats.insert("pieces".into(), listed.into());
-    let total = parts.iter().fold(0_usize, |sum, part| sum.saturating_add(part.copies));
+    let Some(first) = pieces.first() else { return Ok(lay) };
+    let own_width = job.widths.iter().find(|(cloth, _)| is_same_cloth(cloth, first.cloth()));
+    let width = own_width.map(|(_, width)| *width).or(job.width);
+    let layers = if job.doubled { 2.0 } else { 1.0 };
+    lay.cloth.y = width.map_or((USUAL_WIDTH / layers).min(room.y), |width| width / layers);
+    let total = pieces.iter().fold(0_usize, |sum, piece| {
+        sum.saturating_add(piece.copies).saturating_add(piece.mirrored)
+    });
     if !(1..=MAX_COPIES).contains(&total) {
         return Err(InputError::new(format!(
             "that makes {total} pieces; a job has 1 to {MAX_COPIES}"
         )));
     }
-    let steps = job.effort * (STEPS_A_PIECE * (total - 1) as f64).min(MAX_STEPS);
+    let lengths = match marker.filter(|_| !job.nest) {
+        Some(marker) => {
+            lay.cloth.y = width.unwrap_or((marker.size().y + 2.0 * margin).min(room.y));
+            lay.stats.insert("as_laid".into(), true.into());
+            let lengths = marker::as_laid(
+                job,
+                pieces,
+                marker,
+                lay.cloth.min(room),
+                margin,
+                &mut lay.findings,
+            )?;
+            lengths.into_iter().map(|(start, pieces)| (Some(start), pieces)).collect()
+        }
+        None => {
+            let (blanks, usable) = (lay.blanks(job, pieces)?, lay.cloth.min(room));
+            match arrange(job, &blanks, usable, margin) {
+                Ok(lengths) => lengths,
+                Err(error) => return lay.refused_for(error, &blanks, usable - 2.0 * margin),
+            }
+        }
+    };
+    lay.choose_length(job, lengths, room, margin)?;
+    Ok(lay)
+}
+
+fn arrange(
+    job: &Fabric,
+    blanks: &[Blank],
+    usable: Vec2,
+    margin: f64,
+) -> std::result::Result<Lengths, NestError> {
+    let turns: &[f64] = match job.turns {
+        Turns::OneWay => &[0.0],
+        Turns::TwoWay => &[0.0, PI],
+        Turns::FourWay => &[0.0, FRAC_PI_2, PI, -FRAC_PI_2],
+    };
     // The layout is turned into whole micrometres later, which must not take it off the cloth.
+    let margin = margin.max(0.01);
+    let mut rows = Rows::new(job, usable, margin, turns);
+    let is_bound = job.repeat_along.or(job.repeat_across).is_some()
+        || blanks.iter().any(|blank| blank.laid.is_on_fold);
+    let mut waiting: Vec<usize> = blanks.iter().map(|blank| blank.copies).collect();
+    if !is_bound {
+        let nested = nest(job, blanks, usable, margin, turns)?;
+        if job.flaws.is_empty() {
+            return Ok(nested
+                .into_iter()
+                .map(|pieces| (None, pieces.into_iter().map(|(_, laid)| laid).collect()))
+                .collect());
+        }
+        // The nest is kept but for the pieces that meet a flaw.
+        for (length, pieces) in nested.into_iter().enumerate() {
+            pieces
+                .into_iter()
+                .for_each(|(blank, laid)| waiting[blank] -= usize::from(rows.keep(length, &laid)));
+        }
+    }
+    let mut largest_first: Vec<usize> = (0..blanks.len()).collect();
+    let bulk = |at: usize| (blanks[at].laid.is_on_fold, blanks[at].laid.shape.area() as u64);
+    largest_first.sort_by_key(|&at| std::cmp::Reverse(bulk(at)));
+    for part in largest_first {
+        rows.place(&blanks[part], waiting[part]).ok_or(NestError::TooLarge { part })?;
+    }
+    Ok(rows.into_lengths().into_iter().map(|(start, pieces)| (Some(start), pieces)).collect())
+}
+
+/// For each table's length, its pieces and the blanks that they are copies of.
+fn nest(
+    job: &Fabric,
+    blanks: &[Blank],
+    usable: Vec2,
+    margin: f64,
+    turns: &[f64],
+) -> std::result::Result<Vec<Vec<(usize, Laid)>>, NestError> {
+    let part = |blank: &Blank| Part {
+        outline: blank.laid.shape.outline.clone(),
+        holes: Vec::new(),
+        turns: turns.to_vec(),
+        copies: blank.copies,
+    };
+    let parts: Vec<Part> = blanks.iter().map(part).collect();
+    let total: usize = parts.iter().map(|part| part.copies).sum();
+    let steps = job.effort * (STEPS_A_PIECE * (total - 1) as f64).min(MAX_STEPS);
     let settings = nesting::Settings {
         gap: job.gap,
-        margin: margin.max(0.01),
+        margin,
         seed: job.seed,
         effort: Effort::Steps(steps as u64),
         fill_holes: false,
     };
-    let nested =
-        nesting::nest(&parts, Stock::Strip { width: usable.y }, &settings).and_then(|strip| {
-            match strip.length <= usable.x {
-                true => Ok(strip),
-                false => nesting::nest(
-                    &parts,
-                    Stock::Sheets { length: usable.x, width: usable.y },
-                    &settings,
-                ),
+    let area: f64 = blanks.iter().map(|blank| blank.laid.shape.area() * blank.copies as f64).sum();
+    let strip = (area < usable.element_product())
+        .then(|| nesting::nest(&parts, Stock::Strip { width: usable.y }, &settings));
+    let layout = match strip.transpose()? {
+        Some(strip) if strip.length <= usable.x => strip,
+        _ => nesting::nest(&parts, Stock::Sheets { length: usable.x, width: usable.y }, &settings)?,
+    };
+    let mut lengths = vec![Vec::new(); layout.sheets];
+    for placement in &layout.placements {
+        lengths[placement.sheet].push((
+            placement.part,
+            blanks[placement.part].laid.mapped(|point| placement.apply(point)),
+        ));
+    }
+    Ok(lengths)
+}
+
+impl Lay {
+    /// What is to be laid out: each piece as it is drawn, and mirrored.
+    fn blanks(&mut self, job: &Fabric, pieces: &[Piece]) -> Result<Vec<Blank>> {
+        let (mut blanks, mut listed) = (Vec::new(), Vec::new());
+        for piece in pieces {
+            let blank = Blank::of(job, piece, &mut self.findings)?;
+            let shape = &blank.laid.shape;
+            let mut entry = json!({
+                "name": piece.name, "area_mm2": rounded(shape.area()), "perimeter_mm": rounded(ring::length(&shape.outline)),
+                "copies": piece.copies, "mirrored": piece.mirrored, "fabric": piece.cloth(),
+            });
+            piece.error.into_iter().for_each(|error| entry["error_mm"] = rounded(error).into());
+            piece.size.iter().for_each(|size| entry["size"] = json!(size));
+            listed.push(entry);
+            if job.doubled {
+                blanks.push(self.on_doubled_cloth(piece, blank));
+                continue;
             }
-        });
-    let layout = match nested {
-        Ok(layout) => layout,
-        Err(NestError::Degenerate { part }) => {
+            let mut other = Blank {
+                copies: piece.mirrored,
+                ..blank.mapped(|point| Vec2::new(point.x, -point.y))
+            };
+            other.laid.name += ", mirrored";
+            blanks.extend([blank, other].into_iter().filter(|blank| blank.copies > 0));
+        }
+        self.stats.insert("pieces".into(), listed.into());
+        Ok(blanks)
+    }
+
+    /// A cut gives one of each hand, or on the fold one whole piece.
+    fn on_doubled_cloth(&mut self, piece: &Piece, blank: Blank) -> Blank {
+        let wanted = piece.copies + piece.mirrored;
+        let is_along = |[from, to]: [Vec2; 2]| {
+            piece
+                .grain
+                .is_some_and(|grain| (to - from).normalize_or_zero().perp_dot(grain).abs() < 1e-3)
+        };
+        let is_half = piece.fold.is_some() && blank.laid.shape.area() > 1.5 * piece.shape.area();
+        if let Some(half) = blank.half().filter(|_| is_half && piece.fold.is_some_and(is_along)) {
+            return Blank { copies: wanted, ..half };
+        }
+        let copies = if is_half { wanted.div_ceil(2) } else { piece.copies.max(piece.mirrored) };
+        if 2 * copies > wanted {
+            let message = format!(
+                "doubled cloth gives {} of piece {}, where {wanted} is wanted",
+                2 * copies,
+                quoted(&piece.name)
+            );
+            self.findings.push(Finding::note(FindingKind::Lays, message));
+        }
+        Blank { copies, ..blank }
+    }
+
+    fn refused_for(mut self, error: NestError, blanks: &[Blank], free: Vec2) -> Result<Self> {
+        let (NestError::Degenerate { part } | NestError::TooLarge { part }) = error;
+        let (name, size) =
+            (quoted(&blanks[part].laid.name), blanks[part].laid.shape.bounds().size());
+        if matches!(error, NestError::Degenerate { .. }) {
+            return Err(InputError::new(format!("piece {name} is too small to cut")));
+        }
+        let message = format!(
+            "piece {name} is {:.0} mm along the grain and {:.0} across, but the cloth on the table has room for {:.0} by {:.0}; \
+             check the units, use wider cloth (--width), or turn it (--grain, --turns four-way)",
+            size.x, size.y, free.x, free.y
+        );
+        self.findings.push(Finding::error(FindingKind::DoesNotFit, message));
+        Ok(self)
+    }
+
+    /// Takes the table's length that the job names, and works out how much cloth all of them take.
+    fn choose_length(
+        &mut self,
+        job: &Fabric,
+        mut lengths: Lengths,
+        room: Vec2,
+        margin: f64,
+    ) -> Result<()> {
+        let (number, lays) = (job.lay.unwrap_or(1), lengths.len());
+        if lays == 0 {
+            return Ok(());
+        } else if !(1..=lays).contains(&number) {
             return Err(InputError::new(format!(
-                "piece {} is too small to cut",
-                quoted(&kinds[part].name)
+                "there is no lay {number}; the pieces take {lays}"
             )));
         }
-        Err(NestError::TooLarge { part }) => {
-            let (size, free) = (kinds[part].shape.bounds().size(), usable - 2.0 * margin);
-            let message = format!(
-                "piece {} is {:.0} mm along the grain and {:.0} across, but the cloth on the table has room for {:.0} by {:.0}; \
-                 check the units, use wider cloth (--width), or turn it (--grain, --turns four-way)",
-                quoted(&kinds[part].name),
-                size.x,
-                size.y,
-                free.x,
-                free.y
-            );
-            lay.findings.push(Finding::error(FindingKind::DoesNotFit, message));
-            return Ok(lay);
-        }
-    };
-    let (number, lays) = (job.lay.unwrap_or(1), layout.sheets);
-    if !(1..=lays).contains(&number) {
-        return Err(InputError::new(format!("there is no lay {number}; the pieces take {lays}")));
-    }
-    if lays > 1 {
-        let what = format!("the pieces take {lays} lays of up to {:.0} mm", usable.x);
-        lay.findings.push(match job.lay {
-            Some(_) => {
-                Finding::note(FindingKind::Lays, format!("{what}, and this is lay {number}"))
-            }
-            None => Finding::error(
-                FindingKind::DoesNotFit,
-                format!(
-                    "{what}; use more cloth, or cut them one at a time with --lay 1 to --lay {lays}"
-                ),
-            ),
+        let used = |pieces: &[Laid]| {
+            pieces
+                .iter()
+                .map(|piece| piece.shape.bounds().max.x + margin)
+                .fold(0.0, f64::max)
+                .ceil()
+        };
+        let area = |pieces: &[Laid]| pieces.iter().map(|piece| piece.shape.area()).sum::<f64>();
+        let to_buy = lengths.iter().fold(0.0, |so_far: f64, (start, pieces)| {
+            so_far.max(start.unwrap_or(so_far) + used(pieces))
         });
-    }
-    let here = layout.placements.iter().filter(|placement| placement.sheet + 1 == number);
-    lay.pieces = here
-        .map(|placement| moved(&kinds[placement.part], |point| placement.apply(point)))
-        .collect();
-    let used = lay
-        .pieces
-        .iter()
-        .map(|piece| piece.shape.bounds().max.x + margin)
-        .fold(0.0, f64::max)
-        .ceil();
-    lay.cloth.x = job.length.unwrap_or(used);
-    let area: f64 = lay.pieces.iter().map(|piece| piece.shape.area()).sum();
-    let figures = [
-        ("cloth_length_mm", used),
-        ("cloth_width_mm", lay.cloth.y),
-        ("density_percent", 100.0 * area / (used * lay.cloth.y)),
-    ];
-    lay.stats.extend(figures.map(|(name, figure)| (name.to_owned(), rounded(figure).into())));
-    lay.stats
-        .extend([("parts".to_owned(), lay.pieces.len().into()), ("lays".to_owned(), lays.into())]);
-    Ok(lay)
-}
-
-fn moved(laid: &Laid, map: impl Fn(Vec2) -> Vec2) -> Laid {
-    let slits =
-        laid.slits.iter().map(|slit| slit.iter().map(|&point| map(point)).collect()).collect();
-    Laid { name: laid.name.clone(), shape: laid.shape.mapped(&map), slits }
-}
-
-/// The piece as it is cut, whole and with its allowance, with its grain along X.
-fn along_grain(job: &Fabric, piece: &Piece, findings: &mut Vec<Finding>) -> Result<Laid> {
-    let whole = piece.unfolded()?;
-    let piece =
-        job.allowance.map_or(Ok(whole.clone()), |allowance| whole.with_allowance(allowance))?;
-    let (grain, centre) =
-        (piece.grain.unwrap_or(Vec2::X).normalize_or(Vec2::X), piece.shape.bounds().centre());
-    let piece =
-        piece.mapped(|point| Vec2::new(grain.dot(point - centre), grain.perp_dot(point - centre)));
-    let holes = piece
-        .shape
-        .holes
-        .iter()
-        .map(|hole| cuttable(hole))
-        .filter(|hole| hole.len() >= 3)
-        .collect();
-    let shape = Polygon::new(cuttable(&piece.shape.outline), holes);
-    if shape.outline.len() < 3 {
-        return Err(InputError::new(format!("piece {} is too small to cut", quoted(&piece.name)))
-            .with_hint("check --units"));
-    }
-    let mut slits: Vec<Vec<Vec2>> =
-        piece.slits.iter().map(|slit| spaced(slit)).filter(|slit| slit.len() >= 2).collect();
-    let mut skipped = 0;
-    for notch in piece.notches.iter().filter(|_| job.notch_depth > 0.0) {
-        let (edge, inward) = foot(&shape.outline, notch.at.into());
-        // A notch must not reach the sewing line.
-        let room = piece
-            .seam
-            .as_ref()
-            .map(|seam| 0.7 * ring::distance(seam, edge))
-            .filter(|room| *room > 1.0);
-        let end = edge
-            + inward
-                * notch
-                    .depth
-                    .unwrap_or(job.notch_depth)
-                    .min(room.unwrap_or(f64::INFINITY))
-                    .max(SHORTEST_EDGE);
-        if edge.distance(notch.at.into()) > FURTHEST_NOTCH
-            || !(1..=8).all(|at| shape.contains(edge.lerp(end, f64::from(at) / 8.0)))
-        {
-            skipped += 1;
-        } else if !slits.iter().any(|slit| slit[slit.len() - 1].distance(edge) < 0.5) {
-            slits.push(vec![end, edge]);
+        let share = 100.0 * lengths.iter().map(|(_, pieces)| area(pieces)).sum::<f64>()
+            / (to_buy * self.cloth.y);
+        let (start, pieces) = lengths.swap_remove(number - 1);
+        if lays > 1 {
+            let what =
+                format!("the pieces take {lays} lays of up to {:.0} mm", self.cloth.x.min(room.x));
+            let place = start
+                .map(|start| format!(", which begins {start:.1} mm along the cloth"))
+                .unwrap_or_default();
+            self.findings.push(match job.lay {
+                Some(_) => Finding::note(FindingKind::Lays, format!("{what}, and this is lay {number}{place}")),
+                None => Finding::error(
+                    FindingKind::DoesNotFit,
+                    format!("{what}; use more cloth, plan them all with --all-lays, or one at a time with --lay 1 to --lay {lays}"),
+                ),
+            });
         }
-    }
-    if skipped > 0 {
+        let width = self.cloth.y * if job.doubled { 2.0 } else { 1.0 };
         let message = format!(
-            "{skipped} notches of piece {} are not on an edge with room for them, and are not cut",
-            quoted(&piece.name)
+            "the job takes {to_buy:.0} mm of cloth {width:.0} mm wide, of which {share:.0}% is used"
         );
-        findings.push(Finding::note(FindingKind::Notch, message));
+        self.findings.push(Finding::note(FindingKind::Lays, message));
+        let length = used(&pieces);
+        self.cloth.x = job.length.unwrap_or(length);
+        let figures = [
+            ("cloth_length_mm", length),
+            ("cloth_width_mm", self.cloth.y),
+            ("density_percent", 100.0 * area(&pieces) / (length * self.cloth.y)),
+            ("length_to_buy_mm", to_buy),
+            ("used_percent", share),
+        ];
+        self.stats.extend(figures.map(|(name, figure)| (name.to_owned(), rounded(figure).into())));
+        self.stats
+            .extend([("parts".to_owned(), pieces.len().into()), ("lays".to_owned(), lays.into())]);
+        self.pieces = pieces;
+        Ok(())
     }
-    Ok(Laid { name: piece.name, shape, slits })
-}
-
-/// The nearest point of an outline, and the way into the piece from there.
-fn foot(outline: &[Vec2], point: Vec2) -> (Vec2, Vec2) {
-    let feet = ring::edges(outline).map(|(from, to)| ring::nearest_on_segment(from, to, point));
-    let foot = feet.min_by(|a, b| a.distance(point).total_cmp(&b.distance(point))).unwrap_or(point);
-    let touching = ring::edges(outline)
-        .filter(|&(from, to)| ring::nearest_on_segment(from, to, foot).distance(foot) < 0.1);
-    (
-        foot,
-        touching
-            .map(|(from, to)| (to - from).normalize_or_zero().perp())
-            .sum::<Vec2>()
-            .normalize_or_zero(),
-    )
-}
-
-fn spaced(line: &[Vec2]) -> Vec<Vec2> {
-    let mut kept = line.to_vec();
-    kept.dedup_by(|next, last| next.distance(*last) < SHORTEST_EDGE);
-    kept
-}
-
-/// The ring without needless points, and without edges too short to steer along.
-fn cuttable(ring: &[Vec2]) -> Ring {
-    let mut kept = spaced(&ring::simplified(ring, 0.02));
-    while kept.len() > 1 && kept[0].distance(kept[kept.len() - 1]) < SHORTEST_EDGE {
-        kept.pop();
-    }
-    kept
 }

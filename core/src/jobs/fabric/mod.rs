@@ -1,11 +1,17 @@
 //! Sewing patterns, from photos or files, laid out on cloth and cut with a tangential knife.
 
+mod blank;
 mod drawings;
 mod layout;
+mod marker;
+mod order;
+mod pictures;
+mod rows;
 mod settings;
 mod sources;
 mod toolpath;
 
+pub use pictures::cutting_list;
 pub use settings::{Fabric, Turns};
 pub use sources::{Source, is_source, read_source};
 
@@ -13,17 +19,19 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
+use self::order::Order;
 use super::{Planned, Setup, Task};
 use crate::controllers::gcode::{grbl, writer};
 use crate::files::Files;
+use crate::formats::hpgl;
 use crate::geometry::{Pose, Vec2};
 use crate::machines::table::Table;
 use crate::materials::Material;
 use crate::materials::sheet::MARGINS;
 use crate::materials::sheet::knife::Cutting;
-use crate::model::{Program, rounded};
+use crate::model::{OutputFile, Program, rounded};
 use crate::verify::Plan;
-use crate::{InputError, Result};
+use crate::{Finding, FindingKind, InputError, Result};
 
 pub const DEFAULT_MACHINE: &str = "cutter";
 
@@ -46,11 +54,15 @@ impl Task for Fabric {
         let place = setup.work.unwrap_or_default().lying_flat("cloth")?;
         let work = place.pose();
         let room = room_on(&table, &work);
-        let gathered = sources::gather(self, &setup.files)?;
-        let (mut findings, mut drawings) = (gathered.findings, gathered.overlays);
+        let order = Order::gather(self, &setup.files)?;
+        let (mut findings, mut drawings) = (order.findings, order.overlays);
         let margin =
             self.margin.max(if knife.offset > 0.0 { knife.offset + self.overcut } else { 0.0 });
-        let lay = layout::lay_out(self, &gathered.pieces, room, margin)?;
+        let mut lay = layout::lay_out(self, &order.pieces, order.list.marker, room, margin)?;
+        if !order.cloths.is_empty() {
+            lay.stats.insert("fabrics".into(), order.cloths.into());
+            drawings.push(OutputFile::new("cutting-list.svg", cutting_list(&order.list)));
+        }
         findings.extend(lay.findings);
 
         let stem = setup.file_stem();
@@ -58,17 +70,28 @@ impl Task for Fabric {
             table,
             knife,
             cloth: lay.cloth,
-            thickness: self.thickness,
+            thickness: self.depth(),
             pieces: lay.pieces,
             overcut: self.overcut,
             must_cut: given.is_some(),
         };
         if !cutting.pieces.is_empty() {
-            drawings.extend(drawings::all(&cutting, &stem, self.hpgl_units_per_mm)?);
+            drawings.extend(drawings::all(&cutting, &stem, self.hpgl_units_per_mm, &mut findings)?);
         }
         let mut cell = cutting.cell(setup.margins.or(MARGINS)?);
         (cell.work, cell.obstacles) = (work, setup.fixtures(&work).collect());
         let program = match given {
+            Some(given) if hpgl::recognises(given.main()) => {
+                let plot = hpgl::read(given.main(), self.hpgl_units_per_mm)?;
+                let path = toolpath::following(&plot, &knife, self.speed);
+                let file = writer::write(&path, &cutting.table, &cell, &stem)?;
+                let message = format!(
+                    "HPGL leaves the blade's angle to the cutter, so it is proven and run as {}, which has its lines in their order",
+                    file.name
+                );
+                findings.push(Finding::note(FindingKind::Pattern, message));
+                Program { files: vec![file] }
+            }
             Some(given) => given,
             None => {
                 let path = toolpath::plan(&cutting, self.speed);

@@ -1,5 +1,7 @@
 //! What a fabric job can be told.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use crate::error::require_within;
@@ -12,14 +14,18 @@ use crate::{Result, settings};
 settings! {
     /// Sewing patterns to lay out on cloth and cut.
     pub struct Fabric {
-        /// Photos (JPEG, PNG) or pattern files (SVG, DXF).
+        /// Photos (JPEG, PNG) or pattern files (SVG, DXF, PDF, HPGL).
         patterns: Vec<String> => file("PHOTO_OR_PATTERN").positional().main(),
         /// How photos are traced.
         photo: TraceSettings => prefix("").main(),
         /// How pattern files are read.
         file: ReadSettings => prefix(""),
-        /// Cut only this piece.
-        pieces: Vec<String> => heading("Layout and cutting").flag("piece").unset("all"),
+        /// Cut only this piece, even if its quantity is 0.
+        pieces: Vec<String> => heading("What to cut").flag("piece").unset("all"),
+        /// How many garments of each size to cut, as in `S=2,M=3`.
+        order: BTreeMap<String, u32> => within(0.0..=1000.0).placeholder("SIZE=N").excludes(&["size"]).unset("one").main(),
+        /// Cut only the pieces of this cloth, as the cutting list names it.
+        fabric: Option<String> => alias("cloth").unset("a job for each").main(),
         /// The seam allowance, in place of any that the pattern has. It is measured from the sewing
         /// line if one is drawn, and else from the outline.
         allowance: Option<f64> => mm(0.0..=200.0).unset("as drawn").main(),
@@ -28,15 +34,30 @@ settings! {
         /// How many times to cut it mirrored as well.
         mirrored: usize => within(0.0..=1000.0).main(),
         /// The grain of pieces with no grain line, anticlockwise from the right of the page or photo.
-        grain: Option<f64> => degrees(-360.0..=360.0).unset("up the page"),
+        grain: Option<f64> => heading("The cloth").degrees(-360.0..=360.0).unset("up the page"),
         /// How a piece may be turned from its grain.
         turns: Turns,
         /// The cloth's width, across the table.
         width: Option<f64> => mm(10.0..=100_000.0).unset("1400").main(),
+        /// The width of one of several cloths, where it differs.
+        widths: BTreeMap<String, f64> => mm(10.0..=100_000.0).flag("fabric-width").placeholder("FABRIC=MM"),
         /// The cloth's length.
         length: Option<f64> => mm(10.0..=100_000.0).unset("as much as it takes"),
         /// The cloth's thickness. The blade is in the cloth below this height.
         thickness: f64 = 1.0 => mm(0.05..),
+        /// The cloth is folded along its length, with the fold at the far side of the table. One cut
+        /// then gives a pair, and half pieces lie on the fold.
+        doubled: bool,
+        /// The repeat of stripes or checks along the cloth. Every piece is put at the same place in it.
+        repeat_along: Option<f64> => mm(1.0..=2000.0),
+        /// The repeat across the cloth.
+        repeat_across: Option<f64> => mm(1.0..=2000.0),
+        /// A place where a repeat begins, along and across from the cloth's corner.
+        repeat_start: [f64; 2] => mm(0.0..=100_000.0).placeholder("X,Y"),
+        /// A flaw to keep clear of: its middle, along and across from the cloth's corner, and its width.
+        flaws: Vec<[f64; 3]> => mm(0.0..=1e6).flag("flaw").placeholder("X,Y,WIDTH"),
+        /// Nest the pieces of an HPGL marker again, and do not cut them as they lie.
+        nest: bool => heading("Layout and cutting"),
         /// Which table's length to cut, counted from 1, when the pieces take several.
         lay: Option<usize>,
         /// The least distance between pieces.
@@ -74,9 +95,14 @@ pub enum Turns {
 }
 
 impl Fabric {
+    /// The thickness of all that is cut at once.
+    pub(super) fn depth(&self) -> f64 {
+        if self.doubled { 2.0 * self.thickness } else { self.thickness }
+    }
+
     pub(super) fn validate(&self, lift_height: f64) -> Result<()> {
         self.check_ranges()?;
         require_within("the number of copies", (self.copies + self.mirrored) as f64, 1.0..=1000.0)?;
-        require_within("the thickness", self.thickness, 0.05..=lift_height - 1.0)
+        require_within("the thickness of all layers", self.depth(), 0.05..=lift_height - 1.0)
     }
 }

@@ -12,7 +12,7 @@ fn cut(piece: Piece, job: &Fabric, machine: &str, change: impl Fn(&mut Knife)) -
     let mut knife = table.knife().unwrap();
     change(&mut knife);
     table.head = Head::Knife(knife);
-    let lay = layout::lay_out(job, &[(piece, None)], table.travel.into(), job.margin).unwrap();
+    let lay = layout::lay_out(job, &[piece], None, table.travel.into(), job.margin).unwrap();
     let cutting = Cutting {
         table,
         knife,
@@ -93,7 +93,8 @@ proptest! {
         let outline: Vec<Vec2> = radii.iter().enumerate().map(corner).collect();
         let mut piece = Piece::new("star", &outline, &[ring::circle(Vec2::ZERO, hole, 40)]).unwrap();
         piece.notches.push(Notch { at: outline[0].midpoint(outline[1]).into(), depth: None });
-        let job = Fabric { mirrored: 1, gap: 0.5, overcut, effort: 0.0, speed: 400.0, ..Fabric::default() };
+        piece.mirrored = 1;
+        let job = Fabric { gap: 0.5, overcut, effort: 0.0, speed: 400.0, ..Fabric::default() };
         let outcome = cut(piece, &job, machine, |knife| knife.offset = offset);
         prop_assert_eq!(outcome.first_error(), None);
     }

@@ -1,8 +1,10 @@
 //! The path of the blade's tip: in what order the lines are cut, where it lifts, and its overcuts.
 
 use crate::controllers::gcode::writer::turn_at;
+use crate::formats::hpgl::Plot;
 use crate::geometry::Vec2;
 use crate::geometry::polygon::Rect;
+use crate::machines::table::Knife;
 use crate::materials::sheet::knife::{Cutting, Laid};
 use crate::model::{ToolAction, Toolpath};
 
@@ -12,9 +14,8 @@ const GRAZE: f64 = 0.01;
 
 /// Piece after nearest piece; in each, the notches and cut-outs before the outline.
 pub(super) fn plan(cutting: &Cutting, speed: f64) -> Toolpath {
-    let Cutting { ref pieces, cloth, knife, overcut, .. } = *cutting;
-    // A little under the knife's limit, since the program rounds its angles.
-    let sharpest = (knife.corner - 0.2).to_radians();
+    let Cutting { ref pieces, cloth, overcut, .. } = *cutting;
+    let sharpest = sharpest(&cutting.knife);
     let bounds: Vec<Rect> = pieces.iter().map(|piece| piece.shape.bounds()).collect();
     let is_waste = |point: Vec2| {
         let nicks = |(piece, bounds): (&Laid, &Rect)| {
@@ -31,9 +32,7 @@ pub(super) fn plan(cutting: &Cutting, speed: f64) -> Toolpath {
         let probes = (1..=count as usize).map(|at| end + way * overcut * at as f64 / count);
         probes.take_while(|&point| is_waste(point)).last().unwrap_or(end)
     };
-    let (mut path, mut here) = (Toolpath::default(), Vec2::ZERO);
-    path.push(ToolAction::Coolant(true));
-    path.push(ToolAction::Dwell(knife.vacuum_time));
+    let (mut path, mut here) = (held_down(&cutting.knife), Vec2::ZERO);
     let mut waiting: Vec<usize> = (0..pieces.len()).collect();
     while let Some(next) =
         take_nearest(&mut waiting, |&at| here.distance(here.clamp(bounds[at].min, bounds[at].max)))
@@ -52,6 +51,27 @@ pub(super) fn plan(cutting: &Cutting, speed: f64) -> Toolpath {
             }
         }
     }
+    path
+}
+
+/// The lines of a plot as they are, in their order, for a table that must be told the blade's angle.
+pub(super) fn following(plot: &Plot, knife: &Knife, speed: f64) -> Toolpath {
+    let mut path = held_down(knife);
+    for run in plot.lines.iter().flat_map(|line| split_at_corners(&line.points, sharpest(knife))) {
+        path.stroke(run.iter().map(|point| point.extend(0.0)), 1.0, speed);
+    }
+    path
+}
+
+/// A little under the knife's limit, since the program rounds its angles.
+fn sharpest(knife: &Knife) -> f64 {
+    (knife.corner - 0.2).to_radians()
+}
+
+fn held_down(knife: &Knife) -> Toolpath {
+    let mut path = Toolpath::default();
+    path.push(ToolAction::Coolant(true));
+    path.push(ToolAction::Dwell(knife.vacuum_time));
     path
 }
 

@@ -15,6 +15,8 @@ pub struct Laid {
     pub shape: Polygon,
     /// Notches and other open cuts into it.
     pub slits: Vec<Vec<Vec2>>,
+    /// The edge from its outline's last point to its first lies on the cloth's fold, and is not cut.
+    pub is_on_fold: bool,
 }
 
 impl Laid {
@@ -22,7 +24,22 @@ impl Laid {
     pub fn lines(&self) -> Vec<Vec<Vec2>> {
         let closed = |ring: &Vec<Vec2>| ring.iter().chain(ring.first()).copied().collect();
         let rings = self.shape.holes.iter().chain([&self.shape.outline]).map(closed);
-        self.slits.iter().cloned().chain(rings).collect()
+        let mut lines: Vec<Vec<Vec2>> = self.slits.iter().cloned().chain(rings).collect();
+        if let Some(outline) = lines.last_mut().filter(|_| self.is_on_fold) {
+            outline.pop();
+        }
+        lines
+    }
+
+    #[must_use]
+    pub fn mapped(&self, map: impl Fn(Vec2) -> Vec2) -> Self {
+        let slits = self.slits.iter().map(|slit| slit.iter().map(|&point| map(point)).collect());
+        Self {
+            name: self.name.clone(),
+            slits: slits.collect(),
+            shape: self.shape.mapped(&map),
+            ..*self
+        }
     }
 }
 

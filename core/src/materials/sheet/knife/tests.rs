@@ -78,7 +78,7 @@ fn a_piece_is_cut_whole_inside_first_and_without_nicks() {
     let shape =
         Polygon::new(Rect { min: Vec2::splat(50.0), max: Vec2::splat(100.0) }.ring(), Vec::new());
     let slits = vec![vec![Vec2::new(95.0, 75.0), Vec2::new(100.0, 75.0)]];
-    let piece = Laid { name: "square".into(), shape, slits };
+    let piece = Laid { name: "square".into(), shape, slits, is_on_fold: false };
     let outline =
         "G0 X50 Y50 Z0|v|G1 X100|^|G0 Z90|v|G1 Y100|^|G0 Z180|v|G1 X50|^|G0 Z270|v|G1 Y50|^";
     let kinds =
@@ -101,7 +101,8 @@ fn a_blade_that_stops_short_of_the_mat_leaves_the_piece_uncut() {
             Rect { min: Vec2::splat(50.0), max: Vec2::splat(100.0) }.ring(),
             Vec::new(),
         );
-        let pieces = vec![Laid { name: "square".into(), shape, slits: Vec::new() }];
+        let pieces =
+            vec![Laid { name: "square".into(), shape, slits: Vec::new(), is_on_fold: false }];
         let cutting = Cutting {
             knife: table.knife().unwrap(),
             table,

@@ -1,5 +1,7 @@
+mod drawings;
+mod printed;
+
 use super::*;
-use crate::geometry::Vec2;
 
 fn svg(size: &str, body: &str) -> Vec<u8> {
     format!("<svg xmlns='http://www.w3.org/2000/svg' {size} viewBox='0 0 500 400'><g fill='none' stroke='black'>{body}</g></svg>").into_bytes()
@@ -117,4 +119,53 @@ fn an_allowance_keeps_a_notch_cut_into_the_outline() {
     let notches = piece.with_allowance(10.0).unwrap().notches;
     assert_eq!(notches.len(), 1);
     assert!((notches[0].at[0] - 110.0).abs() < 0.2);
+}
+
+#[test]
+fn a_quantity_of_two_is_a_pair_and_each_cloth_is_named() {
+    let with = |attributes: &str| {
+        let text = String::from_utf8(graded("Units:~METRIC")).unwrap();
+        let piece = pieces(text.replace("Quantity: 1,1", attributes).as_bytes()).remove(0);
+        (piece.copies, piece.mirrored, piece.cloth().to_owned())
+    };
+    assert_eq!(with("Quantity: 2"), (1, 1, "main".into()));
+    assert_eq!(with("Quantity: 3\n0\nTEXT\n8\n1\n1\nFabric: B"), (3, 0, "B".into()));
+    assert_eq!(
+        with("Quantity: 2,0\n0\nTEXT\n8\n1\n1\nANNOTATION: 2XRIB"),
+        (2, 0, "ribbing".into())
+    );
+    assert_eq!(with("Lining, Cut 4"), (2, 2, "lining".into()));
+}
+
+#[test]
+fn a_plain_dxf_has_arrays_hidden_layers_and_a_code_page() {
+    let text = dxf("0 SECTION 2 HEADER 9 $INSUNITS 70 4 9 $DWGCODEPAGE 3 ANSI_936 0 ENDSEC \
+         0 SECTION 2 TABLES 0 LAYER 2 Off 62 -1 0 LAYER 2 Frozen 70 1 0 ENDSEC \
+         0 SECTION 2 BLOCKS 0 BLOCK 2 前片 0 CIRCLE 8 0 40 20 0 CIRCLE 8 OFF 40 5 0 ENDBLK 0 ENDSEC \
+         0 SECTION 2 ENTITIES 0 INSERT 2 前片 50 90 70 3 71 2 44 50 45 70 0 INSERT 8 Frozen 2 前片 10 900 0 ENDSEC 0 EOF");
+    for bytes in [&text[..], &encoding_rs::GBK.encode(std::str::from_utf8(&text).unwrap()).0] {
+        let found = pieces(bytes);
+        assert_eq!((found.len(), found[5].name.as_str()), (6, "前片 6"));
+        assert!(found[5].shape.holes.is_empty());
+        assert!(found[5].shape.bounds().centre().abs_diff_eq(Vec2::new(-70.0, 100.0), 0.01));
+    }
+}
+
+#[test]
+fn a_marker_has_its_outlines_without_its_border_seams_and_lettering() {
+    let plot = b"IN;SP1;PA;PU0,0;PD20000,0,20000,8000,0,8000,0,0;PU400,400;LBCut 2\x03\n\
+        pu0,0;pr;pd8000,0;PU;PD0,4000,-8000,0,0,-4000;PA;PU400,400;EA7600,3600;\
+        PU12000,4000;CI2000;PU15000,8000;PD15000,6000,18000,5000,19000,8000;PU0,0;PG;";
+    let pattern = read(plot, &ReadSettings::default()).unwrap();
+    assert_eq!(pattern.marker.unwrap().size(), Vec2::new(500.0, 200.0));
+    let [sewn, disc, on_border] = &pattern.pieces[..] else { panic!("{pattern:?}") };
+    assert!(sewn.seam.is_some() && sewn.copies + sewn.mirrored == 1);
+    assert_area(sewn, 20_000.0);
+    assert_area(disc, std::f64::consts::PI * 2_500.0);
+    assert_area(on_border, 5_625.0);
+    for bad in
+        ["IN;PU0,0;PD10,10;\nPD20", "IN;PU0,0;PD10,10;\nSC0,10,0,10;", "IN;PU0,0;PD1,1;\nPE<=?;"]
+    {
+        assert_eq!(read(bad.as_bytes(), &ReadSettings::default()).unwrap_err().line(), Some(2));
+    }
 }

@@ -1,11 +1,9 @@
-//! HPGL for cutters that work out the blade's angle themselves.
+//! Writing HPGL for cutters that work out the blade's angle themselves.
 
 use std::fmt::Write;
 
 use crate::geometry::Vec2;
 
-/// Plotter units to the millimetre, by the standard. Some cutters use 1021 to the inch.
-pub const UNITS_PER_MM: f64 = 40.0;
 /// Small input buffers choke on long commands.
 const POINTS_A_COMMAND: usize = 8;
 
@@ -37,7 +35,7 @@ mod tests {
     #[test]
     fn millimetres_become_whole_plotter_units() {
         let line = [[0.0, 0.0], [10.0, 0.0], [10.001, 0.0], [10.0, 20.0]].map(Vec2::from);
-        let text = write([&line[..], &line[..1]], UNITS_PER_MM);
+        let text = write([&line[..], &line[..1]], 40.0);
         assert_eq!(text, "IN;SP1;PA;\nPU0,0;\nPD400,0,400,800;\nPU0,0;SP0;\n");
     }
 }
