@@ -49,7 +49,9 @@ pub use self::library::junit::write_junit;
 pub use self::library::machine::{ask_machine, write_machine};
 pub use self::library::outcome::{Outcome, OutputFile, Proven, Waypoint};
 pub use self::library::summary::summary;
-pub use self::library::{app, calibration, fabric, flags, inspect, photos, roads, run, settings};
+pub use self::library::{
+    app, calibration, fabric, flags, inspect, photos, roads, run, settings, watch,
+};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

@@ -1,3 +1,4 @@
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -13,7 +14,7 @@ use crate::status::{Result, Status};
 /// A program that was saved with a scene is verified in that scene.
 #[derive(Args)]
 pub struct Check {
-    /// Scenes or machine programs
+    /// Scenes, machine programs, or FANUC controllers' backups
     #[arg(required = true, value_name = "TARGET")]
     targets: Vec<String>,
     #[command(flatten)]
@@ -34,6 +35,7 @@ impl Check {
             let found = busy(format!("proving {target}"), || Job::check_all(&jobs))?;
             if !self.json {
                 found.jobs.iter().for_each(|report| say(&summary(report)));
+                say_missing_programs(&found);
             }
             reports.extend(found.jobs);
         }
@@ -45,5 +47,17 @@ impl Check {
             proveout::write_junit(&report, path)?;
         }
         Ok(Status::of(report.is_proven()))
+    }
+}
+
+/// The jobs of a backup lack the same few programs over and over.
+fn say_missing_programs(report: &Report) {
+    let lists = report.jobs.iter().filter_map(|job| job.stats.get("missing_programs")?.as_array());
+    let names: BTreeSet<String> = lists.flatten().map(ToString::to_string).collect();
+    if report.jobs.len() > 1 && !names.is_empty() {
+        let names = names.into_iter().collect::<Vec<_>>().join(", ");
+        say(&format!(
+            "Called, and not there: {names}. Vouch for those that do not move the robot with --stationary NAME, or --stationary all."
+        ));
     }
 }

@@ -15,10 +15,12 @@ pub mod roads;
 pub mod run;
 pub mod sheets;
 pub mod view;
+pub mod watch;
 
 use std::path::Path;
 
 use clap::Args;
+use proveout::settings::Task;
 use proveout::{InputError, Job, Outcome};
 
 use crate::console;
@@ -26,7 +28,7 @@ use crate::console;
 /// A scene or a program, and the machine to take it to.
 #[derive(Args)]
 pub struct Target {
-    /// A scene, or a machine program
+    /// A scene, a machine program, or a FANUC controller's backup
     target: String,
     #[command(flatten)]
     choice: Choice,
@@ -34,12 +36,16 @@ pub struct Target {
 
 #[derive(Args, Default)]
 pub struct Choice {
-    /// mycobot280, r2000ic, fdm, cutter, laser, or a machine file; or a printer.cfg, a saved M503 or $$, or a slicer's profile
+    /// mycobot280, r2000ic, fdm, cutter, laser, or a machine file; or a printer.cfg, a saved M503 or $$, a slicer's profile, or a FANUC's backup
     #[arg(long, value_name = "M")]
     machine: Option<String>,
     /// Take only this job of a scene
     #[arg(long, value_name = "NAME")]
     job: Option<String>,
+    /// Vouch that a FANUC program or macro neither moves the robot nor sets registers; `all` for
+    /// every one that is missing
+    #[arg(long, value_name = "NAME")]
+    stationary: Vec<String>,
 }
 
 impl Choice {
@@ -52,6 +58,11 @@ impl Choice {
                 return Err(InputError::new(format!("there is no job {name:?}"))
                     .in_file(target)
                     .with_hint(format!("it has {known}")));
+            }
+        }
+        for job in &mut jobs {
+            if let Task::Milling(task) = job.task_mut() {
+                task.controller.stationary.extend_from_slice(&self.stationary);
             }
         }
         Ok(jobs)
@@ -74,7 +85,14 @@ impl Target {
 }
 
 fn quoted_names(jobs: &[Job]) -> String {
-    jobs.iter().map(|job| format!("{:?}", job.name())).collect::<Vec<_>>().join(", ")
+    const NAMED: usize = 20;
+    let more = (jobs.len() > NAMED).then(|| format!("and {} more", jobs.len() - NAMED));
+    jobs.iter()
+        .take(NAMED)
+        .map(|job| format!("{:?}", job.name()))
+        .chain(more)
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 fn planned(job: &Job) -> Result<Outcome, InputError> {

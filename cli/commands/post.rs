@@ -16,7 +16,8 @@ pub struct Post {
     /// The program's name [default: that of the tool path]
     #[arg(long)]
     name: Option<String>,
-    /// r2000ic (the 165F), r2000ic-210f, r2000ic-125l, r2000ic-210l, or a machine file
+    /// r2000ic (the 165F), r2000ic-210f, r2000ic-125l, r2000ic-210l, r2000ic-rail,
+    /// r2000ic-turntable, a machine file, or a controller's backup
     #[arg(long, value_name = "M", default_value = "r2000ic")]
     machine: String,
     #[command(flatten)]

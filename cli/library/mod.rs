@@ -16,3 +16,4 @@ pub mod roads;
 pub mod run;
 pub mod settings;
 pub mod summary;
+pub mod watch;

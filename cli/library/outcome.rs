@@ -90,7 +90,7 @@ impl Outcome {
                 working: waypoint.working,
                 tip: tip.translation.to_array(),
                 tool_axis: (tip.rotation * Vec3::Z).to_array(),
-                axes: cell.machine.mechanism.shown(motion.axes(index)).collect(),
+                axes: cell.machine.listed_axes(motion.axes(index)),
             }
         })
     }

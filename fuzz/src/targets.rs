@@ -10,7 +10,7 @@ use proveout_backends::transport::{Device, Link};
 use proveout_backends::{Fault, Run, Script};
 use proveout_core::files::Files;
 use proveout_core::formats::packed;
-use proveout_core::formats::{apt, maps, model, pattern};
+use proveout_core::formats::{apt, backup, maps, model, pattern};
 use proveout_core::jobs::printing::{Change, load_printer};
 use proveout_core::jobs::roads::calibration::{Calibration, read_touches};
 use proveout_core::machines::table::Table;
@@ -47,6 +47,12 @@ pub fn run(target: &str, bytes: &[u8]) {
             pattern::read(bytes, &pattern::ReadSettings::default()),
             pattern::read_lines(bytes, None),
             pattern::scans(bytes, &pattern::ReadSettings::default()),
+        )),
+        "backups" => used((
+            [backup::read_text, backup::read_packed]
+                .map(|read| read(bytes, &["$POSREG", "$MNUTOOL", "$DCSS_CPC", "$SCR_GRP"])),
+            backup::status::joints(bytes),
+            backup::status::tasks(bytes),
         )),
         "ls" => used(check("r2000ic", bytes)),
         "printer_gcode" => used(check("fdm", bytes)),

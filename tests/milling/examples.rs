@@ -101,6 +101,26 @@ fn impeller() -> String {
     path.finish()
 }
 
+/// A figure that is widest at its hips and its shoulders, cut from eight sides.
+fn figure() -> String {
+    let mut path = Path::new([30.0, 15.0, 160.0], 4800.0);
+    for side in 0..8 {
+        path.0 += &format!("PPRINT/SIDE {}\n", side + 1);
+        let around = |lane: i32| Rotation::from_rotation_z(f64::from(side * 4 + lane) * TAU / 32.0);
+        let axis = around(0) * Rotation::from_rotation_z(TAU * 1.5 / 32.0) * Vec3::X;
+        let at = |lane: i32, step: i32| {
+            let height = 600.0 - 40.0 * f64::from(step);
+            around(lane) * Vec3::new(145.0 - 35.0 * (height / 48.0).cos(), 0.0, height)
+        };
+        path.rapid().tilted(at(0, 0) + axis * 130.0, axis);
+        for (lane, step) in (0..4).flat_map(|lane| (0..=13).map(move |step| (lane, step))) {
+            path.tilted(at(lane, if lane % 2 == 0 { step } else { 13 - step }), axis);
+        }
+        path.rapid().tilted(at(3, 0) + axis * 130.0, axis);
+    }
+    path.finish()
+}
+
 fn two_slots() -> String {
     let mut path = Path::new([12.0, 0.0, 60.0], 1800.0);
     for x in [40.0, 260.0] {
@@ -146,6 +166,13 @@ fn the_example_tool_paths_are_what_this_code_makes() {
                 .finish(),
         ),
         ("impeller", impeller()),
+        (
+            "long_hull",
+            Path::new([50.0, 25.0, 180.0], 9000.0)
+                .zigzag([4000.0, 600.0], [20, 16], |x, y| 2.0 * hull(x, y.min(1.0 - y)))
+                .finish(),
+        ),
+        ("figure", figure()),
         ("two_slots", two_slots()),
         ("deep_pocket", deep_pocket()),
     ] {

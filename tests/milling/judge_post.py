@@ -1,8 +1,8 @@
 """Reads a posted job back with none of Proveout's code.
 
 Usage: judge_post.py TOOLPATH FOLDER URDF. Every GOTO must be among the LS positions, in order. The
-joints in motion.csv, put through the vendor's URDF and the frames of the setup sheet, must meet each
-of those positions with its CONFIG.
+joints in motion.csv, put through the vendor's URDF and the frames of the setup sheet, must pass each
+of those positions with its CONFIG, within what a blend may cut.
 """
 
 import json
@@ -15,6 +15,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 MM = DEGREES = 0.002
+CORNER_MM = 0.25
 
 
 def gotos(path):
@@ -78,17 +79,29 @@ def judge_gotos(path, taught):
     print(f"{path.name}: {count} GOTO within {worst[0]:.4f} mm and {worst[1]:.4f} degrees")
 
 
+def config_of(pendant):
+    turns = ", ".join(str(round(angle / 360)) for angle in pendant[[0, 3, 5]])
+    return f"{'F' if pendant[4] > 0 else 'N'} U T, {turns}"
+
+
+def distance_to_move(ends, frame):
+    """By the tip and by the tool's axis, for which a tilt counts 100 mm up the tool."""
+    start, end, point = (np.concatenate([pose[:3, 3], 100 * pose[:3, 2]]) for pose in (ends[0], ends[-1], frame))
+    along = end - start
+    share = np.clip((point - start) @ along / max(along @ along, 1e-18), 0, 1)
+    return np.linalg.norm(start + share * along - point)
+
+
 def judge_joints(folder, urdf, taught):
     rows = re.findall(r"^  (U[FT] \d+) +(.*)", (folder / "setup.txt").read_text(), re.MULTILINE)
     frames = {name: pose([float(value) for value in values.split()]) for name, values in rows}
     pendant = np.loadtxt(folder / "motion.csv", delimiter=",", skiprows=1)[:, 9:]
     in_user_frame, row = np.linalg.inv(frames["UF 1"]) @ flanges(urdf, pendant), 0
     for frame, tool, config in taught:
-        while np.abs(in_user_frame[row] @ frames[f"UT {tool}"] - frame).max() > 1e-3:
+        while distance_to_move(in_user_frame[row : row + 2] @ frames[f"UT {tool}"], frame) > CORNER_MM:
             row += 1
             assert row < len(pendant), f"the joints never reach {frame}"
-        turns = ", ".join(str(round(angle / 360)) for angle in pendant[row, [0, 3, 5]])
-        assert config == f"{'F' if pendant[row, 4] > 0 else 'N'} U T, {turns}", (config, pendant[row])
+        assert config in map(config_of, pendant[max(row - 2, 0) : row + 4]), (config, pendant[row])
 
 
 def main():

@@ -2,8 +2,11 @@
 
 #![allow(clippy::unwrap_used)]
 
+mod backups;
+mod cell;
 #[path = "../common/mod.rs"]
 mod common;
+mod design;
 mod examples;
 mod posting;
 mod real_files;

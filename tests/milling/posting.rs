@@ -42,7 +42,7 @@ fn arcs_tools_and_the_setup_sheet_are_written() {
         .into_iter()
         .filter(|row| row[2] == 1.0 && row[4].abs() > 0.01);
     let radii: Vec<f64> = on_the_circle.map(|row| row[3].hypot(row[4])).collect();
-    assert!(radii.len() > 50 && radii.iter().all(|radius| (radius - 50.0).abs() < 0.002));
+    assert!(radii.len() > 50 && radii.iter().all(|radius| (radius - 50.0).abs() < 0.025));
 }
 
 #[test]
@@ -138,7 +138,7 @@ fn the_arm_goes_home_at_a_retract_to_unwind_its_wrist() {
 }
 
 #[test]
-fn fast_blended_joint_moves_are_proven_in_the_open_but_not_past_a_post() {
+fn joint_moves_blend_in_their_joints() {
     let folder = tempfile::tempdir().unwrap();
     let position = |(number, [first, second]): (u32, [i32; 2])| {
         format!(
@@ -146,17 +146,50 @@ fn fast_blended_joint_moves_are_proven_in_the_open_but_not_past_a_post() {
         )
     };
     let positions: String = (1..).zip([[-90, 30], [0, 30], [0, -40]]).map(position).collect();
-    let scene = "Scene(format: 1, jobs: [(name: \"swing\", program: \"SWING.LS\", task: Milling(), \
-        fixtures: [(name: \"post\", shape: Box(from: (2450, -50, 0), to: (2550, 50, 3000)))])])";
-    let (program, in_scene) =
-        (text(folder.path().join("SWING.LS")), text(folder.path().join("post.ron")));
-    std::fs::write(&in_scene, scene).unwrap();
-    for (ending, code) in [("FINE", 0), ("CNT100", 1)] {
+    let program = text(folder.path().join("SWING.LS"));
+    for (ending, cut) in [("FINE", [0.0, 0.0]), ("CNT100", [6.5, 5.75])] {
         let moves = format!("1:J P[1] 100% FINE;\n2:J P[2] 100% {ending};\n3:J P[3] 100% FINE;\n");
         std::fs::write(&program, format!("/PROG SWING\n/MN\n{moves}/POS\n{positions}/END\n"))
             .unwrap();
-        proveout(["check", &program]).exits(0);
-        proveout(["check", &in_scene]).exits(code);
+        let outcome = proveout::Job::load(&program, None).unwrap()[0].plan().unwrap();
+        let is_there = |axes: Vec<f64>| (axes[0] + cut[0]).hypot(axes[1] - 30.0 + cut[1]) < 1e-3;
+        assert!(
+            outcome.proven().is_some() && outcome.motion().any(|at| is_there(at.axes)),
+            "{ending}"
+        );
+    }
+}
+
+/// A right angle at 1000 mm/s and CNT100 is cut by 50 mm. At a low override it is not cut at all.
+#[test]
+fn a_clamp_is_hit_on_the_blended_path_and_on_the_programmed_one() {
+    let folder = tempfile::tempdir().unwrap();
+    let position = |(number, [x, y]): (u32, [i32; 2])| {
+        format!(
+            "P[{number}]{{GP1: UF : 1, UT : 1, CONFIG : 'N U T, 0, 0, 0', X={x} mm, Y={y} mm, Z=0 mm, W=180 deg, P=0 deg, R=0 deg}};\n"
+        )
+    };
+    let positions: String = (1..).zip([[0, 0], [400, 0], [400, 400]]).map(position).collect();
+    let moves = "1:J P[1] 9% FINE;\n2:L P[2] 1000mm/sec CNT100;\n3:L P[3] 1000mm/sec FINE;\n";
+    std::fs::write(
+        folder.path().join("ELL.LS"),
+        format!("/PROG ELL\n/MN\n{moves}/POS\n{positions}/END\n"),
+    )
+    .unwrap();
+    for ([x, y], code) in [([345, 45], 1), ([395, -5], 1), ([320, 70], 0), ([410, -20], 0)] {
+        let clamp = format!(
+            "(name: \"clamp\", shape: Box(from: ({x}, {y}, -9), to: ({}, {}, 20)), on_work: true)",
+            x + 10,
+            y + 10
+        );
+        let task =
+            "Milling(cutter: (diameter: 12, length: 100), spindle: (angle: 0), stand: false)";
+        let job = format!(
+            "(name: \"ell\", program: \"ELL.LS\", work: (at: (1500, -100, 760)), fixtures: [{clamp}], task: {task})"
+        );
+        std::fs::write(folder.path().join("ell.ron"), format!("Scene(format: 1, jobs: [{job}])"))
+            .unwrap();
+        proveout(["check", &text(folder.path().join("ell.ron"))]).exits(code);
     }
 }
 

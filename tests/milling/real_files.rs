@@ -45,11 +45,12 @@ fn paths_with_cutcom_need_the_flag() {
 
 #[test]
 #[ignore = "needs PROVEOUT_DATA"]
-fn a_part_that_is_turned_over_or_on_a_table_is_stopped() {
+fn a_part_that_is_turned_over_is_stopped_and_one_on_a_table_needs_one() {
     let post = |name: &str, flags: &[&str]| {
         Posted::file(&data(&format!("fanuc/cl/{name}")), &[&["--cutcom", "wear"], flags].concat())
     };
     post("swcam_rotabl.clt", &[]).exits(2).ran.says("ROTABL");
+    post("swcam_rotabl.clt", &["--machine", "r2000ic-turntable"]).exits(0);
     let hint = post("swcam_cycles.apt", &[]).exits(2).ran.says("turned over").stderr;
     let sides: Vec<&str> =
         hint.split("--lines ").skip(1).filter_map(|rest| rest.split_whitespace().next()).collect();

@@ -2,6 +2,7 @@
 
 pub mod answers;
 pub mod apt;
+pub mod backup;
 pub mod drawing;
 pub mod error;
 pub mod files;

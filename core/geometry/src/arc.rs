@@ -15,6 +15,22 @@ pub struct CircularArc {
 }
 
 impl CircularArc {
+    /// From the first point through the second to the third. None if they do not fix a circle.
+    pub fn through([from, via, to]: [Vec3; 3]) -> Option<Self> {
+        let (first, second) = (via - from, to - from);
+        let normal = first.cross(second);
+        let longest = first.length().max(second.length()).max(via.distance(to));
+        // The triangle's least height must be more than the rounding of a position.
+        if normal.length() <= 0.001 * longest {
+            return None;
+        }
+        let across =
+            (second * first.length_squared() - first * second.length_squared()).cross(normal);
+        let centre = from + across / (2.0 * normal.length_squared());
+        let circle = Self { centre, normal: normal.normalize(), sweep: 0.0 };
+        Some(Self { sweep: circle.angle_between(from, to), ..circle })
+    }
+
     /// From the axis to a point, in the arc's plane.
     pub fn spoke(&self, point: Vec3) -> Vec3 {
         (point - self.centre).reject_from_normalized(self.normal)

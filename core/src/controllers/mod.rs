@@ -59,6 +59,11 @@ impl Commands {
         }
     }
 
+    /// The motion through the program's own points, if the controller rounds their corners.
+    pub fn programmed(&self) -> Option<&Motion> {
+        self.fanuc().map(|loaded| &loaded.programmed)
+    }
+
     pub fn fanuc(&self) -> Option<&fanuc::Loaded> {
         if let Self::Fanuc(loaded) = self { Some(loaded) } else { None }
     }

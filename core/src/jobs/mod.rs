@@ -6,6 +6,7 @@ pub mod milling;
 pub mod nesting;
 pub mod posture;
 pub mod printing;
+mod random;
 pub mod refit;
 pub mod resume;
 pub mod roads;

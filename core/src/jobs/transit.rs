@@ -2,8 +2,11 @@
 //!
 //! A posture holds every axis of the machine, in an array that may be longer than that.
 
+use super::random::Random;
 use crate::geometry::Vec3;
-use crate::model::{Cell, Motion, Waypoint, between, largest_change, nearest_turn};
+use crate::model::{
+    Axes, Cell, JointKind, Motion, Waypoint, between, largest_change, nearest_turn,
+};
 use crate::verify::collision::is_clear;
 
 /// A straight line of the tip is followed in steps of this many mm.
@@ -55,6 +58,64 @@ pub fn route<const N: usize>(
         }
     }
     direct
+}
+
+/// A way that [`route`] does not find, by two trees of random postures that grow towards each
+/// other (RRT-Connect). It gives the same way each time, and none if it runs out of tries.
+pub fn search(
+    cell: &Cell,
+    tool: u8,
+    from: &Axes,
+    to: &Axes,
+    allows: impl Fn(&Axes) -> bool,
+) -> Option<Vec<Axes>> {
+    const TRIES: usize = 400;
+    /// The longest branch, and how far the arm's joints may leave the two ends, in radians.
+    const BRANCH: f64 = 0.7;
+    const DETOUR: f64 = 1.5;
+    let (joints, arm) = (&cell.machine.mechanism.joints, cell.machine.mechanism.arm());
+    let distance = |a: &Axes, b: &Axes| {
+        let scale =
+            |index: usize| if joints[index].kind == JointKind::Prismatic { 0.001 } else { 1.0 };
+        (0..joints.len())
+            .map(|index| ((a[index] - b[index]) * scale(index)).powi(2))
+            .sum::<f64>()
+            .sqrt()
+    };
+    let is_open = |a: &Axes, b: &Axes| is_free(cell, tool, &[*a, *b]);
+    if !is_open(from, from) || !is_open(to, to) {
+        return None;
+    }
+    let mut random = Random::new(1);
+    let mut trees = [vec![(*from, 0)], vec![(*to, 0)]];
+    let grow = |tree: &mut Vec<(Axes, usize)>, goal: &Axes, longest: f64| {
+        let parent = (0..tree.len())
+            .min_by(|&a, &b| distance(&tree[a].0, goal).total_cmp(&distance(&tree[b].0, goal)))?;
+        let next =
+            between(&tree[parent].0, goal, (longest / distance(&tree[parent].0, goal)).min(1.0));
+        is_open(&tree[parent].0, &next).then(|| tree.push((next, parent))).map(|()| next)
+    };
+    let is_joined = (0..TRIES).any(|round| {
+        let mut goal = *from;
+        for (index, joint) in joints.iter().enumerate() {
+            let detour = if arm.contains(&index) { DETOUR } else { 0.0 };
+            let low = (from[index].min(to[index]) - detour).max(joint.lowest);
+            let high = (from[index].max(to[index]) + detour).min(joint.highest);
+            goal[index] = low + (high - low) * f64::from(random.unit());
+        }
+        let reached = allows(&goal).then(|| grow(&mut trees[round % 2], &goal, BRANCH)).flatten();
+        reached.is_some_and(|reached| grow(&mut trees[1 - round % 2], &reached, f64::MAX).is_some())
+    });
+    let [early, late] = trees.map(|tree| {
+        let chain = std::iter::successors(Some(tree.len() - 1), |&at| (at > 0).then(|| tree[at].1));
+        chain.map(|at| tree[at].0).collect::<Vec<_>>()
+    });
+    let whole: Vec<Axes> = early.into_iter().rev().chain(late.into_iter().skip(1)).collect();
+    // From each posture, go straight to the furthest that is open.
+    let next = |&at: &usize| {
+        (at + 1..whole.len()).rfind(|&far| far == at + 1 || is_open(&whole[at], &whole[far]))
+    };
+    is_joined.then(|| std::iter::successors(Some(0), next).map(|at| whole[at]).collect())
 }
 
 /// Postures that carry the tool from `from` along `offset` in a straight line, without turning it.

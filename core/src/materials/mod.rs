@@ -54,8 +54,8 @@ impl Material {
                 return printing.examine(locator, print, checks).map(Arc::new).map(Work::Printed);
             }
             (Self::Stock(milled), _) if let Some(states) = commands.cutter_states() => {
-                let machined = milled.examine(locator, states, checks)?;
-                return Ok(machined.map_or(Work::Traced, Work::Machined));
+                let machined = milled.examine(locator, states, commands.programmed(), checks)?;
+                return Ok(machined.map_or(Work::Traced, |machined| Work::Machined(machined.mesh)));
             }
             (Self::PausedPrint(detour), Commands::Printer(moves)) => {
                 detour.examine(locator, moves, checks);

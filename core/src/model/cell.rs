@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Bases, Basis, BodyId, Colour, Fact, Machine, Role};
+use super::{Bases, Basis, BodyId, Colour, Fact, Machine, Role, Zone};
 use crate::geometry::{Pose, Solid};
 
 /// A machine and what stands around it.
@@ -15,6 +15,7 @@ pub struct Cell {
     pub work: Pose,
     /// Pairs that are meant to touch, and so are not kept apart.
     pub may_touch: Vec<[BodyId; 2]>,
+    pub zones: Vec<Zone>,
     /// Where the facts about the machine came from.
     pub basis: Bases,
 }
@@ -23,7 +24,15 @@ impl Cell {
     /// A cell with no obstacles yet.
     pub fn new(machine: Machine, margins: Margins) -> Self {
         let (obstacles, may_touch) = (Vec::new(), Vec::new());
-        Self { machine, obstacles, margins, work: Pose::IDENTITY, may_touch, basis: Bases::new() }
+        Self {
+            machine,
+            obstacles,
+            margins,
+            work: Pose::IDENTITY,
+            may_touch,
+            zones: Vec::new(),
+            basis: Bases::new(),
+        }
     }
 
     /// Says where some facts about the machine came from, for the report.

@@ -102,6 +102,12 @@ pub enum FindingKind {
     Approach,
     /// The stock must stand on spacers.
     Spacers,
+    /// The program has no move, or plays none of them.
+    NothingPlayed,
+    /// A move would make the controller's safety system stop the robot.
+    SafetyZone,
+    /// The shape of the arm is not known, so that of another model stands in.
+    AssumedBodies,
 
     // Stock.
     /// Blending cuts a corner of the part.
@@ -118,6 +124,8 @@ pub enum FindingKind {
     LeftOver,
     /// The cutter never touches the stock.
     StockMissed,
+    /// A part of the design lies outside the stock.
+    StockTooSmall,
     /// The stock is sampled more coarsely than its tolerance asks.
     CoarseStock,
 
@@ -214,7 +222,7 @@ pub enum FindingKind {
     OffCloth,
     /// A cut runs into a piece.
     CutIntoPiece,
-    /// The blade cuts where the pattern has no line.
+    /// The tool cuts where the pattern or the tool path has no line.
     StrayCut,
     /// A line of the design is not cut, or nothing is.
     Uncut,

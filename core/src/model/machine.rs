@@ -80,6 +80,16 @@ impl Machine {
         self.mechanism.flange_at(axes) * self.tools[usize::from(tool)].tip
     }
 
+    /// The axes in degrees or mm, in a controller's order: an arm comes before the rail under it.
+    pub fn listed_axes(&self, axes: &[f64]) -> Vec<f64> {
+        let mut shown: Vec<f64> = self.mechanism.shown(axes).collect();
+        if self.solver.is_some() {
+            let arm = self.mechanism.arm();
+            shown[..arm.end].rotate_left(arm.start);
+        }
+        shown
+    }
+
     /// Every body, the links first.
     pub fn bodies_by_id(&self) -> impl Iterator<Item = (BodyId, &Body)> {
         let of_tools = self.tools.iter().zip(0..=u8::MAX).flat_map(|(tool, number)| {

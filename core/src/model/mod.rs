@@ -15,6 +15,7 @@ pub mod scenery;
 mod solver;
 mod stretch;
 mod toolpath;
+mod zone;
 
 pub use basis::{Bases, Basis, Fact};
 pub use cell::{Cell, Margins, Obstacle, ObstacleKind};
@@ -30,3 +31,4 @@ pub use report::{JobReport, Report, Stats, Verdict, rounded};
 pub use solver::{Joints, Singularity, Solutions, Solver, between, largest_change, nearest_turn};
 pub use stretch::{Fault, Locator, Stretch, stretches};
 pub use toolpath::{ToolAction, ToolArc, ToolMove, ToolStep, Toolpath};
+pub use zone::Zone;

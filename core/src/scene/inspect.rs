@@ -25,6 +25,9 @@ pub struct Options {
 
 /// One JSON object. `kind` says what the file is, and `assumed` lists what was assumed.
 pub fn inspect(files: &Files, name: &str, options: &Options) -> Result<Value> {
+    if crate::formats::backup::recognises(files, name) {
+        return milling::inspect::backup(files, name);
+    }
     files.parse(name, |bytes| {
         if Scene::recognises(name, bytes) {
             scene(bytes)

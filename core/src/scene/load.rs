@@ -1,9 +1,11 @@
-//! From what the user names, a scene or a program, to its jobs.
+//! From what the user names, a scene, a program or a controller's backup, to its jobs.
 
 use super::{Job, JobSettings, Scene, TaskSettings, beside};
-use crate::files::{BUILTIN, Files, file_stem};
-use crate::formats::packed;
+use crate::files::{BUILTIN, Files, file_name, file_stem};
+use crate::formats::backup::{self, Backup};
+use crate::formats::{ls, packed};
 use crate::geometry::Pose;
+use crate::jobs::milling::Milling;
 use crate::machines::source::Source;
 use crate::machines::table::Table;
 use crate::{InputError, Result};
@@ -13,9 +15,12 @@ const MAX_JOBS: usize = 200;
 
 /// The jobs of `target`. A `machine` takes the place of the one that each job names.
 pub fn load(files: &Files, target: &str, machine: Option<&str>) -> Result<Vec<Job>> {
-    let bytes = files.read(target)?;
+    let is_backup = backup::recognises(files, target);
+    let bytes = if is_backup { Vec::new() } else { files.read(target)? };
     let mut jobs = Vec::new();
-    if Scene::recognises(target, &bytes) {
+    if is_backup {
+        jobs = of_backup(files, target, machine)?;
+    } else if Scene::recognises(target, &bytes) {
         gather(files, target, Pose::IDENTITY, 0, &mut jobs)?;
     } else {
         let alone = bare(files, target, &bytes, machine);
@@ -90,7 +95,48 @@ fn gather(
     })
 }
 
+/// Each of its programs that has a move.
+fn of_backup(files: &Files, target: &str, machine: Option<&str>) -> Result<Vec<Job>> {
+    if machine.is_some() {
+        return Err(InputError::new("a backup is its own machine")
+            .with_hint("leave --machine out, or name one of its programs"));
+    }
+    let (backup, folder) =
+        (Backup::open(files, target)?, files.absolute(target.trim_end_matches('/')));
+    let mut jobs = Vec::new();
+    for name in backup.listing_names() {
+        if backup.program(name)?.is_some_and(|(_, listing)| listing.moves() > 0) {
+            jobs.push(in_cell(files, &format!("{folder}/{name}.LS"), &folder));
+        }
+    }
+    if jobs.is_empty() {
+        let error = InputError::new("the backup has no program with a move as text")
+            .in_file(files.path(target).display());
+        return Err(error.with_hint(
+            "programs in .TP files cannot be read: take an ASCII backup of the programs too",
+        ));
+    }
+    Ok(jobs)
+}
+
+fn in_cell(files: &Files, program: &str, backup: &str) -> Job {
+    let settings =
+        JobSettings::new(file_stem(program), Some(backup.to_owned()), Milling::default().into());
+    Job::new(JobSettings { program: Some(program.to_owned()), ..settings }, files.clone())
+}
+
 fn bare(files: &Files, program: &str, bytes: &[u8], machine: Option<&str>) -> Result<Job> {
+    let whole = files.absolute(program);
+    let folder = whole[..whole.len() - file_name(&whole).len()].trim_end_matches('/');
+    match machine {
+        Some(machine) if backup::recognises(files, machine) => {
+            return Ok(in_cell(files, program, machine));
+        }
+        None if ls::recognises(bytes) && backup::recognises(files, folder) => {
+            return Ok(in_cell(files, &whole, folder));
+        }
+        _ => {}
+    }
     let source = machine.map(|machine| Source::find(files, machine)).transpose()?;
     let machine_file = source.as_ref().map(|(name, _)| files.read(name)).transpose()?;
     let kind = machine_file.as_deref().and_then(|file| match Table::read(file) {

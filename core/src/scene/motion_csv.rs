@@ -15,7 +15,8 @@ pub(super) fn motion_csv(outcome: &Outcome) -> String {
         let tip = cell.tip_in_work(motion.axes(index), waypoint.tool);
         let place = tip.translation.to_array().map(|value| Number(value, 4));
         let axis = (tip.rotation * Vec3::Z).to_array().map(|value| Number(value, 7));
-        let joints = cell.machine.mechanism.shown(motion.axes(index)).map(|value| Number(value, 6));
+        let joints =
+            cell.machine.listed_axes(motion.axes(index)).into_iter().map(|value| Number(value, 6));
         // Writing to a string cannot fail.
         let _ = write!(
             csv,

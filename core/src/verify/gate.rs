@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{collision, limits};
+use super::{carried, collision, limits, zones};
 use crate::controllers::{Commands, Controller, Interpretation};
 use crate::materials::deposit::print::{Examined, Printing};
 use crate::materials::{Material, Work};
@@ -183,7 +183,9 @@ pub fn verify(plan: Plan) -> Result<Outcome> {
     let mut checks = Checks::default();
     require_usable_cell(&cell)?;
     let played = controller.read(&cell, &program, &mut checks)?;
-    require_usable_motion(&cell, &played.motion)?;
+    for motion in checks.other_motions.iter().chain([&played.motion]) {
+        require_usable_motion(&cell, motion)?;
+    }
     let locator = Locator { cell: &cell, program: &program, motion: &played.motion };
     let work = material.examine(&locator, &played.commands, &mut checks)?;
     checks.findings.splice(..0, findings);
@@ -200,10 +202,14 @@ pub(super) fn judge(
     advice: collision::Advice<'_>,
     mut checks: Checks,
 ) -> JobReport {
-    checks.findings.extend(limits::check(locator));
-    let collisions = collision::check(locator, advice);
-    checks.findings.extend(collisions.findings);
-    let least = collisions.least_clearance.min(checks.least_clearance.unwrap_or(f64::INFINITY));
+    let (found, mut least) = check_motion(locator, advice);
+    checks.findings.extend(found);
+    for motion in &std::mem::take(&mut checks.other_motions) {
+        let (found, clearance) = check_motion(&Locator { motion, ..*locator }, advice);
+        checks.add_new(found);
+        least = least.min(clearance);
+    }
+    let least = least.min(checks.least_clearance.unwrap_or(f64::INFINITY));
     JobReport {
         name,
         machine: locator.cell.machine.name.clone(),
@@ -216,6 +222,18 @@ pub(super) fn judge(
         unchecked: checks.unchecked,
         stats: checks.stats,
     }
+}
+
+/// The findings, and the least clearance.
+fn check_motion(locator: &Locator<'_>, advice: collision::Advice<'_>) -> (Vec<Finding>, f64) {
+    let collisions = collision::check(locator, advice);
+    let found = [
+        limits::check(locator),
+        collisions.findings,
+        carried::check(locator),
+        zones::check(locator),
+    ];
+    (found.concat(), collisions.least_clearance)
 }
 
 /// Every comparison with NaN is false, so a check would pass it in silence.

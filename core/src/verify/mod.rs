@@ -1,5 +1,6 @@
 //! The checks that every job gets, and the gate that only a proven job passes.
 
+mod carried;
 pub(crate) mod collision;
 mod gate;
 mod limits;
@@ -9,3 +10,4 @@ pub use gate::{Outcome, Plan, Proven, verify};
 
 #[cfg(test)]
 mod tests;
+mod zones;

@@ -3,6 +3,7 @@
 mod address;
 mod client;
 mod emulator;
+pub mod watch;
 
 use std::collections::VecDeque;
 

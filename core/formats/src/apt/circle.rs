@@ -22,6 +22,7 @@ pub struct Circle {
     radius: Option<f64>,
     /// Counts the last, partial turn too.
     turns: f64,
+    stated_sweep: Option<f64>,
 }
 
 impl Circle {
@@ -45,7 +46,31 @@ impl Circle {
             return Err(record.refused(&format!("must make 1 to {MAX_TURNS} turns")));
         }
         let (centre, radius) = (Vec3::new(x, y, z) * scale, more.first().map(|r| r * scale));
-        Ok(Self { line: record.line, centre, normal, radius, turns: turns.ceil() })
+        Ok(Self {
+            line: record.line,
+            centre,
+            normal,
+            radius,
+            turns: turns.ceil(),
+            stated_sweep: None,
+        })
+    }
+
+    /// Reads `MOVARC/centre,axis,radius,ANGLE,degrees`, which turns right-handed about the axis.
+    pub fn read_movarc(record: &Record, scale: f64) -> Result<Self> {
+        let ([x, y, z, i, j, k, radius, degrees], true) = (
+            <[f64; 8]>::try_from(record.numbers_among_words()?).unwrap_or_default(),
+            record.has("ANGLE"),
+        ) else {
+            return Err(record.refused("is not a centre, an axis, a radius and an ANGLE"));
+        };
+        let normal = (Vec3::new(i, j, k) * degrees)
+            .try_normalize()
+            .filter(|_| degrees.abs() < 360.0 * MAX_TURNS);
+        let normal = normal
+            .ok_or_else(|| record.refused("needs a centre, an axis, a radius and an angle"))?;
+        let circle = Self::about(record.line, Vec3::new(x, y, z) * scale, normal, radius * scale);
+        Ok(Self { stated_sweep: Some(degrees.abs().to_radians()), ..circle })
     }
 
     /// Reads `GOFWD/(CIRCLE/centre,radius),ON,(LINE/centre,end)` as its centre, radius and end.
@@ -66,7 +91,7 @@ impl Circle {
     }
 
     pub fn about(line: usize, centre: Vec3, normal: Vec3, radius: f64) -> Self {
-        Self { line, centre, normal, radius: Some(radius), turns: 1.0 }
+        Self { line, centre, normal, radius: Some(radius), turns: 1.0, stated_sweep: None }
     }
 
     pub fn arc(&self, from: Vec3, to: Vec3) -> Result<CircularArc> {
@@ -87,6 +112,16 @@ impl Circle {
         let is_full = gap < if is_helix { 2e-4 } else { 1e-5 };
         let last_turn = if is_full { TAU } else { arc.angle_between(from, to) };
         arc.sweep = last_turn + TAU * (self.turns - 1.0);
+        if let Some(stated) = self.stated_sweep {
+            arc.sweep += ((stated - arc.sweep) / TAU).round() * TAU;
+            if (stated - arc.sweep).abs() > 0.01 + RADIUS_TOLERANCE / start || arc.sweep <= 0.0 {
+                let message = format!(
+                    "MOVARC turns by {:.3}°, which does not lead to its GOTO",
+                    stated.to_degrees()
+                );
+                return Err(InputError::new(message).at_line(self.line));
+            }
+        }
         Ok(arc)
     }
 }

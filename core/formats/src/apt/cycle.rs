@@ -69,14 +69,17 @@ pub struct Cycle {
     dwell: f64,
     dwell_turns: f64,
     pub feed: Option<Feed>,
+    /// Whether each GOTO is the bottom of its hole, and heights count from the frame's origin.
+    is_from_origin: bool,
 }
 
 impl Cycle {
     pub fn read(record: &Record, system: System, scale: f64) -> Result<Self> {
         let mut cycle = Self::default();
+        let plain = in_plain_words(record);
         let (mut depth, mut clear, mut rapid_to) = (None, None, None);
         let mut groups: Vec<(&str, Vec<f64>)> = Vec::new();
-        for argument in record.arguments() {
+        for argument in plain.as_ref().unwrap_or(record).arguments() {
             match groups.last_mut() {
                 Some((_, values)) if !is_word(argument) => values.push(
                     number(argument).map_err(|_| record.refused("is in a form that is unknown"))?,
@@ -92,6 +95,14 @@ impl Cycle {
         {
             (depth, clear, spare) = (Some(first), Some(second), rest.first().copied());
             values.clear();
+        }
+        // Autodesk gives the depth by position, and the clearance plane's height after the feed.
+        let mut plane = None;
+        if system == System::Autodesk {
+            depth = groups.first_mut().and_then(|(_, values)| values.pop());
+            let is_feed = |word: &str| Feed::new(word, 1.0, 1.0).is_some();
+            let feed = groups.iter_mut().find(|(word, values)| is_feed(word) && values.len() == 2);
+            plane = feed.and_then(|(_, values)| values.pop());
         }
         for (word, values) in &groups {
             match (*word, &values[..]) {
@@ -123,19 +134,34 @@ impl Cycle {
                 }
             }
         }
+        if let Some(plane) = plane {
+            clear = Some(plane - rapid_to.unwrap_or(0.0));
+            (cycle.retract, cycle.is_from_origin) = (Some(plane * scale), true);
+        }
         let (Some(depth), Some(clearance), None) = (depth, clear.or(rapid_to), spare) else {
             return Err(record
                 .refused("does not name its depth and its clearance")
                 .with_hint("export the cycle as plain moves"));
         };
         (cycle.depth, cycle.clearance) = (depth * scale, clearance * scale);
-        if cycle.depth + cycle.clearance <= 0.0 || cycle.depth < 0.0 {
+        if (cycle.depth + cycle.clearance <= 0.0 && !cycle.is_from_origin) || cycle.depth < 0.0 {
             return Err(record.refused("ends no deeper than it starts"));
         }
         if cycle.pecks.iter().any(|peck| cycle.depth / peck > MAX_PECKS) {
             return Err(record.refused(&format!("takes more than {MAX_PECKS} pecks")));
         }
         Ok(cycle)
+    }
+
+    /// The cycle for the hole that a GOTO names, and the top of that hole.
+    pub fn at_hole(mut self, point: Vec3, axis: Vec3) -> (Self, Vec3) {
+        if !self.is_from_origin {
+            return (self, point);
+        }
+        let top = point + axis * self.depth;
+        self.clearance = (self.clearance - top.dot(axis)).max(-self.depth);
+        self.retract = self.retract.map(|plane| plane - top.dot(axis));
+        (self, top)
     }
 
     /// The way from `from` through the hole whose top is `top`, and out again.
@@ -179,4 +205,21 @@ impl Cycle {
         actions.extend(retract.filter(|&height| height > self.clearance).map(|up| at(up, None)));
         actions
     }
+}
+
+/// SolidWorks CAM's own list, `DRILL,G98,depth[,PECKING,first,later],MMPM,feed,clearance,return`,
+/// with each value named.
+fn in_plain_words(record: &Record) -> Option<Record> {
+    let words: Vec<&str> = record.arguments().flat_map(str::split_whitespace).collect();
+    let [kind, "G98" | "G99", depth, rest @ ..] = &words[..] else { return None };
+    let (pecks, rest) = match rest {
+        ["PECKING", first, later, rest @ ..] => (format!(",STEP,{first},{later}"), rest),
+        _ => (String::new(), rest),
+    };
+    let [unit, feed, clearance, back, _, dwell @ ..] = rest else { return None };
+    let rest = format!(
+        "{kind},DEPTH,{depth}{pecks},{unit},{feed},CLEAR,{clearance},RTRCTO,{back},{}",
+        dwell.join(",")
+    );
+    Some(Record { rest, ..record.clone() })
 }

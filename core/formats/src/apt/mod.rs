@@ -1,4 +1,4 @@
-//! APT and CLS cutter-location files, as NX, Creo, CATIA and SolidWorks CAM write them.
+//! APT and CLS cutter-location files, as NX, Creo, CATIA, SolidWorks CAM and Autodesk write them.
 //!
 //! A record that changes the path is carried out or refused by name and line, never skipped.
 

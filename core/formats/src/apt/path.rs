@@ -21,6 +21,8 @@ pub struct ClFile {
     /// The number of `GOTO` records.
     pub gotos: usize,
     pub circles: usize,
+    /// The first line that turns a table. The steps are in the frame of the part all the same.
+    pub table_line: Option<usize>,
     /// What the file left open, and how it was taken.
     pub assumed: Vec<String>,
 }
@@ -52,11 +54,14 @@ pub enum Action {
     Move(Move),
     /// Take up this entry of [`ClFile::tools`]. One comes before the first move.
     Tool(usize),
-    /// Revolutions a minute, negative for anticlockwise.
+    /// Revolutions a minute, negative for anticlockwise. Zero is off, and 1 is on at a speed that
+    /// the file does not give.
     SpindleSpeed(f64),
     Dwell(f64),
     /// Wait for the operator.
     Stop,
+    /// The CAM system starts another operation, and leaves the way there to the post.
+    Operation,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -19,6 +19,8 @@ pub enum System {
     SolidWorks,
     /// Plain APT, such as a bare list of `GOTO`.
     Apt,
+    /// Autodesk's ISO 4343 post, of Fusion and HSMWorks.
+    Autodesk,
 }
 
 impl System {
@@ -28,6 +30,7 @@ impl System {
             Self::Creo => "Creo",
             Self::Catia => "CATIA",
             Self::SolidWorks => "SolidWorks CAM",
+            Self::Autodesk => "Autodesk",
             Self::Apt => "plain APT",
         }
     }

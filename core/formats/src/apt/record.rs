@@ -67,7 +67,12 @@ fn join<'a>(
     if first.len() > LONGEST_RECORD {
         return Err(too_long());
     }
-    let first = first.to_ascii_uppercase();
+    let mut first = first.to_ascii_uppercase();
+    // GPOST passes Creo's `$$->` records on as remarks.
+    let remark = first.strip_prefix("REMARK").map(str::trim_start);
+    if let Some(passed_on) = remark.filter(|rest| rest.starts_with("->") && !rest.ends_with('$')) {
+        first = format!("$${passed_on}");
+    }
     let is_creo_remark = first.starts_with("$$->");
     if !is_creo_remark {
         for word in TEXT_WORDS.into_iter().chain(["$$"]) {

@@ -16,10 +16,15 @@ impl Survey {
     pub fn of(text: &str, reading: &Reading) -> Result<Self> {
         let (mut system, mut stated, mut of_feed) = (None, None, None);
         let (mut has_header, mut is_closed, mut last_line) = (false, false, 1);
-        let mut moves = 0;
+        let (mut moves, mut follows_mode) = (0, false);
         for record in records(text) {
             let record = record?;
-            system = system.or_else(|| writer_of(&record));
+            let is_autodesk =
+                follows_mode && record.word == "PARTNO" && record.rest.starts_with('\'');
+            follows_mode = record.word == "MODE";
+            system =
+                system.or_else(|| writer_of(&record)).or(is_autodesk.then_some(System::Autodesk));
+            has_header |= is_autodesk;
             last_line = record.line;
             // Counted here too, so that a file past the limit is refused before it is stored.
             moves += usize::from(matches!(record.word.as_str(), "GOTO" | "GODLTA" | ""));
@@ -67,7 +72,7 @@ fn writer_of(record: &Record) -> Option<System> {
     match record.word.as_str() {
         "TOOLPATH" | "TLDATA" | "PAINT" | "MSYS" | "END-OF-PATH" => Some(System::Nx),
         "UNIT" | "TRNTYP" | "OPFEATSTART" => Some(System::SolidWorks),
-        "$$" if record.rest.contains("PRO/CLFILE") => Some(System::Creo),
+        "$$" | "REMARK" if record.rest.contains("PRO/CLFILE") => Some(System::Creo),
         "$$" if record.rest.contains("CATIA APT VERSION") => Some(System::Catia),
         "$$" if record.rest.starts_with("*CATIA") => Some(System::Catia),
         word if word.starts_with("->") => Some(System::Creo),

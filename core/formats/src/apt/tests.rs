@@ -131,7 +131,7 @@ fn radius_compensation_trims_arcs_and_refuses_what_does_not_fit() {
 fn what_changes_the_path_is_refused_by_name_and_line() {
     for record in [
         "CUTCOM/LEFT",
-        "ROTABL/90,AAXIS",
+        "ROTHED/90,AAXIS",
         "CALSUB/1",
         "ORIGIN/1,0,0",
         "CYCLE/TAP,DEPTH,5,CLEAR,1",
@@ -163,4 +163,76 @@ fn an_nx_drill_has_its_point_and_its_flutes() {
     let tool = path("TLDATA/DRILL,MILL,10,0,80,90,35\nGOTO/0,0,0\n").tools.remove(0);
     assert_eq!((tool.length, tool.flute_length), (Some(80.0), Some(35.0)));
     assert!((tool.point_length - 5.0).abs() < 1e-9);
+}
+
+#[test]
+fn multax_off_ends_a_tilt() {
+    let path = path("MULTAX/ON\nGOTO/0,0,0,0,0.6,0.8\nMULTAX/OFF\nGOTO/1,0,0\n");
+    assert_eq!(path.moves().last().unwrap().axis, Vec3::Z);
+}
+
+#[test]
+fn the_spindle_stops_and_starts_again_at_its_last_speed() {
+    let steps = path("SPINDL/900,RPM,CCLW\nGOTO/0,0,0\nSPINDL/OFF\nSTOP\nSPINDL/ON\n").steps;
+    let speed =
+        |step: Step| if let Action::SpindleSpeed(rpm) = step.action { Some(rpm) } else { None };
+    assert_eq!(steps.into_iter().filter_map(speed).collect::<Vec<_>>(), [-900.0, 0.0, -900.0]);
+}
+
+#[test]
+fn autodesk_writes_arcs_by_angle_and_holes_by_their_bottom() {
+    let file = |body: &str| format!("MODE/MILL\nPARTNO/'1'\nRAPID\nGOTO/5,0,15\n{body}FINI\n");
+    let helix = path(&file("MOVARC/0,0,15,0,0,-1,5,ANGLE,450\nGOTO/0,-5,12\n"));
+    let arc = helix.moves().last().unwrap().arc.unwrap();
+    assert_eq!((arc.sweep.to_degrees().round(), arc.normal.z), (450.0, -1.0));
+    assert!(
+        refusal(&file("MOVARC/0,0,15,0,0,1,5,ANGLE,90\nGOTO/0,-5,15\n"))
+            .1
+            .contains("does not lead")
+    );
+    let hole = path(&file("CYCLE/DRILL,8,MMPM,300,15,RAPTO,11\nGOTO/5,0,-6\nCYCLE/OFF\n"));
+    assert_eq!(
+        tips(&hole).iter().map(|tip| tip[2]).collect::<Vec<_>>(),
+        [15.0, 15.0, 4.0, 2.0, -6.0, 4.0, 15.0]
+    );
+}
+
+#[test]
+fn gpost_keeps_creos_cutter_in_a_remark() {
+    let path = path(
+        "PPWORD/DEPTH,281\nREMARK -> CUTTER / 6\nCAMERA/1,0,0,9,0,1,0,9,0,0,1,9\nGOTO/1,2,3\n",
+    );
+    assert_eq!((path.tools[0].diameter, tips(&path)), (Some(6.0), vec![[1.0, 2.0, 3.0]]));
+}
+
+#[test]
+fn points_on_a_turned_table_are_brought_into_the_parts_frame() {
+    let last = |text: &str| {
+        let path = path(text);
+        (
+            tips(&path).pop().unwrap(),
+            path.moves().last().unwrap().axis.round().to_array(),
+            path.table_line,
+        )
+    };
+    assert_eq!(
+        last("ROTABL/90,ATANGL\nGOTO/9,0,1,1,0,0\n"),
+        ([0.0, -9.0, 1.0], [0.0, -1.0, 0.0], Some(1))
+    );
+    assert_eq!(
+        last("ROTABL/90,INCR,CLW,BAXIS\nGOTO/0,0,5\n"),
+        ([5.0, 0.0, 0.0], [1.0, 0.0, 0.0], Some(1))
+    );
+    let solidworks =
+        "TLAXIS/0,-1,0\nOPFEATSTART/A\nROTABL/1.5707963,AAXIS,TABLE,CCLW\nGOTO/1,2,3\n";
+    assert_eq!(last(solidworks), ([1.0, -3.0, 2.0], [0.0, -1.0, 0.0], Some(3)));
+    assert!(refusal(&solidworks.replace("0,-1,0", "0,1,0")).1.contains("TLAXIS"));
+}
+
+#[test]
+fn a_tapered_ball_is_measured_at_its_ball() {
+    for record in ["TLDATA/MILL,6,3,70,10,0", "CUTTER/5.0346,3,0,3,0,10,70"] {
+        let tool = path(&format!("{record}\nGOTO/0,0,0\n")).tools.remove(0);
+        assert!((tool.diameter.unwrap() - 6.0).abs() < 1e-3 && tool.taper == 10.0, "{tool:?}");
+    }
 }

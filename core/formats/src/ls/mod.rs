@@ -10,6 +10,6 @@ mod write;
 
 pub use instruction::{Instruction, Move, Path, Speed, Target};
 pub use listing::{Line, Listing};
-pub use position::{Config, Location, PendantJoints, Position, Xyzwpr};
+pub use position::{Config, Location, OtherAxis, PendantJoints, Position, Xyzwpr};
 pub use read::{read, recognises};
 pub use write::{program_name, remark, write};

@@ -18,7 +18,18 @@ pub struct Position {
     pub tool_frame: Option<u32>,
     pub location: Location,
     /// The values of a rail or of other motion groups, in the order of the file.
-    pub other_axes: Vec<f64>,
+    pub other_axes: Vec<OtherAxis>,
+}
+
+/// An extended axis of motion group 1, such as `E1`, or a joint of another group.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct OtherAxis {
+    pub group: u32,
+    /// Counted from 1; zero for a value that is no axis's, such as the X of a second arm.
+    pub number: u32,
+    /// In degrees if it turns, and otherwise in mm.
+    pub value: f64,
+    pub is_rotary: bool,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -80,15 +91,16 @@ impl Position {
         let body = body.to_ascii_uppercase();
         let (mut frames, mut other_axes) = ([None; 2], Vec::new());
         let (mut joints, mut cartesian) = ([None; 6], [None; 6]);
-        let (mut config, mut is_untaught, mut in_first_group) = (None, false, true);
+        let (mut config, mut is_untaught, mut group) = (None, false, 1);
         let mut rest = body.as_str();
         while let Some((before, after)) = rest.split_once([':', '=']) {
             let key = before.trim_end().rsplit([' ', '\t', '\n', ',']).next().unwrap_or("");
             rest = after.trim_start();
-            if key.starts_with("GP") {
-                in_first_group = key == "GP1";
+            if let Some(number) = key.strip_prefix("GP") {
+                group = number.parse().unwrap_or(0);
                 continue;
             }
+            let in_first_group = group == 1;
             if key == "CONFIG" {
                 let (text, after) =
                     rest.get(1..).and_then(|r| r.split_once('\'')).unwrap_or_default();
@@ -115,7 +127,12 @@ impl Position {
                 ) {
                     (Some(index), _) if in_first_group => joints[index] = Some(value),
                     (_, Some(index)) if in_first_group => cartesian[index] = Some(value),
-                    _ => other_axes.push(value),
+                    _ => {
+                        let number =
+                            key.strip_prefix(['E', 'J']).and_then(|n| n.parse().ok()).unwrap_or(0);
+                        let is_rotary = rest.trim_start().starts_with("DEG");
+                        other_axes.push(OtherAxis { group, number, value, is_rotary });
+                    }
                 }
             }
         }
@@ -146,6 +163,7 @@ impl Position {
             ours.len() == theirs.len()
                 && ours.iter().zip(theirs).all(|(a, b)| (a - b).abs() < ROUNDING)
         };
+        let others = |at: &Self| at.other_axes.iter().map(|axis| axis.value).collect::<Vec<_>>();
         let same_place = match (&self.location, &other.location) {
             (Location::Joints(ours), Location::Joints(theirs)) => close(ours, theirs),
             (Location::Cartesian(ours, our_config), Location::Cartesian(theirs, their_config)) => {
@@ -160,7 +178,7 @@ impl Position {
         };
         same_place
             && (self.user_frame, self.tool_frame) == (other.user_frame, other.tool_frame)
-            && close(&self.other_axes, &other.other_axes)
+            && close(&others(self), &others(other))
     }
 }
 

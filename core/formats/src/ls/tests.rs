@@ -59,7 +59,20 @@ fn positions_that_cannot_be_played_are_kept_for_what_they_are() {
     let second = |from, to| changed(from, to).unwrap().positions[&2].clone();
     assert_eq!(second("X = 1.0", "X = *****").location, Location::Untaught);
     assert!(matches!(second("F U T", "L").location, Location::OtherRobot(_)));
-    assert_eq!(second("R = 0 deg", "R = 0 deg, E1= 7 mm").other_axes, [7.0]);
+}
+
+#[test]
+fn a_rail_and_a_second_group_are_read_and_written() {
+    let listing =
+        changed("R = 0 deg", "R = 0 deg, E1= 7 mm\nGP2:\nUF : 1, UT : 1,\nJ1= 90 deg").unwrap();
+    let axes = [(1, 7.0, false), (2, 90.0, true)].map(|(group, value, is_rotary)| OtherAxis {
+        group,
+        number: 1,
+        value,
+        is_rotary,
+    });
+    assert_eq!(listing.positions[&2].other_axes, axes);
+    assert_eq!(read(write(&listing).as_bytes()).unwrap().positions, listing.positions);
 }
 
 #[test]

@@ -6,7 +6,7 @@ use super::instruction::Instruction;
 use super::listing::Listing;
 use super::position::{Location, Position};
 
-/// Writes a program for one six-axis arm. The date is fixed, so the same job gives the same bytes.
+/// Writes a program for a six-axis arm and its other axes. The date is fixed, so the same job gives the same bytes.
 pub fn write(listing: &Listing) -> String {
     let Listing { name, lines, positions, .. } = listing;
     let (comment, count, size) = (harmless(&listing.comment, 16), lines.len(), listing.memory());
@@ -28,15 +28,36 @@ pub fn write(listing: &Listing) -> String {
     }
     text += "/POS\r\n";
     for (number, position) in positions {
-        text += &format!("P[{number}]{{\r\n   GP1:\r\n{}\r\n}};\r\n", body(position));
+        text += &format!(
+            "P[{number}]{{\r\n   GP1:\r\n{}{}\r\n}};\r\n",
+            body(position),
+            other_axes(position)
+        );
     }
     text + "/END\r\n"
 }
 
-fn body(position: &Position) -> String {
+fn frames(position: &Position) -> String {
     let frame = |number: Option<u32>| number.map_or("F".to_owned(), |number| number.to_string());
-    let frames =
-        format!("\tUF : {}, UT : {},\t", frame(position.user_frame), frame(position.tool_frame));
+    format!("\tUF : {}, UT : {},\t", frame(position.user_frame), frame(position.tool_frame))
+}
+
+fn other_axes(position: &Position) -> String {
+    let (mut text, mut group) = (String::new(), 1);
+    for axis in &position.other_axes {
+        text += &match std::mem::replace(&mut group, axis.group) == axis.group {
+            true => ",".to_owned(),
+            false => format!("\r\n   GP{group}:\r\n{}", frames(position)),
+        };
+        let (letter, unit) =
+            (if group == 1 { 'E' } else { 'J' }, if axis.is_rotary { "deg" } else { " mm" });
+        text += &format!("\r\n\t{letter}{}={:>10} {unit}", axis.number, decimal(axis.value));
+    }
+    text
+}
+
+fn body(position: &Position) -> String {
+    let frames = frames(position);
     let rows = |names: [&str; 6], units: [&str; 2], values: [String; 6]| {
         let cell =
             |index: usize| format!("\t{}={:>10} {}", names[index], values[index], units[index / 3]);

@@ -1,5 +1,8 @@
 //! Which programs call which, and which are in the controller together.
 
+use super::memory::split_outside_brackets;
+use crate::Result;
+use crate::formats::backup::Backup;
 use crate::formats::ls::{Instruction, Line, Listing};
 
 pub const ASKS_FOR_BATCH: &str = "MESSAGE[LOAD BATCH";
@@ -19,6 +22,46 @@ pub fn called_by(listing: &Listing) -> impl Iterator<Item = &str> {
         };
         after.split(['(', ' ']).next()
     })
+}
+
+/// The macro that a line names, its program, and its arguments with their brackets.
+pub fn macro_call<'a>(
+    backup: Option<&'a Backup>,
+    text: &'a str,
+) -> Option<(&'a str, &'a str, &'a str)> {
+    let (name, arguments) = text.split_at(text.find('(').unwrap_or(text.len()));
+    Some((name.trim(), backup?.macros.get(name.trim())?, arguments))
+}
+
+/// The programs that `listing` may call or start, those of its macros included.
+pub fn needed_by<'a>(backup: &'a Backup, listing: &'a Listing) -> impl Iterator<Item = &'a str> {
+    let others = listing.lines.iter().filter_map(|line| {
+        let Instruction::Logic(text) = &line.instruction else { return None };
+        let action =
+            split_outside_brackets(text, &[',']).map_or(text.as_str(), |(.., action)| action);
+        let of_macro = macro_call(Some(backup), action).map(|(_, program, _)| program);
+        of_macro.or_else(|| action.strip_prefix("RUN "))
+    });
+    called_by(listing).chain(others)
+}
+
+/// Adds the backup's programs that `listings` need, and gives their bytes.
+pub fn add_from_backup(backup: &Backup, listings: &mut Vec<Listing>) -> Result<Vec<Vec<u8>>> {
+    let (mut added, mut next) = (Vec::new(), 0);
+    let mut tried: Vec<String> = listings.iter().map(|listing| listing.name.clone()).collect();
+    while let Some(listing) = listings.get(next) {
+        for name in needed_by(backup, listing).map(str::to_owned).collect::<Vec<_>>() {
+            if !tried.contains(&name) {
+                let found = backup.program(&name)?.filter(|(_, listing)| listing.name == name);
+                let (bytes, listing) = found.unzip();
+                added.extend(bytes);
+                listings.extend(listing);
+                tried.push(name);
+            }
+        }
+        next += 1;
+    }
+    Ok(added)
 }
 
 /// Everything at once, unless the first program stops for batches to be loaded. Then each program

@@ -51,7 +51,7 @@ impl Curve {
 
     /// None if the points do not fix a circle.
     pub fn arc(from: &Pose, via: &Pose, to: &Pose) -> Option<Self> {
-        let arc = circle_through([from, via, to].map(|pose| pose.translation))?;
+        let arc = CircularArc::through([from, via, to].map(|pose| pose.translation))?;
         let via_share = arc.angle_between(from.translation, via.translation) / arc.sweep;
         let turns = [Turn::new(from.rotation, via.rotation), Turn::new(via.rotation, to.rotation)];
         Some(Self { arc: Some(arc), turns, via_share, ..Self::line(from, to) })
@@ -59,7 +59,7 @@ impl Curve {
 
     /// From one point to the next of three that follow each other round a circle.
     pub fn along_circle(from: &Pose, to: &Pose, points: [Vec3; 3]) -> Option<Self> {
-        let circle = circle_through(points)?;
+        let circle = CircularArc::through(points)?;
         let arc =
             CircularArc { sweep: circle.angle_between(from.translation, to.translation), ..circle };
         Some(Self { arc: Some(arc), ..Self::line(from, to) })
@@ -91,18 +91,4 @@ impl Curve {
     pub fn sweep(&self) -> f64 {
         self.arc.map_or(0.0, |arc| arc.sweep)
     }
-}
-
-fn circle_through([from, via, to]: [Vec3; 3]) -> Option<CircularArc> {
-    let (first, second) = (via - from, to - from);
-    let normal = first.cross(second);
-    let longest = first.length().max(second.length()).max(via.distance(to));
-    // The triangle's least height must be more than the rounding of a position.
-    if normal.length() <= 0.001 * longest {
-        return None;
-    }
-    let across = (second * first.length_squared() - first * second.length_squared()).cross(normal);
-    let centre = from + across / (2.0 * normal.length_squared());
-    let circle = CircularArc { centre, normal: normal.normalize(), sweep: 0.0 };
-    Some(CircularArc { sweep: circle.angle_between(from, to), ..circle })
 }

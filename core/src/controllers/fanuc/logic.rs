@@ -1,45 +1,31 @@
 //! Carries out everything that is not a move.
 
+use std::sync::Arc;
+
+use super::calls::macro_call;
 use super::memory::{Register, split_outside_brackets};
-use super::player::{Call, Halt, Player};
+use super::player::Player;
+use super::state::{Call, Halt};
+use super::syntax::{STORES, is_harmless, opens_if};
 use crate::formats::ls::{Instruction, Xyzwpr};
 use crate::formats::text::quoted;
 use crate::{Finding, FindingKind};
 
 const DEEPEST_CALL: usize = 64;
 
-/// The starts of instructions that neither move the robot nor steer the program.
-const HARMLESS: [&str; 19] = [
-    "LBL[",
-    "ENDIF",
-    "MESSAGE[",
-    "UALM[",
-    "TIMER[",
-    "SR[",
-    "PAYLOAD[",
-    "RSR[",
-    "COL DETECT",
-    "COL GUARD",
-    "LOCK PREG",
-    "UNLOCK PREG",
-    "SKIP CONDITION",
-    "MONITOR END",
-    "ARC START",
-    "ARC END",
-    "WELD START",
-    "WELD END",
-    "$WAITTMOUT",
-];
-/// What can be given a number.
-const STORES: [&str; 13] =
-    ["R", "PR", "F", "M", "DO", "RO", "GO", "AO", "SO", "UO", "WO", "SDO", "RDO"];
-
 impl Player<'_> {
     pub(super) fn carry_out(&mut self, text: &str) -> Result<(), Halt> {
+        if let Some((name, program, arguments)) = macro_call(self.robot.backup.as_deref(), text) {
+            return if self.is_stationary(name, false) {
+                Ok(())
+            } else {
+                self.call("CALL", &format!("{program}{arguments}"))
+            };
+        }
         let end = text.find(|c: char| !c.is_ascii_alphabetic() && c != '_').unwrap_or(text.len());
         let (word, rest) = (&text[..end], text[end..].trim());
         match word {
-            _ if HARMLESS.iter().any(|start| text.starts_with(start)) => {}
+            _ if is_harmless(text) => {}
             "JMP" => self.jump(rest)?,
             "CALL" | "RUN" => self.call(word, rest)?,
             "IF" => self.branch(rest)?,
@@ -77,14 +63,30 @@ impl Player<'_> {
             "{} is not understood and may move the robot; if it is a macro that does not, list it under stationary",
             quoted(text)
         );
-        if !self.is_stationary(text.split('(').next().unwrap_or(text).trim()) {
+        if !self.vouches_for(text) {
             self.report(Finding::error(FindingKind::UnsupportedInstruction, message));
         }
     }
 
-    fn is_stationary(&mut self, name: &str) -> bool {
-        let is_listed =
-            self.controller.stationary.iter().any(|listed| listed.eq_ignore_ascii_case(name));
+    /// Whether the user has said that an instruction which is not understood moves nothing.
+    pub(super) fn vouches_for(&mut self, text: &str) -> bool {
+        /// The starts of the system variables that hold frames, limits, speeds and mastering.
+        const OF_MOTION: [&str; 9] =
+            ["$MN", "$PARAM_", "$GROUP", "$SCR", "$MCR", "$MRR", "$DMR", "$DCS", "$CD_"];
+        let name = text.split(['(', '=']).next().unwrap_or(text).trim();
+        let may_be_a_macro = !name.contains('[') && !text.contains('=');
+        let is_other_variable =
+            name.starts_with('$') && !OF_MOTION.iter().any(|start| name.starts_with(start));
+        self.is_stationary(name, may_be_a_macro || is_other_variable)
+            || self.is_stationary(text, false)
+    }
+
+    /// `all` vouches only for what is missing, and so cannot be played.
+    fn is_stationary(&mut self, name: &str, is_missing: bool) -> bool {
+        let is_meant = |listed: &String| {
+            listed.eq_ignore_ascii_case(name) || is_missing && listed.eq_ignore_ascii_case("all")
+        };
+        let is_listed = self.controller.stationary.iter().any(is_meant);
         if is_listed {
             self.unchecked(&format!("{name}, which the scene lists as stationary."));
         }
@@ -92,8 +94,8 @@ impl Player<'_> {
     }
 
     fn stand(&mut self, duration: f64) {
-        if let Some(joints) = self.track.axes {
-            self.track.stand(&self.label(self.track.is_working(), false), joints, duration);
+        if let Some((axes, last)) = self.track.axes().zip(self.track.last_span()) {
+            self.track.stand(&self.label(last.label.waypoint.working, false), axes, duration);
         }
     }
 
@@ -105,7 +107,9 @@ impl Player<'_> {
 
     fn jump(&mut self, label: &str) -> Result<(), Halt> {
         let (_, indices) = self.memory.indexed(label).map_err(Halt::unknown)?;
-        let step = self.labels[usize::from(self.place().0)].get(&indices[0]).copied();
+        let step = self.labels[self.state.calls.last().map_or(0, |call| call.file)]
+            .get(&indices[0])
+            .copied();
         let step = step.ok_or_else(|| {
             Halt::error(FindingKind::BadInstruction, format!("there is no LBL[{}]", indices[0]))
         })?;
@@ -114,10 +118,13 @@ impl Player<'_> {
             return Ok(());
         }
         // Brent's way of finding a cycle: compare with a state that is renewed ever more seldom.
-        let joints = self.track.axes.map(|joints| joints.map(|angle| (angle * 1e6).round()));
+        let joints = self.track.axes().map(|joints| joints.map(|angle| (angle * 1e6).round()));
         if self.landmark.as_ref().is_some_and(|(state, memory, at)| {
             (state, at, memory) == (&self.state, &joints, &self.memory)
         }) {
+            if self.has_branched() {
+                return Err(Halt(None));
+            }
             let message = "from here the program repeats for ever, so playback ends";
             return Err(Halt(Some(Box::new(Finding::warning(FindingKind::EndlessLoop, message)))));
         }
@@ -128,26 +135,47 @@ impl Player<'_> {
         Ok(())
     }
 
-    fn take_arguments(&mut self) -> Vec<(String, f64)> {
-        self.memory.values.extract_if(.., |name, _| name.starts_with("AR[")).collect()
-    }
-
     fn call(&mut self, word: &str, rest: &str) -> Result<(), Halt> {
         let (name, list) = rest.split_once('(').unwrap_or((rest, ""));
         let name = name.trim();
-        if self.is_stationary(name) {
+        let found = self.listings.iter().position(|listing| listing.name == name);
+        if self.is_stationary(name, found.is_none()) {
             return Ok(());
         }
-        let found = self.listings.iter().position(|listing| listing.name == name);
+        // A program with no motion group cannot move the robot.
+        if word == "RUN" && found.is_some_and(|file| self.listings[file].groups.is_empty()) {
+            self.unchecked(&format!(
+                "What {name}, which runs beside the program, does to registers."
+            ));
+            return Ok(());
+        }
         let Some(file) = found.filter(|_| word == "CALL") else {
-            let why = if found.is_some() { "runs beside this program" } else { "is not given" };
-            let message = format!(
-                "{} {why} and may move the robot; put its LS file beside this one, or list it under stationary in a scene",
-                quoted(name)
-            );
+            let (why, advice) = match (found, &self.robot.backup) {
+                (None, Some(_)) => {
+                    ("is not in the backup", "if it does not, vouch for it with --stationary")
+                }
+                (None, None) => (
+                    "is not given",
+                    "put its LS file beside this one, or list it under stationary in a scene",
+                ),
+                (Some(_), _) => {
+                    ("runs beside this program", "if it does not, vouch for it with --stationary")
+                }
+            };
+            let message = format!("{} {why} and may move the robot; {advice}", quoted(name));
+            self.missing.insert(name.to_owned());
             self.report(Finding::error(FindingKind::MissingProgram, message));
             return Ok(());
         };
+        // A fault handler retries by calling itself for as long as an input says so.
+        let again = || self.state.calls.iter().skip_while(|call| call.file != file);
+        if self.has_branched()
+            && again().filter(|call| call.file == file).count() > 1
+            && again().all(|call| self.listings[call.file].moves() == 0)
+        {
+            self.unchecked(&format!("{name} calling itself more than once, which moves nothing."));
+            return Err(Halt(None));
+        }
         if self.state.calls.len() >= DEEPEST_CALL {
             return Err(Halt::error(
                 FindingKind::UnresolvedLogic,
@@ -160,38 +188,45 @@ impl Player<'_> {
             values.push(self.memory.evaluate(first).ok());
             list = rest;
         }
-        let outer_arguments = self.take_arguments();
-        let named =
-            (1..).zip(values).filter_map(|(number, value)| Some((format!("AR[{number}]"), value?)));
-        self.memory.values.extend(named);
-        self.state.calls.push(Call { file, step: 0, next: 0, outer_arguments, selected: None });
+        let outer_arguments = self.memory.take_arguments();
+        (1..)
+            .zip(values)
+            .for_each(|(number, value)| self.memory.put(format!("AR[{number}]"), value));
+        self.state.calls.push(Call { file, outer_arguments, ..Call::default() });
         Ok(())
     }
 
     pub(super) fn leave(&mut self) {
-        self.take_arguments();
-        self.memory
-            .values
-            .extend(self.state.calls.pop().into_iter().flat_map(|call| call.outer_arguments));
+        self.memory.take_arguments();
+        for (name, value) in
+            self.state.calls.pop().into_iter().flat_map(|call| call.outer_arguments)
+        {
+            self.memory.put(name, Some(value));
+        }
     }
 
     fn branch(&mut self, rest: &str) -> Result<(), Halt> {
         if let Some(condition) = rest.strip_suffix("THEN") {
-            let holds = self.number(condition)? != 0.0;
+            let holds = self.decide(self.memory.evaluate(condition))?;
             return if holds { Ok(()) } else { self.skip_block(opens_if, &["ENDIF", "ELSE"]) };
         }
         let (condition, _, action) =
             split_outside_brackets(rest, &[',']).ok_or_else(|| unreadable(rest))?;
-        match self.memory.evaluate(condition) {
-            Ok(0.0) => Ok(()),
-            Ok(_) => self.act(action),
+        let target = split_outside_brackets(action, &['=']).map(|(target, ..)| target);
+        let store =
+            target.filter(|target| STORES.contains(&target.split('[').next().unwrap_or("")));
+        match (self.memory.evaluate(condition), store) {
             // Whether or not a value is set, it is unknown afterwards, and only matters if it is used.
-            Err(what) => match split_outside_brackets(action, &['=']) {
-                Some((target, ..)) if STORES.contains(&target.split('[').next().unwrap_or("")) => {
-                    self.memory.set(target, None).map_err(|_| Halt::unknown(what))
+            (Err(what), Some(target)) if self.branches.is_none() || !target.contains("R[") => {
+                self.memory.set(target, None).map_err(|_| Halt::unknown(what))
+            }
+            (holds, _) => {
+                if self.decide(holds)? {
+                    self.act(action)
+                } else {
+                    Ok(())
                 }
-                _ => Err(Halt::unknown(what)),
-            },
+            }
         }
     }
 
@@ -237,10 +272,15 @@ impl Player<'_> {
         let (case, _, action) =
             split_outside_brackets(rest, &[',']).ok_or_else(|| unreadable(rest))?;
         let (subject, value) = case.split_once('=').unwrap_or_default();
-        let open = self.state.calls.last().and_then(|call| call.selected);
-        let selected = if word == "SELECT" { Some(self.number(subject)?) } else { open };
-        let matches =
-            selected.is_some() && (word == "ELSE" || selected == Some(self.number(value)?));
+        let open = self.state.calls.last().and_then(|call| call.selected.clone());
+        let selected = if word == "SELECT" { Some(self.memory.evaluate(subject)) } else { open };
+        let matches = match selected.clone() {
+            None => false,
+            Some(_) if word == "ELSE" => true,
+            Some(own) => {
+                self.decide(own.and_then(|own| Ok(f64::from(own == self.memory.evaluate(value)?))))?
+            }
+        };
         if let Some(call) = self.state.calls.last_mut() {
             call.selected = selected.filter(|_| !matches);
         }
@@ -289,23 +329,26 @@ impl Player<'_> {
         }
         let (condition, timeout) =
             rest.split_once("TIMEOUT,").map_or((rest, None), |(a, b)| (a, Some(b)));
-        match (self.memory.evaluate(condition), timeout) {
-            (Ok(0.0), Some(label)) => self.jump(label),
-            (Err(what), Some(_)) => Err(Halt::unknown(what)),
-            (Ok(0.0) | Err(_), None) => {
-                // The robot goes on only once these have changed, so what was known of them is past.
-                self.memory.values.retain(|name, _| !mentions(condition, name));
-                self.unchecked("How long each WAIT for a signal takes.");
-                Ok(())
-            }
-            (Ok(_), _) => Ok(()),
+        let holds = self.memory.evaluate(condition);
+        if let Some(label) = timeout {
+            return if self.decide(holds)? { Ok(()) } else { self.jump(label) };
         }
+        if matches!(holds, Ok(0.0) | Err(_)) {
+            // The robot goes on only once these have changed, so what was known of them is past.
+            let names =
+                condition.split(|c: char| !c.is_ascii_alphanumeric() && !"[]$._".contains(c));
+            names.for_each(|name| self.memory.put(name.to_owned(), None));
+            self.unchecked("How long each WAIT for a signal takes.");
+        }
+        Ok(())
     }
 
     /// What a camera finds is unknown.
     fn look(&mut self, rest: &str) -> Result<(), Halt> {
-        if rest.contains("JMP LBL") {
-            return Err(Halt::unknown("what the camera finds"));
+        if let Some((_, label)) = rest.split_once("JMP ")
+            && self.decide(Err("what a camera finds".to_owned()))?
+        {
+            return self.jump(label);
         }
         let mut registers = rest.split([' ', '=']).filter(|word| word.starts_with("R["));
         registers.try_for_each(|register| self.memory.set(register, None).map_err(Halt::unknown))
@@ -331,7 +374,7 @@ impl Player<'_> {
             }
             ("PR", Some(number)) => {
                 let register = self.position_value(value).unwrap_or_default();
-                self.memory.positions.insert(number, register);
+                Arc::make_mut(&mut self.memory.positions).insert(number, register);
             }
             ("UFRAME" | "UTOOL", Some(number)) => {
                 let frame =
@@ -341,7 +384,7 @@ impl Player<'_> {
                 } else {
                     &mut self.memory.tool_frames
                 };
-                frames.insert(number, frame.ok_or_else(|| Halt::unknown(value))?);
+                Arc::make_mut(frames).insert(number, frame.ok_or_else(|| Halt::unknown(value))?);
             }
             _ if STORES.contains(&word) => {
                 let number = if value.starts_with("PULSE") {
@@ -371,14 +414,21 @@ impl Player<'_> {
             let (old, added) =
                 (total.known()?, term.known().filter(|_| term.is_joints == total.is_joints)?);
             total.values = std::array::from_fn(|index| Some(old[index] + sign * added[index]));
+            for (own, added) in
+                total.others.iter_mut().zip(term.others).filter(|_| rest.len() < text.len())
+            {
+                *own = own.map(|own| own + sign * added.unwrap_or(0.0));
+            }
             (sign, rest) = (if mark == '-' { -1.0 } else { 1.0 }, after);
         }
         sum
     }
 
     fn position_term(&mut self, term: &str) -> Option<Register> {
-        let here =
-            self.track.axes.map(|joints| Register::new(self.robot.pendant(&joints), true, None));
+        let here = self.track.axes().map(|axes| {
+            let others = self.robot.others_at(&axes).map(|axis| Some(axis.value));
+            Register::new(self.robot.pendant(&axes), true, None).with_others(others)
+        });
         let frame = |frame: Option<&Xyzwpr>| Some(Register::new(*frame?, false, None));
         match (term, self.memory.indexed(term)) {
             ("JPOS", _) => here,
@@ -388,14 +438,6 @@ impl Player<'_> {
             _ => self.position(term).ok(),
         }
     }
-}
-
-fn opens_if(text: &str) -> bool {
-    text.starts_with("IF") && text.ends_with("THEN")
-}
-
-fn mentions(text: &str, name: &str) -> bool {
-    text.match_indices(name).any(|(at, _)| !text[..at].ends_with(|c: char| c.is_ascii_alphabetic()))
 }
 
 fn unreadable(text: &str) -> Halt {

@@ -2,9 +2,12 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Write as _;
+use std::sync::Arc;
 
-use super::settings::{ControllerSettings, Stored};
+use super::settings::Stored;
+use super::system::System;
 use crate::formats::ls::{Config, Xyzwpr};
+use crate::model::MAX_AXES;
 
 const DEEPEST_NESTING: usize = 32;
 
@@ -15,13 +18,25 @@ pub type Value = Result<f64, String>;
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Register {
     pub values: [Option<f64>; 6],
+    /// The axes that are not the arm's. A move leaves those that are unknown where they are.
+    pub others: [Option<f64>; MAX_AXES - 6],
     pub is_joints: bool,
     pub config: Option<Config>,
 }
 
 impl Register {
     pub fn new(values: [f64; 6], is_joints: bool, config: Option<Config>) -> Self {
-        Self { values: values.map(Some), is_joints, config }
+        Self { values: values.map(Some), is_joints, config, ..Self::default() }
+    }
+
+    pub fn with_others(mut self, others: impl IntoIterator<Item = Option<f64>>) -> Self {
+        self.others.iter_mut().zip(others).for_each(|(own, value)| *own = value);
+        self
+    }
+
+    /// Its value at a place that is counted from 1.
+    fn element(&mut self, number: usize) -> Option<&mut Option<f64>> {
+        self.values.iter_mut().chain(&mut self.others).nth(number.wrapping_sub(1))
     }
 
     pub fn known(&self) -> Option<[f64; 6]> {
@@ -29,17 +44,21 @@ impl Register {
     }
 }
 
+/// It is copied wherever a program branches, so what seldom changes is shared.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Memory {
+    /// What differs from `saved`. None is unknown.
+    changed: BTreeMap<String, Option<f64>>,
+    pub positions: Arc<BTreeMap<u32, Register>>,
+    pub user_frames: Arc<BTreeMap<u32, Xyzwpr>>,
+    pub tool_frames: Arc<BTreeMap<u32, Xyzwpr>>,
     /// By name, such as `R[1]`. What is not here is unknown.
-    pub values: BTreeMap<String, f64>,
-    pub positions: BTreeMap<u32, Register>,
-    pub user_frames: BTreeMap<u32, Xyzwpr>,
-    pub tool_frames: BTreeMap<u32, Xyzwpr>,
+    saved: Arc<BTreeMap<String, f64>>,
 }
 
 impl Memory {
-    pub fn new(controller: &ControllerSettings) -> Self {
+    /// What the backup holds, if there is one, and over that what the scene gives.
+    pub fn new(System { robot, controller, .. }: &System) -> Self {
         let name = |name: &str| name.split_whitespace().collect::<String>().to_ascii_uppercase();
         let register = |stored: &Stored| match stored {
             Stored::Joints(values) => Register::new(*values, true, None),
@@ -48,19 +67,68 @@ impl Memory {
                 Register::new(*values, false, Config::read(config))
             }
         };
+        let (mut saved, mut positions) = (BTreeMap::new(), BTreeMap::new());
+        if let Some(backup) = &robot.backup {
+            saved
+                .extend(backup.registers.iter().map(|(&number, &value)| (key("R", number), value)));
+            positions.extend(backup.position_registers.iter().filter_map(|(&number, at)| {
+                let register = Register::new(at.first_six()?, at.is_joints, at.config);
+                Some((number, register.with_others(at.values[6..].iter().copied().map(Some))))
+            }));
+        }
+        saved.extend(controller.values.iter().map(|(key, value)| (name(key), *value)));
+        positions.extend(controller.position_registers.iter().map(|(n, at)| (*n, register(at))));
         let with_zero = |frames: &BTreeMap<u32, Xyzwpr>| {
-            frames.clone().into_iter().chain([(0, [0.0; 6])]).collect()
+            Arc::new(frames.clone().into_iter().chain([(0, [0.0; 6])]).collect())
         };
         Self {
-            values: controller.values.iter().map(|(key, value)| (name(key), *value)).collect(),
-            positions: controller
-                .position_registers
-                .iter()
-                .map(|(n, at)| (*n, register(at)))
-                .collect(),
+            changed: BTreeMap::new(),
+            positions: Arc::new(positions),
             user_frames: with_zero(&controller.user_frames),
             tool_frames: with_zero(&controller.tool_frames),
+            saved: Arc::new(saved),
         }
+    }
+
+    pub fn get(&self, name: &str) -> Option<f64> {
+        self.changed.get(name).copied().unwrap_or_else(|| self.saved.get(name).copied())
+    }
+
+    /// Stores a number under its plain name, or forgets what was there.
+    pub fn put(&mut self, name: String, value: Option<f64>) {
+        match self.saved.get(&name).copied() == value {
+            true => self.changed.remove(&name),
+            false => self.changed.insert(name, value),
+        };
+    }
+
+    /// Forgets the arguments of the running program, and gives them.
+    pub fn take_arguments(&mut self) -> Vec<(String, f64)> {
+        let all = "AR[".to_owned().."AR\\".to_owned();
+        let names = self
+            .changed
+            .range(all.clone())
+            .map(|(name, _)| name)
+            .chain(self.saved.range(all).map(|(name, _)| name));
+        let known: Vec<(String, f64)> =
+            names.filter_map(|name| Some((name.clone(), self.get(name)?))).collect();
+        known.iter().for_each(|(name, _)| self.put(name.clone(), None));
+        known
+    }
+
+    pub fn has_the_positions_of(&self, other: &Self) -> bool {
+        fn same<T: PartialEq>(a: &Arc<T>, b: &Arc<T>) -> bool {
+            Arc::ptr_eq(a, b) || a == b
+        }
+        same(&self.positions, &other.positions)
+            && same(&self.user_frames, &other.user_frames)
+            && same(&self.tool_frames, &other.tool_frames)
+    }
+
+    /// The names whose values it knows, and `other` does not know or has otherwise.
+    pub fn differences<'m>(&'m self, other: &'m Self) -> impl Iterator<Item = &'m String> {
+        let names = self.changed.keys().chain(other.changed.keys());
+        names.filter(|name| self.get(name).is_some_and(|own| other.get(name) != Some(own)))
     }
 
     pub fn evaluate(&self, text: &str) -> Value {
@@ -93,19 +161,12 @@ impl Memory {
     /// Stores a number, or forgets what was there.
     pub fn set(&mut self, target: &str, value: Option<f64>) -> Result<(), String> {
         match self.indexed(target)? {
-            ("PR", indices) => match indices[..] {
-                [number, element @ 1..=6] => {
-                    self.positions.entry(number).or_default().values[element as usize - 1] = value;
-                }
-                _ => return Err(format!("the meaning of {target}")),
-            },
-            (name, indices) => {
-                let key = key(name, indices[0]);
-                match value {
-                    Some(value) => self.values.insert(key, value),
-                    None => self.values.remove(&key),
-                };
+            ("PR", indices) => {
+                let register = Arc::make_mut(&mut self.positions).entry(indices[0]).or_default();
+                let element = indices.get(1).and_then(|&number| register.element(number as usize));
+                *element.ok_or_else(|| format!("the meaning of {target}"))? = value;
             }
+            (name, indices) => self.put(key(name, indices[0]), value),
         }
         Ok(())
     }
@@ -215,8 +276,7 @@ impl Parser<'_> {
         match (word, element.transpose()?) {
             ("PR", Some(element)) => {
                 let register = self.memory.positions.get(&(index as u32));
-                let value =
-                    register.and_then(|at| *at.values.get((element as usize).wrapping_sub(1))?);
+                let value = register.copied().and_then(|mut at| *at.element(element as usize)?);
                 value.ok_or_else(|| format!("PR[{index}]"))
             }
             ("ATAN2", Some(y)) => Ok(y.atan2(index).to_degrees()),
@@ -234,7 +294,7 @@ impl Parser<'_> {
     }
 
     fn stored(&self, name: String) -> Value {
-        self.memory.values.get(&name).copied().ok_or(name)
+        self.memory.get(&name).ok_or(name)
     }
 }
 

@@ -2,23 +2,31 @@
 
 mod blend;
 mod brackets;
+mod branches;
 mod calls;
+mod corners;
 mod curve;
+mod goals;
 mod logic;
 mod memory;
 mod moves;
+mod playback;
 mod player;
 mod read;
 mod run;
 mod settings;
+mod signal;
 pub(crate) mod split;
+mod state;
+mod syntax;
 mod system;
 #[cfg(test)]
 mod tests;
 mod track;
+mod tune;
 mod write;
 
-pub(crate) use calls::{batches, called_by};
+pub(crate) use calls::{add_from_backup, batches, called_by, needed_by};
 pub use read::Loaded;
 pub(crate) use settings::FASTEST;
 pub use settings::{ControllerSettings, Stored};

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::formats::ls::Config;
+use crate::formats::ls::{self, Config};
 use crate::formats::text::quoted;
 use crate::{InputError, Result, settings};
 
@@ -42,14 +42,26 @@ settings! {
         #[serde(skip_serializing_if = "BTreeMap::is_empty")]
         values: BTreeMap<String, f64> => placeholder("NAME=VALUE").scene_only(),
         /// Called programs and macros that you vouch neither move the robot nor set registers.
+        /// `all` stands for every one that is missing.
         #[serde(skip_serializing_if = "Vec::is_empty")]
-        stationary: Vec<String> => scene_only(),
+        stationary: Vec<String> => placeholder("NAME"),
+        /// Play both ways wherever an input that is not given decides. A backup always does.
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        every_branch: bool => scene_only(),
         /// The joints at the start, as the pendant shows them. Without them, the way to the first
         /// position is not checked.
         #[serde(skip_serializing_if = "Option::is_none")]
         start: Option<[f64; 6]> => degrees(-1e5..=1e5).scene_only(),
         /// The `DO` that switches the spindle.
         spindle_output: Option<u32>,
+        /// The `GO` that takes the spindle's speed, in revolutions a minute. Without it, the program
+        /// pauses for the speed to be changed.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        speed_output: Option<u32>,
+        /// Your own program that changes the tool. It is called at home, with the tool frame's
+        /// number. Without it, the program pauses there.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        tool_change: Option<String> => placeholder("PROGRAM"),
         /// The speed of rapid moves. A move this fast or faster may not cut.
         rapid: f64 = 250.0 => mm_per_s(1.0..=FASTEST),
         /// The time to speed up or slow down, all of which CNT100 overlaps.
@@ -71,6 +83,12 @@ impl ControllerSettings {
                     .with_hint("write it as \"N U T, 0, 0, 0\""));
             }
         }
-        Ok(())
+        match &self.tool_change {
+            Some(name) if !name.eq_ignore_ascii_case(&ls::program_name(name, 36)) => {
+                Err(InputError::new(format!("{} is not the name of a program", quoted(name)))
+                    .with_hint("give a letter, and then letters, digits and underscores"))
+            }
+            _ => Ok(()),
+        }
     }
 }

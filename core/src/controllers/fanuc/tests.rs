@@ -1,4 +1,5 @@
-use super::track::Playback;
+use super::playback::Playback;
+use super::player::Programs;
 use super::*;
 use crate::Severity;
 use crate::formats::ls::{self, Listing};
@@ -34,12 +35,17 @@ struct Run {
 }
 
 fn run(lines: &str) -> Run {
+    run_with(lines, false)
+}
+
+fn run_with(lines: &str, every_branch: bool) -> Run {
     let robot = Robot::load(&crate::testing::files(), None).unwrap();
     let controller = ControllerSettings {
         user_frames: [(1, [1500.0, 0.0, 300.0, 0.0, 0.0, 0.0])].into(),
         tool_frames: [(1, [0.0; 6])].into(),
         position_registers: [(1, Stored::Cartesian([0.0, 10.0, 50.0, 0.0, 0.0, 0.0]))].into(),
         values: [("di[1]".to_owned(), 1.0)].into(),
+        every_branch,
         ..ControllerSettings::default()
     };
     let listings = [
@@ -49,11 +55,12 @@ fn run(lines: &str) -> Run {
     ];
     let system =
         System { robot: robot.clone(), controller, tool_frames: Vec::new(), has_cutter: false };
-    let playback = system.play(&listings, &[]);
+    let playback = system.play(Programs { listings: &listings, file_names: &[] });
     let user = Pose::from_translation(Vec3::new(-1500.0, 0.0, -970.0));
-    let tip =
-        |waypoint| (user * robot.mechanism.flange_at(playback.motion.axes(waypoint))).translation;
-    Run { tips: (0..playback.motion.waypoints().len()).map(tip).collect(), playback }
+    let tip = |waypoint| {
+        (user * robot.mechanism.flange_at(playback.main.motion.axes(waypoint))).translation
+    };
+    Run { tips: (0..playback.main.motion.waypoints().len()).map(tip).collect(), playback }
 }
 
 fn end_of(lines: &str) -> [f64; 3] {
@@ -67,10 +74,10 @@ fn a_linear_move_is_straight_between_its_waypoints_too() {
     let Run { playback, tips } = run("L P[3] 100mm/sec FINE");
     assert!(tips.iter().all(|tip| (tip.x - tip.y).abs() < 1e-6 && tip.z.abs() < 1e-6));
     assert!(
-        playback.motion.waypoints().iter().all(|waypoint| waypoint.path_tolerance <= 0.02)
+        playback.main.motion.waypoints().iter().all(|waypoint| waypoint.path_tolerance <= 0.02)
             && tips.len() > 4
     );
-    assert!((playback.motion.duration() - (8.0_f64.sqrt() + 0.4)).abs() < 1e-6);
+    assert!((playback.main.motion.duration() - (8.0_f64.sqrt() + 0.4)).abs() < 1e-6);
 }
 
 #[test]
@@ -92,17 +99,21 @@ fn circles_pass_through_their_points() {
 
 #[test]
 fn joint_positions_are_coupled_and_speeds_have_their_units() {
-    let motion = run("J P[5] 50% FINE").playback.motion;
+    let motion = run("J P[5] 50% FINE").playback.main.motion;
     let last: [f64; 6] = motion.axes(motion.waypoints().len() - 1).try_into().unwrap();
     assert!(last[2].abs() < 1e-12 && (to_pendant(&last)[2] + 30.0).abs() < 1e-9);
     assert!((motion.duration() - 1.4).abs() < 1e-6);
     for speed in ["100mm/sec", "600cm/min", "2sec", "2000msec", "R[1]mm/sec"] {
-        let duration =
-            run(&format!("R[1]=100;L P[2] {speed} FINE;WAIT 1.5(sec)")).playback.motion.duration();
+        let duration = run(&format!("R[1]=100;L P[2] {speed} FINE;WAIT 1.5(sec)"))
+            .playback
+            .main
+            .motion
+            .duration();
         assert!((duration - 3.9).abs() < 1e-6, "{speed}");
     }
     assert!(
-        (run("OVERRIDE=50%;L P[2] 100mm/sec FINE").playback.motion.duration() - 4.4).abs() < 1e-6
+        (run("OVERRIDE=50%;L P[2] 100mm/sec FINE").playback.main.motion.duration() - 4.4).abs()
+            < 1e-6
     );
 }
 
@@ -140,7 +151,7 @@ fn logic_steers_the_program() {
 #[test]
 fn what_cannot_be_played_is_named_at_its_line() {
     for (line, kind) in [
-        ("IF DI[9]=ON,JMP LBL[1]", "unresolved_logic"),
+        ("IF DI[9]=ON,CALL SIDE", "unresolved_logic"),
         ("L PR[9] 100mm/sec FINE", "unresolved_logic"),
         ("L P[6] 100mm/sec FINE", "untaught_position"),
         ("L P[...] 100mm/sec FINE", "untaught_position"),
@@ -174,23 +185,97 @@ fn a_joint_move_or_wjnt_may_flip_the_wrist() {
     assert!(tips.iter().all(|tip| tip.y.hypot(tip.z) < 1e-4) && tips.last().unwrap().x > 199.999);
 }
 
+/// How far the tip passes inside both legs of the corner at P[2].
+fn cut_of(lines: &str) -> f64 {
+    let tips = run(lines).tips;
+    assert!(tips.last().unwrap().distance(Vec3::new(200.0, 200.0, 0.0)) < 1e-6);
+    assert!(tips.iter().all(|tip| tip.z.abs() < 1e-3));
+    (tips.iter().map(|tip| tip.y.min(200.0 - tip.x)).fold(0.0, f64::max) * 10.0).round() / 10.0
+}
+
 #[test]
 fn the_cut_corner_grows_with_speed_and_cnt() {
     let cut = |speed: u32, ending: &str| {
-        let motion = run(&format!("L P[2] {speed}mm/sec {ending};L P[3] {speed}mm/sec FINE"))
-            .playback
-            .motion;
-        assert!(motion.waypoints().last().unwrap().path_tolerance <= 0.02);
-        motion
-            .waypoints()
-            .iter()
-            .map(|waypoint| waypoint.path_tolerance)
-            .fold(0.0, f32::max)
-            .round()
+        cut_of(&format!("L P[2] {speed}mm/sec {ending};L P[3] {speed}mm/sec FINE"))
     };
     assert_eq!(
         [cut(200, "FINE"), cut(200, "CNT50"), cut(200, "CNT100"), cut(400, "CNT100")],
         [0.0, 5.0, 10.0, 20.0]
     );
     assert_eq!(cut(200, "CNT100 ACC50"), 20.0);
+}
+
+#[test]
+fn a_repeated_point_does_not_hide_its_corner_but_a_stop_there_does() {
+    let cut = |second: &str| {
+        cut_of(&format!("L P[2] 200mm/sec CNT100;L P[2] 200mm/sec {second};L P[3] 200mm/sec FINE"))
+    };
+    assert!((7.5..10.0).contains(&cut("CNT100")), "{}", cut("CNT100"));
+    assert_eq!(cut("FINE"), 0.0);
+}
+
+#[test]
+fn a_reversal_turns_round_early() {
+    let Run { playback, tips } = run("L P[2] 100mm/sec CNT100;L P[1] 100mm/sec FINE");
+    let furthest = tips.iter().map(|tip| tip.x).fold(0.0, f64::max);
+    assert!((furthest - 190.0).abs() < 0.01 && playback.main.cuts_corners, "{furthest}");
+}
+
+#[test]
+fn a_line_that_would_not_load_is_refused_in_a_branch_that_is_not_taken() {
+    let findings = |line: &str| run(&format!("END;{line}")).playback.findings;
+    for line in [
+        "J P[1] 250% FINE",
+        "J P[1] 100mm/sec FINE",
+        "L P[1] 100mm/sec CNT150",
+        "L P[1] 100mm/sec FINE ACC900",
+        "L P[1] 100mm/sec FINE Ofset,PR[1]",
+        "L P[9] 100mm/sec FINE",
+        "DO[1]=OM",
+        "R[1]=1O",
+        "R[1]=(2+3",
+        "IF DX[1]=ON,R[1]=2",
+        "IF R[1]=,R[1]=2",
+        "JMP LBL[7]",
+        "JMPP LBL[7]",
+        "ENDIF",
+        "FOR R[1]=1 TO 3",
+        "LBL[1];LBL[1]",
+    ] {
+        let found: Vec<_> =
+            findings(line).iter().map(|finding| (finding.line, finding.severity)).collect();
+        assert_eq!(found, [(5, Severity::Error)], "{line}");
+    }
+    for line in [
+        "L P[6] R[1]mm/sec CNT R[2] Skip,LBL[1] ACC R[3]",
+        "CALL ELSEWHERE",
+        "R[1]=$MCR.$GENOVERRIDE",
+        "WAIT DI[1]=On+",
+    ] {
+        assert_eq!(findings(line), [], "{line}");
+    }
+}
+
+#[test]
+fn branches_that_are_not_taken_are_named() {
+    let unchecked =
+        run("IF DI[1]=ON,JMP LBL[1];J P[2] 9% FINE;J P[3] 9% FINE;LBL[1]").playback.unchecked;
+    assert!(
+        unchecked
+            .iter()
+            .any(|note| note.contains("not taken") && note.contains("lines 5 to 6 of MAIN")),
+        "{unchecked:?}"
+    );
+}
+
+#[test]
+fn every_branch_is_played_and_a_loop_on_an_input_ends() {
+    let lines = "R[1]=0;LBL[1];R[1]=R[1]+1;IF DI[7]=ON,JMP LBL[1];R[2]=GI[1];SELECT R[2]=1,JMP LBL[2];=2,JMP LBL[3];ELSE,JMP LBL[4];\
+        LBL[2];L P[2] 9mm/sec FINE;END;LBL[3];L P[3] 99mm/sec FINE;END;LBL[4];WAIT DI[8]=ON TIMEOUT,LBL[5];END;LBL[5];L P[6] 9mm/sec FINE";
+    let Run { playback, tips } = run_with(lines, true);
+    assert_eq!(
+        playback.findings.iter().map(|finding| finding.kind).collect::<Vec<_>>(),
+        ["untaught_position"]
+    );
+    assert!(tips.last().unwrap().distance(Vec3::X * 200.0) < 1e-6 && playback.others.len() == 1);
 }

@@ -1,11 +1,12 @@
-//! Turns moves into timed waypoints, between which the joints change steadily.
+//! The moves of a program as it gives them, before any corner is blended.
 
-use super::blend::{self, Corner};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::ops::Range;
+
 use super::curve::Curve;
-use crate::Finding;
-use crate::geometry::{Pose, Vec3};
+use crate::geometry::Pose;
 use crate::machines::fanuc::Robot;
-use crate::model::{Axes, CutterState, Motion, Waypoint, between, largest_change};
+use crate::model::{Axes, JointKind, Waypoint, between, largest_change};
 
 /// How far the tool may stray between waypoints from the way that the controller takes, in mm.
 const FLATNESS: f64 = 0.02;
@@ -17,33 +18,22 @@ const LONGEST_TURN: f64 = 0.2;
 const DEEPEST_HALVING: u32 = 14;
 /// The controller spends three ticks of 8 ms on even the shortest move.
 const SHORTEST_MOVE: f64 = 0.024;
-
-/// What running a program gives. The lists of flags and times have an entry for each waypoint.
-#[derive(Default)]
-pub struct Playback {
-    pub motion: Motion,
-    pub cutter: Vec<CutterState>,
-    /// Whether it is a path move, which cannot pass a singularity.
-    pub follows_path: Vec<bool>,
-    pub corners: Vec<Corner>,
-    /// The time if the robot never had to slow down.
-    pub steady_times: Vec<f64>,
-    pub findings: Vec<Finding>,
-    pub unchecked: Vec<String>,
-}
+/// A point that was taught on a joint's limit solves to this much beyond it at most, in radians.
+const ROUNDING_AT_A_LIMIT: f64 = 3.5e-5;
 
 /// What all waypoints of one move share.
 #[derive(Clone, Copy)]
 pub struct Label {
     pub waypoint: Waypoint,
     pub is_spinning: bool,
+    /// Whether it is a path move, which cannot pass a singularity.
     pub follows_path: bool,
     /// The active tool frame.
     pub tool: Pose,
 }
 
 /// How a move hands over to the next.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Ending {
     /// The instruction's place in its program.
     pub step: usize,
@@ -53,79 +43,150 @@ pub struct Ending {
     pub ramp: f64,
 }
 
-/// A move as it was added.
-struct Span {
-    waypoints: std::ops::Range<usize>,
-    ending: Ending,
-    tool: Pose,
-}
-
 /// A place on a move, and how far the piece that ends there strays.
 #[derive(Clone, Copy)]
 pub struct Sample {
     share: f64,
-    pub joints: Axes,
+    pub axes: Axes,
     error: f64,
 }
 
+/// A part of a move, in which the axes change steadily.
+pub struct Piece {
+    pub end: Axes,
+    /// If the robot never had to slow down.
+    pub duration: f64,
+    pub error: f64,
+}
+
+/// A move, or a time of standing still.
+#[derive(Clone)]
+pub struct Span {
+    /// The one before it. Where a program branches, several have the same.
+    pub before: Option<usize>,
+    pub label: Label,
+    /// None where the robot stands.
+    pub ending: Option<Ending>,
+    pieces: Range<usize>,
+    pub end_time: f64,
+    /// The same for moves of one line that have the same two ends, and for all standing in one place.
+    pub identity: u64,
+}
+
 pub struct Track<'a> {
-    robot: &'a Robot,
-    played: Playback,
-    spans: Vec<Span>,
-    /// None until the first position is known.
-    pub axes: Option<Axes>,
+    pub robot: &'a Robot,
+    pub spans: Vec<Span>,
+    pieces: Vec<Piece>,
+    /// The span that the next one follows. None until the first position is known.
+    pub last: Option<usize>,
+}
+
+/// How far apart two poses of the tool are, in mm.
+pub fn apart(first: &Pose, second: &Pose) -> f64 {
+    let turned = 2.0 * (first.rotation.inverse() * second.rotation).xyz().length();
+    first.translation.distance(second.translation) + turned * LEVER
+}
+
+/// A number that stands for a line and some values, whatever their last digits.
+pub fn identity(label: &Label, values: impl IntoIterator<Item = f64>) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    (label.waypoint.file, label.waypoint.line, label.waypoint.tool).hash(&mut hasher);
+    values.into_iter().for_each(|value| ((value * 1e6).round() as i64).hash(&mut hasher));
+    hasher.finish()
 }
 
 impl<'a> Track<'a> {
     pub fn new(robot: &'a Robot) -> Self {
-        let motion = Motion::new(robot.mechanism.joints.len());
-        Self {
-            robot,
-            played: Playback { motion, ..Playback::default() },
-            spans: Vec::new(),
-            axes: None,
-        }
+        Self { robot, spans: Vec::new(), pieces: Vec::new(), last: None }
+    }
+
+    pub fn last_span(&self) -> Option<&Span> {
+        self.last.map(|last| &self.spans[last])
+    }
+
+    pub fn pieces(&self, span: &Span) -> &[Piece] {
+        &self.pieces[span.pieces.clone()]
+    }
+
+    pub fn end_of(&self, span: &Span) -> Axes {
+        self.pieces[span.pieces.end - 1].end
+    }
+
+    pub fn start_of(&self, span: &Span) -> Axes {
+        self.end_of(span.before.map_or(span, |before| &self.spans[before]))
+    }
+
+    pub fn duration_of(&self, span: &Span) -> f64 {
+        self.pieces(span).iter().map(|piece| piece.duration).sum()
+    }
+
+    /// The spans from the first up to `last`.
+    pub fn way_to(&self, last: Option<usize>) -> Vec<&Span> {
+        let mut way: Vec<&Span> = std::iter::successors(last, |&at| self.spans[at].before)
+            .map(|at| &self.spans[at])
+            .collect();
+        way.reverse();
+        way
+    }
+
+    pub fn axes(&self) -> Option<Axes> {
+        self.last_span().map(|span| self.end_of(span))
     }
 
     pub fn time(&self) -> f64 {
-        self.played.motion.duration()
+        self.last_span().map_or(0.0, |span| span.end_time)
     }
 
-    pub fn is_working(&self) -> bool {
-        self.played.motion.waypoints().last().is_some_and(|waypoint| waypoint.working)
+    pub fn size(&self) -> usize {
+        self.pieces.len() + self.spans.len()
     }
 
-    pub fn waypoints(&self) -> usize {
-        self.played.cutter.len()
-    }
-
-    fn push(&mut self, label: &Label, joints: Axes, duration: f64, error: f64) {
-        let waypoint = Waypoint {
-            time: self.time() + duration,
-            path_tolerance: error as f32,
-            ..label.waypoint
-        };
-        self.played.motion.push(waypoint, &joints);
-        self.played.cutter.push(CutterState { is_spinning: label.is_spinning, tip_tolerance: 0.0 });
-        self.played.follows_path.push(label.follows_path);
-        self.axes = Some(joints);
-    }
-
-    /// Stands at `joints` for a time.
-    pub fn stand(&mut self, label: &Label, joints: Axes, duration: f64) {
-        if let Some(last) = self.spans.last_mut() {
-            last.ending.blend = 0.0;
+    fn push_piece(&mut self, mut end: Axes, duration: f64, error: f64) {
+        for (value, joint) in end.iter_mut().zip(&self.robot.mechanism.joints) {
+            if (-ROUNDING_AT_A_LIMIT..0.0).contains(&joint.room(*value)) {
+                *value = value.clamp(joint.lowest, joint.highest);
+            }
         }
-        self.push(label, joints, duration, 0.0);
+        self.pieces.push(Piece { end, duration, error });
+    }
+
+    fn push_span(&mut self, label: &Label, ending: Option<Ending>, pieces: Range<usize>) {
+        let mut span =
+            Span { before: self.last, label: *label, ending, pieces, end_time: 0.0, identity: 0 };
+        span.end_time = self.time() + self.duration_of(&span);
+        let (ends, duration) =
+            (self.start_of(&span).into_iter().chain(self.end_of(&span)), self.duration_of(&span));
+        span.identity = match ending {
+            Some(ending) => identity(label, ends.chain([ending.blend, duration])),
+            None => identity(&Label { waypoint: Waypoint::default(), ..*label }, ends),
+        };
+        self.last = Some(self.spans.len());
+        self.spans.push(span);
+    }
+
+    /// Stands at `axes` for a time.
+    pub fn stand(&mut self, label: &Label, axes: Axes, duration: f64) {
+        self.push_piece(axes, duration, 0.0);
+        self.push_span(label, None, self.pieces.len() - 1..self.pieces.len());
+    }
+
+    /// Makes an earlier move again, from the same start.
+    pub fn repeat(&mut self, earlier: usize) {
+        let Span { label, ending, pieces, .. } = self.spans[earlier].clone();
+        self.push_span(&label, ending, pieces);
     }
 
     /// The samples of a joint move. They are for the stock, which takes the tip to go straight.
     pub fn joint_samples(&self, from: &Axes, to: &Axes) -> Vec<Sample> {
-        let turn: f64 = from.iter().zip(to).map(|(from, to)| (to - from).abs()).sum();
+        let joints = self.robot.mechanism.joints.iter().zip(from.iter().zip(to));
+        let turn: f64 = joints
+            .filter(|(joint, _)| joint.kind == JointKind::Revolute)
+            .map(|(_, (from, to))| (to - from).abs())
+            .sum();
         let pieces = (turn / 0.02).ceil().clamp(1.0, 2000.0);
         let sample = |piece: usize| {
             let share = piece as f64 / pieces;
-            Sample { share, joints: between(from, to, share), error: 0.0 }
+            Sample { share, axes: between(from, to, share), error: 0.0 }
         };
         (1..=pieces as usize).map(sample).collect()
     }
@@ -139,28 +200,26 @@ impl<'a> Track<'a> {
         tool: &Pose,
         solve: &dyn Fn(f64, &Axes) -> Option<Axes>,
     ) -> Result<Vec<Sample>, f64> {
+        let arm = self.robot.mechanism.arm();
         let pieces = (curve.angle().max(curve.sweep()) / LONGEST_TURN).ceil().max(1.0);
         let even = (1..=pieces as usize).map(|piece| piece as f64 / pieces);
         let mut ahead: Vec<(f64, u32)> =
             even.chain([curve.via_share]).map(|share| (share, 0)).collect();
         ahead.sort_by(|a, b| b.0.total_cmp(&a.0));
         ahead.dedup_by(|a, b| (a.0 - b.0).abs() < 1e-9);
-        let (mut last, mut samples) =
-            (Sample { share: 0.0, joints: *from, error: 0.0 }, Vec::new());
+        let (mut last, mut samples) = (Sample { share: 0.0, axes: *from, error: 0.0 }, Vec::new());
         while let Some((share, depth)) = ahead.pop() {
-            let joints = solve(share, &last.joints).ok_or(share)?;
-            let (middle, halfway) =
-                ((last.share + share) / 2.0, between(&last.joints, &joints, 0.5));
+            let joints = solve(share, &last.axes).ok_or(share)?;
+            let (middle, halfway) = ((last.share + share) / 2.0, between(&last.axes, &joints, 0.5));
             let exact = solve(middle, &halfway).ok_or(middle)?;
             let [taken, wanted] = [halfway, exact].map(|joints| self.robot.flange(&joints) * tool);
-            let turned = 2.0 * (taken.rotation.inverse() * wanted.rotation).xyz().length();
-            let error = taken.translation.distance(wanted.translation) + turned * LEVER;
-            let is_coarse =
-                error > FLATNESS || largest_change(&last.joints, &joints) > LONGEST_TURN;
+            let error = apart(&taken, &wanted);
+            let is_coarse = error > FLATNESS
+                || largest_change(&last.axes[arm.clone()], &joints[arm.clone()]) > LONGEST_TURN;
             if is_coarse && depth < DEEPEST_HALVING {
                 ahead.extend([(share, depth + 1), (middle, depth + 1)]);
             } else {
-                last = Sample { share, joints, error };
+                last = Sample { share, axes: joints, error };
                 samples.push(last);
             }
         }
@@ -179,68 +238,15 @@ impl<'a> Track<'a> {
 
     /// Adds a move. Returns how many times too fast for a joint it was, at worst; it is slowed.
     pub fn add(&mut self, label: &Label, samples: &[Sample], duration: f64, ending: Ending) -> f64 {
-        let (first, mut share, mut excess) = (self.waypoints(), 0.0, 0.0_f64);
+        let (first, mut share, mut excess, mut from) =
+            (self.pieces.len(), 0.0, 0.0_f64, self.axes());
         for sample in samples {
             let wanted = duration.max(SHORTEST_MOVE) * (sample.share - share);
-            let least = self.least_time(&self.axes.unwrap_or(sample.joints), &sample.joints);
-            self.push(label, sample.joints, wanted.max(least), sample.error);
-            (share, excess) = (sample.share, excess.max(least / wanted));
+            let least = self.least_time(&from.unwrap_or(sample.axes), &sample.axes);
+            self.push_piece(sample.axes, wanted.max(least), sample.error);
+            (share, excess, from) = (sample.share, excess.max(least / wanted), Some(sample.axes));
         }
-        self.spans.push(Span { waypoints: first..self.waypoints(), ending, tool: label.tool });
+        self.push_span(label, Some(ending), first..self.pieces.len());
         excess
-    }
-
-    fn corner(&self, span: &Span, stops: [usize; 2]) -> Corner {
-        let waypoint = span.waypoints.end - 1;
-        let places = [waypoint - 1, waypoint, waypoint + 1].map(|waypoint| {
-            let flange = self.robot.flange(self.played.motion.axes(waypoint));
-            let wrist = flange * (Vec3::NEG_Z * self.robot.geometry.wrist);
-            (self.played.motion.waypoints()[waypoint].time, [flange * span.tool.translation, wrist])
-        });
-        let rates = [0, 1].map(|point| {
-            let [before, after] = [0, 1].map(|leg| {
-                let ((start, from), (end, to)) = (places[leg], places[leg + 1]);
-                (to[point] - from[point]) / (end - start).max(1e-9)
-            });
-            blend::rate(before, after)
-        });
-        let Ending { step, blend, ramp } = span.ending;
-        Corner { waypoint, step, blend, ramp, stops, rates }
-    }
-
-    /// Allows for the corners that are cut, and for the time lost where they are not.
-    pub fn finish(mut self) -> Playback {
-        if let Some(last) = self.spans.last_mut() {
-            last.ending.blend = 0.0;
-        }
-        let mut corners = Vec::new();
-        for run in self.spans.split_inclusive(|span| span.ending.blend == 0.0) {
-            let Some((last, blending)) = run.split_last() else { continue };
-            let stops = [run[0].waypoints.start - 1, last.waypoints.end - 1];
-            corners.extend(blending.iter().map(|span| self.corner(span, stops)));
-        }
-        let steady_times: Vec<f64> =
-            self.played.motion.waypoints().iter().map(|waypoint| waypoint.time).collect();
-        let cuts = blend::cuts(&corners, &steady_times);
-        let mut stretch = vec![1.0; steady_times.len()];
-        for span in &self.spans {
-            let duration =
-                steady_times[span.waypoints.end - 1] - steady_times[span.waypoints.start - 1];
-            stretch[span.waypoints.clone()]
-                .fill(1.0 + (1.0 - span.ending.blend) * span.ending.ramp / duration);
-        }
-        let mut time = 0.0;
-        for (index, (waypoint, cutter)) in
-            self.played.motion.waypoints_mut().iter_mut().zip(&mut self.played.cutter).enumerate()
-        {
-            let before = index.saturating_sub(1);
-            let [tip, wrist] =
-                [0, 1].map(|point| cuts[before][point].max(cuts[index][point]) as f32);
-            cutter.tip_tolerance = waypoint.path_tolerance + tip;
-            waypoint.path_tolerance += tip.max(wrist);
-            time += (steady_times[index] - steady_times[before]) * stretch[index];
-            waypoint.time = time;
-        }
-        Playback { corners, steady_times, ..self.played }
     }
 }

@@ -1,22 +1,19 @@
 //! Writes a job's moves and commands as LS programs.
 
-use super::blend;
 use super::calls::ASKS_FOR_BATCH;
 use super::split::Break;
 use super::system::System;
-use super::track::Playback;
+use super::tune::{feed_speed, fit_corners};
 use crate::formats::ls::{
     self, Instruction, Line, Listing, Location, Move, Path, Position, Speed, Target,
 };
 use crate::geometry::Pose;
-use crate::machines::fanuc::{as_entered, pose_of};
+use crate::machines::fanuc::{Geometry, as_entered, pose_of};
 use crate::model::Axes;
 
 /// The speed of joint moves, in percent.
 const JOINT_SPEED: u32 = 25;
 const SPIN_UP_SECONDS: f64 = 3.0;
-/// The wrist may stray this many times as far as the tip at a corner.
-const WRIST_ALLOWANCE: f64 = 5.0;
 
 pub struct Writer<'a> {
     system: &'a System,
@@ -35,13 +32,23 @@ impl<'a> Writer<'a> {
         Self { system, user_frame, tool_frame: 0, batches, open, via: None }
     }
 
-    /// The programs, with the one to start first. CNT cuts no corner by more than `corner` mm.
-    pub fn finish(mut self, name: &str, corner: f64) -> Vec<Listing> {
+    /// The programs, with the one to start first, and whether they play within every limit. CNT
+    /// cuts no corner by more than `corner` mm.
+    pub fn finish(mut self, name: &str, corner: f64) -> (Vec<Listing>, bool) {
         self.end_program(Break::Program);
         let mut listings = assemble(self.batches, name);
-        let playback = self.system.play(&listings, &[]);
-        limit_corners(&mut listings, &playback, corner);
+        let table = self.system.robot.mechanism.work_frame.checked_sub(1);
+        let groups = self
+            .system
+            .robot
+            .other_axes
+            .iter()
+            .filter(|(index, axis)| Some(*index) == table && axis.group > 1);
         listings
+            .iter_mut()
+            .for_each(|listing| listing.groups.extend(groups.clone().map(|(_, axis)| axis.group)));
+        let is_sound = fit_corners(self.system, &mut listings, corner);
+        (listings, is_sound)
     }
 
     pub fn end_program(&mut self, wanted: Break) {
@@ -83,14 +90,45 @@ impl<'a> Writer<'a> {
         self.logic(format!("UTOOL_NUM={}", self.tool_frame));
     }
 
-    /// Takes up one of the machine's tools. For all but the first, the operator has to fit it.
-    pub fn change_tool(&mut self, tool: usize) {
+    /// Takes up one of the machine's tools. The shop's own program fits each, or else the operator
+    /// fits all but the first.
+    pub fn change_tool(&mut self, tool: usize, home: &Axes) {
         let number = self.system.tool_frames[tool];
-        if std::mem::replace(&mut self.tool_frame, number) != 0 {
-            self.logic(format!("MESSAGE[FIT TOOL UT {number}]"));
-            self.pause();
+        let is_first = std::mem::replace(&mut self.tool_frame, number) == 0;
+        if let Some(program) = &self.system.controller.tool_change {
+            if is_first {
+                self.select_frames();
+                self.go_by_joints(home);
+            }
+            self.logic(format!("CALL {}({number})", program.to_ascii_uppercase()));
+        } else if !is_first {
+            self.ask(&format!("FIT TOOL UT {number}"));
         }
         self.select_frames();
+    }
+
+    /// Tells the operator what to do, and waits.
+    pub fn ask(&mut self, message: &str) {
+        self.logic(format!("MESSAGE[{message}]"));
+        self.pause();
+    }
+
+    pub fn can_set_speed(&self, rpm: f64) -> bool {
+        self.system.controller.speed_output.is_some() && rpm > 0.0
+    }
+
+    /// `rpm` is negative for anticlockwise. `is_a_change` says that it has run at another speed.
+    pub fn set_spindle_speed(&mut self, rpm: f64, is_a_change: bool) {
+        self.remark(&format!("Spindle {rpm:.0} rpm"));
+        match self.system.controller.speed_output.filter(|_| rpm > 0.0) {
+            Some(output) => self.logic(format!("GO[{output}]={rpm:.0}")),
+            None if is_a_change => self.ask(&format!(
+                "SET {:.0} RPM{}",
+                rpm.abs(),
+                if rpm < 0.0 { " CCW" } else { "" }
+            )),
+            None => {}
+        }
     }
 
     pub fn remark(&mut self, text: &str) {
@@ -115,12 +153,16 @@ impl<'a> Writer<'a> {
 
     /// A J move to a position that is given in joints.
     pub fn go_by_joints(&mut self, axes: &Axes) {
-        let target = self.place(Location::Joints(as_entered(self.system.robot.pendant(axes))));
+        let target =
+            self.place(Location::Joints(as_entered(self.system.robot.pendant(axes))), axes);
         self.go(Path::Joint, target, None);
     }
 
     /// A J move to a pose in the user frame, in the posture that is near to `axes`.
     pub fn swing_to(&mut self, values: ls::Xyzwpr, axes: &Axes) {
+        if Geometry::is_at_half_turn(&self.system.robot.mechanism.arm_joints(axes)) {
+            return self.go_by_joints(axes);
+        }
         let target = self.target(values, axes);
         self.go(Path::Joint, target, None);
     }
@@ -145,15 +187,26 @@ impl<'a> Writer<'a> {
         let flange =
             user * pose_of(values) * pose(controller.tool_frames.get(&self.tool_frame)).inverse();
         let axes = robot.nearest(&flange, robot.config(near), near);
-        self.place(Location::Cartesian(values, robot.config(&axes.unwrap_or(*near))))
+        self.place(Location::Cartesian(values, robot.config(&axes.unwrap_or(*near))), near)
     }
 
-    fn place(&mut self, location: Location) -> Target {
+    fn place(&mut self, location: Location, axes: &Axes) -> Target {
+        let robot = &self.system.robot;
+        let is_moved = |((index, _), axis): &(&(usize, _), ls::OtherAxis)| {
+            axis.group == 1 || index + 1 == robot.mechanism.work_frame
+        };
+        let other_axes = robot
+            .other_axes
+            .iter()
+            .zip(robot.others_at(axes))
+            .filter(is_moved)
+            .map(|(_, axis)| axis)
+            .collect();
         let (number, user_frame, tool_frame) =
             (self.open.positions.len() as u32 + 1, Some(self.user_frame), Some(self.tool_frame));
         self.open
             .positions
-            .insert(number, Position { user_frame, tool_frame, location, other_axes: Vec::new() });
+            .insert(number, Position { user_frame, tool_frame, location, other_axes });
         Target { place: format!("P[{number}]"), options: Vec::new() }
     }
 
@@ -174,15 +227,6 @@ impl<'a> Writer<'a> {
             speed,
             blend: feed.map(|_| "100".to_owned()),
         }));
-    }
-}
-
-/// A controller takes whole numbers only, so a slow feed goes in cm/min. It is rounded down.
-fn feed_speed(feed: f64) -> Speed {
-    let (per_second, per_minute) = ((feed + 1e-6).floor(), (feed * 6.0 + 1e-6).floor().max(1.0));
-    match per_second >= feed * 0.99 {
-        true => Speed { value: per_second.to_string(), unit: "mm/sec" },
-        false => Speed { value: per_minute.to_string(), unit: "cm/min" },
     }
 }
 
@@ -224,17 +268,4 @@ fn assemble(mut batches: Vec<Vec<Listing>>, name: &str) -> Vec<Listing> {
         listings.insert(0, caller(name.to_owned(), main));
     }
     listings
-}
-
-/// Lowers CNT wherever `playback` of the listings shows that it cuts more than `corner` mm.
-fn limit_corners(listings: &mut [Listing], playback: &Playback, corner: f64) {
-    let allowed = [corner, corner * WRIST_ALLOWANCE];
-    let blends = blend::blends_within(&playback.corners, &playback.steady_times, allowed);
-    for (corner, blend) in playback.corners.iter().zip(blends) {
-        let file = usize::from(playback.motion.waypoints()[corner.waypoint].file);
-        if let Instruction::Move(movement) = &mut listings[file].lines[corner.step].instruction {
-            let percent = (blend * 100.0 + 1e-9).floor();
-            movement.blend = (percent >= 1.0).then(|| percent.to_string());
-        }
-    }
 }

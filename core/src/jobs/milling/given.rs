@@ -1,10 +1,11 @@
 //! The programs that a scene names, in place of posting them.
 
 use super::settings::Milling;
-use crate::controllers::fanuc::called_by;
-use crate::files::file_name;
+use crate::controllers::fanuc::{add_from_backup, called_by};
+use crate::files::{file_name, file_stem};
 use crate::formats::ls;
 use crate::jobs::Setup;
+use crate::machines::fanuc::Robot;
 use crate::model::{OutputFile, Program};
 use crate::{InputError, Result};
 
@@ -24,7 +25,22 @@ pub fn caller_of(setup: &Setup, program: &str) -> String {
 }
 
 /// The scene's program, those listed with it, and any that they call and that lie beside it.
-pub fn programs(job: &Milling, setup: &Setup, main: &str) -> Result<Program> {
+pub fn programs(job: &Milling, setup: &Setup, robot: &Robot, main: &str) -> Result<Program> {
+    let folder = main[..main.len() - file_name(main).len()].trim_end_matches(['/', '\\']);
+    if let Some(backup) = robot.backup.as_deref()
+        && setup
+            .machine
+            .as_deref()
+            .is_some_and(|machine| setup.files.path(machine) == setup.files.path(folder))
+        && let Some((bytes, listing)) = backup.program(file_stem(main))?
+    {
+        let mut listings = vec![listing];
+        let all = [bytes].into_iter().chain(add_from_backup(backup, &mut listings)?);
+        let file = |(bytes, listing): (_, ls::Listing)| {
+            OutputFile::new(format!("{}.LS", ls::program_name(&listing.name, 36)), bytes)
+        };
+        return Ok(Program { files: all.zip(listings).map(file).collect() });
+    }
     let (mut program, mut known, mut wanted) = (Program::default(), Vec::new(), Vec::new());
     let mut waiting: Vec<(_, String)> = [main]
         .into_iter()

@@ -6,17 +6,20 @@ use crate::model::{ToolAction, ToolMove, ToolStep, Toolpath};
 
 /// All that a milling job knows of its input.
 pub struct Input {
+    /// A comment in it marks the start of an operation.
     pub toolpath: Toolpath,
     /// What [`ToolAction::ChangeTool`] counts.
     pub tools: Vec<apt::Tool>,
     /// How many points the file names.
     pub gotos: usize,
+    /// The first line that turns a table.
+    pub table_line: Option<usize>,
     /// What the file left open, and how it was taken.
     pub assumed: Vec<String>,
 }
 
 pub fn read(bytes: &[u8], reading: &Reading) -> Result<Input> {
-    let apt::ClFile { steps, tools, gotos, assumed, .. } = apt::read(bytes, reading)?;
+    let apt::ClFile { steps, tools, gotos, table_line, assumed, .. } = apt::read(bytes, reading)?;
     let step = |apt::Step { line, action }| {
         let action = match action {
             Action::Move(Move { tip, axis, feed, arc }) => {
@@ -26,6 +29,7 @@ pub fn read(bytes: &[u8], reading: &Reading) -> Result<Input> {
             Action::SpindleSpeed(rpm) => ToolAction::Power(rpm),
             Action::Dwell(seconds) => ToolAction::Dwell(seconds),
             Action::Stop => ToolAction::Stop,
+            Action::Operation => ToolAction::Comment("Next operation".to_owned()),
         };
         ToolStep { line, action }
     };
@@ -33,6 +37,7 @@ pub fn read(bytes: &[u8], reading: &Reading) -> Result<Input> {
         toolpath: Toolpath { steps: steps.into_iter().map(step).collect() },
         tools,
         gotos,
+        table_line,
         assumed,
     })
 }

@@ -1,10 +1,13 @@
 //! Milling with a FANUC arm: posts a CAM tool path as LS programs, or plays one that is given.
 
+mod arm;
 mod given;
 pub mod input;
 pub mod inspect;
+mod legs;
 mod orient;
 mod placement;
+mod places;
 mod points;
 mod post;
 mod program;
@@ -17,19 +20,20 @@ pub use self::settings::{CutterSettings, Milling, Spin, StockShape};
 use self::workcell::Workcell;
 use super::{Planned, Setup, Task};
 use crate::formats::apt;
-use crate::machines::fanuc::Spindle;
+use crate::machines::fanuc::{Robot, Spindle};
 use crate::{InputError, Result};
 
 impl Task for Milling {
     fn plan(&self, setup: &Setup) -> Result<Planned> {
         self.validate()?;
+        let robot = Robot::load(&setup.files, setup.machine.as_deref())?;
         if let Some(file) = &self.toolpath {
-            return post::plan(self, setup, file);
+            return post::plan(self, setup, robot, file);
         }
         let program = setup
             .program
             .as_deref()
-            .map(|main| given::programs(self, setup, main))
+            .map(|main| given::programs(self, setup, &robot, main))
             .transpose()?
             .ok_or_else(|| {
                 InputError::new("a milling job has nothing to do")
@@ -37,9 +41,12 @@ impl Task for Milling {
             })?;
         let has_cutter = self.cutter != CutterSettings::default()
             || self.stock.is_some()
-            || self.spindle != Spindle::default();
+            || self.spindle != Spindle::default()
+            || self.spindle_mesh.is_some()
+            || self.holder_mesh.is_some();
         let cutter = has_cutter.then(|| self.cutter.applied_to(&apt::Tool::default()).0);
-        let workcell = Workcell::new(self, setup, cutter.as_slice(), self.controller.clone())?;
+        let workcell =
+            Workcell::new(self, setup, robot, cutter.as_slice(), self.controller.clone())?;
         let work = workcell.given_work()?;
         if work.is_none() && self.stock.is_some() {
             return Err(InputError::new(
@@ -52,7 +59,7 @@ impl Task for Milling {
         }
         let cell = workcell.cell(work, &[]);
         Ok(Planned {
-            plan: workcell.plan(cell, workcell.system_for(work), &[], program),
+            plan: workcell.plan(cell, workcell.system_for(work), Vec::new(), program),
             drawings: Vec::new(),
             work: None,
         })
@@ -67,6 +74,8 @@ impl Task for Milling {
             .iter_mut()
             .chain(stock)
             .chain(&mut self.design)
+            .chain(&mut self.spindle_mesh)
+            .chain(&mut self.holder_mesh)
             .chain(&mut self.programs)
             .collect()
     }

@@ -3,7 +3,8 @@
 use std::f64::consts::FRAC_PI_2;
 
 use crate::formats::apt::CHORD_TOLERANCE;
-use crate::geometry::{Rotation, Vec3};
+use crate::geometry::{CircularArc, Rotation, Vec3};
+use crate::materials::stock::WantedPoint;
 use crate::model::{ToolAction, ToolMove, Toolpath};
 use crate::{InputError, Result};
 
@@ -20,6 +21,8 @@ pub enum PointKind {
     /// The middle of a C move, which ends at the next point.
     Via,
     ArcEnd,
+    /// Put into a link, so that no move turns the tool far.
+    Filler,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -31,6 +34,8 @@ pub struct PathPoint {
     /// In mm/s; none for a rapid.
     pub feed: Option<f64>,
     pub kind: PointKind,
+    /// Whether the move to it is a rapid from one operation to the next, which may go another way.
+    pub is_link: bool,
 }
 
 impl PathPoint {
@@ -51,10 +56,16 @@ pub struct Section {
     pub events: Vec<(usize, ToolAction)>,
 }
 
-pub fn sections(toolpath: &Toolpath, lines: Option<[usize; 2]>) -> Result<Vec<Section>> {
+/// With a turntable, opposite sides of the work can be cut in one go.
+pub fn sections(
+    toolpath: &Toolpath,
+    lines: Option<[usize; 2]>,
+    has_table: bool,
+) -> Result<Vec<Section>> {
     let [first, last] = lines.unwrap_or([0, usize::MAX]);
     let (mut sections, mut tool) = (Vec::<Section>::new(), 0);
-    let (mut waiting, mut before, mut count) = (Vec::new(), None::<ToolMove>, 0);
+    let (mut waiting, mut before, mut count) = (None, None::<ToolMove>, 0);
+    let (mut is_new_operation, mut was_tilting) = (false, false);
     for step in toolpath.steps.iter().take_while(|step| step.line <= last) {
         let to = match step.action {
             ToolAction::ChangeTool(index) => {
@@ -62,13 +73,17 @@ pub fn sections(toolpath: &Toolpath, lines: Option<[usize; 2]>) -> Result<Vec<Se
                 continue;
             }
             ToolAction::Move(to) if step.line >= first => to,
-            ToolAction::Power(_) => {
-                waiting.retain(|event| !matches!(event, ToolAction::Power(_)));
-                waiting.push(step.action.clone());
+            ToolAction::Power(rpm) if rpm != 0.0 => {
+                waiting = Some(rpm);
                 continue;
             }
-            ToolAction::Coolant(_) | ToolAction::Comment(_) => continue,
+            ToolAction::Coolant(_) => continue,
+            ToolAction::Comment(_) => {
+                is_new_operation = true;
+                continue;
+            }
             ref event => {
+                waiting.take_if(|_| matches!(event, ToolAction::Power(_)));
                 match sections.last_mut() {
                     Some(open) if step.line >= first => {
                         open.events.push((open.points.len(), event.clone()))
@@ -78,9 +93,25 @@ pub fn sections(toolpath: &Toolpath, lines: Option<[usize; 2]>) -> Result<Vec<Se
                 continue;
             }
         };
+        let from = before.unwrap_or(to);
+        let tilt = from.axis.distance(to.axis);
+        // Between two faces that are each cut with a fixed axis, a file need not say that one is done.
+        let is_new_face = tilt > 0.1 && from.feed.is_none() && !was_tilting;
+        let is_retract = tilt < 1e-6 && (to.tip - from.tip).cross(to.axis).length() < 0.01;
+        let is_link = to.feed.is_none()
+            && to.arc.is_none()
+            && !is_retract
+            && (is_new_operation || is_new_face);
+        is_new_operation &= to.feed.is_none() && is_retract;
+        was_tilting = if to.feed.is_some() {
+            tilt > 1e-4 || was_tilting && from.feed.is_some()
+        } else {
+            was_tilting
+        };
+        let is_turned_by_table = has_table && is_link && to.axis.z.abs() < 0.7;
         if let Some(turn) = before
             .map(|from| from.axis.angle_between(to.axis).to_degrees())
-            .filter(|&turn| turn > 170.0)
+            .filter(|&turn| turn > 170.0 && !is_turned_by_table)
         {
             let line = step.line;
             return Err(InputError::new(format!(
@@ -99,14 +130,14 @@ pub fn sections(toolpath: &Toolpath, lines: Option<[usize; 2]>) -> Result<Vec<Se
             let mut section = Section { tool, ..Section::default() };
             // A cut that follows a change of tool at once starts where the last tool stopped.
             if let Some(from) = before.filter(|_| to.feed.is_some()) {
-                section.add(step.line, &ToolMove { arc: None, feed: to.feed, ..from });
+                section.add(step.line, &ToolMove { arc: None, feed: to.feed, ..from }, false);
             }
             sections.push(section);
         }
         if let Some(open) = sections.last_mut() {
             let had = open.points.len();
-            open.events.extend(waiting.drain(..).map(|event| (had, event)));
-            open.add(step.line, &to);
+            open.events.extend(waiting.take().map(|rpm| (had, ToolAction::Power(rpm))));
+            open.add(step.line, &to, is_link);
             count += open.points.len() - had;
         }
         if count > MAX_POINTS {
@@ -126,6 +157,57 @@ pub fn too_long() -> InputError {
 }
 
 impl Section {
+    /// What a program for this section is held to.
+    pub fn wanted(&self) -> Vec<WantedPoint> {
+        let (mut wanted, mut is_spinning, points) = (Vec::new(), true, &self.points);
+        for (index, point) in points.iter().enumerate() {
+            for event in self.events_after(index) {
+                is_spinning =
+                    if let ToolAction::Power(rpm) = event { *rpm != 0.0 } else { is_spinning };
+            }
+            let &PathPoint { tip, axis, line, feed, kind, .. } = point;
+            let own = WantedPoint {
+                tip,
+                axis,
+                line,
+                tool: self.tool as u8,
+                is_cut: feed.is_some() && is_spinning,
+                is_exact: false,
+            };
+            let middle = match kind {
+                PointKind::Via => Some(index),
+                PointKind::ArcEnd => Some(index - 1),
+                PointKind::Line | PointKind::Filler => None,
+            };
+            if let Some(circle) = middle.and_then(|via| {
+                CircularArc::through([via - 1, via, via + 1].map(|at| points[at].tip))
+            }) {
+                let from = &points[index - 1];
+                let arc = CircularArc { sweep: circle.angle_between(from.tip, tip), ..circle };
+                let chords = arc.chords(from.tip, CHORD_TOLERANCE);
+                wanted.extend((1..chords).map(|chord| chord as f64 / chords as f64).map(|share| {
+                    WantedPoint {
+                        tip: arc.point(from.tip, tip, share),
+                        axis: from.towards(point, share).axis,
+                        ..own
+                    }
+                }));
+            }
+            // A program may leave out a point that changes nothing.
+            let is_on_the_way =
+                index.checked_sub(1).zip(points.get(index + 1)).is_some_and(|(before, next)| {
+                    let (from, along) =
+                        (&points[before], (next.tip - points[before].tip).normalize_or_zero());
+                    (from.axis, next.axis, next.feed) == (axis, axis, feed)
+                        && (tip - from.tip).normalize_or_zero().distance(along) < 1e-6
+                        && (next.tip - tip).dot(along) > 0.0
+                });
+            wanted
+                .push(WantedPoint { is_exact: kind != PointKind::Filler && !is_on_the_way, ..own });
+        }
+        wanted
+    }
+
     /// The events that follow so many points.
     pub fn events_after(&self, points: usize) -> impl Iterator<Item = &ToolAction> {
         let first = self.events.partition_point(|(before, _)| *before < points);
@@ -133,9 +215,15 @@ impl Section {
         events.map(|(_, event)| event)
     }
 
-    fn add(&mut self, line: usize, to: &ToolMove) {
-        let end =
-            PathPoint { line, tip: to.tip, axis: to.axis, feed: to.feed, kind: PointKind::Line };
+    fn add(&mut self, line: usize, to: &ToolMove, is_link: bool) {
+        let end = PathPoint {
+            line,
+            tip: to.tip,
+            axis: to.axis,
+            feed: to.feed,
+            kind: PointKind::Line,
+            is_link,
+        };
         let Some(&from) = self.points.last() else {
             self.points.push(end);
             return;
@@ -143,8 +231,11 @@ impl Section {
         let turns = (from.axis.angle_between(to.axis) / LARGEST_TURN).ceil() as usize;
         let Some(arc) = to.arc else {
             if from.tip.distance(to.tip) > 1e-4 || from.axis.distance(to.axis) > 1e-6 {
-                self.points
-                    .extend((1..turns).map(|part| from.towards(&end, part as f64 / turns as f64)));
+                let kind = if is_link { PointKind::Filler } else { PointKind::Line };
+                self.points.extend((1..turns).map(|part| PathPoint {
+                    kind,
+                    ..from.towards(&end, part as f64 / turns as f64)
+                }));
                 self.points.push(end);
             }
             return;

@@ -1,30 +1,32 @@
 //! From a tool path to LS programs.
 
 use super::input::{self, Input};
-use super::orient::{Oriented, ToolOnArm};
+use super::places::Post;
 use super::points::{self, MAX_POINTS, PathPoint, Section};
-use super::program::{self, Pass};
 use super::resample::{self, Tolerance};
 use super::settings::Milling;
-use super::workcell::{Workcell, with_work_as_obstacle};
+use super::workcell::Workcell;
 use super::{given, placement, sheet};
-use crate::controllers::fanuc::{FASTEST, System};
+use crate::controllers::fanuc::FASTEST;
 use crate::files::file_name;
-use crate::formats::ls;
-use crate::geometry::{Aabb, Pose};
-use crate::jobs::{Place, Planned, Setup};
-use crate::model::{Cell, Cutter, OutputFile, Program};
+use crate::jobs::{Planned, Setup};
+use crate::machines::fanuc::Robot;
+use crate::model::{Cutter, OutputFile};
 use crate::verify::Plan;
 use crate::{Finding, FindingKind, InputError, Result};
 
-/// Each place is judged by this many points of a section, and so many places are tried in full.
-const SAMPLES: usize = 48;
-const PLACES_TRIED: usize = 6;
-
-pub fn plan(job: &Milling, setup: &Setup, file: &str) -> Result<Planned> {
+pub fn plan(job: &Milling, setup: &Setup, robot: Robot, file: &str) -> Result<Planned> {
     let path = setup.files.parse(file, |bytes| input::read(bytes, &job.reading))?;
     let in_file = |error: InputError| error.in_file(setup.files.path(file).display());
-    let mut sections = points::sections(&path.toolpath, job.lines).map_err(in_file)?;
+    let has_table = robot.mechanism.work_frame > 0;
+    if let Some(line) = path.table_line.filter(|_| !has_table) {
+        let error =
+            InputError::new("ROTABL turns a table, which this cell does not have").at_line(line);
+        return Err(in_file(
+            error.with_hint("give a machine with a turntable, such as r2000ic-turntable"),
+        ));
+    }
+    let mut sections = points::sections(&path.toolpath, job.lines, has_table).map_err(in_file)?;
     let mut notes = path.assumed.clone();
     let cutters = cutters_of(job, &path, &mut sections, &mut notes);
     resample_all(job, &cutters, &mut sections).map_err(in_file)?;
@@ -41,20 +43,21 @@ pub fn plan(job: &Milling, setup: &Setup, file: &str) -> Result<Planned> {
             controller.rapid
         ));
     }
-    let workcell = Workcell::new(job, setup, &cutters, controller)?;
+    let workcell = Workcell::new(job, setup, robot, &cutters, controller)?;
     let bounds = workcell.stock_bounds().unwrap_or_else(|| placement::bounds_of_cuts(&points));
     let post = Post {
         workcell: &workcell,
         sections: &sections,
         points: &points,
+        cutters: &cutters,
         bounds,
         file: file_name(file),
     };
-    let (work, place, oriented) = match workcell.given_work()? {
+    let (work, place, posted) = match workcell.given_work()? {
         Some(work) => (work, None, None),
         None => {
-            let (place, oriented) = post.find_place();
-            (place.pose(), Some(place), Some(oriented))
+            let (place, posted) = post.anywhere();
+            (place.pose(), Some(place), Some(posted))
         }
     };
     let cell = workcell.cell(Some(work), &points);
@@ -71,34 +74,29 @@ pub fn plan(job: &Milling, setup: &Setup, file: &str) -> Result<Planned> {
                     file_name(&main)
                 ));
             }
-            given::programs(job, setup, &main)?
+            given::programs(job, setup, &system.robot, &main)?
         }
         None => {
-            let oriented = oriented.unwrap_or_else(|| post.orient(&work));
-            let (listings, blocked) = post.write(&cell, &system, &cutters, &oriented);
-            // With a stock, the verifier knows better.
-            findings.extend(blocked.filter(|_| job.stock.is_none()));
-            findings.extend(oriented.into_iter().flat_map(|section| section.findings));
-            drawings.push(OutputFile::new(
-                "setup.txt",
-                sheet::write(
-                    job,
-                    &cell,
-                    &system,
-                    &workcell.milled.cutters,
-                    &sections,
-                    &listings,
-                    &notes,
-                ),
-            ));
-            let file = |listing: &ls::Listing| {
-                OutputFile::new(format!("{}.LS", listing.name), ls::write(listing))
-            };
-            Program { files: listings.iter().map(file).collect() }
+            let posted = posted.unwrap_or_else(|| post.at(&work));
+            findings.extend(posted.findings);
+            let sheet = sheet::write(
+                job,
+                &cell,
+                &system,
+                &workcell.milled.cutters,
+                &sections,
+                &posted.listings,
+                &notes,
+            );
+            drawings.push(OutputFile::new("setup.txt", sheet));
+            posted.program
         }
     };
     findings.extend(notes.iter().map(|note| Finding::note(FindingKind::Assumed, note)));
-    let mut plan = Plan { findings, ..workcell.plan(cell, system, &points, program) };
+    let mut plan = Plan {
+        findings,
+        ..workcell.plan(cell, system, sections.iter().flat_map(Section::wanted).collect(), program)
+    };
     plan.stats.extend(
         [("gotos", path.gotos), ("tools", cutters.len())]
             .map(|(key, count)| (key.to_owned(), count.into())),
@@ -152,108 +150,4 @@ fn resample_all(job: &Milling, cutters: &[Cutter], sections: &mut [Section]) -> 
         }
     }
     Ok(())
-}
-
-struct Post<'a> {
-    workcell: &'a Workcell<'a>,
-    sections: &'a [Section],
-    points: &'a [PathPoint],
-    /// Of the stock, or else of the cuts.
-    bounds: Aabb,
-    file: &'a str,
-}
-
-impl Post<'_> {
-    fn arm<'c>(&'c self, cell: &'c Cell, section: &Section) -> ToolOnArm<'c> {
-        let Workcell { job, system, .. } = self.workcell;
-        let (home, singularity) = (system.robot.axes_at(job.home), job.controller.singularity);
-        ToolOnArm { robot: &system.robot, cell, tool: section.tool as u8, home, singularity }
-    }
-
-    fn orient(&self, work: &Pose) -> Vec<Oriented> {
-        let cell = with_work_as_obstacle(
-            &self.workcell.cell(Some(*work), self.points),
-            &self.bounds,
-            true,
-        );
-        let orient =
-            |section| self.arm(&cell, section).orient(section, self.workcell.job.spin, self.file);
-        self.sections.iter().map(orient).collect()
-    }
-
-    /// Ranks places by a few points, and takes the first at which the whole path is easy.
-    fn find_place(&self) -> (Place, Vec<Oriented>) {
-        let mut cell = self.workcell.cell(None, &[]);
-        let samples: Vec<Vec<PathPoint>> =
-            self.sections.iter().map(|section| samples_of(&section.points)).collect();
-        let places =
-            placement::candidates(&self.workcell.system.robot.geometry, self.points, &self.bounds);
-        let mut ranked: Vec<(f64, Place)> = Vec::new();
-        for (rank, place) in (0_u32..).zip(places) {
-            cell.work = place.pose();
-            let strain = |(section, samples): (_, &Vec<_>)| {
-                self.arm(&cell, section).rough_strain(samples, self.workcell.job.spin)
-            };
-            ranked.push((
-                self.sections.iter().zip(&samples).map(strain).sum::<f64>()
-                    + 0.01 * f64::from(rank),
-                place,
-            ));
-        }
-        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let trouble = |all: &[Oriented]| {
-            all.iter().map(|one| usize::from(!one.is_easy) + 10 * one.findings.len()).sum::<usize>()
-        };
-        let mut best = (ranked[0].1, self.orient(&ranked[0].1.pose()));
-        for (_, place) in ranked.into_iter().take(PLACES_TRIED).skip(1) {
-            if trouble(&best.1) == 0 {
-                break;
-            }
-            let oriented = self.orient(&place.pose());
-            if trouble(&oriented) < trouble(&best.1) {
-                best = (place, oriented);
-            }
-        }
-        best
-    }
-
-    fn write(
-        &self,
-        cell: &Cell,
-        system: &System,
-        cutters: &[Cutter],
-        oriented: &[Oriented],
-    ) -> (Vec<ls::Listing>, Option<Finding>) {
-        let Workcell { job, setup, .. } = self.workcell;
-        let cell = with_work_as_obstacle(cell, &self.bounds, false);
-        let passes: Vec<Pass<'_>> = (self.sections.iter().zip(oriented))
-            .map(|(section, oriented)| Pass {
-                arm: self.arm(&cell, section),
-                section,
-                points: &oriented.points,
-                cutter: &cutters[section.tool],
-            })
-            .collect();
-        let (listings, blocked) =
-            program::write(job, system, &given::program_name(setup), self.bounds, &passes);
-        let warning = |line: &usize| {
-            let message = format!(
-                "no way between home and line {line} of {} keeps clear of the box around the cuts; give --stock to have it checked",
-                self.file
-            );
-            Finding::warning(FindingKind::Approach, message)
-        };
-        (listings, blocked.first().map(warning))
-    }
-}
-
-/// Evenly chosen points, and those furthest out in place and in tilt.
-fn samples_of(points: &[PathPoint]) -> Vec<PathPoint> {
-    let furthest = (0..12).filter_map(|way: usize| {
-        let value = |point: &PathPoint| {
-            [point.tip, point.axis][way / 6][way % 3] * [1.0, -1.0][way / 3 % 2]
-        };
-        points.iter().max_by(|a, b| value(a).total_cmp(&value(b)))
-    });
-    points.iter().step_by(points.len() / SAMPLES + 1).chain(furthest).copied().collect()
 }

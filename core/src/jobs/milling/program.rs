@@ -1,18 +1,21 @@
 //! The order of a job's moves: from home, through each tool's points, and home again.
 
-use super::orient::{PosedPoint, REFUSED, ToolOnArm};
+use super::arm::{REFUSED, ToolOnArm};
+use super::orient::{Arrival, PosedPoint};
 use super::points::{PointKind, Section};
 use super::settings::Milling;
 use crate::controllers::fanuc::split::{self, Break, TRIP_LINES};
 use crate::controllers::fanuc::{System, Writer};
 use crate::formats::ls::Listing;
-use crate::geometry::{Aabb, Vec3};
+use crate::geometry::Vec3;
 use crate::jobs::transit;
 use crate::model::{Axes, Cutter, ToolAction, largest_change};
 
 /// Lifts that are tried on the way from home, in mm, and the radians between their positions.
 const LIFTS: [f64; 2] = [300.0, 700.0];
 const LIFT_STEP: f64 = 0.2;
+/// The most lines that a stop or a change of speed takes.
+const LINES_OF_AN_EVENT: usize = 6;
 
 /// One tool's part of the job, ready to be written.
 pub struct Pass<'a> {
@@ -22,44 +25,66 @@ pub struct Pass<'a> {
     pub cutter: &'a Cutter,
 }
 
-/// The programs, and the lines of the tool path that have no clear way from home. `work` is the
-/// box that the tool must be out of before a joint move, in the user frame.
-pub fn write(
-    job: &Milling,
-    system: &System,
-    name: &str,
-    work: Aabb,
-    passes: &[Pass<'_>],
-) -> (Vec<Listing>, Vec<usize>) {
+pub struct Written {
+    pub listings: Vec<Listing>,
+    /// Whether they play within every limit.
+    pub is_within_limits: bool,
+    /// The lines of the tool path to which no clear way was found.
+    pub blocked: Vec<usize>,
+}
+
+pub fn write(job: &Milling, system: &System, name: &str, passes: &[Pass<'_>]) -> Written {
     let writer = Writer::new(system, job.user_frame);
-    let mut sequence = Sequence { writer, approach: job.approach, work, blocked: Vec::new() };
+    let mut sequence = Sequence {
+        writer,
+        approach: job.approach,
+        spindle: Spindle::default(),
+        blocked: Vec::new(),
+    };
     let sizes: Vec<split::Point> =
         passes.iter().flat_map(|pass| (0..pass.points.len()).map(|at| size_of(pass, at))).collect();
     let mut breaks =
         split::breaks(&sizes, job.program_lines, system.controller.memory * 1000).into_iter();
     passes.iter().for_each(|pass| sequence.pass(pass, &mut breaks));
-    (sequence.writer.finish(name, job.corner), sequence.blocked)
+    let (listings, is_within_limits) = sequence.writer.finish(name, job.corner);
+    Written { listings, is_within_limits, blocked: sequence.blocked }
+}
+
+#[derive(Default)]
+struct Spindle {
+    /// Whether the tool path has it running, and whether the program has.
+    is_wanted: bool,
+    is_on: bool,
+    rpm: Option<f64>,
 }
 
 struct Sequence<'a> {
     writer: Writer<'a>,
     approach: f64,
-    work: Aabb,
+    spindle: Spindle,
     blocked: Vec<usize>,
 }
 
 impl Sequence<'_> {
     fn pass(&mut self, pass: &Pass<'_>, breaks: &mut impl Iterator<Item = Break>) {
-        self.writer.change_tool(pass.section.tool);
+        self.writer.change_tool(pass.section.tool, &pass.arm.home);
+        self.spindle = Spindle { is_wanted: true, is_on: false, rpm: None };
         self.writer.remark(&pass.cutter.shape());
+        for event in pass.section.events_after(0) {
+            if let ToolAction::Power(rpm) = *event {
+                self.set_speed(rpm);
+            }
+        }
         self.arrive(pass, &pass.points[0]);
-        self.events(pass, 0);
         for (index, posed) in pass.points.iter().enumerate() {
             if posed.point.kind == PointKind::Via {
                 self.writer.pass_through(posed.values, &posed.axes);
-            } else if posed.comes_from_home {
+            } else if posed.arrival == Arrival::FromHome {
                 self.leave(pass, &pass.points[index - 1]);
                 self.arrive(pass, posed);
+            } else if posed.arrival == Arrival::Lifted {
+                let from = self.retract(pass, &pass.points[index - 1]);
+                self.approach(pass, &from.axes, posed, 1);
             } else if index > 0 {
                 if starts_a_cut(pass.points, index) {
                     self.writer.remark(&format!("CL line {}", posed.point.line));
@@ -83,25 +108,55 @@ impl Sequence<'_> {
     }
 
     fn events(&mut self, pass: &Pass<'_>, points_before: usize) {
+        let is_last = points_before == pass.section.points.len();
         for event in pass.section.events_after(points_before) {
             match *event {
                 ToolAction::Dwell(seconds) => self.writer.wait(seconds),
-                ToolAction::Power(rpm) => self.writer.remark(&format!("Spindle {rpm:.0} rpm")),
-                _ => self.writer.pause(),
+                ToolAction::Power(0.0) => self.spindle.is_wanted = false,
+                ToolAction::Power(rpm) => self.set_speed(rpm),
+                // The operator may reach in, so the spindle stands whatever the tool path says.
+                _ => {
+                    self.switch_spindle(false);
+                    self.writer.pause();
+                }
             }
+        }
+        // After the last point, the spindle runs on until the tool is out of the work.
+        if !is_last {
+            self.switch_spindle(self.spindle.is_wanted);
+        }
+    }
+
+    /// A speed of 1 is one that the file does not give.
+    fn set_speed(&mut self, rpm: f64) {
+        self.spindle.is_wanted = true;
+        if rpm != 1.0 && self.spindle.rpm != Some(rpm) {
+            let is_a_change = self.spindle.rpm.replace(rpm).is_some();
+            if is_a_change && !self.writer.can_set_speed(rpm) {
+                self.switch_spindle(false);
+            }
+            self.writer.set_spindle_speed(rpm, is_a_change);
+        }
+    }
+
+    fn switch_spindle(&mut self, is_on: bool) {
+        if std::mem::replace(&mut self.spindle.is_on, is_on) != is_on {
+            self.writer.switch_spindle(is_on);
         }
     }
 
     /// The point from which the tool comes along its axis: outside the work, and as high as is easy.
     fn above(&self, pass: &Pass<'_>, posed: &PosedPoint) -> PosedPoint {
         let (tip, axis, robot) = (posed.point.tip, posed.point.axis, pass.arm.robot);
-        let exits =
-            (Vec3::select(axis.cmpge(Vec3::ZERO), self.work.maxs, self.work.mins) - tip) / axis;
+        let exits = (Vec3::select(axis.cmpge(Vec3::ZERO), pass.arm.work.maxs, pass.arm.work.mins)
+            - tip)
+            / axis;
         let exits = exits.to_array().into_iter().filter(|way| way.is_finite());
         let inside = exits.fold(f64::MAX, f64::min).max(0.0);
         let lifted = |share: f64| {
             let mut values = posed.values;
-            (tip + axis * (inside + self.approach * share)).write_to_slice(&mut values);
+            (pass.arm.turned(&posed.axes) * (tip + axis * (inside + self.approach * share)))
+                .write_to_slice(&mut values);
             let axes =
                 robot.nearest(&pass.arm.flange(values), robot.config(&posed.axes), &posed.axes);
             let strain = axes.map_or(REFUSED, |axes| pass.arm.strain(&axes));
@@ -111,37 +166,56 @@ impl Sequence<'_> {
         easy.unwrap_or_else(|| lifted(1.0)).0
     }
 
-    /// Postures from home up to `above`, which is left out.
-    fn way_from_home(&mut self, pass: &Pass<'_>, above: &PosedPoint) -> Vec<Axes> {
-        let ToolOnArm { cell, tool, home, .. } = pass.arm;
-        let fine = transit::route(cell, tool, &home, &above.axes, &LIFTS);
+    /// Postures from `from` up to `to`, which is left out.
+    fn way(&mut self, pass: &Pass<'_>, from: &Axes, to: &PosedPoint) -> Vec<Axes> {
+        let ToolOnArm { cell, tool, robot, .. } = pass.arm;
+        let fine = transit::route(cell, tool, from, &to.axes, &LIFTS);
         // A lift comes in steps of a millimetre, of which a few are enough.
-        let mut way = vec![home];
+        let mut way = vec![*from];
         for pair in fine[1..].windows(2) {
             let is_corner = largest_change(&pair[0], &pair[1]) > LIFT_STEP / 10.0;
             if is_corner || largest_change(&way[way.len() - 1], &pair[0]) > LIFT_STEP {
                 way.push(pair[0]);
             }
         }
-        if !transit::is_free(cell, tool, &[&way[..], &[above.axes]].concat()) {
-            self.blocked.push(above.point.line);
+        way.push(to.axes);
+        let allows = |axes: &Axes| robot.room_of_j3(&robot.mechanism.arm_joints(axes)) > 0.0;
+        if !way.iter().all(allows) || !transit::is_free(cell, tool, &way) {
+            match transit::search(cell, tool, from, &to.axes, allows) {
+                Some(found) => way = found,
+                None => self.blocked.push(to.point.line),
+            }
         }
+        way.pop();
         way
     }
 
     fn arrive(&mut self, pass: &Pass<'_>, posed: &PosedPoint) {
+        self.approach(pass, &pass.arm.home, posed, 0);
+    }
+
+    /// Goes from `from` to `posed`, and leaves out the first `skipped` postures of the way.
+    fn approach(&mut self, pass: &Pass<'_>, from: &Axes, posed: &PosedPoint, skipped: usize) {
         let above = self.above(pass, posed);
-        self.way_from_home(pass, &above).iter().for_each(|axes| self.writer.go_by_joints(axes));
+        self.way(pass, from, &above)
+            .iter()
+            .skip(skipped)
+            .for_each(|axes| self.writer.go_by_joints(axes));
         self.writer.swing_to(above.values, &above.axes);
-        self.writer.switch_spindle(true);
+        self.switch_spindle(self.spindle.is_wanted);
         self.writer.move_to(posed.values, &posed.axes, posed.point.feed);
     }
 
-    fn leave(&mut self, pass: &Pass<'_>, posed: &PosedPoint) {
+    fn retract(&mut self, pass: &Pass<'_>, posed: &PosedPoint) -> PosedPoint {
         let above = self.above(pass, posed);
         self.writer.move_to(above.values, &above.axes, None);
-        self.writer.switch_spindle(false);
-        self.way_from_home(pass, &above)
+        above
+    }
+
+    fn leave(&mut self, pass: &Pass<'_>, posed: &PosedPoint) {
+        let above = self.retract(pass, posed);
+        self.switch_spindle(false);
+        self.way(pass, &pass.arm.home, &above)
             .iter()
             .rev()
             .for_each(|axes| self.writer.go_by_joints(axes));
@@ -155,9 +229,11 @@ fn starts_a_cut(points: &[PosedPoint], index: usize) -> bool {
 fn size_of(pass: &Pass<'_>, index: usize) -> split::Point {
     let posed = &pass.points[index];
     let events = posed.index.map_or(0, |point| pass.section.events_after(point + 1).count());
-    let trip = if index == 0 || posed.comes_from_home { TRIP_LINES } else { 0 };
+    let trip = if index == 0 || posed.arrival != Arrival::Direct { TRIP_LINES } else { 0 };
     split::Point {
-        extra_lines: events + usize::from(starts_a_cut(pass.points, index)) + trip,
+        extra_lines: LINES_OF_AN_EVENT * events
+            + usize::from(starts_a_cut(pass.points, index))
+            + trip,
         is_rapid: posed.point.feed.is_none(),
         is_via: posed.point.kind == PointKind::Via,
     }

@@ -114,6 +114,7 @@ mod tests {
             axis: Vec3::Z,
             feed: Some(1.0),
             kind: PointKind::Line,
+            is_link: false,
         })
         .collect()
     }

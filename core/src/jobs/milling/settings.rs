@@ -38,13 +38,19 @@ settings! {
         /// Where each tool starts and ends, as the pendant shows it.
         home: [f64; 6] = [0.0, -20.0, 0.0, 0.0, 0.0, 0.0] => degrees(-360.0..=360.0).placeholder("J1,…,J6"),
         /// The user frame's number.
-        user_frame: u32 = 1 => heading("ControllerSettings").within(1.0..=61.0).flag("uf"),
+        user_frame: u32 = 1 => heading("Controller").within(1.0..=61.0).flag("uf"),
         /// The number of the first tool's frame. Further tools count up from it.
         tool_frame: u32 = 1 => within(1.0..=29.0).flag("ut"),
         /// The most lines in one program.
         program_lines: usize = 9000 => within(100.0..=9999.0),
         /// The spindle and its holder.
         spindle: Spindle => heading("Stock and cutter"),
+        /// The spindle and its bracket as a mesh in mm, in the frame of the flange.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        spindle_mesh: Option<String> => file("STL"),
+        /// The holder as a mesh in mm. Its origin is where the cutter leaves it, and Z points to the spindle.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        holder_mesh: Option<String> => file("STL"),
         /// The cutter's sizes, in place of the tool path's.
         cutter: CutterSettings,
         /// The raw material: a closed mesh in mm, in the frame of the tool path. A scene has
@@ -60,7 +66,7 @@ settings! {
         stand: bool = true,
         /// LS files that the scene's program calls, and that do not lie beside it.
         #[serde(skip_serializing_if = "Vec::is_empty")]
-        programs: Vec<String> => heading("ControllerSettings").file("LS").scene_only(),
+        programs: Vec<String> => heading("Controller").file("LS").scene_only(),
         /// What the controller holds.
         controller: ControllerSettings => prefix(""),
     }
@@ -106,6 +112,9 @@ settings! {
         diameter: Option<f64> => mm(0.1..=500.0).unset("the tool path's"),
         /// Its corner radius: 0 is flat, half the diameter a ball, and anything between a bull nose.
         corner_radius: Option<f64> => mm(0.0..=250.0).flag("cutter-corner").unset("the tool path's"),
+        /// How far each side of its flutes leans outwards.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        taper: Option<f64> => degrees(0.0..=80.0).unset("the tool path's"),
         /// How far it stands out of the holder.
         length: Option<f64> => mm(1.0..=1500.0).unset("the tool path's"),
         /// How much of that length cuts.
@@ -136,6 +145,8 @@ impl CutterSettings {
             } else {
                 tool.point_length.min(length)
             },
+            taper: self.taper.unwrap_or(tool.taper),
+            shank_diameter: None,
             flute_length: self.flute_length.unwrap_or(flutes.unwrap_or(length).min(length)),
             length,
         };

@@ -49,10 +49,19 @@ pub fn write(
     lines.push(
         "  frames that you measure differ, put them into the scene and post again.".to_owned(),
     );
-    lines.push(format!(
-        "  The world's origin is on the J1 axis, {} mm above the floor.",
-        system.robot.geometry.shoulder_height
-    ));
+    let (robot, has_table) = (&system.robot, system.robot.mechanism.work_frame > 0);
+    if robot.backup.is_none() {
+        lines.push(format!(
+            "  The world's origin is on the J1 axis, {:.0} mm above the floor.",
+            robot.world().translation.z
+        ));
+    }
+    if has_table {
+        lines.push(
+            "  The user frame is the work's with the turntable at zero, and does not turn with it."
+                .to_owned(),
+        );
+    }
     lines.extend(
         placement::stand_height(cell)
             .map(|top| format!("  The stand under the work may be {top:.0} mm high at most.")),
@@ -65,12 +74,17 @@ pub fn write(
 
     lines.extend([
         String::new(),
-        "Tools, in order. The program pauses at home for each change.".to_owned(),
+        match &controller.tool_change {
+            Some(program) => {
+                format!("Tools, in order. The program calls {program} at home for each.")
+            }
+            None => "Tools, in order. The program pauses at home for each change.".to_owned(),
+        },
     ]);
     for section in sections {
         let Some(cutter) = &cutters[section.tool] else { continue };
         let speed = |(_, event): &(usize, ToolAction)| match event {
-            ToolAction::Power(rpm) => Some(format!(
+            ToolAction::Power(rpm) if rpm.abs() > 1.0 => Some(format!(
                 ", {:.0} rpm{}",
                 rpm.abs(),
                 if *rpm < 0.0 { " anticlockwise" } else { "" }
@@ -85,6 +99,9 @@ pub fn write(
         ));
     }
     lines.push(match controller.spindle_output {
+        Some(output) if let Some(speed) = controller.speed_output => {
+            format!("  DO[{output}] switches the spindle, and GO[{speed}] sets its speed. Set any coolant yourself.")
+        }
         Some(output) => {
             format!("  DO[{output}] switches the spindle. Set its speed and any coolant yourself.")
         }
@@ -97,6 +114,11 @@ pub fn write(
         "Home: jog here first. The way from anywhere else is not proven.".to_owned(),
     ]);
     lines.extend([heading(["J1", "J2", "J3", "J4", "J5", "J6"]), row(String::new(), &job.home)]);
+    let home = robot.axes_at(job.home);
+    lines.extend(robot.other_axes.iter().map(|&(index, _)| {
+        let joint = &robot.mechanism.joints[index];
+        format!("  {} at {:.3}{}", joint.name, joint.shown(home[index]), joint.unit())
+    }));
 
     lines.extend([String::new(), format!("Programs: start {}.", listings[0].name)]);
     let batches = batches(listings);

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::legs::is_round;
 use super::placement;
 use super::points::PathPoint;
 use super::settings::{Milling, StockShape};
@@ -11,10 +12,12 @@ use crate::formats::ls::Xyzwpr;
 use crate::formats::stl;
 use crate::geometry::{Aabb, Mesh, Pose, Solid, Vec2, Vec3};
 use crate::jobs::Setup;
-use crate::machines::fanuc::{Robot, as_entered, bare_tool, pose_of, values_of};
+use crate::machines::fanuc::{Robot, ToolMeshes, as_entered, bare_tool, pose_of, values_of};
 use crate::materials::Material;
 use crate::materials::stock::{Milled, Stock, WantedPoint};
-use crate::model::{Body, BodyId, Cell, Cutter, Machine, Margins, Obstacle, ObstacleKind, Program};
+use crate::model::{
+    Basis, BodyId, Cell, Cutter, Fact, MAX_AXES, Machine, Margins, Obstacle, ObstacleKind, Program,
+};
 use crate::verify::Plan;
 use crate::{InputError, Result};
 
@@ -35,13 +38,37 @@ impl<'a> Workcell<'a> {
     pub fn new(
         job: &'a Milling,
         setup: &'a Setup,
+        robot: Robot,
         cutters: &[Cutter],
         mut controller: ControllerSettings,
     ) -> Result<Self> {
         if cutters.len() > MAX_TOOLS {
             return Err(InputError::new(format!("the job has more than {MAX_TOOLS} tools")));
         }
-        let robot = Robot::load(&setup.files, setup.machine.as_deref())?;
+        if let Some(backup) = &robot.backup {
+            // A frame of zeros has never been set, so it is free for a cutter or the work.
+            let is_set = |frame: &Xyzwpr| frame.iter().any(|value| value.abs() > 1e-3);
+            let for_cutters = job.tool_frame..job.tool_frame + cutters.len() as u32;
+            for (&number, frame) in backup
+                .tool_frames
+                .iter()
+                .filter(|(number, frame)| is_set(frame) || !for_cutters.contains(*number))
+            {
+                controller.tool_frames.entry(number).or_insert(*frame);
+            }
+            for (&number, frame) in backup.user_frames.iter().filter(|(number, frame)| {
+                is_set(frame) || job.toolpath.is_none() || **number != job.user_frame
+            }) {
+                controller.user_frames.entry(number).or_insert(*frame);
+            }
+        }
+        let mesh = |name: &Option<String>| {
+            name.as_deref().map(|name| setup.files.parse(name, stl::read)).transpose()
+        };
+        let meshes = ToolMeshes {
+            spindle: mesh(&job.spindle_mesh)?.map(Solid::mesh),
+            holder: mesh(&job.holder_mesh)?,
+        };
         let mut tool_frames: Vec<u32> = (job.tool_frame..).take(cutters.len()).collect();
         let mut tools = Vec::new();
         let measured = controller.tool_frames.get(&job.tool_frame).map(|frame| pose_of(*frame));
@@ -53,7 +80,7 @@ impl<'a> Workcell<'a> {
                 |first| as_entered(values_of(&(first * longer))),
             );
             let frame = controller.tool_frames.entry(number).or_insert(frame);
-            tools.push(job.spindle.tool(cutter, *frame, &robot.mechanism)?);
+            tools.push(job.spindle.tool(cutter, *frame, &robot.mechanism, &meshes)?);
         }
         if cutters.is_empty() {
             let frames = controller.tool_frames.iter().take(MAX_TOOLS);
@@ -80,31 +107,44 @@ impl<'a> Workcell<'a> {
                 "the work is placed twice: by `work` and by user frame {number}"
             ))
             .with_hint("leave one of them out")),
-            (place, frame) => {
-                let by_frame = frame.map(|frame| self.system.robot.world() * pose_of(*frame));
+            (place, _) => {
+                let frame = self.system.controller.user_frames.get(&number);
+                let by_frame = frame.map(|frame| self.world_from_work() * pose_of(*frame));
                 Ok(place.map(|place| place.pose()).or(by_frame))
             }
         }
     }
 
+    /// The world frame, in the frame that carries the work while a turntable stands at zero.
+    fn world_from_work(&self) -> Pose {
+        let Robot { mechanism, .. } = &self.system.robot;
+        mechanism.frames(&[0.0; MAX_AXES])[mechanism.work_frame].inv_mul(&self.system.robot.world())
+    }
+
     /// The user frame for the work at `work`, rounded as it is entered on the pendant.
     fn user_frame(&self, work: Option<Pose>) -> Option<Xyzwpr> {
-        work.map(|work| as_entered(values_of(&(self.system.robot.world().inverse() * work))))
+        work.map(|work| as_entered(values_of(&(self.world_from_work().inverse() * work))))
     }
 
     /// The arm and its controller, with the work's place as the user frame.
     pub fn system_for(&self, work: Option<Pose>) -> System {
         let mut system = self.system.clone();
         let frame = self.user_frame(work).map(|frame| (self.job.user_frame, frame));
-        system.controller.user_frames.extend(frame);
+        let is_own = self.setup.work.is_none()
+            && system.controller.user_frames.contains_key(&self.job.user_frame);
+        system.controller.user_frames.extend(frame.filter(|_| !is_own));
         system
     }
 
-    /// `program` in `cell`, where it must pass through `points`.
-    pub fn plan(&self, cell: Cell, system: System, points: &[PathPoint], program: Program) -> Plan {
-        let wanted =
-            |&PathPoint { tip, axis, line, .. }: &PathPoint| WantedPoint { tip, axis, line };
-        let milled = Milled { wanted: points.iter().map(wanted).collect(), ..self.milled.clone() };
+    /// `program` in `cell`, where it must follow the tool path `wanted`.
+    pub fn plan(
+        &self,
+        cell: Cell,
+        system: System,
+        wanted: Vec<WantedPoint>,
+        program: Program,
+    ) -> Plan {
+        let milled = Milled { wanted, ..self.milled.clone() };
         let controller = crate::controllers::Controller::Fanuc(Arc::new(system));
         Plan::new(&self.setup.name, cell, controller, Material::Stock(Arc::new(milled)), program)
     }
@@ -113,15 +153,20 @@ impl<'a> Workcell<'a> {
     pub fn cell(&self, work: Option<Pose>, points: &[PathPoint]) -> Cell {
         let robot = &self.system.robot;
         let mut cell = Cell::new(self.machine.clone(), self.margins);
-        cell.work = robot.world() * pose_of(self.user_frame(work).unwrap_or_default());
+        cell.work = self.world_from_work() * pose_of(self.user_frame(work).unwrap_or_default());
         robot.may_touch.iter().for_each(|[this, that]| cell.allow_parts_to_touch([this, that]));
         cell.allow_parts_to_touch(["bracket", "wrist"]);
-        let floor = cell.add(placement::floor());
-        // What only J1 turns keeps its height, however wide a corner is cut.
-        cell.allow_contact(
-            &self.machine.ids_where(|body| body.frame == robot.mechanism.arm().start + 1),
-            &[floor],
-        );
+        cell.zones = robot.zones();
+        if robot.backup.is_some() {
+            cell.rests_on(
+                Basis::Configuration,
+                &[Fact::Travel, Fact::Dynamics, Fact::Frames, Fact::Macros],
+            );
+            cell.rests_on(Basis::Assumed, &[Fact::Head]);
+        } else {
+            cell.add(placement::floor(&robot.mechanism));
+        }
+        let frame = robot.mechanism.work_frame;
         if self.job.stand {
             let radius = self
                 .milled
@@ -130,15 +175,20 @@ impl<'a> Workcell<'a> {
                 .flatten()
                 .map(|cutter| cutter.diameter / 2.0)
                 .fold(0.0, f64::max);
-            cell.obstacles.extend(placement::stand(
+            let stand = placement::stand(
                 &cell.work,
                 self.stock_bounds(),
                 points,
                 radius,
                 &self.job.spindle,
-            ));
+            );
+            cell.obstacles.extend(stand.map(|stand| Obstacle { frame, ..stand }));
         }
-        cell.obstacles.extend(self.setup.fixtures(&cell.work));
+        let fixtures = self.setup.fixtures(&cell.work).zip(&self.setup.fixtures);
+        cell.obstacles.extend(fixtures.map(|(fixture, (_, on_work))| Obstacle {
+            frame: if *on_work { frame } else { 0 },
+            ..fixture
+        }));
         self.milled.add_stock_to(&mut cell);
         cell
     }
@@ -181,14 +231,16 @@ fn round_bar(radius: f64, heights: [f64; 2]) -> Mesh {
     }))
 }
 
-/// `cell` with a box around the work in it, for planning only. No spin takes the parts that
+/// `cell` with a box around the work in it and its zones fenced off, for planning only. No spin takes the parts that
 /// are round about the tool's axis away from the work, so those can be left out.
 pub fn with_work_as_obstacle(cell: &Cell, work: &Aabb, spares_round_parts: bool) -> Cell {
     let mut cell = cell.clone();
     let solid = Solid::cuboid(work.mins, work.maxs + 1e-3).placed(&cell.work);
-    cell.obstacles.push(Obstacle::new("work", ObstacleKind::Work, solid));
+    let frame = cell.machine.mechanism.work_frame;
+    let work = cell.add(Obstacle { frame, ..Obstacle::new("work", ObstacleKind::Work, solid) });
+    cell.allow_contact(&cell.machine.ids_where(|body| frame > 0 && body.frame == 0), &[work]);
+    cell.fence_zones();
     if spares_round_parts {
-        let is_round = |body: &Body| ["cutter", "holder", "spindle"].contains(&body.name.as_str());
         let obstacles: Vec<BodyId> = cell.obstacles_by_id().map(|(id, _)| id).collect();
         cell.allow_contact(&cell.machine.ids_where(is_round), &obstacles);
     }

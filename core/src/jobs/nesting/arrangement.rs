@@ -12,8 +12,8 @@ use jagua_rs::geometry::geo_traits::{Transformable, TransformableFrom};
 use jagua_rs::geometry::primitives::SPolygon;
 
 use super::form::{Form, Kind};
-use super::random::Random;
 use super::space::{Space, Spot};
+use crate::jobs::random::Random;
 
 /// What a shape can run into.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -2,8 +2,8 @@
 
 use super::arrangement::Arrangement;
 use super::form::Kind;
-use super::random::Random;
 use super::space::{Space, Spot};
+use crate::jobs::random::Random;
 
 const SAMPLES_A_SHEET: usize = 400;
 /// With more sheets than this, only the emptiest are tried, to keep the time linear.

@@ -10,9 +10,9 @@ use jagua_rs::geometry::primitives::SPolygon;
 use super::arrangement::{Obstacle, engine_within, shape_at};
 use super::form::{Kind, box_of, engine_polygon, offset};
 use super::problem::Part;
-use super::random::Random;
 use super::space::Spot;
 use crate::geometry::Vec2;
+use crate::jobs::random::Random;
 
 const SAMPLES: usize = 200;
 /// After so many kinds of part have failed to fit, a hole counts as full.

@@ -8,16 +8,15 @@ mod first_fit;
 mod form;
 mod holes;
 mod problem;
-mod random;
 mod separate;
 mod shorten;
 mod space;
 
 use rayon::prelude::*;
 
+use super::random::Random;
 use form::Kind;
 pub use problem::{Effort, Layout, NestError, Part, Placement, Settings, Stock};
-use random::Random;
 use space::Space;
 
 /// Places every copy of every part, on as little stock as the effort finds.

@@ -4,8 +4,8 @@ use std::time::Instant;
 
 use super::arrangement::Arrangement;
 use super::problem::Effort;
-use super::random::Random;
 use super::space::Spot;
+use crate::jobs::random::Random;
 
 const FAR_SAMPLES: usize = 30;
 const NEAR_SAMPLES: usize = 15;

@@ -1,9 +1,9 @@
 //! The outer search: shorten the stock, separate the parts, and keep what succeeds.
 
 use super::arrangement::Arrangement;
-use super::random::Random;
 use super::separate::{Budget, Stuck, separate};
 use super::space::Spot;
+use crate::jobs::random::Random;
 
 /// The share of the effort that looks for a better arrangement; the rest closes its gaps.
 const EXPLORING: f32 = 0.8;

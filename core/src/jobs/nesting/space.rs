@@ -2,8 +2,8 @@
 
 use super::form::Form;
 use super::problem::Stock;
-use super::random::Random;
 use crate::geometry::Vec2;
+use crate::jobs::random::Random;
 
 /// One form of a part, with the corner of its box at `x`, `y`.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -26,6 +26,9 @@ const COMFORT_FROM_SINGULARITY: f64 = 25.0;
 const CROWDED: f64 = 10.0;
 const COLLIDING: f64 = 100.0;
 const BROKEN: f64 = 1e6;
+/// Key points further apart than this, in mm, ask for no more room than these do. A long path has
+/// few of them, and would otherwise be crowded in every sensible posture.
+const WIDEST_ROOM: f64 = 60.0;
 const MAX_ROUNDS: usize = 60;
 
 /// A place of the tool, in the machine's base.
@@ -101,21 +104,24 @@ impl Cause {
 
 /// Chooses joint angles for `path`, or says where there are none.
 pub fn choose(cell: &Cell, path: &[ToolPose], options: &Options) -> Result<Choice, Vec<Stuck>> {
-    choose_among(cell, path, options, &|_| [0.0; MAX_AXES])
+    choose_among(cell, path, options, &|_| [0.0; MAX_AXES], &|_| f64::INFINITY)
 }
 
 /// The same on a machine with more axes than its arm, which `axes_at` gives for each waypoint.
+/// `other_room` says how many degrees a posture is from a limit that is no single joint's.
 pub fn choose_among(
     cell: &Cell,
     path: &[ToolPose],
     options: &Options,
     axes_at: &(dyn Fn(usize) -> Axes + Sync),
+    other_room: &(dyn Fn(&Joints) -> f64 + Sync),
 ) -> Result<Choice, Vec<Stuck>> {
     let (Some(solver), false) = (cell.machine.solver.as_deref(), path.is_empty()) else {
         return Err(vec![Stuck { waypoints: 0..path.len(), cause: Cause::OutOfReach }]);
     };
     let from_tip = cell.machine.tools[usize::from(options.tool)].tip.inverse();
-    let search = Search { cell, solver, options, axes_at, from_tip, tips: untwisted(path) };
+    let search =
+        Search { cell, solver, options, axes_at, other_room, from_tip, tips: untwisted(path) };
     let keys = key_points(path, options);
     let layers: Vec<_> = keys.par_iter().map(|&waypoint| search.states_at(waypoint)).collect();
     let stuck = stuck_at(&keys, &layers);
@@ -130,6 +136,7 @@ struct Search<'a> {
     solver: &'a dyn Solver,
     options: &'a Options,
     axes_at: &'a (dyn Fn(usize) -> Axes + Sync),
+    other_room: &'a (dyn Fn(&Joints) -> f64 + Sync),
     from_tip: Pose,
     /// The tip's pose at each waypoint, at a spin of zero.
     tips: Vec<Pose>,
@@ -240,6 +247,12 @@ impl Search<'_> {
                 Cause::JointLimit,
             )?;
         }
+        add(
+            (self.other_room)(joints),
+            self.options.limit_room,
+            COMFORT_FROM_LIMIT,
+            Cause::JointLimit,
+        )?;
         for singularity in self.solver.singularities(joints) {
             let degrees = singularity.sine.abs().asin().to_degrees();
             add(
@@ -283,7 +296,7 @@ impl Search<'_> {
         let mut cost = 0.0_f64;
         for pair in pairs {
             // Room for what happens between key points. The arm's own parts are built close.
-            let room = self.options.key_spacing
+            let room = self.options.key_spacing.min(WIDEST_ROOM)
                 * if matches!(pair.other, Other::Body(_)) { 0.1 } else { 0.5 };
             let spare =
                 pair.still.gap(pair.moving, &pair.relative(&frames), pair.margin + room).distance

@@ -13,6 +13,8 @@ use crate::model::{Joints, Singularity, Solutions, Solver, nearest_turn};
 
 /// The joints that CONFIG counts turns of.
 const COUNTED: [usize; 3] = [0, 3, 5];
+/// Within this of half a turn, in radians, the rounding of a position decides an angle's side.
+const HALF_TURN_DOUBT: f64 = 2e-4;
 
 /// Lengths in mm.
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
@@ -101,7 +103,8 @@ impl Geometry {
     pub fn solution(&self, flange: &Pose, config: Config) -> Option<Joints> {
         let mut middle = [0.0; 6];
         for (joint, turns) in COUNTED.into_iter().zip(config.turns) {
-            middle[joint] = f64::from(turns) * TAU;
+            // Turn 1 starts at 180° and turn -1 at -180°, so doubt is settled towards zero.
+            middle[joint] = f64::from(turns) * TAU - f64::from(turns.signum()) * HALF_TURN_DOUBT;
         }
         self.nearest(flange, config, &middle)
     }
@@ -111,8 +114,15 @@ impl Geometry {
             flip: joints[4] >= 0.0,
             up: joints[2] < self.stretched(),
             front: self.wrist_in_plane(joints).x >= 0.0,
-            turns: COUNTED.map(|joint| (joints[joint] / TAU).round() as i8),
+            turns: COUNTED.map(|joint| {
+                ((joints[joint] + 1e-9_f64.copysign(joints[joint])) / TAU).round() as i8
+            }),
         }
+    }
+
+    /// Whether J1, J4 or J6 is so near to half a turn that a CONFIG may not say which side it is on.
+    pub fn is_at_half_turn(joints: &Joints) -> bool {
+        COUNTED.iter().any(|&joint| (joints[joint] / 2.0).cos().abs() < HALF_TURN_DOUBT)
     }
 
     /// How far the wrist's centre would lie beyond the stretched arm, in mm.

@@ -80,6 +80,9 @@ fn the_config_of_a_pose_leads_back_to_its_joints() {
     for_samples(&robot, 100_000, |joints| {
         let flange = arm.flange(&joints);
         let config = Config::read(&arm.config(&joints).to_string()).unwrap();
+        if Geometry::is_at_half_turn(&joints) {
+            return;
+        }
         let solved = arm.solution(&flange, config).unwrap();
         assert_same(&arm.flange(&solved), &flange);
         assert!(largest_change(&solved, &joints) < 1e-5, "{solved:?}");
@@ -165,4 +168,31 @@ fn the_bodies_enclose_the_vendors_meshes() {
         }
     }
     assert!(outside.is_empty(), "{outside:?}");
+}
+
+#[test]
+fn half_a_turn_belongs_to_the_outer_turn_on_both_sides() {
+    let arm = robot("r2000ic").geometry;
+    for (sixth, turn) in [(180.0, 1), (179.999, 1), (-180.0, -1), (-179.999, -1)] {
+        let joints = from_pendant([20.0, 10.0, -15.0, 0.0, -75.0, sixth]);
+        let config = Config { turns: [0, 0, turn], ..arm.config(&joints) };
+        assert!(
+            largest_change(&arm.solution(&arm.flange(&joints), config).unwrap(), &joints) < 1e-9
+        );
+    }
+}
+
+#[test]
+fn a_rail_and_a_riser_move_the_arm_but_not_its_world() {
+    for name in ["r2000ic-rail", "r2000ic-turntable"] {
+        let robot = robot(name);
+        let axes =
+            robot.with_others(robot.axes_at([10.0, 20.0, -30.0, 40.0, -50.0, 60.0]), [Some(90.0)]);
+        assert_same(&robot.flange(&axes), &robot.mechanism.flange_at(&axes));
+        let plain = self::robot("r2000ic");
+        let shift =
+            Pose::from_translation(Vec3::Y * if name.ends_with("rail") { 90.0 } else { 0.0 });
+        let in_world = plain.world().inv_mul(&plain.flange(&robot.mechanism.arm_joints(&axes)));
+        assert_same(&robot.world().inv_mul(&robot.flange(&axes)), &(shift * in_world));
+    }
 }

@@ -138,6 +138,13 @@ impl Dexels {
         point
     }
 
+    /// The volume of its material, as far as its rays tell.
+    pub fn volume(&self) -> f64 {
+        let length: f64 =
+            self.rays.iter().flatten().map(|span| f64::from(span.ends[1] - span.ends[0])).sum();
+        length * self.lattice.spacing.powi(2)
+    }
+
     /// The material that is in `other` too, which lies on the same rays.
     pub fn shared_with(&self, other: &Self) -> Self {
         let common = |own: &Span, theirs: &Span| {

@@ -8,14 +8,10 @@ use parry3d_f64::bounding_volume::BoundingVolume;
 use super::design::Design;
 use super::dexels::Dexels;
 use super::raw::Job;
+use super::slide::{Band, Slide, TURN_TOLERANCE, overlap};
 use super::sweep::Sweep;
-use crate::geometry::{Convex, Pose, Rotation, Shape, Solid, Vec3};
+use crate::geometry::{Convex, Pose, Shape, Solid, Vec3};
 use crate::model::{Body, Cutter, Fault, Frames, Role};
-
-/// A turning body is taken as a row of sliding ones, which stray from it by this much, in mm.
-const TURN_TOLERANCE: f64 = 0.1;
-/// A gouge is judged to a few tenths, so the cutter's flat end is followed more closely.
-const END_TOLERANCE: f64 = 0.03;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Trouble {
@@ -33,52 +29,8 @@ pub struct Machining<'a> {
     pub design: Option<&'a Design>,
     /// None when only the shape is wanted.
     pub faults: Option<Vec<Fault<Trouble>>>,
-}
-
-/// A piece of a move, over which the tool turns little.
-struct Slide {
-    /// The tip and the tool's axis, at the start and at the end.
-    ends: [(Vec3, Vec3); 2],
-    /// How far from its pivot a band of the tool may reach and still be taken to slide.
-    lever: f64,
-    waypoint: usize,
-    fraction: f64,
-}
-
-/// A length of the tool that slides, from its foot at `start` to its foot at `end`.
-struct Band {
-    shape: Cutter,
-    start: Pose,
-    end: Vec3,
-}
-
-impl Slide {
-    /// The tool between two heights, in bands that each follow the line of their own pivot. A
-    /// leaning tool's top moves otherwise than its tip, and one slide for all would need far
-    /// shorter steps. Bands overlap, so that thinning them opens no gap.
-    fn bands(
-        &self,
-        cutter: &Cutter,
-        [low, high]: [f64; 2],
-        overlap: f64,
-    ) -> impl Iterator<Item = Band> {
-        let (cutter, ends, lever) = (*cutter, self.ends, self.lever);
-        let axis = ends[0].1.midpoint(ends[1].1).normalize_or(ends[1].1);
-        let rotation = Rotation::from_rotation_arc(Vec3::Z, axis);
-        // The first pivot is a ball's centre, about which turning changes nothing.
-        let straight = low.max(cutter.corner_radius).max(cutter.point_length);
-        let count = (((high - straight - lever) / (2.0 * lever)).ceil() as usize).saturating_add(1);
-        (0..count).map(move |index| {
-            let pivot = straight + 2.0 * lever * index as f64;
-            let foot = if index == 0 { low } else { (pivot - lever - overlap).max(straight) };
-            let mut shape = Cutter { flute_length: (pivot + lever).min(high) - foot, ..cutter };
-            if foot > 0.0 {
-                (shape.corner_radius, shape.point_length) = (0.0, 0.0);
-            }
-            let [start, end] = ends.map(|(tip, own)| tip + own * pivot - axis * (pivot - foot));
-            Band { shape, start: Pose::from_parts(start, rotation), end }
-        })
-    }
+    /// The length of rays that each move removes, if this has an entry for it.
+    pub removed: &'a mut [f32],
 }
 
 impl Machining<'_> {
@@ -110,26 +62,13 @@ impl Machining<'_> {
     }
 
     fn follow(&mut self, cutter: &Cutter, waypoint: usize, [from, to]: [Pose; 2], is_rising: bool) {
-        let [first, last] = [from, to].map(|pose| pose.rotation * Vec3::Z);
         let coarser = if self.faults.is_some() {
             1.0
         } else {
             self.dexels.lattice.spacing / TURN_TOLERANCE / 2.0
         };
-        let (half_turn, radius) = (first.distance(last) / 2.0 / coarser, cutter.diameter / 2.0);
-        let fineness =
-            (radius / TURN_TOLERANCE).max((radius - cutter.corner_radius) / END_TOLERANCE);
-        let pieces = (half_turn * fineness).ceil().max(1.0);
-        let lever = (TURN_TOLERANCE * pieces / half_turn).min(cutter.length);
-        for piece in 0..pieces as usize {
-            let shares = [0.0, 1.0].map(|part| (piece as f64 + part) / pieces);
-            let ends = shares.map(|share| {
-                (
-                    from.translation.lerp(to.translation, share),
-                    first.lerp(last, share).normalize_or(last),
-                )
-            });
-            let slide = Slide { ends, lever, waypoint, fraction: shares[1] };
+        let ends = [from, to].map(|pose| (pose.translation, pose.rotation * Vec3::Z));
+        for slide in Slide::along(cutter, ends, coarser, waypoint) {
             if self.faults.is_some() && is_rising {
                 self.check_shank(cutter, &slide);
             }
@@ -155,21 +94,9 @@ impl Machining<'_> {
         }
     }
 
-    fn overlap(&self) -> f64 {
-        2.0 * (self.job.stock.limits.graze + TURN_TOLERANCE) + TURN_TOLERANCE
-    }
-
     /// How deep the tool between two heights, taken a little thin, goes into the material.
     fn depth_of(&self, cutter: &Cutter, heights: [f64; 2], slide: &Slide) -> Option<f64> {
-        let growth = self.thinning(slide.waypoint).max(-cutter.diameter / 4.0);
-        let touch = |Band { shape, start, end }| {
-            self.dexels.touches(&Sweep::new(&shape, &start, end, growth))
-        };
-        slide
-            .bands(cutter, heights, self.overlap())
-            .filter_map(touch)
-            .map(|clearance| -clearance)
-            .reduce(f64::max)
+        slide.depth(self.dexels, cutter, heights, self.thinning(slide.waypoint))
     }
 
     fn cut(&mut self, cutter: &Cutter, slide: &Slide) {
@@ -183,9 +110,15 @@ impl Machining<'_> {
         }
         let (design, tolerance) = (self.design, self.job.stock.limits.gouge);
         let mut deepest = None;
-        for Band { shape, start, end } in slide.bands(cutter, flutes, self.overlap()) {
+        for Band { shape, start, end } in
+            slide.bands(cutter, flutes, overlap(self.job.stock.limits.graze))
+        {
             self.dexels.cut(&Sweep::new(&shape, &start, end, 0.0), |ray, removed| {
                 let least = deepest.unwrap_or(tolerance);
+                self.removed
+                    .get_mut(waypoint)
+                    .into_iter()
+                    .for_each(|sum| *sum += removed[1] - removed[0]);
                 deepest = design.and_then(|design| design.gouge(ray, removed, least)).or(deepest);
             });
         }

@@ -2,20 +2,17 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::check::STOCK;
+use super::check::{Machined, STOCK};
+use super::path::Segment;
 use super::raw::{Job, Stock};
 use super::replay::Replay;
+use super::wanted::{Difference, WantedPoint, check_points, cut_corner};
+use crate::Result;
 use crate::controllers::Interpretation;
-use crate::geometry::{Mesh, Solid, Vec3};
+use crate::geometry::Solid;
 use crate::model::scenery::{Changing, Piece, Scenery, Trail};
-use crate::model::{
-    Cell, Checks, Cutter, CutterState, Fault, Locator, Motion, Obstacle, ObstacleKind, Stats,
-    stretches,
-};
-use crate::{Finding, FindingKind, Result, Severity};
+use crate::model::{Cell, Checks, Cutter, CutterState, Locator, Motion, Obstacle, ObstacleKind};
 
-/// How near the motion must come to each point of the tool path, in mm and in degrees.
-const MET_WITHIN: f64 = 0.002;
 const FOAM: [u8; 3] = [150, 200, 225];
 
 /// What is milled, and with what.
@@ -28,15 +25,6 @@ pub struct Milled {
     pub(crate) wanted: Vec<WantedPoint>,
     /// How much of a corner CNT is meant to cut at most, in mm.
     pub(crate) corner: f64,
-}
-
-/// A point of the tool path, in the frame of the work.
-#[derive(Debug, Clone, Copy)]
-pub struct WantedPoint {
-    pub tip: Vec3,
-    pub axis: Vec3,
-    /// In the tool path's file.
-    pub line: usize,
 }
 
 impl Milled {
@@ -63,17 +51,31 @@ impl Milled {
         self.cutters.iter().any(Option::is_some)
     }
 
-    /// Gives the stock as the last cut leaves it.
+    /// `programmed` is the motion with no corner blended, if the controller blends any.
     pub(crate) fn examine(
         &self,
         locator: &Locator<'_>,
         states: &[CutterState],
+        programmed: Option<&Motion>,
         checks: &mut Checks,
-    ) -> Result<Option<Mesh>> {
+    ) -> Result<Option<Machined>> {
         // A program that stops short misses its later points too, which tells nothing new.
-        let missed = self.check_points(locator, &mut checks.stats).filter(|_| !checks.has_error());
-        checks.findings.extend(missed);
-        checks.findings.extend(self.check_corners(locator, states));
+        let is_whole = !checks.has_error();
+        let as_written = Locator { motion: programmed.unwrap_or(locator.motion), ..*locator };
+        let missed = check_points(&self.wanted, &as_written, &mut checks.stats);
+        checks.findings.extend(missed.filter(|_| is_whole));
+        let tolerance = 2.0 * self.corner + 0.05;
+        let made = if self.has_cutter() {
+            Segment::of_motion(locator.cell, locator.motion)
+        } else {
+            Vec::new()
+        };
+        if let Some(programmed) = programmed.filter(|_| self.wanted.is_empty() && !made.is_empty())
+        {
+            checks.findings.extend(cut_corner(locator, programmed, &made, tolerance));
+        }
+        let mut difference =
+            Difference::between(&self.wanted, &made, tolerance, self.stock.is_some());
         if !self.has_cutter() {
             checks
                 .unchecked
@@ -83,8 +85,18 @@ impl Milled {
                 "The workpiece: with no stock (--stock), nothing is checked against it.".to_owned(),
             );
         }
-        let Some(job) = self.job(locator.cell, locator.motion, states) else { return Ok(None) };
-        job.check(locator, checks).map(Some)
+        let job = self.job(locator.cell, locator.motion, states);
+        let machined = job.map(|job| job.check(locator, &mut difference, checks)).transpose()?;
+        if is_whole {
+            checks.findings.extend(difference.findings(locator, &self.wanted));
+        }
+        let shares = machined.as_ref().and_then(|machined| machined.shares).or(difference.shares());
+        for (key, share) in
+            ["missing_share", "extra_share"].into_iter().zip(shares.into_iter().flatten())
+        {
+            checks.stats.insert(key.to_owned(), ((share * 1e6).round() / 1e6 + 0.0).into());
+        }
+        Ok(machined)
     }
 
     pub(crate) fn scenery(
@@ -92,8 +104,10 @@ impl Milled {
         cell: &Arc<Cell>,
         played: &Arc<Interpretation>,
     ) -> Scenery {
+        let mut trails = zones(cell);
         if self.stock.is_none() {
-            return Scenery { trails: vec![cuts(cell, &played.motion)], ..Scenery::default() };
+            trails.push(cuts(cell, &played.motion));
+            return Scenery { trails, ..Scenery::default() };
         }
         let raw =
             cell.obstacles_by_id().filter(|(_, obstacle)| obstacle.kind == ObstacleKind::Work);
@@ -107,69 +121,7 @@ impl Milled {
             job.map(|job| replay.mesh_at(&job, time)).unwrap_or_default()
         };
         let changing = vec![Changing { colour: FOAM, mesh_at: Arc::new(mesh_at) }];
-        Scenery { changing, hidden, ..Scenery::default() }
-    }
-
-    /// The stock is cut along the programmed path, so a wide blend would spoil the part unseen.
-    fn check_corners(&self, locator: &Locator<'_>, states: &[CutterState]) -> Option<Finding> {
-        let cuts = (0..states.len())
-            .filter(|&waypoint| locator.motion.waypoints()[waypoint].working && self.has_cutter());
-        let cuts = cuts.map(|waypoint| Fault::at(waypoint, states[waypoint].tip_tolerance.into()));
-        let worst = cuts
-            .filter(|cut| cut.amount > 2.0 * self.corner + 0.05)
-            .max_by(|a, b| a.amount.total_cmp(&b.amount))?;
-        let what = format!(
-            "CNT may cut a corner of the part by {:.1} mm, which the machined stock does not show",
-            worst.amount
-        );
-        let finding = locator.error(
-            FindingKind::CornerCut,
-            &stretches([worst])[0],
-            &what,
-            "lower CNT or the speed, or raise corner",
-        );
-        Some(Finding { severity: Severity::Warning, ..finding })
-    }
-
-    /// Finds each wanted point among the waypoints, in order, and stops at the first that is missed.
-    fn check_points(&self, locator: &Locator<'_>, stats: &mut Stats) -> Option<Finding> {
-        let Locator { cell, motion, .. } = *locator;
-        let error = |waypoint: usize, station: &WantedPoint| {
-            let tip = cell.tip_in_work(motion.axes(waypoint), motion.waypoints()[waypoint].tool);
-            [
-                tip.translation.distance(station.tip),
-                (tip.rotation * Vec3::Z).distance(station.axis).to_degrees(),
-            ]
-        };
-        let (mut next, mut worst) = (0, [0.0_f64; 2]);
-        for station in &self.wanted {
-            let mut errors = (next..motion.waypoints().len())
-                .map(|waypoint| (waypoint, error(waypoint, station)));
-            let Some((waypoint, off)) =
-                errors.find(|(_, off)| off.iter().all(|&off| off <= MET_WITHIN))
-            else {
-                let at = Fault::at((next + 1).min(motion.waypoints().len().checked_sub(1)?), 0.0);
-                let what = format!(
-                    "the program misses the point {:.3} from line {} of the tool path",
-                    station.tip, station.line
-                );
-                return Some(locator.error(
-                    FindingKind::Deviation,
-                    &stretches([at])[0],
-                    &what,
-                    "post the tool path again",
-                ));
-            };
-            (next, worst) = (waypoint, [worst[0].max(off[0]), worst[1].max(off[1])]);
-        }
-        for (key, off) in ["point_error_mm", "axis_error_deg"]
-            .into_iter()
-            .zip(worst)
-            .filter(|_| !self.wanted.is_empty())
-        {
-            stats.insert(key.to_owned(), ((off * 1e4).ceil() / 1e4).into());
-        }
-        None
+        Scenery { trails, changing, hidden, ..Scenery::default() }
     }
 
     fn job<'a>(
@@ -192,4 +144,21 @@ fn cuts(cell: &Cell, motion: &Motion) -> Trail {
     let pieces =
         (1..waypoints.len()).filter(|&waypoint| waypoints[waypoint].working).map(piece).collect();
     Trail { label: "cut".to_owned(), colour: FOAM, width: 2.0, pieces }
+}
+
+/// The edges of the safety zones: those that always hold, and those that a signal switches.
+fn zones(cell: &Cell) -> Vec<Trail> {
+    let kinds =
+        [(false, "safety zone", [220, 60, 50]), (true, "switched safety zone", [235, 165, 40])];
+    let trail = |(is_switched, label, colour): (bool, &str, _)| {
+        let edges = cell
+            .zones
+            .iter()
+            .filter(|zone| zone.is_switched == is_switched)
+            .flat_map(|zone| &zone.edges);
+        let in_work = edges.map(|ends| ends.map(|end| cell.work.inverse_transform_point(end)));
+        let pieces = in_work.map(|[from, to]| Piece::new(from, to, 0.0)).collect();
+        Trail { label: label.to_owned(), colour, width: 20.0, pieces }
+    };
+    kinds.into_iter().map(trail).filter(|trail| !trail.pieces.is_empty()).collect()
 }

@@ -5,12 +5,17 @@ mod design;
 mod dexels;
 mod machining;
 mod milling;
+mod path;
 mod raw;
 mod replay;
+mod slide;
 mod surface;
 mod sweep;
 #[cfg(test)]
 mod tests;
+mod wanted;
 
-pub use self::milling::{Milled, WantedPoint};
+pub use self::check::Machined;
+pub use self::milling::Milled;
 pub use self::raw::{Stock, StockLimits};
+pub use self::wanted::WantedPoint;

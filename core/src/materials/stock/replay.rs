@@ -37,7 +37,8 @@ impl Replay {
             }
             let next = wanted.min((seen / interval + 1) * interval);
             bundles.par_iter_mut().for_each(|dexels| {
-                Machining { job, dexels, design: None, faults: None }.run(seen..next);
+                Machining { job, dexels, design: None, faults: None, removed: &mut [] }
+                    .run(seen..next);
             });
             seen = next;
         }

@@ -40,11 +40,14 @@ impl ConvexBody for Cutter {
         let (radius, corner) = (self.diameter / 2.0, self.corner_radius);
         let sideways = (point.x * point.x + point.y * point.y).sqrt();
         let (out, down) = (sideways - (radius - corner), corner - point.z);
-        let (mut distance, mut normal) = if out > 0.0 && down > 0.0 {
+        let side =
+            if self.taper > 0.0 { Vec2::from_angle(-self.taper.to_radians()) } else { Vec2::X };
+        let beside = out * side.x - down * side.y;
+        let (mut distance, mut normal) = if out > 0.0 && down * side.x + out * side.y > 0.0 {
             let length = (out * out + down * down).sqrt();
             (length - corner, Vec2::new(out / length, -down / length))
-        } else if out > down {
-            (out - corner, Vec2::X)
+        } else if beside > down {
+            (beside - corner, side)
         } else {
             (down - corner, Vec2::NEG_Y)
         };
@@ -63,7 +66,7 @@ impl ConvexBody for Cutter {
     }
 
     fn reach(&self, direction: Vec3) -> f64 {
-        direction.truncate().length() * self.diameter / 2.0
+        direction.truncate().length() * self.radius_at(self.flute_length)
             + (direction.z * self.flute_length).max(0.0)
     }
 }

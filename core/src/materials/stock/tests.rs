@@ -74,10 +74,10 @@ proptest! {
         turn in prop::array::uniform3(-180.0..180.0),
         end in prop::array::uniform3(-12.0..12.0),
         through in prop::array::uniform2(-10.0..10.0),
-        shape in 0..4_usize,
+        shape in 0..6_usize,
     ) {
         let drill = Cutter { point_length: 3.0, ..cutter(0.0) };
-        let cutter = [cutter(0.0), cutter(2.0), cutter(5.0), drill][shape];
+        let cutter = [cutter(0.0), cutter(2.0), cutter(5.0), drill, Cutter { taper: 10.0, ..cutter(0.0) }, Cutter { taper: 15.0, ..cutter(5.0) }][shape];
         let (start, end) = (pose_from_degrees([0.0; 3], turn), Vec3::from_array(end));
         let foot = Vec3::new(through[0], through[1], 0.0);
         let found = Sweep::new(&cutter, &start, end, 0.0).crossings(foot, 2, -50.0, 50.0);
@@ -88,5 +88,23 @@ proptest! {
             let is_cut = found.is_some_and(|[entry, exit]| (entry.at..=exit.at).contains(&height));
             prop_assert!(if is_cut { least < 0.03 } else { least > -0.002 }, "{height}: {least}");
         }
+    }
+}
+
+#[test]
+fn a_tapered_cutter_widens_with_height_and_joins_its_ball_smoothly() {
+    let flat = Cutter { taper: 10.0, ..cutter(0.0) };
+    assert!(
+        flat.plane(Vec3::new(5.0 + 20.0 * 10.0_f64.to_radians().tan(), 0.0, 20.0)).0.abs() < 1e-9
+    );
+    let (ball, lean) = (Cutter { taper: 30.0, ..cutter(5.0) }, 30.0_f64.to_radians());
+    let tangent = Vec3::new(5.0 * lean.cos(), 0.0, 5.0 - 5.0 * lean.sin());
+    for point in [
+        Vec3::ZERO,
+        tangent,
+        tangent + Vec3::new(lean.sin(), 0.0, lean.cos()) * 9.0,
+        Vec3::new(ball.radius_at(20.0), 0.0, 20.0),
+    ] {
+        assert!(ball.plane(point).0.abs() < 1e-9, "{point}");
     }
 }

@@ -22,6 +22,7 @@ impl Reader<'_> {
         if change != self.frame {
             self.frame = change;
             self.axis = self.turned(Vec3::Z);
+            self.plain_axis = self.axis;
             self.assume("operations with another MSYS are brought into the first one".to_owned());
         }
         Ok(())

@@ -2,7 +2,9 @@
 
 mod frames;
 mod passive;
+mod table;
 
+use self::table::Table;
 use super::circle::Circle;
 use super::compensation;
 use super::cycle::{Cycle, Feed};
@@ -28,6 +30,7 @@ pub struct Reader<'a> {
     /// From the frame of the current operation to that of the first.
     frame: Option<Pose>,
     first_frame: Option<Pose>,
+    table: Table,
     /// The matrix in CATIA's or Creo's comments: the one being read, and the one in force.
     matrix: (Option<Vec<f64>>, Option<Vec<f64>>),
     here: Option<Vec3>,
@@ -40,6 +43,7 @@ pub struct Reader<'a> {
     feed: Option<Feed>,
     feed_unit: String,
     rpm: Option<f64>,
+    is_spindle_off: bool,
     tool: Tool,
     loaded: Option<usize>,
     circle: Option<Circle>,
@@ -58,11 +62,21 @@ impl<'a> Reader<'a> {
         let Survey { system, units, assumed } = survey;
         Self {
             reading,
-            path: ClFile { system, steps: vec![], tools: vec![], gotos: 0, circles: 0, assumed },
+            path: ClFile {
+                system,
+                steps: vec![],
+                tools: vec![],
+                gotos: 0,
+                circles: 0,
+                table_line: None,
+                assumed,
+            },
             line: 1,
             scale: units.in_mm(),
             frame: None,
             first_frame: None,
+            table: Table::default(),
+            is_spindle_off: false,
             matrix: (None, None),
             here: None,
             home: None,
@@ -107,6 +121,10 @@ impl<'a> Reader<'a> {
     }
 
     fn carry_out(&mut self, record: &Record) -> Result<()> {
+        let is_new = self.path.steps.last().is_some_and(|last| last.action != Action::Operation);
+        if is_new && passive::starts_an_operation(record) {
+            self.push(Action::Operation)?;
+        }
         match record.word.as_str() {
             "GOTO" => {
                 self.path.gotos += 1;
@@ -120,11 +138,14 @@ impl<'a> Reader<'a> {
             "GODLTA" => self.go_by(record)?,
             "RAPID" => self.is_rapid = true,
             "FEDRAT" => self.set_feed(record)?,
-            "CIRCLE" if self.circle.is_some() || self.is_drilling => {
+            "CIRCLE" | "MOVARC" if self.circle.is_some() || self.is_drilling => {
                 return Err(record.refused("comes where a GOTO is due"));
             }
-            "CIRCLE" => {
-                let mut circle = Circle::read(record, self.path.system, self.scale)?;
+            "CIRCLE" | "MOVARC" => {
+                let mut circle = match record.word == "MOVARC" {
+                    true => Circle::read_movarc(record, self.scale)?,
+                    false => Circle::read(record, self.path.system, self.scale)?,
+                };
                 (circle.centre, circle.normal) =
                     (self.placed(circle.centre), self.turned(circle.normal));
                 self.circle = Some(circle);
@@ -139,6 +160,8 @@ impl<'a> Reader<'a> {
                 self.axis = self.direction(record, &record.numbers()?)?;
                 self.plain_axis = self.axis;
             }
+            "MULTAX" if record.has("OFF") => self.axis = self.plain_axis,
+            "ROTABL" | "ROTATE" => self.turn_table(record)?,
             "UNITS" | "UNIT" => self.scale = stated_units(record)?.in_mm(),
             "MSYS" => self.set_frame(record)?,
             "CSYS" => match record.numbers()?[..] {
@@ -148,7 +171,7 @@ impl<'a> Reader<'a> {
                 _ => return Err(record.refused("changes the frame in a way that is unknown")),
             },
             "$$" => self.watch_matrix(record)?,
-            "->CSYS" => self.watch_sequence(record),
+            "->CSYS" | "CAMERA" => self.watch_sequence(record),
             "TLDATA"
             | "CUTTER"
             | "->CUTTER"
@@ -183,10 +206,12 @@ impl<'a> Reader<'a> {
     }
 
     fn placed(&self, point: Vec3) -> Vec3 {
+        let point = self.table.in_part(point);
         self.frame.map_or(point, |frame| frame.transform_point(point))
     }
 
     fn turned(&self, direction: Vec3) -> Vec3 {
+        let direction = self.table.in_part(direction);
         self.frame.map_or(direction, |frame| frame.rotation * direction)
     }
 
@@ -208,6 +233,7 @@ impl<'a> Reader<'a> {
     /// Reads a point, and takes up its axis.
     fn point(&mut self, record: &Record) -> Result<Vec3> {
         let numbers = record.numbers()?;
+        self.check_table()?;
         match numbers.len() {
             6 => self.axis = self.direction(record, &numbers[3..])?,
             3 if matches!(self.path.system, System::Creo | System::SolidWorks) => {
@@ -227,6 +253,7 @@ impl<'a> Reader<'a> {
         let tip = self.point(record)?;
         if let Some(cycle) = self.cycle.clone().filter(|_| self.is_drilling) {
             self.is_rapid = false;
+            let (cycle, tip) = cycle.at_hole(tip, self.axis);
             let speed = self.speed(cycle.feed, 1.0)?;
             let (from, rpm) =
                 (self.here.unwrap_or(tip + self.axis * 10.0), self.rpm.unwrap_or(0.0));
@@ -347,17 +374,21 @@ impl<'a> Reader<'a> {
     }
 
     fn set_spindle(&mut self, record: &Record) -> Result<()> {
-        let Some(&speed) = record.numbers_among_words()?.first() else { return Ok(()) };
-        if speed <= 0.0 || record.has("SFM") || record.has("SMM") || record.has("ORIENT") {
-            self.rpm = None;
-            return Ok(());
+        let speed = record.numbers_among_words()?.first().copied();
+        if speed == Some(0.0) || ["OFF", "ORIENT", "LOCK"].iter().any(|word| record.has(word)) {
+            self.is_spindle_off = true;
+            return self.push(Action::SpindleSpeed(0.0));
         }
-        let rpm = if record.has("CCLW") { -speed } else { speed };
-        if self.rpm.replace(rpm) == Some(rpm) {
-            Ok(())
-        } else {
-            self.push(Action::SpindleSpeed(rpm))
+        let rpm = match speed {
+            Some(speed) if speed < 0.0 || record.has("SFM") || record.has("SMM") => None,
+            Some(speed) => Some(if record.has("CCLW") { -speed } else { speed }),
+            None => self.rpm,
+        };
+        let has_changed = std::mem::replace(&mut self.rpm, rpm) != rpm && rpm.is_some();
+        if std::mem::take(&mut self.is_spindle_off) || has_changed {
+            self.push(Action::SpindleSpeed(rpm.unwrap_or(1.0)))?;
         }
+        Ok(())
     }
 
     fn set_cycle(&mut self, record: &Record) -> Result<()> {

@@ -7,11 +7,19 @@ use crate::Result;
 const HARMLESS: &str = "PAINT TOOLPATH PARTNO PPRINT TPRINT REMARK MACHIN MULTAX SELECT SELCTL \
     TOOLNO COOLNT REWIND END END-OF-PATH BOX OPFEATSTART OPFEATEND MOVE_ATTRIB INTOL OUTTOL TOLER \
     AUTOPS SEQNO CLPRNT LINTOL DISPLY OP_NAME LEADER TMARK OPSKIP CLAMP AIR PSIS CONTACT NX_PROCESSOR \
-    SELECTL SWITCH OUTOL";
+    SELECTL SWITCH OUTOL PPWORD";
 
 /// Records that move the tool or the part in ways that are not carried out.
 const REFUSED: &str = "MOVNRB DEFSUB CALSUB ENDSUB TRACUT COPY INDEX RETRCT GOCLEAR GOLFT GORGT \
-    GOBACK GOUP GODOWN GO MOVARC HELICAL THREAD REFSYS MIRROR MOVETO PROBE VERIFY POSITN";
+    GOBACK GOUP GODOWN GO HELICAL THREAD REFSYS MIRROR MOVETO PROBE VERIFY POSITN";
+
+/// Records that CAM systems put between one operation and the next.
+const HEADINGS: &str =
+    "TOOLPATH END-OF-PATH OPFEATSTART ->FEATNO OP_NAME PPRINT MULTAX ROTABL ROTATE";
+
+pub fn starts_an_operation(record: &Record) -> bool {
+    record.word != "GOTO" && listed(HEADINGS, &record.word)
+}
 
 fn listed(list: &str, word: &str) -> bool {
     list.split_whitespace().any(|entry| entry == word)
@@ -23,8 +31,8 @@ impl Reader<'_> {
         let is_zero =
             || record.numbers_among_words().is_ok_and(|all| all.iter().all(|&n| n == 0.0));
         match record.word.as_str() {
-            "ROTABL" | "ROTHED" | "ROTATE" if !is_zero() => Err(record
-                .refused("turns a table or head, which this cell does not have")
+            "ROTHED" if !is_zero() => Err(record
+                .refused("turns a head, which this cell does not have")
                 .with_hint("export the path with tool axes (i, j, k) in the part's frame")),
             "ORIGIN" | "TRANS" | "TRNTYP" if !is_zero() || record.has("LOCAL") => Err(record
                 .refused("shifts the points that follow")
@@ -32,7 +40,7 @@ impl Reader<'_> {
             "INSERT" if is_machine_code(&record.rest) => Err(record
                 .refused("passes on G-code, which the robot cannot run")
                 .with_hint("take it out of the operation")),
-            "ROTABL" | "ROTHED" | "ROTATE" | "ORIGIN" | "TRANS" | "TRNTYP" | "INSERT" => Ok(()),
+            "ROTHED" | "ORIGIN" | "TRANS" | "TRNTYP" | "INSERT" => Ok(()),
             "MODE" if record.has("MILL") => Ok(()),
             "SET" if record.has("ADJUST") || record.has("OFSETL") => Ok(()),
             word if listed(HARMLESS, word) || word.starts_with("->") => Ok(()),

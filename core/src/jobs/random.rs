@@ -1,4 +1,4 @@
-//! A seeded generator of our own, so that a layout never changes with a library's version.
+//! A seeded generator of our own, so that a plan never changes with a library's version.
 
 /// SplitMix64.
 pub(super) struct Random(u64);
