@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
 use proveout_backends::protocols::emulator;
-use proveout_backends::run::Options;
+use proveout_backends::run::{Options, ask};
 use proveout_backends::transport::{Device, Link};
 use proveout_backends::{Fault, Run, Script};
 use proveout_core::files::Files;
@@ -145,6 +145,7 @@ impl Link for Recording<'_> {
 }
 
 fn replies(job: &Proven, bytes: &[u8]) {
+    used(ask::answers(&mut Recording { pieces: bytes.split(|&byte| byte == b'`'), now: 0.0 }));
     let mut link = Recording { pieces: bytes.split(|&byte| byte == b'`'), now: 0.0 };
     used(Run::new(job, Options::default()).expect("a run").over(&mut link, &mut Script::default()));
 }

@@ -5,6 +5,7 @@ OctoPrint gets its virtual printer, and Moonraker gets Kalico with no board. Eve
 would reach another host is switched off. They end when standard input closes.
 """
 
+import http.client
 import json
 import os
 import socket
@@ -149,18 +150,18 @@ def moonraker(folder: Path, port: int, _: str) -> list[list[str]]:
     (folder / "config/moonraker.conf").write_text(
         f"[server]\nhost: 127.0.0.1\nport: {port}\nklippy_uds_address: {folder}/klippy.sock\n"
         "[machine]\nprovider: none\nvalidate_service: False\nvalidate_config: False\n"
-        "[announcements]\nenable_moonlight: False\n[authorization]\nenable_api_key: False\n"
+        "[announcements]\nenable_moonlight: False\n[authorization]\n"
         "trusted_clients: 127.0.0.1\n"
     )
     return [kalico(folder), ["-c", MOONRAKER, "-d", str(folder)]]
 
 
 def is_ready(url: str, key: str) -> bool:
-    request = urllib.request.Request(url, headers={"X-Api-Key": key})
+    request = urllib.request.Request(url, headers={"X-Api-Key": key} if key else {})
     try:
         with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as reply:
             answer: Any = json.load(reply)
-    except OSError:
+    except (OSError, http.client.HTTPException):
         return False
     return answer.get("result", answer).get("state") in ("Operational", "ready")
 

@@ -266,17 +266,17 @@ fn a_moonraker_printer_is_a_machine_for_check_and_for_a_machine_file() {
 }
 
 /// Prints to the end with a pause, and then again with a cancel, on a real server.
-fn print_twice(backend: &str, gcode: &str) {
+fn print_twice(backend: &str, key: &str, gcode: &str) {
     let folder = tempfile::tempdir().unwrap();
     let mut server = python("tests/faults/real_server.py");
-    server.arg(backend).arg(folder.path()).arg(KEY).stdin(Stdio::piped()).stdout(Stdio::piped());
+    server.arg(backend).arg(folder.path()).arg(key).stdin(Stdio::piped()).stdout(Stdio::piped());
     let (mut server, mut url) = (server.spawn().unwrap(), String::new());
     BufReader::new(server.stdout.as_mut().unwrap()).read_line(&mut url).unwrap();
     let path = text(folder.path().join("part.gcode"));
     std::fs::write(&path, gcode).unwrap();
     let arguments = [&path, "--machine", "fdm", "--backend", backend, "--port", url.trim()];
-    let paused = print(&arguments, KEY, &[("has started it", "pause"), ("Paused by", "resume")]);
-    let cancelled = print(&arguments, KEY, &[("has started it", "pause"), ("Paused by", "stop")]);
+    let paused = print(&arguments, key, &[("has started it", "pause"), ("Paused by", "resume")]);
+    let cancelled = print(&arguments, key, &[("has started it", "pause"), ("Paused by", "stop")]);
     // The script ends its servers when its input ends.
     drop(server.stdin.take());
     server.wait().unwrap();
@@ -287,12 +287,12 @@ fn print_twice(backend: &str, gcode: &str) {
 #[test]
 #[ignore = "needs OctoPrint"]
 fn a_print_goes_through_a_real_octoprint() {
-    print_twice("octoprint", &frame());
+    print_twice("octoprint", KEY, &frame());
 }
 
 #[test]
 #[ignore = "needs Moonraker and Kalico"]
 fn a_print_goes_through_a_real_moonraker() {
     // With no board, Kalico takes no time over moves, so the pause is the file's own.
-    print_twice("moonraker", &frame().replace(";LAYER:2", "PAUSE\n;LAYER:2"));
+    print_twice("moonraker", "", &frame().replace(";LAYER:2", "PAUSE\n;LAYER:2"));
 }

@@ -70,7 +70,8 @@ fn pause_now_stops_within_a_few_millimetres() {
         let [length, _] = overrun(speed, false).unwrap();
         assert!(length > 1.0 && length <= allowed_overrun(speed), "{length} mm at {speed} mm/s");
     }
-    assert!(overrun(30.0, true).unwrap()[1] > 50.0, "whole moves wait behind the queue");
+    let [_, seconds] = overrun(30.0, true).unwrap();
+    assert!(seconds > 50.0, "whole moves wait behind the queue, but for only {seconds} s");
 }
 
 #[test]

@@ -22,6 +22,10 @@ use crate::transport::{Device, Link};
 /// The most moves that the controller may have acknowledged and not yet made.
 const QUEUE: usize = 32;
 
+/// After `M410` Marlin takes no command for about this many seconds, with the beam still on. A
+/// shorter queue is better finished.
+const QUICKSTOP_TIME: f64 = 2.0;
+
 pub struct MarlinLaser(pub Table);
 
 impl Protocol for MarlinLaser {
@@ -78,6 +82,13 @@ impl Session<'_> {
         self.line = motion.waypoints()[waypoint].line;
         run.reported(motion.axes(waypoint));
         run.progress(self.line, motion.waypoints()[waypoint].time);
+    }
+
+    /// The most seconds of motion that the controller may hold.
+    fn queued_time(&self) -> f64 {
+        let waypoints = self.job.motion().waypoints();
+        let oldest = self.queued.front().map_or(self.released, |at| at - 1);
+        waypoints[self.released].time - waypoints[oldest].time
     }
 
     /// Returns once every move is made and the beam is off.
@@ -190,10 +201,7 @@ impl Driver for Session<'_> {
         }
         if !self.connection.is_settled() {
             // The queue makes room when its oldest move ends.
-            let times = self.job.motion().waypoints();
-            let queued = times[self.released].time
-                - times[self.queued.front().map_or(self.released, |at| at - 1)].time;
-            self.connection.exchange(SILENCE + queued)?;
+            self.connection.exchange(SILENCE + self.queued_time())?;
         } else if let Some(line) = self.own_lines.pop_front() {
             self.connection.send(&line)?;
         } else if self.wants_pause && self.is_paused {
@@ -213,7 +221,7 @@ impl Driver for Session<'_> {
 
     fn pause(&mut self, run: &mut dyn Supervisor) -> Flow {
         if !std::mem::replace(&mut self.wants_pause, true) {
-            run.tell("Pausing after the moves that the controller holds. A stop is at once.");
+            run.tell("Pausing after the moves that the controller holds. A stop drops them.");
         }
         Ok(())
     }
@@ -226,7 +234,9 @@ impl Driver for Session<'_> {
     fn halt(&mut self, after_fault: bool, run: &mut dyn Supervisor) -> Flow {
         let lines = ["M5 I", "M9"].map(String::from);
         // This throws the queue away, so that `M5` need not wait for it.
-        self.connection.interrupt("M410")?;
+        if after_fault || self.queued_time() > QUICKSTOP_TIME {
+            self.connection.interrupt("M410")?;
+        }
         let deadline = self.now() + STOPPING_TIME;
         let is_off = match after_fault {
             true => self.connection.abandon(lines),

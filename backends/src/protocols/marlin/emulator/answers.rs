@@ -37,7 +37,8 @@ impl EmulatedPrinter {
             "M105" => format!("ok {}", self.temperatures()),
             "M114" => {
                 let [x, y, z] = (self.state.position + self.state.offset).to_array();
-                let (e, steps) = (self.state.e, self.queue.position * Vec3::new(80.0, 80.0, 400.0));
+                let steps = (self.queue.position * Vec3::new(80.0, 80.0, 400.0)).round() + 0.0;
+                let e = self.state.e;
                 match self.is_klipper() {
                     true => format!("X:{x:.3} Y:{y:.3} Z:{z:.3} E:{e:.3}\nok"),
                     false => format!(
