@@ -1,5 +1,5 @@
-//! The checks of a print: heat and flow, what could not be followed, and the head against all that
-//! has been printed or put in so far.
+//! The checks of a print: heat and flow, what could not be followed, the head against all that has
+//! been printed or put in so far, and whether the plastic makes the part.
 
 mod beads;
 mod bed;

@@ -62,7 +62,7 @@ pub(super) fn check(print: &Print, inserts: &[Placed]) -> Vec<Finding> {
         crossed: Vec::new(),
         found: [None; 2],
     };
-    let level_height = 0.75 * usual_thickness(print).clamp(0.04, nozzle);
+    let level_height = 0.75 * usual_thickness(print).min(nozzle).max(0.04);
     let mut inserts: Vec<&Placed> = inserts.iter().collect();
     inserts.sort_by_key(|insert| std::cmp::Reverse(insert.from_move));
     let (mut level, mut last) = (f64::MIN, None);

@@ -78,7 +78,7 @@ struct Level {
 pub(super) fn check(print: &Print, locator: &Locator) -> Vec<Finding> {
     let nozzle = print.printer.hot_end.nozzle_diameter;
     let mut grid = Grid::new(area_of(print), 0.75 * nozzle, Column::default());
-    let usual = usual_thickness(print).clamp(0.04, nozzle);
+    let usual = usual_thickness(print).min(nozzle).max(0.04);
     // Filament that foams is fed at about half the usual rate, and the slicer says so.
     let ratio =
         print.header.settings.number(&["extrusion_multiplier", "filament_flow_ratio"], 0.2..=1.0);
