@@ -69,6 +69,10 @@ fn an_empty_program_is_refused() {
         arm.verdict(&format!("{}\nEND\n", head.join("\n"))),
         (vec!["undrawn".into()], [1.0, 0.0])
     );
+    let alone = tempfile::tempdir().unwrap();
+    let path = alone.path().join(arm.name);
+    fs::copy(arm.folder.path().join(arm.name), &path).unwrap();
+    proveout(["check", &text(path)]).exits(1).says("makes no move");
 }
 
 #[test]

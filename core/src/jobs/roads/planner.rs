@@ -114,6 +114,7 @@ impl<'a> Planner<'a> {
             feed: job.pen.feed,
             speed: job.speed,
             can_lean: matches!(carrier, Carrier::Arm(_)),
+            is_whole: true,
             is_rehearsal: job.rehearse.is_some(),
             wanted: None,
         };

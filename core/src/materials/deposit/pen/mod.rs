@@ -34,6 +34,8 @@ pub struct Drawing {
     pub(crate) speed: f64,
     pub(crate) can_lean: bool,
     pub(crate) is_rehearsal: bool,
+    /// Whether the program is a whole job. The way to a job, or the rest of one, may have no move.
+    pub(crate) is_whole: bool,
     /// What should be drawn, where that is known.
     pub(crate) wanted: Option<Arc<Wanted>>,
 }
@@ -41,7 +43,7 @@ pub struct Drawing {
 impl Drawing {
     /// The same model, for a move that is not meant to draw the job.
     pub(crate) fn with_nothing_wanted(&self) -> Self {
-        Self { wanted: None, ..self.clone() }
+        Self { wanted: None, is_whole: false, ..self.clone() }
     }
 
     /// Where the operator is to put the model, by two corners that a ruler can find.
@@ -77,6 +79,12 @@ impl Drawing {
         match &self.wanted {
             _ if self.is_rehearsal => checks.findings.extend(feeding(switches)),
             Some(wanted) => wanted.check(locator, &drops, self.upright, checks),
+            None if self.is_whole
+                && (1..motion.waypoints().len()).all(|at| motion.axes(at) == motion.axes(0)) =>
+            {
+                let message = "the program makes no move; check that it is the whole file";
+                checks.findings.push(Finding::error(FindingKind::Undrawn, message));
+            }
             None => checks
                 .unchecked
                 .push("Whether it draws what was wanted: the scene names no roads.".into()),
