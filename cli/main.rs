@@ -38,7 +38,7 @@ enum Command {
     Completions {
         shell: clap_complete::Shell,
     },
-    Check(check::Check),
+    Check(Box<check::Check>),
     View(view::View),
     Run(run::Run),
     Watch(commands::watch::Watch),
@@ -51,6 +51,7 @@ enum Command {
     Calibrate(calibrate::Calibrate),
     Fabric(Box<fabric::Fabric>),
     Post(Box<post::Post>),
+    Mill(Box<commands::mill::Mill>),
 }
 
 fn main() -> ExitCode {
@@ -81,5 +82,6 @@ fn main() -> ExitCode {
         Some(Command::Calibrate(command)) => command.run(),
         Some(Command::Fabric(command)) => command.run(),
         Some(Command::Post(command)) => command.run(),
+        Some(Command::Mill(command)) => command.run(),
     })
 }

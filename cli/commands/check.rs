@@ -13,6 +13,7 @@ use crate::status::{Result, Status};
 ///
 /// A program that was saved with a scene is verified in that scene.
 #[derive(Args)]
+#[command(mut_arg("file", |file| file.long("file").required(false).hide(true)))]
 pub struct Check {
     /// Scenes, machine programs, or FANUC controllers' backups
     #[arg(required = true, value_name = "TARGET")]
@@ -25,13 +26,16 @@ pub struct Check {
     /// Also write the report as JUnit XML
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
+    #[command(flatten, next_help_heading = "A router's program")]
+    router: super::mill::Setup,
 }
 
 impl Check {
     pub fn run(self) -> Result {
         let mut reports = Vec::new();
         for target in &self.targets {
-            let jobs = self.choice.load(target)?;
+            let jobs = self.choice.load(target)?.into_iter().map(|job| self.router.applied_to(job));
+            let jobs = jobs.collect::<Result<Vec<_>>>()?;
             let found = busy(format!("proving {target}"), || Job::check_all(&jobs))?;
             if !self.json {
                 found.jobs.iter().for_each(|report| say(&summary(report)));

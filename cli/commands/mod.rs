@@ -6,6 +6,7 @@ pub mod emulate;
 pub mod fabric;
 pub mod inspect;
 pub mod machine;
+pub mod mill;
 pub mod new;
 pub mod plan;
 pub mod ports;
@@ -36,7 +37,7 @@ pub struct Target {
 
 #[derive(Args, Default)]
 pub struct Choice {
-    /// mycobot280, r2000ic, fdm, cutter, laser, or a machine file; or a printer.cfg, a saved M503 or $$, a slicer's profile, or a FANUC's backup
+    /// mycobot280, r2000ic, fdm, cutter, laser, router, or a machine file; or a printer.cfg, a saved M503 or $$, a slicer's profile, or a FANUC's backup
     #[arg(long, value_name = "M")]
     machine: Option<String>,
     /// Take only this job of a scene

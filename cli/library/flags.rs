@@ -25,6 +25,20 @@ impl<S> Flags<S> {
     }
 }
 
+impl<S: Settings + Clone> Flags<S> {
+    /// `base`, with what the flags have set in place of its own values.
+    pub fn onto(&self, base: &S) -> Result<S, InputError> {
+        let values = self.settings.values();
+        let set = |base: S, setting: &&Setting| base.with(setting, setting.value_in(&values).clone());
+        self.given.iter().try_fold(base.clone(), set)
+    }
+
+    /// Whether any flag was given.
+    pub fn is_empty(&self) -> bool {
+        self.given.is_empty()
+    }
+}
+
 /// Reads a length as people type it, such as `3,2`, `3mm` or `0.125in`, and gives it in mm.
 pub fn length(words: &str) -> Result<f64, InputError> {
     Unit::Mm.number(words)

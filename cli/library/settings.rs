@@ -17,6 +17,7 @@ pub use proveout_core::jobs::printing::{PrintJob, SliceSettings, Slicer};
 pub use proveout_core::jobs::roads::{
     Bearings, Heights, Keys, REHEARSAL_RAISE, Roads, Style, Tactile, Up,
 };
+pub use proveout_core::jobs::routing::{Routing, Switch as SpindleSwitch, Target as RouterDialect};
 pub use proveout_core::jobs::sheets::{Beam, Keep, Mode, Packing, Sheets, Unit as ModelUnit};
 pub use proveout_core::jobs::{MarginSettings, Place};
 pub use proveout_core::machines::fanuc::Spindle;

@@ -12,12 +12,13 @@ use crate::common::{proveout, root, text};
 const BEGIN: &str = "<!-- Written from the declarations by `PROVEOUT_REWRITE=1 cargo test --test strangers tables`. -->\n";
 const END: &str = "<!-- End of the written tables. -->\n";
 /// Each job as a scene names it, its command and its page.
-const JOBS: [(&str, &str, &str); 5] = [
+const JOBS: [(&str, &str, &str); 6] = [
     ("Roads", "roads", "docs/roads.md"),
     ("Milling", "post", "docs/milling.md"),
     ("Print", "print", "docs/printing.md"),
     ("Fabric", "fabric", "docs/fabric.md"),
     ("Sheets", "sheets", "docs/sheets.md"),
+    ("Routing", "mill", "docs/router.md"),
 ];
 
 fn task(kind: &str) -> TaskSettings {

@@ -10,6 +10,7 @@ mod random;
 pub mod refit;
 pub mod resume;
 pub mod roads;
+pub mod routing;
 mod setup;
 pub mod sheets;
 pub mod transit;

@@ -10,7 +10,7 @@ use self::deposit::pen::Drawing;
 use self::deposit::print::{self, Detour, Examined, Printing};
 use self::sheet::knife::Cutting;
 use self::sheet::laser::Burning;
-use self::stock::Milled;
+use self::stock::{Milled, OnBed};
 use crate::controllers::{Commands, Interpretation};
 use crate::formats::stl;
 use crate::geometry::Mesh;
@@ -28,6 +28,7 @@ pub enum Material {
     PausedPrint(Detour),
     Drawing(Drawing),
     Stock(Arc<Milled>),
+    Routed(Arc<OnBed>),
     Cloth(Arc<Cutting>),
     Sheet(Arc<Burning>),
 }
@@ -57,6 +58,11 @@ impl Material {
                 let machined = milled.examine(locator, states, commands.programmed(), checks)?;
                 return Ok(machined.map_or(Work::Traced, |machined| Work::Machined(machined.mesh)));
             }
+            (Self::Routed(stock), Commands::Table(reading)) => {
+                let rapids = reading.steps.iter().map(|step| step.rapid);
+                let machined = stock.examine(locator, &reading.cutter, rapids, checks)?;
+                return Ok(machined.map_or(Work::Traced, Work::Machined));
+            }
             (Self::PausedPrint(detour), Commands::Printer(moves)) => {
                 detour.examine(locator, moves, checks);
             }
@@ -80,7 +86,8 @@ impl Material {
         Some(match (self, body.role, obstacle.kind) {
             (Self::Print(_), ..) => "move the print or the clip, or slice it for a smaller bed",
             (Self::Drawing(drawing), Role::Tip, ObstacleKind::Work) => drawing.advice(),
-            (Self::Stock(_), Role::Tip, ObstacleKind::Fixture) => {
+            (Self::Routed(_), Role::Tool, _) => "move the clamp, or let the cutter stand out further",
+            (Self::Stock(_) | Self::Routed(_), Role::Tip, ObstacleKind::Fixture) => {
                 "raise the clearance plane, or move the fixture"
             }
             (Self::Stock(_), _, ObstacleKind::Table) => {
@@ -118,6 +125,7 @@ impl Material {
             (Self::Drawing(drawing), commands, _) => {
                 drawing.scenery(cell, motion, &commands.switches(motion))
             }
+            (Self::Routed(stock), _, Work::Machined(mesh)) => stock.scenery(cell, played, mesh),
             (Self::Stock(milled), ..) => milled.scenery(cell, played),
             (Self::Cloth(cutting), Commands::Table(reading), _) => {
                 cutting.scenery(cell, motion, &reading.steps)

@@ -128,6 +128,12 @@ pub enum FindingKind {
     StockTooSmall,
     /// The stock is sampled more coarsely than its tolerance asks.
     CoarseStock,
+    /// The cutter goes deeper into the bed than is allowed.
+    IntoBed,
+    /// A part is cut free, with no tab to hold it.
+    CutFree,
+    /// A cut or a plunge loads the cutter heavily.
+    HeavyCut,
 
     // Printing.
     /// No printer was named, so one was assumed.

@@ -73,6 +73,26 @@ impl Toolpath {
         self.push(ToolAction::Power(0.0));
     }
 
+    /// The same path, with each arc as chords that stay within `tolerance` of it.
+    #[must_use]
+    pub fn flattened(&self, tolerance: f64) -> Self {
+        let (mut steps, mut at) = (Vec::with_capacity(self.steps.len()), None);
+        for step in &self.steps {
+            let ToolAction::Move(to) = step.action else {
+                steps.push(step.clone());
+                continue;
+            };
+            let between = to.arc.zip(at.replace(to.tip)).into_iter().flat_map(|(arc, from)| {
+                let count = arc.chords(from, tolerance).min(10_000);
+                (1..count).map(move |chord| arc.point(from, to.tip, chord as f64 / count as f64))
+            });
+            let straight = |tip| ToolAction::Move(ToolMove { tip, arc: None, ..to });
+            let actions = between.chain([to.tip]).map(straight);
+            steps.extend(actions.map(|action| ToolStep { line: step.line, action }));
+        }
+        Self { steps }
+    }
+
     pub fn moves(&self) -> impl Iterator<Item = &ToolMove> {
         self.steps.iter().filter_map(|step| match &step.action {
             ToolAction::Move(to) => Some(to),

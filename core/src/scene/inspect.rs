@@ -42,6 +42,8 @@ pub fn inspect(files: &Files, name: &str, options: &Options) -> Result<Value> {
             map(bytes)
         } else if let Some(found) = maps::elevation::inspect(name, bytes) {
             found
+        } else if !apt::recognises(bytes) && crate::controllers::gcode::router::recognises(bytes) {
+            crate::jobs::routing::inspect(bytes)
         } else if let Some(machine) =
             grbl::knife_machine(bytes).filter(|_| !sheets::is_laser_program(bytes))
         {

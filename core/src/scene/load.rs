@@ -142,6 +142,7 @@ fn bare(files: &Files, program: &str, bytes: &[u8], machine: Option<&str>) -> Re
     let kind = machine_file.as_deref().and_then(|file| match Table::read(file) {
         Ok(table) if table.laser().is_some() => Some("Laser".to_owned()),
         Ok(table) if table.pen().is_some() => Some("Pen".to_owned()),
+        Ok(table) if table.spindle().is_some() => Some("Spindle".to_owned()),
         _ => source.as_ref()?.1.kind().map(str::to_owned),
     });
     let task = TaskSettings::for_program(bytes, kind.as_deref()).ok_or_else(|| {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::controllers::gcode::{grbl, marlin};
+use crate::controllers::gcode::{self, grbl, marlin};
 use crate::controllers::mycobot;
 use crate::jobs::{self, Task};
 use crate::settings::{Setting, Settings};
@@ -56,12 +56,13 @@ tasks! {
     Fabric(jobs::fabric::Fabric),
     Milling(jobs::milling::Milling),
     Print(jobs::printing::PrintJob),
+    Routing(jobs::routing::Routing),
 }
 
 impl TaskSettings {
     /// The task that proves the program in `bytes` with nothing but its machine around it.
     /// `machine` is the kind that the user named: the word that its machine file begins with,
-    /// or `Laser` or `Pen` for a table that carries one.
+    /// or `Laser`, `Pen` or `Spindle` for a table that carries one.
     pub(super) fn for_program(bytes: &[u8], machine: Option<&str>) -> Option<Self> {
         if machine == Some("Fanuc") || crate::formats::ls::recognises(bytes) {
             return Some(jobs::milling::Milling::default().into());
@@ -75,6 +76,9 @@ impl TaskSettings {
         }
         if machine.map_or_else(|| marlin::recognises(bytes), |kind| kind == "Printer") {
             return Some(jobs::printing::PrintJob::default().into());
+        }
+        if machine.map_or_else(|| gcode::router::recognises(bytes), |kind| kind == "Spindle") {
+            return Some(jobs::routing::Routing::default().into());
         }
         let is_unnamed_laser = machine.is_none() && jobs::sheets::is_laser_program(bytes);
         if machine == Some("Laser") || is_unnamed_laser {

@@ -1,17 +1,17 @@
-//! Arcs that GRBL's 32-bit arithmetic may lose, written so that it cannot.
-//!
-//! It can round a whole circle to no move at all, and refuse a half circle that is given by R.
+//! Lines that go to GRBL in another form than the file has them.
 
 use std::f64::consts::TAU;
 
 use super::interpreter::Interpreter;
 use super::path::Path;
+use super::state::State;
 use crate::formats::gcode::{Number, Word, words};
 
 /// Ends this near, in mm, to each other or to a diameter's are within the rounding.
 const ROUNDING: f64 = 0.002;
 
-/// The lines to send in place of `line`, which made `path` and left `after`; `None` if it is safe.
+/// GRBL's 32-bit arithmetic can round a whole circle to no move at all, and refuse a half circle
+/// that is given by R. Gives the lines to send in place of `line`, which made `path` and left `after`; `None` if it is safe.
 pub(super) fn arc(line: &str, path: &Path, after: &Interpreter) -> Option<Vec<String>> {
     let (arc, state) = (path.arc?, &after.state);
     let (start, end) = (arc.plane.project(path.from), arc.plane.project(path.to));
@@ -47,4 +47,23 @@ pub(super) fn arc(line: &str, path: &Path, after: &Interpreter) -> Option<Vec<St
         kept.chain(axes).chain(centre).collect()
     };
     Some(path.pieces(count).enumerate().map(half).collect())
+}
+
+/// `line` for a router whose operator changes the tools and sets Z for each: with no `G43`, and
+/// with no `M6` for the tool that is in the spindle already.
+pub(super) fn by_hand(line: String, state: &State) -> String {
+    let given: Vec<Word> = words(&line).flatten().collect();
+    let has = |letter, value| given.contains(&Word { letter, value: Some(value) });
+    let tool = given.iter().find(|word| word.letter == b'T').and_then(|word| word.value);
+    let is_idle = has(b'M', 6.0) && tool.map_or(state.selected_tool, |tool| tool as u32) == state.mounted_tool;
+    if !is_idle && !has(b'G', 43.0) {
+        return line;
+    }
+    let sets_spindle = [3.0, 4.0, 5.0].into_iter().any(|code| has(b'M', code));
+    let spelled = |word: &Word| match (word.letter, word.value?) {
+        (b'G', 43.0) | (b'H', _) => None,
+        (b'M', 6.0) if is_idle => (!sets_spindle).then(|| "M5".to_owned()),
+        (letter, value) => Some(format!("{}{}", char::from(letter), Number(value, 6))),
+    };
+    given.iter().filter_map(spelled).collect()
 }

@@ -5,6 +5,7 @@
 //! collects a gantry's as straight steps.
 
 mod action;
+mod approach;
 mod arguments;
 mod compensation;
 pub mod dialects;
@@ -20,6 +21,7 @@ pub mod planner;
 pub mod print;
 pub mod program;
 mod reprap;
+pub mod router;
 mod script;
 mod state;
 pub mod table;

@@ -3,7 +3,8 @@
 use super::action::Action;
 use super::compensation::Compensation;
 use super::interpreter::{Interpreter, Obeyed};
-use super::mend;
+use super::path::{Path, Position};
+use super::{approach, mend};
 use super::script::Script;
 use super::state::State;
 use crate::formats::gcode::code_of;
@@ -21,6 +22,8 @@ pub enum Event<'a> {
     Action(Action, &'a State),
     /// With a sentence that quotes it.
     Rejected(String),
+    /// A resumed program is taken up here. What came before has run already.
+    Resumed,
     /// It comes after the end, which is on this line.
     AfterEnd(u32),
 }
@@ -36,14 +39,17 @@ struct Run<'a, 'b> {
     /// The line that has ended the program.
     end: Option<u32>,
     has_begun: bool,
+    coolant: bool,
 }
 
 /// Runs `text`, and says whether it has an end.
 pub fn run(text: &str, interpreter: &mut Interpreter, listener: Listener) -> Result<bool> {
     let lines: Vec<&str> = text.lines().collect();
     let mut script = interpreter.dialect.is_programmable.then(|| Script::new(text));
+    let (fresh, resumed) = (interpreter.state, interpreter.stored.as_ref().and_then(|own| own.resume));
+    let mut waiting = resumed;
     let (compensation, actions) = (Compensation::default(), Vec::new());
-    let mut run = Run { interpreter, listener, compensation, actions, end: None, has_begun: false };
+    let mut run = Run { interpreter, listener, compensation, actions, end: None, has_begun: false, coolant: false };
     let (mut plain, mut rejections) = (0..lines.len(), 0);
     while rejections < MAX_REJECTIONS {
         let (index, words) = match &mut script {
@@ -77,7 +83,15 @@ pub fn run(text: &str, interpreter: &mut Interpreter, listener: Listener) -> Res
             (Ok(words), None) if words == "$H" && run.has_begun && is_last(&lines, index) => {
                 continue;
             }
-            (Ok(words), None) => run.obey(number, words)?,
+            (Ok(words), None) => {
+                let way = match waiting.take_if(|resume| resume.line <= number) {
+                    Some(resume) => run.take_up(number, &fresh, resume.from)?,
+                    None => Ok(()),
+                };
+                let state = &run.interpreter.state;
+                let words = if resumed.is_some() { mend::by_hand(words, state) } else { words };
+                way.and(run.obey(number, words)?)
+            }
             (Err(rejection), None) => Err(rejection),
         };
         if let Err(rejection) = outcome {
@@ -117,6 +131,11 @@ impl Run<'_, '_> {
             self.actions.clear();
             outcome = lines.iter().try_for_each(|line| interpreter.line(line, &mut self.actions));
         }
+        for action in &self.actions {
+            if let Action::Coolant(on) = action {
+                self.coolant = *on;
+            }
+        }
         if self.actions.contains(&Action::End) {
             self.end = Some(number);
         }
@@ -139,6 +158,33 @@ impl Run<'_, '_> {
             }
             None => (self.listener)(number, Event::Sent(words))?,
         }
+        Ok(outcome)
+    }
+
+    /// Lifts the tool, resets the controller to `fresh` at `from`, and goes back to where it was.
+    fn take_up(&mut self, number: u32, fresh: &State, from: Position) -> Result<Obeyed> {
+        let (was, top) = (self.interpreter.clone(), self.interpreter.home.z);
+        let here = was.state.axes();
+        let way = [here, [here[0], here[1], top, here[3]], [from[0], from[1], top, from[3]], from];
+        let home = |[from, to]: &[Position; 2]| Action::Home { path: Path::between(*from, *to, None), known: true };
+        let off = [Action::Output { power: 0.0, dynamic: false }, Action::Coolant(false)];
+        let actions = off.into_iter().chain(way.array_windows().map(home));
+        self.compensation.done.extend(actions.map(|action| (number, action)));
+        self.pass_on()?;
+        (self.listener)(number, Event::Resumed)?;
+
+        let State { work_offsets, selected_tool, mounted_tool, .. } = was.state;
+        let known_offsets = [true; 9];
+        let state = State { work_offsets, known_offsets, selected_tool, ..*fresh };
+        self.interpreter.state = state;
+        self.interpreter.state.set_axes(from);
+        self.interpreter.mount(mounted_tool);
+        let mut outcome = Ok(());
+        for line in approach::lines(&was, &self.interpreter.state, top, self.coolant) {
+            outcome = outcome.and(self.obey(number, line)?);
+        }
+        let state = &mut self.interpreter.state;
+        (state.known_offsets, state.has_moved) = (was.state.known_offsets, was.state.has_moved);
         Ok(outcome)
     }
 

@@ -1,6 +1,8 @@
 //! A CAM system's file as a tool path. A new kind of file is registered here.
 
-use crate::Result;
+use crate::controllers::gcode::router::{self, Given, Routed, ToolNote};
+use crate::formats::text;
+use crate::{InputError, Result};
 use crate::formats::apt::{self, Action, Move, Reading};
 use crate::model::{ToolAction, ToolMove, ToolStep, Toolpath};
 
@@ -19,6 +21,9 @@ pub struct Input {
 }
 
 pub fn read(bytes: &[u8], reading: &Reading) -> Result<Input> {
+    if !apt::recognises(bytes) && router::recognises(bytes) {
+        return gcode(bytes, reading);
+    }
     let apt::ClFile { steps, tools, gotos, table_line, assumed, .. } = apt::read(bytes, reading)?;
     let step = |apt::Step { line, action }| {
         let action = match action {
@@ -39,5 +44,37 @@ pub fn read(bytes: &[u8], reading: &Reading) -> Result<Input> {
         gotos,
         table_line,
         assumed,
+    })
+}
+
+/// A router's program, in its own dialect.
+fn gcode(bytes: &[u8], reading: &Reading) -> Result<Input> {
+    let given = Given { is_in_inches: reading.units == Some(apt::Units::Inch), ..Given::default() };
+    let Routed { survey, notes, tools, .. } = router::read(&text::decode(bytes)?.content, &given)?;
+    if let Some((line, why)) = survey.rejections.into_iter().next() {
+        return Err(InputError::new(why).at_line(line as usize));
+    }
+    let mut toolpath = survey.toolpath;
+    for step in &mut toolpath.steps {
+        if let ToolAction::Move(ToolMove { feed: Some(feed), .. }) = &mut step.action {
+            *feed = reading.feed_mm_min.map_or(*feed, |own| own / 60.0);
+        }
+    }
+    let tool = |note: &ToolNote| apt::Tool {
+        number: note.number,
+        diameter: note.diameter,
+        corner_radius: note.corner_radius.unwrap_or(0.0),
+        point_length: note.diameter.map_or(0.0, |diameter| note.point_length(diameter)),
+        taper: note.taper.unwrap_or(0.0),
+        ..apt::Tool::default()
+    };
+    let unit = (notes.unit.is_none() && reading.units.is_none()).then_some("the program states no unit, and is read in mm (--units)");
+    let turns = survey.turns.then_some("the A axis runs along X through the program's zero");
+    Ok(Input {
+        gotos: toolpath.moves().count(),
+        toolpath,
+        table_line: None,
+        tools: tools[..survey.tools.len()].iter().map(tool).collect(),
+        assumed: unit.into_iter().chain(turns).map(String::from).collect(),
     })
 }

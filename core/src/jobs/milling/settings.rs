@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::controllers::fanuc::ControllerSettings;
+use crate::controllers::gcode::router::ToolNote;
 use crate::formats::apt;
 use crate::machines::fanuc::Spindle;
 use crate::materials::stock::StockLimits;
@@ -13,7 +14,7 @@ use crate::{Result, settings};
 settings! {
     /// A tool path to post, or the surroundings of an LS program to play.
     pub struct Milling {
-        /// The tool path: APT or CLS.
+        /// The tool path: APT, CLS, or a router's G-code.
         #[serde(skip_serializing_if = "Option::is_none")]
         toolpath: Option<String> => file("TOOLPATH").positional().required().main(),
         /// What the tool path's file leaves open.
@@ -123,6 +124,12 @@ settings! {
 }
 
 impl CutterSettings {
+    /// What these say of every tool.
+    pub(crate) fn note(&self) -> ToolNote {
+        let Self { diameter, corner_radius, taper, length, flute_length } = *self;
+        ToolNote { diameter, corner_radius, taper, length, flute_length, ..ToolNote::default() }
+    }
+
     /// The cutter, and the flags for the sizes that neither the scene nor the file gives.
     pub(super) fn applied_to(&self, tool: &apt::Tool) -> (Cutter, Vec<&'static str>) {
         let (diameter, length) = (self.diameter.or(tool.diameter), self.length.or(tool.length));

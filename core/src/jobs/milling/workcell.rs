@@ -200,13 +200,7 @@ impl Milling {
         let read = |name: &str| files.parse(name, stl::read);
         let design = self.design.as_deref().map(read).transpose()?;
         let raw = match &self.stock {
-            Some(StockShape::Stl(name)) => read(name)?,
-            Some(StockShape::Block(a, b)) => {
-                Solid::cuboid(Vec3::from_array(*a), Vec3::from_array(*b)).to_mesh()
-            }
-            Some(StockShape::Round { diameter, bottom, top }) => {
-                round_bar(diameter / 2.0, [*bottom, *top])
-            }
+            Some(shape) => shape.mesh(files)?,
             None if design.is_some() => {
                 let message = "a design is compared with the stock, and there is none";
                 return Err(InputError::new(message).with_hint("give --stock too"));
@@ -214,6 +208,16 @@ impl Milling {
             None => return Ok(None),
         };
         Stock::new(raw, design, self.stock_limits).map(Some)
+    }
+}
+
+impl StockShape {
+    pub(crate) fn mesh(&self, files: &Files) -> Result<Mesh> {
+        Ok(match *self {
+            Self::Stl(ref name) => files.parse(name, stl::read)?,
+            Self::Block(a, b) => Solid::cuboid(Vec3::from_array(a), Vec3::from_array(b)).to_mesh(),
+            Self::Round { diameter, bottom, top } => round_bar(diameter / 2.0, [bottom, top]),
+        })
     }
 }
 

@@ -3,6 +3,7 @@
 //! The lines that are left keep their numbers, so that messages and journals name the job's own.
 
 mod drawing;
+pub mod router;
 mod table;
 
 use crate::controllers::Controller;
@@ -17,6 +18,9 @@ pub fn rest_of(job: &Proven, program: &Program, file: usize, line: u32) -> Resul
     let files = program.files.get(file..).filter(|files| !files.is_empty());
     let files = files.ok_or_else(|| InputError::new("the job has no such program"))?;
     match job.controller() {
+        Controller::Table { table, .. } if table.spindle().is_some() => {
+            router::leg(job, router::restart_line(job, line)?, None)
+        }
         Controller::Table { table, .. } => table::rest_of(job, table, files, line),
         _ => drawing::rest_of(job, files, line),
     }

@@ -83,10 +83,12 @@ pub(super) fn machine(table: &Table) -> Machine {
     frame.extend([[0.0, 0.0], [length, 0.0], [0.0, width], [length, width]].map(leg));
     // A blade is small, so its beam runs behind it as the table is usually looked at.
     let side = if table.knife().is_some() || table.spindle().is_some() { -1.0 } else { 1.0 };
+    let room = table.spindle().map_or(0.0, |spindle| (spindle.body[0].max(spindle.collet[0]) / 2.0 - 25.0).max(0.0));
+    let behind = |distance: f64| (distance + room) * side;
     let upright =
-        |y: f64| block([15.0 * side, y - 12.0, bed - 50.0], [125.0 * side, y + 12.0, beam + 80.0]);
+        |y: f64| block([behind(15.0), y - 12.0, bed - 50.0], [behind(125.0), y + 12.0, beam + 80.0]);
     let gantry = vec![
-        block([50.0 * side, near - 30.0, beam], [110.0 * side, far + 30.0, beam + 70.0]),
+        block([behind(50.0), near - 30.0, beam], [behind(110.0), far + 30.0, beam + 70.0]),
         upright(near - 42.0),
         upright(far + 42.0),
     ];
@@ -105,7 +107,7 @@ pub(super) fn machine(table: &Table) -> Machine {
             Role::Link,
             2,
             paint,
-            vec![block([30.0 * side, -45.0, beam - drop], [48.0 * side, 45.0, beam + 85.0])],
+            vec![block([behind(30.0), -45.0, beam - drop], [behind(48.0), 45.0, beam + 85.0])],
         ),
     ];
     let mut mechanism = Mechanism::serial(joints, Pose::IDENTITY);
@@ -136,7 +138,7 @@ fn spindle_head(spindle: &Spindle, cutter: Option<&Cutter>) -> Tool {
     ];
     let tip = Pose::from_translation(up(-cutter.map_or(0.0, |cutter| cutter.length)));
     let solids =
-        |cutter: &Cutter| vec![Solid::cylinder(up(-cutter.length), up(0.0), cutter.diameter / 2.0)];
+        |cutter: &Cutter| cutter.solids().into_iter().map(|solid| solid.placed(&tip)).collect();
     bodies
         .extend(cutter.map(|cutter| body("cutter", Role::Tip, 3, [215, 175, 80], solids(cutter))));
     Tool { tip, grip: None, bodies }

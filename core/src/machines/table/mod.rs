@@ -8,7 +8,7 @@ mod bodies;
 mod described;
 mod router;
 
-pub use router::{Rotary, Spindle, Stored, StoredTool};
+pub use router::{Resume, Rotary, Spindle, Stored, StoredTool};
 
 use serde::Deserialize;
 
@@ -175,6 +175,26 @@ impl Table {
                 .and(require_within("nozzle_height", laser.nozzle_height, 0.5..=60.0)),
         }?;
         Ok(table)
+    }
+
+    /// A router so large that no program reaches its limits, with an A axis if it can have one.
+    pub fn boundless(controller: Controller, stored: Stored) -> Self {
+        let turns = matches!(controller, Controller::GrblHal | Controller::LinuxCnc);
+        let rotary = turns.then_some(Rotary { y: 0.0, height: 0.0, speed: 1.0 });
+        let (collet, body) = ([1.0; 2], [1.0; 2]);
+        Self {
+            format: FORMAT,
+            name: String::new(),
+            controller,
+            baud: 0,
+            travel: [50_000.0; 2],
+            home: [0.0; 2],
+            homing: true,
+            speed: 1.0,
+            acceleration: 1.0,
+            head: Head::Spindle(Spindle { height: 20_000.0, speed: 1.0, clearance: 1.0, collet, body, rotary }),
+            stored: Box::new(stored),
+        }
     }
 
     pub fn knife(&self) -> Option<Knife> {

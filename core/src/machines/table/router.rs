@@ -49,6 +49,16 @@ pub struct Stored {
     pub is_in_inches: bool,
     /// Whether the spindle runs throughout, whatever the program says.
     pub is_switched_by_hand: bool,
+    /// The controller's own zero and the places of `G28` and `G30`, where it has told them.
+    pub places: Option<[Vec3; 3]>,
+    pub resume: Option<Resume>,
+}
+
+/// A program is taken up at `line`, by a controller that has been reset with its axes at `from`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Resume {
+    pub line: u32,
+    pub from: [f64; 4],
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -9,6 +9,7 @@ mod path;
 mod raw;
 mod replay;
 mod slide;
+mod router;
 mod surface;
 mod sweep;
 #[cfg(test)]
@@ -17,5 +18,6 @@ mod wanted;
 
 pub use self::check::Machined;
 pub use self::milling::Milled;
+pub use self::router::{Guessed, OnBed};
 pub use self::raw::{Stock, StockLimits};
 pub use self::wanted::WantedPoint;

@@ -9,7 +9,7 @@ pub use recorder::FOLLOWING_ERROR;
 pub use step::{Line, Reading, Step};
 
 use self::recorder::Recorder;
-use super::Interpreter;
+use super::{Action, Interpreter};
 use super::program::{self, Event};
 use crate::controllers::{Commands, Interpretation};
 use crate::formats::text;
@@ -85,10 +85,16 @@ pub fn read(bytes: &[u8], table: &Table, cloth: f64) -> Result<Read> {
             "G-code needs --machine cutter or cutter-hal; a later version needs a newer Proveout",
         ));
     }
+    let is_resumed = table.stored.resume.is_some();
+    let (mut is_sent, mut first_step) = (!is_resumed, 0);
     let has_end = program::run(&text, &mut interpreter, &mut |number, event| {
         match event {
-            Event::Sent(text) => lines.push(Line { number, text }),
-            Event::Action(action, state) => recorder.record(&action, state, number),
+            Event::Sent(text) => lines.extend(is_sent.then_some(Line { number, text })),
+            Event::Action(action, state) => {
+                is_sent &= !(is_resumed && matches!(action, Action::ChangeTool(_)));
+                recorder.record(&action, state, number);
+            }
+            Event::Resumed => (is_sent, first_step) = (true, recorder.steps.len()),
             Event::Rejected(message) => {
                 recorder.note(Finding::error(FindingKind::Unsupported, message), number);
                 rejections += 1;
@@ -123,7 +129,7 @@ pub fn read(bytes: &[u8], table: &Table, cloth: f64) -> Result<Read> {
     let cutter = recorder.cutter_states();
     let (steps, motion, findings) = recorder.finish(cloth);
     Ok(Read {
-        reading: Reading { table: table.clone(), steps, lines, cutter },
+        reading: Reading { table: table.clone(), steps, lines, first_step, cutter },
         motion,
         findings,
         unchecked,

@@ -44,7 +44,10 @@ pub struct Reading {
     pub table: Table,
     pub steps: Vec<Step>,
     /// Exactly what was interpreted, and so what a driver must send.
+    /// Of a resumed router, they are those of one leg, up to the next change of tool.
     pub lines: Vec<Line>,
+    /// The first step that those lines make.
+    pub first_step: usize,
     /// One for each waypoint on a router, and none on any other table.
     pub cutter: Vec<CutterState>,
 }
