@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 from harness import ROOT
 
-from . import fanuc, gcode, plastic, sheet
+from . import fanuc, gcode, plastic, router, sheet
 from .cell import Cell, Layout
 
 INPUTS = ROOT / "tests/release/0.1.0"
@@ -101,6 +101,15 @@ JOBS = [
         partial(plastic.Pen, plastic.mycobot),
         r"(?<= )-?\d[\d.]+",
         [("FEED ON", "FEED OFF"), ("FEED OFF", "FEED ON"), ("", "FEED OFF"), ("", "FEED ON"), ("", "WAIT 20000")],
+    ),
+    Job(
+        "router",
+        f"""Routing(file: "{ROOT}/benches/campaign/plate.nc", stock: Block({router.LOW}, {router.HIGH}),
+            spindle: Program, tools: ["0=6 mm flat, flutes 12, length 25"], stock_limits: (spacing: 0.5))""",
+        Layout((100, 100, 6), (56, 15, 0), (80, 35, 10)),
+        router.Router,
+        WORDS,
+        [*SPINDLE_MODES, ("", "G4 P3")],
     ),
     Job(
         "r2000ic",

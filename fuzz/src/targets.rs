@@ -8,6 +8,7 @@ use proveout_backends::protocols::emulator;
 use proveout_backends::run::{Options, ask};
 use proveout_backends::transport::{Device, Link};
 use proveout_backends::{Fault, Run, Script};
+use proveout_core::controllers::gcode::router;
 use proveout_core::files::Files;
 use proveout_core::formats::packed;
 use proveout_core::formats::{apt, backup, maps, model, pattern};
@@ -65,6 +66,12 @@ pub fn run(target: &str, bytes: &[u8]) {
                 .map(|plate| packed::unpack(bytes, Some(plate)))
                 .collect::<Vec<_>>(),
         ),
+        "router" => {
+            // Its own dialect, which may be LinuxCNC's with expressions, and then as a whole job.
+            let text = String::from_utf8_lossy(bytes);
+            used((router::read(&text, &router::Given::default()), router::tool_table(bytes)));
+            used(check("router", bytes));
+        }
         "own_machines" => own_machine(bytes),
         "settings" => settings(bytes),
         "replies" => JOBS.iter().for_each(|job| replies(job, bytes)),

@@ -94,3 +94,18 @@ fn the_question_before_a_run_says_what_was_assumed() {
     user.clicks("Send to the machine");
     assert_eq!(user.app.text().matches("Assumed of the machine: travel").count(), 2);
 }
+
+#[test]
+fn a_router_runs_through_a_pause_and_two_changes_of_tool() {
+    let mut user = User::opens("builtin:scenes/router.ron");
+    user.clicks("Run");
+    user.clicks("Run on a simulated machine");
+    user.waits_to_read("Cutting from line 1.");
+    user.clicks("Pause");
+    user.waits_to_read("with the cutter up");
+    (0..8).for_each(|_| user.clicks("Faster"));
+    for next in ["Change the tool: T2", "Change the tool: T1", "ran to the end"] {
+        user.clicks("Resume");
+        user.waits_to_read(next);
+    }
+}

@@ -12,8 +12,8 @@ use proveout_core::model::Cutter;
 use crate::common::{data, proveout, python, ran};
 use crate::{Bench, found};
 
-/// Its own examples, of which these need no probe, lathe or other file.
-const EXAMPLES: &str = "3D_Chips 3dtest arcspiral cds comp comp-g1 comp311 comp311_2 daisy flowsnake \
+/// Its own examples, of which these need no probe or other file, and compensate only in XY.
+const EXAMPLES: &str = "3D_Chips 3dtest arcspiral cds comp-g1 comp311 comp311_2 daisy flowsnake \
     g881min hole-circle mmount skeleton spiral systems tort";
 
 /// A move's end and, for an arc, its centre and turns, all as the program has them.

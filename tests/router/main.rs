@@ -7,6 +7,7 @@ mod common;
 mod commands;
 mod judges;
 mod mistakes;
+mod running;
 
 use common::{Ran, command, ran};
 use serde_json::Value;

@@ -161,20 +161,21 @@ impl Launcher {
                 }
             }
         });
-        if is_print {
-            style::heading(ui, "Changes while paused");
-            let entered = ui
-                .add(
-                    TextEdit::singleline(&mut self.line)
-                        .hint_text("Choose one below, complete it, press Enter"),
-                )
-                .lost_focus();
+        if is_print || matches!(station.job.settings.task, TaskSettings::Routing(_)) {
+            let (heading, hint) = match is_print {
+                true => ("Changes while paused", "Choose one below, complete it, press Enter"),
+                false => ("By hand", "jog x10, zero, probe 15, trace, line 120, feed 80"),
+            };
+            style::heading(ui, heading);
+            let entered = ui.add(TextEdit::singleline(&mut self.line).hint_text(hint)).lost_focus();
             if entered
                 && ui.input(|input| input.key_pressed(Key::Enter))
                 && let Some(command) = Command::parse(&std::mem::take(&mut self.line))
             {
                 run.send(command);
             }
+        }
+        if is_print {
             ComboBox::from_id_salt("changes").selected_text("Choose a change").show_ui(ui, |ui| {
                 for (usage, meaning) in proveout_backends::protocols::marlin::commands() {
                     if ui.button(format!("{usage}\n    {meaning}")).clicked() {

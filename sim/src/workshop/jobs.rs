@@ -6,12 +6,13 @@ use proveout_core::{InputError, Result};
 use serde_json::json;
 
 /// Each kind as a scene names it, and in words.
-pub const KINDS: [(&str, &str); 5] = [
+pub const KINDS: [(&str, &str); 6] = [
     ("Roads", "Roads on a terrain model"),
     ("Milling", "Milling with a robot"),
     ("Print", "3D print"),
     ("Fabric", "Fabric cutting"),
     ("Sheets", "Laser-cut sheets"),
+    ("Routing", "CNC router"),
 ];
 
 /// A setting of a kind of job that names a file.
@@ -23,7 +24,7 @@ pub struct Use {
     extensions: &'static [&'static str],
 }
 
-const USES: [Use; 8] = {
+const USES: [Use; 9] = {
     const fn of(
         kind: &'static str,
         setting: &'static str,
@@ -47,6 +48,7 @@ const USES: [Use; 8] = {
             &["cls", "apt", "cl", "ncl", "aptsource", "txt"],
         ),
         of("Milling", "stock", "Mill it as stock", &["stl"]),
+        of("Routing", "file", "Cut it on a router", &["nc", "ngc", "tap", "cnc"]),
         of("Print", "model", "Slice and print it", &["stl"]),
         of("Print", "gcode", "Print it", &["gcode", "gco", "g"]),
         of(

@@ -123,6 +123,9 @@ impl Answers {
         if self.get(22).is_some() && !self.has_bit(22, 0) {
             return Err(format!("homing is off ($22=0); switch it on, {BY_HAND}"));
         }
+        if reading.table.spindle().is_some() && self.homes_high(2) == Some(false) {
+            return Err("Z homes downwards ($23), which would drive the cutter into the work".into());
+        }
         let start = reading.table.start();
         for (place, letter) in reading.table.letters().into_iter().enumerate() {
             let Some(axis) =
@@ -142,7 +145,7 @@ impl Answers {
                     "homing leaves {name} where the last job left it ($44 to $47); add {} to one of them, {BY_HAND}",
                     1 << axis
                 ));
-            } else if place >= 2 {
+            } else if place >= 2 && reading.table.spindle().is_none() {
                 self.require_room(axis, name, place == 3, [low, high])?;
             }
         }

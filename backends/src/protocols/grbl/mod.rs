@@ -4,6 +4,7 @@ mod answers;
 pub(super) mod conversation;
 mod emulator;
 mod mishap;
+mod router;
 pub(super) mod session;
 mod setup;
 mod track;

@@ -42,8 +42,8 @@ pub trait Dialect {
 }
 
 pub struct Session<'a, D> {
-    dialect: D,
-    wire: Wire<'a>,
+    pub dialect: D,
+    pub wire: Wire<'a>,
     job: Proven,
     track: Track,
     /// Whether homing is over and the program is being sent.
@@ -82,7 +82,11 @@ impl<'a, D: Dialect + 'a> Session<'a, D> {
         job: &Proven,
         link: &'a mut dyn Link,
     ) -> Result<Box<dyn Driver + 'a>, Fault> {
-        Ok(Box::new(Self {
+        Ok(Box::new(Self::new(dialect, job, link)?))
+    }
+
+    pub fn new(dialect: D, job: &Proven, link: &'a mut dyn Link) -> Result<Self, Fault> {
+        Ok(Self {
             dialect,
             wire: Wire::new(link),
             job: job.clone(),
@@ -98,7 +102,7 @@ impl<'a, D: Dialect + 'a> Session<'a, D> {
             stood_at: Vec::new(),
             strays: 0,
             times: Times::default(),
-        }))
+        })
     }
 }
 
@@ -145,7 +149,8 @@ impl<D: Dialect> Session<'_, D> {
             && self.unanswered.is_empty()
             && self.nth_line(reading, self.sent).is_none()
         {
-            run.progress(reading.lines.last().map_or(0, |line| line.number), motion.duration());
+            let time = motion.time_within(self.track.released, 1.0);
+            run.progress(reading.lines.last().map_or(0, |line| line.number), time);
             let error = status
                 .following_error
                 .map(|mm| format!(", with a following error of {mm:.3} mm at most"));
@@ -258,7 +263,9 @@ impl<D: Dialect> Driver for Session<'_, D> {
         let steps = job.motion().waypoints().windows(2).map(|pair| pair[1].time - pair[0].time);
         let (now, longest_step) = (self.now(), steps.fold(0.0, f64::max));
         self.times = Times { started: now, asked: now, heard: now, advanced: now, longest_step };
-        self.has_begun = true;
+        // A router starts again for each leg.
+        (self.has_begun, self.sent, self.strays) = (true, 0, 0);
+        self.unanswered.clear();
         Ok(())
     }
 

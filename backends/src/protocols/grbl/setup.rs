@@ -9,6 +9,7 @@ use proveout_core::verify::Proven;
 use super::answers::Answers;
 use super::conversation::{HOMING_TIME, PATIENCE};
 use super::emulator::Emulator;
+use super::router::Router;
 use super::session::{Dialect, Session};
 use super::wire::Wire;
 use crate::Fault;
@@ -32,8 +33,12 @@ impl Protocol for Grbl {
         &self,
         job: &Proven,
         link: &'a mut dyn Link,
-        _: &Hosting,
+        hosting: &Hosting,
     ) -> Result<Box<dyn Driver + 'a>, Fault> {
+        if self.0.spindle().is_some() {
+            let session = Session::new(Answers::default(), job, link)?;
+            return Ok(Box::new(Router::new(session, job, hosting.is_rehearsal)));
+        }
         Session::boxed(Answers::default(), job, link)
     }
 }
@@ -78,6 +83,10 @@ impl Dialect for Answers {
     }
 
     fn home(&self, wire: &mut Wire<'_>, table: &Table, run: &mut dyn Supervisor) -> Flow {
+        // A router has been homed, and keeps the operator's zero. Its legs set their own modes.
+        if table.spindle().is_some() {
+            return wire.command("M5M9", PATIENCE, run).map(drop);
+        }
         if table.homing {
             wire.command("$H", HOMING_TIME + self.homing_time(), run)?;
         }

@@ -18,17 +18,17 @@ pub struct Track {
     /// Where the head was last seen on its path.
     pub position: Position,
     /// How many steps the lines sent so far make.
-    released: usize,
+    pub released: usize,
 }
 
 impl Track {
     pub fn new(reading: &Reading) -> Self {
         Self {
             origin: Vec::new(),
-            step: 0,
+            step: reading.first_step,
             fraction: 0.0,
-            position: reading.table.start(),
-            released: 0,
+            position: start_of(reading),
+            released: reading.first_step,
         }
     }
 
@@ -58,7 +58,7 @@ impl Track {
         if reported.len() < 2 || reported.len() != self.origin.len() {
             return Ok(());
         }
-        let (mut position, mut weights) = (table.start(), [1.0, 1.0, 1.0, ANGLE_WEIGHT]);
+        let (mut position, mut weights) = (start_of(reading), [1.0, 1.0, 1.0, ANGLE_WEIGHT]);
         for (axis, letter) in table.letters().into_iter().enumerate() {
             let index = b"XYZA".iter().position(|&own| Some(own) == letter);
             match index.filter(|&index| index < reported.len()) {
@@ -82,6 +82,10 @@ impl Track {
         self.position = position;
         Ok(())
     }
+}
+
+fn start_of(reading: &Reading) -> Position {
+    reading.steps.get(reading.first_step).map_or(reading.table.start(), |step| step.from)
 }
 
 /// How far a position is from a step, and how far along it.

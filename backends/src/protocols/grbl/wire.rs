@@ -11,6 +11,10 @@ pub const RESUME: u8 = b'~';
 pub const RESET: u8 = 0x18;
 /// In a hold, switches the spindle output off until the hold ends. A second one switches it on.
 pub const TOOL_STOP: u8 = 0x9E;
+/// Set the feed override back to 100%, and change it by ten and by one.
+pub const FEED_RESET: u8 = 0x90;
+pub const FEED_UP: [u8; 2] = [0x91, 0x93];
+pub const FEED_DOWN: [u8; 2] = [0x92, 0x94];
 /// A device that never ends its line is no controller, and must not fill the memory.
 const LONGEST_REPLY: usize = 4096;
 
@@ -94,6 +98,11 @@ impl<'a> Wire<'a> {
         Ok(Some(self.understood(String::from_utf8_lossy(&line).trim())))
     }
 
+    /// Lets a moment pass, and keeps what comes in it for later.
+    pub fn listen(&mut self, seconds: f64) -> Result<(), Fault> {
+        self.link.read(&mut self.received, seconds).map(drop)
+    }
+
     fn understood(&mut self, line: &str) -> Reply {
         // A board that has just started may send noise before its greeting.
         let banner = ["Grbl ", "GrblHAL ", "Servo "].iter().find_map(|name| line.find(name));
@@ -158,6 +167,7 @@ pub fn alarm_meaning(code: &str) -> &'static str {
         "1" => "a limit switch was hit",
         "2" => "a move would pass the controller's soft limits",
         "3" => "the controller was reset while moving",
+        "4" | "5" => "the probe was touching already, or found nothing",
         "6" | "7" | "8" | "9" => "homing failed",
         "10" => "the emergency stop is pressed",
         "11" => "the machine must be homed",

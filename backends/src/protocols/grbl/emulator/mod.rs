@@ -1,6 +1,7 @@
 //! A GRBL or grblHAL controller on its table: buffers, states, real-time bytes and alarms.
 
 mod planner;
+mod router;
 mod system;
 
 use std::collections::{BTreeMap, VecDeque};
@@ -13,7 +14,7 @@ use proveout_core::machines::table::{Controller, Table};
 use self::planner::Planner;
 use self::system::settings_for;
 use super::mishap::Mishap;
-use super::wire::{HOLD, RESET, RESUME, STATUS, TOOL_STOP};
+use super::wire::{FEED_RESET, HOLD, RESET, RESUME, STATUS, TOOL_STOP};
 use crate::transport::Device;
 
 const TICK: f64 = 0.002;
@@ -46,6 +47,10 @@ pub struct Emulator {
     /// Whether someone at the machine presses its start button whenever the program pauses.
     pub is_attended: bool,
     pub homing_time: f64,
+    /// The height of the collet at which a probe touches its plate, if there is one.
+    pub plate: Option<f64>,
+    /// The feed override, in percent.
+    pub feed_percent: u8,
     table: Table,
     state: State,
     interpreter: Interpreter<'static>,
@@ -73,6 +78,12 @@ pub struct Emulator {
 
 impl Emulator {
     pub fn new(table: &Table) -> Self {
+        let table = &mut table.clone();
+        table.stored.start = None;
+        if let Some(spindle) = table.spindle().filter(|_| table.stored.tools.is_empty()) {
+            // With no job to take a zero from, it has one that an operator might have set.
+            table.stored.work_zero = [100.0, 100.0, spindle.height / 3.0].into();
+        }
         let mut position = table.start();
         if table.homing {
             (position[0], position[1]) = (table.travel[0] / 3.0, table.travel[1] / 4.0);
@@ -84,6 +95,8 @@ impl Emulator {
             overflowed: false,
             is_attended: false,
             homing_time: HOMING_TIME,
+            plate: table.spindle().map(|spindle| spindle.height - 10.0),
+            feed_percent: 100,
             table: table.clone(),
             state: if table.homing { State::Alarm } else { State::Ready },
             interpreter: Interpreter::of_table(table),
@@ -171,9 +184,14 @@ impl Emulator {
         // grblHAL keeps G92 over a reset.
         let kept = (self.is_hal() && self.has_shift).then(|| self.interpreter.state.origin());
         self.has_shift = kept.is_some();
-        self.interpreter = Interpreter::of_table(&self.table);
-        self.interpreter.state.set_axes(self.planner.position);
-        self.interpreter.state.set_origin(kept.unwrap_or(self.stored_offset));
+        let before = std::mem::replace(&mut self.interpreter, Interpreter::of_table(&self.table)).state;
+        let state = &mut self.interpreter.state;
+        state.set_axes(self.planner.position);
+        (state.work_offsets, state.known_offsets) = (before.work_offsets, [true; 9]);
+        if self.table.spindle().is_none() {
+            state.set_origin(kept.unwrap_or(self.stored_offset));
+        }
+        self.feed_percent = 100;
         self.say(if self.is_hal() {
             "\r\nGrblHAL 1.1f ['$' or '$HELP' for help]"
         } else {
@@ -200,7 +218,14 @@ impl Emulator {
         let mut code: String =
             gcode::code_of(line).split_whitespace().collect::<String>().to_ascii_uppercase();
         let mut actions = Vec::new();
-        if code.is_empty() || code.starts_with('$') {
+        let is_router = self.table.spindle().is_some() && self.state == State::Ready;
+        if let Some(words) = code.strip_prefix("$J=").filter(|_| is_router) {
+            return self.jog(words);
+        } else if is_router && code.contains("G38.2") {
+            return self.probe(&code);
+        } else if is_router && gcode::words(&code).flatten().any(|word| (word.letter, word.value) == (b'M', Some(6.0))) {
+            return Err(20);
+        } else if code.is_empty() || code.starts_with('$') {
             self.sticky = None;
             return code
                 .strip_prefix('$')
@@ -296,7 +321,9 @@ impl Emulator {
             self.interpreter.state.set_axes(self.planner.position);
             self.state = State::Ready;
         }
-        self.planner.advance(seconds, self.state == State::Held);
+        let is_feed = self.planner.blocks.front().is_some_and(|block| !block.path.rapid);
+        let pace = if is_feed { f64::from(self.feed_percent) / 100.0 } else { 1.0 };
+        self.planner.advance(seconds * pace, self.state == State::Held);
         if self.is_moving() && self.planner.blocks.front().is_some_and(|block| !block.path.rapid) {
             self.cutting_time += seconds;
         }
@@ -328,7 +355,7 @@ impl Emulator {
 
 fn in_chords(action: Action) -> Vec<Action> {
     match action {
-        Action::Move(path) => path.pieces(path.fine_chords()).map(Action::Move).collect(),
+        Action::Move(path) | Action::Home { path, .. } => path.pieces(path.fine_chords()).map(Action::Move).collect(),
         other => vec![other],
     }
 }
@@ -344,6 +371,11 @@ impl Device for Emulator {
                     (self.state, self.is_tool_stopped) = (State::Ready, false);
                 }
                 TOOL_STOP if self.state == State::Held => self.is_tool_stopped ^= true,
+                FEED_RESET => self.feed_percent = 100,
+                0x91..=0x94 => {
+                    let step = [10, -10, 1, -1][usize::from(byte - 0x91)];
+                    self.feed_percent = self.feed_percent.saturating_add_signed(step).clamp(10, 200);
+                }
                 HOLD | RESUME | 0x80.. => {}
                 _ if self.received.len() < self.capacities().0 => self.received.push_back(byte),
                 _ => self.overflowed = true,

@@ -64,7 +64,7 @@ impl Emulator {
     }
 
     /// In the controller's own axes and units.
-    fn listed(&self, point: Position, origin: Position) -> String {
+    pub(super) fn listed(&self, point: Position, origin: Position) -> String {
         let letters = self.table.letters();
         let axes = if letters.contains(&Some(b'A')) { &b"XYZA"[..] } else { b"XYZ" };
         let shown = |&letter: &u8| {
@@ -128,6 +128,7 @@ impl Emulator {
                     false => self.say(format_args!("[VER:1.1h.20190830:]\r\n[OPT:V,{blocks},{bytes}]")),
                 }
             }
+            ("#", _) if self.table.spindle().is_some() => self.say(self.stored_places()),
             ("#", _) => {
                 let stored = self.listed(self.stored_offset, self.machine_zero());
                 let shift = self.listed(self.interpreter.state.origin(), self.stored_offset);

@@ -30,6 +30,12 @@ impl ToolNote {
         let (words, mut tool) = (words.to_ascii_lowercase(), Self::default());
         let mut rest = &words[..];
         while let Some(Figure { before, value, unit: own, after }) = figure(rest) {
+            // A number may count the flutes.
+            let word = after.trim_start_matches([' ', '-']);
+            if own.is_none() && word.starts_with("flute") && !word.starts_with("flutes ") {
+                rest = word.trim_start_matches(char::is_alphabetic);
+                continue;
+            }
             let key = before.trim_end_matches([' ', '=', ':']);
             let is = |name: &str| key.ends_with(name);
             let is_angle = ["deg", "°"].iter().any(|mark| after.trim_start().starts_with(mark));
@@ -42,9 +48,8 @@ impl ToolNote {
                 () if is("length") => tool.length = length,
                 () if is("shank") => tool.shank_diameter = length,
                 () if is("corner") || key == "r" || is(" r") => tool.corner_radius = length,
-                // Digits that end a name, or that count the flutes, are no size.
+                // Digits that end a name are no size.
                 () if own.is_none() && before.ends_with(|c: char| c.is_alphabetic() || c == '#') => {}
-                () if own.is_none() && after.trim_start_matches([' ', '-']).starts_with("fl") => {}
                 () => tool.diameter = tool.diameter.or(length),
             }
             rest = after;
