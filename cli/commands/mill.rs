@@ -53,11 +53,17 @@ impl Setup {
             }
             _ if is_given => {
                 let error = InputError::new(format!("{} is not a router's job", job.name()));
-                return Err(error.with_hint("these flags are for a router; give --machine router").into());
+                return Err(error
+                    .with_hint("these flags are for a router; give --machine router")
+                    .into());
             }
             _ => {}
         }
-        Ok(self.work_zero.into_iter().map(|at| Place { at, ..Place::default() }).fold(job, Job::with_work))
+        Ok(self
+            .work_zero
+            .into_iter()
+            .map(|at| Place { at, ..Place::default() })
+            .fold(job, Job::with_work))
     }
 }
 

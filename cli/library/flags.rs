@@ -29,7 +29,8 @@ impl<S: Settings + Clone> Flags<S> {
     /// `base`, with what the flags have set in place of its own values.
     pub fn onto(&self, base: &S) -> Result<S, InputError> {
         let values = self.settings.values();
-        let set = |base: S, setting: &&Setting| base.with(setting, setting.value_in(&values).clone());
+        let set =
+            |base: S, setting: &&Setting| base.with(setting, setting.value_in(&values).clone());
         self.given.iter().try_fold(base.clone(), set)
     }
 

@@ -44,8 +44,7 @@ pub fn print(first: u64, count: u64) -> Result<()> {
     let jobs = scene::load(&proveout::files(), "builtin:scenes/workshop.ron", None)?;
     // The router's gantry is that of the other tables.
     let jobs = jobs.iter().filter(|job| job.settings.machine.as_deref() != Some("router"));
-    let outcomes: Vec<Outcome> =
-        jobs.map(|job| Ok(job.check()?.outcome)).collect::<Result<_>>()?;
+    let outcomes: Vec<Outcome> = jobs.map(|job| Ok(job.check()?.outcome)).collect::<Result<_>>()?;
     for seed in first..first + count {
         let outcome = &outcomes[seed as usize % outcomes.len()];
         let (mut dice, kind) =

@@ -28,9 +28,15 @@ fn real_files() -> Vec<PathBuf> {
 fn by_rs274(text: &str) -> Option<Vec<Move>> {
     let bench = Bench::with("");
     bench.write("part.nc", text);
-    bench.write("tools.tbl", (1..=12).map(|tool| format!("T{tool} P{tool} D0.125\n")).collect::<String>());
+    bench.write(
+        "tools.tbl",
+        (1..=12).map(|tool| format!("T{tool} P{tool} D0.125\n")).collect::<String>(),
+    );
     let mut rs274 = Command::new("rs274");
-    let ran = ran(rs274.args(["-g", "-t", "tools.tbl", "part.nc"]).current_dir(&bench.0).env("HOME", bench.0.path()));
+    let ran = ran(rs274
+        .args(["-g", "-t", "tools.tbl", "part.nc"])
+        .current_dir(&bench.0)
+        .env("HOME", bench.0.path()));
     let mut axes = [0, 1, 2];
     let moves = ran.stdout.lines().filter_map(|line| {
         let (name, figures) = line.trim_end_matches(')').rsplit_once('(')?;
@@ -46,7 +52,9 @@ fn by_rs274(text: &str) -> Option<Vec<Move>> {
                 [end[axes[0]], end[axes[1]], end[axes[2]]] = [figures[0], figures[1], figures[5]];
                 Some((true, [&end, &figures[2..5]].concat()))
             }
-            name @ ("STRAIGHT_FEED" | "STRAIGHT_TRAVERSE") => Some((name == "STRAIGHT_FEED", figures[..3].to_vec())),
+            name @ ("STRAIGHT_FEED" | "STRAIGHT_TRAVERSE") => {
+                Some((name == "STRAIGHT_FEED", figures[..3].to_vec()))
+            }
             _ => None,
         }
     });
@@ -57,8 +65,12 @@ fn by_rs274(text: &str) -> Option<Vec<Move>> {
 /// On a machine whose zero is the program's, as it is for `rs274`.
 fn by_proveout(text: &str) -> Vec<Move> {
     let cutter = Cutter { diameter: 3.175, length: 0.0, ..Cutter::default() };
-    let tools = (0..=12).map(|number| StoredTool { number, cutter, offset: 0.0, is_diameter_known: true });
-    let mut table = Table::boundless(Controller::LinuxCnc, Stored { tools: tools.collect(), ..Stored::default() });
+    let tools =
+        (0..=12).map(|number| StoredTool { number, cutter, offset: 0.0, is_diameter_known: true });
+    let mut table = Table::boundless(
+        Controller::LinuxCnc,
+        Stored { tools: tools.collect(), ..Stored::default() },
+    );
     table.stored.work_zero = Vec3::from_slice(&table.machine_zero());
     table.stored.other_zeros = (0..9).map(|index| (index, Vec3::ZERO)).collect();
     let mut moves = Vec::new();
@@ -66,10 +78,12 @@ fn by_proveout(text: &str) -> Vec<Move> {
         match event {
             Event::Rejected(why) => panic!("line {line}: {why}"),
             Event::Action(Action::Move(path) | Action::Home { path, .. }, state) => {
-                let programmed = |point: Vec3| (point - Vec3::from_slice(&state.origin())) / state.unit;
+                let programmed =
+                    |point: Vec3| (point - Vec3::from_slice(&state.origin())) / state.unit;
                 let mut figures = programmed(path.to).to_array().to_vec();
                 if let Some(arc) = path.arc {
-                    let centre = arc.plane.project(programmed(arc.plane.place(path.to, arc.centre)));
+                    let centre =
+                        arc.plane.project(programmed(arc.plane.place(path.to, arc.centre)));
                     let turns = (arc.sweep.abs() / std::f64::consts::TAU - 1e-9).ceil();
                     figures.extend([centre.x, centre.y, turns.copysign(arc.sweep)]);
                 }
@@ -94,14 +108,21 @@ fn without_still(moves: Vec<Move>) -> Vec<Move> {
 }
 
 fn is_near(own: &[f64], other: &[f64], within: f64) -> bool {
-    own.len() == other.len() && own.iter().zip(other).all(|(own, other)| (own - other).abs() <= within)
+    own.len() == other.len()
+        && own.iter().zip(other).all(|(own, other)| (own - other).abs() <= within)
 }
 
 /// Whether `rs274` reads it. If so, every move must agree to the last digit that it prints.
 fn agrees(file: &Path) -> bool {
     let text = String::from_utf8_lossy(&std::fs::read(file).unwrap()).to_uppercase();
     // We lift the spindle for a change of tool, where `rs274` leaves that to the machine.
-    let text = text.replace("M06", "").replace("M6\r", "\r").replace("M6\n", "\n").replace("M6 ", " ").replace("M6T", "T") + "\nM2\n";
+    let text = text
+        .replace("M06", "")
+        .replace("M6\r", "\r")
+        .replace("M6\n", "\n")
+        .replace("M6 ", " ")
+        .replace("M6T", "T")
+        + "\nM2\n";
     let Some(theirs) = by_rs274(&text) else { return false };
     let mut ours = by_proveout(&text).into_iter();
     let count = theirs.len();
@@ -135,7 +156,7 @@ fn real_files_are_proven_or_refused_for_a_true_cause() {
             // Its first G1 has no feed.
             "fusion_grbl_pocket" => Some(("unsupported".to_owned(), 14)),
             // It is in inches, and does not say so.
-            "vcarve_inch_tool_changes" => Some(("units".to_owned(), 5)),
+            "vcarve_inch_tool_changes" => Some(("units".to_owned(), 6)),
             _ => None,
         };
         assert_eq!(first, cause, "{}: {:#}", file.display(), job["findings"]);
@@ -145,13 +166,25 @@ fn real_files_are_proven_or_refused_for_a_true_cause() {
 #[test]
 #[ignore = "needs PROVEOUT_PYTHON, with manifold3d"]
 fn the_removed_volume_is_manifold3ds() {
-    let pocket: String = (0..6).map(|pass| format!("|G1 X{} Y{}", 10 + 30 * (pass % 2), 10 + 5 * pass)).collect();
+    let pocket: String =
+        (0..6).map(|pass| format!("|G1 X{} Y{}", 10 + 30 * (pass % 2), 10 + 5 * pass)).collect();
     let letter = "|G1 X10 Y10|G1 X24 Y41 Z-3|G1 X38 Y10 Z-1|G1 X31 Y23|G1 X17 Y23 Z-2";
-    for (shape, words, moves) in [("flat", "6", &pocket[..]), ("ball", "6 ball", &pocket), ("v", "12, 90 deg", letter)] {
-        let bench = Bench::with(&format!("G21|S9000 M3|G0 X10 Y10 Z5|G1 X10 Y10 Z-2.5 F300{moves}|G0 Z5|M2"));
-        let ran_here = bench.run(&["check", "part.nc", "--json", "--stock-block=0,0,-6,50,50,0", &format!("--tool=0={words}")]);
+    for (shape, words, moves) in
+        [("flat", "6", &pocket[..]), ("ball", "6 ball", &pocket), ("v", "12, 90 deg", letter)]
+    {
+        let bench = Bench::with(&format!(
+            "G21|S9000 M3|G0 X10 Y10 Z5|G1 X10 Y10 Z-2.5 F300{moves}|G0 Z5|M2"
+        ));
+        let ran_here = bench.run(&[
+            "check",
+            "part.nc",
+            "--json",
+            "--stock-block=0,0,-6,50,50,0",
+            &format!("--tool=0={words}"),
+        ]);
         let own = ran_here.exits(0).json()["jobs"][0]["stats"]["removed_mm3"].as_f64().unwrap();
-        let judged = ran(python("tests/router/removed.py").args(["part.nc", shape]).current_dir(&bench.0));
+        let judged =
+            ran(python("tests/router/removed.py").args(["part.nc", shape]).current_dir(&bench.0));
         let theirs: f64 = judged.exits(0).stdout.trim().parse().unwrap();
         println!("{shape}: {own} mm³ against {theirs}");
         assert!((own / theirs - 1.0).abs() < 0.005, "{shape}: {own} against {theirs}");

@@ -2,9 +2,9 @@
 
 #![allow(clippy::unwrap_used)]
 
+mod commands;
 #[path = "../common/mod.rs"]
 mod common;
-mod commands;
 mod judges;
 mod mistakes;
 mod running;
@@ -53,6 +53,13 @@ impl Bench {
 
 /// The kind and line of each finding of one severity.
 fn found(job: &Value, severity: &str) -> Vec<(String, u64)> {
-    let own = job["findings"].as_array().unwrap().iter().filter(|finding| finding["severity"] == severity);
-    own.map(|finding| (finding["kind"].as_str().unwrap().to_owned(), finding["line"].as_u64().unwrap())).collect()
+    let own = job["findings"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(|finding| finding["severity"] == severity);
+    own.map(|finding| {
+        (finding["kind"].as_str().unwrap().to_owned(), finding["line"].as_u64().unwrap())
+    })
+    .collect()
 }

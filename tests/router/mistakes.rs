@@ -32,7 +32,12 @@ fn a_zero_on_the_wrong_corner_or_face() {
 
 #[test]
 fn the_wrong_units() {
-    assert_refused(&spoiled("G21", "G20"), &[BOARD, "--machine=router", "--cutter-diameter=6"], "travel", 8);
+    assert_refused(
+        &spoiled("G21", "G20"),
+        &[BOARD, "--machine=router", "--cutter-diameter=6"],
+        "travel",
+        8,
+    );
     let inches = "S9000 M3|G0 X0.3 Y0.3|G0 Z0.2|G1 Z-0.1 F10|G1 X1.7 F40|G0 Z0.2|M2";
     assert_refused(&Bench::with(inches), &[BOARD], "units", 4);
     assert_refused(&Bench::with(&format!("G21|{inches}")), &[BOARD], "units", 5);
@@ -51,7 +56,10 @@ fn a_rapid_into_assumed_stock_is_a_warning_that_names_the_flag() {
     let bench = spoiled("G1 Z-2 F300", "G0 Z-2");
     assert_refused(&bench, &[BOARD], "rapid_in_stock", 23);
     let job = bench.check(&[]);
-    assert_eq!((found(&job, "error"), found(&job, "warning")), (vec![], vec![("rapid_in_stock".into(), 23)]));
+    assert_eq!(
+        (found(&job, "error"), found(&job, "warning")),
+        (vec![], vec![("rapid_in_stock".into(), 23)])
+    );
     assert!(job["findings"][0]["message"].as_str().unwrap().contains("--stock-block"));
 }
 
@@ -73,7 +81,9 @@ fn a_tool_that_is_too_short() {
 fn a_clamp_on_the_path() {
     let scene = |x: f64| {
         let bench = Bench::with(PLATE);
-        let clamp = format!("(name: \"clamp\", shape: Box(from: ({x}, 20, 0), to: (70, 30, 4)), on_work: true)");
+        let clamp = format!(
+            "(name: \"clamp\", shape: Box(from: ({x}, 20, 0), to: (70, 30, 4)), on_work: true)"
+        );
         let task = "Routing(stock: Block((0, 0, -6), (50, 50, 0)))";
         bench.write("scene.ron", format!("Scene(format: 1, jobs: [Job(name: \"plate\", program: \"part.nc\", fixtures: [{clamp}], task: {task})])"));
         bench
@@ -85,7 +95,12 @@ fn a_clamp_on_the_path() {
 #[test]
 fn the_wrong_tool() {
     let bench = Bench::with("G21|T1 M6|S9000 M3|G0 X7 Y-5|G0 Z5|G1 Z-6 F300|G1 Y55|G0 Z5|M2");
-    bench.write("part.stl", stl::write(&Solid::cuboid(Vec3::new(10.0, 0.0, -6.0), Vec3::new(50.0, 50.0, 0.0)).to_mesh()));
+    bench.write(
+        "part.stl",
+        stl::write(
+            &Solid::cuboid(Vec3::new(10.0, 0.0, -6.0), Vec3::new(50.0, 50.0, 0.0)).to_mesh(),
+        ),
+    );
     let flags = |diameter| ["--stock-block=5,0,-6,50,50,0", "--design=part.stl", diameter];
     assert_eq!(bench.check(&flags("--cutter-diameter=6"))["verdict"], "proven");
     assert_refused(&bench, &flags("--cutter-diameter=9"), "gouge", 7);
@@ -99,7 +114,12 @@ fn the_length_of_another_tool() {
     assert_refused(&bench, &[BOARD, "--tool-table=tools.tbl"], "into_bed", 25);
     bench.write("part.nc", bench.read("part.nc").replace("T2 M6", "T2 M6\nG43 H2"));
     assert_eq!(bench.check(&[BOARD, "--tool-table=tools.tbl"])["verdict"], "proven");
-    assert_refused(&spoiled("G0 Z5", "G43 Z5 H2"), &[BOARD, "--dialect=linuxcnc"], "unsupported", 6);
+    assert_refused(
+        &spoiled("G0 Z5", "G43 Z5 H2"),
+        &[BOARD, "--dialect=linuxcnc"],
+        "unsupported",
+        6,
+    );
 }
 
 #[test]

@@ -20,7 +20,8 @@ const TWO_TOOLS: &str = "(stockMin:0, 0, -6)|(stockMax:50, 50, 0)|(T1 D=6 CR=0 -
 fn job(bench: &Bench) -> (Proven, Table) {
     let machine = text(root().join("assets/machines/router.ron"));
     let task = "Routing(stock_limits: (spacing: 1))";
-    let job = format!("Job(name: \"two\", machine: {machine:?}, program: \"part.nc\", task: {task})");
+    let job =
+        format!("Job(name: \"two\", machine: {machine:?}, program: \"part.nc\", task: {task})");
     bench.write("scene.ron", format!("Scene(format: 1, jobs: [{job}])"));
     let files = Files::new(|_| None);
     let jobs = scene::load(&files, &text(bench.0.path().join("scene.ron")), None).unwrap();
@@ -74,12 +75,24 @@ fn a_job_runs_through_a_pause_and_a_change_of_tool() {
     let groups = vec!["trace|resume", "jog x5|resume|feed 150", "probe 2|jog z-60|zero z|resume"];
     let mut person = Person { groups, interrupts: Some(Command::Pause), ..Person::default() };
     let ending = run(&Bench::with(TWO_TOOLS), Options::default(), &mut person);
-    assert!(matches!(ending, Ending::Done(_)) && person.groups.is_empty(), "{ending}\n{}", person.notices);
-    for words in ["rectangle round all cuts", "go on from line 11", "at 150%", "Change the tool: T2", "Z is set"] {
+    assert!(
+        matches!(ending, Ending::Done(_)) && person.groups.is_empty(),
+        "{ending}\n{}",
+        person.notices
+    );
+    for words in [
+        "rectangle round all cuts",
+        "go on from line 11",
+        "at 150%",
+        "Change the tool: T2",
+        "Z is set",
+    ] {
         assert!(person.notices.contains(words), "{words} is not in:\n{}", person.notices);
     }
     // The emulator's zero is at X100 Y100, where the job was first proven at X50 Y50.
-    assert!(person.seen.iter().any(|[x, y, _]| (*x > 130.0 && *x < 141.0) && (y - 135.0).abs() < 0.01));
+    assert!(
+        person.seen.iter().any(|[x, y, _]| (*x > 130.0 && *x < 141.0) && (y - 135.0).abs() < 0.01)
+    );
 }
 
 #[test]
@@ -95,7 +108,8 @@ fn a_zero_at_which_the_job_does_not_fit_starts_nothing() {
 fn a_stopped_job_goes_on_from_its_journal() {
     let bench = Bench::with(TWO_TOOLS);
     let options = Options { journal: Some(bench.0.path().join("journal")), ..Options::default() };
-    let mut person = Person { groups: vec!["resume"], interrupts: Some(Command::Stop), ..Person::default() };
+    let mut person =
+        Person { groups: vec!["resume"], interrupts: Some(Command::Stop), ..Person::default() };
     assert_eq!(run(&bench, options.clone(), &mut person), Ending::Stopped { line: 11 });
     let mut person = Person { groups: vec!["resume", "resume"], ..Person::default() };
     let ending = run(&bench, Options { resume: true, ..options }, &mut person);
@@ -109,7 +123,11 @@ fn the_command_line_rehearses_it() {
     job(&bench);
     bench.write("typed", "pause\nresume\n");
     let typed = std::fs::File::open(bench.0.path().join("typed")).unwrap();
-    let output = command().args(["run", "scene.ron"]).current_dir(&bench.0).stdin(typed).output().unwrap();
+    let output =
+        command().args(["run", "scene.ron"]).current_dir(&bench.0).stdin(typed).output().unwrap();
     let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-    assert!(output.status.success() && said.contains("cutter up") && said.contains("ran to the end"), "{said}");
+    assert!(
+        output.status.success() && said.contains("cutter up") && said.contains("ran to the end"),
+        "{said}"
+    );
 }

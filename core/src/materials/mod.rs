@@ -86,7 +86,9 @@ impl Material {
         Some(match (self, body.role, obstacle.kind) {
             (Self::Print(_), ..) => "move the print or the clip, or slice it for a smaller bed",
             (Self::Drawing(drawing), Role::Tip, ObstacleKind::Work) => drawing.advice(),
-            (Self::Routed(_), Role::Tool, _) => "move the clamp, or let the cutter stand out further",
+            (Self::Routed(_), Role::Tool, _) => {
+                "move the clamp, or let the cutter stand out further"
+            }
             (Self::Stock(_) | Self::Routed(_), Role::Tip, ObstacleKind::Fixture) => {
                 "raise the clearance plane, or move the fixture"
             }

@@ -124,7 +124,9 @@ impl Answers {
             return Err(format!("homing is off ($22=0); switch it on, {BY_HAND}"));
         }
         if reading.table.spindle().is_some() && self.homes_high(2) == Some(false) {
-            return Err("Z homes downwards ($23), which would drive the cutter into the work".into());
+            return Err(
+                "Z homes downwards ($23), which would drive the cutter into the work".into()
+            );
         }
         let start = reading.table.start();
         for (place, letter) in reading.table.letters().into_iter().enumerate() {

@@ -19,10 +19,15 @@ pub(super) fn lines(was: &Interpreter, now: &State, top: f64, coolant: bool) -> 
         let axes = [state.position.x, state.position.y, z, state.angle];
         was.words(std::array::from_fn(|axis| axes[axis] - origin[axis]))
     };
-    let (high, low) = (now.position.z, if state.position.z < top { state.position.z } else { now.position.z });
-    let mut lines = vec![format!("G21G90G17G94G{}", 54 + state.work), format!("G0{}", words(high.max(low)))];
+    let (high, low) =
+        (now.position.z, if state.position.z < top { state.position.z } else { now.position.z });
+    let mut lines =
+        vec![format!("G21G90G17G94G{}", 54 + state.work), format!("G0{}", words(high.max(low)))];
     if state.spindle != Spindle::Off {
-        lines.extend([format!("M{}S{}", state.spindle as u8, Number(state.power, 3)), format!("G4P{RUN_UP}")]);
+        lines.extend([
+            format!("M{}S{}", state.spindle as u8, Number(state.power, 3)),
+            format!("G4P{RUN_UP}"),
+        ]);
     }
     lines.extend(coolant.then(|| "M8".to_owned()));
     if low < high {

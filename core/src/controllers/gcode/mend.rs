@@ -55,7 +55,8 @@ pub(super) fn by_hand(line: String, state: &State) -> String {
     let given: Vec<Word> = words(&line).flatten().collect();
     let has = |letter, value| given.contains(&Word { letter, value: Some(value) });
     let tool = given.iter().find(|word| word.letter == b'T').and_then(|word| word.value);
-    let is_idle = has(b'M', 6.0) && tool.map_or(state.selected_tool, |tool| tool as u32) == state.mounted_tool;
+    let is_idle = has(b'M', 6.0)
+        && tool.map_or(state.selected_tool, |tool| tool as u32) == state.mounted_tool;
     if !is_idle && !has(b'G', 43.0) {
         return line;
     }

@@ -4,9 +4,9 @@ use super::action::Action;
 use super::compensation::Compensation;
 use super::interpreter::{Interpreter, Obeyed};
 use super::path::{Path, Position};
-use super::{approach, mend};
 use super::script::Script;
 use super::state::State;
+use super::{approach, mend};
 use crate::formats::gcode::code_of;
 use crate::formats::text::quoted;
 use crate::{InputError, Result};
@@ -46,10 +46,19 @@ struct Run<'a, 'b> {
 pub fn run(text: &str, interpreter: &mut Interpreter, listener: Listener) -> Result<bool> {
     let lines: Vec<&str> = text.lines().collect();
     let mut script = interpreter.dialect.is_programmable.then(|| Script::new(text));
-    let (fresh, resumed) = (interpreter.state, interpreter.stored.as_ref().and_then(|own| own.resume));
+    let (fresh, resumed) =
+        (interpreter.state, interpreter.stored.as_ref().and_then(|own| own.resume));
     let mut waiting = resumed;
     let (compensation, actions) = (Compensation::default(), Vec::new());
-    let mut run = Run { interpreter, listener, compensation, actions, end: None, has_begun: false, coolant: false };
+    let mut run = Run {
+        interpreter,
+        listener,
+        compensation,
+        actions,
+        end: None,
+        has_begun: false,
+        coolant: false,
+    };
     let (mut plain, mut rejections) = (0..lines.len(), 0);
     while rejections < MAX_REJECTIONS {
         let (index, words) = match &mut script {
@@ -166,7 +175,10 @@ impl Run<'_, '_> {
         let (was, top) = (self.interpreter.clone(), self.interpreter.home.z);
         let here = was.state.axes();
         let way = [here, [here[0], here[1], top, here[3]], [from[0], from[1], top, from[3]], from];
-        let home = |[from, to]: &[Position; 2]| Action::Home { path: Path::between(*from, *to, None), known: true };
+        let home = |[from, to]: &[Position; 2]| Action::Home {
+            path: Path::between(*from, *to, None),
+            known: true,
+        };
         let off = [Action::Output { power: 0.0, dynamic: false }, Action::Coolant(false)];
         let actions = off.into_iter().chain(way.array_windows().map(home));
         self.compensation.done.extend(actions.map(|action| (number, action)));

@@ -1,10 +1,10 @@
 //! A CAM system's file as a tool path. A new kind of file is registered here.
 
 use crate::controllers::gcode::router::{self, Given, Routed, ToolNote};
-use crate::formats::text;
-use crate::{InputError, Result};
 use crate::formats::apt::{self, Action, Move, Reading};
+use crate::formats::text;
 use crate::model::{ToolAction, ToolMove, ToolStep, Toolpath};
+use crate::{InputError, Result};
 
 /// All that a milling job knows of its input.
 pub struct Input {
@@ -68,7 +68,8 @@ fn gcode(bytes: &[u8], reading: &Reading) -> Result<Input> {
         taper: note.taper.unwrap_or(0.0),
         ..apt::Tool::default()
     };
-    let unit = (notes.unit.is_none() && reading.units.is_none()).then_some("the program states no unit, and is read in mm (--units)");
+    let unit = (notes.unit.is_none() && reading.units.is_none())
+        .then_some("the program states no unit, and is read in mm (--units)");
     let turns = survey.turns.then_some("the A axis runs along X through the program's zero");
     Ok(Input {
         gotos: toolpath.moves().count(),

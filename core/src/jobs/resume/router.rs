@@ -40,7 +40,8 @@ fn table_of(plan: &mut Plan) -> Result<&mut Table> {
 
 /// `job`, taken up at `line` by a machine that is as `found`, or else at home.
 pub fn leg(job: &Outcome, line: u32, found: Option<&Found>) -> Result<Outcome> {
-    let mut plan = found.map_or_else(|| Ok(job.plan_for(job.program().clone())), |found| placed(job, found))?;
+    let mut plan = found
+        .map_or_else(|| Ok(job.plan_for(job.program().clone())), |found| placed(job, found))?;
     let table = table_of(&mut plan)?;
     let home = [table.home[0], table.home[1], table.machine_zero()[2], 0.0];
     // The operator sets Z for each tool, so no table of lengths counts.
@@ -58,7 +59,9 @@ pub fn restart_line(job: &Outcome, line: u32) -> Result<u32> {
     program::run(&text, &mut Interpreter::of_table(&table), &mut |number, event| {
         match event {
             Event::Action(Action::ChangeTool(_), _) if number < line => start = number + 1,
-            Event::Action(Action::Move(_), state) if number < line && state.motion <= 10 => start = number + 1,
+            Event::Action(Action::Move(_), state) if number < line && state.motion <= 10 => {
+                start = number + 1
+            }
             _ => {}
         }
         Ok(())
@@ -71,12 +74,15 @@ pub fn restart_line(job: &Outcome, line: u32) -> Result<u32> {
 pub fn outline(job: &Outcome, found: &Found, tool: usize) -> Result<Outcome> {
     let (cell, motion) = (job.cell(), job.motion());
     let cuts = motion.waypoints().iter().enumerate().filter(|(_, waypoint)| waypoint.working);
-    let bounds = bounds_of(cuts.map(|(index, at)| cell.tip_in_work(motion.axes(index), at.tool).translation));
+    let bounds = bounds_of(
+        cuts.map(|(index, at)| cell.tip_in_work(motion.axes(index), at.tool).translation),
+    );
     let (low, high) = (bounds.mins.truncate(), bounds.maxs.truncate());
     let corners = [low, low.with_x(high.x), high, low.with_y(high.y), low];
     let moves = corners.iter().map(|at| format!("G0 X{} Y{}\n", Number(at.x, 3), Number(at.y, 3)));
     let mut plan = placed(job, found)?;
-    plan.program = Program::single("outline.nc", format!("G21 G90\n{}M2\n", moves.collect::<String>()));
+    plan.program =
+        Program::single("outline.nc", format!("G21 G90\n{}M2\n", moves.collect::<String>()));
     plan.material = Material::Stock(Arc::new(Milled::new(Vec::new(), None)));
     plan.cell.may_touch.clear();
     let table = table_of(&mut plan)?;
@@ -93,7 +99,8 @@ fn placed(job: &Outcome, found: &Found) -> Result<Plan> {
     let table = table_of(&mut plan)?;
     let (stored, mut way) = (&mut table.stored, found.work_zero.extend(0.0));
     way -= stored.work_zero.with_z(0.0);
-    (stored.work_zero, stored.start) = (stored.work_zero + way, stored.start.map(|start| start + way));
+    (stored.work_zero, stored.start) =
+        (stored.work_zero + way, stored.start.map(|start| start + way));
     (stored.other_zeros, stored.places) = (found.other_zeros.clone(), Some(found.places));
     table.home = [found.position[0], found.position[1]];
     if let Head::Spindle(spindle) = &mut table.head {

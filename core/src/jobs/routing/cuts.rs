@@ -43,7 +43,14 @@ impl Cuts {
                 ToolAction::ChangeTool(index) => tool = index,
                 ToolAction::Move(to) => {
                     let from = at.replace(to.tip).unwrap_or(to.tip);
-                    pieces.push(Piece { from, to: to.tip, feed: to.feed, tool, line: step.line, axis: to.axis });
+                    pieces.push(Piece {
+                        from,
+                        to: to.tip,
+                        feed: to.feed,
+                        tool,
+                        line: step.line,
+                        axis: to.axis,
+                    });
                 }
                 _ => {}
             }
@@ -80,14 +87,20 @@ impl Cuts {
     /// The height of the stock's top: Z0, unless the cutting is done above that, as it is when the
     /// zero is on the bed. Then it is a little over the highest cut.
     pub fn likely_top(&self) -> f64 {
-        let level = |piece: &&Piece| piece.across() > 0.0 && (piece.heights()[0] - piece.heights()[1]).abs() < 0.1;
+        let level = |piece: &&Piece| {
+            piece.across() > 0.0 && (piece.heights()[0] - piece.heights()[1]).abs() < 0.1
+        };
         let lowest = self.lowest(None);
         let rapids = self.pieces.iter().filter(|piece| piece.feed.is_none()).filter(level);
         let clear = rapids.map(|piece| piece.heights()[1]).filter(|&z| z > lowest + THROUGH);
         let clear = clear.fold(f64::INFINITY, f64::min);
-        let sideways = || self.feeds().filter(|piece| piece.across() > 0.0 && piece.heights()[1] < clear);
-        let above: f64 = sideways().filter(|piece| piece.heights()[1] > 0.0).map(Piece::across).sum();
-        if lowest < -THROUGH || (lowest < 0.0 && above <= 0.4 * sideways().map(Piece::across).sum::<f64>()) {
+        let sideways =
+            || self.feeds().filter(|piece| piece.across() > 0.0 && piece.heights()[1] < clear);
+        let above: f64 =
+            sideways().filter(|piece| piece.heights()[1] > 0.0).map(Piece::across).sum();
+        if lowest < -THROUGH
+            || (lowest < 0.0 && above <= 0.4 * sideways().map(Piece::across).sum::<f64>())
+        {
             return 0.0;
         }
         let highest = sideways().map(|piece| piece.heights()[1]).fold(lowest, f64::max);

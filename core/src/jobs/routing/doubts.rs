@@ -9,12 +9,20 @@ use crate::{Finding, FindingKind, Severity};
 const INCH: f64 = 25.4;
 
 /// `stock` is one that was stated, and `is_unit_given` whether the user has said the unit.
-pub(super) fn of(routed: &Routed, cuts: &Cuts, stock: Option<Aabb>, is_unit_given: bool) -> Vec<Finding> {
+pub(super) fn of(
+    routed: &Routed,
+    cuts: &Cuts,
+    stock: Option<Aabb>,
+    is_unit_given: bool,
+) -> Vec<Finding> {
     let Routed { survey, notes, .. } = routed;
     let mut findings = Vec::from_iter(units(routed, cuts, stock, is_unit_given));
     let pauses = survey.toolpath.steps.iter().any(|step| step.action == ToolAction::Stop);
     let second = survey.unchanged.map(|(line, tool)| (line, format!("T{tool} is selected")));
-    let second = second.or(notes.commented_changes.get(1).map(|&line| (line, "a comment names a second tool".into())));
+    let second = second.or(notes
+        .commented_changes
+        .get(1)
+        .map(|&line| (line, "a comment names a second tool".into())));
     if let Some((line, what)) = second {
         let message = format!(
             "{what}, but no M6 changes the tool, so the first one cuts on; post the program with \
@@ -25,14 +33,20 @@ pub(super) fn of(routed: &Routed, cuts: &Cuts, stock: Option<Aabb>, is_unit_give
         findings.push(Finding::new(severity, FindingKind::OtherTool, message).at(line, 0.0));
     }
     if let Some(line) = survey.reverse {
-        let message = "the spindle runs backwards (M4), in which only a left-hand cutter cuts; use M3";
+        let message =
+            "the spindle runs backwards (M4), in which only a left-hand cutter cuts; use M3";
         findings.push(Finding::warning(FindingKind::SpindleOff, message).at(line, 0.0));
     }
     findings
 }
 
 /// Numbers in inches that are read as mm make a job of a few mm, with feeds and lifts to match.
-fn units(routed: &Routed, cuts: &Cuts, stock: Option<Aabb>, is_unit_given: bool) -> Option<Finding> {
+fn units(
+    routed: &Routed,
+    cuts: &Cuts,
+    stock: Option<Aabb>,
+    is_unit_given: bool,
+) -> Option<Finding> {
     let (moves, stated) = (cuts.bounds(), routed.notes.unit);
     let size = moves.extents().truncate().max_element();
     let is_small = size < 100.0 && moves.extents().z <= 4.0 && cuts.fastest() * 60.0 <= 400.0;
@@ -50,7 +64,10 @@ fn units(routed: &Routed, cuts: &Cuts, stock: Option<Aabb>, is_unit_given: bool)
                  inches; put G20 or G21 at its start, or give --units"
             ),
         ),
-        None => (Severity::Warning, "the program states no unit, and is taken to be in mm (--units)".into()),
+        None => (
+            Severity::Warning,
+            "the program states no unit, and is taken to be in mm (--units)".into(),
+        ),
         Some(1.0) if is_small && stock.is_some_and(would_suit) && !is_unit_given => (
             Severity::Error,
             format!(

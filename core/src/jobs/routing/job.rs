@@ -37,19 +37,40 @@ impl Job<'_> {
         let (settings, setup, survey) = (self.settings, self.setup, &routed.survey);
         let cuts = Cuts::of(&survey.toolpath);
         if cuts.feeds().next().is_none() {
-            let (line, why) = survey.rejections.first().cloned().unwrap_or((0, "the program cuts nothing".into()));
+            let (line, why) = survey
+                .rejections
+                .first()
+                .cloned()
+                .unwrap_or((0, "the program cuts nothing".into()));
             let error = InputError::new(why).in_file(&program.files[0].name);
             return Err(if line > 0 { error.at_line(line as usize) } else { error });
         }
         let (mesh, stock_basis) = self.stock(routed, &cuts)?;
         let stock = mesh.bounds();
-        let top = if survey.turns { stock.extents().with_x(0.0).max_element() / 2.0 } else { stock.maxs.z };
-        let complete = |(index, note)| tools::completed(note, (top - cuts.lowest(Some(index))).max(0.0));
-        let (tools, mut guessed): (Vec<_>, Vec<Guessed>) = routed.tools.iter().enumerate().map(complete).collect::<Result<_>>()?;
+        let top = if survey.turns {
+            stock.extents().with_x(0.0).max_element() / 2.0
+        } else {
+            stock.maxs.z
+        };
+        let complete =
+            |(index, note)| tools::completed(note, (top - cuts.lowest(Some(index))).max(0.0));
+        let (tools, mut guessed): (Vec<_>, Vec<Guessed>) =
+            routed.tools.iter().enumerate().map(complete).collect::<Result<_>>()?;
         guessed.truncate(survey.tools.len());
-        let described: Vec<String> = tools.iter().zip(&guessed).map(|(tool, &own)| tools::described(tool, own)).collect();
-        self.notes.extend(described.iter().zip(&guessed).filter(|(_, own)| !own.flags().is_empty()).map(|(words, _)| words.clone()));
-        let cutters = tools.iter().enumerate().map(|(index, tool)| (index < guessed.len()).then_some(tool.cutter)).collect();
+        let described: Vec<String> =
+            tools.iter().zip(&guessed).map(|(tool, &own)| tools::described(tool, own)).collect();
+        self.notes.extend(
+            described
+                .iter()
+                .zip(&guessed)
+                .filter(|(_, own)| !own.flags().is_empty())
+                .map(|(words, _)| words.clone()),
+        );
+        let cutters = tools
+            .iter()
+            .enumerate()
+            .map(|(index, tool)| (index < guessed.len()).then_some(tool.cutter))
+            .collect();
 
         self.table.controller = survey.controller;
         let is_switched_by_hand = self.is_switched_by_hand(routed);
@@ -64,15 +85,36 @@ impl Job<'_> {
         let stated = (stock_basis != Basis::Assumed).then_some(stock);
         self.findings.extend(doubts::of(routed, &cuts, stated, settings.reading.units.is_some()));
 
-        let design = settings.design.as_deref().map(|name| setup.files.parse(name, stl::read)).transpose()?;
-        let mut milled = Milled::new(cutters, Some(Stock::new(mesh, design, settings.stock_limits)?));
-        milled.wanted = self.original.as_ref().map(|original| wanted(original, survey)).unwrap_or_default();
+        let design = settings
+            .design
+            .as_deref()
+            .map(|name| setup.files.parse(name, stl::read))
+            .transpose()?;
+        let mut milled =
+            Milled::new(cutters, Some(Stock::new(mesh, design, settings.stock_limits)?));
+        milled.wanted =
+            self.original.as_ref().map(|original| wanted(original, survey)).unwrap_or_default();
         let mut cell = self.cell(zero)?;
         milled.add_stock_to(&mut cell);
         let is_guessed = guessed.iter().any(|own| own.diameter);
-        cell.rests_on(if is_guessed { Basis::Assumed } else if given.tools.iter().any(|tool| tool.diameter.is_some()) { Basis::User } else { Basis::Program }, &[Fact::Tool]);
-        cell.rests_on(if given.controller.is_some() { Basis::User } else { Basis::Program }, &[Fact::Firmware]);
-        cell.rests_on(if setup.work.is_some() { Basis::User } else { Basis::Assumed }, &[Fact::Frames]);
+        cell.rests_on(
+            if is_guessed {
+                Basis::Assumed
+            } else if given.tools.iter().any(|tool| tool.diameter.is_some()) {
+                Basis::User
+            } else {
+                Basis::Program
+            },
+            &[Fact::Tool],
+        );
+        cell.rests_on(
+            if given.controller.is_some() { Basis::User } else { Basis::Program },
+            &[Fact::Firmware],
+        );
+        cell.rests_on(
+            if setup.work.is_some() { Basis::User } else { Basis::Assumed },
+            &[Fact::Frames],
+        );
 
         let [low, high] = [stock.mins, stock.maxs].map(|corner| corner.to_array().map(rounded));
         let stock_words = format!("the stock reaches from {low:?} to {high:?} mm");
@@ -93,11 +135,20 @@ impl Job<'_> {
         };
         let dialect = Dialect::of_controller(survey.controller).name;
         let controller = Controller::Table { table: Box::new(self.table), cloth: 0.0 };
-        let mut plan = Plan::new(&setup.name, cell, controller, Material::Routed(Arc::new(on_bed)), program);
+        let mut plan =
+            Plan::new(&setup.name, cell, controller, Material::Routed(Arc::new(on_bed)), program);
         plan.findings = self.findings;
-        plan.findings.extend(self.notes.iter().map(|note| Finding::note(FindingKind::Assumed, note)));
-        plan.stats.extend([("dialect".to_owned(), dialect.into()), ("tools".to_owned(), survey.tools.len().into())]);
-        Ok(Planned { plan, drawings: Vec::new(), work: Some(Place { at: zero.to_array(), turn: [0.0; 3] }) })
+        plan.findings
+            .extend(self.notes.iter().map(|note| Finding::note(FindingKind::Assumed, note)));
+        plan.stats.extend([
+            ("dialect".to_owned(), dialect.into()),
+            ("tools".to_owned(), survey.tools.len().into()),
+        ]);
+        Ok(Planned {
+            plan,
+            drawings: Vec::new(),
+            work: Some(Place { at: zero.to_array(), turn: [0.0; 3] }),
+        })
     }
 
     fn stock(&self, routed: &Routed, cuts: &Cuts) -> Result<(Mesh, Basis)> {
@@ -109,8 +160,10 @@ impl Job<'_> {
             (None, Some(corners)) => (block(corners), Basis::Program),
             (None, None) if !turns => (block(cuts.likely_block(widest)), Basis::Assumed),
             (None, None) if cuts.lowest(None) <= 0.0 => {
-                return Err(InputError::new("the program turns its stock, and does not show how thick that is")
-                    .with_hint("give --stock-block or --stock; the A axis runs through its middle"));
+                return Err(InputError::new(
+                    "the program turns its stock, and does not show how thick that is",
+                )
+                .with_hint("give --stock-block or --stock; the A axis runs through its middle"));
             }
             (None, None) => {
                 let (radius, along) = (cuts.likely_top(), cuts.bounds_below(cuts.likely_top()));
@@ -121,7 +174,14 @@ impl Job<'_> {
         let mesh = shape.mesh(&self.setup.files)?;
         // A bar that is turned lies along X.
         let lying = Pose::from_rotation(Rotation::from_rotation_y(std::f64::consts::FRAC_PI_2));
-        Ok((if turns && matches!(shape, StockShape::Round { .. }) { mesh.placed(&lying) } else { mesh }, basis))
+        Ok((
+            if turns && matches!(shape, StockShape::Round { .. }) {
+                mesh.placed(&lying)
+            } else {
+                mesh
+            },
+            basis,
+        ))
     }
 
     /// A program that stops a spindle but never starts it has lost its `M3`.
@@ -149,7 +209,8 @@ impl Job<'_> {
         }
         let zero = match self.setup.work {
             Some(place) if place.turn != [0.0; 3] => {
-                return Err(InputError::new("a router's work cannot be turned").with_hint("turn it in the CAM system"));
+                return Err(InputError::new("a router's work cannot be turned")
+                    .with_hint("turn it in the CAM system"));
             }
             Some(place) => Vec3::from_array(place.at),
             None => placing::work_zero(table, survey, cuts, stock),
@@ -163,11 +224,17 @@ impl Job<'_> {
             );
             self.findings.push(Finding::error(FindingKind::IntoBed, message));
         }
-        let (home, length) = (table.start(), table.stored.tools.first().map_or(0.0, |tool| tool.cutter.length));
-        let start = [0, 1, 2].map(|axis| survey.start[axis].map(|at| (zero + Vec3::Z * length)[axis] + at));
+        let (home, length) =
+            (table.start(), table.stored.tools.first().map_or(0.0, |tool| tool.cutter.length));
+        let start =
+            [0, 1, 2].map(|axis| survey.start[axis].map(|at| (zero + Vec3::Z * length)[axis] + at));
         if start != [None; 3] {
-            table.stored.start = Some([0, 1, 2].map(|axis| start[axis].unwrap_or(home[axis])).into());
-            self.notes.push("the program counts from where the tool stands, which is taken to be at its zero".into());
+            table.stored.start =
+                Some([0, 1, 2].map(|axis| start[axis].unwrap_or(home[axis])).into());
+            self.notes.push(
+                "the program counts from where the tool stands, which is taken to be at its zero"
+                    .into(),
+            );
         }
         table.stored.work_zero = zero;
         Ok(zero)
@@ -182,7 +249,9 @@ impl Job<'_> {
         // What is given on the work turns with it.
         for (fixture, (_, is_on_work)) in self.setup.fixtures(&work).zip(&self.setup.fixtures) {
             cell.add(match is_on_work {
-                true => Obstacle { frame, solid: fixture.solid.placed(&carrier.inverse()), ..fixture },
+                true => {
+                    Obstacle { frame, solid: fixture.solid.placed(&carrier.inverse()), ..fixture }
+                }
                 false => fixture,
             });
         }
@@ -196,7 +265,14 @@ fn wanted(original: &Routed, survey: &Survey) -> Vec<WantedPoint> {
         let number = original.survey.tools.get(piece.tool).map(|&(number, _)| number);
         // A lone tool may have no number in one of the two.
         let tool = survey.tools.iter().position(|&(own, _)| Some(own) == number).unwrap_or(0) as u8;
-        WantedPoint { tip: piece.to, axis: piece.axis, line: piece.line, tool, is_cut: piece.feed.is_some(), is_exact: false }
+        WantedPoint {
+            tip: piece.to,
+            axis: piece.axis,
+            line: piece.line,
+            tool,
+            is_cut: piece.feed.is_some(),
+            is_exact: false,
+        }
     };
     Cuts::of(&original.survey.toolpath).pieces.iter().map(point).collect()
 }

@@ -36,19 +36,24 @@ impl Task for Routing {
             return Err(InputError::new(format!("{} has no spindle", table.name))
                 .with_hint("use --machine router, or a copy of its file"));
         }
-        let mut given = self.given(&setup.files, setup.machine.as_ref().map(|_| table.controller))?;
+        let mut given =
+            self.given(&setup.files, setup.machine.as_ref().map(|_| table.controller))?;
         let mut notes = Vec::new();
         let own = self.program(setup, &table, &mut given, &mut notes)?;
         let program = setup.given_program()?.or(own.clone()).ok_or_else(|| {
-            InputError::new("a router's job has nothing to do").with_hint("give it a file, or give its job a program")
+            InputError::new("a router's job has nothing to do")
+                .with_hint("give it a file, or give its job a program")
         })?;
         let read = |program: &Program| {
-            let routed = text::decode(program.main()).and_then(|text| router::read(&text.content, &given));
+            let routed =
+                text::decode(program.main()).and_then(|text| router::read(&text.content, &given));
             routed.map_err(|error| error.in_file(&program.files[0].name))
         };
         let routed = read(&program)?;
-        let original = own.filter(|own| own.main() != program.main()).as_ref().map(read).transpose()?;
-        Job { settings: self, setup, table, notes, findings: Vec::new(), original }.plan(&routed, given, program)
+        let original =
+            own.filter(|own| own.main() != program.main()).as_ref().map(read).transpose()?;
+        Job { settings: self, setup, table, notes, findings: Vec::new(), original }
+            .plan(&routed, given, program)
     }
 
     fn inputs(&mut self) -> Vec<&mut String> {
@@ -56,14 +61,25 @@ impl Task for Routing {
             Some(StockShape::Stl(name)) => Some(name),
             _ => None,
         };
-        self.file.iter_mut().chain(stock).chain(&mut self.design).chain(&mut self.tool_table).collect()
+        self.file
+            .iter_mut()
+            .chain(stock)
+            .chain(&mut self.design)
+            .chain(&mut self.tool_table)
+            .collect()
     }
 }
 
 #[doc(hidden)]
 impl Routing {
     /// The G-code of its own file. A tool path is posted, and says what its tools are.
-    fn program(&self, setup: &Setup, table: &Table, given: &mut Given, notes: &mut Vec<String>) -> Result<Option<Program>> {
+    fn program(
+        &self,
+        setup: &Setup,
+        table: &Table,
+        given: &mut Given,
+        notes: &mut Vec<String>,
+    ) -> Result<Option<Program>> {
         let own = |name: &str| {
             let bytes = setup.files.read(name)?;
             if !apt::recognises(&bytes) {
@@ -82,13 +98,12 @@ impl Routing {
 
 /// What `inspect` says of a router's program.
 pub fn inspect(bytes: &[u8]) -> Result<Value> {
-    let Routed { survey, notes, tools, .. } = router::read(&text::decode(bytes)?.content, &Given::default())?;
+    let Routed { survey, notes, tools, .. } =
+        router::read(&text::decode(bytes)?.content, &Given::default())?;
     let cuts = Cuts::of(&survey.toolpath).bounds_below(f64::INFINITY);
     let corners = |corners: [Vec3; 2]| corners.map(|corner| corner.to_array().map(rounded));
     let [min, max] = corners([cuts.mins, cuts.maxs]);
-    let tool = |tool: &router::ToolNote| {
-        json!({"number": tool.number, "diameter_mm": tool.diameter.map(rounded), "point_deg": tool.point})
-    };
+    let tool = |tool: &router::ToolNote| json!({"number": tool.number, "diameter_mm": tool.diameter.map(rounded), "point_deg": tool.point});
     Ok(json!({
         "kind": "router", "dialect": Dialect::of_controller(survey.controller).name,
         "moves": survey.toolpath.moves().count(), "min": min, "max": max, "stock": notes.stock.map(corners),

@@ -19,7 +19,10 @@ fn reach(cuts: &Cuts, stock: &Aabb, turns: bool) -> Aabb {
     if turns {
         let centre = stock.center();
         let radius = (reach.maxs - centre).max(centre - reach.mins).with_x(0.0).max_element();
-        reach = Aabb::new((centre - radius).with_x(reach.mins.x), (centre + radius).with_x(reach.maxs.x));
+        reach = Aabb::new(
+            (centre - radius).with_x(reach.mins.x),
+            (centre + radius).with_x(reach.maxs.x),
+        );
     }
     reach
 }
@@ -31,7 +34,10 @@ pub(super) fn suit(table: &mut Table, survey: &Survey, cuts: &Cuts, stock: &Aabb
     let (reach, before) = (reach(cuts, stock, survey.turns), (table.travel, spindle.height));
     let under = if survey.turns { reach.mins.z - 10.0 } else { stock.mins.z };
     let longest = table.stored.tools.iter().map(|tool| tool.cutter.length).fold(0.0, f64::max);
-    let needed = ((reach.extents() + 2.0 * BORDER).with_z(reach.maxs.z - under + longest + 1.0) / 10.0).ceil() * 10.0;
+    let needed = ((reach.extents() + 2.0 * BORDER).with_z(reach.maxs.z - under + longest + 1.0)
+        / 10.0)
+        .ceil()
+        * 10.0;
     if needed.cmple(LARGEST).all() && cuts.fastest() <= FASTEST {
         table.travel = [table.travel[0].max(needed.x), table.travel[1].max(needed.y)];
         spindle.clearance += (needed.z - spindle.height).max(0.0);
@@ -57,7 +63,9 @@ pub(super) fn work_zero(table: &Table, survey: &Survey, cuts: &Cuts, stock: &Aab
         if spare > 2.0 { zero.round() } else { zero }
     };
     let mut zero = match rotary {
-        Some(Rotary { y, height, .. }) => Vec3::new(along(0), y, height) - stock.center().with_x(0.0),
+        Some(Rotary { y, height, .. }) => {
+            Vec3::new(along(0), y, height) - stock.center().with_x(0.0)
+        }
         None => Vec3::new(along(0), along(1), -stock.mins.z),
     };
     let first = table.stored.tools.first().map_or(0.0, |tool| tool.cutter.length - tool.offset);

@@ -1,12 +1,12 @@
 //! A CL file as a router's G-code.
 
+use crate::Result;
 use crate::controllers::gcode::router::ToolNote;
 use crate::controllers::gcode::writer;
 use crate::formats::apt;
 use crate::jobs::milling::input::Input;
 use crate::machines::table::Table;
 use crate::model::{Cell, OutputFile, ToolAction, ToolStep};
-use crate::Result;
 
 /// How far a chord may lie from an arc that is not about Z, in mm.
 const TOLERANCE: f64 = 0.005;
@@ -45,9 +45,10 @@ pub(super) fn tools(input: &Input) -> impl Iterator<Item = ToolNote> {
         number: (input.tools.len() > 1).then_some(number),
         diameter: tool.diameter,
         corner_radius: Some(tool.corner_radius),
-        point: tool.diameter.filter(|_| tool.point_length > 0.0).map(|diameter| {
-            2.0 * (diameter / 2.0).atan2(tool.point_length).to_degrees()
-        }),
+        point: tool
+            .diameter
+            .filter(|_| tool.point_length > 0.0)
+            .map(|diameter| 2.0 * (diameter / 2.0).atan2(tool.point_length).to_degrees()),
         taper: Some(tool.taper),
         flute_length: tool.flute_length,
         length: tool.length,

@@ -101,7 +101,8 @@ impl Routing {
 fn tool(words: &str) -> Result<ToolNote> {
     let read = words.split_once('=').and_then(|(number, words)| {
         let number = number.trim().trim_start_matches(['T', 't']).parse().ok()?;
-        let tool = Some(ToolNote::described(words, 1.0)).filter(|tool| *tool != ToolNote::default())?;
+        let tool =
+            Some(ToolNote::described(words, 1.0)).filter(|tool| *tool != ToolNote::default())?;
         Some(ToolNote { number: Some(number), ..tool })
     });
     read.ok_or_else(|| {
@@ -113,7 +114,8 @@ fn tool(words: &str) -> Result<ToolNote> {
 fn offset(words: &str) -> Result<(usize, Vec3)> {
     const CODES: [&str; 9] = ["54", "55", "56", "57", "58", "59", "59.1", "59.2", "59.3"];
     let read = words.split_once('=').and_then(|(code, way)| {
-        let index = CODES.iter().position(|&own| own == code.trim().trim_start_matches(['G', 'g']))?;
+        let index =
+            CODES.iter().position(|&own| own == code.trim().trim_start_matches(['G', 'g']))?;
         let way = Vec3::from_array(Unit::Mm.numbers::<3>(way).ok()?);
         (way.length() < 4000.0).then_some((index, way))
     });

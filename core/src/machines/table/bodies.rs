@@ -83,10 +83,13 @@ pub(super) fn machine(table: &Table) -> Machine {
     frame.extend([[0.0, 0.0], [length, 0.0], [0.0, width], [length, width]].map(leg));
     // A blade is small, so its beam runs behind it as the table is usually looked at.
     let side = if table.knife().is_some() || table.spindle().is_some() { -1.0 } else { 1.0 };
-    let room = table.spindle().map_or(0.0, |spindle| (spindle.body[0].max(spindle.collet[0]) / 2.0 - 25.0).max(0.0));
+    let room = table
+        .spindle()
+        .map_or(0.0, |spindle| (spindle.body[0].max(spindle.collet[0]) / 2.0 - 25.0).max(0.0));
     let behind = |distance: f64| (distance + room) * side;
-    let upright =
-        |y: f64| block([behind(15.0), y - 12.0, bed - 50.0], [behind(125.0), y + 12.0, beam + 80.0]);
+    let upright = |y: f64| {
+        block([behind(15.0), y - 12.0, bed - 50.0], [behind(125.0), y + 12.0, beam + 80.0])
+    };
     let gantry = vec![
         block([behind(50.0), near - 30.0, beam], [behind(110.0), far + 30.0, beam + 70.0]),
         upright(near - 42.0),

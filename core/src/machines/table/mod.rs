@@ -192,7 +192,14 @@ impl Table {
             homing: true,
             speed: 1.0,
             acceleration: 1.0,
-            head: Head::Spindle(Spindle { height: 20_000.0, speed: 1.0, clearance: 1.0, collet, body, rotary }),
+            head: Head::Spindle(Spindle {
+                height: 20_000.0,
+                speed: 1.0,
+                clearance: 1.0,
+                collet,
+                body,
+                rotary,
+            }),
             stored: Box::new(stored),
         }
     }

@@ -8,8 +8,8 @@ mod milling;
 mod path;
 mod raw;
 mod replay;
-mod slide;
 mod router;
+mod slide;
 mod surface;
 mod sweep;
 #[cfg(test)]
@@ -18,6 +18,6 @@ mod wanted;
 
 pub use self::check::Machined;
 pub use self::milling::Milled;
-pub use self::router::{Guessed, OnBed};
 pub use self::raw::{Stock, StockLimits};
+pub use self::router::{Guessed, OnBed};
 pub use self::wanted::WantedPoint;

@@ -184,7 +184,8 @@ impl Emulator {
         // grblHAL keeps G92 over a reset.
         let kept = (self.is_hal() && self.has_shift).then(|| self.interpreter.state.origin());
         self.has_shift = kept.is_some();
-        let before = std::mem::replace(&mut self.interpreter, Interpreter::of_table(&self.table)).state;
+        let before =
+            std::mem::replace(&mut self.interpreter, Interpreter::of_table(&self.table)).state;
         let state = &mut self.interpreter.state;
         state.set_axes(self.planner.position);
         (state.work_offsets, state.known_offsets) = (before.work_offsets, [true; 9]);
@@ -223,7 +224,11 @@ impl Emulator {
             return self.jog(words);
         } else if is_router && code.contains("G38.2") {
             return self.probe(&code);
-        } else if is_router && gcode::words(&code).flatten().any(|word| (word.letter, word.value) == (b'M', Some(6.0))) {
+        } else if is_router
+            && gcode::words(&code)
+                .flatten()
+                .any(|word| (word.letter, word.value) == (b'M', Some(6.0)))
+        {
             return Err(20);
         } else if code.is_empty() || code.starts_with('$') {
             self.sticky = None;
@@ -355,7 +360,9 @@ impl Emulator {
 
 fn in_chords(action: Action) -> Vec<Action> {
     match action {
-        Action::Move(path) | Action::Home { path, .. } => path.pieces(path.fine_chords()).map(Action::Move).collect(),
+        Action::Move(path) | Action::Home { path, .. } => {
+            path.pieces(path.fine_chords()).map(Action::Move).collect()
+        }
         other => vec![other],
     }
 }
@@ -374,7 +381,8 @@ impl Device for Emulator {
                 FEED_RESET => self.feed_percent = 100,
                 0x91..=0x94 => {
                     let step = [10, -10, 1, -1][usize::from(byte - 0x91)];
-                    self.feed_percent = self.feed_percent.saturating_add_signed(step).clamp(10, 200);
+                    self.feed_percent =
+                        self.feed_percent.saturating_add_signed(step).clamp(10, 200);
                 }
                 HOLD | RESUME | 0x80.. => {}
                 _ if self.received.len() < self.capacities().0 => self.received.push_back(byte),

@@ -20,8 +20,10 @@ impl Emulator {
     /// `G38.2` under `G91`, along Z.
     pub(super) fn probe(&mut self, line: &str) -> Result<Vec<Action>, u8> {
         let value = |letter| words(line).flatten().find(|word| word.letter == letter)?.value;
-        let (from, (reach, feed)) = (self.interpreter.state.axes(), value(b'Z').zip(value(b'F')).ok_or(26)?);
-        let Some(plate) = self.plate.filter(|plate| (from[2] + reach..from[2]).contains(plate)) else {
+        let (from, (reach, feed)) =
+            (self.interpreter.state.axes(), value(b'Z').zip(value(b'F')).ok_or(26)?);
+        let Some(plate) = self.plate.filter(|plate| (from[2] + reach..from[2]).contains(plate))
+        else {
             self.alarm(5, State::Alarm);
             return Ok(Vec::new());
         };
@@ -38,7 +40,9 @@ impl Emulator {
             (54 + work, [x, y, z + state.stick_out, angle])
         };
         let places = (0..6).map(work).chain([28, 30].into_iter().zip(state.stored_places));
-        let line = |(code, place): (usize, Position)| format!("[G{code}:{}]\r\n", self.listed(place, zero));
+        let line = |(code, place): (usize, Position)| {
+            format!("[G{code}:{}]\r\n", self.listed(place, zero))
+        };
         let shift = self.listed(state.origin(), state.unshifted_origin());
         format!("{}[G92:{shift}]", places.map(line).collect::<String>())
     }

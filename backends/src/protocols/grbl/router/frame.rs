@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use proveout_core::InputError;
 use proveout_core::controllers::gcode::Interpreter;
 use proveout_core::controllers::gcode::table::Reading;
 use proveout_core::formats::gcode::Number;
 use proveout_core::geometry::Vec3;
 use proveout_core::jobs::resume::router::Found;
 use proveout_core::verify::Proven;
-use proveout_core::InputError;
 
 use crate::Fault;
 use crate::protocols::grbl::conversation::{PATIENCE, POLL};
@@ -37,7 +37,8 @@ impl Frame {
         let mut interpreter = Interpreter::of_table(table);
         for line in &reading.lines {
             // The way back into a program names its work offset first.
-            if interpreter.line(&line.text, &mut Vec::new()).is_err() || interpreter.state.has_moved {
+            if interpreter.line(&line.text, &mut Vec::new()).is_err() || interpreter.state.has_moved
+            {
                 break;
             }
         }
@@ -71,18 +72,30 @@ impl Frame {
         for line in ["G49", "G92.1"] {
             wire.command(line, PATIENCE, run)?;
         }
-        let (lines, scale) = (wire.command("$#", PATIENCE, run)?, if wire.in_inches { 25.4 } else { 1.0 });
+        let (lines, scale) =
+            (wire.command("$#", PATIENCE, run)?, if wire.in_inches { 25.4 } else { 1.0 });
         let stored = |code: usize| -> Result<Vec3, Fault> {
-            let list = lines.iter().find_map(|line| line.strip_prefix(&format!("[G{code}:"))?.strip_suffix(']'));
-            let figures = list.and_then(|list| list.split([',', ':']).map(|word| word.parse().ok()).collect::<Option<Vec<f64>>>());
-            let place = figures.map(|figures| point(&figures) * scale).filter(|place| place.abs().max_element() < 1e5);
+            let list = lines
+                .iter()
+                .find_map(|line| line.strip_prefix(&format!("[G{code}:"))?.strip_suffix(']'));
+            let figures = list.and_then(|list| {
+                list.split([',', ':']).map(|word| word.parse().ok()).collect::<Option<Vec<f64>>>()
+            });
+            let place = figures
+                .map(|figures| point(&figures) * scale)
+                .filter(|place| place.abs().max_element() < 1e5);
             place.ok_or_else(|| Fault::new(format!("the controller does not tell its G{code}")))
         };
         wire.ask_offsets(run)?;
-        let (table, zero, here) = (&job.table, stored(54 + self.work.min(5))?, wire.located()?.position);
+        let (table, zero, here) =
+            (&job.table, stored(54 + self.work.min(5))?, wire.located()?.position);
         let (proven, height) = (table.stored.work_zero, table.machine_zero()[2]);
         let length = |tool: usize| table.stored.tools[tool].cutter.length;
-        let tips = job.steps.iter().filter(|step| step.to[2] < height).map(|step| step.to[2] - length(step.tool.into()));
+        let tips = job
+            .steps
+            .iter()
+            .filter(|step| step.to[2] < height)
+            .map(|step| step.to[2] - length(step.tool.into()));
         let highest = tips.fold(proven.z, f64::max) - proven.z;
         let top = self.top.unwrap_or(zero.z + highest).max(point(&here).z);
         jog(wire, &format!("G53Z{}", Number(top, 3)), 60.0 * table.speeds()[2], run)?;
@@ -104,12 +117,20 @@ impl Frame {
 
     /// The model's Z goes down to the bed, but the controller's only as far as its `$132`.
     pub fn require_depth(&self, leg: Proven) -> Result<Proven, InputError> {
-        let steps = leg.commands().table().map_or(&[][..], |reading| &reading.steps[reading.first_step..]);
+        let steps =
+            leg.commands().table().map_or(&[][..], |reading| &reading.steps[reading.first_step..]);
         let mut own = steps.iter().take_while(|step| step.tool == steps[0].tool);
-        let floor = self.top.zip(self.depth).map_or(f64::MIN, |(top, depth)| top.max(0.0) - depth + self.shift.z);
+        let floor = self
+            .top
+            .zip(self.depth)
+            .map_or(f64::MIN, |(top, depth)| top.max(0.0) - depth + self.shift.z);
         match own.find(|step| step.to[2] < floor) {
-            Some(step) => Err(InputError::new(format!("line {}: Z goes {:.1} mm past its travel ($132)", step.line, floor - step.to[2]))
-                .with_hint("raise the work, or let the cutter stand out further")),
+            Some(step) => Err(InputError::new(format!(
+                "line {}: Z goes {:.1} mm past its travel ($132)",
+                step.line,
+                floor - step.to[2]
+            ))
+            .with_hint("raise the work, or let the cutter stand out further")),
             None => Ok(leg),
         }
     }

@@ -42,20 +42,38 @@ impl Request {
         let line = line.trim().to_ascii_uppercase();
         let (name, rest) = line.split_once(char::is_whitespace).unwrap_or((&line, ""));
         let axis = |word| match word {
-            Ok(Word { letter: letter @ (b'X'..=b'Z' | b'A'), value: Some(by @ -3000.0..=3000.0) }) => Some((char::from(letter), by)),
+            Ok(Word {
+                letter: letter @ (b'X'..=b'Z' | b'A'),
+                value: Some(by @ -3000.0..=3000.0),
+            }) => Some((char::from(letter), by)),
             _ => None,
         };
         let axes: String = rest.split_whitespace().collect();
         let request = match name {
-            "JOG" => words(rest).map(axis).collect::<Option<Vec<_>>>().filter(|by| !by.is_empty()).map(|by| Self::Hand(ByHand::Jog(by))),
+            "JOG" => words(rest)
+                .map(axis)
+                .collect::<Option<Vec<_>>>()
+                .filter(|by| !by.is_empty())
+                .map(|by| Self::Hand(ByHand::Jog(by))),
             "ZERO" if axes.chars().all(|letter| "XYZA".contains(letter)) => {
-                let named = "XYZA".chars().filter(|&letter| axes.contains(letter) || (axes.is_empty() && letter != 'A'));
+                let named = "XYZA"
+                    .chars()
+                    .filter(|&letter| axes.contains(letter) || (axes.is_empty() && letter != 'A'));
                 Some(Self::Hand(ByHand::Zero(named.collect())))
             }
-            "PROBE" => Unit::Mm.number(rest).ok().filter(|plate| (0.0..=100.0).contains(plate)).map(|plate| Self::Hand(ByHand::Probe(plate))),
+            "PROBE" => Unit::Mm
+                .number(rest)
+                .ok()
+                .filter(|plate| (0.0..=100.0).contains(plate))
+                .map(|plate| Self::Hand(ByHand::Probe(plate))),
             "TRACE" => Some(Self::Trace),
             "LINE" => axes.parse().ok().map(Self::Line),
-            "FEED" => axes.trim_end_matches('%').parse().ok().filter(|percent| (10..=200).contains(percent)).map(Self::Feed),
+            "FEED" => axes
+                .trim_end_matches('%')
+                .parse()
+                .ok()
+                .filter(|percent| (10..=200).contains(percent))
+                .map(Self::Feed),
             _ => None,
         };
         request.ok_or_else(|| format!("{} is not understood", quoted(&line)))
@@ -68,18 +86,32 @@ impl ByHand {
         let set = |words: String| format!("G21G10L20P{}{words}", work + 1);
         match self {
             Self::Jog(by) => {
-                let words: String = by.iter().map(|&(axis, by)| format!("{axis}{}", Number(by, 3))).collect();
+                let words: String =
+                    by.iter().map(|&(axis, by)| format!("{axis}{}", Number(by, 3))).collect();
                 let goes_down = by.iter().any(|&(axis, by)| axis == 'Z' && by < 0.0);
-                jog(wire, &format!("G91{words}"), if goes_down { DOWN_FEED } else { JOG_FEED }, run)?;
+                jog(
+                    wire,
+                    &format!("G91{words}"),
+                    if goes_down { DOWN_FEED } else { JOG_FEED },
+                    run,
+                )?;
                 run.tell("Moved.");
             }
             Self::Zero(axes) => {
-                wire.command(&set(axes.chars().map(|axis| format!("{axis}0")).collect()), PATIENCE, run)?;
+                wire.command(
+                    &set(axes.chars().map(|axis| format!("{axis}0")).collect()),
+                    PATIENCE,
+                    run,
+                )?;
                 run.tell(&format!("The tip is now at zero in {axes}."));
             }
             // A probe that finds nothing raises an alarm, which ends the run.
             Self::Probe(plate) => {
-                wire.command(&format!("G21G91G94G38.2Z-{PROBE_REACH}F{PROBE_FEED}"), MOVING_TIME, run)?;
+                wire.command(
+                    &format!("G21G91G94G38.2Z-{PROBE_REACH}F{PROBE_FEED}"),
+                    MOVING_TIME,
+                    run,
+                )?;
                 wire.command(&set(format!("Z{}", Number(*plate, 3))), PATIENCE, run)?;
                 jog(wire, &format!("G91Z{BACK_OFF}"), JOG_FEED, run)?;
                 run.tell("Z is set. Take the plate and its clip away.");
@@ -91,7 +123,8 @@ impl ByHand {
 
 /// GRBL steps its override by ten and by one. It takes one step of a kind at a time.
 pub fn override_feed(wire: &mut Wire<'_>, percent: u8, run: &mut dyn Supervisor) -> Flow {
-    let ([ten, one], change) = (if percent < 100 { FEED_DOWN } else { FEED_UP }, usize::from(percent.abs_diff(100)));
+    let ([ten, one], change) =
+        (if percent < 100 { FEED_DOWN } else { FEED_UP }, usize::from(percent.abs_diff(100)));
     let steps = std::iter::repeat_n(ten, change / 10).chain(std::iter::repeat_n(one, change % 10));
     for byte in [FEED_RESET].into_iter().chain(steps) {
         wire.signal(byte)?;

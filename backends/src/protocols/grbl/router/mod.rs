@@ -17,7 +17,9 @@ use super::conversation::{GLANCE, HOMING_TIME, require_calm};
 use super::session::Session;
 use crate::Fault;
 use crate::protocols::proof::Proof;
-use crate::protocols::{Driver, Flow, Identity, Interruption, Phase, Supervisor, reading_of, sentence};
+use crate::protocols::{
+    Driver, Flow, Identity, Interruption, Phase, Supervisor, reading_of, sentence,
+};
 
 pub struct Router<'a> {
     session: Session<'a, Answers>,
@@ -58,7 +60,8 @@ impl<'a> Router<'a> {
         let proof = Proof::start(move || {
             let outcome = work(&job, &found)?;
             outcome.proven().ok_or_else(|| {
-                let why = outcome.first_error().map(|it| format!("line {}: {}", it.line, it.message));
+                let why =
+                    outcome.first_error().map(|it| format!("line {}: {}", it.line, it.message));
                 InputError::new(why.unwrap_or_default())
             })
         });
@@ -76,7 +79,8 @@ impl<'a> Router<'a> {
                 self.leg = Some(leg);
             }
             Err(error) => {
-                let why = format!("at the controller's zero, the job is refused: {}", sentence(&error));
+                let why =
+                    format!("at the controller's zero, the job is refused: {}", sentence(&error));
                 if self.is_rehearsal {
                     return Err(Interruption::Refused(why));
                 }
@@ -90,7 +94,8 @@ impl<'a> Router<'a> {
     fn end_leg(&mut self, leg: &Proven, how: String, run: &mut dyn Supervisor) -> Flow<Phase> {
         let reading = reading_of(leg)?;
         let mut rest = reading.steps.iter().enumerate().skip(reading.first_step);
-        let Some((index, change)) = rest.find(|(_, step)| usize::from(step.tool) != self.tool) else {
+        let Some((index, change)) = rest.find(|(_, step)| usize::from(step.tool) != self.tool)
+        else {
             return Ok(Phase::Done(how));
         };
         self.frame.lift_and_ask(&mut self.session.wire, reading_of(&self.job)?, self.tool, run)?;
@@ -98,7 +103,10 @@ impl<'a> Router<'a> {
         // From here on, a resumed run asks for the new tool.
         let next = reading.steps[index..].iter().position(|step| step.line > change.line);
         run.progress(self.line, leg.motion().time_within(index + 1 + next.unwrap_or(0), 0.5));
-        run.tell(&format!("Change the tool: {}. Set Z again with `probe` or `zero z`, and type resume.", self.tool_words()));
+        run.tell(&format!(
+            "Change the tool: {}. Set Z again with `probe` or `zero z`, and type resume.",
+            self.tool_words()
+        ));
         Ok(Phase::Paused)
     }
 
@@ -160,7 +168,10 @@ impl Driver for Router<'_> {
         if self.is_rehearsal {
             return self.begin_leg(run);
         }
-        run.tell(&format!("In the spindle: {}. Set or check the zero, and type resume to cut. {HELP}", self.tool_words()));
+        run.tell(&format!(
+            "In the spindle: {}. Set or check the zero, and type resume to cut. {HELP}",
+            self.tool_words()
+        ));
         Ok(())
     }
 
@@ -202,7 +213,9 @@ impl Driver for Router<'_> {
             Ok(Request::Feed(percent)) => hand::override_feed(wire, percent, run)?,
             Ok(_) if self.leg.is_some() => run.tell("Type pause first."),
             Ok(Request::Trace) => self.trace(run)?,
-            Ok(Request::Line(line)) if self.job.motion().waypoints().iter().all(|at| at.line < line) => {
+            Ok(Request::Line(line))
+                if self.job.motion().waypoints().iter().all(|at| at.line < line) =>
+            {
                 run.tell(&format!("Nothing moves from line {line} on."));
             }
             Ok(Request::Line(line)) => {
@@ -221,13 +234,18 @@ impl Driver for Router<'_> {
 
     fn halt(&mut self, after_fault: bool, run: &mut dyn Supervisor) -> Flow {
         if self.leg.is_some() {
-            run.tell("The cutter may still be in the stock. Homing lifts it before anything else moves.");
+            run.tell(
+                "The cutter may still be in the stock. Homing lifts it before anything else moves.",
+            );
             return self.session.halt(after_fault, run);
         }
         let wire = &mut self.session.wire;
         wire.signal(super::wire::HOLD)?;
         wire.status_where(2.0, |status| !status.is_moving())?;
-        Ok(wire.reset()?.map(drop).ok_or_else(|| Fault::new("the controller did not confirm the stop"))?)
+        Ok(wire
+            .reset()?
+            .map(drop)
+            .ok_or_else(|| Fault::new("the controller did not confirm the stop"))?)
     }
 
     fn line(&self) -> u32 {

@@ -93,7 +93,8 @@ impl<'a> Interpreter<'a> {
     fn set_up_router(&mut self, table: &Table, spindle: &Spindle) {
         let (stored, state) = (&table.stored, &mut self.state);
         let place = |point: Vec3| [point.x, point.y, point.z, 0.0];
-        let [zero, g28, g30] = stored.places.map_or([table.machine_zero(); 3], |own| own.map(place));
+        let [zero, g28, g30] =
+            stored.places.map_or([table.machine_zero(); 3], |own| own.map(place));
         (state.work_offsets, state.stored_places) = ([place(stored.work_zero); 9], [g28, g30]);
         for &(index, way) in &stored.other_zeros {
             state.work_offsets[index] = place(stored.work_zero + way);

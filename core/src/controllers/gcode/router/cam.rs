@@ -21,15 +21,17 @@ pub struct Notes {
 impl Notes {
     /// `usual_unit` is that of a program that states none.
     pub fn of(text: &str, usual_unit: f64) -> Self {
-        let unit = text.lines().flat_map(|line| words(line).flatten()).find_map(|word| match word {
-            Word { letter: b'G', value: Some(20.0) } => Some(25.4),
-            Word { letter: b'G', value: Some(21.0) } => Some(1.0),
-            _ => None,
-        });
+        let unit =
+            text.lines().flat_map(|line| words(line).flatten()).find_map(|word| match word {
+                Word { letter: b'G', value: Some(20.0) } => Some(25.4),
+                Word { letter: b'G', value: Some(21.0) } => Some(1.0),
+                _ => None,
+            });
         let (mut notes, scale) = (Self { unit, ..Self::default() }, unit.unwrap_or(usual_unit));
-        let comments = text.lines().zip(1..).filter_map(|(line, number)| {
-            Some((comment_of(line)?.to_ascii_lowercase(), number))
-        });
+        let comments = text
+            .lines()
+            .zip(1..)
+            .filter_map(|(line, number)| Some((comment_of(line)?.to_ascii_lowercase(), number)));
         let (mut stock, mut before) = (StockNotes::default(), String::new());
         for (comment, line) in comments {
             stock.read(&comment, &before, scale);
@@ -93,7 +95,9 @@ fn tool_of(comment: &str, unit: f64) -> Option<ToolNote> {
         tool.corner_radius = figure("cr=", unit);
         match figure("taper=", 1.0) {
             Some(side) if comment.contains("tapered") => tool.taper = Some(side),
-            Some(point) if comment.contains("drill") || comment.contains("sink") => tool.point = Some(point),
+            Some(point) if comment.contains("drill") || comment.contains("sink") => {
+                tool.point = Some(point)
+            }
             side => tool.point = side.map(|side| 2.0 * side),
         }
     } else if let Some(figures) = comment.strip_prefix("tool/mill,") {
@@ -102,8 +106,11 @@ fn tool_of(comment: &str, unit: f64) -> Option<ToolNote> {
         };
         // For a V bit, Carbide Create gives the diameter of the tip.
         tool.diameter = Some(diameter * unit).filter(|&diameter| side == 0.0 || diameter > 1.0);
-        (tool.corner_radius, tool.point) = (Some(corner * unit), (side > 0.0).then_some(2.0 * side));
-    } else if let Some(words) = ["tool diameter", "tc:", "to drill size"].into_iter().find_map(after) {
+        (tool.corner_radius, tool.point) =
+            (Some(corner * unit), (side > 0.0).then_some(2.0 * side));
+    } else if let Some(words) =
+        ["tool diameter", "tc:", "to drill size"].into_iter().find_map(after)
+    {
         tool = ToolNote::described(words, unit);
         tool.point = tool.point.or(comment.contains("drill").then_some(ToolNote::DRILL_POINT));
     } else {
@@ -139,8 +146,13 @@ pub fn tool_table(bytes: &[u8]) -> Result<Vec<ToolNote>> {
             return Err(error.with_hint("a line is like T1 P1 D6 Z0 ;6 mm ball"));
         };
         let mut tool = ToolNote::described(comment_of(line).unwrap_or_default(), unit);
-        tool.diameter = value(b'D').filter(|&size| size != 0.0).map(|size| size.abs() * unit).or(tool.diameter);
-        tools.push(ToolNote { number: Some(number as u32), offset: value(b'Z').map(|z| z * unit), ..tool });
+        tool.diameter =
+            value(b'D').filter(|&size| size != 0.0).map(|size| size.abs() * unit).or(tool.diameter);
+        tools.push(ToolNote {
+            number: Some(number as u32),
+            offset: value(b'Z').map(|z| z * unit),
+            ..tool
+        });
     }
     Ok(tools)
 }

@@ -12,11 +12,11 @@ pub use recognise::recognises;
 pub use survey::Survey;
 pub use tool::ToolNote;
 
-use crate::{InputError, Result};
 use crate::formats::gcode::words;
 use crate::geometry::Vec3;
 use crate::machines::table::{Controller, Stored, StoredTool};
 use crate::model::Cutter;
+use crate::{InputError, Result};
 
 /// The dialects that a program is tried in, the narrowest first.
 pub const DIALECTS: [Controller; 4] =
@@ -61,7 +61,8 @@ pub fn read(text: &str, given: &Given) -> Result<Routed> {
     // Cutter compensation needs the diameters before the program can be followed.
     let mut named = vec![0];
     for word in text.lines().flat_map(|line| words(line).flatten()) {
-        let number = word.value.filter(|_| b"TDH".contains(&word.letter)).map(|number| number as u32);
+        let number =
+            word.value.filter(|_| b"TDH".contains(&word.letter)).map(|number| number as u32);
         named.extend(number.filter(|number| named.len() < MAX_TOOLS && !named.contains(number)));
     }
     let point = |&number: &u32| {
@@ -85,10 +86,15 @@ pub fn read(text: &str, given: &Given) -> Result<Routed> {
     let mut since = 0;
     let mut used = |&(number, line): &(u32, u32)| {
         let lines = std::mem::replace(&mut since, line)..line;
-        known(number, notes.tools.iter().rfind(|tool| tool.number.is_none() && lines.contains(&tool.line)))
+        known(
+            number,
+            notes.tools.iter().rfind(|tool| tool.number.is_none() && lines.contains(&tool.line)),
+        )
     };
     let mut tools: Vec<ToolNote> = survey.tools.iter().map(&mut used).collect();
     named.retain(|&number| survey.tools.iter().all(|&(own, _)| own != number));
-    tools.extend(named.into_iter().map(|number| known(number, None)).filter(|tool| tool.diameter.is_some()));
+    tools.extend(
+        named.into_iter().map(|number| known(number, None)).filter(|tool| tool.diameter.is_some()),
+    );
     Ok(Routed { survey, notes, tools, mentions_spindle: mentions_spindle(text) })
 }

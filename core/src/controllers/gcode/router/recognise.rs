@@ -32,7 +32,9 @@ pub fn recognises(bytes: &[u8]) -> bool {
         let from = at;
         for &(letter, value) in &given {
             match letter {
-                b'G' if value <= 3.0 || value == 73.0 || (81.0..=89.0).contains(&value) => motion = value,
+                b'G' if value <= 3.0 || value == 73.0 || (81.0..=89.0).contains(&value) => {
+                    motion = value
+                }
                 b'X'..=b'Z' => at[usize::from(letter - b'X')] = value,
                 b'A' => angle = Some(value),
                 _ => {}

@@ -1,12 +1,12 @@
 //! A router's program, followed before anything is known of its machine or its stock.
 
+use crate::InputError;
 use crate::Result;
 use crate::controllers::gcode::program::{self, Event};
 use crate::controllers::gcode::{Action, Interpreter, Path, Spindle, State};
 use crate::geometry::{Rotation, Vec3};
 use crate::machines::table::{Controller, Stored, Table};
 use crate::model::{ToolAction, ToolArc, ToolMove, ToolStep, Toolpath};
-use crate::InputError;
 
 /// The program runs on a machine without bounds, whose zero, start and home lie this far apart at
 /// least. So a coordinate shows which of them it was measured from.
@@ -47,7 +47,13 @@ impl Survey {
         for &controller in controllers {
             let survey = Self::on(text, controller, stored);
             let reach = |survey: &Result<Self>| {
-                let first = |survey: &Self| survey.rejections.first().map_or(u32::MAX, |(line, _)| *line);
+                let first = |survey: &Self| {
+                    // A controller that knows the line gets further than one that refuses it.
+                    let score = |(line, why): &(u32, String)| {
+                        2 * line + u32::from(!why.contains("would be refused"))
+                    };
+                    survey.rejections.first().map_or(u32::MAX, score)
+                };
                 survey.as_ref().map_or(0, |survey| first(survey).max(1))
             };
             // Marlin passes over so much that it is believed only if it reads all.
@@ -69,7 +75,8 @@ impl Survey {
         if first.start == [None; 3] {
             return Ok(first);
         }
-        let start = [0, 1, 2].map(|axis| first.start[axis].map_or(START[axis], |at| ZERO[axis] + at));
+        let start =
+            [0, 1, 2].map(|axis| first.start[axis].map_or(START[axis], |at| ZERO[axis] + at));
         table.stored.start = Some(start.into());
         Ok(Self { start: first.start, ..Follower::run(text, &table)? })
     }
@@ -101,7 +108,14 @@ impl Follower {
             unchanged: None,
         };
         let machine_zero = Vec3::from_slice(&table.machine_zero());
-        let mut own = Self { survey, machine_zero, origin: None, tool: None, first_selected: None, changes_tools: false };
+        let mut own = Self {
+            survey,
+            machine_zero,
+            origin: None,
+            tool: None,
+            first_selected: None,
+            changes_tools: false,
+        };
         program::run(text, &mut Interpreter::of_table(table), &mut |line, event| {
             match event {
                 Event::Action(action, state) => own.take(line, action, state),
@@ -169,7 +183,8 @@ impl Follower {
                 self.survey.zero[axis] = Some(origin[axis] - self.machine_zero[axis]);
             }
         }
-        let own = |axis: usize| if self.survey.zero[axis].is_some() { origin[axis] } else { ZERO[axis] };
+        let own =
+            |axis: usize| if self.survey.zero[axis].is_some() { origin[axis] } else { ZERO[axis] };
         self.origin = Some([0, 1, 2].map(own).into());
     }
 
@@ -187,7 +202,11 @@ impl Follower {
         let turn = path.angles[1] - path.angles[0];
         self.survey.turns |= turn != 0.0;
         // Until the first change, the tool in the spindle is the one that was selected first.
-        let tool = if self.changes_tools { state.mounted_tool } else { self.first_selected.unwrap_or(state.selected_tool) };
+        let tool = if self.changes_tools {
+            state.mounted_tool
+        } else {
+            self.first_selected.unwrap_or(state.selected_tool)
+        };
         let is_placed = (path.to - origin).truncate().abs().max_element() < FAR;
         if !is_placed || (path.angles[1] != 0.0 && path.to.z - origin.z >= FAR) {
             return;

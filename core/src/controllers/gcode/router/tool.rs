@@ -49,7 +49,8 @@ impl ToolNote {
                 () if is("shank") => tool.shank_diameter = length,
                 () if is("corner") || key == "r" || is(" r") => tool.corner_radius = length,
                 // Digits that end a name are no size.
-                () if own.is_none() && before.ends_with(|c: char| c.is_alphabetic() || c == '#') => {}
+                () if own.is_none()
+                    && before.ends_with(|c: char| c.is_alphabetic() || c == '#') => {}
                 () => tool.diameter = tool.diameter.or(length),
             }
             rest = after;

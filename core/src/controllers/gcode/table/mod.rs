@@ -9,8 +9,8 @@ pub use recorder::FOLLOWING_ERROR;
 pub use step::{Line, Reading, Step};
 
 use self::recorder::Recorder;
-use super::{Action, Interpreter};
 use super::program::{self, Event};
+use super::{Action, Interpreter};
 use crate::controllers::{Commands, Interpretation};
 use crate::formats::text;
 use crate::machines::table::Table;

@@ -27,7 +27,12 @@ impl Span {
 }
 
 /// The worst slot and the worst plunge. `removed` has the mm³ of each waypoint's move.
-pub(super) fn check(job: &OnBed, locator: &Locator<'_>, cuts: &[Cut], removed: &[f32]) -> Vec<Finding> {
+pub(super) fn check(
+    job: &OnBed,
+    locator: &Locator<'_>,
+    cuts: &[Cut],
+    removed: &[f32],
+) -> Vec<Finding> {
     let (mut slots, mut plunges, mut open) = (Vec::new(), Vec::new(), Span::default());
     for cut in cuts {
         let (way, waypoint) = (cut.to - cut.from, cut.waypoint);
@@ -41,7 +46,12 @@ pub(super) fn check(job: &OnBed, locator: &Locator<'_>, cuts: &[Cut], removed: &
         }
         open = match open.length {
             0.0 => span,
-            _ => Span { length: open.length + length, volume: open.volume + volume, speed: open.speed.max(span.speed), ..open },
+            _ => Span {
+                length: open.length + length,
+                volume: open.volume + volume,
+                speed: open.speed.max(span.speed),
+                ..open
+            },
         };
         if open.length >= job.diameter(cut.tool) {
             slots.extend(Some(std::mem::take(&mut open)).filter(|span| span.volume > 0.0));
@@ -51,9 +61,16 @@ pub(super) fn check(job: &OnBed, locator: &Locator<'_>, cuts: &[Cut], removed: &
         let mut own: Vec<&Span> = slots.iter().filter(|span| span.tool == tool).collect();
         own.sort_by(|a, b| of(a).total_cmp(&of(b)));
         let mut left = own.iter().map(|span| span.length).sum::<f64>() / 2.0;
-        own.iter().find(|span| { left -= span.length; left <= 0.0 }).map_or(f64::INFINITY, |span| of(span))
+        own.iter()
+            .find(|span| {
+                left -= span.length;
+                left <= 0.0
+            })
+            .map_or(f64::INFINITY, |span| of(span))
     };
-    let usual: Vec<[f64; 2]> = (0..job.milled.cutters.len()).map(|tool| [usual(tool, Span::section), usual(tool, |span| span.speed)]).collect();
+    let usual: Vec<[f64; 2]> = (0..job.milled.cutters.len())
+        .map(|tool| [usual(tool, Span::section), usual(tool, |span| span.speed)])
+        .collect();
 
     let is_heavy = |span: &&Span| {
         let diameter = job.diameter(span.tool);
@@ -61,22 +78,38 @@ pub(super) fn check(job: &OnBed, locator: &Locator<'_>, cuts: &[Cut], removed: &
         let is_through = !job.is_stock_assumed && depth > 0.85 * job.stock.extents().z;
         depth > diameter && (span.section() > 2.0 * usual[span.tool][0] || is_through)
     };
-    let is_fast = |span: &&Span| span.speed > FAST_PLUNGE.min((1.25 * usual[span.tool][1]).max(BRISK_PLUNGE));
+    let is_fast =
+        |span: &&Span| span.speed > FAST_PLUNGE.min((1.25 * usual[span.tool][1]).max(BRISK_PLUNGE));
     let warning = |span: &Span, what: String, advice: &str| {
         let stretch = stretches([Fault::at(span.waypoint, span.speed)])[0];
-        Finding { severity: Severity::Warning, ..locator.error(FindingKind::HeavyCut, &stretch, &what, advice) }
+        Finding {
+            severity: Severity::Warning,
+            ..locator.error(FindingKind::HeavyCut, &stretch, &what, advice)
+        }
     };
     // From mm³/s to cm³/min.
     let rate = |section: f64, speed: f64| section * speed * 0.06;
-    let slot = slots.iter().filter(is_heavy).max_by(|a, b| a.section().total_cmp(&b.section())).map(|span| {
-        let (depth, rate) = (span.section() / job.diameter(span.tool), rate(span.section(), span.speed));
-        let what = format!("the cutter takes its full width {depth:.1} mm deep, and removes {rate:.1} cm³/min");
-        warning(span, what, "cut it in more passes, or more slowly")
-    });
-    let plunge = plunges.iter().filter(is_fast).max_by(|a, b| a.speed.total_cmp(&b.speed)).map(|span| {
-        let end = std::f64::consts::FRAC_PI_4 * job.diameter(span.tool).powi(2);
-        let what = format!("the cutter plunges at {:.0} mm/min, and removes up to {:.1} cm³/min", span.speed * 60.0, rate(end, span.speed));
-        warning(span, what, "lower the plunge feed, or ramp in")
-    });
+    let slot = slots
+        .iter()
+        .filter(is_heavy)
+        .max_by(|a, b| a.section().total_cmp(&b.section()))
+        .map(|span| {
+            let (depth, rate) =
+                (span.section() / job.diameter(span.tool), rate(span.section(), span.speed));
+            let what = format!(
+                "the cutter takes its full width {depth:.1} mm deep, and removes {rate:.1} cm³/min"
+            );
+            warning(span, what, "cut it in more passes, or more slowly")
+        });
+    let plunge =
+        plunges.iter().filter(is_fast).max_by(|a, b| a.speed.total_cmp(&b.speed)).map(|span| {
+            let end = std::f64::consts::FRAC_PI_4 * job.diameter(span.tool).powi(2);
+            let what = format!(
+                "the cutter plunges at {:.0} mm/min, and removes up to {:.1} cm³/min",
+                span.speed * 60.0,
+                rate(end, span.speed)
+            );
+            warning(span, what, "lower the plunge feed, or ramp in")
+        });
     slot.into_iter().chain(plunge).collect()
 }

@@ -43,44 +43,71 @@ pub(super) fn check(job: &OnBed, locator: &Locator<'_>, cuts: &[Cut]) -> Vec<Fin
     let extents = job.stock.extents().truncate();
     let side = (thinnest / 8.0).max((extents.element_product() / MAX_CELLS).sqrt());
     let size = (extents / side).ceil().to_array().map(|count| count as usize);
-    let mut grid = Grid { corner: job.stock.mins.truncate(), side, size, cells: vec![UNCUT; size[0] * size[1]] };
+    let mut grid = Grid {
+        corner: job.stock.mins.truncate(),
+        side,
+        size,
+        cells: vec![UNCUT; size[0] * size[1]],
+    };
     for cut in through {
-        let share = |end: Vec3, other: Vec3| if end.z < floor { end } else { end.lerp(other, (end.z - floor) / (end.z - other.z)) };
-        let (ends, depth) = ([share(cut.from, cut.to), share(cut.to, cut.from)], floor - cut.from.z.min(cut.to.z));
+        let share = |end: Vec3, other: Vec3| {
+            if end.z < floor { end } else { end.lerp(other, (end.z - floor) / (end.z - other.z)) }
+        };
+        let (ends, depth) =
+            ([share(cut.from, cut.to), share(cut.to, cut.from)], floor - cut.from.z.min(cut.to.z));
         let Some(cutter) = job.milled.cutters[cut.tool] else { continue };
         // A pointed or rounded end is narrower where it comes through.
         let (radius, corner) = (cutter.diameter / 2.0, cutter.corner_radius);
-        let rounded = radius - corner + (corner * corner - (corner - depth).max(0.0).powi(2)).sqrt();
+        let rounded =
+            radius - corner + (corner * corner - (corner - depth).max(0.0).powi(2)).sqrt();
         let width = rounded.min(radius * depth / cutter.point_length).max(0.75 * side);
         grid.cut(ends, width, cut.waypoint as u32);
     }
 
     let Locator { cell, .. } = *locator;
     let clamps = cell.obstacles.iter().filter(|obstacle| obstacle.kind == ObstacleKind::Fixture);
-    let clamps: Vec<_> = clamps.map(|clamp| clamp.solid.clone().placed(&cell.work.inverse()).bounds()).collect();
+    let clamps: Vec<_> =
+        clamps.map(|clamp| clamp.solid.clone().placed(&cell.work.inverse()).bounds()).collect();
     let is_clamped = |at: Vec2| {
-        let near = clamps.iter().filter(|clamp| clamp.mins.z <= job.stock.maxs.z + 1.0 && clamp.maxs.z > floor);
-        near.clone().any(|clamp| (clamp.mins.truncate() - at).max(at - clamp.maxs.truncate()).max_element() <= side)
+        let near = clamps
+            .iter()
+            .filter(|clamp| clamp.mins.z <= job.stock.maxs.z + 1.0 && clamp.maxs.z > floor);
+        near.clone().any(|clamp| {
+            (clamp.mins.truncate() - at).max(at - clamp.maxs.truncate()).max_element() <= side
+        })
     };
     let pieces = grid.pieces(is_clamped);
     // With no clamp in the scene, the stock is taken to be held at its edges, or else by its bulk.
     let largest = pieces.iter().map(|piece| piece.cells).max();
-    let is_held = |piece: &Piece| match (pieces.iter().any(|own| own.is_clamped), pieces.iter().any(|own| own.is_at_edge)) {
+    let is_held = |piece: &Piece| match (
+        pieces.iter().any(|own| own.is_clamped),
+        pieces.iter().any(|own| own.is_at_edge),
+    ) {
         (true, _) => piece.is_clamped,
         (_, true) => piece.is_at_edge,
         _ => Some(piece.cells) == largest,
     };
     let finding = |piece: &Piece| {
         let (area, waypoint) = (piece.cells as f64 * side * side, piece.freed_by as usize);
-        let diameters = area.sqrt() / job.diameter(locator.motion.waypoints()[waypoint].tool.into());
+        let diameters =
+            area.sqrt() / job.diameter(locator.motion.waypoints()[waypoint].tool.into());
         if job.is_held || diameters < CHIP || is_held(piece) {
             return None;
         }
-        let what = format!("a piece of {area:.0} mm² is cut free, and the cutter can catch and throw it");
+        let what =
+            format!("a piece of {area:.0} mm² is cut free, and the cutter can catch and throw it");
         let advice = "leave tabs or a skin, or give --held if tape or a vacuum holds it";
-        let finding = locator.error(FindingKind::CutFree, &stretches([Fault::at(waypoint, area)])[0], &what, advice);
+        let finding = locator.error(
+            FindingKind::CutFree,
+            &stretches([Fault::at(waypoint, area)])[0],
+            &what,
+            advice,
+        );
         let is_small = diameters < SLUG && area < 400.0;
-        Some(Finding { severity: if is_small { Severity::Warning } else { Severity::Error }, ..finding })
+        Some(Finding {
+            severity: if is_small { Severity::Warning } else { Severity::Error },
+            ..finding
+        })
     };
     pieces.iter().filter_map(finding).collect()
 }
@@ -96,7 +123,8 @@ impl Grid {
         let count = (from.distance(to) / (8.0 * radius)).ceil().clamp(1.0, 1e5);
         for part in 0..count as u32 {
             let [a, b] = [part, part + 1].map(|part| from.lerp(to, f64::from(part) / count));
-            let [low, high] = [a.min(b) - radius, a.max(b) + radius].map(|at| (at - self.corner) / self.side);
+            let [low, high] =
+                [a.min(b) - radius, a.max(b) + radius].map(|at| (at - self.corner) / self.side);
             for row in low.y as usize..(high.y.ceil() as usize).min(self.size[1]) {
                 for column in low.x as usize..(high.x.ceil() as usize).min(self.size[0]) {
                     let index = row * self.size[0] + column;
@@ -123,7 +151,9 @@ impl Grid {
                 piece.cells += 1;
                 piece.is_clamped = piece.is_clamped || is_clamped(self.centre([column, row]));
                 let (left, below) = (column.wrapping_sub(1), row.wrapping_sub(1));
-                for (column, row) in [(left, row), (column + 1, row), (column, below), (column, row + 1)] {
+                for (column, row) in
+                    [(left, row), (column + 1, row), (column, below), (column, row + 1)]
+                {
                     if column >= columns || row >= rows {
                         piece.is_at_edge = true;
                         continue;

@@ -28,7 +28,8 @@ impl OnBed {
         let Locator { cell, motion, .. } = *locator;
         let cut = |(waypoint, is_rapid): (usize, bool)| {
             let tool = motion.waypoints()[waypoint].tool;
-            let [from, to] = [waypoint - 1, waypoint].map(|at| cell.tip_in_work(motion.axes(at), tool).translation);
+            let [from, to] = [waypoint - 1, waypoint]
+                .map(|at| cell.tip_in_work(motion.axes(at), tool).translation);
             Cut { waypoint, from, to, tool: tool.into(), is_feed: !is_rapid }
         };
         let cuts: Vec<Cut> = (1..).zip(rapids).map(cut).collect();
@@ -44,17 +45,24 @@ impl OnBed {
         }
         let Some(machined) = machined else { return Ok(None) };
         checks.findings.extend(load::check(self, locator, &cuts, &machined.removed));
-        checks.unchecked.push("That the work zero, and Z after each change of tool, are set as the program expects.".into());
+        checks.unchecked.push(
+            "That the work zero, and Z after each change of tool, are set as the program expects."
+                .into(),
+        );
         if self.is_stock_assumed {
-            checks.unchecked.push("Cuts into the bed and parts cut free: the stock's thickness is not known.".into());
+            checks.unchecked.push(
+                "Cuts into the bed and parts cut free: the stock's thickness is not known.".into(),
+            );
         }
         Ok(Some(machined.mesh))
     }
 
     /// Makes a warning of an error that rests only on an assumed size, and names the flag for that.
     fn weigh(&self, finding: &mut Finding, locator: &Locator<'_>, cuts: &[Cut]) {
-        let at = |time| locator.motion.at(time).map_or(0, |(waypoint, _)| waypoint.saturating_sub(1));
-        let (first, worst) = (at(finding.time_s), at(finding.worst_time_s.unwrap_or(finding.time_s)));
+        let at =
+            |time| locator.motion.at(time).map_or(0, |(waypoint, _)| waypoint.saturating_sub(1));
+        let (first, worst) =
+            (at(finding.time_s), at(finding.worst_time_s.unwrap_or(finding.time_s)));
         let Some(cut) = cuts.get(worst) else { return };
         let guessed = self.guessed.get(cut.tool).copied().unwrap_or_default();
         let is_cutter = finding.bodies.as_ref().is_some_and(|[body, _]| body == "cutter");
@@ -65,16 +73,22 @@ impl OnBed {
                 if (first..=worst).take(20).any(|index| self.is_surely_in_stock(cuts, index)) {
                     return;
                 }
-                [self.is_stock_assumed.then_some("--stock-block"), guessed.diameter.then_some("--cutter-diameter")]
+                [
+                    self.is_stock_assumed.then_some("--stock-block"),
+                    guessed.diameter.then_some("--cutter-diameter"),
+                ]
             }
-            FindingKind::StockCollision if is_cutter => [guessed.flute_length.then_some("--flute-length"), None],
+            FindingKind::StockCollision if is_cutter => {
+                [guessed.flute_length.then_some("--flute-length"), None]
+            }
             FindingKind::StockCollision => [guessed.length.then_some("--cutter-length"), None],
             _ => return,
         };
         let flags: Vec<&str> = flags.into_iter().flatten().collect();
         if finding.severity == Severity::Error && !flags.is_empty() {
             finding.severity = Severity::Warning;
-            finding.message += &format!(" (this rests on an assumed size: give {})", flags.join(" and "));
+            finding.message +=
+                &format!(" (this rests on an assumed size: give {})", flags.join(" and "));
         }
     }
 
@@ -98,7 +112,9 @@ impl OnBed {
             })
         };
         let points = (1..=32).map(|part| rapid.from.lerp(rapid.to, f64::from(part) / 32.0));
-        let mut inside = points.filter(|&point| self.stock.contains_local_point(point) && point.z < self.stock.maxs.z - 0.3);
+        let mut inside = points.filter(|&point| {
+            self.stock.contains_local_point(point) && point.z < self.stock.maxs.z - 0.3
+        });
         (runs_on || !self.is_stock_assumed) && inside.any(is_untouched)
     }
 
@@ -113,7 +129,8 @@ impl OnBed {
                 "the cutter goes {:.2} mm into the bed, where {} mm is allowed",
                 stretch.worst.amount, self.into_bed
             );
-            let advice = "check the stock's thickness and whether Z0 is its top, or raise --into-bed";
+            let advice =
+                "check the stock's thickness and whether Z0 is its top, or raise --into-bed";
             locator.error(FindingKind::IntoBed, stretch, &what, advice)
         };
         deep.iter().map(finding).collect()
@@ -121,7 +138,9 @@ impl OnBed {
 
     /// A program that was made for another corner of the stock does much of its cutting in the air.
     fn check_beside(&self, locator: &Locator<'_>, cuts: &[Cut]) -> Option<Finding> {
-        let outside = |point: Vec3| (self.stock.mins - point).max(point - self.stock.maxs).truncate().max_element();
+        let outside = |point: Vec3| {
+            (self.stock.mins - point).max(point - self.stock.maxs).truncate().max_element()
+        };
         let (mut whole, mut beside, mut faults) = (0.0, 0.0, Vec::new());
         for cut in cuts.iter().filter(|cut| cut.is_feed && cut.to.z < self.stock.maxs.z) {
             let (length, allowed) = (cut.from.distance(cut.to), self.diameter(cut.tool) + 2.0);

@@ -16,7 +16,11 @@ pub struct Guessed {
 impl Guessed {
     /// The flags that would state them.
     pub fn flags(self) -> Vec<&'static str> {
-        let sizes = [(self.diameter, "--cutter-diameter"), (self.flute_length, "--flute-length"), (self.length, "--cutter-length")];
+        let sizes = [
+            (self.diameter, "--cutter-diameter"),
+            (self.flute_length, "--flute-length"),
+            (self.length, "--cutter-length"),
+        ];
         sizes.into_iter().filter_map(|(is_guessed, flag)| is_guessed.then_some(flag)).collect()
     }
 }

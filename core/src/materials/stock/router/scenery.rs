@@ -16,9 +16,15 @@ const COLOURS: [Colour; 3] = [[222, 184, 135], [90, 140, 215], [215, 60, 50]];
 
 impl OnBed {
     /// Once the job has ended, the stock is `machined`, which is finer than what can be replayed.
-    pub(crate) fn scenery(&self, cell: &Arc<Cell>, played: &Arc<Interpretation>, machined: &Mesh) -> Scenery {
+    pub(crate) fn scenery(
+        &self,
+        cell: &Arc<Cell>,
+        played: &Arc<Interpretation>,
+        machined: &Mesh,
+    ) -> Scenery {
         let mut scenery = self.milled.scenery(cell, played);
-        let (Some(replay), Some(stock)) = (scenery.changing.pop(), self.milled.stock.clone()) else {
+        let (Some(replay), Some(stock)) = (scenery.changing.pop(), self.milled.stock.clone())
+        else {
             return scenery;
         };
         let last_cut = played.motion.waypoints().iter().rfind(|waypoint| waypoint.working);
@@ -26,7 +32,8 @@ impl OnBed {
         let colours = &COLOURS[..if stock.design.is_some() { 3 } else { 1 }];
         let latest: Mutex<Option<(f64, [Mesh; 3])>> = Mutex::default();
         let part_at = Arc::new(move |time: f64, part: usize| {
-            let (mut latest, time) = (latest.lock().unwrap_or_else(PoisonError::into_inner), time.min(end));
+            let (mut latest, time) =
+                (latest.lock().unwrap_or_else(PoisonError::into_inner), time.min(end));
             latest.take_if(|(when, _)| *when != time);
             let (_, parts) = latest.get_or_insert_with(|| {
                 let whole = if time < end { (replay.mesh_at)(time) } else { machined.clone() };
