@@ -48,6 +48,14 @@ fn the_controller_is_told_from_the_program() {
 }
 
 #[test]
+fn marlin_takes_power_from_a_move_with_i_and_leaves_it_on_in_a_pause() {
+    let cut = "G21|M5|G0 X5 F3000|G1 X20 I S255 F600";
+    with("check", &format!("{cut}|M5 I"), "").exits(0);
+    with("check", &format!("{cut}|M0|M5 I"), "").exits(1).says("as long as this pause lasts");
+    with("check", "M3 S900|G1 X20 F600|M0|M5|M2", "").exits(0);
+}
+
+#[test]
 #[ignore = "needs the real laser files"]
 fn real_files_burn_what_was_measured() {
     let files = [

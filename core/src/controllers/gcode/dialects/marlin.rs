@@ -29,6 +29,10 @@ fn own_code(
         (b'G', motion @ 0..=30) if interpreter.is_laser => {
             let carry_power = |state: &mut State| {
                 state.motion = motion;
+                // Marlin 2.0 takes `G1 I` for the start of inline power, and LightBurn writes it so.
+                if motion == 10 && with.has(b'I') && state.spindle == Spindle::Off {
+                    (state.spindle, state.inline_power) = (Spindle::Clockwise, true);
+                }
                 if state.inline_power {
                     state.power = if motion == 0 { 0.0 } else { power.unwrap_or(state.power) };
                 }

@@ -61,6 +61,12 @@ impl<'a> Recorder<'a> {
         self.now.to = step.to;
     }
 
+    /// Only GRBL switches a laser off while it waits for the operator.
+    fn burns_in_a_pause(&self) -> bool {
+        let is_grbl = matches!(self.table.controller, Controller::Grbl | Controller::GrblHal);
+        self.table.laser().is_some() && !is_grbl && self.now.power > 0.0 && !self.now.dynamic
+    }
+
     fn refuse(&mut self, message: &str) {
         self.note(Finding::error(FindingKind::Unsupported, message), self.now.line);
     }
@@ -117,6 +123,10 @@ impl<'a> Recorder<'a> {
             }
             Action::Coolant(on) => self.now.vacuum = on,
             Action::Remark(Remark::NotModelled(ref name)) => self.unknown.extend([name.clone()]),
+            Action::Pause { .. } if self.burns_in_a_pause() => {
+                let message = "the beam stays on for as long as this pause lasts, which can start a fire; put M5 before it";
+                self.note(Finding::error(FindingKind::BeamAtRest, message), line);
+            }
             Action::Pause { .. } | Action::End | Action::Remark(_) => {}
             Action::Heat { target: 0.0, .. } => {}
             _ => self.refuse(
