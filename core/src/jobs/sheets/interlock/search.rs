@@ -184,7 +184,9 @@ pub(super) fn best(
     let attempts_left = (WORK / best.layers.len().pow(2).max(1)).clamp(ATTEMPTS[0], ATTEMPTS[1]);
     let mut search = Search { settings, best, attempts_left };
     search.turn_bars(candidates.to_vec(), choose);
+    let usual = search.best.joints.clone();
     search.restyle();
+    search.restore(&usual);
     search.best
 }
 
@@ -238,6 +240,19 @@ impl Search<'_> {
                 }
             }
             return;
+        }
+    }
+
+    /// Gives each joint its usual style back, where a later change has made its loosening needless.
+    fn restore(&mut self, usual: &[Joint]) {
+        let changed = (0..usual.len()).filter(|&n| self.best.joints[n].style != usual[n].style);
+        for index in changed.take(ATTEMPTS[0]).collect::<Vec<_>>() {
+            let mut joints = self.best.joints.clone();
+            joints[index].style = usual[index].style;
+            let attempt = Attempt::cut(self.best.walls.clone(), joints, self.settings);
+            if attempt.trouble() <= self.best.trouble() && attempt.volume() > 0.999 * self.best.volume() {
+                self.best = attempt;
+            }
         }
     }
 
