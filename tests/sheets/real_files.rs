@@ -85,6 +85,8 @@ fn real_models_give_their_plates() {
     case.assert_has_parts_in_order(10);
     assert!(case.figure("model_covered_percent") >= 99.0);
     interlock("drawer_case.stl", "--thickness 16 --units m").assert_has_parts_in_order(5);
+    let shelf = interlock("shelf_open.stl", "--thickness 20 --units m");
+    assert_eq!(kinds(&shelf.job), ["mesh_gap"]);
     interlock("tray_plate_ascii.STL", "--thickness 3.175").assert_has_parts_in_order(1);
 }
 

@@ -99,7 +99,8 @@ impl Signs {
 pub fn is_laser_program(bytes: &[u8]) -> bool {
     let Ok(head) = text::decode(&bytes[..bytes.len().min(HEAD)]) else { return false };
     let signs = Signs::of(&head.content);
-    let is_switched = signs.has_m3 || signs.has_m4 || (signs.has_inline_power && signs.highest_power > 0.0);
+    let is_switched =
+        signs.has_m3 || signs.has_m4 || (signs.has_inline_power && signs.highest_power > 0.0);
     let is_flat = !signs.moves_z && !signs.is_for_another_tool;
     let is_named = signs.mentions_laser
         && (!signs.profile.is_empty() || (is_switched && !signs.is_for_another_tool));

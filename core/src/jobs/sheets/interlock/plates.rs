@@ -62,10 +62,12 @@ pub(super) fn lean_outlines(walls: &[Wall], meetings: &Meetings) -> Vec<Outline>
             let side = joint.walls.iter().position(|&wall| wall == index)?;
             Some(joint.strips[side].ring(joint.span, 2e-4))
         });
-        let claimed = Region::union_of([&near.difference(&passages), &region(joints.collect())]);
         let others = walls[..index].iter().chain(&walls[index + 1..]);
         let theirs = shadows(others.map(|other| (other.slab, &other.core)), wall.slab);
-        let claimed = claimed.intersection(&wall.section).difference(&theirs).union(&wall.core);
+        // The core of a wall with a chamfered neighbour reaches into their joint, and must not spoil it.
+        let near = near.difference(&passages).difference(&theirs);
+        let claimed =
+            near.union(&region(joints.collect())).intersection(&wall.section).union(&wall.core);
         Outline { region: healed(&claimed).without_slivers(TOLERANCE), ..Outline::default() }
     };
     walls.iter().enumerate().map(outline).collect()

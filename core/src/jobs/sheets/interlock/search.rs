@@ -250,7 +250,9 @@ impl Search<'_> {
             let mut joints = self.best.joints.clone();
             joints[index].style = usual[index].style;
             let attempt = Attempt::cut(self.best.walls.clone(), joints, self.settings);
-            if attempt.trouble() <= self.best.trouble() && attempt.volume() > 0.999 * self.best.volume() {
+            if attempt.trouble() <= self.best.trouble()
+                && attempt.volume() > 0.999 * self.best.volume()
+            {
                 self.best = attempt;
             }
         }
