@@ -3,7 +3,7 @@
 use std::fmt;
 
 use proveout_core::Result;
-use proveout_core::controllers::gcode::marlin;
+use proveout_core::controllers::gcode;
 use proveout_core::files::has_extension;
 use proveout_core::formats::model;
 use proveout_core::formats::text::one_line;
@@ -54,9 +54,10 @@ pub fn read(file: &str, options: Options) -> Result<Inspection> {
 
 /// Whether a file for a printer is a model, which must be sliced, and not G-code.
 pub fn is_model(file: &str) -> Result<bool> {
-    let is_model = |bytes: &[u8]| !marlin::recognises(bytes) && model::read(bytes).is_ok();
+    let is_model = |bytes: &[u8]| !gcode::print::recognises(bytes) && model::read(bytes).is_ok();
     let is_named = |bytes: &[u8]| {
-        ["obj", "3mf"].iter().any(|kind| has_extension(file, kind)) && !marlin::recognises(bytes)
+        ["obj", "3mf"].iter().any(|kind| has_extension(file, kind))
+            && !gcode::print::recognises(bytes)
     };
     Ok(has_extension(file, "stl")
         || files().parse(file, |bytes| Ok(is_named(bytes) || is_model(bytes)))?)

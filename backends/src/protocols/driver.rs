@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use proveout_core::controllers::gcode::grbl::Reading;
+use proveout_core::controllers::gcode::table::Reading;
 use proveout_core::formats::text::quoted;
 use proveout_core::jobs::refit::differences;
 use proveout_core::machines::printer::Printer;

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::Scene;
-use crate::controllers::gcode::grbl;
+use crate::controllers::gcode;
 use crate::controllers::mycobot::{self, Statement};
 use crate::files::{Files, has_extension};
 use crate::formats::pattern::ReadSettings;
@@ -33,7 +33,7 @@ pub fn inspect(files: &Files, name: &str, options: &Options) -> Result<Value> {
             scene(bytes)
         } else if mycobot::recognises(bytes) {
             mycobot_program(bytes)
-        } else if crate::controllers::gcode::marlin::recognises(bytes) {
+        } else if crate::controllers::gcode::print::recognises(bytes) {
             crate::jobs::printing::inspect(bytes)
         } else if fabric::is_source(bytes) {
             fabric::read_source(bytes, &options.photo, &options.pattern, None)?
@@ -45,7 +45,7 @@ pub fn inspect(files: &Files, name: &str, options: &Options) -> Result<Value> {
         } else if !apt::recognises(bytes) && crate::controllers::gcode::router::recognises(bytes) {
             crate::jobs::routing::inspect(bytes)
         } else if let Some(machine) =
-            grbl::knife_machine(bytes).filter(|_| !sheets::is_laser_program(bytes))
+            gcode::table::knife_machine(bytes).filter(|_| !sheets::is_laser_program(bytes))
         {
             fabric::describe_program(files, machine, bytes)
         } else if ls::recognises(bytes) || has_extension(name, "ls") {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::controllers::gcode::{self, grbl, marlin};
+use crate::controllers::gcode;
 use crate::controllers::mycobot;
 use crate::jobs::{self, Task};
 use crate::settings::{Setting, Settings};
@@ -74,7 +74,7 @@ impl TaskSettings {
         {
             return Some(jobs::roads::Roads::default().into());
         }
-        if machine.map_or_else(|| marlin::recognises(bytes), |kind| kind == "Printer") {
+        if machine.map_or_else(|| gcode::print::recognises(bytes), |kind| kind == "Printer") {
             return Some(jobs::printing::PrintJob::default().into());
         }
         if machine.map_or_else(|| gcode::router::recognises(bytes), |kind| kind == "Spindle") {
@@ -85,7 +85,7 @@ impl TaskSettings {
             return Some(jobs::sheets::Sheets::default().into());
         }
         let is_plot = crate::formats::hpgl::recognises(bytes);
-        if machine == Some("Table") || is_plot || grbl::knife_machine(bytes).is_some() {
+        if machine == Some("Table") || is_plot || gcode::table::knife_machine(bytes).is_some() {
             return Some(jobs::fabric::Fabric::default().into());
         }
         None

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use proveout_core::controllers::gcode::grbl::Reading;
+use proveout_core::controllers::gcode::table::Reading;
 use proveout_core::machines::table::{Lift, Table};
 use proveout_core::verify::Proven;
 

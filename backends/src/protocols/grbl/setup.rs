@@ -1,6 +1,6 @@
 //! Readies a GRBL controller for a proven job: its settings, homing and coordinates.
 
-use proveout_core::controllers::gcode::grbl::Interpreter;
+use proveout_core::controllers::gcode::Interpreter;
 use proveout_core::controllers::gcode::table::Reading;
 use proveout_core::formats::answers::grbl_settings;
 use proveout_core::machines::table::Table;

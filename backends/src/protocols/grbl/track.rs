@@ -1,6 +1,7 @@
 //! Which step of the program the head is on. GRBL says only where it is.
 
-use proveout_core::controllers::gcode::grbl::{Position, Reading, Step, distance};
+use proveout_core::controllers::gcode::table::{Reading, Step};
+use proveout_core::controllers::gcode::{Position, distance};
 
 /// A head that is further than this from every move that it may be on has left the path, in mm.
 const ASTRAY: f64 = 1.5;

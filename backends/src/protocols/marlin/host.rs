@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use proveout_core::InputError;
-use proveout_core::controllers::gcode::marlin::{Action, Interpreter, Print, Remark, State};
+use proveout_core::controllers::gcode::print::Print;
+use proveout_core::controllers::gcode::{Action, Interpreter, Remark, State};
 use proveout_core::formats::gcode::code_of;
 use proveout_core::geometry::Aabb;
 use proveout_core::jobs::printing::{Detours, Tuning};

@@ -1,6 +1,6 @@
 //! What the operator and the printer ask for while a print runs.
 
-use proveout_core::controllers::gcode::marlin::Print;
+use proveout_core::controllers::gcode::print::Print;
 use proveout_core::formats::text::quoted;
 use proveout_core::jobs::printing::{Change, overhangs};
 

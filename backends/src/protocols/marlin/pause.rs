@@ -2,7 +2,8 @@
 //! comes back the same way.
 
 use proveout_core::InputError;
-use proveout_core::controllers::gcode::marlin::{Print, State};
+use proveout_core::controllers::gcode::State;
+use proveout_core::controllers::gcode::print::Print;
 use proveout_core::files::Files;
 use proveout_core::geometry::Vec3;
 use proveout_core::jobs::printing::{Change, Detours, revise};

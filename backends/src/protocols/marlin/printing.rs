@@ -1,6 +1,7 @@
 //! A print from its first line to its last.
 
-use proveout_core::controllers::gcode::marlin::{Interpreter, Print};
+use proveout_core::controllers::gcode::Interpreter;
+use proveout_core::controllers::gcode::print::Print;
 use proveout_core::geometry::Aabb;
 use proveout_core::machines::printer::{Firmware, Printer};
 use proveout_core::materials::deposit::print::Printing;

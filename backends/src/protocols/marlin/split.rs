@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
-use proveout_core::controllers::gcode::marlin::planner::block_of;
-use proveout_core::controllers::gcode::marlin::{Path, State};
+use proveout_core::controllers::gcode::planner::block_of;
+use proveout_core::controllers::gcode::{Path, State};
 use proveout_core::formats::gcode::{Number, rounded};
 use proveout_core::machines::printer::{Firmware, Printer};
 

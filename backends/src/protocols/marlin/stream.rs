@@ -1,9 +1,8 @@
 //! The file as the printer receives it: one command, or one piece of a move, at a time.
 
 use proveout_core::controllers::gcode::Memory;
-use proveout_core::controllers::gcode::marlin::{
-    Action, Feature, Interpreter, LONGEST_COMMAND, Path, Print, State,
-};
+use proveout_core::controllers::gcode::print::{Feature, Print};
+use proveout_core::controllers::gcode::{Action, Interpreter, LONGEST_COMMAND, Path, State};
 use proveout_core::formats::gcode::{Number, Word, code_of, rounded, unframe, words};
 use proveout_core::machines::printer::Firmware;
 use proveout_core::materials::deposit::print::hurried_speed;

@@ -1,6 +1,6 @@
 //! The controller's own logic, wired to emulated motors and switches.
 
-use proveout_core::controllers::gcode::grbl::FOLLOWING_ERROR;
+use proveout_core::controllers::gcode::table::FOLLOWING_ERROR;
 use proveout_core::machines::table::Table;
 
 use super::firmware::{AxisSettings, Controller, Outputs, Switches, TICK};

@@ -33,18 +33,3 @@ pub use klipper::Memory;
 pub use path::{Arc, Path, Plane, Position, distance};
 pub use reprap::LONGEST_COMMAND;
 pub use state::{ExtruderRule, Spindle, State};
-
-pub mod marlin {
-    pub use super::print::*;
-    pub use super::{
-        Action, ExtruderRule, Heater, Interpreter, LONGEST_COMMAND, Path, Remark, State, planner,
-    };
-}
-
-pub mod grbl {
-    pub use super::dialects::servo;
-    #[cfg(test)]
-    pub(crate) use super::table::tests;
-    pub use super::table::*;
-    pub use super::{Action, Interpreter, Position, Rejection, distance};
-}

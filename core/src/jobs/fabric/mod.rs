@@ -21,7 +21,8 @@ use serde_json::{Value, json};
 
 use self::order::Order;
 use super::{Planned, Setup, Task};
-use crate::controllers::gcode::{grbl, writer};
+use crate::controllers::gcode;
+use crate::controllers::gcode::writer;
 use crate::files::Files;
 use crate::formats::hpgl;
 use crate::geometry::{Pose, Vec2};
@@ -38,7 +39,7 @@ pub const DEFAULT_MACHINE: &str = "cutter";
 impl Task for Fabric {
     fn plan(&self, setup: &Setup) -> Result<Planned> {
         let given = setup.given_program()?;
-        let likely = given.as_ref().and_then(|program| grbl::knife_machine(program.main()));
+        let likely = given.as_ref().and_then(|program| gcode::table::knife_machine(program.main()));
         let table = Table::load(
             &setup.files,
             setup.machine.as_deref().or(likely).unwrap_or(DEFAULT_MACHINE),
@@ -114,7 +115,8 @@ impl Task for Fabric {
 
 /// What `inspect` prints for a knife's program.
 pub fn describe_program(files: &Files, machine: &str, bytes: &[u8]) -> Result<Value> {
-    let read = grbl::read(bytes, &Table::load(files, machine)?, Fabric::default().thickness)?;
+    let read =
+        gcode::table::read(bytes, &Table::load(files, machine)?, Fabric::default().thickness)?;
     let moves = read.reading.steps.iter().filter(|step| step.speed > 0.0).count();
     Ok(json!({
         "kind": "cutter program", "moves": moves, "duration_s": rounded(read.motion.duration()),

@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::controllers::gcode::grbl::tests::table;
+use crate::controllers::gcode::table::tests::table;
 use crate::formats::pattern::{Notch, Piece};
 use crate::geometry::polygon::ring;
 use crate::machines::table::{Head, Knife};

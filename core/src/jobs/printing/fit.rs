@@ -1,8 +1,7 @@
 //! A printer that fits a file, as far as the user has not described one.
 
-use crate::controllers::gcode::marlin::{
-    Action, ExtruderRule, Header, Heater, Interpreter, Remark,
-};
+use crate::controllers::gcode::print::Header;
+use crate::controllers::gcode::{Action, ExtruderRule, Heater, Interpreter, Remark};
 use crate::formats::gcode::Number;
 use crate::geometry::{Aabb, Vec2, Vec3};
 use crate::machines::printer::{

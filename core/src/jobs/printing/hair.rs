@@ -2,7 +2,7 @@
 
 use super::rewrite::{Cursor, HOP, Rewrite};
 use super::section::Section;
-use crate::controllers::gcode::marlin::{Feature, Print};
+use crate::controllers::gcode::print::{Feature, Print};
 use crate::formats::gcode::rounded;
 use crate::geometry::Vec2;
 use crate::{InputError, Result};

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::section::Section;
-use crate::controllers::gcode::marlin::{Feature, Print};
+use crate::controllers::gcode::print::{Feature, Print};
 use crate::geometry::{Vec2, Vec3};
 use crate::machines::printer::Area;
 

@@ -4,7 +4,7 @@ use super::change::{Change, Object};
 use super::overhangs::overhangs;
 use super::splice::{self, layer_above};
 use super::{hair, reslice};
-use crate::controllers::gcode::marlin::Print;
+use crate::controllers::gcode::print::Print;
 use crate::files::{Files, file_stem};
 use crate::formats::text::one_line;
 use crate::formats::{packed, stl};

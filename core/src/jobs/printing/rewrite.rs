@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::script::Script;
-use crate::controllers::gcode::marlin::{Action, Feature, Interpreter, Path, Print, State};
+use crate::controllers::gcode::print::{Feature, Print};
+use crate::controllers::gcode::{Action, Interpreter, Path, State};
 use crate::formats::gcode::{Word, code_of, rounded, words};
 use crate::geometry::Vec3;
 

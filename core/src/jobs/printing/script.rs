@@ -2,7 +2,7 @@
 
 use std::fmt::{Display, Write};
 
-use crate::controllers::gcode::marlin::{ExtruderRule, Interpreter, State};
+use crate::controllers::gcode::{ExtruderRule, Interpreter, State};
 use crate::formats::gcode::Number;
 use crate::geometry::Vec3;
 use crate::machines::printer::{Firmware, Printer};

@@ -1,6 +1,6 @@
 //! The cross-section of a layer, from its outer walls.
 
-use crate::controllers::gcode::marlin::{Feature, Print};
+use crate::controllers::gcode::print::{Feature, Print};
 use crate::geometry::Vec2;
 
 /// A seam leaves a gap in a wall, of less than this many mm.

@@ -1,7 +1,7 @@
 //! Changes that leave layers out, or take them from another print. Layers count from 0 here.
 
 use super::rewrite::{Alteration, Cursor, Rewrite};
-use crate::controllers::gcode::marlin::Print;
+use crate::controllers::gcode::print::Print;
 use crate::geometry::Vec3;
 use crate::{InputError, Result};
 

@@ -4,8 +4,11 @@
 use std::sync::Arc;
 
 use super::spliced;
-use crate::controllers::gcode::grbl::{self, Interpreter, Position, Reading, Step, servo};
+use crate::controllers::gcode;
+use crate::controllers::gcode::dialects::servo;
+use crate::controllers::gcode::table::{Reading, Step};
 use crate::controllers::gcode::writer::Clamps;
+use crate::controllers::gcode::{Interpreter, Position};
 use crate::formats::gcode::Number;
 use crate::geometry::Vec2;
 use crate::machines::table::{Controller, Table};
@@ -31,7 +34,7 @@ pub(super) fn rest_of(
     };
     let is_cutting =
         |step: &Step| cloth.map_or(step.power > 0.0, |cloth| step.from[2].min(step.to[2]) < cloth);
-    let whole = grbl::read(&files[0].bytes, table, 0.0)?.reading;
+    let whole = gcode::table::read(&files[0].bytes, table, 0.0)?.reading;
     let lead = if let Material::Drawing(drawing) = job.material() {
         Some(drawing.feed.lead)
     } else {
@@ -46,7 +49,7 @@ pub(super) fn rest_of(
     approach.extend(lead.filter(|_| is_drawing).map(|lead| format!("G4 P{}", Number(lead, 3))));
     let program = spliced(files, &approach, first.line)?;
 
-    let resumed = grbl::read(program.main(), table, 0.0)?.reading.steps;
+    let resumed = gcode::table::read(program.main(), table, 0.0)?.reading.steps;
     let after_approach = resumed.iter().skip_while(|step| step.line < first.line);
     if after_approach.clone().count() != left.len() || !after_approach.zip(left).all(is_same) {
         let message = format!("the controller's modes at line {} cannot be restored", first.line);
@@ -100,7 +103,7 @@ fn approach(cell: &Cell, whole: &Reading, first: &Step) -> Vec<String> {
 }
 
 fn is_same((a, b): (&Step, &Step)) -> bool {
-    grbl::distance(a.from, b.from).max(grbl::distance(a.to, b.to)) < ROUNDING
+    gcode::distance(a.from, b.from).max(gcode::distance(a.to, b.to)) < ROUNDING
         && (a.speed - b.speed).abs() <= 0.01 * b.speed
         && (a.power, a.rapid, a.dynamic, a.vacuum) == (b.power, b.rapid, b.dynamic, b.vacuum)
 }

@@ -6,7 +6,8 @@ use super::foreign;
 use super::settings::DEFAULT_MACHINE;
 use super::sizing::Sizing;
 use crate::Result;
-use crate::controllers::gcode::grbl::{self, Step};
+use crate::controllers::gcode;
+use crate::controllers::gcode::table::Step;
 use crate::files::Files;
 use crate::formats::model;
 use crate::geometry::slice::Slicer;
@@ -38,7 +39,7 @@ pub fn describe_program(files: &Files, bytes: &[u8]) -> Result<Value> {
     let suited = foreign::suit(&mut table, bytes, false).into_iter().map(|finding| finding.message);
     let assumed: Vec<String> =
         ["it is for the built-in laser".to_owned()].into_iter().chain(suited).collect();
-    let read = grbl::read(bytes, &table, 0.0)?;
+    let read = gcode::table::read(bytes, &table, 0.0)?;
     let moves = read.reading.steps.iter().filter(|step| step.from != step.to);
     let burnt = moves
         .clone()

@@ -2,9 +2,8 @@
 
 use std::collections::VecDeque;
 
-use proveout_core::controllers::gcode::marlin::{
-    Action, Heater, PROBING_SECONDS, Path, Remark, State,
-};
+use proveout_core::controllers::gcode::print::PROBING_SECONDS;
+use proveout_core::controllers::gcode::{Action, Heater, Path, Remark, State};
 use proveout_core::formats::gcode::unframe;
 use proveout_core::geometry::Vec3;
 

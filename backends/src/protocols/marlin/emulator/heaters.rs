@@ -1,6 +1,7 @@
 //! Nozzles and a bed that warm and cool at steady rates.
 
-use proveout_core::controllers::gcode::marlin::{Heater, Ramp};
+use proveout_core::controllers::gcode::Heater;
+use proveout_core::controllers::gcode::print::Ramp;
 use proveout_core::machines::printer::{HotEnd, MAX_NOZZLES};
 
 pub(super) struct Heaters {

@@ -10,7 +10,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use proveout_core::InputError;
-use proveout_core::controllers::gcode::marlin::{Heater, Interpreter, Path, State};
+use proveout_core::controllers::gcode::{Heater, Interpreter, Path, State};
 use proveout_core::files::Files;
 use proveout_core::geometry::Vec3;
 use proveout_core::jobs::printing::load_printer;

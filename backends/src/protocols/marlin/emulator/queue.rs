@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use proveout_core::controllers::gcode::marlin::planner::{Block, Corners, block_of};
-use proveout_core::controllers::gcode::marlin::{Path, State};
+use proveout_core::controllers::gcode::planner::{Block, Corners, block_of};
+use proveout_core::controllers::gcode::{Path, State};
 use proveout_core::geometry::Vec3;
 use proveout_core::machines::printer::{Firmware, Printer};
 

@@ -4,7 +4,9 @@ use std::fmt::Write;
 
 use super::blocks::FULLY_ON;
 use super::steering::{Command, HEADROOM};
-use crate::controllers::gcode::grbl::{self, Position, servo};
+use crate::controllers::gcode;
+use crate::controllers::gcode::Position;
+use crate::controllers::gcode::dialects::servo;
 use crate::formats::gcode::{Number, comment_text};
 use crate::machines::table::{Knife, Lift, Table};
 
@@ -26,7 +28,7 @@ pub(super) fn gcode_text(commands: &[Command], table: &Table, knife: &Knife, nam
         let _ = match (command, knife.lift) {
             (Command::Travel(to), _) => writeln!(text, "G0 {}", words(to)),
             (Command::Cut(to, time), _) => {
-                let feed = 60.0 / time * if by_time { 1.0 } else { grbl::distance(from, *to) };
+                let feed = 60.0 / time * if by_time { 1.0 } else { gcode::distance(from, *to) };
                 writeln!(
                     text,
                     "G1 {} F{}",
@@ -63,7 +65,7 @@ pub(super) fn servo_text(commands: &[Command], knife: &Knife) -> String {
     let (mut text, mut from) = (format!("{}\n", servo::HEADER), Position::default());
     for command in commands {
         let mut go = |to: &Position, time: Option<f64>| {
-            let length = grbl::distance(std::mem::replace(&mut from, *to), *to);
+            let length = gcode::distance(std::mem::replace(&mut from, *to), *to);
             format!(
                 "M {} {} {} {}",
                 whole(to[0]),

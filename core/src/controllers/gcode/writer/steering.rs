@@ -2,7 +2,7 @@
 //! by which it trails, and the lifts that unwind its cable.
 
 use super::travel::Clamps;
-use crate::controllers::gcode::grbl::Position;
+use crate::controllers::gcode::Position;
 use crate::formats::gcode::rounded;
 use crate::geometry::Vec2;
 use crate::machines::table::{Knife, Table};

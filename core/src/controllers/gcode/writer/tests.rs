@@ -1,7 +1,7 @@
 use std::f64::consts::TAU;
 
 use super::*;
-use crate::controllers::gcode::grbl::tests::table;
+use crate::controllers::gcode::table::tests::table;
 use crate::model::{Margins, ToolMove};
 
 fn written(machine: &str, actions: impl IntoIterator<Item = ToolAction>) -> Result<String> {

@@ -2,7 +2,7 @@
 
 use super::head::{Sweep, overlaps};
 use super::heat::as_one;
-use crate::controllers::gcode::marlin::{Feature, Print};
+use crate::controllers::gcode::print::{Feature, Print};
 use crate::geometry::Vec2;
 use crate::geometry::polygon::{Rect, ring};
 use crate::machines::printer::Area;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::printing::Examined;
 use super::{bed, firmware, heat, remarks};
-use crate::controllers::gcode::marlin::Print;
+use crate::controllers::gcode::print::Print;
 use crate::model::{Checks, Locator};
 
 /// A print of which the first `printed_moves` have been made.

@@ -1,6 +1,7 @@
 //! Temperatures, and whether the nozzle can melt what it is fed.
 
-use crate::controllers::gcode::marlin::{Event, Feature, Heater, Path, Print, Remark, State};
+use crate::controllers::gcode::print::{Event, Feature, Print};
+use crate::controllers::gcode::{Heater, Path, Remark, State};
 use crate::machines::printer::Printer;
 use crate::model::{Fault, Locator, Stretch, stretches};
 use crate::{Finding, FindingKind};

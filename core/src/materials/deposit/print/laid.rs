@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::head::{Column, Hit, Sweep, overlaps};
 use super::insert::Insert;
-use crate::controllers::gcode::marlin::{Event, Feature, Move, MoveKind, Print};
+use crate::controllers::gcode::print::{Event, Feature, Move, MoveKind, Print};
 use crate::geometry::Vec2;
 use crate::machines::printer::Area;
 use crate::model::{Fault, Locator, stretches};

@@ -7,7 +7,7 @@ use super::laid::Laid;
 use super::slicing::Source;
 use super::{bed, firmware, heat, likeness, original, plastic, remarks};
 use crate::controllers::Controller;
-use crate::controllers::gcode::marlin::Print;
+use crate::controllers::gcode::print::Print;
 use crate::geometry::{Solid, Vec2};
 use crate::machines::printer::{Kinematics, Printer};
 use crate::model::{

@@ -1,6 +1,7 @@
 //! What the interpreter could not follow, moves before homing, and a file that stops short.
 
-use crate::controllers::gcode::marlin::{Event, Print, Remark};
+use crate::controllers::gcode::Remark;
+use crate::controllers::gcode::print::{Event, Print};
 use crate::formats::text::quoted;
 use crate::{Finding, FindingKind};
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::laid::Placed;
 use super::printing::Examined;
-use crate::controllers::gcode::marlin::{Feature, MoveKind, Print};
+use crate::controllers::gcode::print::{Feature, MoveKind, Print};
 use crate::geometry::{Mesh, Pose, Rotation, Solid, Vec2, Vec3};
 use crate::machines::printer::Kinematics;
 use crate::model::Colour;

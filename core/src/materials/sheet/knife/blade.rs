@@ -1,7 +1,7 @@
 //! A blade in the cloth must point the way it goes, turn gently, and find the cloth held.
 
 use super::cutting::{Cut, Cutting};
-use crate::controllers::gcode::grbl::Step;
+use crate::controllers::gcode::table::Step;
 use crate::geometry::Vec2;
 use crate::model::{Fault, Locator, stretches};
 use crate::{Finding, FindingKind};

@@ -1,7 +1,8 @@
 //! A knife, its cloth, and the pieces that are wanted from it.
 
 use crate::controllers::Controller;
-use crate::controllers::gcode::grbl::{self, Step};
+use crate::controllers::gcode;
+use crate::controllers::gcode::table::Step;
 use crate::geometry::Vec2;
 use crate::geometry::polygon::Polygon;
 use crate::machines::table::{Knife, Table};
@@ -77,7 +78,7 @@ impl Cutting {
     }
 
     pub(super) fn cuts<'a>(&self, cell: &Cell, steps: &'a [Step]) -> Vec<Cut<'a>> {
-        let tip = |[x, y, z, angle]: grbl::Position| {
+        let tip = |[x, y, z, angle]: gcode::Position| {
             cell.tip_in_work(&[x, y, z, angle.to_radians()], 0).translation.truncate()
         };
         let in_cloth =

@@ -6,7 +6,7 @@ mod cutting;
 
 pub use cutting::{Cutting, Laid};
 
-use crate::controllers::gcode::grbl::Step;
+use crate::controllers::gcode::table::Step;
 use crate::geometry::{Pose, Solid, Vec2, Vec3};
 use crate::model::scenery::{Part, Piece, Scenery, Trail};
 use crate::model::{Cell, Checks, Locator, Motion, rounded};

@@ -1,5 +1,5 @@
 use super::*;
-use crate::controllers::gcode::grbl::tests::table;
+use crate::controllers::gcode::table::tests::table;
 use crate::geometry::polygon::{Polygon, Rect};
 use crate::materials::sheet::MARGINS;
 use crate::model::{Obstacle, ObstacleKind};

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use crate::controllers::gcode::grbl;
+use crate::controllers::gcode;
 use crate::geometry::slice::Slicer;
 use crate::geometry::{Pose, Vec2};
 use crate::machines::table::{Laser, Table};
@@ -90,19 +90,24 @@ pub(super) struct Burns {
 
 impl Burning {
     /// The beam's share of its full power during a step.
-    pub(super) fn share(&self, step: &grbl::Step) -> f64 {
+    pub(super) fn share(&self, step: &gcode::table::Step) -> f64 {
         (step.power / self.laser.max_power).min(1.0)
     }
 
-    pub(super) fn burns(&self, cell: &Cell, steps: &[grbl::Step], motion: &Motion) -> Burns {
-        let dose = |step: &grbl::Step| self.share(step) * 100.0 / step.speed;
+    pub(super) fn burns(
+        &self,
+        cell: &Cell,
+        steps: &[gcode::table::Step],
+        motion: &Motion,
+    ) -> Burns {
+        let dose = |step: &gcode::table::Step| self.share(step) * 100.0 / step.speed;
         let lit = steps
             .iter()
             .zip(1..)
             .filter(|(step, _)| step.power > 0.0 && step.from[..2] != step.to[..2]);
         let strongest = || lit.clone().map(|(step, _)| dose(step)).fold(0.0, f64::max);
         let cutting_dose = self.wanted.as_ref().map_or_else(strongest, |wanted| wanted.dose);
-        let in_work = |[x, y, ..]: grbl::Position| {
+        let in_work = |[x, y, ..]: gcode::Position| {
             cell.work.inverse_transform_point([x, y, 0.0].into()).truncate()
         };
         let files = motion.waypoints().last().map_or(0, |waypoint| usize::from(waypoint.file)) + 1;

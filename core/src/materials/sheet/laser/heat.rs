@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 
 use super::burning::Burning;
-use crate::controllers::gcode::grbl::Step;
+use crate::controllers::gcode::table::Step;
 use crate::geometry::Vec2;
 use crate::model::{Fault, Locator, Stretch, stretches};
 use crate::{Finding, FindingKind};

@@ -14,7 +14,7 @@ use burning::Burns;
 pub(crate) use burning::{Laid, Product, Sheet, Wanted};
 
 use super::difference::{Difference, nothing_cut};
-use crate::controllers::gcode::grbl;
+use crate::controllers::gcode;
 use crate::model::{Checks, JobReport, Locator, OutputFile, rounded};
 use crate::{Finding, FindingKind, Result, Severity};
 
@@ -49,7 +49,7 @@ impl Burning {
     pub(crate) fn examine(
         &self,
         &locator: &Locator<'_>,
-        steps: &[grbl::Step],
+        steps: &[gcode::table::Step],
         checks: &mut Checks,
     ) -> Result<()> {
         let Checks { findings, unchecked, stats, .. } = checks;

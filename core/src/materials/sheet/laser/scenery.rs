@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::burning::{Burn, Burning, Product, Wanted};
-use crate::controllers::gcode::grbl;
+use crate::controllers::gcode;
 use crate::geometry::polygon::Rect;
 use crate::geometry::slice::frame_along;
 use crate::geometry::{Mesh, Pose, Solid, Vec2, Vec3, bounds_of};
@@ -22,7 +22,12 @@ const PART_RISE: f64 = 0.3;
 const ASSEMBLY_SHARE: f64 = 0.5;
 
 impl Burning {
-    pub(crate) fn scenery(&self, cell: &Cell, motion: &Motion, steps: &[grbl::Step]) -> Scenery {
+    pub(crate) fn scenery(
+        &self,
+        cell: &Cell,
+        motion: &Motion,
+        steps: &[gcode::table::Step],
+    ) -> Scenery {
         let thickness = self.thickness;
         let mut by_file = self.burns(cell, steps, motion).by_file;
         let end_of = |file: usize| {
