@@ -250,6 +250,7 @@ fn a_line_that_would_not_load_is_refused_in_a_branch_that_is_not_taken() {
         "L P[6] R[1]mm/sec CNT R[2] Skip,LBL[1] ACC R[3]",
         "CALL ELSEWHERE",
         "R[1]=$MCR.$GENOVERRIDE",
+        "OVERRIDE=30%",
         "WAIT DI[1]=On+",
     ] {
         assert_eq!(findings(line), [], "{line}");
