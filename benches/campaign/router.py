@@ -18,7 +18,7 @@ HOME = (800.0, 800.0, 160.0)
 
 class Router:
     def __init__(self, sound: str, cell: Cell) -> None:
-        self.board = Manifold.cube(np.subtract(HIGH, LOW)).translate(LOW)
+        self.board = Manifold.cube(list(np.subtract(HIGH, LOW))).translate(list(LOW))
         steps = self.read(sound, cell)
         self.least, self.most = (self.left(steps, grown) for grown in (TOLERANCE, -TOLERANCE))
 

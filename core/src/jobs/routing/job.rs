@@ -117,9 +117,10 @@ impl Job<'_> {
         );
 
         let [low, high] = [stock.mins, stock.maxs].map(|corner| corner.to_array().map(rounded));
-        let stock_words = format!("the stock reaches from {low:?} to {high:?} mm");
+        let which = if stock_basis == Basis::Assumed { "assumed stock" } else { "stock" };
+        let stock_words = format!("the {which} reaches from {low:?} to {high:?} mm");
         if stock_basis == Basis::Assumed {
-            self.notes.insert(0, format!("the program states no stock, so one is assumed round its cuts: {stock_words} (--stock-block or --stock)"));
+            self.notes.insert(0, format!("the program states no stock, so one is put round its cuts: {stock_words} (--stock-block or --stock)"));
         }
         let carried = setup.fixtures.iter().map(|&(_, is_on_work)| is_on_work).chain([true]);
         let on_work = carried.enumerate().filter_map(|(index, is)| is.then_some(index)).collect();

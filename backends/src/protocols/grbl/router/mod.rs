@@ -198,7 +198,7 @@ impl Driver for Router<'_> {
         self.line = restart_line(&self.job, self.session.line())?.max(self.line);
         self.leg = None;
         self.frame.lift_and_ask(&mut self.session.wire, reading_of(&self.job)?, self.tool, run)?;
-        run.tell(&format!("Paused, with the cutter up and the spindle off. Type resume to go on from line {}, or stop.", self.line));
+        run.tell(&format!("Paused, with the cutter up and the spindle's output off. Type resume to go on from line {}, or stop.", self.line));
         Ok(())
     }
 
