@@ -32,6 +32,11 @@ pub(super) fn of(
         let severity = if pauses { Severity::Warning } else { Severity::Error };
         findings.push(Finding::new(severity, FindingKind::OtherTool, message).at(line, 0.0));
     }
+    if let Some(line) = survey.elsewhere {
+        let message = "this cuts below Z0 at a place that is not measured from the work zero, so it \
+                       may miss the stock; give --work-zero, and check where it falls";
+        findings.push(Finding::warning(FindingKind::Assumed, message).at(line, 0.0));
+    }
     if let Some(line) = survey.reverse {
         let message =
             "the spindle runs backwards (M4), in which only a left-hand cutter cuts; use M3";

@@ -36,6 +36,8 @@ pub struct Survey {
     pub starts_spindle: [bool; 2],
     /// The first line that cuts with the spindle in reverse.
     pub reverse: Option<u32>,
+    /// The first plunge that is not measured from the work zero, as after a later `G10 L2`.
+    pub elsewhere: Option<u32>,
     /// In a program that never changes tools, the first cut after a second tool is selected.
     pub unchanged: Option<(u32, u32)>,
 }
@@ -105,6 +107,7 @@ impl Follower {
             zero: [None; 3],
             starts_spindle: [false; 2],
             reverse: None,
+            elsewhere: None,
             unchanged: None,
         };
         let machine_zero = Vec3::from_slice(&table.machine_zero());
@@ -208,6 +211,9 @@ impl Follower {
             self.first_selected.unwrap_or(state.selected_tool)
         };
         let is_placed = (path.to - origin).truncate().abs().max_element() < FAR;
+        if !is_placed && !path.rapid && path.to.z - origin.z < 0.0 {
+            self.survey.elsewhere.get_or_insert(line);
+        }
         if !is_placed || (path.angles[1] != 0.0 && path.to.z - origin.z >= FAR) {
             return;
         }

@@ -133,6 +133,7 @@ fn the_users_words_and_a_tool_table_describe_tools() {
     let own = ToolNote::described("2 flute 1/4in ball, flutes 20, length 35mm, shank 8", 1.0);
     let sizes = [own.diameter, own.flute_length, own.length, own.shank_diameter, own.corner_radius];
     assert_eq!(sizes, [6.35, 20.0, 35.0, 8.0, f64::INFINITY].map(Some));
+    assert_eq!(ToolNote::described("0/0", 1.0).diameter, Some(0.0));
     let table = tool_table(b"; tools\nT3 P1 D0.25 Z1 ;60 deg V\n").unwrap();
     assert_eq!(
         (table[0].number, table[0].diameter, table[0].offset, table[0].point),

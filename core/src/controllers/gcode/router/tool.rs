@@ -100,7 +100,8 @@ fn figure(text: &str) -> Option<Figure<'_>> {
     let (before, rest) = text.split_at(digit - usize::from(text[..digit].ends_with('.')));
     let is_part = |c: char| c.is_ascii_digit() || c == '.' || c == '/';
     let (number, after) = rest.split_at(rest.find(|c| !is_part(c)).unwrap_or(rest.len()));
-    let parsed = |text: &str| text.trim_end_matches(['.', '/']).parse().unwrap_or(f64::NAN);
+    let parsed =
+        |text: &str| -> f64 { text.trim_end_matches(['.', '/']).parse().unwrap_or(f64::NAN) };
     let (value, is_fraction) = match number.trim_end_matches('/').split_once('/') {
         Some((over, under)) => (parsed(over) / parsed(under), true),
         None => (parsed(number), false),
@@ -110,6 +111,8 @@ fn figure(text: &str) -> Option<Figure<'_>> {
         unit if is_fraction || unit.starts_with("in") || unit.starts_with('"') => Some(25.4),
         _ => None,
     };
+    // What is no number, such as `0/0`, is refused later as a size of zero.
+    let value = if value.is_finite() { value } else { 0.0 };
     Some(Figure { before, value, unit, after })
 }
 

@@ -13,6 +13,8 @@ use crate::{Finding, FindingKind, Result, Severity};
 
 /// The radius of the widest cutter that a program which names none is likely to use, in mm.
 const LIKELY_RADIUS: f64 = 6.35;
+/// A cut that is deeper than this, in mm, is too deep for any cutter whose length is not stated.
+const DEEPEST_LIKELY: f64 = 120.0;
 /// More than this share of the cutting beside the stock means that the zero is elsewhere.
 const MOST_BESIDE: f64 = 0.15;
 
@@ -78,6 +80,7 @@ impl OnBed {
                     guessed.diameter.then_some("--cutter-diameter"),
                 ]
             }
+            FindingKind::StockCollision if self.stock.maxs.z - cut.to.z > DEEPEST_LIKELY => return,
             FindingKind::StockCollision if is_cutter => {
                 [guessed.flute_length.then_some("--flute-length"), None]
             }
