@@ -1,4 +1,4 @@
-"""Plays an LS program on an R-2000iC/165F, and judges the stock that it leaves by manifold3d."""
+"""Plays an LS program on an R-2000iC/165F."""
 
 import re
 from dataclasses import dataclass
@@ -8,19 +8,17 @@ from typing import Any
 
 import numpy as np
 import pinocchio as pin
-from judge import Floats
-from manifold3d import Manifold
 
 from .cell import Axes, Cell, Harm, require
 from .gcode import NUMBER, REJECTED
+from .stock import Played, Stroke
 
 SHOULDER, UPPER_ARM, FOREARM, WRIST = (312.0, 670.0), 1075.0, (1280.0, 225.0), 215.0
 # The flange's frame with every joint at zero, and the tool frame of the setup sheet.
 FLANGE = pin.SE3(np.array([[0.0, 0, 1], [0, -1, 0], [1, 0, 0]]), np.array([WRIST, 0, 0]))
 TOOL = pin.SE3(pin.rpy.rpyToMatrix(0, -pi / 2, 0), np.array([-340.0, 0, 120]))
-RADIUS, LENGTH, RAPID, BLEND_TIME, SINGULAR = 6.0, 60.0, 250.0, 0.4, radians(3)
-# In mm: how far the cut may be from the design, and between two samples of a straight move.
-TOLERANCE = 0.3
+RAPID, BLEND_TIME, SINGULAR = 250.0, 0.4, radians(3)
+# In mm, between two samples of a straight move.
 SAMPLE = 20.0
 
 
@@ -99,7 +97,7 @@ def straight(start: Any, end: Any, flipped: bool, near: Axes) -> list[Axes]:
     return path[1:]
 
 
-def strokes(stops: list[Stop]) -> list[tuple[list[Any], bool]]:
+def strokes(stops: list[Stop]) -> list[Stroke]:
     """The tool's poses along each move, with its corners cut as CNT cuts them, and whether it may cut."""
     poses = [[before.tip, stop.tip] for before, stop in pairwise(stops)]
     for index, (before, stop) in enumerate(pairwise(stops)):
@@ -118,35 +116,6 @@ def strokes(stops: list[Stop]) -> list[tuple[list[Any], bool]]:
     return [(along, stop.spindle and 0 < stop.speed < RAPID) for along, stop in zip(poses, stops[1:])]
 
 
-class Mill:
-    """A flat cutter in a block of stock."""
-
-    def __init__(self, low: Floats, high: Floats, sound: str, cell: Cell) -> None:
-        self.block, self.top = Manifold.cube(list(high - low)).translate(list(low)), high[2]
-        moves = strokes(play(sound, cell)[0])
-        self.least, self.most = (self.left(moves, cell, grown) for grown in (TOLERANCE, -TOLERANCE))
-
-    def swept(self, poses: list[Any], cell: Cell, grown: float) -> Any:
-        angles = np.linspace(0, 2 * pi, 48, endpoint=False)
-        ring = (RADIUS + grown) * np.c_[np.cos(angles), np.sin(angles)]
-        cutter = np.r_[np.c_[ring, np.full(48, grown)], np.c_[ring, np.full(48, -LENGTH)]]
-        places = [cutter @ pose.rotation.T + pose.translation - cell.layout.work for pose in poses]
-        hulls = (np.r_[a, b] for a, b in pairwise(places) if min(a[:, 2].min(), b[:, 2].min()) < self.top)
-        return sum(map(Manifold.hull_points, hulls), Manifold())
-
-    def left(self, moves: list[tuple[list[Any], bool]], cell: Cell, grown: float) -> Any:
-        stock = self.block
-        for poses, may_cut in moves:
-            if may_cut:
-                stock = stock - self.swept(poses, cell, grown)
-            elif grown == 0:
-                touched = (stock ^ self.swept(poses, cell, -TOLERANCE)).volume()
-                require(touched < 1e-3, "a rapid or a still cutter in the stock")
-        return stock
-
-    def judge(self, text: str, cell: Cell) -> None:
-        stops, path = play(text, cell)
-        cell.require_clear(path)
-        stock = self.left(strokes(stops), cell, 0)
-        require((self.least - stock).volume() < 1e-3, "a stray cut")
-        require((stock - self.most).volume() < 1e-3, "a cut is missing")
+def read(text: str, cell: Cell) -> Played:
+    stops, path = play(text, cell)
+    return strokes(stops), path

@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 from harness import ROOT
 
-from . import fanuc, gcode, plastic, router, sheet
+from . import fanuc, gcode, plastic, router, sheet, stock
 from .cell import Cell, Layout
 
 INPUTS = ROOT / "tests/release/0.1.0"
@@ -36,7 +36,8 @@ WORDS = rf"(?<=[XYZEFSP]){gcode.NUMBER}"
 GCODE_MODES = [("G1 ", "G0 "), ("G0 ", "G1 "), ("G21", "G20"), ("G90", "G91"), ("", "G91"), ("", "G20")]
 GCODE_MODES += [("", "G92 X0 Y0"), ("", "G90")]
 SPINDLE_MODES = [*GCODE_MODES, ("M5", "M3"), ("M3", "M5"), ("M4", "M3"), ("", "M5"), ("", "M9")]
-ROADS = f"""Roads(terrain: "{INPUTS}/roads/inputs/slope.stl", map: "{INPUTS}/roads/inputs/lanes.geojson",
+LANES = INPUTS / "roads/inputs/lanes.geojson"
+ROADS = f"""Roads(terrain: "{INPUTS}/roads/inputs/slope.stl", map: "{LANES}",
     bbox: (46.0, 8.0, 46.05, 8.072), roads: ["Mill Lane", "Well Lane"])"""
 SHEETS = f'Sheets(model: "{INPUTS}/sheets/inputs/block.stl", thickness: 3, effort: 1, sheet: (150, 100))'
 FABRIC = f'Fabric(patterns: ["{INPUTS}/fabric/inputs/patches.svg"], width: 600, effort: 0)'
@@ -90,7 +91,7 @@ JOBS = [
         "plotter",
         ROADS,
         Layout((100, 100, 0), (95, 30, 0), (115, 50, 25)),
-        partial(plastic.Pen, plastic.plotter),
+        partial(plastic.Pen, plastic.plotter, LANES),
         WORDS,
         [*SPINDLE_MODES, ("", "G4 P20")],
     ),
@@ -98,7 +99,7 @@ JOBS = [
         "mycobot280",
         ROADS,
         Layout((163, -40, 0), (85, 30, 0), (105, 50, 20)),
-        partial(plastic.Pen, plastic.mycobot),
+        partial(plastic.Pen, plastic.mycobot, LANES),
         r"(?<= )-?\d[\d.]+",
         [("FEED ON", "FEED OFF"), ("FEED OFF", "FEED ON"), ("", "FEED OFF"), ("", "FEED ON"), ("", "WAIT 20000")],
     ),
@@ -116,7 +117,7 @@ JOBS = [
         f"""Milling(toolpath: "{INPUTS}/milling/inputs/two_slots.cls", stock: Block({LOW}, {HIGH}), stand: false,
             controller: (spindle_output: 1))""",
         Layout((1720, -100, 760), (120, -40, -50), (180, -2, 8)),
-        partial(fanuc.Mill, np.array(LOW), np.array(HIGH)),
+        partial(stock.Mill, fanuc.read, np.array(LOW), np.array(HIGH)),
         rf"(?<=[JL] P\[)\d+|\d+(?=%|mm/sec)|(?<=CNT)\d+|{gcode.NUMBER}(?= +(?:mm|deg))",
         [("FINE", "CNT100"), ("CNT6", "CNT100"), ("CNT6", "FINE"), ("30mm/sec", "250mm/sec"), (":L ", ":J ")]
         + [("'F ", "'N "), ("=ON", "=OFF"), ("_NUM=1", "_NUM=2")],

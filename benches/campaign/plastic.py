@@ -1,9 +1,11 @@
 """Judges the plastic that a printer or a pen lays, as points along its beads."""
 
+import json
 import re
 from collections.abc import Callable
 from itertools import pairwise
 from math import pi
+from pathlib import Path
 
 import numpy as np
 from judge import Floats
@@ -14,7 +16,7 @@ from .cell import Axes, Cell, require
 
 # In mm: between two points of a bead, and how much bead may be missing or astray.
 SPACING = 0.1
-WRONG_LENGTH = 1.0
+WRONG_LENGTH = 0.7
 
 
 def along(start: Floats, end: Floats) -> Floats:
@@ -30,7 +32,7 @@ def require_alike(laid: Floats, design: Floats, tolerance: float) -> None:
 
 
 class Printer:
-    """A bead is sound within its own width of its place, with half to twice its plastic."""
+    """A bead is sound within its own width of its place, with its plastic to a factor of 1.4."""
 
     LAYER, WIDTH, FILAMENT, MELTS, BLOB = 0.2, 0.45, pi * 1.75**2 / 4, 170.0, 2.0
     # Heights count for more, so that half a layer is as wrong as a bead's width.
@@ -56,9 +58,9 @@ class Printer:
                 require(fed < self.BLOB, "a blob")
             elif fed:
                 share = step.filament * self.FILAMENT / step.length() / (self.LAYER * self.WIDTH)
-                require(share <= 2, "too much plastic")
+                require(share <= 1.4, "too much plastic")
                 first = round(len(points) * (1 - fed / step.filament))
-                laid = np.r_[laid, points[first:]] if share >= 0.5 else laid
+                laid = np.r_[laid, points[first:]] if share >= 1 / 1.4 else laid
         return np.asarray(laid * self.WEIGHTS)
 
     def judge(self, text: str, cell: Cell) -> None:
@@ -72,11 +74,15 @@ Played = tuple[list[float], list[Axes], list[float]]
 class Pen:
     """Plastic comes a little after the button is pressed, and stops a little after it is let go."""
 
-    LEAD, LAG, TOLERANCE, LONGEST_IN_A_MILLIMETRE = 0.3, 0.2, 0.5, 2.0
+    LEAD, LAG, LONGEST_IN_A_MILLIMETRE = 0.3, 0.2, 2.0
+    GAP, GAP_TOLERANCE, PLAN_TOLERANCE = 1.5, 0.15, 0.2
 
-    def __init__(self, read: Callable[[str, Cell], Played], sound: str, cell: Cell) -> None:
+    def __init__(self, read: Callable[[str, Cell], Played], roads: Path, *_: object) -> None:
+        """The roads lie on a slope of 80 by 80 mm, which rises from 6 mm by one in ten."""
+        lines = (road["geometry"]["coordinates"] for road in json.loads(roads.read_text())["features"])
+        on_model = ((np.array(line) - (8.0, 46.0)) / (0.072, 0.05) * 80 for line in lines)
         self.read = read
-        self.design = self.beads(sound, cell)
+        self.design = np.concatenate([along(*ends) for line in on_model for ends in pairwise(line)])
 
     def beads(self, text: str, cell: Cell) -> Floats:
         times, path, switches = self.read(text, cell)
@@ -89,11 +95,15 @@ class Pen:
             for (before, here), (after, there) in pairwise(zip(moments, points)):
                 seconds = (after - before) / max(float(np.linalg.norm(there - here)), 1)
                 require(seconds <= self.LONGEST_IN_A_MILLIMETRE, "a blob")
-                beads += [along(here, there)] if (here != there).any() else []
+                beads += [along(here, there), np.array([there])]
         return np.concatenate(beads)
 
     def judge(self, text: str, cell: Cell) -> None:
-        require_alike(self.beads(text, cell), self.design, self.TOLERANCE)
+        beads = self.beads(text, cell)
+        require_alike(beads[:, :2], self.design, self.PLAN_TOLERANCE)
+        require(cKDTree(self.design).query(beads[:, :2])[0].max() <= self.PLAN_TOLERANCE, "stray plastic")
+        gaps = beads[:, 2] - (6 + beads[:, 0] / 10)
+        require(np.abs(gaps - self.GAP).max() <= self.GAP_TOLERANCE, "the wrong gap")
 
 
 def plotter(text: str, cell: Cell) -> Played:
@@ -109,7 +119,7 @@ def plotter(text: str, cell: Cell) -> Played:
 
 def mycobot(text: str, _: Cell) -> Played:
     """An arm cannot make a move that needs more than its speed byte, nor take a target sooner than every 40 ms."""
-    angles = r"((?: -?\d+(?:\.\d+)?){6})"
+    angles = r"((?: -?(?:\d+\.?\d*|\.\d+)){6})"
     header, *lines = filter(None, (line.split(";")[0].strip() for line in text.splitlines()))
     start = re.fullmatch("START" + angles, lines[0])
     require(header == "PROVEOUT MYCOBOT 1" and start and lines[-1] == "END", gcode.REJECTED)

@@ -10,7 +10,7 @@ from shapely.affinity import translate
 from .cell import Cell, require
 from .gcode import Step
 
-# In mm: how far a cut may be off its line, and how much of a line may be wrong.
+# In mm: how far a knife may be off its line, and how much of a line may be wrong.
 TOLERANCE = 0.1
 WRONG_LENGTH = 0.3
 # A knife may run this far past a corner, in the waste.
@@ -30,23 +30,21 @@ def beyond(lines: Any, others: Any, tolerance: float = TOLERANCE) -> float:
 
 
 class Laser:
-    """A burn is a cut if it has half the energy per length of the design's cuts."""
+    """A burn may cut with half the energy of the design's cuts, and surely does with three quarters."""
 
     def __init__(self, read: Reader, full_power: float, sound: str, cell: Cell) -> None:
         self.read, self.full_power = read, full_power
         steps = read(sound)
         self.cutting = max(map(self.energy, steps))
         self.engraving = min(filter(None, map(self.energy, steps)))
-        self.cuts, self.marks = self.burns(steps, cell)
+        self.cuts, self.marks = self.burns(steps, cell, self.cutting), self.burns(steps, cell, 0)
 
     def energy(self, step: Step) -> float:
         """Seconds at full power for each mm."""
         return min(step.power / self.full_power, 1) * step.seconds / step.length() if step.length() else 0.0
 
-    def burns(self, steps: list[Step], cell: Cell) -> tuple[Any, Any]:
-        cuts = [step for step in steps if self.energy(step) >= self.cutting / 2]
-        marks = [step for step in steps if 0 < self.energy(step) < self.cutting / 2]
-        return lines_of(cuts, cell), lines_of(marks, cell)
+    def burns(self, steps: list[Step], cell: Cell, least_energy: float) -> Any:
+        return lines_of((step for step in steps if step.power and self.energy(step) >= least_energy - 1e-9), cell)
 
     def judge(self, text: str, cell: Cell) -> None:
         steps = self.read(text)
@@ -55,13 +53,16 @@ class Laser:
         for step in steps:
             at_rest = 0 if step.length() or step.dynamic else step.seconds * min(step.power / self.full_power, 1)
             require(max(at_rest, self.energy(step) * BEAM_WIDTH) <= 1, "too much energy in one place")
-        cuts, marks = self.burns(steps, cell)
+        marks = self.burns(steps, cell, 0)
         (left, front, _), (right, back, _) = (corner - cell.layout.work for corner in cell.layout.corners())
-        require(not cuts.union(marks).intersects(shapely.box(left, front, right, back)), "the beam meets the clamp")
-        require(beyond(self.cuts, cuts) < WRONG_LENGTH, "a cut is missing")
-        require(beyond(cuts, self.cuts) < WRONG_LENGTH, "a stray cut")
-        require(beyond(self.marks, marks) < WRONG_LENGTH, "engraving is missing")
-        require(beyond(marks, self.marks.union(self.cuts)) < WRONG_LENGTH, "a stray burn")
+        require(not marks.intersects(shapely.box(left, front, right, back)), "the beam meets the clamp")
+        for lines, others, harm in [
+            (self.cuts, self.burns(steps, cell, 0.75 * self.cutting), "a cut is missing"),
+            (self.burns(steps, cell, 0.5 * self.cutting), self.cuts, "a stray cut"),
+            (self.marks, self.burns(steps, cell, 0.5 * self.engraving), "engraving is missing"),
+            (marks, self.marks, "a stray burn"),
+        ]:
+            require(beyond(lines, others, BEAM_WIDTH / 2) < WRONG_LENGTH, harm)
 
 
 class Knife:
