@@ -7,6 +7,7 @@ use super::record::INPUTS;
 use super::replace::Replacement;
 use crate::Result;
 use crate::files::{BUILTIN, Files};
+use crate::machines::source::Source;
 use crate::model::OutputFile;
 use crate::scene::job::{Checked, Job};
 
@@ -25,7 +26,11 @@ impl Copies {
     pub fn of(job: &Job, checked: &Checked, folder: &Replacement) -> Result<Self> {
         let mut copies = Self::default();
         for name in job.settings.clone().named_files(&job.files) {
-            let copy = copies.add(&job.files, &checked.reads.group_of(&job.files, name), folder)?;
+            // A machine may be named by the folder of its configuration.
+            let is_folder = job.files.path(name).is_dir();
+            let found = is_folder.then(|| Source::find(&job.files, name).ok()).flatten();
+            let file = found.map_or(name.clone(), |(file, _)| file);
+            let copy = copies.add(&job.files, &checked.reads.group_of(&job.files, &file), folder)?;
             copies.names.insert(name.clone(), copy);
         }
         Ok(copies)

@@ -8,6 +8,7 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::record::{Record, SCENE};
+use super::whole::Transaction;
 use crate::files::Files;
 use crate::scene::file::{JobSettings, Scene};
 use crate::scene::job::Job;
@@ -22,6 +23,8 @@ impl Job {
     pub fn keep_edits_in(&mut self, folder: &Path) -> Result<Vec<String>> {
         self.settings.saved.clear();
         self.unedited.get_or_insert_with(|| self.settings.clone());
+        // Half of another save would look like an edit.
+        let _turn = folder.is_dir().then(|| Transaction::begin(folder)).transpose()?;
         let Some(earlier) = Earlier::of(self, folder, &Record::of(folder)?)? else {
             return Ok(Vec::new());
         };
