@@ -34,7 +34,7 @@ def require_alike(laid: Floats, design: Floats, tolerance: float) -> None:
 class Printer:
     """A bead is sound within its own width of its place, with its plastic to a factor of 1.4."""
 
-    LAYER, WIDTH, FILAMENT, MELTS, BLOB = 0.2, 0.45, pi * 1.75**2 / 4, 170.0, 2.0
+    LAYER, WIDTH, FILAMENT, MELTS = 0.2, 0.45, pi * 1.75**2 / 4, 170.0
     # Heights count for more, so that half a layer is as wrong as a bead's width.
     WEIGHTS = np.array([1, 1, 2 * WIDTH / LAYER])
 
@@ -55,7 +55,7 @@ class Printer:
                 require(not (sunk & (gaps < self.WIDTH)).any(), "the nozzle ploughs the print")
             fed, retracted = max(step.filament - retracted, 0), max(retracted - step.filament, 0)
             if step.length() == 0:
-                require(fed < self.BLOB, "a blob")
+                require(fed * self.FILAMENT < WRONG_LENGTH * self.LAYER * self.WIDTH, "a blob")
             elif fed:
                 share = step.filament * self.FILAMENT / step.length() / (self.LAYER * self.WIDTH)
                 require(share <= 1.4, "too much plastic")
@@ -75,7 +75,7 @@ class Pen:
     """Plastic comes a little after the button is pressed, and stops a little after it is let go."""
 
     LEAD, LAG, LONGEST_IN_A_MILLIMETRE = 0.3, 0.2, 2.0
-    GAP, GAP_TOLERANCE, PLAN_TOLERANCE = 1.5, 0.15, 0.2
+    GAP, GAP_TOLERANCE, PLAN_TOLERANCE, OVERLAP = 1.5, 0.15, 0.2, 2.0
 
     def __init__(self, read: Callable[[str, Cell], Played], roads: Path, *_: object) -> None:
         """The roads lie on a slope of 80 by 80 mm, which rises from 6 mm by one in ten."""
@@ -88,7 +88,7 @@ class Pen:
         times, path, switches = self.read(text, cell)
         cell.require_clear(path)
         require(len(switches) % 2 == 0, "the feed is left on")
-        tips, beads = np.array([cell.tip(axes) for axes in path]), [np.empty((0, 3))]
+        tips, beads, length = np.array([cell.tip(axes) for axes in path]), [np.empty((0, 3))], 0.0
         for start, end in zip(np.add(switches[::2], self.LEAD), np.add(switches[1::2], self.LAG)):
             moments = [start, *(time for time in times if start < time < end), end] if start < end else []
             points = np.array([np.interp(moments, times, tips[:, axis]) for axis in range(3)]).T
@@ -96,6 +96,9 @@ class Pen:
                 seconds = (after - before) / max(float(np.linalg.norm(there - here)), 1)
                 require(seconds <= self.LONGEST_IN_A_MILLIMETRE, "a blob")
                 beads += [along(here, there), np.array([there])]
+                length += float(np.linalg.norm((there - here)[:2]))
+        # Going back over a road and on again adds the overlap twice.
+        require(length <= len(self.design) * SPACING + 2 * self.OVERLAP, "a road is drawn twice")
         return np.concatenate(beads)
 
     def judge(self, text: str, cell: Cell) -> None:
