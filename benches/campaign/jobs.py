@@ -115,7 +115,7 @@ JOBS = [
     Job(
         "r2000ic",
         f"""Milling(toolpath: "{INPUTS}/milling/inputs/two_slots.cls", stock: Block({LOW}, {HIGH}), stand: false,
-            controller: (spindle_output: 1))""",
+            controller: (spindle_output: 1), stock_limits: (spacing: 2))""",
         Layout((1720, -100, 760), (120, -40, -50), (180, -2, 8)),
         partial(stock.Mill, fanuc.read, np.array(LOW), np.array(HIGH)),
         rf"(?<=[JL] P\[)\d+|\d+(?=%|mm/sec)|(?<=CNT)\d+|{gcode.NUMBER}(?= +(?:mm|deg))",

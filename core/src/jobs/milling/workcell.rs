@@ -144,7 +144,8 @@ impl<'a> Workcell<'a> {
         wanted: Vec<WantedPoint>,
         program: Program,
     ) -> Plan {
-        let milled = Milled { wanted, ..self.milled.clone() };
+        let is_given = self.setup.program.is_some();
+        let milled = Milled { wanted, is_given, ..self.milled.clone() };
         let controller = crate::controllers::Controller::Fanuc(Arc::new(system));
         Plan::new(&self.setup.name, cell, controller, Material::Stock(Arc::new(milled)), program)
     }

@@ -7,7 +7,7 @@ use super::path::Segment;
 use super::raw::{Job, Stock};
 use super::replay::Replay;
 use super::wanted::{Difference, WantedPoint, check_points, cut_corner};
-use crate::Result;
+use crate::{Finding, Result, Severity};
 use crate::controllers::Interpretation;
 use crate::geometry::Solid;
 use crate::model::scenery::{Changing, Piece, Scenery, Trail};
@@ -25,12 +25,14 @@ pub struct Milled {
     pub(crate) wanted: Vec<WantedPoint>,
     /// How much of a corner CNT is meant to cut at most, in mm.
     pub(crate) corner: f64,
+    /// Whether the program was given as it is, and so may have been touched up since it was posted.
+    pub(crate) is_given: bool,
 }
 
 impl Milled {
     /// `cutters` has an entry for each of the machine's tools.
     pub fn new(cutters: Vec<Option<Cutter>>, stock: Option<Stock>) -> Self {
-        Self { cutters, stock: stock.map(Arc::new), wanted: Vec::new(), corner: 0.1 }
+        Self { cutters, stock: stock.map(Arc::new), wanted: Vec::new(), corner: 0.1, is_given: false }
     }
 
     /// Puts the raw stock where the cell's work is. The machine may touch that obstacle, because
@@ -63,7 +65,10 @@ impl Milled {
         let is_whole = !checks.has_error();
         let as_written = Locator { motion: programmed.unwrap_or(locator.motion), ..*locator };
         let missed = check_points(&self.wanted, &as_written, &mut checks.stats);
-        checks.findings.extend(missed.filter(|_| is_whole));
+        // A stock shows whether a point that was touched up does any harm.
+        let is_judged_by_stock = self.is_given && self.stock.is_some();
+        let severity = if is_judged_by_stock { Severity::Warning } else { Severity::Error };
+        checks.findings.extend(missed.filter(|_| is_whole).map(|it| Finding { severity, ..it }));
         let tolerance = 2.0 * self.corner + 0.05;
         let made = if self.has_cutter() {
             Segment::of_motion(locator.cell, locator.motion)
