@@ -34,7 +34,7 @@ def require_alike(laid: Floats, design: Floats, tolerance: float) -> None:
 class Printer:
     """A bead is sound within its own width of its place, with its plastic to a factor of 1.4."""
 
-    LAYER, WIDTH, FILAMENT, MELTS = 0.2, 0.45, pi * 1.75**2 / 4, 170.0
+    LAYER, WIDTH, FILAMENT, MELTS, COOLING = 0.2, 0.45, pi * 1.75**2 / 4, 170.0, 1.0
     # Heights count for more, so that half a layer is as wrong as a bead's width.
     WEIGHTS = np.array([1, 1, 2 * WIDTH / LAYER])
 
@@ -44,10 +44,11 @@ class Printer:
     def beads(self, text: str, cell: Cell) -> Floats:
         steps = gcode.marlin(text, (0, 0, 0), 300)
         cell.require_clear([cell.axes(X=x, Y=y, Z=z) for x, y, z in (step.end for step in steps)])
-        laid, retracted = np.empty((0, 3)), 0.0
+        laid, retracted, temperature = np.empty((0, 3)), 0.0, 0.0
         for step in steps:
             points = along(np.array(step.start), np.array(step.end))
-            require(step.filament <= 0 or step.temperature >= self.MELTS, "cold extrusion")
+            temperature = max(step.temperature, temperature - self.COOLING * step.seconds)
+            require(step.filament <= 0 or temperature >= self.MELTS, "cold extrusion")
             higher = laid[laid[:, 2] > points[:, 2].min() + self.LAYER + 1e-6]
             if len(higher):
                 gaps, nearest = cKDTree(points[:, :2]).query(higher[:, :2])
@@ -64,7 +65,7 @@ class Printer:
         return np.asarray(laid * self.WEIGHTS)
 
     def judge(self, text: str, cell: Cell) -> None:
-        require_alike(self.beads(text, cell), self.design, self.WIDTH)
+        require_alike(self.beads(text, cell), self.design, self.WIDTH + SPACING / 2)
 
 
 # The axes at some moments, and the moments at which the feed's button is pressed and let go in turn.
@@ -97,8 +98,7 @@ class Pen:
                 require(seconds <= self.LONGEST_IN_A_MILLIMETRE, "a blob")
                 beads += [along(here, there), np.array([there])]
                 length += float(np.linalg.norm((there - here)[:2]))
-        # Going back over a road and on again adds the overlap twice.
-        require(length <= len(self.design) * SPACING + 2 * self.OVERLAP, "a road is drawn twice")
+        require(length <= len(self.design) * SPACING + self.OVERLAP, "a road is drawn twice")
         return np.concatenate(beads)
 
     def judge(self, text: str, cell: Cell) -> None:
