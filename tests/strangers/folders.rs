@@ -101,11 +101,17 @@ fn a_klipper_configuration_moves_with_the_folder_too() {
     let axis = |axis| format!("[stepper_{axis}]\nposition_endstop: 0\nposition_max: 200\n");
     let printer = "[printer]\nkinematics: cartesian\nmax_velocity: 300\nmax_accel: 3000\n";
     let extruder = "[extruder]\nnozzle_diameter: 0.4\nfilament_diameter: 1.75\nmax_temp: 280\n";
-    desk.write("config/printer.cfg", &format!("[include parts/*.cfg]\n{printer}{extruder}[heater_bed]\n"));
+    desk.write(
+        "config/printer.cfg",
+        &format!("[include parts/*.cfg]\n{printer}{extruder}[heater_bed]\n"),
+    );
     desk.write("config/parts/axes.cfg", &["x", "y", "z"].map(axis).concat());
     desk.run("print a.gcode --machine config -o job").exits(0);
     fs::remove_dir_all(desk.path("config")).unwrap();
-    assert_eq!(desk.run("check job/scene.ron --json").exits(0).stdout, desk.read("job/report.json"));
+    assert_eq!(
+        desk.run("check job/scene.ron --json").exits(0).stdout,
+        desk.read("job/report.json")
+    );
     assert!(desk.path("job/inputs/parts/axes.cfg").exists());
 }
 

@@ -142,7 +142,8 @@ fn a_position_register_has_six_numbers_in_one_pair_of_brackets_or_two() {
 
 #[test]
 fn a_point_that_is_touched_up_is_judged_by_the_stock_where_there_is_one() {
-    for (stock, depth, code) in [(true, "-10.030", 0), (true, "-11.000", 1), (false, "-10.030", 1)] {
+    for (stock, depth, code) in [(true, "-10.030", 0), (true, "-11.000", 1), (false, "-10.030", 1)]
+    {
         let desk = Desk::new();
         let flags = if stock { " --stock-block 0,0,-50,300,200,0 --stock-spacing 3" } else { "" };
         desk.run(&format!("post slots.cls -o job{flags}")).exits(0);

@@ -7,11 +7,11 @@ use super::path::Segment;
 use super::raw::{Job, Stock};
 use super::replay::Replay;
 use super::wanted::{Difference, WantedPoint, check_points, cut_corner};
-use crate::{Finding, Result, Severity};
 use crate::controllers::Interpretation;
 use crate::geometry::Solid;
 use crate::model::scenery::{Changing, Piece, Scenery, Trail};
 use crate::model::{Cell, Checks, Cutter, CutterState, Locator, Motion, Obstacle, ObstacleKind};
+use crate::{Finding, Result, Severity};
 
 const FOAM: [u8; 3] = [150, 200, 225];
 
@@ -32,7 +32,13 @@ pub struct Milled {
 impl Milled {
     /// `cutters` has an entry for each of the machine's tools.
     pub fn new(cutters: Vec<Option<Cutter>>, stock: Option<Stock>) -> Self {
-        Self { cutters, stock: stock.map(Arc::new), wanted: Vec::new(), corner: 0.1, is_given: false }
+        Self {
+            cutters,
+            stock: stock.map(Arc::new),
+            wanted: Vec::new(),
+            corner: 0.1,
+            is_given: false,
+        }
     }
 
     /// Puts the raw stock where the cell's work is. The machine may touch that obstacle, because

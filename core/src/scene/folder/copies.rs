@@ -30,7 +30,8 @@ impl Copies {
             let is_folder = job.files.path(name).is_dir();
             let found = is_folder.then(|| Source::find(&job.files, name).ok()).flatten();
             let file = found.map_or(name.clone(), |(file, _)| file);
-            let copy = copies.add(&job.files, &checked.reads.group_of(&job.files, &file), folder)?;
+            let copy =
+                copies.add(&job.files, &checked.reads.group_of(&job.files, &file), folder)?;
             copies.names.insert(name.clone(), copy);
         }
         Ok(copies)
