@@ -283,10 +283,11 @@ fn a_real_cells_production_programs_are_proven_and_a_stale_one_is_not() {
         .filter(is_production)
         .filter(|job| job["verdict"] == "proven");
     assert!(proven.count() >= 90);
+    // J2 first leaves its range at P[2], with -64.06°, and is furthest out at P[4].
     let stale = checked(&backup, &["--stationary", "all", "--job", "POUNCE_ZDT"]);
     assert!(
         errors(&stale)
             .iter()
-            .any(|error| error["message"].as_str().unwrap().starts_with("J2 reaches -64.06"))
+            .any(|error| error["message"].as_str().unwrap().starts_with("J2 reaches -67.61"))
     );
 }
