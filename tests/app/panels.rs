@@ -189,8 +189,8 @@ fn the_program_follows_the_motion_and_scrubbing_back_undoes_the_work() {
 #[test]
 fn every_page_shows_for_every_machine_and_a_click_flies_to_one() {
     let mut user = User::opens(proveout_sim::WORKSHOP);
-    assert_eq!(user.workshop().stations.len(), 5);
-    for index in (0..5).rev() {
+    assert_eq!(user.workshop().stations.len(), 6);
+    for index in (0..6).rev() {
         user.presses(Modifiers::NONE, Key::Num0);
         user.waits();
         let station = &user.workshop().stations[index];

@@ -80,6 +80,8 @@ fn a_print_is_paused_at_once_and_the_twin_follows_it_again() {
     user.waits_to_read("Layer 2 of");
     user.clicks("Pause now");
     user.waits_to_read("Type resume");
+    user.waits_to_read("Paused: ");
+    user.reads("Nozzle at ");
     assert!(user.workshop().station().posed.is_some(), "the twin is parked with the head");
     user.clicks("Resume");
     user.waits_until(|user| user.workshop().station().posed.is_none());

@@ -2,7 +2,7 @@
 
 use bevy_egui::egui::{Button, ComboBox, Key, ProgressBar, TextEdit, Ui};
 use proveout_backends::run::{Options, is_unfinished};
-use proveout_backends::{Command, Connection, transport};
+use proveout_backends::{Activity, Command, Condition, Connection, transport};
 use proveout_core::controllers::Commands;
 use proveout_core::scene::TaskSettings;
 
@@ -150,7 +150,7 @@ impl Launcher {
             return;
         }
         let is_print = matches!(station.job.settings.task, TaskSettings::Print(_));
-        progress(ui, station);
+        progress(ui, station, run.condition());
         ui.horizontal_wrapped(|ui| {
             let pauses = if is_print { &PRINT_PAUSES[..] } else { &[("Pause", "pause")] };
             for (words, line) in pauses.iter().chain(&[("Resume", "resume"), ("Stop", "stop")]) {
@@ -191,13 +191,18 @@ impl Launcher {
     }
 }
 
-fn progress(ui: &mut Ui, station: &Station) {
+fn progress(ui: &mut Ui, station: &Station, condition: Option<Condition>) {
     let Some(shown) = &station.shown else { return };
     let (line, whole) = (
         shown.line_at(station.time).map_or(0, |(_, line)| line),
         shown.outcome().motion().duration(),
     );
-    ui.label(format!("Running {}, at line {line}", station.job.settings.name));
+    let activity = condition.map_or(Activity::Running, |condition| condition.activity);
+    ui.label(format!("{activity:?}: {}, at line {line}", station.job.settings.name));
+    let heaters = condition.into_iter().flat_map(|it| [("Nozzle", it.nozzle), ("Bed", it.bed)]);
+    for (name, degrees) in heaters.filter_map(|(name, degrees)| Some((name, degrees?))) {
+        ui.label(format!("{name} at {degrees:.0} °C"));
+    }
     if let Commands::Printer(print) = shown.outcome().commands() {
         let layer = print.layers.partition_point(|layer| layer.start.line <= line as usize);
         ui.label(format!("Layer {layer} of {}", print.layers.len()));

@@ -193,7 +193,11 @@ impl Workshop {
         let station = &mut self.stations[run.station];
         (station.time, station.posed) = run.whereabouts();
         run.set_speed(station.speed);
+        run.take_revised().into_iter().for_each(|revised| station.show_instead(&revised));
         run.note_ending();
+        if !run.is_under_way() {
+            station.show_own_job();
+        }
     }
 
     fn take_changes(&mut self, changed: &[PathBuf]) -> Result<String> {

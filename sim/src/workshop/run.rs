@@ -6,8 +6,9 @@ use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use proveout_backends::{Command, Ending, Operator, Question};
+use proveout_backends::{Command, Condition, Ending, Operator, Question};
 use proveout_core::model::Axes;
+use proveout_core::verify::Proven;
 
 use crate::background::{locked, wake};
 
@@ -29,6 +30,9 @@ struct Shared {
     job_time: f64,
     /// Where the machine last said that it is, and how far the job had come then.
     reported: Option<(Axes, f64)>,
+    condition: Option<Condition>,
+    /// What is run in place of the job, until the twin has taken it.
+    revised: Option<Proven>,
     log: VecDeque<String>,
 }
 
@@ -82,6 +86,14 @@ impl Run {
     /// Answers the question with yes. A stop is the answer no.
     pub fn confirm(&self) {
         locked(&self.shared).is_confirmed = true;
+    }
+
+    pub fn condition(&self) -> Option<Condition> {
+        locked(&self.shared).condition
+    }
+
+    pub(super) fn take_revised(&self) -> Option<Proven> {
+        locked(&self.shared).revised.take()
     }
 
     pub fn log(&self) -> Vec<String> {
@@ -162,6 +174,14 @@ impl Operator for Desk {
         let mut shared = locked(&self.shared);
         let axes = std::array::from_fn(|axis| axes.get(axis).copied().unwrap_or(0.0));
         shared.reported = Some((axes, shared.job_time));
+    }
+
+    fn condition(&mut self, condition: &Condition) {
+        locked(&self.shared).condition = Some(*condition);
+    }
+
+    fn revised(&mut self, job: &Proven) {
+        locked(&self.shared).revised = Some(job.clone());
     }
 
     fn notice(&mut self, message: &str) {

@@ -70,6 +70,8 @@ pub struct Station {
     pub revision: u64,
     judged: Option<u64>,
     proving: Option<(u64, Background<Shown>)>,
+    /// Makes the picture of what a run sends in place of the job. It is kept until the run ends.
+    stand_in: Option<Background<Shown>>,
     edited_at: Option<Instant>,
     undone: Vec<JobSettings>,
     earlier: Vec<JobSettings>,
@@ -91,6 +93,7 @@ impl Station {
             revision: 0,
             judged: None,
             proving: None,
+            stand_in: None,
             edited_at: None,
             undone: Vec::new(),
             earlier: Vec::new(),
@@ -235,6 +238,24 @@ impl Station {
         self.doubt();
     }
 
+    /// Shows what a run really sends, such as a print with layers skipped, or the rest of a job.
+    pub(super) fn show_instead(&mut self, revised: &Proven) {
+        let is_other =
+            |shown: &&Arc<Shown>| shown.outcome().program().main() != revised.program().main();
+        if let Some(shown) = self.shown.as_ref().filter(is_other) {
+            let checked = Checked { outcome: (**revised).clone(), ..shown.checked.clone() };
+            let settings = shown.settings.clone();
+            self.stand_in = Some(Background::start(move || Ok(Shown::new(checked, settings))));
+        }
+    }
+
+    /// After a run. The verdict on what it sent is none on the job.
+    pub(super) fn show_own_job(&mut self) {
+        if self.stand_in.take().is_some() {
+            self.doubt();
+        }
+    }
+
     /// The files on which the verdict depends.
     pub(super) fn inputs(&self) -> Vec<PathBuf> {
         let mut settings = self.job.settings.clone();
@@ -248,6 +269,9 @@ impl Station {
 
     /// Takes in a finished proof and starts a due one. Says whether a verdict has come.
     pub(super) fn keep_proving(&mut self) -> bool {
+        if let Some(Ok(shown)) = self.stand_in.as_ref().and_then(Background::take) {
+            self.show(shown);
+        }
         let finished =
             self.proving.as_ref().and_then(|(revision, work)| Some((*revision, work.take()?)));
         self.proving.take_if(|_| finished.is_some());
