@@ -12,9 +12,10 @@ use proveout_core::model::Cutter;
 use crate::common::{data, proveout, python, ran};
 use crate::{Bench, found};
 
-/// Its own examples, of which these need no probe or other file, and compensate only in XY.
+/// Some of its own examples. Others use what we refuse, such as polar coordinates, splines, probes
+/// and compensation outside the XY plane.
 const EXAMPLES: &str = "3D_Chips 3dtest arcspiral cds comp-g1 comp311 comp311_2 daisy flowsnake \
-    g881min hole-circle mmount skeleton spiral systems tort";
+    g881min skeleton tort";
 
 /// A move's end and, for an arc, its centre and turns, all as the program has them.
 type Move = (bool, Vec<f64>);
@@ -122,6 +123,8 @@ fn agrees(file: &Path) -> bool {
         .replace("M6\n", "\n")
         .replace("M6 ", " ")
         .replace("M6T", "T")
+        // With no change made, compensation has to name its tool.
+        .replace("G41", "G41 D1")
         + "\nM2\n";
     let Some(theirs) = by_rs274(&text) else { return false };
     let mut ours = by_proveout(&text).into_iter();
