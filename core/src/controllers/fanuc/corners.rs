@@ -88,7 +88,13 @@ impl Corners {
             let ratio = self.tolerance / worst;
             reach *= 0.99 * if round < 3 { ratio.sqrt() } else { ratio };
         }
-        reach
+        // A neighbour's low CNT narrows the average. Where the path doubles back, that can cut more.
+        let cuts_more =
+            |&narrower: &f64| narrower > 1e-4 && cut(signal, times[at], narrower) > self.tolerance;
+        match [reach / 4.0, reach / 2.0].into_iter().find(cuts_more) {
+            Some(narrower) => self.widest(signal, index, narrower),
+            None => reach,
+        }
     }
 
     /// CNT as a share of 100, for each move but the last.

@@ -180,7 +180,11 @@ fn what_cannot_be_played_is_named_at_its_line() {
 
 #[test]
 fn a_joint_move_or_wjnt_may_flip_the_wrist() {
-    assert_eq!(end_of("J P[4] 50% FINE"), [200.0, 0.0, 0.0]);
+    let Run { playback, tips } = run("J P[4] 50% FINE");
+    assert!(tips.last().unwrap().distance(Vec3::X * 200.0) < 1e-3);
+    // The flip puts J4 at 180°, which is worth a warning.
+    let kinds: Vec<_> = playback.findings.iter().map(|finding| finding.kind()).collect();
+    assert_eq!(kinds, [crate::FindingKind::TurnNumber]);
     let tips = run("L P[4] 50mm/sec FINE Wjnt").tips;
     assert!(tips.iter().all(|tip| tip.y.hypot(tip.z) < 1e-4) && tips.last().unwrap().x > 199.999);
 }
@@ -189,7 +193,8 @@ fn a_joint_move_or_wjnt_may_flip_the_wrist() {
 fn cut_of(lines: &str) -> f64 {
     let tips = run(lines).tips;
     assert!(tips.last().unwrap().distance(Vec3::new(200.0, 200.0, 0.0)) < 1e-6);
-    assert!(tips.iter().all(|tip| tip.z.abs() < 1e-3));
+    // A blend adds waypoints between a move's own, where the way is flat to 0.02 mm.
+    assert!(tips.iter().all(|tip| tip.z.abs() <= 0.02));
     (tips.iter().map(|tip| tip.y.min(200.0 - tip.x)).fold(0.0, f64::max) * 10.0).round() / 10.0
 }
 
