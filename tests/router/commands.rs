@@ -66,6 +66,8 @@ fn the_same_program_goes_to_the_robot() {
     bench.run(&["post", "part.nc", "-o", "job"]).exits(0);
     let listing = bench.read("job/PART.LS");
     assert!(listing.contains("43.000") && listing.contains("-6.100"), "{listing}");
+    bench.write("part.nc", bench.read("part.nc").replace("G1 Y43", "G1 Y43 A90"));
+    bench.run(&["post", "part.nc", "-o", "job"]).exits(2).says("A turns the work");
 }
 
 #[test]

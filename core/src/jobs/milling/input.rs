@@ -55,6 +55,16 @@ fn gcode(bytes: &[u8], reading: &Reading) -> Result<Input> {
         return Err(InputError::new(why).at_line(line as usize));
     }
     let mut toolpath = survey.toolpath;
+    if survey.turns {
+        let leans =
+            |step: &&ToolStep| matches!(step.action, ToolAction::Move(to) if to.axis.z < 1.0);
+        let line = toolpath.steps.iter().find(leans).map_or(1, |step| step.line);
+        let error =
+            InputError::new("A turns the work, and the program does not say about which line");
+        return Err(error
+            .at_line(line)
+            .with_hint("post the CAM system's tool path, as APT or CLS"));
+    }
     for step in &mut toolpath.steps {
         if let ToolAction::Move(ToolMove { feed: Some(feed), .. }) = &mut step.action {
             *feed = reading.feed_mm_min.map_or(*feed, |own| own / 60.0);
@@ -70,12 +80,11 @@ fn gcode(bytes: &[u8], reading: &Reading) -> Result<Input> {
     };
     let unit = (notes.unit.is_none() && reading.units.is_none())
         .then_some("the program states no unit, and is read in mm (--units)");
-    let turns = survey.turns.then_some("the A axis runs along X through the program's zero");
     Ok(Input {
         gotos: toolpath.moves().count(),
         toolpath,
         table_line: None,
         tools: tools[..survey.tools.len()].iter().map(tool).collect(),
-        assumed: unit.into_iter().chain(turns).map(String::from).collect(),
+        assumed: unit.into_iter().map(String::from).collect(),
     })
 }
