@@ -34,6 +34,8 @@ fn a_job_from_the_heads_place_gets_an_origin_and_runs_from_there() {
 fn z_steps_may_not_drive_the_nozzle_into_the_sheet() {
     let passes = |depth: f64| format!("; laser|M3 S900|G1 X20 F600|G0 Z-{depth}|G1 X0|M5|M2");
     with("check", &passes(2.0), "").exits(0);
+    let plunge = "G1 Z-1 F600|M3 S900 ; laser on|G1 X20|M5|M2";
+    with("check", plunge, "").exits(0).says("on laser: proven");
     with("check", &passes(9.0), "").exits(1).says("travel");
     with("check", &passes(2.0), "--machine laser").exits(1).says("has_z");
 }

@@ -5,12 +5,23 @@ use crate::formats::text;
 use crate::geometry::{Vec2, Vec3};
 
 const HEAD: usize = 1 << 20;
+/// Comments that only a laser's or a knife's program has, though it may step down along Z too.
+const OF_OTHER_TOOLS: [&str; 8] = [
+    "LIGHTBURN",
+    "LASER ON",
+    "LASER POWER",
+    "LASER CUT",
+    "LASER FILL",
+    "LASER RASTER",
+    "(BLADE ANGLE ON",
+    "\0",
+];
 
 /// Whether it feeds a tool down along Z, and steers no blade along its path.
 pub fn recognises(bytes: &[u8]) -> bool {
     let Ok(head) = text::decode(&bytes[..bytes.len().min(HEAD)]) else { return false };
     let head = head.content.to_ascii_uppercase();
-    if ["LIGHTBURN", "(BLADE ANGLE ON", "\0"].iter().any(|sign| head.contains(sign)) {
+    if OF_OTHER_TOOLS.iter().any(|sign| head.contains(sign)) {
         return false;
     }
     let (mut at, mut angle, mut motion) = (Vec3::new(0.0, 0.0, f64::INFINITY), None, 0.0);
