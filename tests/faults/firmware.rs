@@ -100,11 +100,9 @@ fn soft_end_stops_are_asked_for_or_found_out() {
     assert_ends(&ran, "Err", "is at X35.00");
     assert!(fed(&ran.2) < 1.0 && ran.2.state().nozzle_targets[0] == 0.0);
 
-    assert_ends(
-        &run(&print_with("", None), printer(|_| {}, &["M211"]), &[]),
-        "Ok(Refused",
-        "guessed",
-    );
+    // A guessed printer is watched in the same way.
+    assert_ends(&run(&print_with("", None), printer(small, &["M211"]), &[]), "Err", "is at X35.00");
+    assert_ends(&run(&print_with("", None), printer(|_| {}, &["M211"]), &[]), "Ok(Done", "");
     assert_ends(&run(&print_with("", None), printer(|_| {}, &[]), &[]), "Ok(Done", "");
 }
 

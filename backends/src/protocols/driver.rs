@@ -135,14 +135,13 @@ impl Identity {
         let (report, proven) = (job.report(), &job.printing()?.0.printer);
         let is_guess = report.findings.iter().any(|it| it.kind() == FindingKind::GenericPrinter)
             && report.basis.get(&Fact::Travel).is_none_or(|basis| *basis == Basis::Assumed);
-        if is_guess && !has_told_travel {
-            let why = "it was proven on a guessed printer, and this one does not tell its travel; name its profile or its configuration with --machine";
-            return Err(Interruption::Refused(why.into()));
-        }
-        let differences = differences(proven, &found);
+        let mut differences = differences(proven, &found);
         let is_other = !differences.is_empty()
             || found.klipper != proven.klipper
             || (&found.start, found.bed) != (&proven.start, proven.bed);
+        if is_guess && !has_told_travel {
+            differences.push("The job was proven on a guessed printer, and this one does not tell its travel. Name its profile or its configuration with --machine.".into());
+        }
         Ok(Self { differences, answer: is_other.then(|| Answer::Printer(Arc::new(found))) })
     }
 }
