@@ -30,6 +30,10 @@ fn readers_folder() -> Desk {
     // Its second round would wind the wrist too far.
     desk.write("TRIM.LS", &example("examples/milling/TRIM.LS").replace("TO 2", "TO 1"));
     desk.write("mine.ron", &example("machines/fdm.ron"));
+    for (name, kept) in [("printer.cfg", "printer.cfg"), ("m503.txt", "marlin.txt")] {
+        let path = root().join("fuzz/regressions/own_machines").join(kept);
+        desk.write(name, &fs::read_to_string(path).unwrap());
+    }
     desk.write("part.cls", &desk.read("slots.cls"));
     desk.write("part.stl", &desk.read("block.stl"));
     let corners = [("vertex 30", "vertex 300"), (" 20 ", " 200 "), (" 6\n", " -50\n")];
