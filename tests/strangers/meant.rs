@@ -151,3 +151,13 @@ fn a_point_that_is_touched_up_is_judged_by_the_stock_where_there_is_one() {
         desk.run("check job/SLOTS.LS").exits(code).says("misses the point");
     }
 }
+
+#[test]
+fn a_blob_after_the_last_bead_of_an_edited_print_is_refused_and_a_retraction_is_not() {
+    for (added, code) in [("G1 E0.748\nG1 E-2", 1), ("G1 E-2\nG1 E2", 0)] {
+        let desk = Desk::new();
+        desk.run("print a.gcode --machine fdm -o job").exits(0);
+        desk.edit("job/a.gcode", "G0 Z10", &format!("{added}\nG0 Z10"));
+        desk.run("check job/a.gcode").exits(code);
+    }
+}

@@ -58,6 +58,12 @@ pub(super) fn check(print: &Print, original: &Print, checks: &mut Checks) {
             }
         }
     }
+    let blob = last_blob(print) - last_blob(original);
+    if blob > least {
+        let last = print.end.moves.saturating_sub(1);
+        wrong[1] += blob;
+        first[1].get_or_insert((Some(last + 1), print.moves[last].to.z as f32));
+    }
     let kinds = [
         ("missing_share", FindingKind::MissingPlastic, "that the scene's G-code lays is missing"),
         ("extra_share", FindingKind::ExtraPlastic, "is laid that the scene's G-code does not have"),
@@ -75,6 +81,19 @@ pub(super) fn check(print: &Print, original: &Print, checks: &mut Checks) {
             index.map_or((0, 0.0), |index| (print.moves[index].line, print.time_before(index)));
         checks.findings.push(Finding::error(kind, message).at(line, time));
     }
+}
+
+/// What the end code feeds at rest before the nozzle leaves the last bead, in mm³.
+fn last_blob(print: &Print) -> f64 {
+    let (beads, ending) = print.moves.split_at(print.end.moves);
+    let Some(last) = beads.last() else { return 0.0 };
+    let at_rest = ending.iter().take_while(|step| step.to == last.to);
+    let (mut fed, mut most) = (0.0, 0.0_f64);
+    for step in at_rest {
+        fed += f64::from(step.filament);
+        most = most.max(fed);
+    }
+    most * print.printer.filament_area()
 }
 
 /// The volume that each of two sets of beads has where the other has much less.
