@@ -109,10 +109,15 @@ fn every_command_line_in_the_manual_works() {
         std::os::unix::fs::symlink(root().join("assets"), desk.path("assets")).unwrap();
         std::os::unix::fs::symlink(root().join("scenes"), desk.path("scenes")).unwrap();
         fs::copy(data("maps/andorra_dem.asc"), desk.path("dem.asc")).unwrap();
+        fs::copy(data("transcripts/marlin-2.1.1-factory.txt"), desk.path("m503.txt")).unwrap();
+        std::os::unix::fs::symlink(data("klipper/ender3_v2"), desk.path("printer_data")).unwrap();
         let scripts = blocks.iter().filter(|(language, _)| ["sh", ""].contains(&language.as_str()));
         let script: String = scripts.map(|(_, block)| block.replace("\\\n", "")).collect();
         if !script.contains("-o out") && script.contains(" out/") {
             desk.run("print a.gcode -o out").exits(0);
+        }
+        if script.contains("-o mine.ron") {
+            fs::remove_file(desk.path("mine.ron")).unwrap();
         }
         let is_ours = |line: &&str| line.starts_with("proveout ") || line.contains("| proveout ");
         for line in script.lines().map(str::trim).filter(is_ours) {
@@ -121,6 +126,7 @@ fn every_command_line_in_the_manual_works() {
             let ran = ran(Command::new("sh")
                 .args(["-c", &format!("PATH='{binaries}':$PATH; {typed}")])
                 .current_dir(desk.path("."))
+                .env("HOME", desk.path("."))
                 .env("PROVEOUT_OVERPASS", &server)
                 .env_remove("DISPLAY")
                 .env_remove("WAYLAND_DISPLAY"));
