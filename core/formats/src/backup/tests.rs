@@ -63,7 +63,8 @@ fn a_real_backups_binary_files_agree_with_its_text() {
     for (text, binary, name, count) in [
         ("sysframe.va", "sysframe.sv", "$MNUFRAME", 110),
         ("sysframe.va", "sysframe.sv", "$MNUTOOL", 15),
-        ("posreg.va", "posreg.vr", "$POSREG", 90),
+        // Two of these leave the rail unset.
+        ("posreg.va", "posreg.vr", "$POSREG", 92),
     ] {
         let [text, binary] =
             both(text, binary, name).map(|variables| variables.positions(&format!("{name}[1,")));
