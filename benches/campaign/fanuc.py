@@ -18,6 +18,8 @@ SHOULDER, UPPER_ARM, FOREARM, WRIST = (312.0, 670.0), 1075.0, (1280.0, 225.0), 2
 FLANGE = pin.SE3(np.array([[0.0, 0, 1], [0, -1, 0], [1, 0, 0]]), np.array([WRIST, 0, 0]))
 TOOL = pin.SE3(pin.rpy.rpyToMatrix(0, -pi / 2, 0), np.array([-340.0, 0, 120]))
 RAPID, BLEND_TIME, SINGULAR = 250.0, 0.4, radians(3)
+# In mm/s: $SPEEDLIM of an R-2000iC.
+FASTEST = 3000.0
 # In mm, between two samples of a straight move.
 SAMPLE = 20.0
 
@@ -73,7 +75,7 @@ def play(text: str, cell: Cell) -> tuple[list[Stop], list[Axes]]:
         if not move or move[2] not in taught or (move[1] == "J") != (move[4] == "%"):
             raise Harm(REJECTED)
         is_joint, speed, cnt, position = move[1] == "J", float(move[3]), float(move[5] or 0), taught[move[2]]
-        require(0 < speed <= (100 if is_joint else 2000) and cnt <= 100, REJECTED)
+        require(0 < speed <= (100 if is_joint else FASTEST) and cnt <= 100, REJECTED)
         values = np.array(re.findall(rf"= *({NUMBER}) +(?:mm|deg)", position), float)
         if "CONFIG" in position:
             tip = pin.SE3(pin.rpy.rpyToMatrix(*np.radians(values[3:])), values[:3] + cell.layout.work)
