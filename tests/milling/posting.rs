@@ -207,7 +207,8 @@ fn an_edited_program_is_judged_as_it_is() {
         proveout(["check", &posted.path("PART.LS")])
     };
     check("25%", "20%").exits(0);
-    check("Z =   -10.000", "Z =   -10.010").exits(1).says("(deviation)");
+    check("Z =   -10.000", "Z =   -10.010").exits(0).says("warning (deviation)");
+    check("Z =   -10.000", "Z =   -10.500").exits(1);
     check("Z =   -10.000", "Z =   -90.000").exits(1).says("hits the stand");
     check("30mm/sec", "500mm/sec").exits(1).says("(rapid_in_stock)");
     check("UTOOL_NUM=1", "UTOOL_NUM=2").exits(1).says("(frame_mismatch)");
