@@ -1,14 +1,15 @@
 //! Proveout's planners and verifier: no window, no devices, no network.
 //!
 //! This crate is a part of `proveout` and promises no interface of its own. Its modules import
-//! only from those before them in this order: geometry, formats, model, machines, controllers,
-//! materials, verify, jobs, scene.
+//! only from those before them in this order: geometry, formats, progress, model, machines,
+//! controllers, materials, verify, jobs, scene.
 
 pub mod controllers;
 pub mod jobs;
 pub mod machines;
 pub mod materials;
 pub mod model;
+pub mod progress;
 pub mod scene;
 #[cfg(test)]
 mod testing;

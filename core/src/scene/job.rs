@@ -53,6 +53,7 @@ impl Job {
         let in_file = |name: Option<String>| {
             move |error: InputError| name.into_iter().fold(error, InputError::in_file)
         };
+        let _planning = crate::progress::stage("Planning", 0);
         let reads = Reads::default();
         let setup = self.setup().map_err(in_file(self.scene.clone()))?;
         let setup = Setup { files: self.files.watched_by(&reads), ..setup };

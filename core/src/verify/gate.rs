@@ -10,7 +10,7 @@ use crate::model::scenery::Scenery;
 use crate::model::{
     Cell, Checks, JobReport, Locator, Motion, OutputFile, Program, Stats, Verdict, rounded,
 };
-use crate::{Finding, FindingKind, InputError, Result};
+use crate::{Finding, FindingKind, InputError, Result, progress};
 
 /// Past this many findings of one kind, the rest are counted and not listed.
 const MAX_OF_A_KIND: usize = 100;
@@ -182,14 +182,17 @@ pub fn verify(plan: Plan) -> Result<Outcome> {
     let Plan { name, cell, controller, material, program, findings, stats } = plan;
     let mut checks = Checks::default();
     require_usable_cell(&cell)?;
+    let _reading = progress::stage("Reading the program", 0);
     let played = controller.read(&cell, &program, &mut checks)?;
     for motion in checks.other_motions.iter().chain([&played.motion]) {
         require_usable_motion(&cell, motion)?;
     }
     let locator = Locator { cell: &cell, program: &program, motion: &played.motion };
+    let _examining = progress::stage("Checking the work", 0);
     let work = material.examine(&locator, &played.commands, &mut checks)?;
     checks.findings.splice(..0, findings);
     checks.stats = stats.into_iter().chain(checks.stats).collect();
+    let _judging = progress::stage("Checking the motion", 0);
     let report = judge(name, &locator, &|body, obstacle| material.advice(body, obstacle), checks);
     let (cell, played) = (Arc::new(cell), Arc::new(played));
     Ok(Outcome(Arc::new(Verified { cell, controller, material, program, played, work, report })))
