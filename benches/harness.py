@@ -1,6 +1,7 @@
 """What the benchmarks share: the release binary, the real files, timing and the table's rows."""
 
 import os
+import shutil
 import subprocess
 import tempfile
 import time
@@ -11,6 +12,9 @@ from pathlib import Path
 from typing import TypeVar
 
 ROOT = Path(__file__).resolve().parent.parent
+# "Quicker" in the table means than this commit, measured in the same run.
+BASELINE = "3ca82f1"
+RELEASE_BUILD = ["cargo", "build", "--release", "--no-default-features", "--bins", "--examples"]
 T = TypeVar("T")
 
 
@@ -28,9 +32,35 @@ def release_folder() -> Path:
     """The folder that PROVEOUT_RELEASE names, or else that of a fresh release build."""
     if "PROVEOUT_RELEASE" in os.environ:
         return Path(os.environ["PROVEOUT_RELEASE"])
-    build = ["cargo", "build", "--release", "--no-default-features", "--bins", "--examples"]
-    subprocess.run(build, cwd=ROOT, check=True)
+    subprocess.run(RELEASE_BUILD, cwd=ROOT, check=True)
     return ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release"
+
+
+@cache
+def baseline_folder() -> Path:
+    """The folder that PROVEOUT_BASELINE names, or else that of the baseline's release build, which is made once."""
+    if "PROVEOUT_BASELINE" in os.environ:
+        return Path(os.environ["PROVEOUT_BASELINE"])
+    kept = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "proveout-baseline" / BASELINE
+    if not kept.exists():
+        kept.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=kept.parent) as source:
+            archive = subprocess.run(["git", "archive", BASELINE], cwd=ROOT, stdout=subprocess.PIPE, check=True)
+            subprocess.run(["tar", "-x"], cwd=source, input=archive.stdout, check=True)
+            subprocess.run([*RELEASE_BUILD, "--target-dir", "target"], cwd=source, check=True)
+            built = Path(source) / "target/release"
+            for leftover in ["deps", "build"]:
+                shutil.rmtree(built / leftover)
+            built.rename(kept)
+    return kept
+
+
+def baseline_binary() -> Path:
+    return baseline_folder() / "proveout"
+
+
+def baseline_example(name: str) -> Path:
+    return baseline_folder() / "examples" / name
 
 
 def binary() -> Path:
