@@ -307,3 +307,10 @@ pub enum FindingKind {
     /// The parts cannot be put together in any order.
     NoAssemblyOrder,
 }
+
+impl FindingKind {
+    #[doc(hidden)]
+    pub fn all() -> impl Iterator<Item = Self> {
+        <Self as strum::VariantArray>::VARIANTS.iter().copied()
+    }
+}

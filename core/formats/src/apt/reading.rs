@@ -23,6 +23,7 @@ pub enum System {
     Autodesk,
 }
 
+#[doc(hidden)]
 impl System {
     pub fn name(self) -> &'static str {
         match self {

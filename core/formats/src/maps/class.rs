@@ -22,6 +22,7 @@ pub enum Class {
     Coast,
 }
 
+#[doc(hidden)]
 impl Class {
     pub const ALL: [Self; 6] =
         [Self::Main, Self::Street, Self::Path, Self::Railway, Self::River, Self::Coast];

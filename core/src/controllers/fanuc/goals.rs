@@ -92,7 +92,9 @@ impl Player<'_> {
         if name == "PR" {
             let register =
                 self.memory.positions.get(&number).filter(|register| register.known().is_some());
-            return register.copied().ok_or_else(|| Halt::unknown(format!("PR[{number}]")));
+            // Before the first move, LPOS is the usual way for a register to lose its value.
+            let or = if self.track.axes().is_none() { ", or where the robot starts" } else { "" };
+            return register.copied().ok_or_else(|| Halt::unknown(format!("PR[{number}]{or}")));
         }
         let position = self.listing().positions.get(&number).filter(|_| name == "P");
         let other = |why: &str| {
