@@ -78,6 +78,8 @@ pub struct Run {
     unfinished: Option<Unfinished>,
     transcript: Transcript,
     is_rehearsal: bool,
+    /// A print server's key. A blank one leaves that to the environment.
+    key: String,
 }
 
 impl Run {
@@ -102,6 +104,7 @@ impl Run {
             unfinished: None,
             transcript: Transcript::default(),
             is_rehearsal: false,
+            key: String::new(),
         };
         if let Route::Upload(_) = run.route()? {
             run.options.journal = None;
@@ -124,6 +127,12 @@ impl Run {
         Unfinished::parse(journal, job, None)?.rest
     }
 
+    /// Gives a print server's key, in place of the one in the environment.
+    #[must_use]
+    pub fn with_key(self, key: String) -> Self {
+        Self { key, ..self }
+    }
+
     pub fn is_simulated(&self) -> bool {
         self.options.connection == Connection::Simulated
     }
@@ -131,7 +140,7 @@ impl Run {
     fn route(&self) -> Result<Route, InputError> {
         let (connection, machine) = (&self.options.connection, &self.job.report().machine);
         if let Some(remote) =
-            print_server::Remote::new(&self.job, connection, self.transcript.clone())?
+            print_server::Remote::new(&self.job, connection, &self.key, self.transcript.clone())?
         {
             return Ok(Route::Upload(Box::new(remote)));
         }

@@ -13,6 +13,7 @@ pub mod roads;
 pub mod routing;
 mod setup;
 pub mod sheets;
+pub mod taught;
 pub mod transit;
 
 pub use setup::{MarginSettings, Place, Planned, Setup, Task};

@@ -92,6 +92,7 @@ impl MarginSettings {
 }
 
 /// The parts of a scene's job that are the same for every kind of work.
+#[derive(Clone)]
 pub struct Setup {
     pub name: String,
     pub files: Files,
@@ -102,6 +103,8 @@ pub struct Setup {
     pub margins: MarginSettings,
     /// The name of a program to prove as it is, in place of planning one.
     pub program: Option<String>,
+    /// The steps to write the program from, unless one is named.
+    pub(crate) taught: Vec<super::taught::Step>,
     /// Each with whether it is given in the frame of the work.
     pub(crate) fixtures: Vec<(Obstacle, bool)>,
 }

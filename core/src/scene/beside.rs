@@ -45,6 +45,7 @@ pub(super) fn jobs_naming(
             let is_it =
                 |name: &String| job.files.path(name).canonicalize().is_ok_and(|it| it == real);
             job.settings.program = Some(names.into_iter().find(is_it)?);
+            job.settings.edits.clear();
             Some(job)
         };
         let jobs: Vec<Job> = jobs.into_iter().filter_map(as_it_is).collect();

@@ -2,10 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::line_edit::LineEdit;
 use super::{Fixture, TaskSettings};
 use crate::Result;
 use crate::files::Files;
 use crate::formats::ron;
+use crate::jobs::taught::Step;
 use crate::jobs::{MarginSettings, Place};
 
 const FORMAT: u32 = 1;
@@ -54,6 +56,12 @@ pub struct JobSettings {
     /// A program to prove as it is, in place of planning one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub program: Option<String>,
+    /// The steps of an arm's program, in place of planning one.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub taught: Vec<Step>,
+    /// Changes to lines of the program, which are made before it is proven.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub edits: Vec<LineEdit>,
     /// The programs and drawings that were written with this scene. It tells `check` which scene a
     /// program belongs to, and the next save which files are its own to replace.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -91,6 +99,8 @@ impl JobSettings {
             margins: MarginSettings::default(),
             task,
             program: None,
+            taught: Vec::new(),
+            edits: Vec::new(),
             saved: Vec::new(),
         }
     }

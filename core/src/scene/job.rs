@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use rayon::prelude::*;
 
-use super::{JobSettings, idle_fixtures};
+use super::{JobSettings, idle_fixtures, line_edit};
 use crate::files::{BUILTIN, Files, Reads, file_name};
 use crate::geometry::Pose;
 use crate::jobs::{Place, Planned, Setup};
@@ -58,7 +58,8 @@ impl Job {
         let setup = self.setup().map_err(in_file(self.scene.clone()))?;
         let setup = Setup { files: self.files.watched_by(&reads), ..setup };
         let Planned { mut plan, drawings, work } =
-            self.settings.task.as_task().plan(&setup).map_err(in_file(self.scene.clone()))?;
+            line_edit::plan(&self.settings.task, &setup, &self.settings.edits)
+                .map_err(in_file(self.scene.clone()))?;
         plan.findings.splice(..0, self.warnings.iter().cloned());
         let fixtures = setup.fixtures.iter().map(|(fixture, _)| fixture);
         plan.findings.extend(idle_fixtures::warnings(fixtures, &plan.cell));
@@ -96,6 +97,7 @@ impl Job {
     pub fn setup(&self) -> Result<Setup> {
         let settings = &self.settings;
         settings.work.iter().chain([&settings.stands]).try_for_each(Place::validate)?;
+        settings.require_teachable()?;
         let fixtures = settings
             .fixtures
             .iter()
@@ -107,6 +109,7 @@ impl Job {
             work: settings.work,
             margins: settings.margins,
             program: settings.program.clone(),
+            taught: settings.taught.clone(),
             fixtures: fixtures.collect::<Result<_>>()?,
         })
     }

@@ -7,10 +7,12 @@ mod folder;
 mod idle_fixtures;
 pub mod inspect;
 mod job;
+pub mod line_edit;
 mod load;
 mod motion_csv;
 mod preview;
 mod task;
+mod teaching;
 
 pub use file::{Include, JobSettings, Scene};
 pub use fixture::{Fixture, FixtureShape};

@@ -48,12 +48,7 @@ impl<'a> Teacher<'a> {
         while self.wire.receive(fresh)?.is_some() {}
         let mut readings = [[0.0; 6]; READINGS];
         for reading in &mut readings {
-            let angles = |frame: &Frame| believable(&self.mechanism, Angles(frame.numbers()?));
-            let found = self.wire.ask(code::GET_ANGLES, 3, angles)?.ok_or_else(|| {
-                Fault::new("the arm reports no believable angles")
-                    .with_hint("check its power and cable")
-            })?;
-            *reading = found.radians();
+            *reading = self.glance()?;
         }
         let mean: Joints = std::array::from_fn(|joint| {
             readings.iter().map(|reading| reading[joint]).sum::<f64>() / READINGS as f64
@@ -62,6 +57,16 @@ impl<'a> Teacher<'a> {
             .iter()
             .all(|reading| largest_change(reading, &mean).to_degrees() <= STEADY / 2.0)
             .then_some(mean))
+    }
+
+    /// One reading of the angles, while the arm may be moving.
+    pub fn glance(&mut self) -> Result<Joints, Fault> {
+        let angles = |frame: &Frame| believable(&self.mechanism, Angles(frame.numbers()?));
+        let found = self.wire.ask(code::GET_ANGLES, 3, angles)?.ok_or_else(|| {
+            Fault::new("the arm reports no believable angles")
+                .with_hint("check its power and cable")
+        })?;
+        Ok(found.radians())
     }
 
     /// A frame can be lost.

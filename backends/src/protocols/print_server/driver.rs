@@ -57,13 +57,16 @@ impl Remote {
     pub fn new(
         job: &Proven,
         connection: &Connection,
+        key: &str,
         transcript: Transcript,
     ) -> Result<Option<Self>, InputError> {
         let server: Box<dyn Server> = match connection {
             Connection::OctoPrint { url } => {
-                Box::new(OctoPrint(Http::new(url, "OCTOPRINT_API_KEY", transcript)?))
+                Box::new(OctoPrint(Http::new(url, "OCTOPRINT_API_KEY", transcript)?.with_key(key)?))
             }
-            Connection::Moonraker { url } => Box::new(Moonraker::new(url, transcript)?),
+            Connection::Moonraker { url } => {
+                Box::new(Moonraker(Moonraker::new(url, transcript)?.0.with_key(key)?))
+            }
             _ => return Ok(None),
         };
         let print =

@@ -15,7 +15,7 @@ use crate::Fault;
 use crate::transport::Transcript;
 use crate::transport::http::Http;
 
-pub struct Moonraker(Http);
+pub struct Moonraker(pub(super) Http);
 
 impl Moonraker {
     pub fn new(url: &str, transcript: Transcript) -> Result<Self, proveout_core::InputError> {

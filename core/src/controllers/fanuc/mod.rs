@@ -27,8 +27,10 @@ mod tune;
 mod write;
 
 pub(crate) use calls::{add_from_backup, batches, called_by, needed_by};
+pub(crate) use curve::Curve;
 pub use read::Loaded;
 pub(crate) use settings::FASTEST;
 pub use settings::{ControllerSettings, Stored};
 pub use system::System;
+pub(crate) use tune::feed_speed;
 pub(crate) use write::Writer;

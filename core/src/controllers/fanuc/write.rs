@@ -8,7 +8,7 @@ use crate::formats::ls::{
     self, Instruction, Line, Listing, Location, Move, Path, Position, Speed, Target,
 };
 use crate::geometry::Pose;
-use crate::machines::fanuc::{Geometry, as_entered, pose_of};
+use crate::machines::fanuc::{Geometry, as_entered, pose_of, values_of};
 use crate::model::Axes;
 
 /// The speed of joint moves, in percent.
@@ -32,9 +32,27 @@ impl<'a> Writer<'a> {
         Self { system, user_frame, tool_frame: 0, batches, open, via: None }
     }
 
+    /// A writer whose program begins by selecting these frames.
+    pub fn with_tool(system: &'a System, user_frame: u32, tool_frame: u32) -> Self {
+        let mut writer = Self { tool_frame, ..Self::new(system, user_frame) };
+        writer.select_frames();
+        writer
+    }
+
     /// The programs, with the one to start first, and whether they play within every limit. CNT
     /// cuts no corner by more than `corner` mm.
-    pub fn finish(mut self, name: &str, corner: f64) -> (Vec<Listing>, bool) {
+    pub fn finish(self, name: &str, corner: f64) -> (Vec<Listing>, bool) {
+        let (system, mut listings) = (self.system, self.listings(name));
+        let is_sound = fit_corners(system, &mut listings, corner);
+        (listings, is_sound)
+    }
+
+    /// The one program of a writer that has ended none, with its speeds and CNTs as they were given.
+    pub fn finish_as_written(self, name: &str) -> Listing {
+        self.listings(name).pop().unwrap_or_default()
+    }
+
+    fn listings(mut self, name: &str) -> Vec<Listing> {
         self.end_program(Break::Program);
         let mut listings = assemble(self.batches, name);
         let table = self.system.robot.mechanism.work_frame.checked_sub(1);
@@ -47,8 +65,7 @@ impl<'a> Writer<'a> {
         listings
             .iter_mut()
             .for_each(|listing| listing.groups.extend(groups.clone().map(|(_, axis)| axis.group)));
-        let is_sound = fit_corners(self.system, &mut listings, corner);
-        (listings, is_sound)
+        listings
     }
 
     pub fn end_program(&mut self, wanted: Break) {
@@ -145,16 +162,41 @@ impl<'a> Writer<'a> {
 
     pub fn switch_spindle(&mut self, is_on: bool) {
         let Some(output) = self.system.controller.spindle_output else { return };
-        self.logic(format!("DO[{output}]={}", if is_on { "ON" } else { "OFF" }));
+        self.switch_output(output, is_on);
         if is_on {
             self.wait(SPIN_UP_SECONDS);
         }
     }
 
+    pub fn switch_output(&mut self, output: u32, is_on: bool) {
+        self.logic(format!("DO[{output}]={}", if is_on { "ON" } else { "OFF" }));
+    }
+
+    /// A new position with the arm at `axes`: in joints, or else in the user frame where it can be.
+    pub fn position(&mut self, axes: &Axes, in_joints: bool) -> Target {
+        let robot = &self.system.robot;
+        if in_joints || Geometry::is_at_half_turn(&robot.mechanism.arm_joints(axes)) {
+            return self.place(Location::Joints(as_entered(robot.pendant(axes))), axes);
+        }
+        let [user, tool] = self.frames();
+        self.target(values_of(&(user.inverse() * robot.flange(axes) * tool)), axes)
+    }
+
+    pub fn add_move(&mut self, movement: Move) {
+        self.push(Instruction::Move(movement));
+    }
+
+    /// The user frame in the base, and the tool frame on the flange.
+    fn frames(&self) -> [Pose; 2] {
+        let System { robot, controller, .. } = self.system;
+        let pose = |frame: Option<&ls::Xyzwpr>| frame.copied().map_or(Pose::IDENTITY, pose_of);
+        let user = robot.world() * pose(controller.user_frames.get(&self.user_frame));
+        [user, pose(controller.tool_frames.get(&self.tool_frame))]
+    }
+
     /// A J move to a position that is given in joints.
     pub fn go_by_joints(&mut self, axes: &Axes) {
-        let target =
-            self.place(Location::Joints(as_entered(self.system.robot.pendant(axes))), axes);
+        let target = self.position(axes, true);
         self.go(Path::Joint, target, None);
     }
 
@@ -181,11 +223,8 @@ impl<'a> Writer<'a> {
 
     /// CONFIG comes from the rounded values, which are what the controller will solve.
     fn target(&mut self, values: ls::Xyzwpr, near: &Axes) -> Target {
-        let (System { robot, controller, .. }, values) = (self.system, as_entered(values));
-        let pose = |frame: Option<&ls::Xyzwpr>| frame.copied().map_or(Pose::IDENTITY, pose_of);
-        let user = robot.world() * pose(controller.user_frames.get(&self.user_frame));
-        let flange =
-            user * pose_of(values) * pose(controller.tool_frames.get(&self.tool_frame)).inverse();
+        let (robot, values, [user, tool]) = (&self.system.robot, as_entered(values), self.frames());
+        let flange = user * pose_of(values) * tool.inverse();
         let axes = robot.nearest(&flange, robot.config(near), near);
         self.place(Location::Cartesian(values, robot.config(&axes.unwrap_or(*near))), near)
     }

@@ -10,6 +10,7 @@ mod writer;
 pub use rounding::ENCODER_ROUNDING;
 pub use stream::{Action, Cue, Stream, interpret};
 pub use text::{Angles, Statement, read, recognises, write};
+pub(crate) use timing::SPEED_SHARE;
 pub use writer::Writer;
 
 use super::{Commands, Interpretation, singularity};

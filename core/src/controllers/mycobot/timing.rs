@@ -5,7 +5,7 @@ use crate::machines::mycobot::Settings;
 use crate::model::{Joints, Mechanism, largest_change};
 
 /// The share of the arm's rated speed and acceleration that plans use.
-const SPEED_SHARE: f64 = 0.5;
+pub const SPEED_SHARE: f64 = 0.5;
 const ACCELERATION_SHARE: f64 = 0.8;
 /// The speed byte is this much above the need, so that a servo that lags can catch up.
 const HEADROOM: f64 = 1.5;

@@ -82,6 +82,38 @@ impl Writer<'_> {
         write(&[vec![Statement::Start(Angles::nearest(&way[0]))], self.idle_moves(way)].concat())
     }
 
+    /// From rest to rest through some legs. Each has its comment, and its postures from where it
+    /// starts, with the least time that the move to each takes.
+    pub fn run(&self, legs: &[(String, Vec<(Joints, f64)>)], is_drawing: bool) -> Vec<Statement> {
+        let (mut steps, mut starts) = (Vec::<Step>::new(), Vec::new());
+        for (comment, postures) in legs {
+            starts.push((steps.len().saturating_sub(1), comment));
+            let mut spare = 0.0;
+            for (joints, seconds) in postures {
+                let target = Angles::nearest(joints);
+                spare += seconds;
+                if steps.last().is_none_or(|(last, _)| *last != target) {
+                    steps.push((target, take(&mut spare)));
+                }
+            }
+        }
+        let moves = steps.first().map_or(Vec::new(), |(start, _)| self.timed(*start, &steps));
+        let mut statements = match self.feed.filter(|_| is_drawing && !moves.is_empty()) {
+            Some(feed) => fed(feed, moves),
+            None => moves,
+        };
+        for (moves_before, comment) in starts.into_iter().rev() {
+            let mut moves = (0..statements.len())
+                .filter(|&index| matches!(statements[index], Statement::Move { .. }));
+            let at = moves.nth(moves_before).unwrap_or(statements.len());
+            // Comments of legs with no move keep their order.
+            let is_comment = |it: &&Statement| matches!(it, Statement::Comment(_));
+            let at = at - statements[..at].iter().rev().take_while(is_comment).count();
+            statements.insert(at, Statement::Comment(comment.clone()));
+        }
+        statements
+    }
+
     fn idle_moves(&self, way: &[Joints]) -> Vec<Statement> {
         let steps: Vec<Step> = way.iter().map(|joints| (Angles::nearest(joints), 0.0)).collect();
         self.timed(steps[0].0, &steps)

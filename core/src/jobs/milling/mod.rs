@@ -14,6 +14,7 @@ mod program;
 mod resample;
 mod settings;
 mod sheet;
+mod teaching;
 mod workcell;
 
 pub use self::settings::{CutterSettings, Milling, Spin, StockShape};
@@ -34,11 +35,11 @@ impl Task for Milling {
             .program
             .as_deref()
             .map(|main| given::programs(self, setup, &robot, main))
-            .transpose()?
-            .ok_or_else(|| {
-                InputError::new("a milling job has nothing to do")
-                    .with_hint("give it a toolpath, or give its job a program")
-            })?;
+            .transpose()?;
+        if program.is_none() && setup.taught.is_empty() {
+            return Err(InputError::new("a milling job has nothing to do")
+                .with_hint("give it a toolpath, or give its job a program"));
+        }
         let has_cutter = self.cutter != CutterSettings::default()
             || self.stock.is_some()
             || self.spindle != Spindle::default()
@@ -57,6 +58,7 @@ impl Task for Milling {
                 self.user_frame
             )));
         }
+        let Some(program) = program else { return teaching::plan(&workcell, work) };
         let cell = workcell.cell(work, &[]);
         Ok(Planned {
             plan: workcell.plan(cell, workcell.system_for(work), Vec::new(), program),

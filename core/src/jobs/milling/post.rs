@@ -79,8 +79,9 @@ pub fn plan(job: &Milling, setup: &Setup, robot: Robot, file: &str) -> Result<Pl
         None => {
             let posted = posted.unwrap_or_else(|| post.at(&work));
             findings.extend(posted.findings);
+            let home = system.robot.axes_at(job.home);
             let sheet = sheet::write(
-                job,
+                &sheet::Start { user_frame: job.user_frame, home },
                 &cell,
                 &system,
                 &workcell.milled.cutters,

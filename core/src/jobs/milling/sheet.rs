@@ -2,13 +2,19 @@
 
 use super::placement;
 use super::points::Section;
-use super::settings::Milling;
 use crate::controllers::fanuc::{System, batches};
 use crate::formats::ls::Listing;
-use crate::model::{Cell, Cutter, ToolAction};
+use crate::machines::fanuc::as_entered;
+use crate::model::{Axes, Cell, Cutter, ToolAction};
+
+/// The programs' user frame, and where they begin.
+pub struct Start {
+    pub user_frame: u32,
+    pub home: Axes,
+}
 
 pub fn write(
-    job: &Milling,
+    start: &Start,
     cell: &Cell,
     system: &System,
     cutters: &[Option<Cutter>],
@@ -36,8 +42,8 @@ pub fn write(
     lines.extend(
         controller
             .user_frames
-            .get(&job.user_frame)
-            .map(|frame| row(format!("UF {}", job.user_frame), frame)),
+            .get(&start.user_frame)
+            .map(|frame| row(format!("UF {}", start.user_frame), frame)),
     );
     let tool_frame =
         |number: &u32| Some(row(format!("UT {number}"), controller.tool_frames.get(number)?));
@@ -113,8 +119,8 @@ pub fn write(
         String::new(),
         "Home: jog here first. The way from anywhere else is not proven.".to_owned(),
     ]);
-    lines.extend([heading(["J1", "J2", "J3", "J4", "J5", "J6"]), row(String::new(), &job.home)]);
-    let home = robot.axes_at(job.home);
+    let (home, joints) = (start.home, as_entered(robot.pendant(&start.home)));
+    lines.extend([heading(["J1", "J2", "J3", "J4", "J5", "J6"]), row(String::new(), &joints)]);
     lines.extend(robot.other_axes.iter().map(|&(index, _)| {
         let joint = &robot.mechanism.joints[index];
         format!("  {} at {:.3}{}", joint.name, joint.shown(home[index]), joint.unit())

@@ -14,13 +14,13 @@ use crate::controllers::gcode::writer;
 use crate::controllers::mycobot::{Arm, ENCODER_ROUNDING, Writer};
 use crate::formats::maps;
 use crate::geometry::{Pose, Rotation, Solid, Surface, Vec2, Vec3};
-use crate::jobs::{Place, Planned, Setup};
+use crate::jobs::{Place, Planned, Setup, taught};
 use crate::machines::mycobot;
 use crate::machines::table::Table;
 use crate::materials::Material;
 use crate::materials::deposit::pen::{Drawing, Line, Wanted};
 use crate::model::{
-    Cell, Joints, Margins, Mechanism, Obstacle, ObstacleKind, OutputFile, Program, Stats,
+    Cell, Joints, MAX_AXES, Margins, Mechanism, Obstacle, ObstacleKind, OutputFile, Program, Stats,
 };
 use crate::verify::Plan;
 use crate::{Finding, FindingKind, InputError, Result};
@@ -54,6 +54,9 @@ pub(super) struct Planner<'a> {
 impl<'a> Planner<'a> {
     pub fn new(job: &'a Roads, setup: &'a Setup) -> Result<Self> {
         job.validate()?;
+        if job.rehearse.is_some() && !setup.taught.is_empty() {
+            return Err(InputError::new("a taught program cannot be rehearsed higher up"));
+        }
         let files = &setup.files;
         let calibration = job
             .calibration
@@ -159,6 +162,11 @@ impl<'a> Planner<'a> {
         }
         let (cell, program, work) = match self.setup.given_program()? {
             Some(program) => (self.cell_of_given_program()?, program, None),
+            None if !self.setup.taught.is_empty() => {
+                let cell = self.cell_of_given_program()?;
+                let program = self.taught(&cell, &mut findings)?;
+                (cell, program, None)
+            }
             None => {
                 let (terrain, _) = self.subject()?;
                 let (cell, program, work) = self.written(terrain, strokes, &mut findings)?;
@@ -228,6 +236,19 @@ impl<'a> Planner<'a> {
         let way = |from: &Joints, to: &Joints| moves::way_between(&cell, from, to);
         let text = writer.toolpath(&route.toolpath, &postures, way)?;
         Ok((cell, Program::single(format!("{name}.mycobot"), text), work))
+    }
+
+    fn taught(&self, cell: &Cell, findings: &mut Vec<Finding>) -> Result<Program> {
+        let settings = &self.arm()?.settings;
+        let home = cell.machine.mechanism.with_arm([0.0; MAX_AXES], &settings.rest());
+        // Points are in the frame of the terrain's file.
+        let of_file = Cell { work: cell.work * self.drawing.upright, ..cell.clone() };
+        let arm = taught::Arm { cell: &of_file, tool: 0, home };
+        let writer = Writer { cell, settings, feed: Some(&self.job.pen.feed), terrain: None };
+        let (program, refusal) =
+            taught::mycobot::write(&self.setup.taught, &arm, &writer, &self.setup.file_stem())?;
+        findings.extend(refusal);
+        Ok(program)
     }
 
     /// The job placed as it would be, with the arm's postures along it.

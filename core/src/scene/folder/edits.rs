@@ -115,7 +115,9 @@ fn would_lose(scene: &str, what: &str) -> InputError {
 
 /// The kind of task, and the settings that a user may edit, with the task's own under `task`.
 fn fields(settings: &JobSettings) -> (String, Value) {
-    let mut fields = json!(JobSettings { program: None, saved: Vec::new(), ..settings.clone() });
+    let (saved, edits) = (Vec::new(), settings.edits.iter().filter(|_| settings.program.is_none()));
+    let edits = edits.cloned().collect();
+    let mut fields = json!(JobSettings { program: None, saved, edits, ..settings.clone() });
     let task = fields["task"].as_object().and_then(|task| task.clone().into_iter().next());
     let (kind, task) = task.unwrap_or_default();
     fields["task"] = task;

@@ -7,6 +7,7 @@ use super::edits::Earlier;
 use super::record::{MOTION, PREVIEW, REFUSED, REPORT, SCENE};
 use super::replace::{Replacement, Saved};
 use crate::Result;
+use crate::files::file_name;
 use crate::model::{OutputFile, Report};
 use crate::scene::file::{JobSettings, Scene};
 use crate::scene::job::{Checked, Job};
@@ -48,6 +49,8 @@ pub fn save(folder: &Path, job: &Job, checked: &Checked) -> Result<Saved> {
     let in_folder = |settings: &JobSettings| {
         let work = settings.work.or(checked.work.filter(|_| job.settings.work.is_none()));
         let mut settings = JobSettings { work, ..settings.clone() };
+        // A program that the scene names is saved with its edits made.
+        settings.edits.retain(|_| job.settings.program.is_none());
         for name in settings.named_files(&job.files) {
             *name = copies.names.get(name).cloned().unwrap_or_else(|| job.files.absolute(name));
         }
@@ -60,6 +63,14 @@ pub fn save(folder: &Path, job: &Job, checked: &Checked) -> Result<Saved> {
     let program = job.settings.program.as_ref().and(saved.first().cloned());
     let mut scene =
         Scene::new(vec![JobSettings { program, saved: saved.clone(), ..in_folder(&job.settings) }]);
+    if let TaskSettings::Milling(milling) = &mut scene.jobs[0].task {
+        for called in &mut milling.programs {
+            let name = format!("{prefix}{}", file_name(called));
+            if job.settings.edits.iter().any(|edit| edit.file == file_name(called)) {
+                *called = name;
+            }
+        }
+    }
     let earlier = replacement.read(SCENE).and_then(|bytes| Scene::read(&bytes).ok());
     scene.about = earlier.map(|scene| scene.about).unwrap_or_default();
     files.extend(copies.files);
@@ -77,14 +88,15 @@ fn before_calibration(mut settings: JobSettings, job: &Job, folder: &Path) -> Jo
     settings
 }
 
-/// The files on disk that a job reads.
+/// The files on disk that a job reads. An edited program is not among them: it may take the place
+/// of an earlier save's copy, and the user's own file is never replaced in any case.
 pub(super) fn originals(job: &Job) -> Vec<PathBuf> {
     let mut settings = job.settings.clone();
     let inputs = settings
         .named_files(&job.files)
         .into_iter()
         .map(|name| &*name)
-        .chain(&job.settings.program);
+        .chain(job.settings.program.iter().filter(|_| job.settings.edits.is_empty()));
     inputs.filter_map(|name| job.files.path(name).canonicalize().ok()).collect()
 }
 

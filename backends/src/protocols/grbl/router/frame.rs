@@ -50,7 +50,7 @@ impl Frame {
         };
         Self {
             work: interpreter.state.work,
-            shift: Vec3::new(shift(0), shift(1), 0.0),
+            shift: Vec3::new(shift(0), shift(1), table.machine_zero()[2] - homed.z),
             top: table.homing.then_some(homed.z),
             depth: settings.get(&132).copied().filter(|&depth| table.homing && depth > 0.0),
         }
@@ -58,6 +58,13 @@ impl Frame {
 
     pub fn in_machine(&self, axis: usize, place: f64) -> f64 {
         place - self.shift[axis]
+    }
+
+    /// Tells the operator where the head is, after it has been moved by hand.
+    pub fn report(&self, wire: &mut Wire<'_>, run: &mut dyn Supervisor) -> Flow {
+        let here = wire.located()?.position;
+        run.reported(&axes(point(&here) + self.shift, &here));
+        Ok(())
     }
 
     /// Raises the cutter straight up, and learns where it and the work are. With no homing it goes
@@ -105,6 +112,7 @@ impl Frame {
             self.shift = (proven - zero).with_z(self.shift.z);
         }
         let position = point(&here).with_z(top) + self.shift;
+        run.reported(&axes(position, &here));
         let other = |index: usize| Ok((index, stored(54 + index)? - zero));
         Ok(Found {
             work_zero: (zero + self.shift).truncate(),
@@ -134,6 +142,11 @@ impl Frame {
             None => Ok(leg),
         }
     }
+}
+
+/// As a motion has them, with the rotary axis of the controller's own `figures`.
+fn axes(position: Vec3, figures: &[f64]) -> [f64; 4] {
+    [position.x, position.y, position.z, figures.get(3).map_or(0.0, |angle| angle.to_radians())]
 }
 
 fn point(figures: &[f64]) -> Vec3 {

@@ -227,7 +227,10 @@ impl Driver for Router<'_> {
                     self.tool_words()
                 ));
             }
-            Ok(Request::Hand(step)) => step.carry_out(wire, self.frame.work, run)?,
+            Ok(Request::Hand(step)) => {
+                step.carry_out(wire, self.frame.work, run)?;
+                self.frame.report(wire, run)?;
+            }
         }
         Ok(())
     }
