@@ -37,12 +37,14 @@
 mod library;
 
 pub use proveout_core::model::{Bases, Basis, Fact, JobReport, Report, Stats, Verdict};
+#[doc(hidden)]
+pub use proveout_core::scene::SCENE;
 pub use proveout_core::scene::Saved;
 pub use proveout_core::{Finding, FindingKind, InputError, Severity};
 
 pub use self::library::builtin::write_example;
 #[doc(hidden)]
-pub use self::library::builtin::{files, refused_examples};
+pub use self::library::builtin::{examples, files, refused_examples};
 pub use self::library::emulator::emulate;
 pub use self::library::job::{Job, check};
 pub use self::library::junit::write_junit;

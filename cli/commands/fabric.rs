@@ -69,7 +69,7 @@ impl Fabric {
             say_verdict(lay);
             say(&format!(
                 "Its scene is {}.",
-                folder.join(lay.job().name()).join("scene.ron").display()
+                folder.join(lay.job().name()).join(proveout::SCENE).display()
             ));
         }
         Ok(Status::of(lays.iter().all(|lay| lay.proven().is_some())))

@@ -11,7 +11,7 @@ pub struct New {
     #[arg(default_value = "roads", value_parser = ["roads", "milling", "printing", "fabric", "sheets"])]
     job: String,
     /// The file to write, which must not be there yet
-    #[arg(short, long, value_name = "FILE", default_value = "scene.ron")]
+    #[arg(short, long, value_name = "FILE", default_value = proveout::SCENE)]
     output: PathBuf,
 }
 

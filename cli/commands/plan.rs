@@ -42,7 +42,7 @@ pub fn write(job: Job, folder: &Path) -> Result {
 pub fn planned_for(mut job: Job, folder: &Path) -> Result<Outcome> {
     let kept = job.keep_edits_in(folder)?;
     if !kept.is_empty() {
-        say(&format!("Kept from {}: {}.", folder.join("scene.ron").display(), kept.join(", ")));
+        say(&format!("Kept from {}: {}.", folder.join(proveout::SCENE).display(), kept.join(", ")));
     }
     Ok(planned(&job)?)
 }
@@ -56,7 +56,7 @@ pub fn save(outcome: &Outcome, folder: &Path) -> Result {
     let first = written.first().map_or("the report".to_owned(), |path| path.display().to_string());
     let more =
         if written.len() > 1 { format!(" and {} more", written.len() - 1) } else { String::new() };
-    let scene = folder.join("scene.ron");
+    let scene = folder.join(proveout::SCENE);
     say(&format!("Wrote {first}{more}. To watch it: proveout view {}", scene.display()));
     Ok(Status::of(outcome.proven().is_some()))
 }

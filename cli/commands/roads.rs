@@ -95,7 +95,7 @@ fn write_sections(jobs: Vec<Job>, folder: &Path) -> Result {
     ));
     for section in &sections {
         say_verdict(section);
-        let scene = folder.join(section.job().name()).join("scene.ron");
+        let scene = folder.join(section.job().name()).join(proveout::SCENE);
         say(&format!("Its scene is {}.", scene.display()));
     }
     Ok(Status::of(sections.iter().all(|section| section.proven().is_some())))

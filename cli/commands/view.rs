@@ -9,6 +9,8 @@ use crate::console::{say, tell};
 use crate::status::{Result, Status};
 
 const WORKSHOP: &str = "builtin:scenes/workshop.ron";
+const PANELS: [&str; 9] =
+    ["start", "job", "place", "layout", "teach", "program", "report", "plots", "run"];
 
 /// Play a scene or a machine program in a window
 #[derive(Args)]
@@ -34,7 +36,7 @@ struct Window {
     #[arg(long, value_name = "WxH", value_parser = pixels)]
     window_size: Option<[u32; 2]>,
     /// The side panel's page
-    #[arg(long, value_parser = ["report", "program", "plots", "job", "place", "teach", "run"])]
+    #[arg(long, value_parser = PANELS)]
     panel: Option<String>,
     /// Start near the work
     #[arg(long)]
@@ -42,6 +44,12 @@ struct Window {
     /// Use text that can be read from the back of a room
     #[arg(long)]
     large_text: bool,
+    /// The window's colours, for this once
+    #[arg(long, value_parser = ["system", "light", "dark"])]
+    theme: Option<String>,
+    /// The window's language, for this once
+    #[arg(long, value_parser = ["en", "ja"])]
+    language: Option<String>,
 }
 
 impl View {
@@ -56,7 +64,8 @@ impl View {
 pub fn workshop() -> Result {
     let target = Target { target: WORKSHOP.into(), choice: Choice::default() };
     let (jobs, status) = check_all(target.load()?)?;
-    if let Err(why) = Window::default().open(&target, jobs) {
+    let window = Window { panel: Some("start".into()), ..Window::default() };
+    if let Err(why) = window.open(&target, jobs) {
         tell(&format!("The workshop was checked but not shown: {why}."));
     }
     Ok(status)
@@ -83,6 +92,7 @@ impl Window {
         (options.screenshot, options.animation) = (self.screenshot, self.animation);
         (options.at, options.size, options.panel) = (self.at, self.window_size, self.panel);
         (options.close_up, options.large_text) = (self.close_up, self.large_text);
+        (options.theme, options.language) = (self.theme, self.language);
         app::view(outcomes, options)
     }
 }

@@ -27,12 +27,16 @@ pub struct Options {
     pub close_up: bool,
     /// Uses text that can be read from the back of a room.
     pub large_text: bool,
+    /// `light`, `dark` or `system`, in place of the user's own choice.
+    pub theme: Option<String>,
+    /// `en` or `ja`, in place of the user's own choice.
+    pub language: Option<String>,
 }
 
 /// Opens the window on the main thread, and returns when it is closed.
 #[cfg(feature = "viewer")]
 pub fn view(outcomes: Vec<Outcome>, options: Options) -> Result<(), InputError> {
-    use super::builtin::{files, refused_examples};
+    use super::builtin::{examples, files};
 
     let jobs = outcomes.into_iter().map(|outcome| (outcome.job.inner, outcome.checked)).collect();
     let workshop = proveout_sim::Workshop::new(files(), &options.source, options.machine, jobs);
@@ -44,7 +48,10 @@ pub fn view(outcomes: Vec<Outcome>, options: Options) -> Result<(), InputError> 
         tab: options.panel.and_then(|name| name.to_lowercase().parse().ok()).unwrap_or_default(),
         large_text: options.large_text,
         close_up: options.close_up,
-        examples: refused_examples(),
+        examples: examples(),
+        theme: options.theme.and_then(|name| proveout_sim::Theme::named(&name)),
+        language: options.language.and_then(|code| proveout_sim::Language::of_code(&code)),
+        config: proveout_sim::config_folder(),
     };
     proveout_sim::view(workshop, &options)
 }

@@ -38,11 +38,20 @@ pub fn write_example(job: &str, file: impl AsRef<Path>) -> Result<()> {
 
 /// The names of the built-in scenes that must be refused.
 pub fn refused_examples() -> Vec<String> {
-    let files = SCENES.get_dir("refused").into_iter().flat_map(Dir::files);
-    let names = files
-        .filter_map(|file| file.path().file_name()?.to_str())
-        .filter(|name| name.ends_with(".ron"));
-    names.map(|name| format!("builtin:scenes/refused/{name}")).collect()
+    SCENES.get_dir("refused").map(|folder| scenes_in(folder, "scenes/refused")).unwrap_or_default()
+}
+
+/// The names of all the built-in scenes.
+pub fn examples() -> Vec<String> {
+    [scenes_in(&SCENES, "scenes"), refused_examples()].concat()
+}
+
+fn scenes_in(folder: &Dir<'_>, path: &str) -> Vec<String> {
+    let names = folder.files().filter_map(|file| file.path().file_name()?.to_str());
+    names
+        .filter(|name| name.ends_with(".ron"))
+        .map(|name| format!("builtin:{path}/{name}"))
+        .collect()
 }
 
 /// The current folder, and the built-in assets and scenes.

@@ -164,7 +164,7 @@ fn survey_of(job: &mut Job) -> Result<Survey, InputError> {
 fn own_folder(job: &scene::Job) -> Result<PathBuf, InputError> {
     let is_saved = |name: &&String| {
         let alone = Job::load(name, None).is_ok_and(|jobs| jobs.len() == 1);
-        alone && !job.settings.saved.is_empty() && Path::new(name).ends_with("scene.ron")
+        alone && !job.settings.saved.is_empty() && Path::new(name).ends_with(scene::SCENE)
     };
     let folder = job.scene.as_ref().filter(is_saved).and_then(|name| Path::new(name).parent());
     folder.map(Path::to_owned).ok_or_else(|| {

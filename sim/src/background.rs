@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread::JoinHandle;
 use std::time::Instant;
 
+use proveout_core::progress::Progress;
 use proveout_core::{InputError, Result};
 
 static WAKER: OnceLock<Box<dyn Fn() + Send + Sync>> = OnceLock::new();
@@ -66,6 +67,26 @@ impl<T: Send + 'static> Background<T> {
     /// The result, once, when it is ready.
     pub fn take(&self) -> Option<Result<T>> {
         locked(&self.result).take()
+    }
+}
+
+/// Work that tells its stage. It is cancelled when it is dropped.
+pub struct Watched<T> {
+    pub work: Background<T>,
+    pub progress: Progress,
+}
+
+impl<T: Send + 'static> Watched<T> {
+    pub fn start(work: impl FnOnce() -> Result<T> + Send + 'static) -> Self {
+        let progress = Progress::default();
+        let watcher = progress.clone();
+        Self { work: Background::start(move || watcher.watch(work)), progress }
+    }
+}
+
+impl<T> Drop for Watched<T> {
+    fn drop(&mut self) {
+        self.progress.cancel();
     }
 }
 

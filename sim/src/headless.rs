@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Event, Pos2, Rect, Shape};
 
-use crate::panels::Panels;
+use crate::panels::{Names, Panels};
 use crate::session::{Options, Session};
 use crate::stage::StagePlugin;
 use crate::workshop::Workshop;
@@ -19,6 +19,8 @@ pub struct Headless {
     size: egui::Vec2,
     /// The words in the last frame, from the bottom layer up, each with its place.
     words: Vec<(String, Rect)>,
+    /// The same for the names of controls that show no words.
+    names: Vec<(String, Rect)>,
 }
 
 impl Headless {
@@ -35,6 +37,7 @@ impl Headless {
             context: egui::Context::default(),
             size,
             words: Vec::new(),
+            names: Vec::new(),
         }
     }
 
@@ -44,7 +47,12 @@ impl Headless {
 
     /// As if the file were dropped on the window.
     pub fn drop_file(&mut self, path: &str) {
-        self.panels.dropped.push_back(path.to_owned());
+        self.session().dropped.push_back(path.to_owned());
+    }
+
+    /// Whether dropped files are still being read, to tell what they are.
+    pub fn is_sorting_files(&self) -> bool {
+        self.panels.is_sorting_files()
     }
 
     /// As if the window's close button were pressed.
@@ -62,11 +70,15 @@ impl Headless {
             events,
             ..default()
         };
+        self.context.data_mut(|data| data.insert_temp(egui::Id::NULL, Names::default()));
         let mut session = self.app.world_mut().resource_mut::<Session>();
         let mut output = self.context.run_ui(input, |ui| self.panels.show(ui, &mut session));
         let taken = started.elapsed();
         self.app.update();
         output.textures_delta.clear();
+        let names = self.context.data_mut(|data| data.remove_temp::<Names>(egui::Id::NULL));
+        self.names = names.unwrap_or_default().0;
+        self.names.retain(|(_, place)| place.is_positive());
         self.words.clear();
         for clipped in output.shapes {
             gather_words(&clipped.shape, clipped.clip_rect, &mut self.words);
@@ -74,12 +86,18 @@ impl Headless {
         taken
     }
 
-    /// Where the topmost visible text that begins with `words` is.
+    /// Where the topmost visible text that begins with `words` is, or the control of that name.
     pub fn find(&self, words: &str) -> Option<Pos2> {
         let topmost = |fits: &dyn Fn(&str) -> bool| self.words.iter().rfind(|(text, _)| fits(text));
         topmost(&|text| text == words)
+            .or(self.names.iter().rfind(|(name, _)| name == words))
             .or(topmost(&|text| text.starts_with(words)))
             .map(|(_, place)| place.center())
+    }
+
+    /// Each piece of visible text, with its place.
+    pub fn words(&self) -> &[(String, Rect)] {
+        &self.words
     }
 
     /// All the visible text, a line for each piece.

@@ -2,22 +2,30 @@
 //!
 //! This crate is a part of `proveout` and promises no interface of its own.
 
+mod asking;
 mod background;
 mod capture;
 pub mod contacts;
 mod headless;
+mod language;
+mod memory;
 mod modifiers;
 mod orbit;
 mod panels;
+mod preferences;
 mod session;
 mod space;
 mod stage;
+mod system;
 mod window;
 mod workshop;
 
 pub use bevy_egui::egui;
 pub use headless::Headless;
-pub use session::{Options, Session, Tab};
+pub use language::Language;
+pub use panels::{declared_words, has_japanese_font};
+pub use preferences::{Theme, config_folder};
+pub use session::{Object, Options, Session, Tab};
 pub use window::view;
 pub use workshop::{Standing, Workshop};
 

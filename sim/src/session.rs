@@ -1,5 +1,6 @@
 //! Everything that the window holds: the workshop, the camera, and what the user has chosen to see.
 
+use std::collections::VecDeque;
 use std::path::PathBuf;
 
 use bevy::prelude::Resource;
@@ -8,10 +9,14 @@ use proveout_core::geometry::{Aabb, Pose};
 use proveout_core::model::BodyId;
 use proveout_core::model::Obstacle;
 
+use crate::asking::Ask;
 use crate::background::{self, Cached};
 use crate::capture::Wanted;
 use crate::contacts::{Colliders, Contact, Moment};
+use crate::language::Language;
+use crate::memory::Memory;
 use crate::orbit::Orbit;
+use crate::preferences::Theme;
 use crate::workshop::{Shown, Station, Workshop};
 
 /// A picked finding's two bodies are sought this far beyond their margin, in mm.
@@ -31,8 +36,13 @@ pub struct Options {
     pub large_text: bool,
     /// Start near the work.
     pub close_up: bool,
-    /// The scenes that must be refused.
+    /// The built-in scenes.
     pub examples: Vec<String>,
+    /// These two take the place of the user's own choice.
+    pub theme: Option<Theme>,
+    pub language: Option<Language>,
+    /// The user's configuration folder. With none, nothing is remembered.
+    pub config: Option<PathBuf>,
 }
 
 /// The side panel's pages.
@@ -42,15 +52,51 @@ pub enum Tab {
     Report,
     Program,
     Plots,
+    /// Setting up, with the machine, the tool or the job chosen.
     Job,
+    /// Setting up, with the work or a fixture chosen.
     Place,
+    Layout,
     Teach,
     Run,
+    Start,
 }
 
+/// One of the things that a job's scene is made of.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub enum Object {
+    Machine,
+    Tool,
+    #[default]
+    Job,
+    Work,
+    Fixture(usize),
+}
+
+/// What is done with the path of a file that the user has chosen.
+pub(crate) type WithFile = Box<dyn FnOnce(String, &mut Session) + Send + Sync>;
+
 impl Tab {
-    pub const ALL: [Self; 7] =
-        [Self::Report, Self::Program, Self::Plots, Self::Job, Self::Place, Self::Teach, Self::Run];
+    pub const ALL: [Self; 9] = [
+        Self::Start,
+        Self::Job,
+        Self::Place,
+        Self::Layout,
+        Self::Teach,
+        Self::Program,
+        Self::Report,
+        Self::Plots,
+        Self::Run,
+    ];
+
+    /// The step that this page belongs to.
+    pub(crate) fn step(self) -> Self {
+        match self {
+            Self::Place => Self::Job,
+            Self::Plots => Self::Report,
+            _ => self,
+        }
+    }
 }
 
 impl std::str::FromStr for Tab {
@@ -87,13 +133,23 @@ pub enum Subject {
 pub struct Session {
     pub workshop: Workshop,
     pub tab: Tab,
+    /// The object whose settings are shown while setting up.
+    pub chosen: Object,
+    pub is_dark: bool,
+    /// The user's configuration folder, which may not be there yet.
+    pub config: Option<PathBuf>,
+    /// Files that are waiting to be opened.
+    pub dropped: VecDeque<String>,
+    pub(crate) asked: Option<(Ask, WithFile)>,
+    /// The label of the setting that the form is to lead to.
+    pub(crate) sought: Option<String>,
     pub(crate) orbit: Orbit,
     pub(crate) subject: Subject,
     /// Whether the camera has still to fly to its subject.
     pub(crate) wants_framing: bool,
     pub(crate) follows_tool: bool,
     pub(crate) layers: Layers,
-    pub(crate) large_text: bool,
+    pub(crate) memory: Memory,
     /// What touches on the selected machine, while that is of interest.
     pub contacts: Vec<Contact>,
     pub(crate) capture: Option<Wanted>,
@@ -112,15 +168,29 @@ impl Session {
             still.or(options.animation.clone().map(Wanted::animation)).map(Wanted::then_close);
         let start_at = (options.at.is_some() || capture.is_some()).then_some(options.at);
         workshop.playing = start_at.is_none();
+        // A picture that the command line asks for is the same for every user.
+        let folder = options.config.clone().filter(|_| capture.is_none());
+        let mut memory =
+            folder.map(|folder| Memory::load(folder, &mut workshop)).unwrap_or_default();
+        let own = &mut memory.preferences;
+        own.theme = options.theme.unwrap_or(own.theme);
+        own.language = options.language.or(own.language);
+        own.large_text |= options.large_text;
         Self {
             subject: if options.close_up { Subject::Work } else { Subject::Workshop },
             workshop,
             tab: options.tab,
+            chosen: if options.tab == Tab::Place { Object::Work } else { Object::Job },
+            is_dark: false,
+            config: options.config.clone(),
+            dropped: VecDeque::new(),
+            asked: None,
+            sought: None,
             orbit: Orbit::default(),
             wants_framing: true,
             follows_tool: false,
             layers: Layers::default(),
-            large_text: options.large_text,
+            memory,
             contacts: Vec::new(),
             capture,
             closing: false,
@@ -128,6 +198,30 @@ impl Session {
             colliders: Cached::default(),
             start_at,
         }
+    }
+
+    /// Goes to the settings of an object.
+    pub fn choose(&mut self, object: Object) {
+        self.chosen = object;
+        let is_placed = matches!(object, Object::Work | Object::Fixture(_));
+        self.tab = if is_placed { Tab::Place } else { Tab::Job };
+    }
+
+    pub fn is_setting_up(&self) -> bool {
+        self.tab.step() == Tab::Job
+    }
+
+    pub(crate) fn go_to(&mut self, tab: Tab) {
+        if tab == Tab::Job { self.choose(self.chosen) } else { self.tab = tab }
+    }
+
+    /// Has the user choose a file. `then` is not called if they cancel.
+    pub(crate) fn ask_for_file(
+        &mut self,
+        ask: Ask,
+        then: impl FnOnce(String, &mut Self) + Send + Sync + 'static,
+    ) {
+        self.asked = Some((ask, Box::new(then)));
     }
 
     pub(crate) fn look_at(&mut self, subject: Subject) {
@@ -153,6 +247,9 @@ impl Session {
         if station < self.workshop.stations.len() {
             self.workshop.selected = station;
             self.look_at(Subject::Machine);
+            if self.tab == Tab::Start {
+                self.tab = Tab::Report;
+            }
         }
     }
 
@@ -181,6 +278,7 @@ impl Session {
     /// Asks for the window to close. A running machine is stopped first.
     pub fn close(&mut self) {
         self.stop();
+        self.memory.close();
         self.closing = true;
     }
 
@@ -235,7 +333,12 @@ impl Session {
 
     /// Moves everything on by `seconds`.
     pub(crate) fn advance(&mut self, seconds: f64) {
+        self.memory.language().speak();
         self.workshop.advance(seconds);
+        if let Err(error) = self.memory.follow(&self.workshop) {
+            self.workshop.tell(Err(error));
+        }
+        self.is_dark = self.memory.is_dark();
         let stations = &mut self.workshop.stations;
         let all_there =
             stations.iter().all(|station| station.shown.is_some() || station.error.is_some());

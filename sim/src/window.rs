@@ -8,7 +8,9 @@ use bevy::log::{Level, LogPlugin};
 use bevy::prelude::*;
 use bevy::render::RenderPlugin;
 use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
-use bevy::window::{RequestRedraw, WindowCloseRequested, WindowEvent};
+use bevy::window::{
+    RequestRedraw, WindowCloseRequested, WindowEvent, WindowTheme, WindowThemeChanged,
+};
 use bevy::winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEvent};
 use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass, egui};
 use proveout_core::InputError;
@@ -19,32 +21,44 @@ use crate::modifiers;
 use crate::panels::Panels;
 use crate::session::{Options, Session};
 use crate::stage::StagePlugin;
+use crate::system::{System, variable};
 use crate::workshop::Workshop;
 
 /// A frame after a long sleep plays no further than this, in seconds.
 const LONGEST_FRAME: f64 = 0.5;
+/// The time between frames while nothing happens, and while only a proof does.
+const ASLEEP: Duration = Duration::from_secs(60);
+const DOZING: Duration = Duration::from_millis(400);
 
 /// Opens the window, and returns when it is closed. The error says in one line why there is none.
 pub fn view(workshop: Workshop, options: &Options) -> Result<(), InputError> {
-    let needs_x11 = cfg!(all(unix, not(target_vendor = "apple")));
-    if needs_x11 && std::env::var_os("DISPLAY").is_none_or(|display| display.is_empty()) {
+    let needs_server = cfg!(all(unix, not(target_vendor = "apple")));
+    let [x11, wayland] = ["DISPLAY", "WAYLAND_DISPLAY"].map(|name| variable(name).is_some());
+    if needs_server && !x11 && !wayland {
         return Err(InputError::new("there is no display")
             .with_hint("with no screen, run it under xvfb-run"));
     }
     let mut app = with_window(options)?;
     let failure = Failure::default();
-    let asleep = UpdateMode::reactive_low_power(Duration::from_secs(60));
-    app.insert_resource(Session::new(workshop, options))
+    let asleep = UpdateMode::reactive_low_power(ASLEEP);
+    let mut session = Session::new(workshop, options);
+    if !session.is_captured_unattended() {
+        session.memory.system = System::ask();
+    }
+    app.insert_resource(session)
         .insert_resource(failure.clone())
         .insert_resource(WinitSettings { focused_mode: asleep, unfocused_mode: asleep })
-        .init_resource::<Panels>()
+        .insert_resource(Panels::on_desktop(!(needs_server && wayland)))
         .add_plugins((EguiPlugin::default(), StagePlugin, CapturePlugin))
         .add_systems(Startup, let_threads_wake_it)
         .add_systems(PreUpdate, advance)
-        .add_systems(Update, (take_dropped_files, close_when_safe))
+        .add_systems(
+            Update,
+            (take_dropped_files, close_when_safe, follow_the_desktop, name_the_window),
+        )
         .add_systems(Update, (modifiers::drop_repeated, modifiers::restore_shortcuts))
         .add_systems(EguiPrimaryContextPass, draw_panels)
-        .add_systems(Last, (stay_awake, stop_on_exit));
+        .add_systems(Last, (stay_awake, follow_long_work, stop_on_exit));
     app.run();
     locked(&failure.0).take().map_or(Ok(()), Err)
 }
@@ -76,7 +90,7 @@ fn with_window(options: &Options) -> Result<App, InputError> {
     let said = locked(&said);
     built.map(|()| app).map_err(|_| match said.contains("GPU") {
         true => InputError::new("there is no graphics adapter").with_hint(
-            "install a Vulkan driver; Debian's mesa-vulkan-drivers has one that needs no card",
+            "install a Vulkan or OpenGL driver; Debian's mesa-vulkan-drivers has one that needs no card",
         ),
         false => InputError::new("the display cannot be opened")
             .with_hint(proveout_core::formats::text::one_line(&said)),
@@ -109,12 +123,42 @@ fn draw_panels(
     Ok(())
 }
 
-fn take_dropped_files(mut drops: MessageReader<FileDragAndDrop>, mut panels: ResMut<Panels>) {
+fn take_dropped_files(mut drops: MessageReader<FileDragAndDrop>, mut session: ResMut<Session>) {
     for drop in drops.read() {
         if let FileDragAndDrop::DroppedFile { path_buf, .. } = drop {
-            panels.dropped.push_back(path_buf.to_string_lossy().into_owned());
+            session.dropped.push_back(path_buf.to_string_lossy().into_owned());
         }
     }
+}
+
+fn follow_the_desktop(
+    mut changes: MessageReader<WindowThemeChanged>,
+    windows: Query<&Window>,
+    mut session: ResMut<Session>,
+    mut has_asked: Local<bool>,
+) {
+    let at_first = windows.iter().find_map(|window| window.window_theme).filter(|_| !*has_asked);
+    let theme = changes.read().last().map(|change| change.theme).or(at_first);
+    if let Some(theme) = theme.filter(|_| !session.is_captured_unattended()) {
+        (session.memory.system.is_dark, *has_asked) = (theme == WindowTheme::Dark, true);
+    }
+}
+
+fn name_the_window(mut windows: Query<&mut Window>, session: Res<Session>) {
+    let unsaved = if session.workshop.has_unsaved_edits() { "*" } else { "" };
+    let title = format!("{}{unsaved} - Proveout", session.workshop.station().job.settings.name);
+    let title = proveout_core::formats::text::one_line(&title);
+    for mut window in windows.iter_mut().filter(|window| window.title != title) {
+        window.title.clone_from(&title);
+    }
+}
+
+/// A proof does not wake the window at each step, so its bar is drawn by the clock.
+fn follow_long_work(session: Res<Session>, mut settings: ResMut<WinitSettings>) {
+    let is_watched =
+        session.workshop.station().proving_for().is_some() && session.capture.is_none();
+    let mode = UpdateMode::reactive_low_power(if is_watched { DOZING } else { ASLEEP });
+    (settings.focused_mode, settings.unfocused_mode) = (mode, mode);
 }
 
 fn close_when_safe(

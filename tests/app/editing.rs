@@ -29,7 +29,7 @@ fn words_that_are_no_value_are_kept_and_hold_the_verdict_back() {
     user.clicks("Run");
     user.waits();
     user.reads("roads: needs input");
-    user.reads("“max tilt”");
+    user.reads("“Max tilt”");
     assert!(user.workshop().station().proven().is_err());
     user.clicks("Job");
     assert!(user.app.text().lines().any(|line| line == "4o"));
@@ -40,7 +40,7 @@ fn words_that_are_no_value_are_kept_and_hold_the_verdict_back() {
 #[test]
 fn a_dragged_fixture_keeps_its_height_and_the_paths_stay_in_view() {
     let mut user = User::opens(ROADS);
-    user.clicks("Place");
+    user.clicks("Work");
     user.clicks("Drop a block");
     user.waits_until(|user| user.workshop().station().revision == 2);
     user.presses(Modifiers::NONE, Key::T);
@@ -65,7 +65,7 @@ fn the_verdict_counts_its_warnings() {
     crate::common::proveout(["plan", ROADS, "-o", &out]).exits(0);
     std::fs::write(format!("{out}/roads.mycobot"), "edited by hand").unwrap();
     let mut user = User::opens(&format!("{out}/scene.ron"));
-    user.clicks("Place");
+    user.clicks("Work");
     user.reads("roads: proven, with ");
 }
 
@@ -75,7 +75,7 @@ fn a_hint_names_a_field_and_a_dropped_machine_file_becomes_the_machine() {
     user.drops(&text(root().join("assets/examples/divided_box.stl")));
     user.clicks("New job: Cut it from sheets");
     user.waits_to_read("needs input");
-    user.reads("“thickness”");
+    user.reads("“Thickness”");
     assert!(!user.app.text().contains("--"), "{}", user.app.text());
     user.clicks_beside("thickness");
     user.types("3mm");
@@ -93,8 +93,6 @@ fn files_that_are_dropped_together_are_all_used() {
     let example = |name: &str| text(root().join("assets/examples").join(name));
     user.app.drop_file(&example("valley.stl"));
     user.drops(&example("valley.geojson"));
-    user.clicks("New job: Draw roads on it");
-    user.clicks("Use it as the map");
     assert_eq!(user.workshop().station().job.settings.clone().inputs().len(), 2);
 }
 

@@ -7,10 +7,13 @@
 mod common;
 mod contacts;
 mod editing;
+mod forms;
 mod keeping;
+mod languages;
 mod making;
 mod panels;
 mod running;
+mod starting;
 mod user;
 #[cfg(target_os = "linux")]
 mod window;

@@ -119,8 +119,7 @@ fn a_click_on_a_photo_points_at_its_reference() {
         folder.path().join("two.png"),
     );
     photo.save(&path).unwrap();
-    user.drops(&text(&path));
-    user.clicks("New job: Cut it from cloth");
+    user.makes(&text(&path), "Cut it from cloth");
     user.clicks_beside("photo reference square");
     user.enters("50");
     user.waits();

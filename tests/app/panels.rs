@@ -96,7 +96,7 @@ fn the_work_is_dragged_proven_again_saved_and_exported() {
     let folder = tempfile::tempdir().unwrap();
     let scene = own_scene(&folder);
     let mut user = User::opens(&scene);
-    user.clicks("Place");
+    user.clicks("Work");
     user.waits();
     let before = user.workshop().station().work_place().unwrap();
     let on_model = before.pose() * Vec3::new(20.0, 20.0, 9.0);
@@ -126,7 +126,7 @@ fn the_work_is_dragged_proven_again_saved_and_exported() {
 #[test]
 fn a_dropped_block_settles_on_the_terrain_and_is_in_the_way() {
     let mut user = User::opens(ROADS);
-    user.clicks("Place");
+    user.clicks("Work");
     user.clicks("Drop a block");
     user.waits_until(|user| user.workshop().station().revision == 2);
     user.waits();
@@ -202,11 +202,11 @@ fn every_page_shows_for_every_machine_and_a_click_flies_to_one() {
         user.clicks_at(at);
         assert_eq!(user.workshop().selected, index);
         for (page, words) in [
-            ("Report", "Not checked"),
             ("Program", ">"),
+            ("Report", "Not checked"),
             ("Plots", "Tool speed"),
             ("Job", "More settings"),
-            ("Place", "Drop a block"),
+            ("Work", "Drop a block"),
             ("Teach", "Jog the twin"),
             ("Run", "A real machine"),
         ] {
@@ -220,8 +220,9 @@ fn every_page_shows_for_every_machine_and_a_click_flies_to_one() {
 #[test]
 fn what_goes_wrong_loads_a_refused_example_with_its_reason() {
     let mut user = User::opens(ROADS);
+    user.clicks("Learn");
     user.clicks("What goes wrong");
-    user.clicks("roads: upright pen");
+    user.clicks("Roads on terrain: Upright pen");
     user.waits();
     user.reads("upright pen: refused");
     user.reads("Letting it lean cures that");

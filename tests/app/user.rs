@@ -1,5 +1,6 @@
 //! Someone at the app, who finds things by their words.
 
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use proveout_core::scene;
@@ -11,6 +12,8 @@ const PATIENCE: Duration = Duration::from_secs(300);
 
 pub struct User {
     pub app: Headless,
+    /// The user's configuration folder.
+    pub config: Rc<tempfile::TempDir>,
 }
 
 impl User {
@@ -20,16 +23,28 @@ impl User {
     }
 
     pub fn opens_at(target: &str, size: [u32; 2]) -> Self {
+        let options = Options { size: Some(size), ..Options::default() };
+        Self::opens_with(target, options, Rc::new(tempfile::tempdir().unwrap()))
+    }
+
+    /// The same user opens another window, which remembers what this one has stored.
+    pub fn opens_again(&self, target: &str) -> Self {
+        Self::opens_with(target, Options::default(), self.config.clone())
+    }
+
+    pub fn opens_with(target: &str, options: Options, config: Rc<tempfile::TempDir>) -> Self {
         let jobs = scene::load(&proveout::files(), target, None).unwrap();
         let jobs = jobs.into_iter().map(|job| (job.clone(), job.check().unwrap())).collect();
         let options = Options {
             at: Some(0.0),
-            size: Some(size),
-            examples: proveout::refused_examples(),
-            ..Options::default()
+            size: options.size.or(Some([1920, 1400])),
+            examples: proveout::examples(),
+            config: Some(config.path().to_owned()),
+            ..options
         };
         let mut user = Self {
             app: Headless::new(Workshop::new(proveout::files(), target, None, jobs), &options),
+            config,
         };
         user.waits();
         user
@@ -79,8 +94,10 @@ impl User {
         for event in events {
             self.app.frame(vec![event]);
         }
+        self.app.frame(Vec::new());
+        self.waits_until(|user| !user.app.is_sorting_files());
         // A menu or a dialog takes some frames to find its size and place.
-        for _ in 0..4 {
+        for _ in 0..3 {
             self.app.frame(Vec::new());
         }
     }
@@ -97,9 +114,14 @@ impl User {
     /// On the field of the setting with this label.
     #[track_caller]
     pub fn clicks_beside(&mut self, label: &str) {
-        let at = self.app.find(label).unwrap_or_else(|| panic!("no {label:?}"));
-        let column = self.app.find("Place").unwrap().x + 10.0;
-        self.clicks_at(Pos2::new(column, at.y));
+        self.clicks(&format!("field {label}"));
+    }
+
+    /// Types into the field with this label, and presses Enter.
+    #[track_caller]
+    pub fn fills(&mut self, label: &str, words: &str) {
+        self.clicks_beside(label);
+        self.enters(words);
     }
 
     pub fn clicks_at(&mut self, at: Pos2) {
@@ -140,6 +162,15 @@ impl User {
     pub fn drops(&mut self, path: &str) {
         self.app.drop_file(path);
         self.does([]);
+    }
+
+    /// Makes a new job of a file. `words` is the answer, if the app asks what to do with it.
+    #[track_caller]
+    pub fn makes(&mut self, path: &str, words: &str) {
+        self.drops(path);
+        if self.app.find("What is to be done with").is_some() {
+            self.clicks(&format!("New job: {words}"));
+        }
     }
 }
 

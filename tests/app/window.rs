@@ -44,6 +44,12 @@ impl Screen {
         wait_until_idle(window);
     }
 
+    fn focus(&self, window: &Background) {
+        let search =
+            ["search", "--sync", "--onlyvisible", "--name", "Proveout", "windowfocus", "--sync"];
+        self.xdotool(window, &search);
+    }
+
     fn click(&self, window: &Background, at: Pos2) {
         self.xdotool(window, &["mousemove", &at.x.round().to_string(), &at.y.round().to_string()]);
         self.xdotool(window, &["click", "1"]);
@@ -118,10 +124,7 @@ fn a_job_is_sent_to_an_emulated_arm_with_real_mouse_and_keys() {
     let mut window = screen.proveout();
     window.args(["view", &scene, "--at", "0"]).stdout(Stdio::null()).stderr(Stdio::piped());
     let mut window = Background(window.spawn().unwrap());
-    screen.xdotool(
-        &window,
-        &["search", "--sync", "--onlyvisible", "--name", "Proveout", "windowfocus", "--sync"],
-    );
+    screen.focus(&window);
 
     for words in ["Run", "Port", "Send to the machine"] {
         screen.click(&window, twin.app.find(words).unwrap());
@@ -146,4 +149,35 @@ fn a_job_is_sent_to_an_emulated_arm_with_real_mouse_and_keys() {
         ending.as_ref().is_some_and(|line| line.starts_with("Done: drew to the end")),
         "{ending:?}"
     );
+}
+
+/// With no graphics card, one frame outlasts the whole shortcut.
+#[test]
+#[ignore = "needs Xvfb, xdotool and a Vulkan driver"]
+fn a_shortcut_that_is_over_within_one_frame_is_obeyed() {
+    let (screen, folder) = (Screen::new(), tempfile::tempdir().unwrap());
+    let scene = crate::panels::own_scene(&folder);
+    let mut window = screen.proveout();
+    window.args(["view", &scene, "--at", "0", "--window-size", "640x400"]).stdout(Stdio::null());
+    let window = Background(window.spawn().unwrap());
+    screen.focus(&window);
+    screen.xdotool(&window, &["key", "--delay", "0", "ctrl+s"]);
+    assert!(folder.path().join("scene.ron.bak").is_file());
+}
+
+#[test]
+#[ignore = "needs Xvfb and an OpenGL driver"]
+fn a_computer_with_no_vulkan_draws_with_opengl() {
+    let (screen, folder) = (Screen::new(), tempfile::tempdir().unwrap());
+    let path = folder.path().join("window.png");
+    let mut view = screen.proveout();
+    view.env("VK_ICD_FILENAMES", "none.json").env_remove("WGPU_BACKEND");
+    view.args(["view", "scenes/router.ron", "--theme", "dark", "--screenshot", &text(&path)]);
+    ran(&mut view).exits(0);
+    let picture = image::open(path).unwrap().into_rgb8();
+    assert!(picture.get_pixel(2, 2).0.iter().all(|&shade| shade < 50), "the dark top bar");
+    let middle = (400..800).flat_map(|x| (200..500).map(move |y| (x, y)));
+    let colours: std::collections::BTreeSet<_> =
+        middle.map(|(x, y)| picture.get_pixel(x, y).0).collect();
+    assert!(colours.len() > 50, "the machine");
 }

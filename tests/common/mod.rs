@@ -56,6 +56,7 @@ pub fn root() -> &'static Path {
 pub fn command() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_proveout"));
     command.current_dir(root()).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+    command.env("PROVEOUT_CONFIG", concat!(env!("CARGO_TARGET_TMPDIR"), "/config"));
     command
 }
 

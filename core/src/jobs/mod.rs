@@ -16,4 +16,4 @@ pub mod sheets;
 pub mod taught;
 pub mod transit;
 
-pub use setup::{MarginSettings, Place, Planned, Setup, Task};
+pub use setup::{MarginSettings, Place, Planned, Setup, Task, safe_stem};

@@ -127,8 +127,13 @@ impl Setup {
 
     /// The job's name in letters that are safe in any file name.
     pub fn file_stem(&self) -> String {
-        let safe = |c: char| if c.is_alphanumeric() || c == '-' { c } else { '_' };
-        let stem: String = self.name.chars().take(60).map(safe).collect();
-        if stem.is_empty() { "job".into() } else { stem }
+        safe_stem(&self.name)
     }
+}
+
+/// A job's name in letters that are safe in any file name.
+pub fn safe_stem(name: &str) -> String {
+    let safe = |c: char| if c.is_alphanumeric() || c == '-' { c } else { '_' };
+    let stem: String = name.chars().take(60).map(safe).collect();
+    if stem.is_empty() { "job".into() } else { stem }
 }

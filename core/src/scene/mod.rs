@@ -16,7 +16,9 @@ mod teaching;
 
 pub use file::{Include, JobSettings, Scene};
 pub use fixture::{Fixture, FixtureShape};
-pub use folder::{CALIBRATION, Saved, add_files, save, save_several, unwritable, write_whole};
+pub use folder::{
+    CALIBRATION, SCENE, Saved, add_files, save, save_several, unwritable, write_whole,
+};
 pub use job::{Checked, Job};
 pub use load::load;
 pub use task::TaskSettings;

@@ -1,145 +1,159 @@
 //! A form for any job's settings, made from their declarations. So a new job or setting needs no
 //! code here.
 
-use bevy_egui::egui::{Button, CollapsingHeader, ComboBox, Grid, Ui};
-use proveout_core::files::file_name;
+use bevy_egui::egui::{Align, CollapsingHeader, Label, RichText, StrokeKind, TextEdit, Ui};
+use egui_phosphor::regular as icon;
 use proveout_core::scene::TaskSettings;
-use proveout_core::settings::{Kind, Setting};
+use proveout_core::settings::Setting;
 use serde_json::Value;
 
+use super::editors::{Editor, Request};
 use super::field::Field;
-use super::style;
-use super::wording::with_fields;
+use super::style::{palette, strong};
+use super::widgets;
+use super::wording::{help, is_shown, sentence, title, with_fields};
+use crate::language::{later, t, tf};
 use crate::workshop::Drafts;
 
-/// A file's name is cut to so many letters, which leave room for its button.
-const LONGEST_NAME: usize = 15;
+/// The heading of the settings that come before any other.
+const GENERAL: &str = later("General");
 
-pub enum Request {
-    Change(TaskSettings),
-    /// Choose a file for the setting with this label.
-    Browse(String),
+pub struct Form<'a> {
+    task: &'a TaskSettings,
+    settings: &'static [Setting],
+    values: Value,
+    /// The label of the setting to open, scroll to and give the keyboard.
+    sought: Option<String>,
+    request: Option<Request>,
 }
 
-pub fn show(ui: &mut Ui, task: &TaskSettings, drafts: &mut Drafts) -> Option<Request> {
-    let (settings, _) = task.settings();
-    let main: Vec<&Setting> = settings.iter().filter(|setting| setting.declared.main).collect();
-    let mut request = grid(ui, "main", &main, task, drafts);
-    CollapsingHeader::new("More settings").show(ui, |ui| {
-        for group in settings.chunk_by(|_, next| next.declared.heading.is_none()) {
-            let rest: Vec<&Setting> =
-                group.iter().filter(|setting| !setting.declared.main).collect();
-            if let Some(heading) = group[0].declared.heading.as_ref().filter(|_| !rest.is_empty()) {
-                style::heading(ui, heading);
+impl<'a> Form<'a> {
+    pub fn new(task: &'a TaskSettings, sought: Option<String>) -> Self {
+        let (settings, values) = task.settings();
+        Self { task, settings, values, sought, request: None }
+    }
+
+    /// The settings that most jobs need.
+    pub fn main(&mut self, ui: &mut Ui, drafts: &mut Drafts) -> Option<Request> {
+        self.only(ui, drafts, |setting| setting.declared.main)
+    }
+
+    pub fn only(
+        &mut self,
+        ui: &mut Ui,
+        drafts: &mut Drafts,
+        is_wanted: impl Fn(&Setting) -> bool,
+    ) -> Option<Request> {
+        for setting in
+            self.settings.iter().filter(|setting| is_wanted(setting) && is_shown(setting))
+        {
+            self.row(ui, setting, drafts);
+        }
+        self.request.take()
+    }
+
+    /// The others, in their groups, or those that a search finds.
+    pub fn more(&mut self, ui: &mut Ui, drafts: &mut Drafts) -> Option<Request> {
+        widgets::section(ui, t("More settings"));
+        let searched = self.search(ui);
+        for (heading, members) in groups(self.settings) {
+            let is_found = |setting: &&Setting| {
+                let words = format!("{} {}", title(&setting.label()), t(&setting.help));
+                words.to_lowercase().contains(&searched)
+            };
+            if !searched.is_empty() {
+                members
+                    .into_iter()
+                    .filter(is_found)
+                    .for_each(|setting| self.row(ui, setting, drafts));
+                continue;
             }
-            request = grid(ui, &group[0].label(), &rest, task, drafts).or(request.take());
+            let is_wanted = |setting: &&Setting| self.sought == Some(setting.label());
+            let header = CollapsingHeader::new(t(heading)).id_salt(heading);
+            header.open(members.iter().any(is_wanted).then_some(true)).show_unindented(ui, |ui| {
+                members.into_iter().for_each(|setting| self.row(ui, setting, drafts));
+                ui.add_space(6.0);
+            });
         }
-    });
-    request
+        self.request.take()
+    }
+
+    /// Gives what is searched for, in lower case.
+    fn search(&self, ui: &mut Ui) -> String {
+        let id = ui.id().with("search");
+        let earlier = ui.data(|data| data.get_temp::<String>(id)).filter(|_| self.sought.is_none());
+        let mut words = earlier.unwrap_or_default();
+        let field = TextEdit::singleline(&mut words).id(id).hint_text(t("Find a setting"));
+        let glass = RichText::new(icon::MAGNIFYING_GLASS).weak();
+        ui.add(field.prefix(glass).margin(widgets::FIELD_MARGIN).desired_width(f32::INFINITY));
+        let searched = words.trim().to_lowercase();
+        ui.data_mut(|data| data.insert_temp(id, words));
+        searched
+    }
+
+    fn row(&mut self, ui: &mut Ui, setting: &Setting, drafts: &mut Drafts) {
+        let (label, task) = (setting.label(), self.task);
+        let editor = Editor { task, setting, present: setting.value_in(&self.values) };
+        let row = ui.push_id(&label, |ui| {
+            let (name, request) = match editor.is_wide() {
+                true => (ui.label(title(&label)), editor.show(ui, drafts)),
+                false => widgets::labelled(ui, title(&label), |ui| editor.show(ui, drafts)),
+            };
+            name.on_hover_ui(|ui| explain(ui, setting, task));
+            request
+        });
+        self.request = row.inner.or(self.request.take());
+        let (field, colours) = (Field::id_of(&label), palette(ui));
+        if self.sought.as_ref() == Some(&label) {
+            row.response.scroll_to_me(Some(Align::Center));
+            ui.data_mut(|data| data.insert_temp(Field::id_of("sought"), label.clone()));
+            if ui.ctx().read_response(field).is_some() {
+                ui.memory_mut(|memory| memory.request_focus(field));
+            }
+        }
+        let marked = ui.data(|data| data.get_temp::<String>(Field::id_of("sought")));
+        if marked.as_ref() == Some(&label) {
+            let edge = ui.visuals().selection.stroke;
+            ui.painter().rect_stroke(row.response.rect.expand(2.0), 6.0, edge, StrokeKind::Outside);
+            widgets::hint(ui, help(setting, task));
+        }
+        if let Some(draft) = drafts.get(&label) {
+            let words = draft.error.message().replace(&format!("the {label} "), "this ");
+            let words = RichText::new(sentence(&with_fields(&words, task)));
+            ui.add(Label::new(words.small().color(colours.bad)).wrap());
+        }
+        let is_typed_in = drafts.contains_key(&label) || setting.declared.required;
+        if let Some(form) = editor.form().filter(|_| is_typed_in) {
+            widgets::hint(ui, tf("Form: {form}", &[("form", &form)]));
+        }
+    }
 }
 
-fn grid(
-    ui: &mut Ui,
-    name: &str,
-    settings: &[&Setting],
-    task: &TaskSettings,
-    drafts: &mut Drafts,
-) -> Option<Request> {
-    let (mut request, width) = (None, ui.available_width() / 2.0 - 6.0);
-    let (_, values) = task.settings();
-    let grid = Grid::new(name).num_columns(2).min_col_width(width).max_col_width(width);
-    grid.striped(true).show(ui, |ui| {
-        for setting in settings {
-            let (label, present) = (setting.label(), setting.value_in(&values));
-            ui.label(&label).on_hover_ui(|ui| explain(ui, setting, task));
-            let edited = ui.push_id(&label, |ui| edit(ui, task, setting, present, drafts));
-            request = edited.inner.or(request.take());
-            ui.end_row();
+/// The settings that are not main ones, under their headings. A heading may be declared twice.
+fn groups(settings: &[Setting]) -> Vec<(&str, Vec<&Setting>)> {
+    let (mut groups, mut heading): (Vec<(&str, Vec<&Setting>)>, _) = (Vec::new(), GENERAL);
+    for setting in settings {
+        heading = setting.declared.heading.as_deref().unwrap_or(heading);
+        match groups.iter_mut().find(|(own, _)| *own == heading) {
+            _ if setting.declared.main || !is_shown(setting) => {}
+            Some((_, members)) => members.push(setting),
+            None => groups.push((heading, vec![setting])),
         }
-    });
-    request
+    }
+    groups
 }
 
 fn explain(ui: &mut Ui, setting: &Setting, task: &TaskSettings) {
-    ui.label(with_fields(&setting.help, task));
-    let is_typed = matches!(setting.kind, Kind::Row(..) | Kind::List(_) | Kind::Map(_));
-    let each = if setting.kind.has_entries() { ", one on each line" } else { "" };
-    let form = is_typed.then(|| format!("{}{each}", setting.placeholder()));
-    let facts = [("Form", form), ("Default", setting.default_words()), ("Range", setting.range())];
-    for (name, words) in facts {
-        if let Some(words) = words {
-            ui.colored_label(style::GREY, format!("{name}: {words}"));
-        }
+    ui.label(strong(title(&setting.label())));
+    ui.label(help(setting, task));
+    if let Some(words) = setting.default_words() {
+        widgets::hint(ui, tf("Default: {value}", &[("value", &with_fields(t(&words), task))]));
     }
-}
-
-fn edit(
-    ui: &mut Ui,
-    task: &TaskSettings,
-    setting: &Setting,
-    present: &Value,
-    drafts: &mut Drafts,
-) -> Option<Request> {
-    let (choices, mut value) = (setting.kind.plain_choices(), present.clone());
-    if setting.is_file() {
-        if choose_file(ui, &setting.write(present), || value = Value::Null) {
-            return Some(Request::Browse(setting.label()));
-        }
-    } else if let Value::Bool(on) = &mut value {
-        ui.checkbox(on, "");
-    } else if !choices.is_empty() {
-        let chosen = present.as_str().unwrap_or("automatic");
-        ComboBox::from_id_salt("choice").selected_text(chosen).show_ui(ui, |ui| {
-            ui.selectable_value(&mut value, Value::Null, "the default");
-            for choice in choices {
-                ui.selectable_value(&mut value, choice.name.clone().into(), &choice.name)
-                    .on_hover_text(&choice.help);
-            }
-        });
-    } else {
-        return ui.horizontal(|ui| typed(ui, task, setting, present, drafts)).inner;
+    let unit = setting.declared.unit;
+    if let (Some(least), Some(most)) = (setting.declared.least, setting.declared.most) {
+        widgets::hint(
+            ui,
+            tf("From {least} to {most}", &[("least", &least), ("most", &unit.after(most))]),
+        );
     }
-    (value != *present).then(|| task.with(setting, value).ok().map(Request::Change))?
-}
-
-/// Says whether the user wants to choose a file.
-fn choose_file(ui: &mut Ui, names: &[String], clear: impl FnOnce()) -> bool {
-    let whole = names.iter().map(|name| file_name(name)).collect::<Vec<_>>().join(", ");
-    let words = match whole.char_indices().nth(LONGEST_NAME) {
-        Some((end, _)) => format!("{}…", &whole[..end]),
-        None => whole,
-    };
-    let row = ui.horizontal(|ui| {
-        if words.is_empty() {
-            return ui.button("Choose…").clicked();
-        } else if ui.button("Clear").clicked() {
-            clear();
-        }
-        ui.add(Button::new(words).truncate()).on_hover_text(names.join("\n")).clicked()
-    });
-    row.inner
-}
-
-/// Anything else is typed as after its flag.
-fn typed(
-    ui: &mut Ui,
-    task: &TaskSettings,
-    setting: &Setting,
-    present: &Value,
-    drafts: &mut Drafts,
-) -> Option<Request> {
-    let (label, unit) = (setting.label(), setting.declared.unit.symbol());
-    let field = Field {
-        label: &label,
-        written: setting.write(present).join("\n"),
-        hint: "not set",
-        has_lines: setting.kind.has_entries(),
-        width: ui.available_width() - ui.spacing().interact_size.y * 2.4,
-    };
-    let changed = field.show(ui, drafts, |words| {
-        let lines = words.lines().map(str::trim).filter(|line| !line.is_empty());
-        task.with(setting, setting.parse(lines)?)
-    });
-    ui.colored_label(style::GREY, unit);
-    changed.map(Request::Change)
 }

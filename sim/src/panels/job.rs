@@ -1,52 +1,110 @@
-//! The page on which a job is made: its files and settings.
+//! The job's own settings: its name, its files, and how it is planned.
 
-use bevy_egui::egui::{TextEdit, Ui};
-use proveout_core::scene::JobSettings;
+use bevy_egui::egui::Ui;
+use egui_phosphor::regular as icon;
+use proveout_core::InputError;
+use proveout_core::files::file_name;
+use proveout_core::settings::Setting;
 
-use super::browser::{Browser, Purpose};
-use super::dialogs::Dialog;
-use super::form::{self, Request};
-use super::{Panels, style};
+use super::editors::Request;
+use super::field::Field;
+use super::style::palette;
+use super::{Panels, form, keeping, widgets, wording};
+use crate::asking::Ask;
+use crate::language::{t, tf};
 use crate::session::Session;
+use crate::workshop::{extensions_of, with_input};
+
+/// How the paths of the tool's settings begin.
+const TOOL: [&str; 7] =
+    ["pen", "spindle", "spindle_mesh", "holder_mesh", "cutter", "tools", "tool_table"];
 
 pub fn show(ui: &mut Ui, panels: &mut Panels, session: &mut Session) {
-    let station = session.workshop.station_mut();
-    let settings = station.job.settings.clone();
-    if let Some(program) = &settings.program {
-        ui.label(format!("The program {program} is checked as it is, and nothing is planned."));
+    if let Some(program) = &session.workshop.station().job.settings.program {
+        let name = file_name(program);
+        let words = tf(
+            "The program {name} is checked as it is, and nothing is planned.",
+            &[("name", &name)],
+        );
+        widgets::callout(ui, palette(ui).accent, icon::INFO, words);
     }
-    ui.horizontal(|ui| {
-        let mut machine = settings.machine.clone().unwrap_or_default();
-        ui.label("machine");
-        if ui.button("From a file…").clicked() {
-            panels.dialog = Some(Dialog::Browse(Browser::new(Purpose::Machine)));
-        }
-        if ui
-            .add(TextEdit::singleline(&mut machine).hint_text("the usual one, a name or a file"))
-            .changed()
-        {
-            station.edit(JobSettings {
-                machine: Some(machine).filter(|name| !name.is_empty()),
-                ..settings.clone()
-            });
-        }
-    });
-    match form::show(ui, &settings.task, &mut station.drafts) {
-        Some(Request::Change(task)) => station.edit(JobSettings { task, ..settings }),
+    name(ui, session);
+    let (task, sought) =
+        (session.workshop.station().job.settings.task.clone(), session.sought.take());
+    let mut form = form::Form::new(&task, sought);
+    let mut request = form.main(ui, &mut session.workshop.station_mut().drafts);
+    let revision = session.workshop.station().revision;
+    extras(ui, panels, session);
+    request = form.more(ui, &mut session.workshop.station_mut().drafts).or(request);
+    grant(request.filter(|_| session.workshop.station().revision == revision), session);
+    ui.add_space(8.0);
+    if widgets::button(ui, icon::EXPORT, t("Export the job…")).clicked() {
+        keeping::export(session);
+    }
+}
+
+/// The job's settings that describe its tool.
+pub fn tool(ui: &mut Ui, session: &mut Session) {
+    let station = session.workshop.station_mut();
+    let is_of_tool = |setting: &Setting| TOOL.contains(&setting.path[0].as_str());
+    let request =
+        form::Form::new(&station.job.settings.task, None).only(ui, &mut station.drafts, is_of_tool);
+    grant(request, session);
+}
+
+fn grant(request: Option<Request>, session: &mut Session) {
+    match request {
+        Some(Request::Change(task)) => session.workshop.change(|settings| {
+            settings.task = task;
+            Ok(())
+        }),
         Some(Request::Browse(label)) => {
-            panels.dialog = Some(Dialog::Browse(Browser::new(Purpose::Input(label))))
+            let title = tf("Choose the file: {setting}", &[("setting", &wording::title(&label))]);
+            let extensions = extensions_of(&session.workshop.station().job.settings.task, &label);
+            session.ask_for_file(Ask::open(&title, extensions), move |path, session| {
+                session.workshop.change(|settings| {
+                    with_input(&settings.task, &label, &path).map(|task| settings.task = task)
+                });
+            });
         }
         None => {}
     }
-    ui.colored_label(
-        style::GREY,
-        "Lengths are in mm unless you type a unit. Point at a name for its help.",
-    );
-    if ui.button("Export the job…").clicked() {
-        panels.dialog = Some(Dialog::Browse(Browser::for_folder(Purpose::Export, &station.job)));
+}
+
+fn name(ui: &mut Ui, session: &mut Session) {
+    let workshop = &mut session.workshop;
+    let others =
+        workshop.stations.iter().enumerate().filter(|(index, _)| *index != workshop.selected);
+    let taken: Vec<String> = others.map(|(_, other)| other.job.settings.name.clone()).collect();
+    let station = workshop.station_mut();
+    let written = station.job.settings.name.clone();
+    let typed = widgets::row(ui, t("Name"), |ui| {
+        let field = Field {
+            label: "name",
+            written,
+            hint: "",
+            has_lines: false,
+            width: ui.available_width(),
+        };
+        field.show(ui, &mut station.drafts, |words| match words.trim() {
+            "" => Err(InputError::new(t("a job needs a name"))),
+            name if taken.iter().any(|other| other == name) => {
+                Err(InputError::new(t("another job has this name")))
+            }
+            name => Ok(name.to_owned()),
+        })
+    });
+    if let Some(name) = typed {
+        workshop.change(|settings| {
+            settings.name = name;
+            Ok(())
+        });
     }
-    panels.cutting_list.show(ui, station);
-    panels.photo.controls(ui, station);
+}
+
+/// The steps that belong to one kind of job.
+fn extras(ui: &mut Ui, panels: &mut Panels, session: &mut Session) {
+    panels.photo.controls(ui, session.workshop.station_mut());
     panels.map_steps.before_planning(ui, session);
     panels.roads.show(ui, session.workshop.station_mut());
 }

@@ -1,43 +1,46 @@
 //! The keyboard.
 
-use bevy_egui::egui::{Key, Modifiers, Ui};
+use bevy_egui::egui::{Key, Modifiers, Popup, Ui};
 
-use super::Panels;
-use super::browser::{Browser, Purpose};
-use super::dialogs::Dialog;
+use super::pages::{self, STEPS};
+use super::{keeping, widgets};
+use crate::language::later;
 use crate::orbit::VIEWS;
-use crate::session::{Session, Subject, Tab};
+use crate::session::{Session, Subject};
 
 pub const HELP: [(&str, &str); 13] = [
-    ("Esc", "close a dialog, or else stop the machine and the playback"),
-    ("Space", "play or pause the playback"),
-    ("Left, Right", "step by a line"),
-    ("Home, End", "go to the start or the end"),
-    ("+, -", "play faster or slower"),
-    ("N", "go to the next finding"),
-    ("0, 1 to 9, M, W", "look at the workshop, a job, its machine, its work"),
-    ("I, T, F, S", "slanted, top, front or side view"),
+    ("Esc", later("close a dialog, or else stop the machine and the playback")),
+    ("Space", later("play or pause the playback")),
+    ("Left, Right", later("step by a line")),
+    ("Home, End", later("go to the start or the end")),
+    ("+, -", later("play faster or slower")),
+    ("N", later("go to the next finding")),
+    ("0, 1–9, M, W", later("look at the workshop, a job, its machine, its work")),
+    ("I, T, F, S", later("slanted, top, front or side view")),
     (
         "Shift+arrows, PgUp, PgDn",
-        "orbit and zoom (or drag, and roll the wheel; drag with the right button to pan)",
+        later("orbit and zoom (or drag, and roll the wheel; drag with the right button to pan)"),
     ),
-    ("G, P, H, L", "follow the tool, show paths, hide the machine, large text"),
-    ("F1 to F7", "the side panel's pages"),
-    ("Tab, Enter", "move between controls, and press one"),
-    ("Ctrl+O, S, E, Z, Y", "open, save, export, undo, redo"),
+    ("G, P, H, L", later("follow the tool, show paths, hide the machine, large text")),
+    ("F1–F6", later("the steps, from Set up to Run")),
+    ("Tab, Enter", later("move between controls, and press one")),
+    ("Ctrl+O, S, E, Z, Y", later("open, save, export, undo, redo")),
 ];
 
-pub fn obey(ui: &Ui, panels: &mut Panels, session: &mut Session) {
+pub fn obey(ui: &Ui, session: &mut Session) {
     // The stop works whatever has the keyboard. No dialog covers its button.
-    if ui.input(|input| input.key_pressed(Key::Escape)) && panels.dialog.take().is_none() {
-        session.stop();
-    }
-    if panels.dialog.is_some() {
+    if widgets::has_dialog(ui.ctx()) {
         return;
+    }
+    if ui.input(|input| input.key_pressed(Key::Escape)) && !Popup::is_any_open(ui.ctx()) {
+        session.stop();
     }
     let with =
         |modifiers: Modifiers, key: Key| ui.input_mut(|input| input.consume_key(modifiers, key));
-    files(|key| with(Modifiers::COMMAND, key), panels, session);
+    if with(Modifiers::COMMAND | Modifiers::SHIFT, Key::S) {
+        keeping::save_as(session);
+    }
+    files(|key| with(Modifiers::COMMAND, key), session);
     if ui.ctx().text_edit_focused() {
         return;
     }
@@ -59,13 +62,13 @@ pub fn obey(ui: &Ui, panels: &mut Panels, session: &mut Session) {
     }
 }
 
-fn files(pressed: impl Fn(Key) -> bool, panels: &mut Panels, session: &mut Session) {
+fn files(pressed: impl Fn(Key) -> bool, session: &mut Session) {
     if pressed(Key::O) {
-        panels.dialog = Some(Dialog::Browse(Browser::new(Purpose::Open)));
+        keeping::open(session);
     } else if pressed(Key::E) {
-        panels.choose_folder(Purpose::Export, session);
+        keeping::export(session);
     } else if pressed(Key::S) {
-        panels.save(session.workshop.selected, session);
+        keeping::save(session.workshop.selected, session);
     }
 }
 
@@ -84,10 +87,10 @@ fn view(pressed: impl Fn(Key) -> bool, session: &mut Session) {
     if let Some(number) = (1..=9).find(|number: &usize| named(&number.to_string())) {
         session.select(number - 1);
     }
-    if let Some((_, tab)) =
-        (1..).zip(Tab::ALL).find(|(number, _): &(u8, Tab)| named(&format!("F{number}")))
-    {
-        session.tab = tab;
+    for (number, (step, ..)) in (1_u8..).zip(STEPS) {
+        if named(&format!("F{number}")) && pages::is_offered(step, session) {
+            session.go_to(step);
+        }
     }
     for (key, subject) in
         [(Key::Num0, Subject::Workshop), (Key::M, Subject::Machine), (Key::W, Subject::Work)]
@@ -106,7 +109,7 @@ fn view(pressed: impl Fn(Key) -> bool, session: &mut Session) {
     }
     session.follows_tool ^= pressed(Key::G);
     session.layers.hides_machine ^= pressed(Key::H);
-    session.large_text ^= pressed(Key::L);
+    session.memory.preferences.large_text ^= pressed(Key::L);
     if pressed(Key::P) {
         session.layers.paths = Some(!session.shows_paths());
     }

@@ -1,92 +1,128 @@
-//! The verdict, and the page of findings.
+//! The page of findings, of what was not checked, and of the job's figures.
 
-use bevy_egui::egui::{Button, CollapsingHeader, Grid, RichText, Ui};
-use proveout_core::model::Basis;
+use bevy_egui::egui::{CollapsingHeader, Label, RichText, Sense, Ui, UiBuilder};
+use egui_phosphor::regular as icon;
+use proveout_core::model::JobReport;
+use proveout_core::scene::{JobSettings, TaskSettings};
+use proveout_core::{Finding, Severity};
+use serde_json::Value;
 
-use super::style;
-use super::wording::with_fields;
+use super::style::{palette, strong};
+pub use super::verdict::show as verdict;
+use super::wording::{sentence, title, with_fields};
+use super::{cures, widgets};
+use crate::language::{t, tf};
 use crate::session::Session;
-use crate::workshop::Station;
 
-pub fn verdict(ui: &mut Ui, station: &Station) {
-    let standing = station.standing();
-    ui.label(RichText::new(station.headline()).heading().color(style::of_standing(standing)));
-    let error = station.require_no_draft().err().or(station.error.clone());
-    if let Some(report) = station.current().map(|shown| shown.outcome().report()) {
-        let duration = style::clock(report.duration_s);
-        ui.label(format!(
-            "On {}: {duration}, least clearance {:.2} mm",
-            report.machine, report.min_clearance_mm
-        ));
-        let assumed = report.basis.iter().filter(|(_, basis)| **basis == Basis::Assumed);
-        let assumed: Vec<String> = assumed.map(|(fact, _)| fact.to_string()).collect();
-        if !assumed.is_empty() {
-            ui.colored_label(
-                style::AMBER,
-                format!("Assumed of the machine: {}", assumed.join(", ")),
-            );
+/// How the names of figures end, and the unit that each ending stands for.
+const UNITS: [(&str, &str); 9] = [
+    ("_mm_s", "mm/s"),
+    ("_mm3_s", "mm³/s"),
+    ("_mm", "mm"),
+    ("_mm2", "mm²"),
+    ("_mm3", "mm³"),
+    ("_deg", "°"),
+    ("_s", "s"),
+    ("_g", "g"),
+    ("_kb", "kB"),
+];
+/// A longer list among the figures is only counted.
+const LONGEST_LIST: usize = 6;
+
+pub fn show(ui: &mut Ui, session: &mut Session) {
+    let (workshop, is_focused) = (&session.workshop, session.is_focused());
+    let about = if is_focused { &workshop.station().about } else { &workshop.about };
+    if !about.is_empty() {
+        ui.label(t(about));
+    }
+    let Some(shown) = workshop.station().current().cloned() else {
+        return widgets::hint(ui, t("The findings appear here when the job has its verdict."));
+    };
+    let report = shown.outcome().report();
+    if report.findings.is_empty() {
+        widgets::callout(ui, palette(ui).good, icon::CHECK, t("No findings"));
+    }
+    for (index, finding) in report.findings.iter().enumerate() {
+        let is_picked = session.workshop.station().finding == Some(index);
+        let whole = UiBuilder::new().id_salt(index).sense(Sense::click());
+        let card =
+            ui.scope_builder(whole, |ui| card(ui, finding, is_picked, &shown.settings, session));
+        if card.response.clicked() && session.workshop.running().is_none() {
+            session.workshop.station_mut().pick_finding(index);
+            session.workshop.playing = false;
+            if !is_focused {
+                session.select(session.workshop.selected);
+            }
         }
-    } else if let Some(error) = error.filter(|_| standing == crate::Standing::Unusable) {
-        let task = &station.job.settings.task;
-        ui.colored_label(style::RED, with_fields(&format!("Error: {error}"), task));
-        if let Some(hint) = error.hint() {
-            ui.label(with_fields(&format!("Hint: {hint}"), task));
-        }
-    } else {
-        let seconds = station.proving_for().unwrap_or_default().as_secs_f64();
-        ui.label(format!("Planning and checking, {seconds:.1} s so far"));
+    }
+    unchecked(ui, report, &shown.settings.task);
+    ui.add_space(6.0);
+    CollapsingHeader::new(strong(t("Figures"))).show_unindented(ui, |ui| figures(ui, report));
+}
+
+fn card(
+    ui: &mut Ui,
+    finding: &Finding,
+    is_picked: bool,
+    settings: &JobSettings,
+    session: &mut Session,
+) {
+    let colours = palette(ui);
+    let colour = colours.of_severity(finding.severity);
+    let (icon, severity) = match finding.severity {
+        Severity::Error => (icon::X_CIRCLE, t("Error")),
+        Severity::Warning => (icon::WARNING, t("Warning")),
+        _ => (icon::INFO, t("Note")),
+    };
+    let place = match finding.line {
+        0 => severity.to_owned(),
+        n => tf("{severity} at line {n}", &[("severity", &severity), ("n", &n)]),
+    };
+    let edge = if is_picked || ui.response().hovered() { colour } else { colours.line };
+    widgets::boxed(ui, if is_picked { colours.tint(colour) } else { colours.card }, edge, |ui| {
+        ui.spacing_mut().item_spacing.y = 3.0;
+        widgets::beside(ui, colour, icon, strong(title(finding.kind)));
+        ui.label(RichText::new(place).small().color(colour));
+        ui.add(Label::new(sentence(&with_fields(&finding.message, &settings.task))).wrap());
+        cures::offer(ui, cures::of_finding(finding, settings), session);
+    });
+}
+
+pub fn unchecked(ui: &mut Ui, report: &JobReport, task: &TaskSettings) {
+    widgets::section(ui, t("Not checked"));
+    for words in &report.unchecked {
+        let words = RichText::new(with_fields(t(words), task)).small().weak();
+        widgets::beside(ui, palette(ui).weak, "•", words);
     }
 }
 
-pub fn show(ui: &mut Ui, session: &mut Session) {
-    let is_free = session.workshop.running().is_none();
-    let (about, is_focused) = (session.workshop.about.clone(), session.is_focused());
-    let station = session.workshop.station_mut();
-    let about = if is_focused { station.about.clone() } else { about };
-    if !about.is_empty() {
-        ui.label(about);
+fn figures(ui: &mut Ui, report: &JobReport) {
+    ui.spacing_mut().item_spacing.y = 0.0;
+    for (name, value) in &report.stats {
+        let measured = UNITS.iter().find_map(|(end, unit)| Some((name.strip_suffix(end)?, *unit)));
+        let (name, unit) = measured.unwrap_or((name, ""));
+        widgets::row(ui, &title(name), |ui| {
+            ui.add(Label::new(format!("{} {unit}", in_words(value))).wrap())
+        });
     }
-    let Some(shown) = station.current().cloned() else { return };
-    let (report, mut picked) = (shown.outcome().report(), false);
-    style::heading(ui, if report.findings.is_empty() { "No findings" } else { "Findings" });
-    for (index, finding) in report.findings.iter().enumerate() {
-        let (severity, colour) = style::of_severity(finding.severity);
-        let line =
-            if finding.line > 0 { format!(" at line {}", finding.line) } else { String::new() };
-        let message = with_fields(&finding.message, &shown.settings.task);
-        let words = RichText::new(format!("{severity}{line}: {message}")).color(colour);
-        let button = Button::selectable(station.finding == Some(index), words)
-            .wrap()
-            .frame_when_inactive(true);
-        if ui.add(button).clicked() && is_free {
-            station.pick_finding(index);
-            picked = true;
+}
+
+fn in_words(value: &Value) -> String {
+    let listed = |items: Vec<String>| items.join(", ");
+    match value {
+        Value::Null => "–".into(),
+        Value::Bool(is_so) => if *is_so { t("yes") } else { t("no") }.into(),
+        Value::Number(number) => number.to_string(),
+        Value::String(words) => words.clone(),
+        Value::Array(items) if items.len() > LONGEST_LIST || items.iter().any(Value::is_object) => {
+            items.len().to_string()
         }
+        Value::Array(items) => listed(items.iter().map(in_words).collect()),
+        Value::Object(fields) => listed(
+            fields
+                .iter()
+                .map(|(name, value)| format!("{} {}", title(name), in_words(value)))
+                .collect(),
+        ),
     }
-    session.workshop.playing &= !picked;
-    if picked && !is_focused {
-        session.select(session.workshop.selected);
-    }
-    style::heading(ui, "Not checked");
-    for unchecked in &report.unchecked {
-        ui.label(format!("• {}", with_fields(unchecked, &shown.settings.task)));
-    }
-    ui.add_space(6.0);
-    CollapsingHeader::new("Figures").show(ui, |ui| {
-        Grid::new("figures").striped(true).max_col_width(ui.available_width() / 2.0).show(
-            ui,
-            |ui| {
-                for (name, value) in &report.stats {
-                    ui.label(name.replace('_', " "));
-                    ui.label(
-                        value
-                            .as_array()
-                            .filter(|items| items.len() > 6)
-                            .map_or_else(|| value.to_string(), |items| items.len().to_string()),
-                    );
-                    ui.end_row();
-                }
-            },
-        );
-    });
 }

@@ -1,137 +1,228 @@
-//! Colours, text sizes and fonts. A colour always comes with a word or a shape that says the same.
+//! Colours, sizes and type. A colour always comes with a word or a shape that says the same.
 
-use std::path::PathBuf;
-use std::sync::Arc;
-
-use bevy_egui::egui::{self, Color32, FontData, FontDefinitions, FontId, TextStyle, Ui};
+use bevy_egui::egui::{
+    self, Color32, FontId, Frame, Margin, RichText, Shadow, Stroke, TextStyle, Ui, vec2,
+};
 use proveout_core::{InputError, Severity};
 
-use crate::background::Cached;
+use super::fonts;
 use crate::workshop::Standing;
 
-pub const RED: Color32 = Color32::from_rgb(175, 10, 10);
-pub const AMBER: Color32 = Color32::from_rgb(120, 64, 0);
-pub const GREEN: Color32 = Color32::from_rgb(0, 110, 50);
-pub const BLUE: Color32 = Color32::from_rgb(15, 75, 200);
-pub const GREY: Color32 = Color32::from_gray(90);
-pub const INK: Color32 = Color32::from_gray(20);
+pub const RED: Color32 = LIGHT.bad;
+pub const AMBER: Color32 = LIGHT.warn;
+pub const GREEN: Color32 = LIGHT.good;
+pub const BLUE: Color32 = LIGHT.accent;
+pub const GREY: Color32 = LIGHT.weak;
+pub const INK: Color32 = LIGHT.text;
 
-/// How the files of fonts with Japanese begin, on Linux, macOS and Windows. The best come first.
-const JAPANESE_FONTS: [&str; 12] = [
-    "notosansjp",
-    "notosanscjk-regular",
-    "notosanscjkjp-regular",
-    "ipaexg",
-    "ipag",
-    "takao",
-    "vl-",
-    "droidsansfallback",
-    "ヒラギノ角",
-    "yugoth",
-    "meiryo",
-    "msgothic",
-];
-const FONT_FOLDERS: [&str; 4] =
-    ["/usr/share/fonts", "/usr/local/share/fonts", "/System/Library/Fonts", "C:/Windows/Fonts"];
+/// The stop is this red in both themes, with white words.
+pub const STOP: Color32 = rgb(0xC8_22_22);
+/// Of controls. Cards and dialogs are rounder.
+pub const CORNER: u8 = 6;
 
-#[derive(Default)]
-pub struct Style {
-    large: Option<bool>,
-    japanese: Cached<(), Option<Vec<u8>>>,
+/// Colours by their role. Each colour of words can be read on `panel`, `card` and `well`.
+#[derive(Debug, Clone, Copy)]
+pub struct Palette {
+    pub text: Color32,
+    pub weak: Color32,
+    pub accent: Color32,
+    pub on_accent: Color32,
+    pub good: Color32,
+    pub warn: Color32,
+    pub bad: Color32,
+    pub panel: Color32,
+    pub card: Color32,
+    /// Behind a field or a listing.
+    pub well: Color32,
+    pub line: Color32,
+    /// Behind a drawing.
+    pub canvas: Color32,
+    /// X, Y and Z.
+    pub axes: [Color32; 3],
 }
 
+const fn rgb(hex: u32) -> Color32 {
+    Color32::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
+}
+
+const LIGHT: Palette = Palette {
+    text: rgb(0x1B_21_2C),
+    weak: rgb(0x5A_64_75),
+    accent: rgb(0x25_58_D0),
+    on_accent: Color32::WHITE,
+    good: rgb(0x0F_74_42),
+    warn: rgb(0x92_56_00),
+    bad: rgb(0xBC_21_21),
+    panel: rgb(0xF5_F6_F9),
+    card: Color32::WHITE,
+    well: Color32::WHITE,
+    line: rgb(0xD6_DB_E4),
+    canvas: rgb(0xE6_E9_EF),
+    axes: [rgb(0xCC_33_33), rgb(0x1E_85_3C), rgb(0x2B_62_D9)],
+};
+
+const DARK: Palette = Palette {
+    text: rgb(0xE7_EA_F0),
+    weak: rgb(0x9E_A8_B8),
+    accent: rgb(0x80_A9_FF),
+    on_accent: rgb(0x0D_16_29),
+    good: rgb(0x5C_D0_92),
+    warn: rgb(0xF0_B7_52),
+    bad: rgb(0xFF_8A_82),
+    panel: rgb(0x1B_1F_27),
+    card: rgb(0x25_2A_35),
+    well: rgb(0x13_16_1C),
+    line: rgb(0x38_3F_4E),
+    canvas: rgb(0x11_14_19),
+    axes: [rgb(0xFF_7A_72), rgb(0x66_D0_82), rgb(0x7A_A7_FF)],
+};
+
+pub fn palette(ui: &Ui) -> Palette {
+    if ui.visuals().dark_mode { DARK } else { LIGHT }
+}
+
+impl Palette {
+    /// A faint fill, on which words of that colour can be read.
+    pub fn tint(&self, colour: Color32) -> Color32 {
+        self.panel.lerp_to_gamma(colour, 0.11)
+    }
+
+    pub fn of_standing(&self, standing: Standing) -> Color32 {
+        match standing {
+            Standing::Proven => self.good,
+            Standing::Refused => self.bad,
+            Standing::Proving => self.accent,
+            Standing::Unusable => self.warn,
+        }
+    }
+
+    pub fn of_severity(&self, severity: Severity) -> Color32 {
+        match severity {
+            Severity::Error => self.bad,
+            Severity::Warning => self.warn,
+            _ => self.weak,
+        }
+    }
+}
+
+/// Whether the text is large, and the theme dark, as the window was last styled.
+#[derive(Default)]
+pub struct Style(Option<[bool; 2]>);
+
 impl Style {
-    pub fn apply(&mut self, ui: &mut Ui, large: bool) {
-        if self.large.replace(large) != Some(large) {
-            ui.ctx().set_theme(egui::Theme::Light);
+    /// Says whether this frame can be drawn. The first cannot, as egui takes fonts between frames.
+    pub fn apply(&mut self, ui: &mut Ui, is_large: bool, is_dark: bool) -> bool {
+        let before = self.0.replace([is_large, is_dark]);
+        if before != self.0 {
+            ui.ctx().set_theme(if is_dark { egui::Theme::Dark } else { egui::Theme::Light });
+            ui.ctx().all_styles_mut(|style| {
+                resize(style, if is_large { 19.0 } else { 14.0 });
+                recolour(&mut style.visuals);
+            });
+            ui.set_style(ui.ctx().global_style());
+        }
+        if before.is_none() {
             // A press is timed by frames, and with no graphics card one frame can outlast a click.
             ui.ctx()
                 .options_mut(|options| options.input_options.max_click_duration = f64::INFINITY);
-            ui.ctx().all_styles_mut(|style| restyle(style, large));
-            ui.set_style(ui.ctx().global_style());
+            ui.ctx().set_fonts(fonts::definitions());
+            ui.ctx().request_repaint();
         }
-        let found = self.japanese.get((), || || Ok(japanese_font()));
-        if let Some(font) = found.and_then(|found| found.as_mut().ok()?.take()) {
-            let mut fonts = FontDefinitions::default();
-            fonts.font_data.insert("japanese".into(), Arc::new(FontData::from_owned(font)));
-            fonts.families.values_mut().for_each(|family| family.push("japanese".into()));
-            ui.ctx().set_fonts(fonts);
-        }
+        before.is_some()
     }
 }
 
-fn restyle(style: &mut egui::Style, large: bool) {
-    let size = if large { 20.0 } else { 14.5 };
+fn resize(style: &mut egui::Style, size: f32) {
     style.text_styles = [
-        (TextStyle::Small, FontId::proportional(size * 0.85)),
+        (TextStyle::Small, FontId::proportional(size * 0.87)),
         (TextStyle::Body, FontId::proportional(size)),
         (TextStyle::Button, FontId::proportional(size)),
-        (TextStyle::Heading, FontId::proportional(size * 1.25)),
-        (TextStyle::Monospace, FontId::monospace(size * 0.8)),
+        (TextStyle::Heading, FontId::new(size * 1.2, fonts::bold())),
+        (TextStyle::Monospace, FontId::monospace(size * 0.86)),
     ]
     .into();
-    style.visuals.override_text_color = Some(INK);
-    style.visuals.text_cursor.blink = false;
     style.animation_time = 0.0;
-    style.spacing.interact_size.y = size * 1.5;
-    style.spacing.icon_width = size;
-    style.spacing.scroll = egui::style::ScrollStyle::solid();
     style.interaction.selectable_labels = false;
+    let spacing = &mut style.spacing;
+    spacing.interact_size.y = (size * 1.85).round();
+    spacing.item_spacing = vec2(6.0, 6.0);
+    spacing.button_padding = vec2(9.0, 3.0);
+    spacing.icon_width = size + 2.0;
+    spacing.icon_spacing = 6.0;
+    spacing.window_margin = Margin::same(18);
+    spacing.tooltip_width = size * 24.0;
+    spacing.combo_height = size * 26.0;
+    spacing.scroll =
+        egui::style::ScrollStyle { bar_width: 6.0, ..egui::style::ScrollStyle::solid() };
+    spacing.scroll.foreground_color = true;
 }
 
-fn japanese_font() -> Option<Vec<u8>> {
-    let own = std::env::home_dir().map(|home| home.join(".local/share/fonts"));
-    let mut folders: Vec<(PathBuf, u8)> =
-        FONT_FOLDERS.map(PathBuf::from).into_iter().chain(own).map(|folder| (folder, 0)).collect();
-    let mut found = Vec::new();
-    while let Some((folder, depth)) = folders.pop() {
-        for path in folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()) {
-            let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-            if path.is_dir() && depth < 3 {
-                folders.push((path, depth + 1));
-            } else if [".ttf", ".ttc", ".otf"].iter().any(|extension| name.ends_with(extension)) {
-                found.extend(
-                    JAPANESE_FONTS
-                        .iter()
-                        .position(|start| name.starts_with(start))
-                        .map(|rank| (rank, path)),
-                );
-            }
-        }
+fn recolour(visuals: &mut egui::Visuals) {
+    let colours = if visuals.dark_mode { DARK } else { LIGHT };
+    let line = Stroke::new(1.0, colours.line);
+    let towards_text = |colour: Color32, part| colour.lerp_to_gamma(colours.text, part);
+    let widgets = &mut visuals.widgets;
+    for (state, fill, edge) in [
+        (&mut widgets.noninteractive, colours.panel, colours.line),
+        (&mut widgets.inactive, colours.card, towards_text(colours.line, 0.08)),
+        (&mut widgets.hovered, towards_text(colours.card, 0.07), towards_text(colours.line, 0.3)),
+        (&mut widgets.active, colours.tint(colours.accent), colours.accent),
+        (&mut widgets.open, towards_text(colours.card, 0.07), colours.line),
+    ] {
+        (state.weak_bg_fill, state.bg_fill) = (fill, towards_text(fill, 0.1));
+        (state.bg_stroke, state.fg_stroke) =
+            (Stroke::new(1.0, edge), Stroke::new(1.4, colours.text));
+        (state.corner_radius, state.expansion) = ((CORNER - 1).into(), 0.0);
     }
-    found.sort();
-    let is_font = |bytes: &Vec<u8>| {
-        [&b"\0\x01\0\0"[..], b"OTTO", b"ttcf"].iter().any(|mark| bytes.starts_with(mark))
-    };
-    found.into_iter().find_map(|(_, path)| std::fs::read(path).ok().filter(is_font))
+    visuals.selection.bg_fill = colours.panel.lerp_to_gamma(colours.accent, 0.18);
+    visuals.selection.stroke = Stroke::new(1.0, colours.accent);
+    (visuals.panel_fill, visuals.window_fill) = (colours.panel, colours.card);
+    (visuals.extreme_bg_color, visuals.code_bg_color) = (colours.well, colours.well);
+    visuals.faint_bg_color = towards_text(colours.panel, 0.03);
+    (visuals.weak_text_color, visuals.hyperlink_color) = (Some(colours.weak), colours.accent);
+    (visuals.warn_fg_color, visuals.error_fg_color) = (colours.warn, colours.bad);
+    (visuals.window_stroke, visuals.window_corner_radius) = (line, (2 * CORNER).into());
+    visuals.menu_corner_radius = (CORNER + 2).into();
+    let color = Color32::from_black_alpha(if visuals.dark_mode { 110 } else { 36 });
+    visuals.window_shadow = Shadow { offset: [0, 8], blur: 28, spread: 0, color };
+    visuals.popup_shadow = Shadow { offset: [0, 4], blur: 12, spread: 0, color };
+    (visuals.slider_trailing_fill, visuals.indent_has_left_vline) = (true, false);
+    visuals.text_cursor.blink = false;
+    visuals.text_cursor.stroke.color = colours.accent;
+}
+
+/// The height of one control. Widths are given in it, so that they grow with the text.
+pub fn unit(ui: &Ui) -> f32 {
+    ui.spacing().interact_size.y
+}
+
+/// Of a panel at the window's edge.
+pub fn panel_frame(ui: &Ui, across: i8, down: i8) -> Frame {
+    Frame::new().fill(palette(ui).panel).inner_margin(Margin::symmetric(across, down))
+}
+
+pub fn strong(words: impl Into<String>) -> RichText {
+    RichText::new(words).family(fonts::bold())
 }
 
 pub fn of_standing(standing: Standing) -> Color32 {
-    match standing {
-        Standing::Proven => GREEN,
-        Standing::Refused => RED,
-        Standing::Proving | Standing::Unusable => AMBER,
-    }
+    LIGHT.of_standing(standing)
 }
 
 pub fn of_severity(severity: Severity) -> (&'static str, Color32) {
-    match severity {
-        Severity::Error => ("Error", RED),
-        Severity::Warning => ("Warning", AMBER),
-        _ => ("Note", GREY),
-    }
+    ("", LIGHT.of_severity(severity))
 }
 
 pub fn error(ui: &mut Ui, error: &InputError) {
-    ui.colored_label(RED, format!("Error: {error}"));
+    ui.colored_label(palette(ui).bad, error.to_string());
     if let Some(hint) = error.hint() {
-        ui.label(format!("Hint: {hint}"));
+        ui.label(hint);
     }
 }
 
 pub fn heading(ui: &mut Ui, words: &str) {
     ui.add_space(6.0);
-    ui.heading(words);
+    ui.label(strong(words));
 }
 
 /// Minutes and seconds, with hours where there are any.

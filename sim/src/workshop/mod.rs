@@ -1,6 +1,8 @@
 //! What the app holds, apart from how it is drawn: the jobs, their verdicts, and the run.
 
+mod dropped;
 mod jobs;
+mod recovery;
 mod run;
 mod saving;
 mod shown;
@@ -17,7 +19,9 @@ use proveout_core::jobs::roads::Roads;
 use proveout_core::scene::{self, Checked, Job, Scene, TaskSettings};
 use proveout_core::{InputError, Result};
 
-pub use self::jobs::{KINDS, Use, uses_of, with_input};
+pub use self::dropped::{Dropped, Offer};
+pub use self::jobs::{JobKind, KINDS, extensions_of, with_input};
+pub use self::recovery::{Orphan, Recovery};
 pub use self::run::Run;
 use self::saving::Export;
 pub use self::shown::{Sample, Shown};
@@ -25,6 +29,7 @@ pub use self::station::{Draft, Drafts, Standing, Station};
 pub use self::survey::Answer;
 use self::survey::Calibrating;
 use self::watch::Watch;
+use crate::language::{t, tf};
 
 pub struct Workshop {
     pub files: Files,
@@ -93,19 +98,32 @@ impl Workshop {
     }
 
     /// Puts the jobs of a scene or program in place of the present ones.
-    pub fn open(&mut self, target: &str) -> Result<()> {
+    pub fn open(&mut self, target: &str, machine: Option<String>) -> Result<()> {
         self.require_idle()?;
-        let jobs = scene::load(&self.files, target, None)?;
-        self.replace(jobs, Some((target.to_owned(), None)));
+        let jobs = scene::load(&self.files, target, machine.as_deref())?;
+        self.replace(jobs, Some((target.to_owned(), machine)));
         Ok(())
     }
 
     /// Puts a new job in place of the present ones.
-    pub fn start_job(&mut self, name: &str, task: TaskSettings) -> Result<()> {
+    pub fn start_job(&mut self, settings: scene::JobSettings) -> Result<()> {
         self.require_idle()?;
-        let settings = scene::JobSettings::new(name, None, task);
         self.replace(vec![Job::new(settings, self.files.clone())], None);
         Ok(())
+    }
+
+    /// The scene or program that is open.
+    pub fn source(&self) -> Option<&str> {
+        self.source.as_ref().map(|(target, _)| target.as_str())
+    }
+
+    /// Changes the selected job, unless a machine runs or the change fails.
+    pub fn change(&mut self, change: impl FnOnce(&mut scene::JobSettings) -> Result<()>) {
+        let mut settings = self.station().job.settings.clone();
+        match self.require_no_run().and_then(|()| change(&mut settings)) {
+            Ok(()) => self.station_mut().edit(settings),
+            Err(error) => self.tell(Err(error)),
+        }
     }
 
     /// Runs the selected job, if it is proven as it now stands.
@@ -149,7 +167,10 @@ impl Workshop {
         if count > 0 {
             self.stations.splice(self.selected..=self.selected, sections);
         }
-        format!("It is drawn in {count} sections, each placed by itself. Export or run each.")
+        tf(
+            "It is drawn in {n} sections, each placed by itself. Export or run each.",
+            &[("n", &count)],
+        )
     }
 
     /// Puts a result on the status line.
@@ -206,22 +227,26 @@ impl Workshop {
         let scenes = self.stations.iter().filter_map(|station| station.job.scene.as_ref());
         let mut scenes = scenes.chain(self.source.as_ref().map(|(target, _)| target));
         if !scenes.any(|scene| changed.contains(&scene.into())) {
-            return Ok("An input has changed on disk, so the job is proven again.".into());
+            return Ok(t("An input has changed on disk, so the job is proven again.").into());
         }
         self.is_outdated = self.has_unsaved_edits();
-        if self.is_outdated { Ok("The scene has changed on disk.".into()) } else { self.reload() }
+        if self.is_outdated {
+            Ok(t("The scene has changed on disk.").into())
+        } else {
+            self.reload()
+        }
     }
 
     /// Reads the open scene again, in place of any edits.
     pub fn reload(&mut self) -> Result<String> {
         self.is_outdated = false;
         let Some((target, machine)) = self.source.clone() else {
-            return Err(InputError::new("no scene is open"));
+            return Err(InputError::new(t("no scene is open")));
         };
         let jobs = scene::load(&self.files, &target, machine.as_deref())?;
         let mut earlier = std::mem::take(&mut self.stations);
         for job in jobs {
-            let same = earlier.iter().position(|old| old.job.settings.name == job.settings.name);
+            let same = earlier.iter().position(|old| old.stored_name == job.settings.name);
             self.stations.push(match same {
                 Some(index) => earlier.remove(index).reloaded(job),
                 None => Station::new(job, None),
@@ -229,7 +254,7 @@ impl Workshop {
         }
         self.selected = self.selected.min(self.stations.len() - 1);
         self.follow_source();
-        Ok(format!("Read {target} again, as it has changed on disk."))
+        Ok(tf("Read {path} again, as it has changed on disk.", &[("path", &target)]))
     }
 
     fn replace(&mut self, jobs: Vec<Job>, source: Option<(String, Option<String>)>) {
@@ -259,16 +284,18 @@ impl Workshop {
 
     fn require_idle(&self) -> Result<()> {
         match self.is_saving() {
-            true => Err(InputError::new("a job is still being saved")),
+            true => Err(InputError::new(t("a job is still being saved"))),
             false => self.require_no_run(),
         }
     }
 
     pub fn require_no_run(&self) -> Result<()> {
         match self.running() {
-            Some(_) => Err(InputError::new("a machine is running").with_hint("stop it first")),
+            Some(_) => {
+                Err(InputError::new(t("a machine is running")).with_hint(t("stop it first")))
+            }
             None if self.calibrating.is_some() => {
-                Err(InputError::new("an arm is being calibrated"))
+                Err(InputError::new(t("an arm is being calibrated")))
             }
             None => Ok(()),
         }

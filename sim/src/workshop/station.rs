@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use proveout_core::geometry::Pose;
@@ -13,7 +13,8 @@ use proveout_core::verify::Proven;
 use proveout_core::{InputError, Severity};
 
 use super::Shown;
-use crate::background::Background;
+use crate::background::{Background, Watched, locked};
+use crate::language::{t, tf};
 
 /// Edits this close together are one: a drag is proven when it rests, and undone as a whole.
 const QUIET: Duration = Duration::from_millis(400);
@@ -32,10 +33,10 @@ pub enum Standing {
 impl Standing {
     pub fn word(self) -> &'static str {
         match self {
-            Self::Proving => "proving…",
-            Self::Proven => "proven",
-            Self::Refused => "refused",
-            Self::Unusable => "needs input",
+            Self::Proving => t("proving…"),
+            Self::Proven => t("proven"),
+            Self::Refused => t("refused"),
+            Self::Unusable => t("needs input"),
         }
     }
 }
@@ -69,7 +70,13 @@ pub struct Station {
     /// Counts the edits.
     pub revision: u64,
     judged: Option<u64>,
-    proving: Option<(u64, Background<Shown>)>,
+    proving: Option<(u64, Watched<Shown>)>,
+    /// The revision whose proof the user has called off.
+    cancelled: Option<u64>,
+    /// The revision and the picture for which the task was last compared, and whether it was the same.
+    has_same_task: Mutex<Option<([u64; 2], bool)>>,
+    /// The job's name in its scene file.
+    pub(super) stored_name: String,
     /// Makes the picture of what a run sends in place of the job. It is kept until the run ends.
     stand_in: Option<Background<Shown>>,
     edited_at: Option<Instant>,
@@ -80,6 +87,9 @@ pub struct Station {
 impl Station {
     pub fn new(job: Job, checked: Option<Checked>) -> Self {
         let mut station = Self {
+            stored_name: job.settings.name.clone(),
+            cancelled: None,
+            has_same_task: Mutex::new(None),
             job,
             about: String::new(),
             shown: None,
@@ -119,17 +129,25 @@ impl Station {
         }
     }
 
-    /// The job's name and its standing, with the count of its warnings.
+    /// The job's name and its verdict.
     pub fn headline(&self) -> String {
+        format!("{}: {}", self.job.settings.name, self.verdict())
+    }
+
+    pub fn warnings(&self) -> usize {
         let findings =
             self.current().into_iter().flat_map(|shown| &shown.outcome().report().findings);
-        let warnings =
-            match findings.filter(|finding| finding.severity == Severity::Warning).count() {
-                0 => String::new(),
-                1 => ", with 1 warning".to_owned(),
-                count => format!(", with {count} warnings"),
-            };
-        format!("{}: {}{warnings}", self.job.settings.name, self.standing().word())
+        findings.filter(|finding| finding.severity == Severity::Warning).count()
+    }
+
+    /// Its standing, with the count of its warnings.
+    pub fn verdict(&self) -> String {
+        let word = if self.is_cancelled() { t("not proven") } else { self.standing().word() };
+        match self.warnings() {
+            0 => word.to_owned(),
+            1 => tf("{verdict}, with 1 warning", &[("verdict", &word)]),
+            n => tf("{verdict}, with {n} warnings", &[("verdict", &word), ("n", &n)]),
+        }
     }
 
     /// Whether anything would be lost with the window.
@@ -139,7 +157,9 @@ impl Station {
 
     pub fn require_no_draft(&self) -> Result<(), InputError> {
         match self.drafts.first_key_value() {
-            Some((label, draft)) => Err(InputError::new(format!("in “{label}”, {}", draft.error))),
+            Some((label, draft)) => {
+                Err(InputError::new(format!("in `{label}`, {}", draft.error.message())))
+            }
             None => Ok(()),
         }
     }
@@ -151,9 +171,17 @@ impl Station {
             self.work_shift() == Pose::IDENTITY
                 && before.machine == now.machine
                 && before.fixtures != now.fixtures
-                && before.task.settings().1 == now.task.settings().1
+                && self.has_task_of(shown)
         };
         self.current().is_some() || self.shown.as_ref().is_some_and(moved_fixtures_alone)
+    }
+
+    /// It is asked in every frame of a drag, and tasks can be compared only as JSON.
+    fn has_task_of(&self, shown: &Shown) -> bool {
+        let (key, mut known) = ([self.revision, shown.id], locked(&self.has_same_task));
+        known.take_if(|(own, _)| *own != key);
+        let compare = || shown.settings.task.settings().1 == self.job.settings.task.settings().1;
+        known.get_or_insert_with(|| (key, compare())).1
     }
 
     /// The pass for a backend, or why there is none.
@@ -167,7 +195,24 @@ impl Station {
 
     /// How long the proof that is under way has taken.
     pub fn proving_for(&self) -> Option<Duration> {
-        self.proving.as_ref().map(|(_, work)| work.started.elapsed())
+        self.proving.as_ref().map(|(_, proof)| proof.work.started.elapsed())
+    }
+
+    /// What that proof is doing, and the share of it that is done, where that is known.
+    pub fn stage(&self) -> Option<(&'static str, Option<f32>)> {
+        self.proving.as_ref()?.1.progress.stage()
+    }
+
+    /// Calls the proof off. The job then has no verdict until it is edited or proven again.
+    pub fn cancel(&mut self) {
+        if self.judged != Some(self.revision) {
+            (self.proving, self.error) = (None, Some(InputError::new("the proof was cancelled")));
+            (self.judged, self.cancelled) = (Some(self.revision), Some(self.revision));
+        }
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.cancelled == Some(self.revision)
     }
 
     /// Takes new settings, and the verdict away.
@@ -215,12 +260,14 @@ impl Station {
     }
 
     /// Takes the verdict away, and has the job proven again.
-    pub(super) fn doubt(&mut self) {
+    pub(crate) fn doubt(&mut self) {
+        self.proving.iter().for_each(|(_, outdated)| outdated.progress.cancel());
         (self.revision, self.finding) = (self.revision + 1, None);
     }
 
     /// The station with the job as its file now has it. Undo brings back what was here.
     pub(super) fn reloaded(mut self, job: Job) -> Self {
+        self.stored_name.clone_from(&job.settings.name);
         self.earlier.push(std::mem::replace(&mut self.job, job).settings);
         self.unsaved = false;
         self.drafts.clear();
@@ -234,6 +281,7 @@ impl Station {
         if folder(&job) != folder(&self.job) {
             (self.earlier, self.undone) = Default::default();
         }
+        self.stored_name.clone_from(&job.settings.name);
         (self.job, self.unsaved) = (job, false);
         self.doubt();
     }
@@ -272,8 +320,10 @@ impl Station {
         if let Some(Ok(shown)) = self.stand_in.as_ref().and_then(Background::take) {
             self.show(shown);
         }
-        let finished =
-            self.proving.as_ref().and_then(|(revision, work)| Some((*revision, work.take()?)));
+        let finished = self
+            .proving
+            .as_ref()
+            .and_then(|(revision, proof)| Some((*revision, proof.work.take()?)));
         self.proving.take_if(|_| finished.is_some());
         let verdict = finished.filter(|(revision, _)| *revision == self.revision);
         let has_come = verdict.is_some();
@@ -292,7 +342,7 @@ impl Station {
     fn prove(&mut self, checked: Option<Checked>) {
         let job = self.job.clone();
         let work = move || Ok(Shown::new(checked.map_or_else(|| job.check(), Ok)?, job.settings));
-        self.proving = Some((self.revision, Background::start(work)));
+        self.proving = Some((self.revision, Watched::start(work)));
     }
 
     fn show(&mut self, shown: Shown) {

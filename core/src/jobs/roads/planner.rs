@@ -128,7 +128,7 @@ impl<'a> Planner<'a> {
     /// The terrain, and the lines to draw on it.
     pub fn subject(&self) -> Result<(&Terrain, &[Line])> {
         let lines = self.artwork.as_ref().map(|artwork| &artwork.lines[..]);
-        self.terrain.as_ref().zip(lines).ok_or_else(incomplete)
+        self.terrain.as_ref().zip(lines).ok_or_else(|| incomplete(self.job))
     }
 
     pub fn arm(&self) -> Result<&Arc<Arm>> {
@@ -139,7 +139,7 @@ impl<'a> Planner<'a> {
     }
 
     pub fn into_terrain(self) -> Result<Terrain> {
-        self.terrain.ok_or_else(incomplete)
+        self.terrain.ok_or_else(|| incomplete(self.job))
     }
 
     pub fn plan(&self) -> Result<Planned> {
@@ -343,6 +343,12 @@ fn raise(strokes: &mut [Stroke], height: f64) {
         .for_each(|point| point.tip.z += height);
 }
 
-fn incomplete() -> InputError {
-    InputError::new("a road job needs `terrain`, `map` and `bbox`, or else a `program`")
+/// Names only what is missing. Elevation may say by itself which ground it shows.
+fn incomplete(job: &Roads) -> InputError {
+    InputError::new(match (&job.terrain, &job.map) {
+        (None, None) => "a road job needs `terrain` and `map`, or else a `program`",
+        (None, Some(_)) => "a road job needs `terrain`",
+        (Some(_), None) => "a road job needs `map`",
+        (Some(_), Some(_)) => "a road job needs `bbox`, the ground that its terrain shows",
+    })
 }

@@ -10,6 +10,7 @@ use super::whole::is_inside;
 use crate::scene::file::{JobSettings, Scene};
 use crate::{InputError, Result};
 
+/// The scene of a job's folder.
 pub const SCENE: &str = "scene.ron";
 pub const REPORT: &str = "report.json";
 pub const MOTION: &str = "motion.csv";
