@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Event, Pos2, Rect, Shape};
 
+use crate::pacing::Pacer;
 use crate::panels::{Names, Panels};
 use crate::session::{Options, Session};
 use crate::stage::StagePlugin;
@@ -15,6 +16,7 @@ const FRAME: f64 = 1.0 / 60.0;
 pub struct Headless {
     app: App,
     panels: Panels,
+    pacer: Pacer,
     context: egui::Context,
     size: egui::Vec2,
     /// The words in the last frame, from the bottom layer up, each with its place.
@@ -34,6 +36,7 @@ impl Headless {
         Self {
             app,
             panels: Panels::default(),
+            pacer: Pacer::default(),
             context: egui::Context::default(),
             size,
             words: Vec::new(),
@@ -67,7 +70,7 @@ impl Headless {
         crate::stage::update(self.app.world_mut());
         let input = egui::RawInput {
             screen_rect: Some(Rect::from_min_size(Pos2::ZERO, self.size)),
-            events,
+            events: self.pacer.take(events),
             ..default()
         };
         self.context.data_mut(|data| data.insert_temp(egui::Id::NULL, Names::default()));

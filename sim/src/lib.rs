@@ -11,6 +11,7 @@ mod language;
 mod memory;
 mod modifiers;
 mod orbit;
+mod pacing;
 mod panels;
 mod preferences;
 mod session;

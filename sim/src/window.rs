@@ -12,12 +12,13 @@ use bevy::window::{
     RequestRedraw, WindowCloseRequested, WindowEvent, WindowTheme, WindowThemeChanged,
 };
 use bevy::winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEvent};
-use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass, egui};
+use bevy_egui::{EguiContexts, EguiInput, EguiPlugin, EguiPrimaryContextPass, egui};
 use proveout_core::InputError;
 
 use crate::background::{self, locked};
 use crate::capture::{CapturePlugin, Failure};
 use crate::modifiers;
+use crate::pacing::Pacer;
 use crate::panels::Panels;
 use crate::session::{Options, Session};
 use crate::stage::StagePlugin;
@@ -56,7 +57,7 @@ pub fn view(workshop: Workshop, options: &Options) -> Result<(), InputError> {
             Update,
             (take_dropped_files, close_when_safe, follow_the_desktop, name_the_window),
         )
-        .add_systems(Update, (modifiers::drop_repeated, modifiers::restore_shortcuts))
+        .add_systems(Update, (modifiers::drop_repeated, modifiers::restore_shortcuts, pace).chain())
         .add_systems(EguiPrimaryContextPass, draw_panels)
         .add_systems(Last, (stay_awake, follow_long_work, stop_on_exit));
     app.run();
@@ -108,6 +109,21 @@ fn let_threads_wake_it(proxy: Res<EventLoopProxyWrapper>) {
 fn advance(mut session: ResMut<Session>, time: Res<Time<Real>>, mut was_moving: Local<bool>) {
     session.advance(if *was_moving { time.delta_secs_f64().min(LONGEST_FRAME) } else { 0.0 });
     *was_moving = session.is_moving();
+}
+
+fn pace(
+    mut inputs: Query<&mut EguiInput>,
+    mut pacer: Local<Pacer>,
+    mut redraw: MessageWriter<RequestRedraw>,
+    mut frames_owed: Local<u8>,
+) {
+    if let Some(mut input) = inputs.iter_mut().next() {
+        input.events = pacer.take(std::mem::take(&mut input.events));
+    }
+    *frames_owed = if pacer.has_more() { 3 } else { frames_owed.saturating_sub(1) };
+    if *frames_owed > 0 {
+        redraw.write(RequestRedraw);
+    }
 }
 
 fn draw_panels(

@@ -2,11 +2,11 @@
 
 use proveout_core::geometry::Vec3;
 use proveout_sim::Standing;
-use proveout_sim::egui::{Key, Modifiers};
+use proveout_sim::egui::{Event, Key, Modifiers};
 
 use crate::common::{root, text};
 use crate::panels::ROADS;
-use crate::user::User;
+use crate::user::{User, button};
 
 #[test]
 fn a_typed_value_counts_without_enter() {
@@ -18,6 +18,23 @@ fn a_typed_value_counts_without_enter() {
     user.clicks("Run");
     user.waits();
     user.reads("roads: refused");
+}
+
+#[test]
+fn what_is_typed_in_the_frame_of_a_click_counts() {
+    let mut user = User::opens(ROADS);
+    user.clicks("Job");
+    user.clicks_beside("max tilt");
+    user.types("4");
+    let at = user.app.find("Run").unwrap();
+    user.app.frame(vec![
+        Event::Text("1".into()),
+        Event::PointerMoved(at),
+        button(at, true),
+        button(at, false),
+    ]);
+    user.waits_until(|user| user.app.session().tab == proveout_sim::Tab::Run);
+    assert_eq!(user.workshop().station().job.settings.task.settings().1["max_tilt"], 41.0);
 }
 
 #[test]

@@ -18,8 +18,9 @@ use crate::workshop::Drafts;
 /// The heading of the settings that come before any other.
 const GENERAL: &str = later("General");
 
-pub struct Form<'a> {
-    task: &'a TaskSettings,
+pub struct Form {
+    /// With the changes of this frame so far.
+    task: TaskSettings,
     settings: &'static [Setting],
     values: Value,
     /// The label of the setting to open, scroll to and give the keyboard.
@@ -27,10 +28,10 @@ pub struct Form<'a> {
     request: Option<Request>,
 }
 
-impl<'a> Form<'a> {
-    pub fn new(task: &'a TaskSettings, sought: Option<String>) -> Self {
+impl Form {
+    pub fn new(task: &TaskSettings, sought: Option<String>) -> Self {
         let (settings, values) = task.settings();
-        Self { task, settings, values, sought, request: None }
+        Self { task: task.clone(), settings, values, sought, request: None }
     }
 
     /// The settings that most jobs need.
@@ -92,7 +93,7 @@ impl<'a> Form<'a> {
     }
 
     fn row(&mut self, ui: &mut Ui, setting: &Setting, drafts: &mut Drafts) {
-        let (label, task) = (setting.label(), self.task);
+        let (label, task) = (setting.label(), &self.task);
         let editor = Editor { task, setting, present: setting.value_in(&self.values) };
         let row = ui.push_id(&label, |ui| {
             let (name, request) = match editor.is_wide() {
@@ -102,7 +103,6 @@ impl<'a> Form<'a> {
             name.on_hover_ui(|ui| explain(ui, setting, task));
             request
         });
-        self.request = row.inner.or(self.request.take());
         let (field, colours) = (Field::id_of(&label), palette(ui));
         if self.sought.as_ref() == Some(&label) {
             row.response.scroll_to_me(Some(Align::Center));
@@ -126,6 +126,10 @@ impl<'a> Form<'a> {
         if let Some(form) = editor.form().filter(|_| is_typed_in) {
             widgets::hint(ui, tf("Form: {form}", &[("form", &form)]));
         }
+        if let Some(Request::Change(changed)) = &row.inner {
+            (self.task, self.values) = (changed.clone(), changed.settings().1);
+        }
+        self.request = row.inner.or(self.request.take());
     }
 }
 

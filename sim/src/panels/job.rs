@@ -8,8 +8,9 @@ use proveout_core::settings::Setting;
 
 use super::editors::Request;
 use super::field::Field;
+use super::form::Form;
 use super::style::palette;
-use super::{Panels, form, keeping, widgets, wording};
+use super::{Panels, keeping, widgets, wording};
 use crate::asking::Ask;
 use crate::language::{t, tf};
 use crate::session::Session;
@@ -29,14 +30,15 @@ pub fn show(ui: &mut Ui, panels: &mut Panels, session: &mut Session) {
         widgets::callout(ui, palette(ui).accent, icon::INFO, words);
     }
     name(ui, session);
-    let (task, sought) =
-        (session.workshop.station().job.settings.task.clone(), session.sought.take());
-    let mut form = form::Form::new(&task, sought);
-    let mut request = form.main(ui, &mut session.workshop.station_mut().drafts);
-    let revision = session.workshop.station().revision;
+    let sought = session.sought.take();
+    let station = session.workshop.station_mut();
+    let request =
+        Form::new(&station.job.settings.task, sought.clone()).main(ui, &mut station.drafts);
+    grant(request, session);
     extras(ui, panels, session);
-    request = form.more(ui, &mut session.workshop.station_mut().drafts).or(request);
-    grant(request.filter(|_| session.workshop.station().revision == revision), session);
+    let station = session.workshop.station_mut();
+    let request = Form::new(&station.job.settings.task, sought).more(ui, &mut station.drafts);
+    grant(request, session);
     ui.add_space(8.0);
     if widgets::button(ui, icon::EXPORT, t("Export the job…")).clicked() {
         keeping::export(session);
@@ -48,7 +50,7 @@ pub fn tool(ui: &mut Ui, session: &mut Session) {
     let station = session.workshop.station_mut();
     let is_of_tool = |setting: &Setting| TOOL.contains(&setting.path[0].as_str());
     let request =
-        form::Form::new(&station.job.settings.task, None).only(ui, &mut station.drafts, is_of_tool);
+        Form::new(&station.job.settings.task, None).only(ui, &mut station.drafts, is_of_tool);
     grant(request, session);
 }
 

@@ -154,7 +154,8 @@ fn learn(ui: &mut Ui, panels: &mut Panels, session: &mut Session) {
     for (title, are_refused) in [(t("Examples"), false), (t("What goes wrong"), true)] {
         ui.menu_button(title, |ui| {
             ui.spacing_mut().item_spacing.y = 1.0;
-            ScrollArea::vertical().max_height(session.orbit.window.height() * 0.8).show(ui, |ui| {
+            let height = session.orbit.window.height() * 0.85;
+            ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
                 for kind in &KINDS {
                     for (scene, name) in start::examples_of(kind, are_refused, session) {
                         if item(ui, &format!("{}: {name}", t(kind.title)), "") {

@@ -154,7 +154,7 @@ fn resize(style: &mut egui::Style, size: f32) {
     spacing.combo_height = size * 26.0;
     spacing.scroll =
         egui::style::ScrollStyle { bar_width: 6.0, ..egui::style::ScrollStyle::solid() };
-    spacing.scroll.foreground_color = true;
+    spacing.scroll.fade.strength = 0.0;
 }
 
 fn recolour(visuals: &mut egui::Visuals) {
@@ -169,7 +169,7 @@ fn recolour(visuals: &mut egui::Visuals) {
         (&mut widgets.active, colours.tint(colours.accent), colours.accent),
         (&mut widgets.open, towards_text(colours.card, 0.07), colours.line),
     ] {
-        (state.weak_bg_fill, state.bg_fill) = (fill, towards_text(fill, 0.1));
+        (state.weak_bg_fill, state.bg_fill) = (fill, towards_text(fill, 0.14));
         (state.bg_stroke, state.fg_stroke) =
             (Stroke::new(1.0, edge), Stroke::new(1.4, colours.text));
         (state.corner_radius, state.expansion) = ((CORNER - 1).into(), 0.0);

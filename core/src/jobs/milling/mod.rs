@@ -38,7 +38,7 @@ impl Task for Milling {
             .transpose()?;
         if program.is_none() && setup.taught.is_empty() {
             return Err(InputError::new("a milling job has nothing to do")
-                .with_hint("give it a toolpath, or give its job a program"));
+                .with_hint("give it a `toolpath`, or else a `program`"));
         }
         let has_cutter = self.cutter != CutterSettings::default()
             || self.stock.is_some()

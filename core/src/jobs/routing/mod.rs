@@ -42,7 +42,7 @@ impl Task for Routing {
         let own = self.program(setup, &table, &mut given, &mut notes)?;
         let program = setup.given_program()?.or(own.clone()).ok_or_else(|| {
             InputError::new("a router's job has nothing to do")
-                .with_hint("give it a file, or give its job a program")
+                .with_hint("give it a `file`, or else a `program`")
         })?;
         let read = |program: &Program| {
             let routed =
