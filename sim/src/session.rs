@@ -17,7 +17,7 @@ use crate::language::Language;
 use crate::memory::Memory;
 use crate::orbit::Orbit;
 use crate::preferences::Theme;
-use crate::workshop::{Shown, Station, Workshop};
+use crate::workshop::{Leading, Shown, Station, Workshop};
 
 /// A picked finding's two bodies are sought this far beyond their margin, in mm.
 const FINDING_REACH: f64 = 5.0;
@@ -272,6 +272,7 @@ impl Session {
         if let Some((_, calibrating)) = &mut self.workshop.calibrating {
             calibrating.call_off();
         }
+        self.workshop.leading.iter_mut().for_each(Leading::finish);
         self.workshop.playing = false;
     }
 
@@ -283,7 +284,10 @@ impl Session {
     }
 
     pub fn may_close(&self) -> bool {
-        self.closing && self.workshop.running().is_none() && !self.workshop.is_saving()
+        self.closing
+            && self.workshop.running().is_none()
+            && self.workshop.leading.is_none()
+            && !self.workshop.is_saving()
     }
 
     /// Whether nothing is on its way: no proof, no mesh, no flight of the camera.
@@ -299,7 +303,7 @@ impl Session {
     /// Whether the next frame will differ from this one with no input.
     pub(crate) fn is_moving(&self) -> bool {
         self.workshop.playing
-            || self.workshop.running().is_some()
+            || self.workshop.running().is_some_and(|run| run.question().is_none())
             || self.workshop.is_saving()
             || (self.capture.is_some() && !background::is_busy())
             || self.orbit.now != self.orbit.goal

@@ -195,6 +195,7 @@ fn close_when_safe(
 fn stop_on_exit(mut exits: MessageReader<AppExit>, mut session: ResMut<Session>) {
     if exits.read().count() > 0 {
         (session.workshop.run, session.workshop.calibrating) = (None, None);
+        session.workshop.leading = None;
     }
 }
 

@@ -8,12 +8,16 @@ mod common;
 mod contacts;
 mod editing;
 mod forms;
+mod journeys;
 mod keeping;
 mod languages;
 mod making;
 mod panels;
+mod program_edits;
 mod running;
+mod servers;
 mod starting;
+mod teaching;
 mod user;
 #[cfg(target_os = "linux")]
 mod window;

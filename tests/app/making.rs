@@ -72,8 +72,8 @@ fn a_calibration_asks_for_each_touch_and_refuses_useless_ones() {
         (User::opens("builtin:scenes/roads.ron"), tempfile::tempdir().unwrap());
     let (_emulator, port) = crate::common::emulate("mycobot280");
     user.clicks("Run");
-    user.clicks("Port");
-    user.enters(&port);
+    user.clicks("Serial port");
+    user.fills("Port", &port);
     user.clicks("map");
     user.enters(&text(folder.path()));
     user.clicks("Calibrate the arm");

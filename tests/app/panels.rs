@@ -38,7 +38,7 @@ fn open_edit_refuse_fix_prove_run_pause_and_resume() {
     user.waits();
     user.reads("roads: refused");
     user.clicks("Run");
-    user.reads("Locked: the job is refused");
+    user.reads("Only a proven job can be run");
     user.clicks("Run on a simulated machine");
     assert!(user.workshop().run.is_none());
 
@@ -59,7 +59,7 @@ fn open_edit_refuse_fix_prove_run_pause_and_resume() {
     (0..5).for_each(|_| user.clicks("Faster"));
     assert_eq!(time(&mut user), paused_at);
     user.clicks("Resume");
-    user.waits_to_read("Done: drew to the end");
+    user.waits_to_read("Drew to the end");
 }
 
 #[test]
@@ -176,10 +176,10 @@ fn the_program_follows_the_motion_and_scrubbing_back_undoes_the_work() {
     let mut user = User::opens(ROADS);
     let at_start = user.app.visible_vertices();
     user.clicks("Program");
-    user.clicks("   20 MOVE");
-    user.reads(">  20 MOVE");
+    user.clicks("20");
+    user.reads(">\n20\nMOVE");
     user.presses(Modifiers::NONE, Key::ArrowRight);
-    user.reads(">  21 MOVE");
+    user.reads(">\n21\nMOVE");
     user.presses(Modifiers::NONE, Key::End);
     assert!(user.app.visible_vertices() > at_start + 1000);
     user.presses(Modifiers::NONE, Key::Home);
@@ -208,7 +208,7 @@ fn every_page_shows_for_every_machine_and_a_click_flies_to_one() {
             ("Job", "More settings"),
             ("Work", "Drop a block"),
             ("Teach", "Jog the twin"),
-            ("Run", "A real machine"),
+            ("Run", "How to reach the machine"),
         ] {
             user.clicks(page);
             user.reads(words);

@@ -23,11 +23,10 @@ fn a_stopped_run_is_resumed_from_its_journal() {
 
     let mut user = User::opens(&scene);
     user.clicks("Run");
-    (0..8).for_each(|_| user.clicks("Faster"));
+    user.workshop().station_mut().speed = 256.0;
     user.clicks("Go on from the journal");
-    user.clicks("Run on a simulated machine");
     user.waits_to_read("was the last confirmed");
-    user.waits_to_read("Done: drew to the end");
+    user.waits_to_read("Drew to the end");
 }
 
 #[test]
@@ -46,10 +45,11 @@ fn the_second_batch_is_uploaded() {
     let emulator = Emulator::start(Controller::default()).unwrap();
     let mut user = User::opens(&format!("{out}/scene.ron"));
     user.clicks("Run");
-    user.clicks("Its address");
-    user.enters(&emulator.address().to_string());
+    user.clicks("Upload");
+    user.fills("Address", &emulator.address().to_string());
     user.clicks("Batch 2");
     user.clicks("Send to the machine");
+    user.waits_to_read("Yes, send it");
     user.clicks("Yes, send it");
     user.waits_to_read("resume PART on the pendant");
     let programs = &emulator.controller().programs;
@@ -79,22 +79,97 @@ fn a_print_is_paused_at_once_and_the_twin_follows_it_again() {
     user.clicks("Run on a simulated machine");
     user.waits_to_read("Layer 2 of");
     user.clicks("Pause now");
-    user.waits_to_read("Type resume");
-    user.waits_to_read("Paused: ");
-    user.reads("Nozzle at ");
-    assert!(user.workshop().station().posed.is_some(), "the twin is parked with the head");
+    user.waits_to_read("Paused\n");
+    user.reads("Paused in layer");
+    user.reads("205 °C");
+    assert!(!user.app.text().contains("Type "), "the page has buttons");
+    let parked = user.workshop().station().posed.expect("the twin is parked with the head");
+    user.clicks("Z+");
+    user.waits_until(|user| {
+        (user.workshop().station().pose().0[2] - parked[2] - 10.0).abs() < 0.01
+    });
     user.clicks("Resume");
     user.waits_until(|user| user.workshop().station().posed.is_none());
 }
 
 #[test]
-fn the_question_before_a_run_says_what_was_assumed() {
-    let mut user = User::opens(crate::panels::ROADS);
+fn the_twin_and_the_figures_follow_a_print_that_is_changed_in_a_pause() {
+    let mut user = User::opens("builtin:scenes/printing.ron");
+    let planned = |user: &mut User| {
+        let shown = user.workshop().station().shown.clone().unwrap();
+        (shown.outcome().printing().unwrap().1.print.layers.len(), shown.end)
+    };
+    let (layers, end) = planned(&mut user);
     user.clicks("Run");
-    user.clicks("Port");
-    user.enters("no-such-port");
+    user.clicks("Run on a simulated machine");
+    user.waits_to_read(
+        "Heating
+",
+    );
+    user.workshop().station_mut().speed = 32.0;
+    user.waits_to_read("Layer 1 of");
+    user.clicks("Pause after layer");
+    user.waits_to_read(
+        "Paused
+",
+    );
+    user.reads("Paused before layer");
+    user.clicks("Choose a change");
+    user.clicks("Skip layers");
+    user.fills("Layers", "2");
+    user.clicks("Prove it, and apply it");
+    user.waits_to_read(&format!(
+        " of {}
+",
+        layers - 2
+    ));
+    assert!(planned(&mut user).0 == layers - 2 && planned(&mut user).1 < end);
+    user.fills("Fan", "40");
+    user.clicks("Set Fan");
+    user.waits_to_read("goes on with M106 S102");
+    user.workshop().station_mut().speed = 4096.0;
+    user.clicks("Resume");
+    user.waits_to_read(&format!("Printed {} layers", layers - 2));
+    user.waits();
+    assert_eq!(planned(&mut user), (layers, end), "the job itself is as it was");
+}
+
+#[cfg(unix)]
+#[test]
+fn the_question_before_a_run_has_the_verdict_the_assumptions_and_the_machines_answers() {
+    let (folder, (_printer, port)) = (tempfile::tempdir().unwrap(), crate::common::emulate("fdm"));
+    let path = folder.path().join("column.gcode");
+    std::fs::copy(crate::common::root().join("assets/examples/column.gcode"), &path).unwrap();
+    let mut user = User::opens(&text(&path));
+    user.clicks("Run");
+    user.clicks("Serial port");
+    user.fills("Port", &port);
     user.clicks("Send to the machine");
-    assert_eq!(user.app.text().matches("Assumed of the machine: travel").count(), 2);
+    user.clicks("Program");
+    user.waits_to_read("Yes, send it");
+    let text = user.app.text();
+    let question = text.split_once("Send column to the").unwrap().1;
+    for words in [
+        "column: proven",
+        "Assumed of the machine",
+        "generic",
+        "The machine's answers",
+        "Not checked",
+    ] {
+        assert!(
+            question.contains(words),
+            "{words:?} is not in:
+{question}"
+        );
+    }
+    assert!(!question.contains("--"), "{question}");
+    user.presses(Modifiers::NONE, Key::Escape);
+    user.clicks("Run");
+    user.waits_to_read("Not run");
+
+    let mut again = user.opens_again(&crate::common::text(&path));
+    again.clicks("Run");
+    again.reads(&port);
 }
 
 #[test]
@@ -104,9 +179,15 @@ fn a_router_runs_through_a_pause_and_two_changes_of_tool() {
     user.clicks("Run on a simulated machine");
     user.waits_to_read("Cutting from line 1.");
     user.clicks("Pause");
-    user.waits_to_read("with the cutter up");
-    (0..8).for_each(|_| user.clicks("Faster"));
-    for next in ["Change the tool: T2", "Change the tool: T1", "ran to the end"] {
+    user.waits_to_read("Jog the machine");
+    user.reads("with the cutter up");
+    let lifted = user.workshop().station().pose().0;
+    user.clicks("X+");
+    user.waits_until(|user| {
+        (user.workshop().station().pose().0[0] - lifted[0] - 10.0).abs() < 0.01
+    });
+    user.workshop().station_mut().speed = 256.0;
+    for next in ["Change the tool: T2", "Change the tool: T1", "Ran to the end"] {
         user.clicks("Resume");
         user.waits_to_read(next);
     }

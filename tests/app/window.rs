@@ -4,9 +4,12 @@ use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use proveout_sim::egui::Pos2;
+use proveout_backends::protocols::fanuc::{Controller, Emulator};
+use proveout_sim::egui::{Key, Modifiers, Pos2};
 
-use crate::common::{Background, command, emulate, ran, text};
+use crate::common::{Background, command, ran, text};
+use crate::journeys::{Hands, JOURNEYS, START};
+use crate::user::User;
 
 /// A display of the test's own.
 struct Screen {
@@ -110,45 +113,84 @@ fn with_no_graphics_adapter_or_a_dead_display_the_workshop_is_only_checked() {
     assert!(!ended.exits(2).says("display cannot be opened").stderr.contains("panicked"));
 }
 
-/// The same clicks are made with no graphics card, to learn where each control is.
+/// A real window, and a twin with no graphics card that is given the same input, to learn where each
+/// control is.
+struct RealHands {
+    screen: Screen,
+    window: Background,
+    twin: User,
+    /// Words that the twin types, and those that the window gets in their place.
+    own: [(String, String); 2],
+}
+
+impl Hands for RealHands {
+    fn user(&mut self) -> &mut User {
+        &mut self.twin
+    }
+
+    fn clicks(&mut self, words: &str) {
+        self.screen.click(&self.window, self.twin.app.find(words).unwrap());
+        Hands::clicks(&mut self.twin, words);
+    }
+
+    fn enters(&mut self, words: &str) {
+        let own =
+            self.own.iter().fold(words.to_owned(), |words, (twins, own)| words.replace(twins, own));
+        self.screen.xdotool(&self.window, &["key", "ctrl+a", "type", "--delay", "0", &own]);
+        self.screen.xdotool(&self.window, &["key", "Return"]);
+        Hands::enters(&mut self.twin, words);
+    }
+
+    fn presses(&mut self, modifiers: Modifiers, key: Key) {
+        let name = key.name().to_lowercase();
+        self.screen.xdotool(
+            &self.window,
+            &["key", &if modifiers.command { format!("ctrl+{name}") } else { name }],
+        );
+        self.twin.presses(modifiers, key);
+    }
+}
+
+/// `PROVEOUT_JOURNEYS` names the machines, or is `all`. Each takes a minute or more with no graphics card.
 #[test]
 #[ignore = "needs Xvfb, xdotool and a Vulkan driver"]
-fn a_job_is_sent_to_an_emulated_arm_with_real_mouse_and_keys() {
-    let (screen, folder) = (Screen::new(), tempfile::tempdir().unwrap());
-    let mut roads = command();
-    roads.args(["roads", "assets/examples/valley.stl", "assets/examples/valley.geojson"]);
-    ran(roads.args(["--bbox", "46,8,46.05,8.072", "--road", "V4", "-o"]).arg(folder.path()))
-        .exits(0);
-    let (scene, (_emulator, port)) = (text(folder.path().join("scene.ron")), emulate("mycobot280"));
-    let mut twin = crate::user::User::opens_at(&scene, [1280, 720]);
-    let mut window = screen.proveout();
-    window.args(["view", &scene, "--at", "0"]).stdout(Stdio::null()).stderr(Stdio::piped());
-    let mut window = Background(window.spawn().unwrap());
-    screen.focus(&window);
+fn a_file_becomes_a_saved_job_and_is_run_with_real_mouse_and_keys() {
+    let wanted = std::env::var("PROVEOUT_JOURNEYS").unwrap_or("r2000ic".into());
+    let journeys: Vec<_> =
+        JOURNEYS.iter().filter(|it| wanted == "all" || wanted.contains(it.machine)).collect();
+    assert!(!journeys.is_empty(), "no machine is called {wanted}");
+    for journey in journeys {
+        let (screen, home) = (Screen::new(), tempfile::tempdir().unwrap());
+        let [twins, folder] = ["twin", "real"].map(|name| home.path().join(name));
+        let controllers = [(); 2].map(|()| Emulator::start(Controller::default()).unwrap());
+        let addresses = controllers.each_ref().map(|controller| controller.address().to_string());
+        let mut view = screen.proveout();
+        view.args(["view", START, "--at", "0", "--theme", "light"])
+            .env("PROVEOUT_CONFIG", home.path().join("config"));
+        let mut window =
+            Background(view.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap());
+        let (stderr, (sender, log)) = (window.0.stderr.take().unwrap(), std::sync::mpsc::channel());
+        std::thread::spawn(move || {
+            BufReader::new(stderr)
+                .lines()
+                .map_while(Result::ok)
+                .try_for_each(|line| sender.send(line))
+        });
+        screen.focus(&window);
+        let own = [(text(&twins), text(&folder)), addresses.clone().into()];
+        let mut hands = RealHands { screen, window, twin: User::opens_at(START, [1280, 720]), own };
+        journey.make(&mut hands, &twins, &addresses[0]);
 
-    for words in ["Run", "Port", "Send to the machine"] {
-        screen.click(&window, twin.app.find(words).unwrap());
-        twin.clicks(words);
-        if words == "Port" {
-            screen.xdotool(&window, &["type", &port]);
-            twin.enters(&port);
-        }
+        let mut lines = std::iter::from_fn(|| log.recv_timeout(Duration::from_secs(60)).ok());
+        let ending = lines.find(|line| {
+            ["Done", "Fault", "Not run", "Stopped"].iter().any(|word| line.starts_with(word))
+        });
+        println!("{}: {ending:?}", journey.machine);
+        assert!(
+            ending.is_some_and(|line| line.starts_with("Done") && line.contains(journey.ending))
+        );
+        journey.judge(&folder, &controllers[1]);
     }
-    screen.click(&window, twin.app.find("Yes, send it").unwrap());
-    let (sender, log) = std::sync::mpsc::channel();
-    let stderr = BufReader::new(window.0.stderr.take().unwrap());
-    std::thread::spawn(move || {
-        stderr.lines().map_while(Result::ok).try_for_each(|line| sender.send(line))
-    });
-    let mut lines = std::iter::from_fn(|| log.recv_timeout(Duration::from_secs(180)).ok());
-    let ending = lines.find(|line| {
-        println!("{line}");
-        ["Done", "Fault", "Not run", "Stopped"].iter().any(|word| line.starts_with(word))
-    });
-    assert!(
-        ending.as_ref().is_some_and(|line| line.starts_with("Done: drew to the end")),
-        "{ending:?}"
-    );
 }
 
 /// With no graphics card, one frame outlasts the whole shortcut.

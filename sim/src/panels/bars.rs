@@ -80,11 +80,15 @@ pub fn status(ui: &mut Ui, session: &Session, takes_no_drops: bool) {
     ui.spacing_mut().interact_size.y = 0.0;
     ui.horizontal_top(|ui| {
         if let Some(run) = workshop.running() {
-            let words = match run.is_simulated {
+            let words = match run.is_simulated() {
                 true => t("A simulated machine is running"),
                 false => t("A real machine is running"),
             };
-            widgets::badge(ui, words, if run.is_simulated { colours.accent } else { colours.bad });
+            widgets::badge(
+                ui,
+                words,
+                if run.is_simulated() { colours.accent } else { colours.bad },
+            );
         }
         ui.label(RichText::new(icon).small().color(colour));
         ui.add(Label::new(RichText::new(words).small().color(colour)).wrap());

@@ -2,14 +2,11 @@
 
 use bevy_egui::egui::{Align, Grid, Label, Layout, ScrollArea, Ui};
 use egui_phosphor::regular as icon;
-use proveout_backends::run::{Options, is_unfinished};
-use proveout_core::Severity;
 
 use super::opening::{Question, Replacement};
-use super::style::{palette, strong};
-use super::widgets::{bare_dialog, callout, danger, dialog, footer, primary};
-use super::wording::{sentence, with_fields};
-use super::{Panels, keeping, keys, report, run, widgets};
+use super::style::strong;
+use super::widgets::{bare_dialog, danger, dialog, footer, primary};
+use super::{Panels, keeping, keys};
 use crate::language::{t, tf};
 use crate::session::{Session, Tab};
 
@@ -21,8 +18,6 @@ pub enum Dialog {
     /// Whether the edits that a crash has left are to come back.
     Recover,
     StopAndClose,
-    /// Whether to send the job that has this id.
-    Confirm(Options, u64),
     Keys,
 }
 
@@ -34,7 +29,6 @@ pub fn show(ui: &Ui, panels: &mut Panels, session: &mut Session) {
         Dialog::Reload => reload(ui, session),
         Dialog::Recover => recover(ui, panels, session),
         Dialog::StopAndClose => stop_and_close(ui, panels, session),
-        Dialog::Confirm(options, id) => confirm(ui, options, *id, session),
         Dialog::Keys => bare_dialog(ui, t("Keys"), list_keys),
     };
     if !is_done {
@@ -137,53 +131,4 @@ fn list_keys(ui: &mut Ui) -> bool {
         });
     });
     footer(ui, |ui| ui.button(t("Close")).clicked())
-}
-
-fn confirm(ui: &Ui, options: &Options, id: u64, session: &mut Session) -> bool {
-    // The question lapses if the job that it was about is edited, or another is chosen.
-    let Some(shown) = session.workshop.station().current().filter(|shown| shown.id == id).cloned()
-    else {
-        return true;
-    };
-    let (report, task) = (shown.outcome().report(), &shown.settings.task);
-    let port = options.connection.place().unwrap_or_default();
-    let names: [(&str, &dyn std::fmt::Display); 3] =
-        [("job", &report.name), ("machine", &report.machine), ("port", &port)];
-    bare_dialog(ui, &tf("Send {job} to the {machine} on {port}?", &names), |ui| {
-        let (warn, height) = (palette(ui).warn, session.orbit.window.height() * 0.3);
-        report::verdict(ui, session.workshop.station());
-        ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
-            for finding in report.findings.iter().filter(|it| it.severity == Severity::Warning) {
-                widgets::beside(
-                    ui,
-                    warn,
-                    icon::WARNING,
-                    sentence(&with_fields(&finding.message, task)),
-                );
-            }
-            report::unchecked(ui, report, task);
-        });
-        if let Some(risk) = shown.outcome().risk() {
-            callout(ui, warn, icon::WARNING, sentence(t(risk)));
-        }
-        if options.resume {
-            let words = t(
-                "It goes on from its journal. The work must not have moved, nor a printer's Z axis.",
-            );
-            callout(ui, palette(ui).accent, icon::INFO, words);
-        } else if is_unfinished(&session.workshop.station().job.journal()).unwrap_or(false) {
-            let words = t("An unfinished run has left a journal, but this one starts afresh.");
-            callout(ui, warn, icon::WARNING, words);
-        }
-        let [sends, cancels] = footer(ui, |ui| {
-            [
-                primary(ui, icon::PAPER_PLANE_TILT, t("Yes, send it")).clicked(),
-                ui.button(t("Cancel")).clicked(),
-            ]
-        });
-        if sends {
-            run::start(options.clone(), session);
-        }
-        sends || cancels
-    })
 }

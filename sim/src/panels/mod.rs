@@ -69,8 +69,8 @@ pub struct Panels {
     layout: layout::Editor,
     machine: machine::Editor,
     place: place::Placer,
-    program: program::Listing,
-    teach: teach::Lessons,
+    program: program::Editor,
+    teach: teach::Teacher,
     run: run::Launcher,
 }
 
@@ -118,11 +118,18 @@ impl Panels {
         if !is_flat {
             pointer::obey(ui, self, session);
             overlay::draw(ui, self, session);
+            if session.tab == Tab::Teach {
+                self.teach.over_picture(ui, session);
+            }
         }
         self.lasting.shows_boxes |= bars::shows_boxes(ui);
         lesson::show(ui, self, session);
+        run::banner(ui, session);
         if !self.lasting.chooser.show(ui, session) {
             self.take_up_what_waits(session);
+            if self.dialog.is_none() {
+                run::ask(ui, session);
+            }
             dialogs::show(ui, self, session);
         }
     }

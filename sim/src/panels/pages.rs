@@ -70,11 +70,13 @@ fn page(ui: &mut Ui, panels: &mut Panels, session: &mut Session) {
             if matches!(session.workshop.station().job.settings.task, TaskSettings::Print(_)) {
                 panels.queue.show(ui, session.workshop.station());
             }
-            panels.teach.show(ui, session);
+            if panels.teach.show(ui, &mut panels.run.reach, session) {
+                super::keeping::export(session);
+            }
         }
         Tab::Program => panels.program.show(ui, session),
         Tab::Report | Tab::Start => report::show(ui, session),
         Tab::Plots => plots::show(ui, session),
-        Tab::Run => panels.run.show(ui, &mut panels.dialog, &mut panels.map_steps, session),
+        Tab::Run => panels.run.show(ui, &mut panels.map_steps, session),
     }
 }

@@ -8,7 +8,6 @@ use proveout_core::{Finding, Severity};
 use serde_json::Value;
 
 use super::style::{palette, strong};
-pub use super::verdict::show as verdict;
 use super::wording::{sentence, title, with_fields};
 use super::{cures, widgets};
 use crate::language::{t, tf};

@@ -2,8 +2,8 @@
 
 use bevy_egui::egui::{Color32, Label, RichText, Ui};
 use egui_phosphor::regular as icon;
-use proveout_core::FindingKind;
 use proveout_core::model::{Basis, JobReport};
+use proveout_core::{FindingKind, Severity};
 
 use super::style::{self, palette, strong};
 use super::{cures, widgets, wording};
@@ -32,11 +32,26 @@ fn card(ui: &mut Ui, colour: Color32, add: impl FnOnce(&mut Ui)) {
     });
 }
 
-pub fn show(ui: &mut Ui, station: &Station) {
-    card(ui, mark_of(ui, station).1, |ui| words(ui, station));
+/// The verdict on a job that is proven, as a run holds it.
+pub fn of_report(ui: &mut Ui, report: &JobReport) {
+    let warnings = report.findings.iter().filter(|it| it.severity == Severity::Warning).count();
+    let (icon, colour) = match warnings {
+        0 => (icon::SEAL_CHECK, palette(ui).good),
+        _ => (icon::SEAL_WARNING, palette(ui).warn),
+    };
+    card(ui, colour, |ui| {
+        let verdict = Station::with_warnings(Standing::Proven.word(), warnings);
+        widgets::beside(
+            ui,
+            colour,
+            icon,
+            strong(format!("{}: {verdict}", report.name)).color(colour),
+        );
+        figures(ui, report);
+    });
 }
 
-/// The same, with the way on from it.
+/// A station's verdict, with the way on from it.
 pub fn with_actions(ui: &mut Ui, session: &mut Session) {
     card(ui, mark_of(ui, session.workshop.station()).1, |ui| {
         words(ui, session.workshop.station());

@@ -2,6 +2,8 @@
 
 mod dropped;
 mod jobs;
+mod leading;
+mod listing;
 mod recovery;
 mod run;
 mod saving;
@@ -9,6 +11,7 @@ mod shown;
 mod station;
 mod survey;
 mod watch;
+mod watching;
 
 use std::path::PathBuf;
 
@@ -21,6 +24,8 @@ use proveout_core::{InputError, Result};
 
 pub use self::dropped::{Dropped, Offer};
 pub use self::jobs::{JobKind, KINDS, extensions_of, with_input};
+pub use self::leading::{Leading, Servos};
+pub use self::listing::Listing;
 pub use self::recovery::{Orphan, Recovery};
 pub use self::run::Run;
 use self::saving::Export;
@@ -29,6 +34,7 @@ pub use self::station::{Draft, Drafts, Standing, Station};
 pub use self::survey::Answer;
 use self::survey::Calibrating;
 use self::watch::Watch;
+pub use self::watching::Watching;
 use crate::language::{t, tf};
 
 pub struct Workshop {
@@ -44,6 +50,9 @@ pub struct Workshop {
     pub run: Option<Run>,
     /// A calibration that is under way, and its station.
     pub calibrating: Option<(usize, Calibrating)>,
+    /// A real arm that the twin follows: a MyCobot that is led by hand, or a FANUC at work.
+    pub leading: Option<Leading>,
+    pub watching: Option<Watching>,
     /// The scene or program that is open, and the machine that was named for it.
     source: Option<(String, Option<String>)>,
     watch: Watch,
@@ -71,6 +80,8 @@ impl Workshop {
             notice: None,
             run: None,
             calibrating: None,
+            leading: None,
+            watching: None,
             source: Some((target.to_owned(), machine)),
             watch: Watch::start(),
             exports: Vec::new(),
@@ -126,13 +137,19 @@ impl Workshop {
         }
     }
 
-    /// Runs the selected job, if it is proven as it now stands.
-    pub fn start_run(&mut self, options: Options) -> Result<()> {
-        self.require_no_run()?;
+    /// Runs the selected job, if it is proven as it now stands. `key` is for a print server.
+    pub fn start_run(&mut self, options: Options, key: &str) -> Result<()> {
+        self.require_free_machine()?;
         let proven = self.station().proven().map_err(InputError::new)?;
         let options = Options { confirm: true, ..options };
-        let run = proveout_backends::Run::of(&self.station().job, &proven, options)?;
-        self.run = Some(Run::start(self.selected, run, self.station().speed));
+        let run = proveout_backends::Run::of(&self.station().job, &proven, options.clone())?;
+        self.run = Some(Run::start(
+            self.selected,
+            proven,
+            &options,
+            run.with_key(key.into()),
+            self.station().speed,
+        ));
         self.playing = false;
         Ok(())
     }
@@ -207,6 +224,8 @@ impl Workshop {
             self.watch.also(self.stations.iter().flat_map(Station::inputs));
         }
         self.follow_run();
+        self.follow_robot();
+        self.follow_led_arm();
     }
 
     fn follow_run(&mut self) {
@@ -214,7 +233,7 @@ impl Workshop {
         let station = &mut self.stations[run.station];
         (station.time, station.posed) = run.whereabouts();
         run.set_speed(station.speed);
-        run.take_revised().into_iter().for_each(|revised| station.show_instead(&revised));
+        run.take_news().into_iter().for_each(|revised| station.show_instead(revised));
         run.note_ending();
         if !run.is_under_way() {
             station.show_own_job();
@@ -260,7 +279,7 @@ impl Workshop {
     fn replace(&mut self, jobs: Vec<Job>, source: Option<(String, Option<String>)>) {
         self.stations = jobs.into_iter().map(|job| Station::new(job, None)).collect();
         (self.selected, self.source, self.notice, self.run) = (0, source, None, None);
-        self.is_outdated = false;
+        (self.is_outdated, self.watching) = (false, None);
         self.follow_source();
     }
 
@@ -285,7 +304,15 @@ impl Workshop {
     fn require_idle(&self) -> Result<()> {
         match self.is_saving() {
             true => Err(InputError::new(t("a job is still being saved"))),
-            false => self.require_no_run(),
+            false => self.require_free_machine(),
+        }
+    }
+
+    fn require_free_machine(&self) -> Result<()> {
+        match self.leading {
+            Some(_) => Err(InputError::new(t("an arm is being led by hand"))
+                .with_hint(t("disconnect it on the Teach page first"))),
+            None => self.require_no_run(),
         }
     }
 

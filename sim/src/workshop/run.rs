@@ -6,7 +6,8 @@ use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use proveout_backends::{Command, Condition, Ending, Operator, Question};
+use proveout_backends::run::Options;
+use proveout_backends::{Command, Condition, Connection, Ending, Fault, Operator, Question};
 use proveout_core::model::Axes;
 use proveout_core::verify::Proven;
 
@@ -17,6 +18,9 @@ const MOMENT: Duration = Duration::from_millis(20);
 /// follows the proven motion again.
 const STALE_AFTER: f64 = 1.0;
 const MAX_LOG_LINES: usize = 500;
+/// So many temperatures are kept for their plot, this far apart.
+const MAX_HEATS: usize = 120;
+const HEAT_PERIOD: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
 struct Shared {
@@ -34,26 +38,39 @@ struct Shared {
     /// What is run in place of the job, until the twin has taken it.
     revised: Option<Proven>,
     log: VecDeque<String>,
+    ending: Option<Result<Ending, Fault>>,
 }
 
 pub struct Run {
     pub station: usize,
-    pub is_simulated: bool,
+    pub connection: Connection,
+    pub is_resumed: bool,
+    /// What is run, as it was last proven: on the machine's own answers, and with any change.
+    pub job: Proven,
+    pub started: Instant,
+    /// The nozzle and the bed in °C, the latest last.
+    pub heats: VecDeque<(Instant, [Option<f64>; 2])>,
     shared: Arc<Mutex<Shared>>,
     thread: Option<JoinHandle<()>>,
 }
 
 impl Run {
     /// An emulated machine runs `speed` times faster than a real one.
-    pub(super) fn start(station: usize, run: proveout_backends::Run, speed: f64) -> Self {
+    pub(super) fn start(
+        station: usize,
+        job: Proven,
+        options: &Options,
+        run: proveout_backends::Run,
+        speed: f64,
+    ) -> Self {
         let shared = Arc::new(Mutex::new(Shared { speed, ..Shared::default() }));
         let is_simulated = run.is_simulated();
         let mut desk =
             Desk { shared: shared.clone(), paced: is_simulated.then(|| (0.0, Instant::now())) };
         let thread = std::thread::spawn(move || {
             let _guard = (!is_simulated).then(proveout_backends::run::signals::catch);
-            desk.notice("Starting.");
-            let words = match run.start(&mut desk) {
+            let ending = run.start(&mut desk);
+            let words = match &ending {
                 Ok(Ending::Done(how)) => format!("Done: {how}."),
                 Ok(Ending::Stopped { line }) => format!("Stopped at line {line}."),
                 Ok(Ending::Refused(why)) => format!("Not run: {why}."),
@@ -62,9 +79,24 @@ impl Run {
                     format!("Fault: {fault}. {}", fault.hint.as_deref().unwrap_or_default())
                 }
             };
-            desk.notice(&words);
+            let _ = writeln!(std::io::stderr(), "{words}");
+            locked(&desk.shared).ending = Some(ending);
+            wake();
         });
-        Self { station, is_simulated, shared, thread: Some(thread) }
+        Self {
+            station,
+            connection: options.connection.clone(),
+            is_resumed: options.resume,
+            job,
+            started: Instant::now(),
+            heats: VecDeque::new(),
+            shared,
+            thread: Some(thread),
+        }
+    }
+
+    pub fn is_simulated(&self) -> bool {
+        self.connection == Connection::Simulated
     }
 
     pub fn is_under_way(&self) -> bool {
@@ -92,12 +124,29 @@ impl Run {
         locked(&self.shared).condition
     }
 
-    pub(super) fn take_revised(&self) -> Option<Proven> {
-        locked(&self.shared).revised.take()
+    pub fn is_stopping(&self) -> bool {
+        locked(&self.shared).stop
     }
 
-    pub fn log(&self) -> Vec<String> {
-        locked(&self.shared).log.iter().cloned().collect()
+    pub fn ending(&self) -> Option<Result<Ending, Fault>> {
+        locked(&self.shared).ending.clone()
+    }
+
+    /// Takes in what the machine has said. Gives the job, if that is another now.
+    pub(super) fn take_news(&mut self) -> Option<&Proven> {
+        if let Some(Condition { nozzle, bed, .. }) = self.condition()
+            && self.heats.back().is_none_or(|(then, _)| then.elapsed() >= HEAT_PERIOD)
+        {
+            self.heats.drain(..self.heats.len().saturating_sub(MAX_HEATS));
+            self.heats.push_back((Instant::now(), [nozzle, bed]));
+        }
+        self.job = locked(&self.shared).revised.take()?;
+        Some(&self.job)
+    }
+
+    /// The last `count` notices, the newest first.
+    pub fn log(&self, count: usize) -> Vec<String> {
+        locked(&self.shared).log.iter().rev().take(count).cloned().collect()
     }
 
     /// How far the job has come, and where the machine says that it is.
@@ -149,11 +198,7 @@ impl Operator for Desk {
         if shared.stop { Some(Command::Stop) } else { shared.commands.pop_front() }
     }
 
-    /// The window has asked already, about the machine as its file describes it.
     fn confirm(&mut self, question: &Question) -> bool {
-        if question.differences.is_empty() {
-            return true;
-        }
         locked(&self.shared).question = Some(question.clone());
         wake();
         loop {
@@ -161,6 +206,7 @@ impl Operator for Desk {
             let mut shared = locked(&self.shared);
             if shared.stop || shared.is_confirmed {
                 shared.question = None;
+                wake();
                 return !shared.stop;
             }
         }

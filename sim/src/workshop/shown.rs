@@ -1,11 +1,13 @@
 //! A checked job with everything that showing it needs, worked out once and off the window's thread.
 
+use std::borrow::Cow;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use proveout_core::geometry::{Aabb, Convex, Shape, Solid, Vec3, bounds_of};
 use proveout_core::model::scenery::Scenery;
 use proveout_core::model::{Axes, Obstacle, ObstacleKind};
+use proveout_core::scene::line_edit::{lines_of, text_of};
 use proveout_core::scene::{Checked, JobSettings};
 use proveout_core::verify::{Outcome, pairs_of};
 
@@ -50,10 +52,8 @@ impl Shown {
         let outcome = &checked.outcome;
         let scenery = outcome.scenery();
         let starts = |bytes: &[u8]| {
-            let is_break = |at: &usize| {
-                bytes[at - 1] == b'\n' || (bytes[at - 1] == b'\r' && bytes[*at] != b'\n')
-            };
-            std::iter::once(0).chain((1..bytes.len()).filter(is_break)).collect()
+            let start = |at: &mut usize, line: &[u8]| Some(std::mem::replace(at, *at + line.len()));
+            lines_of(bytes).scan(0, start).collect()
         };
         let work_bounds = work_bounds(outcome, &scenery);
         let bounds = bounds_of(machine_corners(outcome).chain(work_bounds.vertices()));
@@ -97,11 +97,12 @@ impl Shown {
     }
 
     /// The text of a line, counted from 0.
-    pub fn line(&self, file: usize, line: usize) -> String {
+    pub fn line(&self, file: usize, line: usize) -> Cow<'_, str> {
         let (bytes, starts) =
             (&self.outcome().program().files[file].bytes, &self.line_starts[file]);
-        let end = starts.get(line + 1).copied().unwrap_or(bytes.len()).min(starts[line] + 200);
-        String::from_utf8_lossy(&bytes[starts[line]..end]).trim_end().to_owned()
+        let [start, end] =
+            [line, line + 1].map(|line| starts.get(line).copied().unwrap_or(bytes.len()));
+        text_of(&bytes[start..end])
     }
 
     /// The file and the line, counted from 1, that are under way at `time`.

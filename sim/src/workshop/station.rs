@@ -143,7 +143,11 @@ impl Station {
     /// Its standing, with the count of its warnings.
     pub fn verdict(&self) -> String {
         let word = if self.is_cancelled() { t("not proven") } else { self.standing().word() };
-        match self.warnings() {
+        Self::with_warnings(word, self.warnings())
+    }
+
+    pub fn with_warnings(word: &str, warnings: usize) -> String {
+        match warnings {
             0 => word.to_owned(),
             1 => tf("{verdict}, with 1 warning", &[("verdict", &word)]),
             n => tf("{verdict}, with {n} warnings", &[("verdict", &word), ("n", &n)]),
@@ -278,7 +282,9 @@ impl Station {
     /// Goes on with the job as it was saved. Earlier settings name their files from another folder.
     pub(super) fn take_saved(&mut self, job: Job) {
         let folder = |job: &Job| job.files.absolute(".");
-        if folder(&job) != folder(&self.job) {
+        // Edits that have gone into the saved program cannot be made on it again.
+        let has_new_program = job.settings.edits != self.job.settings.edits;
+        if has_new_program || folder(&job) != folder(&self.job) {
             (self.earlier, self.undone) = Default::default();
         }
         self.stored_name.clone_from(&job.settings.name);
@@ -349,7 +355,9 @@ impl Station {
         if self.shown.is_none() {
             self.speed = (shown.end / SHOWING_TIME).max(1.0).log2().round().exp2();
         }
-        (self.time, self.posed) = (self.time.min(shown.end), None);
+        // An arm that is being taught stays where it was put.
+        let posed = self.posed.filter(|_| !shown.settings.taught.is_empty());
+        (self.time, self.posed) = (self.time.min(shown.end), posed);
         self.shown = Some(Arc::new(shown));
     }
 

@@ -70,7 +70,7 @@ struct User {
     heard: Receiver<Answer>,
 }
 
-fn input_error(fault: Fault) -> InputError {
+pub(super) fn input_error(fault: Fault) -> InputError {
     fault.hint.iter().fold(InputError::new(fault.to_string()), InputError::with_hint)
 }
 
