@@ -24,4 +24,4 @@ pub use proveout_core::machines::fanuc::Spindle;
 pub use proveout_core::machines::pen::{Feed, Pen, Pin};
 pub use proveout_core::materials::deposit::print::Insert;
 pub use proveout_core::materials::stock::StockLimits;
-pub use proveout_core::scene::{Fixture, FixtureShape, TaskSettings as Task};
+pub use proveout_core::scene::{Clamp, Fixture, FixtureShape, Screw, TaskSettings as Task, Vice};

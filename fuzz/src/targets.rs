@@ -41,6 +41,7 @@ static JOBS: LazyLock<[Proven; 4]> = LazyLock::new(|| {
 pub fn run(target: &str, bytes: &[u8]) {
     match target {
         "models" => used(model::read(bytes)),
+        "collada" => used(model::collada::read(bytes)),
         "maps" => used(maps::read(bytes)),
         "elevation" => used(["N42E001.hgt", "grid"].map(|name| maps::elevation::read(name, bytes))),
         "tool_paths" => used(apt::read(bytes, &apt::Reading::default())),

@@ -47,13 +47,35 @@ impl Surface {
 
     /// The highest triangle over or under `place`.
     pub fn top_at(&self, place: Vec2) -> Option<Top> {
+        let mut top: Option<Top> = None;
+        self.each_at(place, |found| {
+            if top.is_none_or(|top| found.height > top.height) {
+                top = Some(found);
+            }
+        });
+        top
+    }
+
+    /// Whether the nearest face over `point` looks up, as it does inside a clean, closed mesh.
+    /// It is quick, but only for pictures: verdicts ask [`Self::contains`].
+    pub fn seems_to_contain(&self, point: Vec3) -> bool {
+        let mut roof: Option<Top> = None;
+        self.each_at(point.truncate(), |found| {
+            if found.height > point.z && roof.is_none_or(|roof| found.height < roof.height) {
+                roof = Some(found);
+            }
+        });
+        roof.is_some_and(|roof| roof.faces_up)
+    }
+
+    /// Visits each triangle over or under `place`.
+    fn each_at(&self, place: Vec2, mut visit: impl FnMut(Top)) {
         // A point on a shared edge must not slip between its two triangles.
         const OVERLAP: f64 = 1e-9;
         let covers = |node: &Aabb| {
             (node.mins.truncate() - OVERLAP).cmple(place).all()
                 && (node.maxs.truncate() + OVERLAP).cmpge(place).all()
         };
-        let mut top: Option<Top> = None;
         self.tree.each_within(covers, |triangle| {
             let [a, b, c] = self.mesh.corners(triangle as usize);
             let (to_b, to_c, to_place) =
@@ -63,11 +85,10 @@ impl Surface {
             let inside =
                 area.abs() > 1e-14 && u >= -OVERLAP && v >= -OVERLAP && u + v <= 1.0 + OVERLAP;
             let height = a.z + u * (b.z - a.z) + v * (c.z - a.z);
-            if inside && top.is_none_or(|top| height > top.height) {
-                top = Some(Top { height, faces_up: area > 0.0 });
+            if inside {
+                visit(Top { height, faces_up: area > 0.0 });
             }
         });
-        top
     }
 
     /// Whether `point` is inside. Flipped faces mislead a winding number, and overlapping shells

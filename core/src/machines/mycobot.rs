@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use super::pen::Pin;
-use super::urdf::Arm;
+use super::urdf::{Arm, Visual};
 use crate::error::require_within;
 use crate::files::{Files, has_extension};
 use crate::formats::ron;
@@ -155,6 +155,18 @@ pub fn load(
         Machine { name, mechanism: arm.mechanism, links: arm.links, tools: vec![tool], solver },
         settings,
     ))
+}
+
+/// The `<visual>` shapes of the arm that [`load`] gives.
+pub fn visuals(files: &Files, machine: Option<&str>) -> Result<Vec<Visual>> {
+    let machine = machine.unwrap_or(DEFAULT_MACHINE);
+    if has_extension(machine, "urdf") {
+        return Arm::load(files, machine, None)?.visuals(&files.beside(machine));
+    }
+    let file = files.machine_file(machine)?;
+    let (settings, files) = (files.parse(&file, Settings::read)?, files.beside(&file));
+    Arm::load(&files, &settings.urdf, settings.flange.as_deref())?
+        .visuals(&files.beside(&settings.urdf))
 }
 
 /// The height of J2's axis.

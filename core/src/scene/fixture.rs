@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::holding::{Clamp, Screw, Vice};
 use crate::error::require_within;
 use crate::files::Files;
 use crate::formats::{stl, text};
@@ -37,6 +38,12 @@ pub enum FixtureShape {
     Cylinder { from: [f64; 3], to: [f64; 3], diameter: f64 },
     /// An STL file in mm.
     Mesh { file: String },
+    /// A step clamp on the work's edge.
+    Clamp(Clamp),
+    /// A machine vice around the work.
+    Vice(Vice),
+    /// A screw through the work.
+    Screw(Screw),
 }
 
 impl Fixture {
@@ -45,12 +52,13 @@ impl Fixture {
         Self { name: name.into(), shape, place: Place::default(), on_work: false }
     }
 
+    /// One for each of its solids, so that the room between a vice's jaws stays free.
     #[doc(hidden)]
-    pub fn obstacle(&self, files: &Files) -> Result<Obstacle> {
+    pub fn obstacles(&self, files: &Files) -> Result<Vec<Obstacle>> {
         let point =
             |at: [f64; 3]| Place { at, turn: [0.0; 3] }.validate().map(|()| Vec3::from_array(at));
-        let solid = match &self.shape {
-            FixtureShape::Box { from, to } => Solid::cuboid(point(*from)?, point(*to)?),
+        let solids = match &self.shape {
+            FixtureShape::Box { from, to } => vec![Solid::cuboid(point(*from)?, point(*to)?)],
             FixtureShape::Cylinder { from, to, .. } if from == to => {
                 return Err(InputError::new(format!(
                     "the two ends of {} are one point",
@@ -59,22 +67,24 @@ impl Fixture {
             }
             FixtureShape::Cylinder { from, to, diameter } => {
                 require_within("a cylinder's diameter", *diameter, 1e-3..=1e6)?;
-                Solid::cylinder(point(*from)?, point(*to)?, diameter / 2.0)
+                vec![Solid::cylinder(point(*from)?, point(*to)?, diameter / 2.0)]
             }
-            FixtureShape::Mesh { file } => Solid::mesh(files.parse(file, stl::read)?),
+            FixtureShape::Mesh { file } => vec![Solid::mesh(files.parse(file, stl::read)?)],
+            FixtureShape::Clamp(clamp) => clamp.solids()?,
+            FixtureShape::Vice(vice) => vice.solids()?,
+            FixtureShape::Screw(screw) => screw.solids()?,
         };
         self.place.validate()?;
-        Ok(Obstacle::new(
-            text::one_line(&self.name),
-            ObstacleKind::Fixture,
-            solid.placed(&self.place.pose()),
-        ))
+        let (name, pose) = (text::one_line(&self.name), self.place.pose());
+        let obstacle =
+            |solid: Solid| Obstacle::new(&name, ObstacleKind::Fixture, solid.placed(&pose));
+        Ok(solids.into_iter().map(obstacle).collect())
     }
 
     pub(super) fn file(&mut self) -> Option<&mut String> {
         match &mut self.shape {
             FixtureShape::Mesh { file } => Some(file),
-            FixtureShape::Box { .. } | FixtureShape::Cylinder { .. } => None,
+            _ => None,
         }
     }
 }

@@ -98,10 +98,12 @@ impl Job {
         let settings = &self.settings;
         settings.work.iter().chain([&settings.stands]).try_for_each(Place::validate)?;
         settings.require_teachable()?;
-        let fixtures = settings
-            .fixtures
-            .iter()
-            .map(|fixture| Ok((fixture.obstacle(&self.files)?, fixture.on_work)));
+        let mut fixtures = Vec::new();
+        for fixture in &settings.fixtures {
+            fixtures.extend(
+                fixture.obstacles(&self.files)?.into_iter().map(|it| (it, fixture.on_work)),
+            );
+        }
         Ok(Setup {
             name: crate::formats::text::one_line(&settings.name),
             files: self.files.clone(),
@@ -110,7 +112,7 @@ impl Job {
             margins: settings.margins,
             program: settings.program.clone(),
             taught: settings.taught.clone(),
-            fixtures: fixtures.collect::<Result<_>>()?,
+            fixtures,
         })
     }
 

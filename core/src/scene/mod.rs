@@ -4,6 +4,7 @@ mod beside;
 mod file;
 mod fixture;
 mod folder;
+mod holding;
 mod idle_fixtures;
 pub mod inspect;
 mod job;
@@ -19,6 +20,7 @@ pub use fixture::{Fixture, FixtureShape};
 pub use folder::{
     CALIBRATION, SCENE, Saved, add_files, save, save_several, unwritable, write_whole,
 };
+pub use holding::{Clamp, Screw, Vice};
 pub use job::{Checked, Job};
 pub use load::load;
 pub use task::TaskSettings;

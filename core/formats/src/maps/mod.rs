@@ -15,7 +15,7 @@ mod projection;
 mod tags;
 #[cfg(test)]
 mod tests;
-mod xml;
+pub(crate) mod xml;
 
 use std::io::Read;
 

@@ -8,14 +8,14 @@ use super::{DEEPEST_NESTING, DOWNLOAD_AGAIN, Position};
 use crate::{InputError, Result, text};
 
 /// Elements are given by their path from the root: local names in lower case, as `/gpx/trk`.
-pub(super) trait Visitor {
+pub(crate) trait Visitor {
     fn open(&mut self, path: &str, element: &BytesStart) -> Result<()>;
     /// `text` is what stands between the element's last child, or its start, and its end.
     fn close(&mut self, path: &str, text: &str) -> Result<()>;
 }
 
 /// The local name of the root element, in lower case.
-pub(super) fn root_name(content: &str) -> Option<String> {
+pub(crate) fn root_name(content: &str) -> Option<String> {
     let mut reader = Reader::from_str(content);
     loop {
         match reader.read_event().ok()? {
@@ -29,7 +29,7 @@ pub(super) fn root_name(content: &str) -> Option<String> {
     }
 }
 
-pub(super) fn walk(content: &str, visitor: &mut impl Visitor) -> Result<()> {
+pub(crate) fn walk(content: &str, visitor: &mut impl Visitor) -> Result<()> {
     let mut reader = Reader::from_str(content);
     reader.config_mut().expand_empty_elements = true;
     let mut event_start = 0;
@@ -89,7 +89,7 @@ fn damaged(cause: impl ToString) -> InputError {
 }
 
 /// The values of some attributes, with their entities decoded.
-pub(super) fn attributes<const N: usize>(
+pub(crate) fn attributes<const N: usize>(
     element: &BytesStart,
     names: [&str; N],
 ) -> Result<[Option<String>; N]> {

@@ -1,5 +1,6 @@
 //! A solid model in STL, OBJ or 3MF, told apart by content and not by name.
 
+pub mod collada;
 mod obj;
 #[cfg(test)]
 mod tests;

@@ -7,7 +7,7 @@ use crate::geometry::slice::frame_along;
 use crate::geometry::{Mesh, Vec2, Vec3};
 use crate::{InputError, Result, text};
 
-const MAX_CORNERS: usize = 10_000;
+pub const MAX_CORNERS: usize = 10_000;
 
 pub fn is_obj(content: &str) -> bool {
     let mut keywords = content.lines().filter_map(|line| line.split_whitespace().next());
@@ -70,7 +70,7 @@ fn corner(word: &str, vertices: &[Vec3]) -> Result<Vec3> {
 }
 
 /// Clips ears off a face until one triangle is left.
-fn fill(mut corners: Vec<Vec3>, triangles: &mut Vec<[Vec3; 3]>) {
+pub fn fill(mut corners: Vec<Vec3>, triangles: &mut Vec<[Vec3; 3]>) {
     let origin = corners[0];
     let normal: Vec3 = corners.windows(2).map(|to| (to[0] - origin).cross(to[1] - origin)).sum();
     let frame = frame_along(normal.try_normalize().unwrap_or(Vec3::Z));

@@ -213,7 +213,8 @@ impl Milling {
 }
 
 impl StockShape {
-    pub(crate) fn mesh(&self, files: &Files) -> Result<Mesh> {
+    #[doc(hidden)]
+    pub fn mesh(&self, files: &Files) -> Result<Mesh> {
         Ok(match *self {
             Self::Stl(ref name) => files.parse(name, stl::read)?,
             Self::Block(a, b) => Solid::cuboid(Vec3::from_array(a), Vec3::from_array(b)).to_mesh(),

@@ -10,7 +10,7 @@ use crate::error::require_within;
 use crate::files::{Files, file_stem};
 use crate::formats::packed;
 use crate::formats::text::quoted;
-use crate::geometry::Pose;
+use crate::geometry::{Mesh, Pose};
 use crate::jobs::{Place, Planned, Setup, Task};
 use crate::machines::printer::Printer;
 use crate::materials::Material;
@@ -26,9 +26,19 @@ pub fn load_printer(files: &Files, machine: &str) -> Result<Printer> {
 }
 
 impl PrintJob {
+    /// The model in the file `name`, scaled and turned as it is printed.
+    #[doc(hidden)]
+    pub fn read_model(&self, files: &Files, name: &str) -> Result<Mesh> {
+        let model = slicer::read_model(files, name, self.scale, self.size)?;
+        Ok(match self.turn {
+            Some(turn) => model.placed(&Place { at: [0.0; 3], turn }.pose()),
+            None => model,
+        })
+    }
+
     fn read_source(&self, files: &Files) -> Result<Option<Source>> {
         let read = |name: &String| {
-            let model = slicer::read_model(files, name, self.scale, self.size)?;
+            let model = self.read_model(files, name)?;
             let is_origin = self.gcode.is_none() || self.slicing != SliceSettings::default();
             Ok(Source {
                 model: Arc::new(model),
@@ -138,7 +148,7 @@ impl Task for PrintJob {
         self.check_ranges()?;
         if setup.work.is_some_and(|work| work != Place::default()) {
             return Err(InputError::new("a print stands where its G-code puts it")
-                .with_hint("take `work` out of the job, and move the model in the slicer"));
+                .with_hint("take `work` out of the job, and move the model with `slicing.centre` or in the slicer"));
         }
         let mut printer = match &setup.machine {
             Some(name) => Printer::load(&setup.files, name)?,

@@ -18,6 +18,9 @@ settings! {
         scale: f64 = 1.0 => heading("Slicing a model").within(1e-6..=1e6).main(),
         /// Scale the model so that its longest side is this long.
         size: Option<f64> => mm(..).excludes(&["scale"]),
+        /// Turn the model about X, then Y, then Z.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        turn: Option<[f64; 3]> => degrees(-360.0..=360.0).placeholder("X,Y,Z").unset("as drawn"),
         /// How the model is sliced.
         slicing: SliceSettings => prefix(""),
         /// What a macro does, as in `PRINT_START=G28|M109 S{EXTRUDER}`, beside the macros of the

@@ -27,7 +27,7 @@ use self::terrain::Terrain;
 use super::{Planned, Setup, Task};
 use crate::files::Files;
 use crate::formats::maps;
-use crate::geometry::{Vec2, Vec3};
+use crate::geometry::{Mesh, Vec2, Vec3};
 use crate::model::OutputFile;
 use crate::{Finding, InputError, Result};
 
@@ -102,6 +102,11 @@ impl Roads {
         terrain.emboss(artwork.ridges(true));
         let written = [terrain.file()].into_iter().chain(artwork.legend_files()).collect();
         Ok((written, [terrain.findings, artwork.findings].concat()))
+    }
+
+    /// The terrain at its real size, upright.
+    pub fn terrain_mesh(&self, files: &Files) -> Result<Mesh> {
+        Ok(self.read_terrain(files)?.surface.mesh().clone())
     }
 
     /// Fails if the settings or the terrain cannot be used.

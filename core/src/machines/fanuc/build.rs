@@ -140,8 +140,7 @@ impl Description {
         }
         let mut links = vendor.links;
         for link in &mut links {
-            let own = if link.frame == 0 { base } else { our_frames[first + link.frame] };
-            let change = own.inv_mul(&(base * frames[link.frame]));
+            let change = self.carried_over(&vendor.mechanism, link.frame);
             link.solids = link.solids.drain(..).map(|solid| solid.placed(&change)).collect();
             link.name = ["base", "turret", "upper arm", "forearm", "wrist fork", "wrist", "flange"]
                 [link.frame]
@@ -149,6 +148,27 @@ impl Description {
         }
         let may_touch = files.parse(bodies::USUAL, Bodies::read)?.may_touch;
         Ok(Shape { links, may_touch, is_assumed: false })
+    }
+
+    /// From a frame of the vendor's chain to that of the same link here.
+    fn carried_over(&self, vendor: &Mechanism, link: usize) -> Pose {
+        let (ours, base, zero) = (self.mechanism().0, self.mount(), [0.0; crate::model::MAX_AXES]);
+        let own = if link == 0 { base } else { ours.frames(&zero)[ours.arm().start + link] };
+        own.inv_mul(&(base * vendor.frames(&zero)[link]))
+    }
+
+    /// The `<visual>` shapes of the vendor's URDF, if the bodies come from one.
+    pub fn visuals(&self, files: &Files) -> Result<Option<Vec<urdf::Visual>>> {
+        let Some(name) = self.bodies.as_deref().filter(|name| has_extension(name, "urdf")) else {
+            return Ok(None);
+        };
+        let (vendor, first) = (urdf::Arm::load(files, name, None)?, self.mechanism().0.arm().start);
+        let placed = |visual: urdf::Visual| {
+            let mount = if visual.frame == 0 { self.mount() } else { Pose::IDENTITY };
+            let pose = mount * self.carried_over(&vendor.mechanism, visual.frame.min(6));
+            urdf::Visual { frame: first + visual.frame, mesh: visual.mesh.placed(&pose), ..visual }
+        };
+        Ok(Some(vendor.visuals(&files.beside(name))?.into_iter().map(placed).collect()))
     }
 
     /// The arm's links in the mechanism's frames, and then what it stands on and works on.

@@ -12,6 +12,7 @@ use crate::files::{Files, file_stem};
 use crate::formats::backup::{self, Backup};
 use crate::formats::ls::{Config, OtherAxis, PendantJoints};
 use crate::geometry::{Pose, Vec3};
+use crate::machines::urdf::Visual;
 use crate::model::{
     Axes, Body, Joints, MAX_AXES, Machine, Mechanism, Singularity, Solutions, Solver, Tool, Zone,
 };
@@ -66,6 +67,15 @@ impl Robot {
             has_assumed_bodies: shape.is_assumed,
             backup,
         })
+    }
+
+    /// The `<visual>` shapes of the arm that [`Self::load`] gives, if it has a URDF.
+    pub fn visuals(files: &Files, machine: Option<&str>) -> Result<Option<Vec<Visual>>> {
+        let file = files.machine_file(machine.unwrap_or(DEFAULT_MACHINE))?;
+        if files.path(&file).is_dir() || backup::recognises(files, &file) {
+            return Ok(None);
+        }
+        files.parse(&file, Description::read)?.visuals(&files.beside(&file))
     }
 
     /// The controller's world frame. It stays put while a rail carries the arm.

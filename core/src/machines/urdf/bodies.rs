@@ -1,45 +1,40 @@
 //! The collision bodies of a URDF's links.
 
-use urdf_rs::{Geometry, Joint, Link, Robot};
+use urdf_rs::{Geometry, Joint, Link, Material, Robot};
 
 use super::{MM_PER_METRE, moves, path_to};
 use crate::files::{Files, has_extension};
-use crate::formats::stl;
+use crate::formats::model;
+use crate::formats::model::collada::{self, Painted};
 use crate::formats::text::quoted;
-use crate::geometry::{Pose, Solid, Vec3, pose_from_degrees};
+use crate::geometry::{Mesh, Pose, Solid, Vec3, pose_from_degrees};
 use crate::model::{Body, Colour, Role};
 use crate::{InputError, Result};
 
-const UNPAINTED: Colour = [228, 230, 232];
+pub(super) const UNPAINTED: Colour = [228, 230, 232];
 
 /// A body for each link that has a shape. `limb` is the joints from the root to the flange.
 pub(super) fn of(robot: &Robot, limb: &[&Joint], files: &Files) -> Result<Vec<Body>> {
     let mut bodies = Vec::new();
     for link in &robot.links {
+        for visual in &link.visual {
+            // What is read is saved with the job. No verdict needs these, so they may be missing.
+            if let Geometry::Mesh { filename, .. } = &visual.geometry {
+                drop(files.read(&mesh_path(filename, files)));
+            }
+        }
         let solids = solids_of(link, files)?;
         if solids.is_empty() {
             continue;
         }
-        let (mut frame, mut offset) = (0, Pose::IDENTITY);
-        for joint in path_to(robot, &link.name) {
-            if !moves(joint) {
-                offset *= pose_of(&joint.origin);
-            } else if limb.iter().any(|other| other.name == joint.name) {
-                (frame, offset) = (frame + 1, Pose::IDENTITY);
-            } else {
-                return Err(InputError::new(format!(
-                    "joint {} moves a link that is not on the way to the flange, so its place is unknown",
-                    quoted(&joint.name)
-                ))
-                .with_hint("make that joint fixed"));
-            }
-        }
+        let (frame, offset) = frame_of(robot, limb, link)?;
+        let material = link.visual.iter().find_map(|visual| visual.material.as_ref());
         bodies.push(Body {
             name: link.name.replace('_', " "),
             role: Role::Link,
             frame,
             solids: solids.into_iter().map(|solid| solid.placed(&offset)).collect(),
-            colour: colour_of(robot, link),
+            colour: colour_of(robot, link, material).unwrap_or(UNPAINTED),
         });
     }
     if bodies.iter().all(|body| body.frame == 0) {
@@ -48,6 +43,25 @@ pub(super) fn of(robot: &Robot, limb: &[&Joint], files: &Files) -> Result<Vec<Bo
         ));
     }
     Ok(bodies)
+}
+
+/// The mechanism's frame that carries a link, and where the link is in it.
+pub(super) fn frame_of(robot: &Robot, limb: &[&Joint], link: &Link) -> Result<(usize, Pose)> {
+    let (mut frame, mut offset) = (0, Pose::IDENTITY);
+    for joint in path_to(robot, &link.name) {
+        if !moves(joint) {
+            offset *= pose_of(&joint.origin);
+        } else if limb.iter().any(|other| other.name == joint.name) {
+            (frame, offset) = (frame + 1, Pose::IDENTITY);
+        } else {
+            return Err(InputError::new(format!(
+                "joint {} moves a link that is not on the way to the flange, so its place is unknown",
+                quoted(&joint.name)
+            ))
+            .with_hint("make that joint fixed"));
+        }
+    }
+    Ok((frame, offset))
 }
 
 /// A link with no collision shape is taken to be as solid as it looks.
@@ -73,7 +87,7 @@ fn solids_of(link: &Link, files: &Files) -> Result<Vec<Solid>> {
     shapes.into_iter().map(solid).collect()
 }
 
-fn solid_of(geometry: &Geometry, files: &Files) -> Result<Solid> {
+pub(super) fn solid_of(geometry: &Geometry, files: &Files) -> Result<Solid> {
     let mm = |metres: f64| metres.abs() * MM_PER_METRE;
     let end = |length: f64| Vec3::Z * mm(length) / 2.0;
     Ok(match *geometry {
@@ -89,18 +103,37 @@ fn solid_of(geometry: &Geometry, files: &Files) -> Result<Solid> {
         }
         Geometry::Sphere { radius } => Solid::capsule(Vec3::ZERO, Vec3::ZERO, mm(radius)),
         Geometry::Mesh { ref filename, ref scale } => {
-            let scale = scale.as_ref().map_or(Vec3::ONE, |scale| Vec3::from_array(scale.0));
-            if !has_extension(filename, "stl") || !scale.is_finite() {
-                return Err(InputError::new(format!(
-                    "the mesh {} is not an STL file with a finite scale",
-                    quoted(filename)
-                ))
-                .with_hint("convert it to STL and name that file in the link's <collision>"));
-            }
-            let mesh = files.parse(&mesh_path(filename, files), stl::read)?;
-            Solid::mesh(mesh.mapped(|vertex| vertex * scale * MM_PER_METRE))
+            let meshes = meshes_of(filename, scale.as_ref(), files)?;
+            Solid::mesh(match <[_; 1]>::try_from(meshes) {
+                Ok([(mesh, _)]) => mesh,
+                Err(all) => Mesh::from_triangles(all.iter().flat_map(|(own, _)| own.all_corners())),
+            })
         }
     })
+}
+
+/// The shapes of a mesh file in mm, each with the colour that the file gives it.
+pub(super) fn meshes_of(
+    filename: &str,
+    scale: Option<&urdf_rs::Vec3>,
+    files: &Files,
+) -> Result<Vec<(Mesh, Option<Colour>)>> {
+    let scale = scale.map_or(Vec3::ONE, |scale| Vec3::from_array(scale.0));
+    let is_known = ["stl", "dae", "obj"].iter().any(|known| has_extension(filename, known));
+    if !is_known || !scale.is_finite() {
+        return Err(InputError::new(format!(
+            "the mesh {} is not an STL, DAE or OBJ file with a finite scale",
+            quoted(filename)
+        ))
+        .with_hint("convert it to STL and name that file in the link's <collision>"));
+    }
+    let shapes =
+        files.parse(&mesh_path(filename, files), |bytes| match has_extension(filename, "dae") {
+            true => collada::read(bytes),
+            false => Ok(vec![Painted { mesh: model::read(bytes)?.mesh, colour: None }]),
+        })?;
+    let in_mm = |shape: Painted| (shape.mesh.mapped(|at| at * scale * MM_PER_METRE), shape.colour);
+    Ok(shapes.into_iter().map(in_mm).collect())
 }
 
 /// ROS writes `package://name/path`. With no ROS to ask, look for that path in the folders above.
@@ -114,18 +147,17 @@ fn mesh_path(filename: &str, files: &Files) -> String {
     guesses.find(|guess| files.path(guess).is_file()).unwrap_or_else(|| inside.to_owned())
 }
 
-fn pose_of(origin: &urdf_rs::Pose) -> Pose {
+pub(super) fn pose_of(origin: &urdf_rs::Pose) -> Pose {
     pose_from_degrees(
         origin.xyz.0.map(|metres| metres * MM_PER_METRE),
         origin.rpy.0.map(f64::to_degrees),
     )
 }
 
-/// A link is painted by its own material, or else by the robot's material of the link's name.
-fn colour_of(robot: &Robot, link: &Link) -> Colour {
-    let own = link.visual.iter().find_map(|visual| visual.material.as_ref());
+/// A shape is painted by its own material, or else by the robot's material of the link's name.
+pub(super) fn colour_of(robot: &Robot, link: &Link, own: Option<&Material>) -> Option<Colour> {
     let name = own.map_or(&link.name, |material| &material.name);
     let shared = robot.materials.iter().filter(|material| &material.name == name);
-    let colour = own.into_iter().chain(shared).find_map(|material| material.color.as_ref());
-    colour.map_or(UNPAINTED, |colour| [0, 1, 2].map(|channel| (colour.rgba[channel] * 255.0) as u8))
+    let colour = own.into_iter().chain(shared).find_map(|material| material.color.as_ref())?;
+    Some([0, 1, 2].map(|channel| (colour.rgba[channel] * 255.0) as u8))
 }

@@ -3,10 +3,12 @@
 
 mod bodies;
 mod numeric;
+mod visuals;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+pub use self::visuals::Visual;
 use super::offset_wrist::OffsetWrist;
 use crate::files::Files;
 use crate::formats::text::{self, quoted};

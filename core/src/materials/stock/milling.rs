@@ -115,10 +115,8 @@ impl Milled {
         cell: &Arc<Cell>,
         played: &Arc<Interpretation>,
     ) -> Scenery {
-        let mut trails = zones(cell);
         if self.stock.is_none() {
-            trails.push(cuts(cell, &played.motion));
-            return Scenery { trails, ..Scenery::default() };
+            return Scenery { trails: vec![cuts(cell, &played.motion)], ..Scenery::default() };
         }
         let raw =
             cell.obstacles_by_id().filter(|(_, obstacle)| obstacle.kind == ObstacleKind::Work);
@@ -132,7 +130,7 @@ impl Milled {
             job.map(|job| replay.mesh_at(&job, time)).unwrap_or_default()
         };
         let changing = vec![Changing { colour: FOAM, mesh_at: Arc::new(mesh_at) }];
-        Scenery { trails, changing, hidden, ..Scenery::default() }
+        Scenery { changing, hidden, ..Scenery::default() }
     }
 
     fn job<'a>(
@@ -155,21 +153,4 @@ fn cuts(cell: &Cell, motion: &Motion) -> Trail {
     let pieces =
         (1..waypoints.len()).filter(|&waypoint| waypoints[waypoint].working).map(piece).collect();
     Trail { label: "cut".to_owned(), colour: FOAM, width: 2.0, pieces }
-}
-
-/// The edges of the safety zones: those that always hold, and those that a signal switches.
-fn zones(cell: &Cell) -> Vec<Trail> {
-    let kinds =
-        [(false, "safety zone", [220, 60, 50]), (true, "switched safety zone", [235, 165, 40])];
-    let trail = |(is_switched, label, colour): (bool, &str, _)| {
-        let edges = cell
-            .zones
-            .iter()
-            .filter(|zone| zone.is_switched == is_switched)
-            .flat_map(|zone| &zone.edges);
-        let in_work = edges.map(|ends| ends.map(|end| cell.work.inverse_transform_point(end)));
-        let pieces = in_work.map(|[from, to]| Piece::new(from, to, 0.0)).collect();
-        Trail { label: label.to_owned(), colour, width: 20.0, pieces }
-    };
-    kinds.into_iter().map(trail).filter(|trail| !trail.pieces.is_empty()).collect()
 }

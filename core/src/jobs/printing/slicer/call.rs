@@ -21,6 +21,10 @@ impl SliceSettings {
         self.first_layer_height.unwrap_or(self.layer_height.max(0.2))
     }
 
+    pub(super) fn centre_on(&self, printer: &Printer) -> Vec2 {
+        self.centre.map_or(printer.bed.centre(), Vec2::from)
+    }
+
     pub(super) fn skin_layers(&self) -> f64 {
         (SKIN / self.layer_height - 1e-6).ceil()
     }

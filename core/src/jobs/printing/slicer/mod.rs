@@ -19,7 +19,7 @@ use crate::machines::printer::Printer;
 use crate::materials::deposit::print::{Slicer, Source};
 use crate::{InputError, Result};
 
-/// The G-code for `model`, stood in the middle of the bed.
+/// The G-code for `model`, stood where its settings say.
 pub fn slice(source: &Source, printer: &Printer, files: &Files) -> Result<Vec<u8>> {
     let Source { model, settings, inherited, .. } = source;
     settings.validate(printer)?;
@@ -33,7 +33,16 @@ pub fn slice(source: &Source, printer: &Printer, files: &Files) -> Result<Vec<u8
         ))
         .with_hint("check its units, scale it with --size, or name another printer with --machine"));
     }
-    let foot = bounds.center().with_z(bounds.mins.z);
+    let (centre, half) = (settings.centre_on(printer), size.truncate() / 2.0);
+    let beyond = printer.bed.excess(centre - half).max(printer.bed.excess(centre + half));
+    if beyond > 1e-6 {
+        return Err(InputError::new(format!(
+            "the model reaches {beyond:.1} mm past the bed's edge"
+        ))
+        .with_hint("move it in with --centre"));
+    }
+    // CuraEngine puts the origin of the file in the middle of the bed.
+    let foot = bounds.center().with_z(bounds.mins.z) - (centre - printer.bed.centre()).extend(0.0);
     let unwritable = |error| InputError::new(format!("cannot use a temporary folder: {error}"));
     let folder = tempfile::tempdir().map_err(unwritable)?;
     let (input, output) = (folder.path().join("model.stl"), folder.path().join("sliced.gcode"));

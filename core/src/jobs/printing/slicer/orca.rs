@@ -5,6 +5,8 @@ use std::process::{Command, Output};
 use serde_json::{Value, json};
 
 use super::call::{Call, end_code, output_of};
+use crate::geometry::Vec2;
+use crate::machines::printer::Area;
 
 const NAME: &str = "Proveout";
 
@@ -44,8 +46,14 @@ fn profiles(call: &Call) -> [Value; 3] {
     let text = |number: f64| number.to_string();
     let [nozzle, bed] =
         [settings.temperature, settings.bed_temperature].map(|heat| [text(heat.round())]);
+    // It arranges the model in the middle of the bed, so it is told of one with the right middle.
+    let around = |centre: Vec2| {
+        let half = (centre - printer.bed.low()).min(printer.bed.high() - centre);
+        Area { min: (centre - half).into(), max: (centre + half).into() }.corners().to_vec()
+    };
+    let bed_outline = settings.centre.map_or_else(|| printer.bed_outline(), |at| around(at.into()));
     let corners: Vec<String> =
-        printer.bed_outline().iter().map(|corner| format!("{}x{}", corner.x, corner.y)).collect();
+        bed_outline.iter().map(|corner| format!("{}x{}", corner.x, corner.y)).collect();
     let machine = json!({
         "printable_area": corners, "printable_height": text(printer.height), "gcode_flavor": "marlin2",
         "nozzle_diameter": [text(printer.hot_end.nozzle_diameter)], "retraction_length": [text(printer.pause.retract)],

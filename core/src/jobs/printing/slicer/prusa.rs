@@ -8,7 +8,7 @@ pub(super) fn run(call: &Call) -> std::io::Result<Output> {
     let Call { printer, settings, .. } = call;
     let corners: Vec<String> =
         printer.bed_outline().iter().map(|corner| format!("{}x{}", corner.x, corner.y)).collect();
-    let (centre, speed) = (printer.bed.centre(), settings.speed);
+    let (centre, speed) = (settings.centre_on(printer), settings.speed);
     let [temperature, bed] = [settings.temperature, settings.bed_temperature].map(f64::round);
     let options = [
         ("bed-shape", corners.join(",")),

@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 
 use super::laid::Placed;
 use super::printing::Examined;
-use crate::controllers::gcode::print::{Feature, MoveKind, Print};
-use crate::geometry::{Mesh, Pose, Rotation, Solid, Vec2, Vec3};
-use crate::machines::printer::Kinematics;
+use crate::controllers::gcode::print::{Feature, MoveKind};
+use crate::geometry::{Mesh, Pose};
 use crate::model::Colour;
 use crate::model::scenery::{Part, Piece, Scenery, Trail};
 
@@ -45,28 +44,9 @@ pub(crate) fn of(Examined { print, laid }: &Examined) -> Scenery {
     };
     Scenery {
         trails: pieces.into_iter().map(trail).collect(),
-        parts: laid.inserts.iter().map(part).chain(arms(print)).collect(),
+        parts: laid.inserts.iter().map(part).collect(),
         ..Scenery::default()
     }
-}
-
-/// A delta's arms close loops, which a tree of frames cannot hold, so they are posed here.
-fn arms(print: &Print) -> Vec<Part> {
-    const MAX_POSES: usize = 50_000;
-    let Kinematics::Delta(delta) = print.printer.kinematics else { return Vec::new() };
-    let steps = print.moves.iter().step_by(print.moves.len() / MAX_POSES + 1);
-    let places = [(0.0, print.origin)].into_iter().chain(steps.map(|step| (step.time, step.to)));
-    let arm = |tower: Vec2| {
-        let pose = |(time, tip): (f64, Vec3)| {
-            let across = tower - tip.truncate();
-            let rise = (delta.arm_length.powi(2) - across.length_squared()).max(1.0).sqrt();
-            let turn = Rotation::from_rotation_arc(Vec3::Z, across.extend(rise).normalize());
-            (time, Pose::from_parts(tip + Vec3::Z * print.printer.head_top(), turn))
-        };
-        let mesh = Solid::cylinder(Vec3::ZERO, Vec3::Z * delta.arm_length, 4.0).to_mesh();
-        Part { mesh, colour: [176, 182, 190], poses: places.clone().map(pose).collect() }
-    };
-    delta.towers().map(arm).to_vec()
 }
 
 fn prism(Placed { outline, base, top, .. }: &Placed) -> Mesh {

@@ -36,6 +36,9 @@ settings! {
     pub struct SliceSettings {
         /// The program that slices.
         slicer: Option<Slicer> => unset("whichever is installed").scene_only(),
+        /// Where the middle of the model stands on the bed.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        centre: Option<[f64; 2]> => mm(-1e4..=1e4).placeholder("X,Y").alias("center").unset("the bed's middle"),
         /// The height of a layer, which is the nozzle's width at most.
         layer_height: f64 = 0.2 => mm(0.02..),
         /// The height of the first layer.

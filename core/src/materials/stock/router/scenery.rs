@@ -58,7 +58,9 @@ fn by_distance(stock: &Mesh, design: &Arc<Surface>, limits: &StockLimits) -> [Me
     let solid = Solid::surface(design.clone());
     let part = |triangle: usize| {
         let middle = stock.corners(triangle).iter().sum::<Vec3>() / 3.0;
-        let (point, is_inside) = (Solid::capsule(middle, middle, 0.0), design.contains(middle));
+        // The exact test of what is inside visits every triangle of the design for each point.
+        let (point, is_inside) =
+            (Solid::capsule(middle, middle, 0.0), design.seems_to_contain(middle));
         let allowed = if is_inside { limits.gouge } else { limits.gouge.min(limits.left_over) };
         let is_near = solid.gap(&point, &Pose::IDENTITY, 2.0 * allowed).distance <= allowed;
         if is_near { 0 } else { 1 + usize::from(is_inside) }
