@@ -1,9 +1,9 @@
-//! Rapier's view of a cell: what is picked, what touches while it is moved, and where it lands.
+//! Rapier's view of a cell: what is picked, and what touches while it is moved.
 //! None of this is a verdict.
 
 use bevy::math::{Quat, Vec3};
 use bevy_rapier3d::parry::math::Pose as Placed;
-use bevy_rapier3d::parry::query::{self, ShapeCastOptions};
+use bevy_rapier3d::parry::query;
 use bevy_rapier3d::prelude::Collider;
 use proveout_core::geometry::{self, Convex, Pose, Shape, Solid};
 use proveout_core::model::{Cell, Obstacle};
@@ -11,7 +11,7 @@ use proveout_core::verify::{Other, pairs_of};
 
 use crate::space::{double, single, transform};
 
-/// Further than anything falls, or is seen from, in mm.
+/// Further than anything is seen from, in mm.
 const FAR: f32 = 1e5;
 
 /// Two things that are within their margin of each other.
@@ -95,10 +95,24 @@ impl Ray {
         }
     }
 
+    /// How far along it is a solid that stands in a frame at `pose`.
+    pub fn distance_to(&self, solid: &Solid, pose: &Pose) -> Option<f64> {
+        Piece::of(solid)?.distance_along(pose, self)
+    }
+
+    /// Where it meets the plane through `point` that faces along `normal`.
+    pub fn on_plane(
+        &self,
+        point: geometry::Vec3,
+        normal: geometry::Vec3,
+    ) -> Option<geometry::Vec3> {
+        let distance = (point - self.from).dot(normal) / self.direction.dot(normal);
+        (0.0..f64::from(FAR)).contains(&distance).then(|| self.at(distance))
+    }
+
     /// Where it meets the level plane at `height`.
     pub fn at_height(&self, height: f64) -> Option<geometry::Vec3> {
-        let distance = (height - self.from.z) / self.direction.z;
-        (0.0..f64::from(FAR)).contains(&distance).then(|| self.at(distance))
+        self.on_plane(geometry::Vec3::Z * height, geometry::Vec3::Z)
     }
 }
 
@@ -144,7 +158,7 @@ impl Colliders {
                 Other::Obstacle(obstacle) => {
                     let index =
                         cell.obstacles.iter().position(|own| std::ptr::eq(own, obstacle))?;
-                    (&self.obstacles[index], (moment.shift)(obstacle))
+                    (&self.obstacles[index], frames[obstacle.frame] * (moment.shift)(obstacle))
                 }
             };
             let (own, frame) = (&self.bodies[of_body(pair.body)?], frames[pair.body.frame]);
@@ -174,60 +188,13 @@ impl Colliders {
         pairs.iter().filter_map(contact).collect()
     }
 
-    /// How far along `ray` the first thing is, and which obstacle it is, if it is one.
-    pub fn pick(&self, moment: &Moment<'_>, ray: &Ray) -> Option<(f64, Option<usize>)> {
-        let hits = self.everything(moment).flat_map(|(obstacle, pieces, frame)| {
-            pieces
-                .iter()
-                .filter_map(move |piece| Some((piece.distance_along(&frame, ray)?, obstacle)))
-        });
-        hits.min_by(|a, b| a.0.total_cmp(&b.0))
-    }
-
-    /// How far an obstacle falls before it lands on another, or on the machine's fixed parts.
-    /// It starts from `above` mm higher, so that one that is sunk into something rises out of it.
-    pub fn fall(&self, moment: &Moment<'_>, obstacle: usize, above: f64) -> Option<f64> {
-        let raised = (moment.shift)(&moment.cell.obstacles[obstacle])
-            .append_translation(geometry::Vec3::Z * above);
-        let falling = self.obstacles[obstacle].first()?;
-        let bodies =
-            moment.cell.machine.bodies().zip(&self.bodies).filter(|((body, _), _)| body.frame == 0);
-        let others = self
-            .everything(moment)
-            .filter(|(index, ..)| index.is_some_and(|index| index != obstacle));
-        let still = bodies
-            .map(|(_, pieces)| (pieces, Pose::IDENTITY))
-            .chain(others.map(|(_, pieces, frame)| (pieces, frame)));
-        let landings = still
-            .flat_map(|(pieces, frame)| pieces.iter().map(move |piece| (piece, frame)))
-            .filter_map(|(piece, frame)| {
-                let (from, onto) = (falling.placed(&raised), piece.placed(&frame));
-                let options = ShapeCastOptions::with_max_time_of_impact(FAR);
-                query::cast_shapes(
-                    &from,
-                    Vec3::NEG_Z,
-                    &*falling.collider.raw,
-                    &onto,
-                    Vec3::ZERO,
-                    &*piece.collider.raw,
-                    options,
-                )
-                .ok()?
-            });
-        landings.map(|hit| f64::from(hit.time_of_impact) - above).min_by(f64::total_cmp)
-    }
-
-    fn everything<'a>(
-        &'a self,
-        moment: &'a Moment<'_>,
-    ) -> impl Iterator<Item = (Option<usize>, &'a Vec<Piece>, Pose)> {
+    /// How far along `ray` each obstacle is that it meets, with its index.
+    pub fn obstacles_along(&self, moment: &Moment<'_>, ray: &Ray) -> Vec<(f64, usize)> {
         let frames = moment.cell.machine.mechanism.frames(moment.axes);
-        let bodies = moment.cell.machine.bodies().zip(&self.bodies);
-        let mounted = bodies.filter(|((_, tool), _)| tool.is_none_or(|tool| tool == moment.tool));
-        let obstacles = moment.cell.obstacles.iter().zip(&self.obstacles).enumerate();
-        (mounted.map(move |((body, _), pieces)| (None, pieces, frames[body.frame]))).chain(
-            obstacles
-                .map(|(index, (obstacle, pieces))| (Some(index), pieces, (moment.shift)(obstacle))),
-        )
+        let hit = |(index, (obstacle, pieces)): (usize, (&Obstacle, &Vec<Piece>))| {
+            let frame = frames[obstacle.frame] * (moment.shift)(obstacle);
+            Some((pieces.first()?.distance_along(&frame, ray)?, index))
+        };
+        moment.cell.obstacles.iter().zip(&self.obstacles).enumerate().filter_map(hit).collect()
     }
 }

@@ -113,16 +113,19 @@ impl Headless {
         self.session().orbit.project(point)
     }
 
+    /// Where the camera is in the workshop.
+    pub fn eye(&mut self) -> proveout_core::geometry::Vec3 {
+        self.session().orbit.now.eye()
+    }
+
+    /// Every mesh that is visible.
+    pub fn drawn(&mut self) -> Vec<crate::Drawn> {
+        crate::stage::drawn(self.app.world_mut())
+    }
+
     /// How many vertices the visible meshes have.
     pub fn visible_vertices(&mut self) -> usize {
-        let world = self.app.world_mut();
-        let mut drawn = world.query::<(&Mesh3d, &Visibility)>();
-        let visible =
-            drawn.iter(world).filter(|(_, visibility)| **visibility != Visibility::Hidden);
-        visible
-            .filter_map(|(mesh, _)| world.resource::<Assets<Mesh>>().get(mesh))
-            .map(Mesh::count_vertices)
-            .sum()
+        self.drawn().iter().map(|mesh| mesh.points.len()).sum()
     }
 }
 

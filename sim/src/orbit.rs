@@ -144,6 +144,11 @@ impl Orbit {
         Ray { from: self.now.eye(), direction: direction.normalize() }
     }
 
+    /// How many mm one point of the screen spans at a place.
+    pub fn mm_per_point(&self, place: Vec3) -> f64 {
+        (self.now.eye() - place).dot(self.now.axes()[2]).max(1.0) / self.focal_length()
+    }
+
     fn focal_length(&self) -> f64 {
         f64::from(self.window.height()) / 2.0 / (FIELD / 2.0).tan()
     }

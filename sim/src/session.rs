@@ -17,7 +17,7 @@ use crate::language::Language;
 use crate::memory::Memory;
 use crate::orbit::Orbit;
 use crate::preferences::Theme;
-use crate::workshop::{Leading, Shown, Station, Workshop};
+use crate::workshop::{Leading, Sketch, Sketcher, Station, Workshop};
 
 /// A picked finding's two bodies are sought this far beyond their margin, in mm.
 const FINDING_REACH: f64 = 5.0;
@@ -119,6 +119,10 @@ pub struct Layers {
     pub upright_tool: bool,
     /// Leaves out what moves with the tool, but for its tip, so that the work can be seen.
     pub hides_machine: bool,
+    /// What verdicts rest on, over what the machine looks like, and the room that it must keep.
+    pub bodies: bool,
+    pub margins: bool,
+    pub hides_zones: bool,
 }
 
 /// What the camera is to take in.
@@ -157,6 +161,8 @@ pub struct Session {
     pub(crate) closing: bool,
     pub(crate) examples: Vec<String>,
     colliders: Cached<u64, Colliders>,
+    sketcher: Sketcher,
+    awaits_machine: bool,
     /// The time to go to once the jobs are there; `Some(None)` is a telling moment of each.
     start_at: Option<Option<f64>>,
 }
@@ -196,6 +202,8 @@ impl Session {
             closing: false,
             examples: options.examples.clone(),
             colliders: Cached::default(),
+            sketcher: Sketcher::default(),
+            awaits_machine: false,
             start_at,
         }
     }
@@ -335,6 +343,21 @@ impl Session {
         station.shown.as_ref()?.outcome().report().findings.get(station.finding?)?.body_ids
     }
 
+    /// Those that touch, or that the picked finding is about.
+    pub(crate) fn alarmed_bodies(&self) -> Vec<BodyId> {
+        self.contacts
+            .iter()
+            .map(|contact| contact.ids)
+            .chain(self.picked_bodies())
+            .flatten()
+            .collect()
+    }
+
+    /// The selected job's inputs and where they are shown, while there is no plan of them.
+    pub(crate) fn sketched(&self) -> Option<(&Sketch, Pose)> {
+        self.sketcher.sketch.as_deref().map(|it| (it, it.pose_at(self.workshop.station())))
+    }
+
     /// Moves everything on by `seconds`.
     pub(crate) fn advance(&mut self, seconds: f64) {
         self.memory.language().speak();
@@ -349,7 +372,17 @@ impl Session {
         if let Some(time) = self.start_at.take_if(|_| all_there) {
             stations.iter_mut().for_each(|station| start(station, time));
         }
-        if self.wants_framing && all_there {
+        let has_new_sketch = self.sketcher.follow(self.workshop.station());
+        if self.workshop.station().shown.is_none() && self.workshop.stations.len() == 1 {
+            // The machine is framed when it comes, whatever was framed before.
+            let is_asked = std::mem::take(&mut self.wants_framing);
+            if let Some((sketch, pose)) = self.sketched().filter(|_| has_new_sketch || is_asked) {
+                self.orbit.frame(&[sketch
+                    .bounds
+                    .transform_by(&(self.workshop.station().job.stands * pose))]);
+            }
+            self.awaits_machine = true;
+        } else if all_there && (std::mem::take(&mut self.awaits_machine) || self.wants_framing) {
             self.frame_subject();
         }
         let station = self.workshop.station();
@@ -363,24 +396,23 @@ impl Session {
     }
 
     fn frame_subject(&mut self) {
-        let around = |station: &Station, part: fn(&Shown) -> Aabb| {
-            let stands: &Pose = &station.job.stands;
-            station.shown.as_ref().map(|shown| part(shown).transform_by(stands))
+        let whole = |station: &Station| {
+            Some(station.shown.as_ref()?.bounds.transform_by(&station.job.stands))
         };
+        let station = self.workshop.station();
         let boxes: Vec<Aabb> = match self.subject {
-            Subject::Workshop => self
-                .workshop
-                .stations
-                .iter()
-                .filter_map(|station| around(station, |shown| shown.bounds))
-                // A machine that stands on a bench is seen with it.
+            // A machine that stands on a bench is seen with it.
+            Subject::Workshop => (self.workshop.stations.iter().filter_map(whole))
                 .map(|bounds| Aabb::new(bounds.mins.with_z(bounds.mins.z.min(0.0)), bounds.maxs))
                 .collect(),
-            Subject::Machine => {
-                around(self.workshop.station(), |shown| shown.bounds).into_iter().collect()
-            }
+            Subject::Machine => whole(station).into_iter().collect(),
             Subject::Work => {
-                around(self.workshop.station(), |shown| shown.work_bounds).into_iter().collect()
+                let planned =
+                    station.shown.as_ref().map(|it| (it.extents.close_up, station.work_pose()));
+                let work = self.sketched().map(|(sketch, pose)| (sketch.bounds, pose)).or(planned);
+                work.iter()
+                    .map(|(bounds, pose)| bounds.transform_by(&(station.job.stands * *pose)))
+                    .collect()
             }
         };
         if !boxes.is_empty() {

@@ -57,22 +57,21 @@ fn words_that_are_no_value_are_kept_and_hold_the_verdict_back() {
 #[test]
 fn a_dragged_fixture_keeps_its_height_and_the_paths_stay_in_view() {
     let mut user = User::opens(ROADS);
-    user.clicks("Work");
-    user.clicks("Drop a block");
-    user.waits_until(|user| user.workshop().station().revision == 2);
+    user.clicks("Add");
+    user.clicks("Block");
     user.presses(Modifiers::NONE, Key::T);
     user.waits();
     let place = |user: &mut User| {
         Vec3::from_array(user.workshop().station().job.settings.fixtures[0].place.at)
     };
     let before = place(&mut user);
-    let top = before + Vec3::Z * 30.0;
+    let top = user.workshop().station().work_pose() * (before + Vec3::new(-10.0, -10.0, 30.0));
     let [from, to] = [top, top + Vec3::Y * 150.0].map(|point| user.app.project(point).unwrap());
     user.drags(from, to);
     assert!(user.workshop().station().has_same_paths());
     user.waits();
     let moved = place(&mut user) - before;
-    assert!(moved.y > 140.0 && moved.z == 0.0, "{moved}");
+    assert!(moved.length() > 140.0 && moved.z == 0.0, "{moved}");
 }
 
 #[test]

@@ -124,25 +124,6 @@ fn the_work_is_dragged_proven_again_saved_and_exported() {
 }
 
 #[test]
-fn a_dropped_block_settles_on_the_terrain_and_is_in_the_way() {
-    let mut user = User::opens(ROADS);
-    user.clicks("Work");
-    user.clicks("Drop a block");
-    user.waits_until(|user| user.workshop().station().revision == 2);
-    user.waits();
-    user.reads("roads: refused");
-    let shown = user.workshop().station().current().unwrap().clone();
-    let [terrain, .., block] = &shown.outcome().cell().obstacles[..] else { panic!("no block") };
-    let gap_at = |raised: f64| {
-        terrain
-            .solid
-            .gap(&block.solid, &proveout_core::geometry::Pose::translation(0.0, 0.0, raised), 1.0)
-            .distance
-    };
-    assert!(gap_at(-0.05) == 0.0 && gap_at(0.05) > 0.0);
-}
-
-#[test]
 fn a_road_job_is_made_from_dropped_files_and_picked_roads() {
     let mut user = User::opens("builtin:scenes/refused/roads_wire.ron");
     let example = |name: &str| text(root().join("assets/examples").join(name));
@@ -206,7 +187,7 @@ fn every_page_shows_for_every_machine_and_a_click_flies_to_one() {
             ("Report", "Not checked"),
             ("Plots", "Tool speed"),
             ("Job", "More settings"),
-            ("Work", "Drop a block"),
+            ("Work", "Step of a drag"),
             ("Teach", "Jog the twin"),
             ("Run", "How to reach the machine"),
         ] {

@@ -1,6 +1,5 @@
 //! The panels around the picture, one module each.
 
-mod adding;
 mod bars;
 mod browser;
 mod cures;
@@ -11,10 +10,12 @@ mod entries;
 mod field;
 mod fonts;
 mod form;
+mod handles;
 mod job;
 mod keeping;
 mod keys;
 mod layout;
+mod legend;
 mod lesson;
 mod machine;
 mod map_steps;
@@ -33,6 +34,7 @@ mod report;
 mod roads;
 mod run;
 mod start;
+mod strip;
 mod style;
 mod teach;
 mod timeline;

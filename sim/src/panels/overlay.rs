@@ -1,26 +1,37 @@
-//! What is drawn over the picture: labels, the legend, frames, gaps and roads to pick.
+//! What is drawn over the picture: labels, frames, gaps, measurements and roads to pick.
 
-use bevy_egui::egui::{Align2, Color32, Painter, Pos2, Rect, Shape, Stroke, TextStyle, Ui, vec2};
-use proveout_core::geometry::{Pose, Vec3};
+use bevy_egui::egui::{
+    Align2, Color32, Painter, Pos2, Rect, Stroke, StrokeKind, TextStyle, Ui, vec2,
+};
+use proveout_core::geometry::{Aabb, Pose, Vec3};
 
-use super::{Panels, style};
+use super::place::measure::{self, Measure};
+use super::place::size_in_words;
+use super::style::{Palette, palette};
+use super::{Panels, legend, strip, wording};
+use crate::language::{t, tf};
 use crate::session::{Session, Tab};
-use crate::stage::PATHS;
-use crate::workshop::{Shown, Station};
-
-const PAPER: Color32 = Color32::from_rgba_premultiplied(235, 235, 235, 235);
+use crate::workshop::{Movable, Shown, Station};
 
 struct Canvas<'a> {
     ui: &'a Ui,
     painter: Painter,
+    colours: Palette,
     session: &'a Session,
     /// Where labels are already.
     taken: Vec<Rect>,
 }
 
-pub fn draw(ui: &Ui, panels: &mut Panels, session: &Session) {
+pub fn draw(ui: &mut Ui, panels: &mut Panels, session: &mut Session) {
+    let mut taken = strip::show(ui, &mut panels.place, session);
+    taken.extend(legend::show(ui, session));
+    annotate(ui, panels, session, taken);
+}
+
+fn annotate(ui: &Ui, panels: &mut Panels, session: &Session, taken: Vec<Rect>) {
+    let colours = palette(ui);
     let mut canvas =
-        Canvas { ui, painter: ui.painter_at(session.orbit.picture), session, taken: Vec::new() };
+        Canvas { ui, painter: ui.painter_at(session.orbit.picture), colours, session, taken };
     let station = session.workshop.station();
     if !session.is_focused() {
         return session
@@ -30,6 +41,14 @@ pub fn draw(ui: &Ui, panels: &mut Panels, session: &Session) {
             .enumerate()
             .for_each(|(index, station)| canvas.name_plate(index, station));
     }
+    if let Some((sketch, pose)) = session.sketched()
+        && let Some(top) = canvas.seen(pose * sketch.bounds.center().with_z(sketch.bounds.maxs.z))
+    {
+        canvas.label(top, &size_in_words(sketch.bounds.extents()), colours.text);
+    }
+    if let Some(measure) = &panels.place.measure {
+        canvas.measure(measure);
+    }
     let Some(shown) = &station.shown else { return };
     if session.tab == Tab::Job {
         let lines = panels.roads.on_screen(station, &session.orbit);
@@ -37,9 +56,9 @@ pub fn draw(ui: &Ui, panels: &mut Panels, session: &Session) {
             canvas.painter.line(
                 line,
                 if is_chosen {
-                    Stroke::new(3.5, style::BLUE)
+                    Stroke::new(3.5, colours.accent)
                 } else {
-                    Stroke::new(1.2, style::INK)
+                    Stroke::new(1.2, Color32::from_gray(40))
                 },
             );
         }
@@ -48,10 +67,22 @@ pub fn draw(ui: &Ui, panels: &mut Panels, session: &Session) {
             .filter(|&pointer| session.orbit.picture.contains(pointer))
             && let Some(name) = panels.roads.under(pointer, station, &session.orbit)
         {
-            canvas.label(pointer, &name, style::INK);
+            canvas.label(pointer, &name, colours.text);
         }
     }
-    canvas.legend(shown);
+    if session.tab == Tab::Place
+        && let Some(movable) = Movable::of(station, session.chosen)
+    {
+        canvas.corners(movable.outline);
+    }
+    for part in shown.toppled.iter().map(|&index| &shown.scenery.parts[index]) {
+        let middle = part
+            .pose_at(station.time)
+            .map(|pose| station.work_pose() * pose * part.mesh.bounds().center());
+        if let Some(at) = middle.and_then(|middle| canvas.seen(middle)) {
+            canvas.label(at, t("This insert topples"), colours.warn);
+        }
+    }
     if session.layers.frames {
         canvas.frames(station, shown);
     }
@@ -80,7 +111,13 @@ impl Canvas<'_> {
             .find(|plate| self.taken.iter().all(|other| !other.expand(2.0).intersects(*plate)))
             .unwrap_or(at_rise(20.0));
         self.painter.line_segment([at, plate.clamp(at)], Stroke::new(1.0, colour));
-        self.painter.rect_filled(plate, 4.0, PAPER);
+        self.painter.rect(
+            plate,
+            5.0,
+            self.colours.card,
+            Stroke::new(1.0, self.colours.line),
+            StrokeKind::Inside,
+        );
         self.painter.galley(plate.min + vec2(6.0, 3.0), text, colour);
         self.taken.push(plate);
     }
@@ -96,55 +133,55 @@ impl Canvas<'_> {
         self.label(
             around.center_top().lerp(around.center(), 0.3),
             &words,
-            style::of_standing(station.standing()),
+            self.colours.of_standing(station.standing()),
         );
     }
 
-    fn legend(&mut self, shown: &Shown) {
-        let machine = &shown.outcome().cell().machine;
-        let path_count = if machine.solver.is_some() {
-            2 + usize::from(machine.tools[0].grip.is_some())
-        } else {
-            1
-        };
-        let paths = PATHS.into_iter().take(if self.session.shows_paths() { path_count } else { 0 });
-        let trails = shown.scenery.trails.iter().filter(|trail| !trail.pieces.is_empty());
-        let entries: Vec<_> = paths
-            .chain(trails.map(|trail| (&trail.label[..], trail.colour, [f64::INFINITY, 0.0])))
-            .collect();
-        let font = TextStyle::Small.resolve(self.ui.style());
-        let texts: Vec<_> = entries
-            .iter()
-            .map(|(words, ..)| {
-                self.painter.layout_no_wrap((*words).into(), font.clone(), style::INK)
-            })
-            .collect();
-        let Some(size) = texts.iter().map(|text| text.size()).reduce(bevy_egui::egui::Vec2::max)
-        else {
-            return;
-        };
-        let plate = Align2::LEFT_BOTTOM.anchor_size(
-            self.session.orbit.picture.left_bottom() + vec2(8.0, -8.0),
-            vec2(size.x + 52.0, size.y * texts.len() as f32 + 8.0),
-        );
-        self.painter.rect_filled(plate, 4.0, PAPER);
-        for (row, (text, (_, [red, green, blue], [dash, gap]))) in
-            texts.into_iter().zip(entries).enumerate()
+    fn seen(&self, in_base: Vec3) -> Option<Pos2> {
+        self.session.orbit.project(self.session.workshop.station().job.stands * in_base)
+    }
+
+    /// Marks the corners of a box that stands at a pose.
+    fn corners(&self, (bounds, pose): (Aabb, Pose)) {
+        let corners = bounds.vertices().map(|corner| self.seen(pose * corner));
+        for (from, to) in
+            Aabb::EDGES_VERTEX_IDS.into_iter().filter_map(|(a, b)| corners[a].zip(corners[b]))
         {
-            let start = plate.min + vec2(6.0, 4.0 + size.y * (row as f32 + 0.5));
-            let (stroke, [dash, gap]) = (
-                Stroke::new(3.0, Color32::from_rgb(red, green, blue)),
-                [dash, gap].map(|length| (length as f32 * 2.0).clamp(1.0, 99.0)),
-            );
-            self.painter.extend(Shape::dashed_line(
-                &[start, start + vec2(34.0, 0.0)],
-                stroke,
-                dash,
-                gap,
-            ));
-            self.painter.galley(start + vec2(40.0, -size.y / 2.0), text, style::INK);
+            let share = (14.0 / from.distance(to)).min(0.3);
+            for ends in [[from, from.lerp(to, share)], [to, to.lerp(from, share)]] {
+                self.painter.line_segment(ends, Stroke::new(1.5, self.colours.accent));
+            }
         }
-        self.taken.push(plate);
+    }
+
+    fn span(&mut self, ends: [Pos2; 2], words: &str, colour: Color32) {
+        self.painter.line_segment(ends, Stroke::new(2.5, colour));
+        ends.into_iter().for_each(|end| self.dot(end, colour));
+        self.label(ends[0].lerp(ends[1], 0.5), words, colour);
+    }
+
+    fn dot(&self, at: Pos2, colour: Color32) {
+        self.painter.circle(at, 4.0, self.colours.card, Stroke::new(2.0, colour));
+    }
+
+    fn measure(&mut self, measure: &Measure) {
+        let accent = self.colours.accent;
+        measure.pointed_at.and_then(|at| self.seen(at)).inspect(|at| self.dot(*at, accent));
+        if let Some(span) = measure.span()
+            && let [Some(from), Some(to)] = span.map(|end| self.seen(end))
+        {
+            self.span([from, to], &measure::in_words(self.session, span), accent);
+        } else {
+            let top = self.session.orbit.picture.center_top() + vec2(0.0, 12.0);
+            let font = TextStyle::Body.resolve(self.ui.style());
+            self.painter.text(
+                top,
+                Align2::CENTER_TOP,
+                t("Click two points to measure between them."),
+                font,
+                self.colours.text,
+            );
+        }
     }
 
     fn frames(&mut self, station: &Station, shown: &Shown) {
@@ -152,9 +189,9 @@ impl Canvas<'_> {
             (shown.outcome().cell(), station.pose(), &self.session.orbit);
         let (mechanism, length) = (&cell.machine.mechanism, orbit.now.distance * 0.03);
         let named = [
-            ("base", Pose::IDENTITY),
-            ("work", station.work_shift() * cell.work),
-            ("tool", cell.machine.tip_at(&axes, tool)),
+            (t("base"), Pose::IDENTITY),
+            (t("work"), station.work_pose()),
+            (t("tool"), cell.machine.tip_at(&axes, tool)),
         ];
         let joints = mechanism
             .joints
@@ -166,11 +203,9 @@ impl Canvas<'_> {
         {
             let seen = |point: Vec3| orbit.project(station.job.stands * frame * point);
             let Some(origin) = seen(Vec3::ZERO) else { continue };
-            for (axis, (letter, colour)) in Vec3::AXES.into_iter().zip([
-                ("x", style::RED),
-                ("y", style::GREEN),
-                ("z", style::BLUE),
-            ]) {
+            for (axis, (letter, colour)) in
+                Vec3::AXES.into_iter().zip(["x", "y", "z"].into_iter().zip(self.colours.axes))
+            {
                 let Some(end) = seen(axis * length) else { continue };
                 self.painter.line_segment([origin, end], Stroke::new(2.0, colour));
                 self.painter.text(
@@ -181,7 +216,7 @@ impl Canvas<'_> {
                     colour,
                 );
             }
-            self.label(origin, name, style::INK);
+            self.label(origin, name, self.colours.text);
         }
     }
 
@@ -191,35 +226,24 @@ impl Canvas<'_> {
         let seen = |point: Vec3| session.orbit.project(station.job.stands * point);
         for contact in session.contacts.iter().take(4) {
             let [Some(from), Some(to)] = contact.points.map(seen) else { continue };
-            self.painter.line_segment([from, to], Stroke::new(3.0, style::INK));
-            for end in [from, to] {
-                self.painter.circle(end, 3.5, Color32::WHITE, Stroke::new(1.5, style::INK));
-            }
-            let gap = if contact.distance > 0.0 {
-                format!("gap {:.2} mm", contact.distance)
-            } else {
-                "no gap".into()
-            };
-            let [first, second] = &contact.names;
-            self.label(
-                from.lerp(to, 0.5),
-                &format!("{first} and {second}: {gap} ({} mm is needed)", contact.margin),
-                style::RED,
+            let ([first, second], gap) =
+                (&contact.names, format!("{:.2}", contact.distance.max(0.0)));
+            let words = tf(
+                "{first} and {second}: a gap of {gap} mm, where {margin} mm is needed",
+                &[("first", first), ("second", second), ("gap", &gap), ("margin", &contact.margin)],
             );
+            self.span([from, to], &words, self.colours.bad);
         }
         let picked = station
             .finding
             .and_then(|index| shown.outcome().report().findings.get(index))
             .filter(|_| session.contacts.is_empty());
         if let Some((finding, at)) = picked.and_then(|finding| {
-            Some((
-                finding,
-                seen(shown.outcome().cell().work * Vec3::from_array(finding.position?))?,
-            ))
+            Some((finding, seen(station.work_pose() * Vec3::from_array(finding.position?))?))
         }) {
-            let (severity, colour) = style::of_severity(finding.severity);
+            let colour = self.colours.of_severity(finding.severity);
             self.painter.circle_stroke(at, 9.0, Stroke::new(2.5, colour));
-            self.label(at, &format!("{severity}: {}", finding.kind.replace('_', " ")), colour);
+            self.label(at, &wording::title(&finding.kind), colour);
         }
     }
 }

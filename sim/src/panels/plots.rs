@@ -1,10 +1,12 @@
-//! Each axis against its limits, the tool's speed, and the clearance, over the whole job.
+//! Each axis against its limits, the tool's tilt and speed, and the clearance, over the whole job.
 
-use bevy_egui::egui::{Color32, Pos2, Sense, Shape, Stroke, Ui, pos2, vec2};
+use bevy_egui::egui::{Pos2, Sense, Shape, Stroke, Ui, pos2, vec2};
+use proveout_core::scene::TaskSettings;
 
-use super::style;
+use super::style::palette;
+use crate::language::tf;
 use crate::session::Session;
-use crate::workshop::Sample;
+use crate::workshop::{Sample, tilt_of};
 
 pub fn show(ui: &mut Ui, session: &mut Session) {
     let station = session.workshop.station();
@@ -20,14 +22,31 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
     let series =
         |value: &dyn Fn(&Sample) -> f64| -> Vec<f64> { shown.samples.iter().map(value).collect() };
     let mut plots = Vec::new();
+    if let Some(steepest) = shown.steepest_tilt {
+        let [now, most] =
+            [tilt_of(cell, &axes, station.pose().1), steepest].map(|tilt| format!("{tilt:.1}"));
+        let title =
+            tf("Tilt: {now}° (at most {most}° while it works)", &[("now", &now), ("most", &most)]);
+        let limit = match &shown.settings.task {
+            TaskSettings::Roads(roads) => Some(roads.max_tilt),
+            _ => None,
+        };
+        plots.push((
+            title,
+            series(&|sample| sample.tilt.unwrap_or(f64::NAN)),
+            [0.0].into_iter().chain(limit).collect(),
+        ));
+    }
     for (axis, joint) in cell.machine.mechanism.joints.iter().enumerate() {
         let ([value, lowest, highest], unit) = (
             [axes[axis], joint.lowest, joint.highest].map(|value| joint.shown(value)),
             joint.unit(),
         );
-        let title = format!(
-            "{}: {value:.1}{unit} (dashed: limits {lowest:.0} and {highest:.0})",
-            joint.name
+        let [value, low, high] =
+            [format!("{value:.1}{unit}"), format!("{lowest:.0}"), format!("{highest:.0}")];
+        let title = tf(
+            "{axis}: {value} (dashed: limits {low} and {high})",
+            &[("axis", &joint.name), ("value", &value), ("low", &low), ("high", &high)],
         );
         plots.push((
             title,
@@ -36,11 +55,14 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
         ));
     }
     plots.push((
-        format!("Tool speed: {:.1} mm/s", sample.speed),
+        tf("Tool speed: {speed} mm/s", &[("speed", &format!("{:.1}", sample.speed))]),
         series(&|sample| sample.speed),
         vec![0.0],
     ));
-    let title = format!("Clearance: {:.2} mm (plotted up to 30, at 360 moments)", sample.clearance);
+    let title = tf(
+        "Clearance: {gap} mm (plotted up to 30, at 360 moments)",
+        &[("gap", &format!("{:.2}", sample.clearance))],
+    );
     plots.push((title, series(&|sample| sample.clearance), vec![0.0]));
 
     let room = ui.clip_rect().height() / plots.len() as f32 - ui.spacing().interact_size.y - 4.0;
@@ -56,7 +78,7 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
 }
 
 /// Draws evenly spaced `values`, dashed lines at `marks`, and a cursor `now` of the way along.
-/// Gives how far along the user points.
+/// A value that is no number leaves a gap. Gives how far along the user points.
 pub fn plot(ui: &mut Ui, height: f32, values: &[f64], marks: &[f64], now: f64) -> Option<f64> {
     let (frame, response) =
         ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::click_and_drag());
@@ -68,11 +90,12 @@ pub fn plot(ui: &mut Ui, height: f32, values: &[f64], marks: &[f64], now: f64) -
     let y_of = |value: f64| {
         inner.bottom() - inner.height() * ((value - least) / (most - least).max(1e-9)) as f32
     };
-    painter.rect_filled(frame, 2.0, Color32::WHITE);
+    let colours = palette(ui);
+    painter.rect_filled(frame, 4.0, colours.well);
     for &mark in marks {
         painter.extend(Shape::dashed_line(
             &[pos2(inner.left(), y_of(mark)), pos2(inner.right(), y_of(mark))],
-            Stroke::new(1.0, style::RED),
+            Stroke::new(1.0, colours.weak),
             8.0,
             6.0,
         ));
@@ -83,11 +106,13 @@ pub fn plot(ui: &mut Ui, height: f32, values: &[f64], marks: &[f64], now: f64) -
         .enumerate()
         .map(|(index, &value)| pos2(inner.left() + step * index as f32, y_of(value)))
         .collect();
-    painter.line(points, Stroke::new(1.5, style::BLUE));
+    for run in points.split(|point| point.y.is_nan()) {
+        painter.line(run.to_vec(), Stroke::new(1.5, colours.accent));
+    }
     painter.vline(
         inner.left() + inner.width() * now as f32,
         frame.y_range(),
-        Stroke::new(1.0, style::INK),
+        Stroke::new(1.0, colours.text),
     );
     response
         .interact_pointer_pos()

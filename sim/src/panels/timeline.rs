@@ -1,95 +1,152 @@
-//! The bottom of the window: playback, the timeline with its findings, and the status line.
+//! The bottom of the window: playback, and the timeline with its stretches and findings.
 
 use bevy_egui::egui::{
-    Button, Color32, Label, Pos2, Rect, RichText, Sense, Shape, Stroke, Ui, pos2, vec2,
+    Align2, FontId, Id, Rect, RichText, Sense, Stroke, TextStyle, Ui, pos2, vec2,
 };
+use egui_phosphor::regular as icon;
 use proveout_core::Severity;
 
-use super::style;
+use super::style::{self, palette, unit};
+use super::widgets::{self, icon_button};
+use crate::language::t;
 use crate::session::Session;
+use crate::workshop::{Shown, Station};
+
+/// Of marks that would lie on each other, only the gravest is drawn. In points.
+const MARK: f32 = 14.0;
 
 pub fn show(ui: &mut Ui, session: &mut Session) {
     let workshop = &mut session.workshop;
     let is_free = workshop.running().is_none();
-    ui.add_space(4.0);
     ui.horizontal(|ui| {
-        let wide = vec2(ui.spacing().interact_size.y * 2.6, 0.0);
-        let words = if workshop.playing { "Hold" } else { "Play" };
-        workshop.playing ^= ui.add_enabled(is_free, Button::new(words).min_size(wide)).clicked();
-        for (words, forwards) in [("Line back", false), ("Line on", true)] {
-            if ui.add_enabled(is_free, Button::new(words)).clicked() {
-                workshop.playing = false;
-                workshop.station_mut().step(forwards);
-            }
-        }
+        ui.set_min_height(unit(ui) * 1.35);
+        ui.spacing_mut().item_spacing.x = 2.0;
+        let mut pressed = |icon, words, is_enabled| {
+            ui.add_enabled_ui(is_enabled, |ui| icon_button(ui, icon, words)).inner.clicked()
+        };
+        let to_start = pressed(icon::SKIP_BACK, t("To the start"), is_free);
+        let back = pressed(icon::CARET_LEFT, t("Line back"), is_free);
+        workshop.playing ^= match workshop.playing {
+            true => pressed(icon::PAUSE, t("Hold"), is_free),
+            false => pressed(icon::PLAY, t("Play"), is_free),
+        };
+        let on = pressed(icon::CARET_RIGHT, t("Line on"), is_free);
+        workshop.playing &= !(back || on);
         let station = workshop.station_mut();
-        for (words, factor) in [("Slower", 0.5), ("Faster", 2.0)] {
-            if ui.button(words).clicked() {
-                station.change_speed(factor);
-            }
+        if to_start {
+            station.seek(0.0);
+        } else if back || on {
+            station.step(on);
         }
+        ui.add_space(8.0);
+        speed(ui, station);
+        ui.add_space(8.0);
         let end = station.shown.as_ref().map_or(0.0, |shown| shown.end);
         let (now, end) = (style::clock(station.time), style::clock(end));
-        ui.monospace(format!("{}×  {now:>width$} of {end}", station.speed, width = end.len()));
-        let (bar, response) = ui.allocate_exact_size(
-            vec2(ui.available_width(), ui.spacing().interact_size.y * 1.2),
-            Sense::click_and_drag(),
-        );
-        let Some(shown) = station.shown.clone().filter(|shown| shown.end > 0.0) else { return };
-        let bar = bar.shrink2(vec2(8.0, 0.0));
-        let x_of = |time: f64| bar.left() + bar.width() * (time / shown.end) as f32;
-        let track =
-            Rect::from_x_y_ranges(bar.x_range(), bar.center().y + 2.0..=bar.center().y + 8.0);
-        ui.painter().rect_filled(track, 3.0, Color32::from_gray(200));
-        ui.painter().rect_filled(track.with_max_x(x_of(station.time)), 3.0, style::BLUE);
-        ui.painter().circle_filled(pos2(x_of(station.time), track.center().y), 7.0, style::BLUE);
-
-        let findings = station.current().map_or(&[][..], |_| &shown.outcome().report().findings);
-        let timed = findings.iter().enumerate().filter_map(|(index, finding)| {
-            Some((index, pos2(x_of(finding.worst_time_s?), bar.top() + 6.0)))
-        });
-        let marks: Vec<(usize, Pos2)> = timed.collect();
-        marks.iter().rev().for_each(|&(index, at)| mark(ui, at, findings[index].severity));
-        if let Some(pointer) = response.interact_pointer_pos().filter(|_| is_free) {
-            match marks.iter().find(|(_, at)| at.distance(pointer) < 8.0) {
-                Some(&(index, _)) => station.pick_finding(index),
-                None => station.seek(f64::from((pointer.x - bar.left()) / bar.width()) * shown.end),
-            }
-            workshop.playing = false;
+        ui.monospace(format!("{now:>width$} / {end}", width = end.len()));
+        if let Some(shown) = station.shown.clone().filter(|shown| shown.end > 0.0) {
+            workshop.playing &= !bar(ui, workshop.station_mut(), &shown, is_free);
         }
     });
-    let words = match &workshop.notice {
-        Some(Ok(words)) => RichText::new(words),
-        Some(Err(error)) => {
-            RichText::new(format!("Error: {error}. {}", error.hint().unwrap_or_default()))
-                .color(style::RED)
-        }
-        None => {
-            RichText::new("Drop a file here to open it or to make a job of it.").color(style::GREY)
-        }
-    };
-    ui.add(Label::new(words).wrap());
-    ui.add_space(2.0);
 }
 
-/// A cross for an error, a triangle for a warning, a dot for a note.
-fn mark(ui: &Ui, at: Pos2, severity: Severity) {
-    let (painter, colour) = (ui.painter(), style::of_severity(severity).1);
-    match severity {
-        Severity::Error => {
-            for arm in [vec2(5.0, 5.0), vec2(5.0, -5.0)] {
-                painter.line_segment([at - arm, at + arm], Stroke::new(2.5, colour));
-            }
-        }
-        Severity::Warning => {
-            painter.add(Shape::convex_polygon(
-                vec![at + vec2(0.0, -5.0), at + vec2(5.0, 5.0), at + vec2(-5.0, 5.0)],
-                colour,
-                Stroke::NONE,
-            ));
-        }
-        _ => {
-            painter.circle_filled(at, 3.0, colour);
-        }
+fn speed(ui: &mut Ui, station: &mut Station) {
+    if icon_button(ui, icon::REWIND, t("Slower")).clicked() {
+        station.change_speed(0.5);
     }
+    let words = RichText::new(format!("{}×", station.speed)).monospace();
+    ui.add_sized(vec2(unit(ui) * 1.6, unit(ui)), bevy_egui::egui::Label::new(words));
+    if icon_button(ui, icon::FAST_FORWARD, t("Faster")).clicked() {
+        station.change_speed(2.0);
+    }
+}
+
+/// Says whether the user has gone to another time.
+fn bar(ui: &mut Ui, station: &mut Station, shown: &Shown, is_free: bool) -> bool {
+    let (room, response) = ui
+        .allocate_exact_size(vec2(ui.available_width(), unit(ui) * 1.35), Sense::click_and_drag());
+    widgets::note_name(&response, "timeline");
+    let (room, colours, painter) =
+        (room.shrink2(vec2(12.0, 0.0)), palette(ui), ui.painter().clone());
+    let x_of = |time: f64| room.left() + room.width() * (time / shown.end) as f32;
+    let track = Rect::from_x_y_ranges(room.x_range(), room.bottom() - 14.0..=room.bottom() - 8.0);
+    // What comes after the machine has finished is the parts being put together.
+    let machining = shown.outcome().motion().duration();
+    let stretches = match shown.end > machining {
+        true => vec![
+            (0.0..machining, t("Cutting"), colours.accent),
+            (machining..shown.end, t("Assembly"), colours.good),
+        ],
+        false => vec![(0.0..shown.end, "", colours.accent)],
+    };
+    for (during, words, colour) in stretches {
+        let stretch = track.with_min_x(x_of(during.start) + 1.5).with_max_x(x_of(during.end) - 1.5);
+        painter.rect_filled(stretch, 3.0, colour.gamma_multiply(0.25));
+        if station.time > during.start {
+            painter.rect_filled(
+                stretch.with_max_x(x_of(station.time).min(stretch.right())),
+                3.0,
+                colour,
+            );
+        }
+        let font = TextStyle::Small.resolve(ui.style());
+        painter.text(
+            stretch.center_top() - vec2(0.0, 4.0),
+            Align2::CENTER_BOTTOM,
+            words,
+            font,
+            colours.weak,
+        );
+    }
+    painter.circle(
+        pos2(x_of(station.time), track.center().y),
+        6.0,
+        colours.card,
+        Stroke::new(3.0, colours.accent),
+    );
+
+    let findings = station.current().map_or(&[][..], |_| &shown.outcome().report().findings);
+    let (mut taken, mut picked) = (Vec::<f32>::new(), None);
+    let timed =
+        [Severity::Error, Severity::Warning, Severity::Note].into_iter().flat_map(|severity| {
+            let alike = findings
+                .iter()
+                .enumerate()
+                .filter(move |(_, finding)| finding.severity == severity);
+            alike.filter_map(|(index, finding)| Some((index, finding, x_of(finding.worst_time_s?))))
+        });
+    for (index, finding, x) in timed {
+        if taken.iter().any(|other| (other - x).abs() < MARK * 0.6) {
+            continue;
+        }
+        taken.push(x);
+        let icon = match finding.severity {
+            Severity::Error => icon::X_CIRCLE,
+            Severity::Warning => icon::WARNING,
+            _ => icon::INFO,
+        };
+        let (spot, colour) = (
+            Rect::from_center_size(pos2(x, track.top() - MARK * 0.8), vec2(MARK, MARK)),
+            colours.of_severity(finding.severity),
+        );
+        painter.vline(x, spot.bottom()..=track.bottom(), Stroke::new(2.0, colour));
+        painter.text(
+            spot.center(),
+            Align2::CENTER_CENTER,
+            icon,
+            FontId::proportional(MARK + 2.0),
+            colour,
+        );
+        let mark = ui.interact(spot, Id::new(("mark", index)), Sense::click());
+        widgets::note_name(&mark, &format!("mark {index}"));
+        picked = picked.or(mark.on_hover_text(&finding.message).clicked().then_some(index));
+    }
+    match (picked.filter(|_| is_free), response.interact_pointer_pos().filter(|_| is_free)) {
+        (Some(index), _) => station.pick_finding(index),
+        (_, Some(pointer)) => {
+            station.seek(f64::from((pointer.x - room.left()) / room.width()) * shown.end)
+        }
+        _ => return false,
+    }
+    true
 }

@@ -4,7 +4,7 @@ use bevy::prelude::{Entity, Handle, StandardMaterial, World};
 use proveout_core::geometry::{Pose, Rotation, Vec3};
 use proveout_core::model::{Axes, Joints, Machine, Role, largest_change, nearest_turn};
 
-use super::{ALARM, Finish, Prop, material};
+use super::prop::{ALARM, Finish, Prop, material};
 use crate::session::Layers;
 use crate::workshop::{Shown, Station};
 
@@ -30,7 +30,7 @@ impl Ghosts {
     pub fn update(
         &mut self,
         world: &mut World,
-        bodies: &[Prop],
+        bodies: &[[Prop; 2]],
         station: &Station,
         shown: &Shown,
         layers: Option<Layers>,
@@ -51,7 +51,7 @@ impl Ghosts {
         }
         for &ghost in &wanted[kept..] {
             let (mesh, material) =
-                (bodies[ghost.0].mesh.clone(), self.materials[usize::from(ghost.2)].clone());
+                (bodies[ghost.0][0].mesh.clone(), self.materials[usize::from(ghost.2)].clone());
             self.shown
                 .push((ghost, Prop::sharing(world, self.parent, mesh, material, Finish::Ghost)));
         }

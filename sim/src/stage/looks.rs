@@ -1,54 +1,178 @@
 //! The meshes of one job, made off the window's thread.
 
+use std::ops::Range;
+
 use bevy::asset::RenderAssetUsages;
+use bevy::color::{Color, ColorToComponents};
 use bevy::mesh::{Mesh, PrimitiveTopology};
-use proveout_core::geometry::{self, Solid, Vec2, Vec3, bounds_of};
+use proveout_core::geometry::{self, Solid, Vec3, bounds_of};
+use proveout_core::materials::Material;
 use proveout_core::model::scenery::{Scenery, Shaded};
-use proveout_core::model::{Colour, JointKind, Machine};
+use proveout_core::model::{Body, Colour, Zone};
+use proveout_core::scene::JobSettings;
 use proveout_core::verify::Outcome;
 
+use super::paths::{paths, reach};
 use super::trail;
-use crate::workshop::Shown;
+use crate::shapes::{self, Kit, Linkage, Owner, Paint, Sheen, Shell};
+use crate::workshop::extents;
 
-/// The paths' names and colours, and the length of a dash and of the gap after it, in mm.
-pub const PATHS: [(&str, Colour, [f64; 2]); 3] = [
-    ("tip path", [10, 70, 235], [f64::INFINITY, 0.0]),
-    ("flange path", [220, 30, 30], [5.0, 2.0]),
-    ("mount path", [0, 140, 50], [1.0, 1.0]),
-];
-const MAX_PATH_POINTS: usize = 100_000;
+const PLAIN: Paint = Paint([u8::MAX; 3], Sheen::Gloss);
 
 pub struct Looks {
-    pub bodies: Vec<Mesh>,
+    /// What the machine looks like.
+    pub shells: Vec<Modelled>,
+    /// For each of its bodies: what is proven, and the room that it keeps around itself.
+    pub bodies: Vec<[Mesh; 2]>,
     pub obstacles: Vec<Mesh>,
-    pub parts: Vec<Mesh>,
-    /// For each trail, its whole chunks.
-    pub trails: Vec<Vec<Mesh>>,
-    /// As many of [`PATHS`] as the machine has.
+    pub zones: Vec<[Mesh; 2]>,
+    pub work: WorkLooks,
+    /// As many of the paths as the machine has.
     pub paths: Vec<Mesh>,
     pub reach: Mesh,
 }
 
-impl Looks {
-    pub fn of(outcome: &Outcome, scenery: &Scenery, bounds: &geometry::Aabb) -> Self {
-        let cell = outcome.cell();
+pub struct WorkLooks {
+    pub parts: Vec<Mesh>,
+    /// For each trail, its whole chunks.
+    pub trails: Vec<Vec<Mesh>>,
+    /// Lines that are still to be made, each with the time in which they are shown.
+    pub plans: Vec<(Range<f64>, Mesh)>,
+    /// The model that a print is sliced from.
+    pub model: Option<Mesh>,
+}
+
+/// A shell with its triangles ready for the graphics card.
+pub struct Modelled {
+    pub owner: Owner,
+    pub linkage: Option<Linkage>,
+    pub sheen: Sheen,
+    pub bounds: geometry::Aabb,
+    pub mesh: Mesh,
+}
+
+impl From<Shell> for Modelled {
+    fn from(shell: Shell) -> Self {
+        let bounds = shell.bounds();
+        let Shell { owner, linkage, sheen, shaded, colours } = shell;
+        let linear = |same: &[Colour]| {
+            let [red, green, blue] = same[0];
+            std::iter::repeat_n(
+                Color::srgb_u8(red, green, blue).to_linear().to_f32_array(),
+                same.len(),
+            )
+        };
+        let mut colours: Vec<[f32; 4]> = colours.chunk_by(|a, b| a == b).flat_map(linear).collect();
+        let mesh = with_normals(PrimitiveTopology::TriangleList, shaded);
+        colours.resize(mesh.count_vertices(), [1.0; 4]);
         Self {
-            bodies: cell.machine.bodies().map(|(body, _)| of_solids(&body.solids)).collect(),
+            owner,
+            linkage,
+            sheen,
+            bounds,
+            mesh: mesh.with_inserted_attribute(Mesh::ATTRIBUTE_COLOR, colours),
+        }
+    }
+}
+
+impl Looks {
+    pub fn of(
+        outcome: &Outcome,
+        settings: &JobSettings,
+        scenery: &Scenery,
+        shells: Vec<Shell>,
+        bounds: &geometry::Aabb,
+    ) -> Self {
+        let cell = outcome.cell();
+        let body = |(body, _): (&Body, _)| {
+            let margin = cell.margins.of(body.role);
+            let swell = |kit: &mut Kit| {
+                body.solids.iter().for_each(|it| shapes::swollen(kit, it, margin, PLAIN))
+            };
+            [of_solids(&body.solids), unpainted(swell)]
+        };
+        let chunks = |own| trail::chunks(own, trail::are_lines(scenery));
+        Self {
+            shells: shells.into_iter().map(Modelled::from).collect(),
+            bodies: cell.machine.bodies().map(body).collect(),
             obstacles: cell
                 .obstacles
                 .iter()
-                .map(|obstacle| shaded(&Shown::drawn(obstacle, bounds).to_mesh()))
+                .map(|it| dressed(&[extents::drawn(it, bounds)]))
                 .collect(),
-            parts: scenery.parts.iter().map(|part| shaded(&part.mesh)).collect(),
-            trails: scenery
-                .trails
-                .iter()
-                .map(|own| trail::chunks(own, trail::are_lines(scenery)))
-                .collect(),
-            paths: paths(outcome),
+            zones: cell.zones.iter().map(zone).collect(),
+            work: WorkLooks {
+                parts: scenery.parts.iter().map(|part| shaded(&part.mesh)).collect(),
+                trails: scenery.trails.iter().map(chunks).collect(),
+                plans: plans(outcome),
+                model: extents::model_to_print(outcome, settings).map(shaded),
+            },
+            paths: paths(outcome).into_iter().map(lines).collect(),
             reach: lines(reach(&cell.machine)),
         }
     }
+}
+
+/// What `add` makes, as one mesh that takes the colour of its material.
+fn unpainted(add: impl FnOnce(&mut Kit)) -> Mesh {
+    let mut kit = Kit::default();
+    add(&mut kit);
+    with_normals(
+        PrimitiveTopology::TriangleList,
+        kit.shells.pop().map(|it| it.shaded).unwrap_or_default(),
+    )
+}
+
+/// Solids with their edges broken, which never makes them larger.
+pub fn dressed(solids: &[Solid]) -> Mesh {
+    unpainted(|kit| solids.iter().for_each(|solid| kit.solid(solid, PLAIN)))
+}
+
+/// A zone's edges, and its walls. The forbidden room around a zone to stay in has no end to draw.
+fn zone(zone: &Zone) -> [Mesh; 2] {
+    let size = bounds_of(zone.edges.as_flattened().iter().copied()).extents().length();
+    let rod = |kit: &mut Kit, [from, to]: [Vec3; 2]| kit.rod(from, to, 8.0, PLAIN);
+    let walls = zone.solids.iter().filter(|solid| solid.ball().1 <= size);
+    [
+        unpainted(|kit| {
+            zone.edges.iter().filter(|[from, to]| from != to).for_each(|&ends| rod(kit, ends))
+        }),
+        of_solids(&walls.cloned().collect::<Vec<_>>()),
+    ]
+}
+
+/// A laser's lines on each sheet while that is on the bed, or a print's first layer until it is laid.
+fn plans(outcome: &Outcome) -> Vec<(Range<f64>, Mesh)> {
+    /// Over the parts that lie in a sheet, and under the lines that have been cut, in mm.
+    const RISE: f64 = 0.45;
+    const MAX_LINES: usize = 300_000;
+    let (cell, motion) = (outcome.cell(), outcome.motion());
+    if let Ok((_, examined)) = outcome.printing() {
+        let (print, first) = (&examined.print, 0..examined.print.layers.len().min(1));
+        let beads = print
+            .beads(first.clone())
+            .map(|(from, step)| [from, step.to].map(|end| end.with_z(0.05)));
+        return vec![(
+            0.0..print.time_before(print.moves_of(first).end),
+            lines(beads.take(MAX_LINES).collect()),
+        )];
+    } else if !matches!(outcome.material(), Material::Sheet(_)) {
+        return Vec::new();
+    }
+    let tip = |index: usize| cell.tip_in_work(motion.axes(index), 0).translation.with_z(RISE);
+    let mut sheets: Vec<(Range<f64>, Vec<[Vec3; 2]>)> = Vec::new();
+    for (index, waypoint) in motion.waypoints().iter().enumerate() {
+        while sheets.len() <= usize::from(waypoint.file) {
+            let start = sheets.last().map_or(0.0, |(during, _)| during.end);
+            sheets.push((start..start, Vec::new()));
+        }
+        let (during, cuts) = &mut sheets[usize::from(waypoint.file)];
+        during.end = waypoint.time;
+        if waypoint.working && index > 0 && cuts.len() < MAX_LINES {
+            cuts.push([tip(index - 1), tip(index)]);
+        }
+    }
+    sheets.into_iter().map(|(during, cuts)| (during, lines(cuts))).collect()
 }
 
 pub fn shaded(mesh: &geometry::Mesh) -> Mesh {
@@ -85,94 +209,4 @@ pub fn with_normals(
     Mesh::new(topology, RenderAssetUsages::default())
         .with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, positions)
         .with_inserted_attribute(Mesh::ATTRIBUTE_NORMAL, normals)
-}
-
-fn paths(outcome: &Outcome) -> Vec<Mesh> {
-    let (machine, motion) = (&outcome.cell().machine, outcome.motion());
-    let tool = &machine.tools[0];
-    let is_arm = machine.solver.is_some();
-    let on_flange =
-        [Some(tool.tip.translation), is_arm.then_some(Vec3::ZERO), tool.grip.filter(|_| is_arm)];
-    let waypoints =
-        (0..motion.waypoints().len()).step_by(motion.waypoints().len() / MAX_PATH_POINTS + 1);
-    // A joint move is curved, so a long one gets points along it.
-    let along = |waypoint: usize| {
-        let turn = proveout_core::model::largest_change(
-            motion.axes(waypoint.saturating_sub(1)),
-            motion.axes(waypoint),
-        );
-        let steps = if is_arm { (turn / 0.03).clamp(1.0, 200.0) as u32 } else { 1 };
-        (1..=steps).map(move |step| {
-            machine
-                .mechanism
-                .flange_at(&motion.axes_within(waypoint, f64::from(step) / f64::from(steps)))
-        })
-    };
-    let flanges: Vec<_> = waypoints.flat_map(along).collect();
-    let path = |(point, (_, _, dashes)): (Vec3, (&str, Colour, [f64; 2]))| {
-        lines(dashed(&flanges.iter().map(|flange| flange * point).collect::<Vec<_>>(), dashes))
-    };
-    on_flange.into_iter().flatten().zip(PATHS).map(path).collect()
-}
-
-fn dashed(points: &[Vec3], pattern: [f64; 2]) -> Vec<[Vec3; 2]> {
-    let length: f64 = points.windows(2).map(|ends| ends[0].distance(ends[1])).sum();
-    let stretch = (length / MAX_PATH_POINTS as f64).max(1.0);
-    let (mut dashes, mut phase, mut left) = (Vec::new(), 0, pattern[0] * stretch);
-    for ends in points.windows(2) {
-        let mut from = ends[0];
-        while from.distance(ends[1]) > left {
-            let to = from.move_towards(ends[1], left);
-            dashes.extend((phase == 0).then_some([from, to]));
-            (from, phase, left) = (to, 1 - phase, pattern[1 - phase] * stretch);
-        }
-        dashes.extend((phase == 0).then_some([from, ends[1]]));
-        left -= from.distance(ends[1]);
-    }
-    dashes
-}
-
-/// A cage around the places that the tip can reach, from a spread of postures.
-fn reach(machine: &Machine) -> Vec<[Vec3; 2]> {
-    const BANDS: usize = 18;
-    let joints = &machine.mechanism.joints;
-    let tip = |parts: &dyn Fn(usize) -> f64| {
-        let axes: Vec<f64> = (0..)
-            .zip(joints)
-            .map(|(axis, joint)| joint.lowest + parts(axis) * (joint.highest - joint.lowest))
-            .collect();
-        machine.tip_at(&axes, 0).translation
-    };
-    if joints.len() < 2 || joints[0].kind == JointKind::Prismatic {
-        let corners = bounds_of([tip(&|_| 0.0), tip(&|_| 1.0)]).vertices();
-        return geometry::Aabb::EDGES_VERTEX_IDS
-            .iter()
-            .map(|&(from, to)| [corners[from], corners[to]])
-            .collect();
-    }
-    let shoulder = machine.mechanism.axis_line(&machine.mechanism.frames(&[0.0; 8]), 1).0.z;
-    let mut furthest = [Vec2::ZERO; BANDS];
-    for step in 0..20_000 {
-        // Steps of the roots of primes never repeat, and so fill the joints' ranges evenly.
-        let place = tip(&|axis| {
-            (f64::from(step) * [2.0, 3.0, 5.0, 7.0, 11.0, 13.0, 17.0, 19.0_f64][axis].sqrt())
-                .fract()
-        });
-        let section = Vec2::new(place.truncate().length(), place.z - shoulder);
-        let band = &mut furthest
-            [((section.to_angle() / std::f64::consts::PI + 0.5) * BANDS as f64) as usize % BANDS];
-        *band = if section.length() > band.length() { section } else { *band };
-    }
-    let outline: Vec<Vec2> = furthest.into_iter().filter(|point| *point != Vec2::ZERO).collect();
-    let at = |point: Vec2, step: u32| {
-        (Vec2::from_angle(f64::from(step).to_radians() * 5.0) * point.x).extend(point.y + shoulder)
-    };
-    let meridians = (0..72).step_by(6).flat_map(|step| {
-        outline.windows(2).map(move |ends| [at(ends[0], step), at(ends[1], step)])
-    });
-    let rings = outline
-        .iter()
-        .step_by(2)
-        .flat_map(|&point| (0..72).map(move |step| [at(point, step), at(point, step + 1)]));
-    meridians.chain(rings).collect()
 }

@@ -1,29 +1,47 @@
 //! The 3D picture: Bevy entities that follow the session.
 
+mod drawn;
+mod fixtures;
 mod ghosts;
 mod looks;
 mod machine;
+mod paths;
+mod prop;
 mod room;
+mod shells;
 mod trail;
 mod work;
 
-use bevy::light::NotShadowCaster;
 use bevy::prelude::*;
-use proveout_core::model::Colour;
 
+pub use self::drawn::{Drawn, drawn};
+use self::fixtures::StagedFixtures;
 pub use self::ghosts::other_branches;
-pub use self::looks::{Looks, PATHS};
+pub use self::looks::{Looks, lines, shaded};
 use self::machine::StagedMachine;
+pub use self::machine::{BODIES, MARGINS, ZONES};
+pub use self::paths::PATHS;
+use self::prop::{Finish, Prop, group, set};
 use self::room::Room;
+use self::shells::Visuals;
+pub use self::work::{MODEL, PLANNED};
 use crate::session::Session;
-
-/// What is in a collision, or too near one.
-const ALARM: Colour = [225, 25, 25];
+use crate::space::{in_metres, transform};
+use crate::workshop::Station;
 
 #[derive(Resource, Default)]
 struct Stage {
-    machines: Vec<StagedMachine>,
+    stations: Vec<StagedStation>,
+    /// The inputs of a job that is not planned yet: the sketch's id, and what carries its meshes.
+    sketch: Option<(u64, Entity)>,
     room: Room,
+}
+
+struct StagedStation {
+    root: Entity,
+    machine: Option<StagedMachine>,
+    visuals: Visuals,
+    fixtures: StagedFixtures,
 }
 
 pub struct StagePlugin;
@@ -37,123 +55,81 @@ impl Plugin for StagePlugin {
 /// Brings every entity up to date.
 pub fn update(world: &mut World) {
     world.resource_scope(|world, mut stage: Mut<Stage>| {
-        world.resource_scope(|world, session: Mut<Session>| {
-            let mut earlier = std::mem::take(&mut stage.machines);
-            for (index, station) in session.workshop.stations.iter().enumerate() {
-                let Some(shown) = &station.shown else { continue };
-                let known = earlier.iter().position(|machine| machine.id == shown.id);
-                let known = known.map(|index| earlier.swap_remove(index));
-                if let Some(mut machine) = known.or_else(|| StagedMachine::spawn(world, shown)) {
-                    let is_subject = index == session.workshop.selected && session.is_focused();
-                    machine.update(world, station, shown, is_subject.then_some(&session));
-                    stage.machines.push(machine);
-                }
-            }
-            for gone in earlier {
+        world.resource_scope(|world, mut session: Mut<Session>| {
+            let count = session.workshop.stations.len();
+            while let Some(gone) =
+                (stage.stations.len() > count).then(|| stage.stations.pop()).flatten()
+            {
                 world.despawn(gone.root);
             }
+            stage.stations.resize_with(count, || StagedStation::spawn(world));
+            for (index, (staged, station)) in
+                stage.stations.iter_mut().zip(&session.workshop.stations).enumerate()
+            {
+                let is_subject = index == session.workshop.selected && session.is_focused();
+                staged.update(world, station, is_subject.then_some(&session));
+            }
+            if let Some(error) = stage.stations.iter_mut().find_map(|it| it.visuals.error.take()) {
+                session.workshop.tell(Err(error));
+            }
+            stage.show_sketch(world, &session);
             stage.room.update(world, &session);
         });
     });
 }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-enum Finish {
-    Solid,
-    /// Seen through, and casting no shadow.
-    Ghost,
-    /// A line of one plain colour.
-    Line,
-}
-
-/// A mesh on the stage.
-#[derive(Clone)]
-struct Prop {
-    entity: Entity,
-    mesh: Handle<Mesh>,
-    material: Handle<StandardMaterial>,
-}
-
-impl Prop {
-    fn new(world: &mut World, parent: Entity, mesh: Mesh, colour: Colour, finish: Finish) -> Self {
-        let (mesh, material) =
-            (world.resource_mut::<Assets<Mesh>>().add(mesh), material(world, colour, finish));
-        Self::sharing(world, parent, mesh, material, finish)
-    }
-
-    fn sharing(
-        world: &mut World,
-        parent: Entity,
-        mesh: Handle<Mesh>,
-        material: Handle<StandardMaterial>,
-        finish: Finish,
-    ) -> Self {
-        let mut entity = world.spawn((
-            Mesh3d(mesh.clone()),
-            MeshMaterial3d(material.clone()),
-            Visibility::Inherited,
-            ChildOf(parent),
-        ));
-        if finish != Finish::Solid {
-            entity.insert(NotShadowCaster);
+impl Stage {
+    fn show_sketch(&mut self, world: &mut World, session: &Session) {
+        let wanted = session.sketched();
+        if let Some((_, gone)) =
+            self.sketch.take_if(|(id, _)| wanted.is_none_or(|(it, _)| it.id != *id))
+        {
+            world.despawn(gone);
         }
-        Self { entity: entity.id(), mesh, material }
-    }
-
-    fn place(&self, world: &mut World, pose: &proveout_core::geometry::Pose) {
-        set(world, self.entity, crate::space::transform(pose));
-    }
-
-    fn reveal(&self, world: &mut World, visible: bool) {
-        set(world, self.entity, if visible { Visibility::Inherited } else { Visibility::Hidden });
-    }
-
-    /// `None` gives it its own colour back.
-    fn paint(&self, world: &mut World, other: Option<&Handle<StandardMaterial>>) {
-        set(world, self.entity, MeshMaterial3d(other.unwrap_or(&self.material).clone()));
-    }
-
-    fn reshape(&mut self, world: &mut World, mesh: Mesh) {
-        self.mesh = world.resource_mut::<Assets<Mesh>>().add(mesh);
-        set(world, self.entity, Mesh3d(self.mesh.clone()));
+        let Some((sketch, pose)) = wanted else { return };
+        let (_, root) = *self.sketch.get_or_insert_with(|| {
+            let root = group(world, None);
+            for (mesh, colour, is_lines) in sketch.meshes.clone() {
+                Prop::new(
+                    world,
+                    root,
+                    mesh,
+                    colour,
+                    if is_lines { Finish::Line } else { Finish::Solid },
+                );
+            }
+            (sketch.id, root)
+        });
+        set(world, root, in_metres(&session.workshop.station().job.stands) * transform(&pose));
     }
 }
 
-/// An entity that only carries others.
-fn group(world: &mut World, parent: Option<Entity>) -> Entity {
-    let mut entity = world.spawn((Transform::IDENTITY, Visibility::Inherited));
-    if let Some(parent) = parent {
-        entity.insert(ChildOf(parent));
+impl StagedStation {
+    fn spawn(world: &mut World) -> Self {
+        let root = group(world, None);
+        Self {
+            root,
+            machine: None,
+            visuals: Visuals::default(),
+            fixtures: StagedFixtures::new(world),
+        }
     }
-    entity.id()
-}
 
-fn material(
-    world: &mut World,
-    [red, green, blue]: Colour,
-    finish: Finish,
-) -> Handle<StandardMaterial> {
-    let is_ghost = finish == Finish::Ghost;
-    world.resource_mut::<Assets<StandardMaterial>>().add(StandardMaterial {
-        base_color: Color::srgba_u8(red, green, blue, if is_ghost { 80 } else { u8::MAX }),
-        alpha_mode: if is_ghost { AlphaMode::Blend } else { AlphaMode::Opaque },
-        unlit: finish == Finish::Line,
-        perceptual_roughness: 0.7,
-        reflectance: 0.25,
-        // Users' meshes may face either way.
-        double_sided: true,
-        cull_mode: None,
-        ..default()
-    })
-}
-
-/// Changes a component only if it differs, so that Bevy sends nothing anew.
-fn set<C: Component<Mutability = bevy::ecs::component::Mutable> + PartialEq>(
-    world: &mut World,
-    entity: Entity,
-    value: C,
-) {
-    if let Some(mut component) = world.get_mut::<C>(entity) {
-        component.set_if_neq(value);
+    /// `session` is given to the station that is being looked at, which alone gets the extras.
+    fn update(&mut self, world: &mut World, station: &Station, session: Option<&Session>) {
+        set(world, self.root, in_metres(&station.job.stands));
+        let id = station.shown.as_ref().map(|shown| shown.id);
+        if let Some(gone) = self.machine.take_if(|machine| Some(machine.id) != id) {
+            world.despawn(gone.root);
+        }
+        self.visuals.load(world, self.root, station);
+        self.fixtures.update(world, self.root, station, session);
+        let Some(shown) = &station.shown else { return };
+        if self.machine.is_none() {
+            self.machine = StagedMachine::spawn(world, self.root, shown);
+        }
+        if let Some(machine) = &mut self.machine {
+            machine.update(world, station, shown, &self.visuals.shells, session);
+        }
     }
 }

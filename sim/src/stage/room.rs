@@ -6,39 +6,61 @@ use bevy::light::cluster::{ClusterConfig, GlobalClusterSettings};
 use bevy::light::{CascadeShadowConfigBuilder, NotShadowCaster, ShadowFilteringMethod};
 use bevy::prelude::*;
 use bevy::render::renderer::RenderAdapterInfo;
-use proveout_core::geometry::{self, Aabb, Pose, Solid, bounds_of};
+use proveout_core::geometry::{self, Aabb, Pose, bounds_of, tessellate};
+use proveout_core::model::Colour;
+use proveout_core::model::scenery::Shaded;
 
-use super::{Finish, Prop, group, looks, set};
+use super::looks::Modelled;
+use super::prop::{Finish, Prop, group, set};
 use crate::orbit::{FIELD, Orbit};
 use crate::session::Session;
+use crate::shapes::{Kit, Paint, Sheen, bench};
 use crate::space::{METRES_PER_MM, in_metres, single};
-use crate::workshop::Shown;
+use crate::workshop::Station;
 
-const WALL: Color = Color::srgb(0.86, 0.88, 0.9);
-/// The side of a floor tile, and how many there are from the middle to the edge.
-const TILE: f64 = 1000.0;
-const TILES: i32 = 40;
+/// The side of the floor, in mm.
+const FLOOR: f64 = 120_000.0;
 /// A machine whose lowest point is higher than this over the floor gets a bench, in mm.
 const LOWEST_BENCH: f64 = 200.0;
 
+/// The room's colours in one theme. The floor fades into the haze, so it has no edge.
+struct Light {
+    haze: Colour,
+    floor: Colour,
+    lines: Colour,
+}
+
+const DAY: Light = Light { haze: [228, 232, 237], floor: [214, 218, 224], lines: [203, 208, 215] };
+const NIGHT: Light = Light { haze: [34, 38, 45], floor: [58, 63, 72], lines: [66, 72, 82] };
+
 #[derive(Default)]
 pub struct Room {
-    camera_and_sun: Option<[Entity; 2]>,
+    camera_and_lamps: Option<[Entity; 3]>,
     furniture: Option<Entity>,
-    /// The jobs that the furniture was made for.
-    furnished_for: Vec<u64>,
-    /// The distance that the shadows were set up for.
-    shadows_for: f64,
+    /// What stands in the room that the furniture was made for, and whether that was dark.
+    furnished_for: (Vec<(Aabb, Pose)>, bool),
+    /// The distance and the theme that the shadows and the haze were set up for.
+    lit_for: (f64, bool),
 }
 
 impl Room {
     pub fn update(&mut self, world: &mut World, session: &Session) {
-        let [camera, sun] = *self.camera_and_sun.get_or_insert_with(|| light_up(world, session));
-        aim(world, camera, &session.orbit);
-        let distance = session.orbit.now.distance;
-        if std::mem::replace(&mut self.shadows_for, distance) != distance {
+        let [camera, sun, fill] =
+            *self.camera_and_lamps.get_or_insert_with(|| light_up(world, session));
+        let (orbit, light) = (&session.orbit, if session.is_dark { &NIGHT } else { &DAY });
+        aim(world, camera, orbit);
+        // A lamp beside the eye, so that no side of a machine is ever flat and dark.
+        let [right, _, back] = orbit.now.axes().map(single);
+        set(
+            world,
+            fill,
+            Transform::from_translation(back + right * 0.9).looking_at(Vec3::ZERO, Vec3::Z),
+        );
+        if std::mem::replace(&mut self.lit_for, (orbit.now.distance, session.is_dark))
+            != self.lit_for
+        {
             // One shadow map is spent on what is being looked at, and one on the rest of the room.
-            let metres = distance as f32 * METRES_PER_MM;
+            let metres = orbit.now.distance as f32 * METRES_PER_MM;
             let shadows = CascadeShadowConfigBuilder {
                 num_cascades: 2,
                 first_cascade_far_bound: metres * 1.6,
@@ -47,21 +69,34 @@ impl Room {
                 ..default()
             };
             world.entity_mut(sun).insert(shadows.build());
+            let color = Color::srgb_u8(light.haze[0], light.haze[1], light.haze[2]);
+            let falloff = FogFalloff::Linear { start: metres * 1.3 + 0.8, end: metres * 2.6 + 3.0 };
+            world.entity_mut(camera).insert(DistanceFog { color, falloff, ..default() });
+            world.insert_resource(ClearColor(color));
         }
-        let stations = session.workshop.stations.iter();
-        let shown: Vec<(&Shown, Pose)> = stations
-            .filter_map(|station| Some((&**station.shown.as_ref()?, station.job.stands)))
-            .collect();
-        if !self.furnished_for.iter().eq(shown.iter().map(|(shown, _)| &shown.id)) {
-            self.furnished_for = shown.iter().map(|(shown, _)| shown.id).collect();
-            self.furniture.replace(furnish(world, &shown)).map(|earlier| world.despawn(earlier));
+        let foot = |station: &Station| {
+            Some((station.shown.as_ref()?.extents.footprint, station.job.stands))
+        };
+        let mut standing: Vec<(Aabb, Pose)> =
+            session.workshop.stations.iter().filter_map(foot).collect();
+        if standing.is_empty() {
+            standing.extend(session.sketched().map(|(sketch, pose)| {
+                (sketch.bounds, session.workshop.station().job.stands * pose)
+            }));
+        }
+        if self.furniture.is_none()
+            || (&standing, session.is_dark) != (&self.furnished_for.0, self.furnished_for.1)
+        {
+            self.furniture
+                .replace(furnish(world, &standing, light))
+                .map(|earlier| world.despawn(earlier));
+            self.furnished_for = (standing, session.is_dark);
         }
     }
 }
 
-fn light_up(world: &mut World, session: &Session) -> [Entity; 2] {
-    world.insert_resource(ClearColor(WALL));
-    world.insert_resource(GlobalAmbientLight { brightness: 330.0, ..default() });
+fn light_up(world: &mut World, session: &Session) -> [Entity; 3] {
+    world.insert_resource(GlobalAmbientLight { brightness: 520.0, ..default() });
     let mut lamp = |from: Vec3, illuminance: f32, shadow_maps_enabled: bool| {
         let light = DirectionalLight {
             illuminance,
@@ -71,8 +106,8 @@ fn light_up(world: &mut World, session: &Session) -> [Entity; 2] {
         };
         world.spawn((light, Transform::from_translation(from).looking_at(Vec3::ZERO, Vec3::Z))).id()
     };
-    let sun = lamp(Vec3::new(-0.55, -0.5, 1.0), 2300.0, true);
-    lamp(Vec3::new(1.0, -0.3, 0.35), 700.0, false);
+    let sun = lamp(Vec3::new(-0.55, -0.5, 1.0), 1850.0, true);
+    let fill = lamp(Vec3::X, 1050.0, false);
     // Clusters serve only point lights, of which there are none.
     if let Some(mut clusters) = world.get_resource_mut::<GlobalClusterSettings>() {
         clusters.gpu_clustering = None;
@@ -84,7 +119,7 @@ fn light_up(world: &mut World, session: &Session) -> [Entity; 2] {
     if is_software && !session.is_captured_unattended() {
         camera.insert((Msaa::Off, ShadowFilteringMethod::Hardware2x2));
     }
-    [camera.id(), sun]
+    [camera.id(), sun, fill]
 }
 
 fn aim(world: &mut World, camera: Entity, orbit: &Orbit) {
@@ -114,74 +149,40 @@ fn aim(world: &mut World, camera: Entity, orbit: &Orbit) {
     }
 }
 
-fn furnish(world: &mut World, machines: &[(&Shown, Pose)]) -> Entity {
+fn furnish(world: &mut World, machines: &[(Aabb, Pose)], light: &Light) -> Entity {
     let root = group(world, None);
     set(world, root, in_metres(&Pose::IDENTITY));
-    let feet: Vec<(Aabb, Pose)> =
-        machines.iter().map(|(shown, stands)| (footprint(shown), *stands)).collect();
     let lowest = |(foot, stands): &(Aabb, Pose)| foot.transform_by(stands).mins.z;
-    let floor = feet.iter().map(lowest).reduce(f64::min).unwrap_or(0.0) - 0.5;
-    for standing in feet.iter().filter(|standing| lowest(standing) > floor + LOWEST_BENCH) {
-        let (top, legs) = bench(&standing.0, lowest(standing) - floor);
-        for (solids, colour) in [(&[top][..], [176, 140, 98]), (&legs, [72, 78, 88])] {
-            Prop::new(world, root, looks::of_solids(solids), colour, Finish::Solid)
-                .place(world, &standing.1);
-        }
+    let floor = machines.iter().map(lowest).reduce(f64::min).unwrap_or(0.0) - 0.5;
+    let mut kit = Kit::default();
+    for standing in machines.iter().filter(|standing| lowest(standing) > floor + LOWEST_BENCH) {
+        let (foot, height) = (standing.0, lowest(standing) - floor);
+        kit.pose = standing.1;
+        let corners = [foot.mins.truncate() - 30.0, foot.maxs.truncate() + 30.0];
+        bench(&mut kit, corners, foot.mins.z - 0.2, foot.mins.z - height);
     }
-    for (parity, colour) in [[176, 180, 183], [167, 171, 175]].into_iter().enumerate() {
-        let tiles = (-TILES..TILES)
-            .flat_map(|x| (-TILES..TILES).map(move |y| (x, y)))
-            .filter(|(x, y)| (x + y).rem_euclid(2) == parity as i32);
-        let corner =
-            |x: i32, y: i32| geometry::Vec3::new(f64::from(x) * TILE, f64::from(y) * TILE, floor);
-        let halves = tiles.flat_map(|(x, y)| {
-            [
-                [corner(x, y), corner(x + 1, y), corner(x + 1, y + 1)],
-                [corner(x, y), corner(x + 1, y + 1), corner(x, y + 1)],
-            ]
-        });
-        let floor = Prop::new(
-            world,
-            root,
-            looks::shaded(&geometry::Mesh::from_triangles(halves)),
-            colour,
-            Finish::Solid,
-        );
+    for shell in kit.shells {
+        Prop::new(world, root, Modelled::from(shell).mesh, [u8::MAX; 3], Finish::Solid);
+    }
+    // Ground and lines are one mesh, in tiles that keep the depth and the shadows exact enough.
+    let (mut kit, edge) = (Kit::default(), geometry::Vec2::splat(FLOOR / 2.0));
+    let tiles = tessellate::height_field(12, 12, edge * 2.0, |_| 1.0)
+        .mapped(|at| at - edge.extend(1.0 - floor));
+    kit.add(&Shaded::of(&tiles), Paint(light.floor, Sheen::Matt));
+    let size = machines.iter().map(|(foot, stands)| foot.transform_by(stands).vertices());
+    let size = bounds_of(size.flatten()).extents().max_element();
+    let pitch = if size < 1000.0 { 100.0 } else { 1000.0 };
+    let ruled = geometry::Vec2::splat(30.0 * pitch);
+    kit.ruled(
+        [-ruled, ruled],
+        floor + 0.1 + pitch * 0.0002,
+        geometry::Vec2::splat(pitch),
+        0.012 * pitch,
+        Paint(light.lines, Sheen::Matt),
+    );
+    for shell in kit.shells {
+        let floor = Prop::new(world, root, Modelled::from(shell).mesh, [u8::MAX; 3], Finish::Solid);
         world.entity_mut(floor.entity).insert(NotShadowCaster);
     }
     root
-}
-
-/// The box around what a machine stands on, in its base.
-fn footprint(shown: &Shown) -> Aabb {
-    let cell = shown.outcome().cell();
-    let fixed =
-        cell.machine.links.iter().filter(|link| link.frame == 0).flat_map(|link| &link.solids);
-    let ground = cell.obstacles.iter().filter(|obstacle| obstacle.kind.is_ground());
-    let corners = ground.flat_map(|obstacle| {
-        let bounds = Shown::drawn(obstacle, &shown.bounds).bounds();
-        bounds.vertices().map(|corner| {
-            if Shown::is_floor(obstacle) { corner.with_z(bounds.maxs.z) } else { corner }
-        })
-    });
-    bounds_of(
-        fixed
-            .flat_map(|solid| solid.bounds().vertices())
-            .chain(corners)
-            .chain(shown.work_bounds.vertices()),
-    )
-}
-
-/// A top and four legs under `foot`.
-fn bench(foot: &Aabb, height: f64) -> (Solid, [Solid; 4]) {
-    let (low, high) = (foot.mins.truncate() - 20.0, foot.maxs.truncate() + 20.0);
-    let (top, underside) = (foot.mins.z - 0.2, foot.mins.z - 35.0);
-    let (first, last) = (low + 60.0, high - 60.0);
-    let leg = |at: geometry::Vec2| {
-        Solid::cuboid((at - 25.0).extend(foot.mins.z - height), (at + 25.0).extend(underside))
-    };
-    (
-        Solid::cuboid(low.extend(underside), high.extend(top)),
-        [first, first.with_x(last.x), last, last.with_x(first.x)].map(leg),
-    )
 }

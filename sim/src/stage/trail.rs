@@ -6,7 +6,7 @@ use bevy::prelude::*;
 use proveout_core::model::scenery::{Piece, Scenery, Shaded, Trail};
 
 use super::looks::with_normals;
-use super::{Finish, Prop};
+use super::prop::{Finish, Prop};
 
 /// Past this many pieces in a job, each is a line and not a bead.
 const MAX_BEADS: usize = 250_000;

@@ -1,17 +1,23 @@
 //! What the app holds, apart from how it is drawn: the jobs, their verdicts, and the run.
 
 mod dropped;
+pub mod extents;
+mod fixtures;
+pub mod holding;
 mod jobs;
 mod leading;
 mod listing;
+pub mod moving;
 mod recovery;
 mod run;
 mod saving;
 mod shown;
+mod sketch;
 mod station;
 mod survey;
 mod watch;
 mod watching;
+mod whereabouts;
 
 use std::path::PathBuf;
 
@@ -26,10 +32,12 @@ pub use self::dropped::{Dropped, Offer};
 pub use self::jobs::{JobKind, KINDS, extensions_of, with_input};
 pub use self::leading::{Leading, Servos};
 pub use self::listing::Listing;
+pub use self::moving::{Freedom, Movable};
 pub use self::recovery::{Orphan, Recovery};
 pub use self::run::Run;
 use self::saving::Export;
-pub use self::shown::{Sample, Shown};
+pub use self::shown::{Sample, Shown, tilt_of};
+pub use self::sketch::{Sketch, Sketcher};
 pub use self::station::{Draft, Drafts, Standing, Station};
 pub use self::survey::Answer;
 use self::survey::Calibrating;

@@ -4,14 +4,18 @@ use std::borrow::Cow;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use proveout_core::geometry::{Aabb, Convex, Shape, Solid, Vec3, bounds_of};
+use proveout_core::controllers::gcode::print::Print;
+use proveout_core::geometry::{Aabb, Vec3};
 use proveout_core::model::scenery::Scenery;
-use proveout_core::model::{Axes, Obstacle, ObstacleKind};
+use proveout_core::model::{Axes, Cell};
 use proveout_core::scene::line_edit::{lines_of, text_of};
 use proveout_core::scene::{Checked, JobSettings};
 use proveout_core::verify::{Outcome, pairs_of};
 
+use super::extents::Extents;
+use super::fixtures::Fixtures;
 use crate::stage::Looks;
+use crate::{loose, shapes};
 
 const PLOTTED_MOMENTS: u32 = 360;
 /// A wider clearance is plotted as this, in mm.
@@ -26,6 +30,8 @@ pub struct Sample {
     pub speed: f64,
     /// In mm, up to [`WIDEST_PLOTTED`].
     pub clearance: f64,
+    /// Of the tool from the vertical while it works, in degrees.
+    pub tilt: Option<f64>,
 }
 
 pub struct Shown {
@@ -41,6 +47,12 @@ pub struct Shown {
     /// Around the machine with its work, and around the work alone, in the machine's base.
     pub bounds: Aabb,
     pub work_bounds: Aabb,
+    pub extents: Extents,
+    pub fixtures: Fixtures,
+    /// The furthest that an arm's tool leans while it works, in degrees.
+    pub steepest_tilt: Option<f64>,
+    /// The scenery's parts that do not stay where they are put.
+    pub toppled: Vec<usize>,
     /// The meshes, until the stage takes them.
     pub looks: Mutex<Option<Looks>>,
     /// Where each line of each file of the program starts.
@@ -50,20 +62,33 @@ pub struct Shown {
 impl Shown {
     pub fn new(checked: Checked, settings: JobSettings) -> Self {
         let outcome = &checked.outcome;
-        let scenery = outcome.scenery();
+        let mut scenery = outcome.scenery();
+        let toppled = loose::drop_inserts(outcome, &mut scenery);
         let starts = |bytes: &[u8]| {
             let start = |at: &mut usize, line: &[u8]| Some(std::mem::replace(at, *at + line.len()));
             lines_of(bytes).scan(0, start).collect()
         };
-        let work_bounds = work_bounds(outcome, &scenery);
-        let bounds = bounds_of(machine_corners(outcome).chain(work_bounds.vertices()));
+        loose::throw_offcut(outcome, &mut scenery);
+        let shells = shapes::of(outcome);
+        let extents = Extents::of(outcome, &scenery, &shells);
+        let fixtures = Fixtures::of(outcome.cell(), &settings);
         Self {
             id: NEXT_ID.fetch_add(1, Ordering::Relaxed),
             end: outcome.motion().duration().max(scenery.end_time),
             samples: samples(outcome),
-            bounds,
-            work_bounds,
-            looks: Mutex::new(Some(Looks::of(outcome, &scenery, &bounds))),
+            steepest_tilt: steepest_tilt(outcome),
+            bounds: extents.whole,
+            work_bounds: extents.work,
+            looks: Mutex::new(Some(Looks::of(
+                outcome,
+                &settings,
+                &scenery,
+                shells,
+                &extents.whole,
+            ))),
+            extents,
+            fixtures,
+            toppled,
             line_starts: outcome.program().files.iter().map(|file| starts(&file.bytes)).collect(),
             scenery,
             settings,
@@ -75,21 +100,28 @@ impl Shown {
         &self.checked.outcome
     }
 
-    /// The room's own floor stands in for this obstacle.
-    pub fn is_floor(obstacle: &Obstacle) -> bool {
-        obstacle.kind == ObstacleKind::Floor
+    /// The print, if the job is one.
+    pub fn print(&self) -> Option<&Print> {
+        self.outcome().printing().ok().map(|(_, examined)| &*examined.print)
     }
 
-    /// An obstacle as it is drawn. A table that stands for all the ground is cut to what is on it.
-    pub fn drawn(obstacle: &Obstacle, bounds: &Aabb) -> Solid {
-        let (whole, room) = (obstacle.solid.bounds(), Vec3::new(120.0, 120.0, f64::INFINITY));
-        let is_slab = matches!(obstacle.solid.shape, Shape::Convex(Convex::Cuboid { .. }))
-            && obstacle.solid.pose.rotation.is_near_identity();
-        let is_table = obstacle.kind.is_ground() && is_slab;
-        let cut = whole
-            .intersection(&Aabb::new(bounds.mins - room, bounds.maxs + room))
-            .filter(|_| is_table);
-        cut.map_or_else(|| obstacle.solid.clone(), |cut| Solid::cuboid(cut.mins, cut.maxs))
+    /// When a layer of a print, counted from 0, has been laid.
+    pub fn end_of_layer(&self, layer: usize) -> Option<f64> {
+        let print = self.print()?;
+        let is_bead = |index: &usize| print.moves[*index].is_bead();
+        let moves = print.moves_of(layer..layer + 1);
+        Some(print.time_before(moves.clone().rfind(is_bead).map_or(moves.end, |last| last + 1)))
+    }
+
+    /// The layer that is under way, counted from 0.
+    pub fn layer_at(&self, time: f64) -> Option<usize> {
+        let print = self.print().filter(|print| !print.layers.is_empty())?;
+        Some(
+            print
+                .layers
+                .partition_point(|layer| print.time_before(layer.start.moves) < time)
+                .saturating_sub(1),
+        )
     }
 
     pub fn line_count(&self, file: usize) -> usize {
@@ -152,44 +184,22 @@ fn samples(outcome: &Outcome) -> Vec<Sample> {
             axes,
             speed: if seconds > 0.0 { from.distance(to) / seconds } else { 0.0 },
             clearance,
+            tilt: motion.waypoints()[waypoint].working.then(|| tilt_of(cell, &axes, tool)),
         })
     };
     (0..=PLOTTED_MOMENTS).filter_map(sample).collect()
 }
 
-fn machine_corners(outcome: &Outcome) -> impl Iterator<Item = Vec3> {
-    let (cell, motion) = (outcome.cell(), outcome.motion());
-    let bodies = [0.0, 0.5].into_iter().flat_map(move |part| {
-        let axes = motion.at(motion.duration() * part).map(|(_, axes)| axes).unwrap_or_default();
-        let frames = cell.machine.mechanism.frames(&axes);
-        cell.machine.bodies().flat_map(move |(body, _)| {
-            body.solids.iter().map(move |solid| solid.clone().placed(&frames[body.frame]))
-        })
-    });
-    let standing = cell.obstacles.iter().filter(|obstacle| !obstacle.kind.is_ground());
-    bodies
-        .chain(standing.map(|obstacle| obstacle.solid.clone()))
-        .flat_map(|solid| solid.bounds().vertices())
+/// How far a tool leans from the vertical, in degrees.
+pub fn tilt_of(cell: &Cell, axes: &[f64], tool: u8) -> f64 {
+    (cell.machine.tip_at(axes, tool).rotation * Vec3::Z).z.clamp(-1.0, 1.0).acos().to_degrees()
 }
 
-fn work_bounds(outcome: &Outcome, scenery: &Scenery) -> Aabb {
+fn steepest_tilt(outcome: &Outcome) -> Option<f64> {
     let (cell, motion) = (outcome.cell(), outcome.motion());
-    let tip = |waypoint: usize| {
-        cell.machine.tip_at(motion.axes(waypoint), motion.waypoints()[waypoint].tool).translation
-    };
-    let some_waypoints =
-        || (0..motion.waypoints().len()).step_by(motion.waypoints().len() / 5000 + 1);
-    let works = cell.obstacles.iter().filter(|obstacle| obstacle.kind == ObstacleKind::Work);
-    let mut points: Vec<Vec3> = works.flat_map(|work| work.solid.bounds().vertices()).collect();
-    points
-        .extend(some_waypoints().filter(|&waypoint| motion.waypoints()[waypoint].working).map(tip));
-    let moving =
-        scenery.parts.iter().filter(|part| part.poses.len() > 1 && !part.mesh.vertices.is_empty());
-    for (part, (_, pose)) in moving.filter_map(|part| Some((part, part.poses.last()?))) {
-        points.extend(part.mesh.bounds().transform_by(&(cell.work * *pose)).vertices());
-    }
-    if points.is_empty() {
-        points.extend(some_waypoints().map(tip).chain([cell.work.translation]));
-    }
-    bounds_of(points)
+    cell.machine.solver.as_ref()?;
+    let working = motion.waypoints().iter().enumerate().filter(|(_, waypoint)| waypoint.working);
+    working
+        .map(|(index, waypoint)| tilt_of(cell, motion.axes(index), waypoint.tool))
+        .reduce(f64::max)
 }
