@@ -82,7 +82,7 @@ impl Outcome {
     pub fn motion(&self) -> impl ExactSizeIterator<Item = Waypoint> {
         let (cell, motion) = (self.checked.outcome.cell(), self.checked.outcome.motion());
         motion.waypoints().iter().enumerate().map(|(index, waypoint)| {
-            let tip = cell.tip_in_work(motion.axes(index), waypoint.tool);
+            let tip = cell.tip_in_work(&motion.axes(index), waypoint.tool);
             Waypoint {
                 time_s: waypoint.time,
                 program: waypoint.file.into(),
@@ -90,7 +90,7 @@ impl Outcome {
                 working: waypoint.working,
                 tip: tip.translation.to_array(),
                 tool_axis: (tip.rotation * Vec3::Z).to_array(),
-                axes: cell.machine.listed_axes(motion.axes(index)),
+                axes: cell.machine.listed_axes(&motion.axes(index)),
             }
         })
     }

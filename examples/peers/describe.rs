@@ -46,7 +46,7 @@ pub fn case(cell: &Cell, motion: &Motion) -> Value {
         "tip": pose(&tip),
         "solids": solids,
         "pairs": pairs,
-        "waypoints": (0..motion.waypoints().len()).map(|waypoint| motion.axes(waypoint)).collect::<Vec<_>>(),
+        "waypoints": (0..motion.waypoints().len()).map(|waypoint| motion.axes(waypoint).to_vec()).collect::<Vec<_>>(),
         "is_clear": is_clear,
         "least": least,
     })

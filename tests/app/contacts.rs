@@ -7,7 +7,7 @@ use proveout_sim::contacts::{Colliders, Contact, Moment};
 
 fn contacts_at(outcome: &Outcome, colliders: &Colliders, time: f64, beyond: f64) -> Vec<Contact> {
     let (waypoint, axes) = outcome.motion().at(time).unwrap();
-    let waypoint = outcome.motion().waypoints()[waypoint];
+    let waypoint = outcome.motion().waypoints().at(waypoint);
     let moment = Moment {
         cell: outcome.cell(),
         axes: &axes,

@@ -265,7 +265,7 @@ fn a_rehearsal_is_the_same_job_raised_and_with_no_feed() {
             .enumerate()
             .filter(|(_, waypoint)| waypoint.working == working);
         waypoints
-            .map(|(at, _)| outcome.cell().tip_in_work(outcome.motion().axes(at), 0).translation)
+            .map(|(at, _)| outcome.cell().tip_in_work(&outcome.motion().axes(at), 0).translation)
             .collect()
     };
     let raised = tips(&rehearsal.outcome, false);

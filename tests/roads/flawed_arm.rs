@@ -129,11 +129,11 @@ impl FlawedArm {
     /// The least and the greatest true gap while a job draws, with servos that stop only on encoder steps.
     pub fn gaps(&self, job: &Outcome) -> [f64; 2] {
         let motion = job.motion();
-        let moves =
-            (1..motion.waypoints().len()).filter(|&waypoint| motion.waypoints()[waypoint].working);
+        let moves = (1..motion.waypoints().len())
+            .filter(|&waypoint| motion.waypoints().at(waypoint).working);
         let postures = moves.flat_map(|waypoint| {
             let [from, to] =
-                [waypoint - 1, waypoint].map(|waypoint| on_encoder_steps(motion.axes(waypoint)));
+                [waypoint - 1, waypoint].map(|waypoint| on_encoder_steps(&motion.axes(waypoint)));
             [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| between(&from, &to, share))
         });
         let gap = |joints: Joints| {

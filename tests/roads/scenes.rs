@@ -34,10 +34,10 @@ fn a_wire_between_two_program_points_is_found_and_one_beside_them_is_not() {
     let free = job.check().unwrap();
     job.settings.work = free.work;
     let (cell, motion) = (free.outcome.cell(), free.outcome.motion());
-    let tip = |waypoint: usize| cell.tip_in_work(motion.axes(waypoint), 0).translation;
+    let tip = |waypoint: usize| cell.tip_in_work(&motion.axes(waypoint), 0).translation;
     let length = |waypoint: usize| tip(waypoint).distance(tip(waypoint - 1));
     let drawing =
-        (1..motion.waypoints().len()).filter(|&waypoint| motion.waypoints()[waypoint].working);
+        (1..motion.waypoints().len()).filter(|&waypoint| motion.waypoints().at(waypoint).working);
     let waypoint = drawing.max_by(|&a, &b| length(a).total_cmp(&length(b))).unwrap();
     assert!(length(waypoint) > 1.0, "both ends of the move must be clear of the wire");
 
@@ -54,7 +54,7 @@ fn a_wire_between_two_program_points_is_found_and_one_beside_them_is_not() {
     let hit = with_wire_at(0.5);
     assert_eq!(hit.program(), free.outcome.program());
     let finding = hit.first_error().unwrap();
-    assert_eq!((finding.kind, finding.line), ("collision", motion.waypoints()[waypoint].line));
+    assert_eq!((finding.kind, finding.line), ("collision", motion.waypoints().at(waypoint).line));
     assert!(with_wire_at(-0.3).proven().is_some());
 }
 

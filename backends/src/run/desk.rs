@@ -128,7 +128,7 @@ impl Supervisor for Desk<'_> {
         self.operator.progress(line, job_time);
         let (Some(journal), Err(_)) = (&self.journal, self.job.printing()) else { return };
         let motion = self.job.motion();
-        let Some(reached) = motion.at(job_time).map(|(at, _)| motion.waypoints()[at]) else {
+        let Some(reached) = motion.at(job_time).map(|(at, _)| motion.waypoints().at(at)) else {
             return;
         };
         let (program, line) = (self.programs_done + usize::from(reached.file), reached.line);

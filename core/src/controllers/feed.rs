@@ -25,7 +25,7 @@ pub struct Flow {
 
 /// The switches of a motion whose moves are marked as working while the tool's output is on.
 pub fn switches_of(motion: &Motion) -> Vec<Switch> {
-    let changes = motion.waypoints().windows(2).filter(|pair| pair[0].working != pair[1].working);
+    let changes = motion.waypoints().pairs().filter(|pair| pair[0].working != pair[1].working);
     changes
         .map(|pair| Switch { time: pair[0].time, line: pair[1].line, on: pair[1].working })
         .collect()
@@ -47,7 +47,7 @@ pub fn flows(motion: &Motion, switches: &[Switch], feed: &Feed) -> Vec<Flow> {
         let first = waypoints.partition_point(|waypoint| waypoint.time <= start + ROUNDING);
         let last = waypoints.partition_point(|waypoint| waypoint.time < end - ROUNDING);
         (first.max(1)..waypoints.len().min(last + 1)).map(move |waypoint| {
-            let (from, to) = (waypoints[waypoint - 1].time, waypoints[waypoint].time);
+            let (from, to) = (waypoints.at(waypoint - 1).time, waypoints.at(waypoint).time);
             let fraction = |time: f64| (time - from) / (to - from);
             let starts = if start > from + ROUNDING { fraction(start) } else { 0.0 };
             let stops = if end < to - ROUNDING { fraction(end) } else { 1.0 };

@@ -12,7 +12,7 @@ pub fn check(
 ) -> Vec<Finding> {
     let Some(solver) = &locator.cell.machine.solver else { return Vec::new() };
     let mechanism = &locator.cell.machine.mechanism;
-    let at = |waypoint| solver.singularities(&mechanism.arm_joints(locator.motion.axes(waypoint)));
+    let at = |waypoint| solver.singularities(&mechanism.arm_joints(&locator.motion.axes(waypoint)));
     let least_sine = least_degrees.to_radians().sin();
     let mut faults = [const { Vec::new() }; 3];
     for waypoint in (1..locator.motion.waypoints().len()).filter(|&waypoint| follows_path(waypoint))

@@ -3,6 +3,7 @@
 mod basis;
 mod cell;
 mod checks;
+pub mod column;
 mod cutter;
 mod finding;
 mod finding_kind;
@@ -25,7 +26,7 @@ pub use finding::{Finding, Severity};
 pub use finding_kind::FindingKind;
 pub use machine::{Body, BodyId, Colour, Machine, Role, Tool};
 pub use mechanism::{Crossing, Frames, Joint, JointKind, MAX_AXES, Mechanism};
-pub use motion::{Axes, Motion, Waypoint};
+pub use motion::{Axes, AxisValues, Motion, Waypoint, Waypoints};
 pub use program::{OutputFile, Program};
 pub use report::{JobReport, Report, Stats, Verdict, rounded};
 pub use solver::{Joints, Singularity, Solutions, Solver, between, largest_change, nearest_turn};

@@ -68,7 +68,7 @@ impl Locator<'_> {
     /// Where the tip is at a fault, in the frame of the input file.
     pub fn tip<T>(&self, fault: &Fault<T>) -> Vec3 {
         let axes = self.motion.axes_within(fault.waypoint, fault.fraction);
-        self.cell.tip_in_work(&axes, self.motion.waypoints()[fault.waypoint].tool).translation
+        self.cell.tip_in_work(&axes, self.motion.waypoints().at(fault.waypoint).tool).translation
     }
 
     /// An error that reads "`what`, with the tip at (x, y, z), on lines 4 to 9; `advice`".
@@ -80,8 +80,10 @@ impl Locator<'_> {
         advice: &str,
     ) -> Finding {
         let Stretch { first, worst, last_waypoint } = stretch;
-        let (start, end) =
-            (self.motion.waypoints()[first.waypoint], self.motion.waypoints()[*last_waypoint]);
+        let (start, end) = (
+            self.motion.waypoints().at(first.waypoint),
+            self.motion.waypoints().at(*last_waypoint),
+        );
         let tip = self.tip(worst);
         let [x, y, z] = tip.to_array().map(|value| (value * 10.0).round() / 10.0 + 0.0);
         let lines = if end.line > start.line && end.file == start.file {

@@ -38,7 +38,7 @@ impl View {
             .collect();
         subject.extend(
             (1..tips.len())
-                .filter(|&waypoint| waypoints[waypoint].working)
+                .filter(|&waypoint| waypoints.at(waypoint).working)
                 .flat_map(|waypoint| [tips[waypoint - 1], tips[waypoint]]),
         );
         subject.extend(marks.iter().filter_map(|finding| position(outcome, finding)));
@@ -64,9 +64,9 @@ impl View {
 pub(super) fn svg(outcome: &Outcome) -> String {
     let (cell, motion, report) = (outcome.cell(), outcome.motion(), outcome.report());
     let tips: Vec<Vec3> = (0..)
-        .zip(motion.waypoints())
+        .zip(motion.waypoints().iter())
         .map(|(index, waypoint)| {
-            upright(outcome) * cell.tip_in_work(motion.axes(index), waypoint.tool).translation
+            upright(outcome) * cell.tip_in_work(&motion.axes(index), waypoint.tool).translation
         })
         .collect();
     let marks: Vec<_> =
@@ -84,7 +84,7 @@ pub(super) fn svg(outcome: &Outcome) -> String {
         (true, "stroke=\"#0b4fd0\" stroke-width=\"2\""),
     ] {
         let path =
-            path_of(&tips, &view, |waypoint| motion.waypoints()[waypoint].working == working);
+            path_of(&tips, &view, |waypoint| motion.waypoints().at(waypoint).working == working);
         picture +=
             &format!("<path fill=\"none\" stroke-linejoin=\"round\" {style} d=\"{path}\"/>\n");
     }

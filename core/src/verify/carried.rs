@@ -8,7 +8,8 @@ pub(super) fn check(locator: &Locator<'_>) -> Vec<Finding> {
     let Locator { cell, motion, .. } = *locator;
     let is_moved = |obstacle: &&Obstacle| {
         let moves = |joint: usize| {
-            (1..motion.waypoints().len()).any(|at| motion.axes(at)[joint] != motion.axes(0)[joint])
+            let values = motion.axis(joint);
+            values.iter().any(|value| value != values.get(0))
         };
         cell.machine.mechanism.way(0, obstacle.frame).iter().any(|crossing| moves(crossing.joint))
     };

@@ -263,7 +263,7 @@ pub(super) fn require_usable_motion(cell: &Cell, motion: &Motion) -> Result<()> 
             && usize::from(waypoint.tool) < tools
             && (time..f64::INFINITY).contains(&waypoint.time)
             && (0.0..f32::INFINITY).contains(&waypoint.path_tolerance)
-            && motion.axes(index).iter().all(|value| value.is_finite());
+            && (0..joints).all(|axis| motion.axis(axis).get(index).is_finite());
         if !usable {
             return Err(InputError::new("this move has no usable position or time")
                 .at_line(waypoint.line as usize));

@@ -1,5 +1,8 @@
 //! Every axis stays within its travel and its speed.
 
+use std::ops::Range;
+
+use crate::model::column::by_block;
 use crate::model::{Fault, JointKind, Locator, stretches};
 use crate::{Finding, FindingKind};
 
@@ -14,15 +17,21 @@ pub(super) fn check(locator: &Locator<'_>) -> Vec<Finding> {
     let mut findings = Vec::new();
     for (axis, joint) in cell.machine.mechanism.joints.iter().enumerate() {
         let (name, unit) = (&joint.name, joint.unit());
-        let value = |waypoint: usize| motion.axes(waypoint)[axis];
+        let values = motion.axis(axis);
+        let value = |waypoint: usize| values.get(waypoint);
         let (limit_kind, speed_kind) = match joint.kind {
             JointKind::Revolute => (FindingKind::JointLimit, FindingKind::JointSpeed),
             JointKind::Prismatic => (FindingKind::Travel, FindingKind::AxisSpeed),
         };
 
         // An axis changes steadily between waypoints, so it is furthest out at one of them.
-        let beyond =
-            (0..waypoints.len()).map(|waypoint| Fault::at(waypoint, -joint.room(value(waypoint))));
+        let leaves_travel = |block: &Range<usize>| {
+            values.bounds(block.clone()).into_iter().any(|end| joint.room(end) < 0.0)
+        };
+        let beyond = by_block(0..waypoints.len())
+            .filter(leaves_travel)
+            .flatten()
+            .map(|waypoint| Fault::at(waypoint, -joint.room(value(waypoint))));
         for stretch in stretches(beyond.filter(|fault| fault.amount > ROUNDING)) {
             let reached = value(stretch.worst.waypoint);
             let [reached, over, limit] =
@@ -39,11 +48,11 @@ pub(super) fn check(locator: &Locator<'_>) -> Vec<Finding> {
             ));
         }
 
-        let too_fast = (1..waypoints.len()).filter_map(|waypoint| {
-            let (change, time) = (
-                (value(waypoint) - value(waypoint - 1)).abs(),
-                waypoints[waypoint].time - waypoints[waypoint - 1].time,
-            );
+        let mut before = None;
+        let too_fast = (0..waypoints.len()).filter_map(|waypoint| {
+            let (to, end) = (value(waypoint), motion.time(waypoint));
+            let (from, start) = before.replace((to, end))?;
+            let (change, time) = ((to - from).abs(), end - start);
             (change > joint.max_speed * time * TIMING + ROUNDING)
                 .then(|| Fault::at(waypoint, change / time))
         });

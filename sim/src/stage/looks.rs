@@ -98,8 +98,8 @@ fn paths(outcome: &Outcome) -> Vec<Mesh> {
     // A joint move is curved, so a long one gets points along it.
     let along = |waypoint: usize| {
         let turn = proveout_core::model::largest_change(
-            motion.axes(waypoint.saturating_sub(1)),
-            motion.axes(waypoint),
+            &motion.axes(waypoint.saturating_sub(1)),
+            &motion.axes(waypoint),
         );
         let steps = if is_arm { (turn / 0.03).clamp(1.0, 200.0) as u32 } else { 1 };
         (1..=steps).map(move |step| {

@@ -47,7 +47,7 @@ impl StagedWork {
         set(world, self.root, transform(&(station.work_shift() * cell.work)));
         let working = motion
             .at(time)
-            .map(|(waypoint, axes)| (motion.waypoints()[waypoint], axes))
+            .map(|(waypoint, axes)| (motion.waypoints().at(waypoint), axes))
             .filter(|(waypoint, _)| waypoint.working);
         let tip = working
             .map(|(waypoint, axes)| single(cell.tip_in_work(&axes, waypoint.tool).translation));

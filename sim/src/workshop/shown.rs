@@ -107,7 +107,7 @@ impl Shown {
     /// The file and the line, counted from 1, that are under way at `time`.
     pub fn line_at(&self, time: f64) -> Option<(usize, u32)> {
         let motion = self.outcome().motion();
-        let waypoint = motion.waypoints()[motion.at(time)?.0];
+        let waypoint = motion.waypoints().at(motion.at(time)?.0);
         Some((waypoint.file.into(), waypoint.line.max(1)))
     }
 
@@ -137,7 +137,7 @@ fn samples(outcome: &Outcome) -> Vec<Sample> {
         let (waypoint, axes) =
             motion.at(motion.duration() * f64::from(step) / f64::from(PLOTTED_MOMENTS))?;
         let (tool, frames) =
-            (motion.waypoints()[waypoint].tool, cell.machine.mechanism.frames(&axes));
+            (motion.waypoints().at(waypoint).tool, cell.machine.mechanism.frames(&axes));
         let [from, to] = [0.0, 1.0]
             .map(|end| cell.machine.tip_at(&motion.axes_within(waypoint, end), tool).translation);
         let seconds = motion.time_within(waypoint, 1.0) - motion.time_within(waypoint, 0.0);
@@ -174,14 +174,17 @@ fn machine_corners(outcome: &Outcome) -> impl Iterator<Item = Vec3> {
 fn work_bounds(outcome: &Outcome, scenery: &Scenery) -> Aabb {
     let (cell, motion) = (outcome.cell(), outcome.motion());
     let tip = |waypoint: usize| {
-        cell.machine.tip_at(motion.axes(waypoint), motion.waypoints()[waypoint].tool).translation
+        cell.machine
+            .tip_at(&motion.axes(waypoint), motion.waypoints().at(waypoint).tool)
+            .translation
     };
     let some_waypoints =
         || (0..motion.waypoints().len()).step_by(motion.waypoints().len() / 5000 + 1);
     let works = cell.obstacles.iter().filter(|obstacle| obstacle.kind == ObstacleKind::Work);
     let mut points: Vec<Vec3> = works.flat_map(|work| work.solid.bounds().vertices()).collect();
-    points
-        .extend(some_waypoints().filter(|&waypoint| motion.waypoints()[waypoint].working).map(tip));
+    points.extend(
+        some_waypoints().filter(|&waypoint| motion.waypoints().at(waypoint).working).map(tip),
+    );
     let moving =
         scenery.parts.iter().filter(|part| part.poses.len() > 1 && !part.mesh.vertices.is_empty());
     for (part, (_, pose)) in moving.filter_map(|part| Some((part, part.poses.last()?))) {

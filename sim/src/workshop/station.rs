@@ -323,7 +323,7 @@ impl Station {
         let Some(shown) = self.shown.clone() else { return };
         let waypoints = shown.outcome().motion().waypoints();
         let ends_line = |index: &usize| {
-            waypoints.get(index + 1).is_none_or(|next| next.line != waypoints[*index].line)
+            waypoints.get(index + 1).is_none_or(|next| next.line != waypoints.at(*index).line)
         };
         let found = match forwards {
             true => (waypoints.partition_point(|waypoint| waypoint.time <= self.time)
@@ -333,7 +333,7 @@ impl Station {
                 .rfind(ends_line),
         };
         self.seek(
-            found.map_or(if forwards { shown.end } else { 0.0 }, |index| waypoints[index].time),
+            found.map_or(if forwards { shown.end } else { 0.0 }, |index| waypoints.at(index).time),
         );
     }
 
@@ -351,7 +351,9 @@ impl Station {
     pub fn pose(&self) -> (Axes, u8) {
         let motion = self.shown.as_ref().map(|shown| shown.outcome().motion());
         let played = motion.and_then(|motion| {
-            motion.at(self.time).map(|(waypoint, axes)| (axes, motion.waypoints()[waypoint].tool))
+            motion
+                .at(self.time)
+                .map(|(waypoint, axes)| (axes, motion.waypoints().at(waypoint).tool))
         });
         let (axes, tool) = played.unwrap_or_default();
         (self.posed.unwrap_or(axes), tool)

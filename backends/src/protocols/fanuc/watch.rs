@@ -114,7 +114,7 @@ impl Watcher {
                     .map(|i| (a[i] - from[i]) * (b[i] - from[i]) * levers[i].powi(2))
                     .sum::<f64>()
             };
-            let (along, length) = (dot(axes, to), dot(to, to));
+            let (along, length) = (dot(axes, &to), dot(&to, &to));
             let share = (along / length.max(1e-18)).clamp(0.0, 1.0);
             (dot(axes, axes) - 2.0 * share * along + share * share * length, waypoint, share)
         };
@@ -122,7 +122,7 @@ impl Watcher {
             (0..motion.waypoints().len()).map(nearest_on).min_by(|a, b| a.0.total_cmp(&b.0));
         let Some((_, waypoint, share)) = nearest else { return f64::MAX };
         let (proven, tool) =
-            (motion.axes_within(waypoint, share), motion.waypoints()[waypoint].tool);
+            (motion.axes_within(waypoint, share), motion.waypoints().at(waypoint).tool);
         let [here, there] = [axes, &proven].map(|axes| machine.mechanism.frames(axes));
         // A point on each frame's own axis would not show that it has turned.
         let marks = [Vec3::ZERO, Vec3::X, Vec3::Y].map(|mark| mark * WRIST_LEVER / 2.0);

@@ -260,7 +260,7 @@ impl<D: Dialect> Driver for Session<'_, D> {
         (self.job, self.track) = (job.clone(), Track::new(reading));
         self.dialect.home(&mut self.wire, &reading.table, run)?;
         self.track.origin = self.wire.located()?.position;
-        let steps = job.motion().waypoints().windows(2).map(|pair| pair[1].time - pair[0].time);
+        let steps = job.motion().waypoints().pairs().map(|pair| pair[1].time - pair[0].time);
         let (now, longest_step) = (self.now(), steps.fold(0.0, f64::max));
         self.times = Times { started: now, asked: now, heard: now, advanced: now, longest_step };
         // A router starts again for each leg.

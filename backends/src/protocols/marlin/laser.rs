@@ -79,16 +79,16 @@ struct Session<'a> {
 impl Session<'_> {
     fn reached(&mut self, waypoint: usize, run: &mut dyn Supervisor) {
         let motion = self.job.motion();
-        self.line = motion.waypoints()[waypoint].line;
-        run.reported(motion.axes(waypoint));
-        run.progress(self.line, motion.waypoints()[waypoint].time);
+        self.line = motion.waypoints().at(waypoint).line;
+        run.reported(&motion.axes(waypoint));
+        run.progress(self.line, motion.waypoints().at(waypoint).time);
     }
 
     /// The most seconds of motion that the controller may hold.
     fn queued_time(&self) -> f64 {
         let waypoints = self.job.motion().waypoints();
         let oldest = self.queued.front().map_or(self.released, |at| at - 1);
-        waypoints[self.released].time - waypoints[oldest].time
+        waypoints.at(self.released).time - waypoints.at(oldest).time
     }
 
     /// Returns once every move is made and the beam is off.

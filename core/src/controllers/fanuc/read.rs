@@ -127,7 +127,7 @@ impl System {
         });
         // The pendant's J3 has limits of its own, beside those of the elbow.
         for stretch in where_beyond(&|waypoint| {
-            -robot.room_of_j3(&robot.mechanism.arm_joints(played.motion.axes(waypoint)))
+            -robot.room_of_j3(&robot.mechanism.arm_joints(&played.motion.axes(waypoint)))
         }) {
             let what = format!(
                 "J3 on the pendant goes {:.2}° past its range of {lowest}° to {highest}°",
@@ -142,9 +142,10 @@ impl System {
         }
         for zone in robot.backup.iter().flat_map(|backup| &backup.dcs).flat_map(|dcs| &dcs.joints) {
             let value = |waypoint: usize| match (zone.group, zone.axis as usize) {
-                (1, joint @ 1..=6) => robot.pendant(played.motion.axes(waypoint))[joint - 1],
+                (1, joint @ 1..=6) => robot.pendant(&played.motion.axes(waypoint))[joint - 1],
                 (group, axis) => {
-                    let mut others = robot.others_at(played.motion.axes(waypoint));
+                    let axes = played.motion.axes(waypoint);
+                    let mut others = robot.others_at(&axes);
                     let found = others.find(|other| {
                         other.group == group
                             && other.number as usize + 6 * usize::from(group == 1) == axis
@@ -198,7 +199,7 @@ impl System {
             ),
         ];
         unchecked.extend(last.map(|last| {
-            match largest_change(motion.axes(0), motion.axes(last)) < 1e-4 {
+            match largest_change(&motion.axes(0), &motion.axes(last)) < 1e-4 {
                 true => "A second run, with the registers and the work as the first leaves them."
                     .to_owned(),
                 false => "A second run from where the first ends, which is not where it starts."

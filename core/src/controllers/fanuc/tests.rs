@@ -58,7 +58,7 @@ fn run_with(lines: &str, every_branch: bool) -> Run {
     let playback = system.play(Programs { listings: &listings, file_names: &[] });
     let user = Pose::from_translation(Vec3::new(-1500.0, 0.0, -970.0));
     let tip = |waypoint| {
-        (user * robot.mechanism.flange_at(playback.main.motion.axes(waypoint))).translation
+        (user * robot.mechanism.flange_at(&playback.main.motion.axes(waypoint))).translation
     };
     Run { tips: (0..playback.main.motion.waypoints().len()).map(tip).collect(), playback }
 }
@@ -100,7 +100,7 @@ fn circles_pass_through_their_points() {
 #[test]
 fn joint_positions_are_coupled_and_speeds_have_their_units() {
     let motion = run("J P[5] 50% FINE").playback.main.motion;
-    let last: [f64; 6] = motion.axes(motion.waypoints().len() - 1).try_into().unwrap();
+    let last: [f64; 6] = motion.axes(motion.waypoints().len() - 1)[..].try_into().unwrap();
     assert!(last[2].abs() < 1e-12 && (to_pendant(&last)[2] + 30.0).abs() < 1e-9);
     assert!((motion.duration() - 1.4).abs() < 1e-6);
     for speed in ["100mm/sec", "600cm/min", "2sec", "2000msec", "R[1]mm/sec"] {

@@ -52,7 +52,7 @@ impl Arm {
     ) -> Result<Interpretation> {
         let (stream, motion) = interpret(program.main(), &self.settings, &self.feed)?;
         let locator = Locator { cell, program, motion: &motion };
-        let is_drawing = |waypoint: usize| motion.waypoints()[waypoint].working;
+        let is_drawing = |waypoint: usize| motion.waypoints().at(waypoint).working;
         checks.findings.extend(pacing::check(&locator, &stream, &self.settings));
         checks.findings.extend(singularity::check(&locator, LEAST_SINGULARITY_DEGREES, is_drawing));
         let own_error = match self.calibration_error {

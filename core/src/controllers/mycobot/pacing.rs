@@ -84,10 +84,10 @@ pub(super) fn check(locator: &Locator<'_>, stream: &Stream, settings: &Settings)
 fn jolts(locator: &Locator<'_>, rating: f64) -> Vec<Fault> {
     let (motion, waypoints) = (locator.motion, locator.motion.waypoints());
     let ends: Vec<usize> = (0..waypoints.len())
-        .filter(|&k| waypoints.get(k + 1).is_none_or(|next| next.line != waypoints[k].line))
+        .filter(|&k| waypoints.get(k + 1).is_none_or(|next| next.line != waypoints.at(k).line))
         .collect();
     let lines = ends.windows(2).map(|pair| {
-        let seconds = waypoints[pair[1]].time - waypoints[pair[0]].time;
+        let seconds = waypoints.at(pair[1]).time - waypoints.at(pair[0]).time;
         let velocity: Joints =
             std::array::from_fn(|j| (motion.axes(pair[1])[j] - motion.axes(pair[0])[j]) / seconds);
         (pair[0] + 1, velocity, seconds)

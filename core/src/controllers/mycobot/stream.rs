@@ -102,8 +102,7 @@ pub fn interpret(bytes: &[u8], settings: &Settings, feed: &Feed) -> Result<(Stre
         }
     }
     let stream = Stream { start, cues };
-    for flow in flows(&motion, &stream.switches(), feed) {
-        motion.waypoints_mut()[flow.waypoint].working = true;
-    }
+    let flows = flows(&motion, &stream.switches(), feed);
+    motion.edit(|waypoints| flows.iter().for_each(|flow| waypoints[flow.waypoint].working = true));
     Ok((stream, motion))
 }

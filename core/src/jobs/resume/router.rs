@@ -75,7 +75,7 @@ pub fn outline(job: &Outcome, found: &Found, tool: usize) -> Result<Outcome> {
     let (cell, motion) = (job.cell(), job.motion());
     let cuts = motion.waypoints().iter().enumerate().filter(|(_, waypoint)| waypoint.working);
     let bounds = bounds_of(
-        cuts.map(|(index, at)| cell.tip_in_work(motion.axes(index), at.tool).translation),
+        cuts.map(|(index, at)| cell.tip_in_work(&motion.axes(index), at.tool).translation),
     );
     let (low, high) = (bounds.mins.truncate(), bounds.maxs.truncate());
     let corners = [low, low.with_x(high.x), high, low.with_y(high.y), low];

@@ -36,11 +36,11 @@ pub struct Machining<'a> {
 impl Machining<'_> {
     pub fn run(&mut self, waypoints: Range<usize>) {
         let Job { cell, motion, cutters, .. } = *self.job;
-        let frames = |waypoint: usize| cell.machine.mechanism.frames(motion.axes(waypoint));
+        let frames = |waypoint: usize| cell.machine.mechanism.frames(&motion.axes(waypoint));
         let mut before = None;
         for waypoint in waypoints {
-            let tool = motion.waypoints()[waypoint].tool;
-            let tip = |waypoint: usize| cell.tip_in_work(motion.axes(waypoint), tool);
+            let tool = motion.waypoints().at(waypoint).tool;
+            let tip = |waypoint: usize| cell.tip_in_work(&motion.axes(waypoint), tool);
             let (from, to) = (tip(waypoint.saturating_sub(1)), tip(waypoint));
             // On the way out, the flutes come to where the holder has just been, and would cut away
             // what it hit. On the way in it is the other way round.
@@ -101,7 +101,7 @@ impl Machining<'_> {
 
     fn cut(&mut self, cutter: &Cutter, slide: &Slide) {
         let (&Slide { waypoint, fraction, .. }, flutes) = (slide, [0.0, cutter.flute_length]);
-        if self.faults.is_some() && !self.job.motion.waypoints()[waypoint].working {
+        if self.faults.is_some() && !self.job.motion.waypoints().at(waypoint).working {
             // A brush removes nothing, or a rapid in small steps could shave its way through.
             let Some(depth) = self.depth_of(cutter, flutes, slide) else { return };
             let is_spinning = self.job.states[waypoint].is_spinning;
@@ -142,7 +142,7 @@ impl Machining<'_> {
 
     fn check_bodies(&mut self, waypoint: usize, ends: &[Frames; 2]) {
         let Job { cell, motion, .. } = *self.job;
-        let mounted = motion.waypoints()[waypoint].tool;
+        let mounted = motion.waypoints().at(waypoint).tool;
         for (index, (body, tool)) in cell.machine.bodies().enumerate() {
             if matches!(body.role, Role::Tip | Role::Trim)
                 || tool.is_some_and(|tool| tool != mounted)
@@ -181,7 +181,7 @@ impl Machining<'_> {
         let doubt =
             radius * (frames[1].rotation * frames[0].rotation.conjugate()).xyz().length() * 1.1;
         let margin = if body.role == Role::Link { cell.margins.links } else { stock.limits.holder };
-        let growth = margin + f64::from(motion.waypoints()[waypoint].path_tolerance) + doubt;
+        let growth = margin + f64::from(motion.waypoints().at(waypoint).path_tolerance) + doubt;
         let [from, to] = frames.map(|frame| frame * centre);
         let reach = crate::geometry::bounds_of([from, to]).loosened(radius + growth);
         if !reach.intersects(&stock.bounds) {

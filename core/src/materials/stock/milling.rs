@@ -149,11 +149,13 @@ fn cuts(cell: &Cell, motion: &Motion) -> Trail {
     let waypoints = motion.waypoints();
     let piece = |waypoint: usize| {
         let tip =
-            |at: usize| cell.tip_in_work(motion.axes(at), waypoints[waypoint].tool).translation;
-        Piece::new(tip(waypoint - 1), tip(waypoint), waypoints[waypoint].time)
+            |at: usize| cell.tip_in_work(&motion.axes(at), waypoints.at(waypoint).tool).translation;
+        Piece::new(tip(waypoint - 1), tip(waypoint), waypoints.at(waypoint).time)
     };
-    let pieces =
-        (1..waypoints.len()).filter(|&waypoint| waypoints[waypoint].working).map(piece).collect();
+    let pieces = (1..waypoints.len())
+        .filter(|&waypoint| waypoints.at(waypoint).working)
+        .map(piece)
+        .collect();
     Trail { label: "cut".to_owned(), colour: FOAM, width: 2.0, pieces }
 }
 

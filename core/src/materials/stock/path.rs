@@ -25,8 +25,8 @@ impl Segment {
     /// The moves of `motion` that cut.
     pub fn of_motion(cell: &Cell, motion: &Motion) -> Vec<Self> {
         let segment = |source: usize| {
-            let tool = motion.waypoints()[source].tool;
-            let poses = [source - 1, source].map(|at| cell.tip_in_work(motion.axes(at), tool));
+            let tool = motion.waypoints().at(source).tool;
+            let poses = [source - 1, source].map(|at| cell.tip_in_work(&motion.axes(at), tool));
             Self {
                 ends: poses.map(|pose| (pose.translation, pose.rotation * Vec3::Z)),
                 tool,
@@ -34,7 +34,7 @@ impl Segment {
             }
         };
         (1..motion.waypoints().len())
-            .filter(|&at| motion.waypoints()[at].working)
+            .filter(|&at| motion.waypoints().at(at).working)
             .map(segment)
             .collect()
     }

@@ -150,7 +150,7 @@ pub fn check_points(
 ) -> Option<Finding> {
     let Locator { cell, motion, .. } = *locator;
     let error = |waypoint: usize, point: &WantedPoint| {
-        let tip = cell.tip_in_work(motion.axes(waypoint), motion.waypoints()[waypoint].tool);
+        let tip = cell.tip_in_work(&motion.axes(waypoint), motion.waypoints().at(waypoint).tool);
         [
             tip.translation.distance(point.tip),
             (tip.rotation * Vec3::Z).distance(point.axis).to_degrees(),

@@ -97,7 +97,7 @@ fn scout(cell: &Cell, pairs: &[Pair<'_>], motion: &Motion) -> f64 {
     let waypoints =
         motion.waypoints().iter().enumerate().step_by(motion.waypoints().len() / SCOUTED_POSES + 1);
     waypoints.fold(f64::INFINITY, |least, (index, waypoint)| {
-        let frames = cell.machine.mechanism.frames(motion.axes(index));
+        let frames = cell.machine.mechanism.frames(&motion.axes(index));
         let present = pairs.iter().filter(|pair| pair.exists_with(waypoint.tool));
         present.fold(least, |least, pair| {
             least.min(pair.still.gap(pair.moving, &pair.relative(&frames), least).distance)
@@ -114,14 +114,14 @@ fn sweep_run(
 ) -> (Vec<Hit>, f64) {
     let (mechanism, waypoints) = (&cell.machine.mechanism, motion.waypoints());
     let frames: Vec<Frames> = (run.start..=run.end)
-        .map(|waypoint| mechanism.frames(motion.axes(waypoint.saturating_sub(1))))
+        .map(|waypoint| mechanism.frames(&motion.axes(waypoint.saturating_sub(1))))
         .collect();
     // A move to far beyond an axis's travel is refused for that, and could take for ever here.
     let is_wild = |waypoint: usize| {
         mechanism
             .joints
             .iter()
-            .zip(motion.axes(waypoint))
+            .zip(&*motion.axes(waypoint))
             .any(|(joint, &value)| joint.room(value) < joint.lowest - joint.highest)
     };
     let moves: Vec<usize> = run
@@ -132,12 +132,12 @@ fn sweep_run(
     for (index, pair) in pairs.iter().enumerate() {
         let mut sweep = Sweep::new(pair, mechanism, motion, least);
         for &waypoint in
-            moves.iter().filter(|&&waypoint| pair.exists_with(waypoints[waypoint].tool))
+            moves.iter().filter(|&&waypoint| pair.exists_with(waypoints.at(waypoint).tool))
         {
             let (start, end) = (&frames[waypoint - run.start], &frames[waypoint - run.start + 1]);
             // Surfaces that never touch cannot get inside each other, so it is enough to look
             // when a body first appears.
-            let appears = waypoint == 0 || !pair.exists_with(waypoints[waypoint - 1].tool);
+            let appears = waypoint == 0 || !pair.exists_with(waypoints.at(waypoint - 1).tool);
             let breach = if appears
                 && pair.still.encloses_or_is_enclosed(pair.moving, &pair.relative(start))
             {
@@ -162,7 +162,8 @@ fn describe(
     let pair = &pairs[stretch.worst.detail];
     let (body, other) = (&pair.body.name, pair.other.name());
     let clearance = -stretch.worst.amount;
-    let path_tolerance = pair.path_tolerance(&locator.motion.waypoints()[stretch.worst.waypoint]);
+    let path_tolerance =
+        pair.path_tolerance(&locator.motion.waypoints().at(stretch.worst.waypoint));
     let distance = clearance + path_tolerance;
     let what = if distance > TOUCHING {
         let stray = if path_tolerance >= 0.005 {

@@ -76,11 +76,11 @@ impl<'a> Sweep<'a> {
         (self.waypoint, self.breach, self.samples) = (waypoint, None, 0);
         let tolerance_before = std::mem::replace(
             &mut self.path_tolerance,
-            self.pair.path_tolerance(&self.motion.waypoints()[waypoint]),
+            self.pair.path_tolerance(&self.motion.waypoints().at(waypoint)),
         );
         let (from, to) = (self.pair.relative(start), self.pair.relative(end));
         let bulge =
-            self.pair.bulge(self.mechanism, self.motion.axes(before), self.motion.axes(waypoint));
+            self.pair.bulge(self.mechanism, &self.motion.axes(before), &self.motion.axes(waypoint));
         if let Some((_, anchor)) = &self.anchor {
             let needed = self.needed() + bulge;
             if self.by_slab(anchor, &from, &to) >= needed

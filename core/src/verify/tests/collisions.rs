@@ -43,7 +43,7 @@ fn a_tool_that_appears_inside_a_mesh_is_found_and_one_that_is_not_mounted_is_not
     let room = Solid::cuboid(Vec3::new(97.0, -3.0, -3.0), Vec3::new(103.0, 3.0, 3.0)).to_mesh();
     let changing_at = |waypoint: usize| {
         let mut motion = along_x(&[0.0; 600]);
-        motion.waypoints_mut()[waypoint..].iter_mut().for_each(|waypoint| waypoint.tool = 1);
+        motion.edit(|all| all[waypoint..].iter_mut().for_each(|waypoint| waypoint.tool = 1));
         let mut job = given(motion, &[Solid::mesh(room.clone())]);
         job.cell.machine.tools.swap(0, 1);
         job.cell.machine.tools[0].bodies.clear();
@@ -113,7 +113,7 @@ fn first_message(motion: Motion, post: Solid) -> String {
 #[test]
 fn a_finding_tells_the_gap_the_path_tolerance_and_the_depth() {
     let mut passing = along_x(&[0.0, 48.9]);
-    passing.waypoints_mut()[1].path_tolerance = 0.5;
+    passing.edit(|all| all[1].path_tolerance = 0.5);
     let message = first_message(passing, ball(Vec3::new(148.0, 3.0, 0.0), 0.5));
     let gap: f64 = message["the ball comes within ".len()..][..4].parse().unwrap();
     assert!((0.5..=0.54).contains(&gap), "{message}");
@@ -135,7 +135,7 @@ fn a_move_that_stays_in_doubt_is_refused() {
         (0..40).flat_map(|step| [0.0, 0.001].map(|path_tolerance| (step, path_tolerance)))
     {
         let mut motion = along_x(&[0.0, 90.0]);
-        motion.waypoints_mut()[1].path_tolerance = path_tolerance;
+        motion.edit(|all| all[1].path_tolerance = path_tolerance);
         let speck = ball(Vec3::X * (120.0 + 0.7301 * f64::from(place)), 1e-5);
         let mut cell = cell(&[speck]);
         cell.machine.tools[0].bodies[0].solids = vec![ball(Vec3::X * 40.0, 1e-5)];
@@ -205,15 +205,15 @@ fn a_grazing_pass_is_judged_as_geometry_judges_it() {
             way.push(std::array::from_fn(|axis| way[way.len() - 1][axis] + step[axis]));
         }
         let (mut motion, machine) = (motion(&way), crane());
-        for (waypoint, (_, path_tolerance)) in motion.waypoints_mut()[1..].iter_mut().zip(&moves) {
+        motion.edit(|all| { for (waypoint, (_, path_tolerance)) in all[1..].iter_mut().zip(&moves) {
             waypoint.path_tolerance = f32::from(*path_tolerance) * 0.25;
-        }
+        } });
         let tip = |axes: &[f64]| machine.tip_at(axes, 0).translation;
         let passing = tip(&motion.at(when * motion.duration()).unwrap().1);
         let centre = passing + Vec3::from(aside).normalize() * (RADII[0] + MARGINS.tip + gap);
         let clearances = (1..way.len()).flat_map(|waypoint| (0..=SAMPLES).map(move |at| (waypoint, at))).map(|(waypoint, at)| {
             let axes = motion.axes_within(waypoint, f64::from(at) / f64::from(SAMPLES));
-            (tip(&axes).distance(centre) - RADII[0]).max(0.0) - f64::from(motion.waypoints()[waypoint].path_tolerance)
+            (tip(&axes).distance(centre) - RADII[0]).max(0.0) - f64::from(motion.waypoints().at(waypoint).path_tolerance)
         });
         let least = clearances.fold(f64::INFINITY, f64::min);
         let speck = Solid::cuboid(centre - 1e-4, centre + 1e-4);

@@ -129,7 +129,7 @@ fn nothing_that_a_comparison_would_pass_in_silence_gets_to_the_checks() {
     ];
     for spoil in spoiled_waypoints {
         let mut motion = along_x(&[0.0; 3]);
-        spoil(&mut motion.waypoints_mut()[2]);
+        motion.edit(|all| spoil(&mut all[2]));
         assert_eq!(verified(given(motion, &[])).err().unwrap().line(), Some(3));
     }
     assert!(verified(given(along_x(&[0.0, f64::NAN]), &[])).is_err());
@@ -160,7 +160,7 @@ fn an_axis_may_reach_its_limit_and_its_speed_but_not_pass_them() {
     assert_eq!(found(along_x(&[0.0, 1e12])), [("travel", 2), ("axis_speed", 2)]);
     let in_seconds = |seconds: f64| {
         let mut motion = along_x(&[0.0, 70.0, 20.0]);
-        motion.waypoints_mut()[2].time = 1.0 + seconds;
+        motion.edit(|all| all[2].time = 1.0 + seconds);
         found(motion)
     };
     assert_eq!((in_seconds(0.05), in_seconds(0.0499)), (vec![], vec![("axis_speed", 3)]));
@@ -206,7 +206,7 @@ fn a_path_keeps_away_from_singularities_on_either_side() {
 #[test]
 fn the_report_gives_its_figures_to_a_thousandth() {
     let mut motion = along_x(&[0.0, 40.0]);
-    motion.waypoints_mut()[1].time = 2.345_67;
+    motion.edit(|all| all[1].time = 2.345_67);
     let report = verified(given(motion, &[ball(Vec3::X * 150.0, 0.876_54)])).unwrap();
     let json = Report::new([report]).to_json();
     assert!(json.contains("\"duration_s\": 2.346,"), "{json}");

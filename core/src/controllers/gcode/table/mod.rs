@@ -54,8 +54,8 @@ pub(crate) fn read_files(
             ));
         }
         for (index, waypoint) in read.motion.waypoints().iter().enumerate().skip(1) {
-            let waypoint = Waypoint { time: start + waypoint.time, file: number, ..*waypoint };
-            whole.motion.push(waypoint, read.motion.axes(index));
+            let waypoint = Waypoint { time: start + waypoint.time, file: number, ..waypoint };
+            whole.motion.push(waypoint, &read.motion.axes(index));
         }
         let last = whole.reading.lines.last().map_or(0, |line| line.number);
         whole.reading.lines.push(Line { number: last, text: "M0".to_owned() });

@@ -248,7 +248,7 @@ impl<'a> Recorder<'a> {
         }
         let timed = |(finding, step): (Finding, usize)| {
             let line = finding.line;
-            finding.at(line, motion.waypoints()[step].time)
+            finding.at(line, motion.waypoints().at(step).time)
         };
         let findings = self.findings.into_iter().map(timed).collect();
         (self.steps, motion, findings)

@@ -99,7 +99,7 @@ impl Drawing {
         let fall = up * self.wanted.as_ref().map_or(0.0, |wanted| (wanted.gap - 0.4).max(0.0));
         let pieces = flows(motion, switches, &self.feed).into_iter().map(|flow| {
             let [from, to] = ends(cell, motion, flow).map(|tip| tip.translation - fall);
-            Piece::new(from, to, motion.waypoints()[flow.waypoint].time)
+            Piece::new(from, to, motion.waypoints().at(flow.waypoint).time)
         });
         let bead = Trail {
             label: "drawn road".into(),

@@ -3,7 +3,7 @@
 use super::cutting::{Cut, Cutting};
 use crate::controllers::gcode::table::Step;
 use crate::geometry::Vec2;
-use crate::model::{Fault, Locator, stretches};
+use crate::model::{Fault, Locator, Waypoint, stretches};
 use crate::{Finding, FindingKind};
 
 /// A blade needs this much travel to work off the sharpest turn that it may make, in mm.
@@ -23,11 +23,11 @@ pub(super) fn check(
     let waypoints = locator.motion.waypoints();
     // When the vacuum last came on, as of each step.
     let mut since = None;
-    let held_since = |(step, waypoint): (&Step, &crate::model::Waypoint)| {
+    let held_since = |(step, waypoint): (&Step, Waypoint)| {
         since = step.vacuum.then(|| since.unwrap_or(waypoint.time));
         since
     };
-    let held_since: Vec<Option<f64>> = steps.iter().zip(waypoints).map(held_since).collect();
+    let held_since: Vec<Option<f64>> = steps.iter().zip(waypoints.iter()).map(held_since).collect();
     let [mut rapid, mut dragged, mut twisted, mut hurried, mut loose] = [const { Vec::new() }; 5];
     let (mut twist, mut anchor) = (0.0_f64, None::<(Vec2, f64)>);
     for &Cut { step, trace } in cuts {
@@ -66,7 +66,7 @@ pub(super) fn check(
         hurried
             .extend((rate > knife.cutting_turn_speed * 1.001).then(|| Fault::at(waypoint, rate)));
         let held =
-            held_since[waypoint - 1].map_or(-1.0, |since| waypoints[waypoint - 1].time - since);
+            held_since[waypoint - 1].map_or(-1.0, |since| waypoints.at(waypoint - 1).time - since);
         loose.extend(
             (held < knife.vacuum_time - 1e-6)
                 .then(|| Fault { fraction: 0.0, ..Fault::at(waypoint, -held) }),

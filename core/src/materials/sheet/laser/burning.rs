@@ -115,7 +115,7 @@ impl Burning {
         for (step, waypoint) in lit {
             let is_through = dose(step) >= cutting_dose * THROUGH;
             let trace = Trace { waypoint, from: in_work(step.from), to: in_work(step.to) };
-            by_file[usize::from(motion.waypoints()[waypoint].file)].push(Burn {
+            by_file[usize::from(motion.waypoints().at(waypoint).file)].push(Burn {
                 trace,
                 dose: dose(step),
                 is_through,

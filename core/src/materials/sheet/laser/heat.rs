@@ -31,7 +31,7 @@ fn at_rest(steps: &[Step], locator: Locator) -> Vec<Finding> {
     let mut waited = 0.0;
     let faults = steps.iter().zip(1..).filter_map(|(step, waypoint)| {
         let burns_in_place = step.power > 0.0 && !step.dynamic && step.from[..2] == step.to[..2];
-        let seconds = waypoints[waypoint].time - waypoints[waypoint - 1].time;
+        let seconds = waypoints.at(waypoint).time - waypoints.at(waypoint - 1).time;
         waited = if burns_in_place { waited + seconds } else { 0.0 };
         (waited > LONGEST_PIERCE + 1e-9).then(|| Fault::at(waypoint, waited))
     });
@@ -69,7 +69,7 @@ impl Exposure {
     /// Its sheet, and the square that it lies in. No round number is on the edge of a square.
     fn square(&self, side: f64, locator: Locator) -> (u16, [i64; 2]) {
         let square = ((self.from.midpoint(self.to) + 0.0371) / side).floor().as_i64vec2();
-        (locator.motion.waypoints()[self.waypoint].file, square.to_array())
+        (locator.motion.waypoints().at(self.waypoint).file, square.to_array())
     }
 }
 

@@ -159,7 +159,7 @@ pub(super) fn cuts_after_loose(loops: &[Loop], burns: &[Burn], locator: Locator)
         let mut clear = (Vec2::ZERO, 0.0);
         let inside = later.find_map(|n| Some((n, entry(&piece.ring, &burns[n], &mut clear)?)));
         let (burn, fraction) = inside.or(piece.repeated_by.map(|burn| (burn, 0.0)))?;
-        let freed_on = locator.motion.waypoints()[burns[piece.freed_by].trace.waypoint].line;
+        let freed_on = locator.motion.waypoints().at(burns[piece.freed_by].trace.waypoint).line;
         Some(Fault {
             waypoint: burns[burn].trace.waypoint,
             fraction,

@@ -90,7 +90,7 @@ pub(super) fn check(job: &OnBed, locator: &Locator<'_>, cuts: &[Cut]) -> Vec<Fin
     let finding = |piece: &Piece| {
         let (area, waypoint) = (piece.cells as f64 * side * side, piece.freed_by as usize);
         let diameters =
-            area.sqrt() / job.diameter(locator.motion.waypoints()[waypoint].tool.into());
+            area.sqrt() / job.diameter(locator.motion.waypoints().at(waypoint).tool.into());
         if job.is_held || diameters < CHIP || is_held(piece) {
             return None;
         }

@@ -29,9 +29,9 @@ impl OnBed {
     ) -> Result<Option<Mesh>> {
         let Locator { cell, motion, .. } = *locator;
         let cut = |(waypoint, is_rapid): (usize, bool)| {
-            let tool = motion.waypoints()[waypoint].tool;
+            let tool = motion.waypoints().at(waypoint).tool;
             let [from, to] = [waypoint - 1, waypoint]
-                .map(|at| cell.tip_in_work(motion.axes(at), tool).translation);
+                .map(|at| cell.tip_in_work(&motion.axes(at), tool).translation);
             Cut { waypoint, from, to, tool: tool.into(), is_feed: !is_rapid }
         };
         let cuts: Vec<Cut> = (1..).zip(rapids).map(cut).collect();
@@ -124,7 +124,7 @@ impl OnBed {
     fn check_bed(&self, locator: &Locator<'_>) -> Vec<Finding> {
         let Locator { cell, motion, .. } = *locator;
         let depths = motion.waypoints().iter().enumerate().map(|(index, waypoint)| {
-            Fault::at(index, -cell.machine.tip_at(motion.axes(index), waypoint.tool).translation.z)
+            Fault::at(index, -cell.machine.tip_at(&motion.axes(index), waypoint.tool).translation.z)
         });
         let deep = stretches(depths.filter(|fault| fault.amount > self.into_bed + 1e-6));
         let finding = |stretch: &crate::model::Stretch| {
