@@ -259,7 +259,7 @@ fn a_transcript_has_every_byte_and_replaces_only_a_transcript() {
     );
     let job = job_for("cutter");
     let mut sent = rows.iter().filter(|row| row[1] == ">").map(|row| row[2]);
-    for line in &job.commands().table().unwrap().lines {
+    for line in job.commands().table().unwrap().lines.iter() {
         assert!(sent.any(|bytes| bytes == format!("{}\\n", line.text)), "{line:?}");
     }
     proveout(["run", &scene, "--transcript", &scene]).exits(2).says("not a transcript");

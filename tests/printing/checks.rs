@@ -45,6 +45,35 @@ fn the_build_volume() {
     judged("G1 X200 Y100|G2 I{} J0", ["10.1", "9.9"], "travel");
 }
 
+/// Moves are timed in batches and checked in blocks, and a fault may lie at the edge of either.
+#[test]
+fn one_bad_move_is_found_wherever_it_lies_in_a_long_print() {
+    let printer = Printer {
+        reach: Some(Area { min: [0.0; 2], max: [240.0; 2] }),
+        depth: 2.0,
+        ..Printer::default()
+    };
+    let idle =
+        |moves: usize| (0..moves).map(|n| format!("G1 X{}|", 50 + n % 2)).collect::<String>();
+    let faults = [
+        ("G1 X{}", ["240.1", "240"], "travel"),
+        ("G1 Z{}", ["-0.1", "0"], "into the bed"),
+        ("G1 Y9 X219 Z0.2|G1 X{} E0.04", ["220.2", "220"], "off_bed"),
+        ("G1 E-{}", ["201", "5"], "firmware skips"),
+        ("G1 X110 Y100|G1 Z{}", ["1.5", "2"], "too low"),
+    ];
+    let opening = format!(
+        "{START}M83|;LAYER:0|;TYPE:FILL|{}G1 Z9|G1 Y50 F6000|",
+        wall(2).replace("G1 Z", ";LAYER:1|G1 Z")
+    );
+    for before in (480..500).chain(4064..4084) {
+        for (fault, values, why) in faults {
+            let text = format!("{opening}{}{fault}|G1 Z9|G1 Y50|{}{END}", idle(before), idle(600));
+            judged_on(&printer, &text, values, why);
+        }
+    }
+}
+
 #[test]
 fn the_nozzle_may_leave_the_bed_but_the_print_may_not() {
     let printer = Printer {

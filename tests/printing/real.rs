@@ -174,7 +174,7 @@ fn every_slicers_layers_can_be_changed() {
                 .1
                 .print
                 .beads(0..count(job))
-                .map(|(_, bead)| f64::from(bead.filament))
+                .map(|bead| f64::from(bead.filament))
                 .sum::<f64>()
         };
         assert!((filament(&same) / filament(&job) - 1.0).abs() < 0.005, "{name}");

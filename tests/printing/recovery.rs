@@ -101,6 +101,28 @@ fn a_change_outlives_the_host_that_made_it() {
 }
 
 #[test]
+fn a_pause_that_was_planned_on_the_way_outlives_the_host() {
+    let job = proven(&samples::tower(10));
+    let person = Person::default().at(94.0, "pause-at layer=9");
+    killed_and_recovered(&job, person, 97.0, false).told("Paused before layer 9");
+}
+
+#[test]
+fn a_tuning_outlives_the_host_and_leaves_no_other_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let (job, journal) = (pausing_before(4, &samples::tower(10)), folder.path().join("journal"));
+    let person =
+        Person::default().answers(&[(1.0, "flow 90"), (9.0, "pause-at layer=8"), (9.0, "stop")]);
+    host_with(&job, &journalled(&journal), &mut EmulatedLink::new(printer_for(&job)), person)
+        .told("goes on with M221 S90");
+    assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+    let rest = Run::rest_in(&std::fs::read(&journal).unwrap(), &job).unwrap();
+    let (printing, examined) = rest.printing().unwrap();
+    assert!(examined.print.text.contains("\nM221 S90\n"));
+    assert_eq!(printing.pauses, [4, 8]);
+}
+
+#[test]
 fn a_reset_is_recovered_from_unless_z_was_moving() {
     let job = proven(&samples::tower(10));
     let whole = host(&job, Person::default()).done();

@@ -39,6 +39,16 @@ fn nothing_is_burnt_on_a_piece_that_is_loose() {
 }
 
 #[test]
+fn a_picture_is_engraved_before_it_is_cut_out() {
+    let pixel = |n: usize| format!("G1 X{:.1} S{}|", 30.1 + (n % 400) as f64 / 10.0, n * 37 % 1000);
+    let row =
+        |row: usize| format!("G0 X30 Y{}|", 30 + row) + &(0..400).map(pixel).collect::<String>();
+    let picture = format!("F600|{}", (0..30).map(row).collect::<String>());
+    assert_bare(&format!("{picture}{SQUARE}"), &[]);
+    assert_bare(&format!("{SQUARE}|{picture}"), &["cut_after_loose"]);
+}
+
+#[test]
 fn parts_may_share_an_edge_but_not_overlap() {
     assert_bare(&format!("{SQUARE}|G0 X80|G1 X120|Y80|X80"), &[]);
     assert_bare(&format!("{SQUARE}|G0 X79 Y0|G1 X200|Y300|X79|Y0"), &["cut_after_loose"]);

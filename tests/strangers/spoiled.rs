@@ -26,7 +26,7 @@ impl Job {
         let (mut lines, mut program): (_, Program) =
             (self.lines.clone(), self.outcome.program().clone());
         lines[number - 1] = spoiled.to_owned();
-        program.files[0].bytes = (lines.join("\n") + "\n").into_bytes();
+        program.files[0].bytes = (lines.join("\n") + "\n").into();
         let error_line =
             |it: &Finding| (it.severity == Severity::Error).then_some(it.line as usize);
         match verify(self.outcome.plan_for(program)) {

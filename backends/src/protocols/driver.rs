@@ -174,6 +174,9 @@ pub trait Supervisor {
     /// A printer has been sent up to `mark`, on `line`.
     fn printed(&mut self, line: u32, mark: Mark);
 
+    /// The slow part of [`Self::revised`], which another thread can do while the machine works.
+    fn preparation(&self) -> Box<dyn FnOnce(&Proven) + Send>;
+
     /// The job has been changed, and proven as changed.
     fn revised(&mut self, job: &Proven);
 

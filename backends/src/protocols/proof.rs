@@ -8,21 +8,22 @@ use proveout_core::{InputError, Result};
 
 use super::driver::{Flow, Supervisor};
 
-pub struct Proof(Receiver<Result<Proven>>);
+/// It can also do other long work on a job, and give a `T`.
+pub struct Proof<T = Proven>(Receiver<Result<T>>);
 
-impl Proof {
-    pub fn start(work: impl FnOnce() -> Result<Proven> + Send + 'static) -> Self {
+impl<T: Send + 'static> Proof<T> {
+    pub fn start(work: impl FnOnce() -> Result<T> + Send + 'static) -> Self {
         let (sender, result) = channel();
         std::thread::spawn(move || drop(sender.send(work())));
         Self(result)
     }
 
     /// The result, if it has come.
-    pub fn take(&self) -> Option<Result<Proven>> {
+    pub fn take(&self) -> Option<Result<T>> {
         self.within(Duration::ZERO)
     }
 
-    pub fn wait(&self, now: f64, run: &mut dyn Supervisor) -> Flow<Result<Proven>> {
+    pub fn wait(&self, now: f64, run: &mut dyn Supervisor) -> Flow<Result<T>> {
         loop {
             match self.within(Duration::from_millis(50)) {
                 Some(result) => return Ok(result),
@@ -31,7 +32,7 @@ impl Proof {
         }
     }
 
-    fn within(&self, time: Duration) -> Option<Result<Proven>> {
+    fn within(&self, time: Duration) -> Option<Result<T>> {
         match self.0.recv_timeout(time) {
             Ok(result) => Some(result),
             Err(RecvTimeoutError::Timeout) => None,

@@ -141,6 +141,11 @@ impl Supervisor for Desk<'_> {
         self.note(Progress { program: 0, line, mark: Some(mark) });
     }
 
+    fn preparation(&self) -> Box<dyn FnOnce(&Proven) + Send> {
+        let drafts = self.journal.as_ref().map(Journal::drafts);
+        Box::new(move |job| drafts.iter().for_each(|drafts| drafts.write(job)))
+    }
+
     fn revised(&mut self, job: &Proven) {
         self.journal.iter_mut().for_each(|journal| journal.revise(job));
         self.replace_job(job.clone());

@@ -7,14 +7,16 @@
 use std::fs::File;
 use std::io::{Read, Seek, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
 
 use proveout_core::materials::deposit::print::Insert;
 use proveout_core::model::Program;
-use proveout_core::scene::{unwritable, write_whole};
+use proveout_core::scene::{unwritable, write_parts};
 use proveout_core::verify::Proven;
 use proveout_core::{InputError, Result};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
+use tempfile::NamedTempFile;
 
 use crate::protocols::Mark;
 
@@ -22,6 +24,8 @@ const FORMAT: u32 = 2;
 const OPENING: &str = "{\"journal\":";
 /// Room for the numbers to grow, so that a full disk cannot stop a later write.
 const WIDTH: usize = 320;
+/// Room after the second line, so that a pause can be planned without writing the G-code again.
+const ROOM_FOR_PLANS: usize = 1024;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -45,7 +49,7 @@ pub(super) struct Subject {
     #[serde(default)]
     pub pauses: Vec<usize>,
     #[serde(skip)]
-    pub gcode: String,
+    pub gcode: Arc<String>,
 }
 
 impl Subject {
@@ -56,14 +60,28 @@ impl Subject {
             digest: digest(&job.report().machine, job.program()),
             inserts: print.map_or(Vec::new(), |(printing, _)| printing.inserts.clone()),
             pauses: print.map_or(Vec::new(), |(printing, _)| printing.pauses.clone()),
-            gcode: print.map_or(String::new(), |(_, examined)| examined.print.text.to_string()),
+            gcode: print.map_or(Arc::default(), |(_, examined)| examined.print.text.clone()),
         }
+    }
+
+    fn line(&self) -> String {
+        serde_json::to_string(self).unwrap_or_default()
+    }
+
+    /// What lies between the progress and the G-code.
+    fn padded(&self) -> String {
+        let room = if self.gcode.is_empty() { 0 } else { ROOM_FOR_PLANS };
+        format!("\n{}{:room$}\n", self.line(), "")
+    }
+
+    fn has_gcode_of(&self, job: &Proven) -> bool {
+        job.printing().is_ok_and(|(_, examined)| Arc::ptr_eq(&examined.print.text, &self.gcode))
     }
 }
 
 /// FNV-1a. It is stored, so it must never change.
 pub(super) fn digest(machine: &str, program: &Program) -> String {
-    let bytes = machine.as_bytes().iter().chain(program.files.iter().flat_map(|file| &file.bytes));
+    let bytes = machine.as_bytes().iter().chain(program.files.iter().flat_map(|file| &*file.bytes));
     let hash = bytes.fold(0xcbf2_9ce4_8422_2325_u64, |hash, &byte| {
         (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
     });
@@ -94,7 +112,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<(Progress, Subject)> {
         });
         starts_line && (0.0..1.0).contains(&mark.done) && (0.0..1e4).contains(&mark.retracted)
     };
-    let subject = Subject { gcode: gcode.to_owned(), ..subject };
+    let subject = Subject { gcode: Arc::new(gcode.to_owned()), ..subject };
     progress.mark.is_none_or(is_sound).then_some((progress, subject)).ok_or_else(damaged)
 }
 
@@ -109,12 +127,55 @@ pub fn is_unfinished(path: &Path) -> Result<bool> {
     Ok(true)
 }
 
+/// A journal that is on the disk but for its progress, under a passing name.
+struct Draft {
+    subject: Subject,
+    file: NamedTempFile,
+}
+
+/// Where another thread leaves the journal of a changed print. Writing a long one takes more time
+/// than a printer's queue holds.
+#[derive(Clone)]
+pub(super) struct Drafts {
+    beside: PathBuf,
+    latest: Arc<Mutex<Option<Draft>>>,
+}
+
+impl Drafts {
+    /// If this fails, the journal is written as usual, and tells of the failure then.
+    pub fn write(&self, job: &Proven) {
+        let subject = Subject::of(job);
+        let write = || {
+            let name = format!(".{}", self.beside.file_name().unwrap_or_default().display());
+            let mut file = tempfile::Builder::new()
+                .prefix(&name)
+                .suffix(".tmp")
+                .make_in(self.beside.with_file_name("."), |path| File::create_new(path))?;
+            write!(file, "{:WIDTH$}{}{}", "", subject.padded(), subject.gcode)?;
+            file.as_file().sync_data().map(|()| file)
+        };
+        if let (Ok(file), Ok(mut latest)) = (write(), self.latest.lock()) {
+            *latest = Some(Draft { subject, file });
+        }
+    }
+
+    fn take(&self, job: &Proven) -> Option<Draft> {
+        self.latest.lock().ok()?.take().filter(|draft| draft.subject.has_gcode_of(job))
+    }
+}
+
 /// The journal of a run. Nothing is written until there is some progress.
 pub(super) struct Journal {
     pub path: PathBuf,
     pub progress: Progress,
     subject: Subject,
     file: Option<File>,
+    /// The width of the file's second line, and a new one that is still to be written.
+    width: usize,
+    new_plans: Option<String>,
+    drafts: Drafts,
+    /// The draft that takes the file's place with the next note.
+    draft: Option<NamedTempFile>,
     /// Whether the file at `path` is about this run, as it is from the start of a resumed one.
     pub is_ours: bool,
 }
@@ -122,12 +183,32 @@ pub(super) struct Journal {
 impl Journal {
     pub fn new(path: PathBuf, subject: Subject, resumed: Option<Progress>) -> Self {
         let (progress, is_ours) = (resumed.unwrap_or_default(), resumed.is_some());
-        Self { path, progress, subject, file: None, is_ours }
+        let drafts = Drafts { beside: path.clone(), latest: Arc::default() };
+        let (file, width, new_plans, draft) = (None, 0, None, None);
+        Self { path, progress, subject, file, width, new_plans, drafts, draft, is_ours }
     }
 
-    /// The next note writes the whole journal again.
+    pub fn drafts(&self) -> Drafts {
+        self.drafts.clone()
+    }
+
+    /// The next note brings the file up to date.
     pub fn revise(&mut self, job: &Proven) {
-        (self.subject, self.file) = (Subject::of(job), None);
+        (self.new_plans, self.draft) = (None, None);
+        if let Ok((printing, _)) = job.printing()
+            && self.subject.has_gcode_of(job)
+        {
+            self.subject.inserts.clone_from(&printing.inserts);
+            self.subject.pauses.clone_from(&printing.pauses);
+            let line = self.subject.line();
+            let room = self.width.checked_sub(line.len());
+            self.new_plans = room.map(|room| format!("\n{line}{:room$}", ""));
+        } else if let Some(Draft { subject, file }) = self.drafts.take(job) {
+            (self.subject, self.draft) = (subject, Some(file));
+        } else {
+            self.subject = Subject::of(job);
+        }
+        self.file.take_if(|_| self.new_plans.is_none());
     }
 
     pub fn note(&mut self, progress: Progress) -> Result<()> {
@@ -135,15 +216,27 @@ impl Journal {
         let fields = serde_json::to_string(&progress).unwrap_or_default();
         let line = format!("{:WIDTH$}", format!("{OPENING}{FORMAT},{}", &fields[1..]));
         let failed = |error| unwritable(&self.path, &error);
-        if let Some(file) = &mut self.file {
-            return file.rewind().and_then(|()| file.write_all(line.as_bytes())).map_err(failed);
+        let overwrite = |mut file: &File, opening: &str| {
+            file.rewind().and_then(|()| file.write_all(opening.as_bytes())).map_err(failed)
+        };
+        let plans = self.new_plans.take().unwrap_or_default();
+        if let Some(file) = &self.file {
+            return overwrite(file, &(line + &plans));
         }
         if !self.is_ours && is_unfinished(&self.path)? {
             std::fs::rename(&self.path, self.path.with_added_extension("bak")).map_err(failed)?;
         }
-        let subject = serde_json::to_string(&self.subject).unwrap_or_default();
-        write_whole(&self.path, format!("{line}\n{subject}\n{}", self.subject.gcode).as_bytes())?;
-        self.is_ours = true;
+        let (subject, gcode) = (self.subject.padded(), self.subject.gcode.as_bytes());
+        if let Some(draft) = self.draft.take() {
+            overwrite(draft.as_file(), &line)?;
+            // A long file takes a while to free, which falls to whoever closes it last.
+            let old = File::open(&self.path).ok().filter(|_| cfg!(unix));
+            draft.into_temp_path().persist(&self.path).map_err(|failure| failed(failure.error))?;
+            std::thread::spawn(move || drop(old));
+        } else {
+            write_parts(&self.path, &[line.as_bytes(), subject.as_bytes(), gcode])?;
+        }
+        (self.is_ours, self.width) = (true, subject.len() - 2);
         self.file = Some(File::options().write(true).open(&self.path).map_err(failed)?);
         Ok(())
     }

@@ -38,7 +38,7 @@ impl Unfinished {
         }
         let rest = if progress.mark.is_some() {
             let adopted =
-                adopt(job, &subject.gcode, subject.inserts.clone(), subject.pauses.clone());
+                adopt(job, subject.gcode.clone(), subject.inserts.clone(), subject.pauses.clone());
             adopted.map(|print| Outcome::clone(&print))
         } else {
             let saved =

@@ -187,6 +187,7 @@ fn read_from_disk(path: &Path) -> Result<Vec<u8>> {
     if size > LARGEST_FILE {
         return Err(too_large());
     }
+    crate::memory::require("reading this file", size as usize)?;
     // A pipe has no size, so the limit is applied while reading too.
     let mut bytes = Vec::with_capacity(size as usize);
     file.take(LARGEST_FILE + 1).read_to_end(&mut bytes).map_err(unreadable)?;

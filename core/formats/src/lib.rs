@@ -11,6 +11,7 @@ pub mod hpgl;
 pub mod klipper;
 pub mod ls;
 pub mod maps;
+pub mod memory;
 pub mod model;
 pub mod packed;
 pub mod pattern;

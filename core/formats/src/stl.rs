@@ -6,18 +6,21 @@
 use std::borrow::Cow;
 use std::io::Cursor;
 
-use super::text;
+use super::{memory, text};
 use crate::geometry::{Mesh, Vec3};
 use crate::{InputError, Result};
 
 /// The most triangles in one file.
 pub const MAX_TRIANGLES: usize = 20_000_000;
+/// The memory that a triangle takes in a job, with its trees.
+pub(crate) const TRIANGLE_BYTES: usize = 260;
 /// The largest coordinate, in the file's own units. It leaves room for map coordinates in metres.
 pub const LARGEST_COORDINATE: f64 = 1e8;
 
 const TITLE_BYTES: usize = 80;
 const HEADER_BYTES: usize = TITLE_BYTES + 4;
 const RECORD_BYTES: usize = 50;
+const LEAST_FACET_BYTES: usize = 100;
 const EXPORT_AGAIN: &str = "export or download the model again";
 
 /// Reads every solid of a binary or ASCII file into one mesh. Stored normals are ignored.
@@ -26,7 +29,10 @@ pub fn read(bytes: &[u8]) -> Result<Mesh> {
         read_binary(bytes)?
     } else {
         match text::decode(bytes) {
-            Ok(text) if starts_as_ascii(&text.content) => read_ascii(&text.content)?,
+            Ok(text) if starts_as_ascii(&text.content) => {
+                memory::require("this model", TRIANGLE_BYTES * (bytes.len() / LEAST_FACET_BYTES))?;
+                read_ascii(&text.content)?
+            }
             Ok(text) if text.content.trim().is_empty() && bytes.len() < HEADER_BYTES => {
                 return Err(InputError::new("the file is empty").with_hint(EXPORT_AGAIN));
             }
@@ -120,6 +126,7 @@ fn read_binary(bytes: &[u8]) -> Result<Mesh> {
     if count > MAX_TRIANGLES {
         return Err(too_many_triangles());
     }
+    memory::require("this model", TRIANGLE_BYTES * count)?;
     let mut bytes = Cow::Borrowed(bytes);
     if bytes.starts_with(b"solid") || declared_count(&bytes) != Some(count) {
         let header = &mut bytes.to_mut()[..HEADER_BYTES];

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::{InputError, Result};
+use crate::{InputError, Result, memory};
 
 /// Decoded text, in which every line ends in `\n`.
 #[derive(Debug, Clone)]
@@ -32,6 +32,9 @@ pub fn decode_xml(bytes: &[u8]) -> Result<Text<'_>> {
 fn decode_with<'a>(bytes: &'a [u8], code_page: Option<&'static Encoding>) -> Result<Text<'a>> {
     let (encoding, mark) =
         Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes, code_page), 0));
+    if encoding != UTF_8 || std::str::from_utf8(bytes).is_err() {
+        memory::require("decoding the text", 4 * bytes.len())?;
+    }
     let (content, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
     // DOS editors end a file with Ctrl-Z, and some transfers pad it with zeros.
     let end = content.trim_end_matches(['\u{1a}', '\0']).len();
@@ -41,13 +44,28 @@ fn decode_with<'a>(bytes: &'a [u8], code_page: Option<&'static Encoding>) -> Res
         return Err(InputError::new("this is a binary file, not text"));
     }
     let content = if kept.contains('\r') {
-        Cow::Owned(kept.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+        memory::require("changing the file's line ends", kept.len())?;
+        Cow::Owned(with_plain_line_ends(kept))
     } else if kept.len() == content.len() {
         content
     } else {
+        memory::require("decoding the text", kept.len())?;
         Cow::Owned(kept.to_owned())
     };
     Ok(Text { content, encoding: encoding.name() })
+}
+
+/// A line ends in `\n`, in `\r`, or in `\n` after one or two `\r`.
+fn with_plain_line_ends(text: &str) -> String {
+    let mut plain = String::with_capacity(text.len());
+    for line in whole_lines(text) {
+        let body = line.strip_suffix("\r\n").map(|body| body.strip_suffix('\r').unwrap_or(body));
+        for part in body.unwrap_or(line).split_inclusive('\r') {
+            plain.extend(part.strip_suffix('\r').map_or([part, ""], |part| [part, "\n"]));
+        }
+        plain.extend(body.map(|_| '\n'));
+    }
+    plain
 }
 
 fn guess_encoding(bytes: &[u8], code_page: Option<&'static Encoding>) -> &'static Encoding {
@@ -104,6 +122,31 @@ fn reads_as_japanese(bytes: &[u8]) -> bool {
         previous = character;
     }
     likely > unlikely
+}
+
+/// The lines of decoded text, each with its line end. It is quicker than `split_inclusive` on short
+/// lines, as it looks at eight bytes at once with no setting up.
+#[inline]
+pub fn whole_lines(mut text: &str) -> impl Iterator<Item = &str> {
+    const ONES: u64 = u64::MAX / 255;
+    let length = |bytes: &[u8]| {
+        let (words, rest) = bytes.as_chunks::<8>();
+        for (index, &word) in words.iter().enumerate() {
+            let word = u64::from_le_bytes(word) ^ (ONES * u64::from(b'\n'));
+            // The lowest byte that is now zero is the lowest that gets its top bit.
+            let ends = word.wrapping_sub(ONES) & !word & (ONES << 7);
+            if ends != 0 {
+                return 8 * index + ends.trailing_zeros() as usize / 8 + 1;
+            }
+        }
+        let end = rest.iter().position(|&byte| byte == b'\n');
+        end.map_or(bytes.len(), |end| 8 * words.len() + end + 1)
+    };
+    std::iter::from_fn(move || {
+        let line;
+        (line, text) = text.split_at(length(text.as_bytes()));
+        (!line.is_empty()).then_some(line)
+    })
 }
 
 /// Reads a finite number. The error names a decimal comma when that is the cause.
@@ -180,6 +223,15 @@ mod tests {
         assert_eq!(read(&WINDOWS_1252.encode(text).0), text);
         assert_eq!(read(text.replace('\n', "\r\n").as_bytes()), text);
         assert_eq!(read(text.replace('\n', "\r").as_bytes()), text);
+    }
+
+    #[test]
+    fn lines_end_wherever_they_lie_in_a_word() {
+        let text: String = (0..20).map(|length| "é\u{b}x".repeat(length) + "\n").collect();
+        for text in [&text, text.trim_end(), "", "\n\n"] {
+            assert!(whole_lines(text).eq(text.split_inclusive('\n')));
+        }
+        assert_eq!(read(b"a\r\r\nb\r\r\r\nc\rd\n\r"), "a\nb\n\nc\nd\n\n");
     }
 
     #[test]

@@ -33,7 +33,7 @@ pub enum Controller {
 
 /// A program as its controller understands it.
 pub struct Interpretation {
-    pub motion: Motion,
+    pub motion: Arc<Motion>,
     pub commands: Commands,
 }
 
@@ -92,7 +92,7 @@ impl Controller {
             Self::Table { table, cloth } => table::read_files(program, table, *cloth, checks),
             Self::Fanuc(system) => {
                 let (motion, loaded) = system.read(cell, program, checks)?;
-                Ok(Interpretation { motion, commands: Commands::Fanuc(loaded) })
+                Ok(Interpretation { motion: Arc::new(motion), commands: Commands::Fanuc(loaded) })
             }
             Self::MyCobot(arm) => arm.read(cell, program, checks),
         }

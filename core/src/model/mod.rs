@@ -1,6 +1,7 @@
 //! The words that machines, controllers, materials and the verifier share.
 
 mod basis;
+mod bytes;
 mod cell;
 mod checks;
 pub mod column;
@@ -19,6 +20,7 @@ mod toolpath;
 mod zone;
 
 pub use basis::{Bases, Basis, Fact};
+pub use bytes::Bytes;
 pub use cell::{Cell, Margins, Obstacle, ObstacleKind};
 pub use checks::Checks;
 pub use cutter::{Cutter, CutterState};

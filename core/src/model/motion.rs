@@ -102,6 +102,20 @@ impl Motion {
         AxisValues { values, count: self.axes.len() }
     }
 
+    /// The first few axis values at one waypoint, of which those that are not used are not read.
+    #[inline(always)]
+    pub fn first_axes<const COUNT: usize>(&self, waypoint: usize) -> [f64; COUNT] {
+        let mut values = [0.0; COUNT];
+        for (axis, value) in values.iter_mut().enumerate() {
+            *value = self.axes.get(axis).map_or(
+                0.0,
+                #[inline(always)]
+                |column| column.get(waypoint),
+            );
+        }
+        values
+    }
+
     /// One axis's value at each waypoint.
     #[inline]
     pub fn axis(&self, axis: usize) -> &Column<f64> {

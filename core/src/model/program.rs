@@ -1,15 +1,20 @@
 //! What a machine will receive.
 
+use std::sync::Arc;
+
+use super::Bytes;
+use crate::Result;
+
 /// A file that a job writes: part of a program, or a drawing.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct OutputFile {
     /// A bare file name, with no folder.
     pub name: String,
-    pub bytes: Vec<u8>,
+    pub bytes: Bytes,
 }
 
 impl OutputFile {
-    pub fn new(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+    pub fn new(name: impl Into<String>, bytes: impl Into<Bytes>) -> Self {
         Self { name: name.into(), bytes: bytes.into() }
     }
 }
@@ -22,8 +27,13 @@ pub struct Program {
 
 impl Program {
     /// A program of one file.
-    pub fn single(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+    pub fn single(name: impl Into<String>, bytes: impl Into<Bytes>) -> Self {
         Self { files: vec![OutputFile::new(name, bytes)] }
+    }
+
+    /// The text of the file that is started.
+    pub fn text(&self) -> Result<Arc<String>> {
+        self.files.first().map_or_else(|| Ok(Arc::default()), |file| file.bytes.text())
     }
 
     /// The bytes of the file that is started.

@@ -145,8 +145,9 @@ impl Job {
     fn stale_programs(&self, planned: &Program) -> Vec<Finding> {
         let is_stale = |saved: &&String| {
             let fresh = planned.files.iter().find(|file| file.name == file_name(saved));
-            fresh
-                .is_some_and(|fresh| self.files.read(saved).is_ok_and(|bytes| bytes != fresh.bytes))
+            fresh.is_some_and(|fresh| {
+                self.files.read(saved).is_ok_and(|bytes| *bytes != *fresh.bytes)
+            })
         };
         let warning = |saved: &String| {
             let message = format!(

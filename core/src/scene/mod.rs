@@ -14,7 +14,9 @@ mod task;
 
 pub use file::{Include, JobSettings, Scene};
 pub use fixture::{Fixture, FixtureShape};
-pub use folder::{CALIBRATION, Saved, add_files, save, save_several, unwritable, write_whole};
+pub use folder::{
+    CALIBRATION, Saved, add_files, save, save_several, unwritable, write_parts, write_whole,
+};
 pub use job::{Checked, Job};
 pub use load::load;
 pub use task::TaskSettings;

@@ -36,11 +36,14 @@ impl View {
         let mut subject: Vec<Vec3> = works
             .flat_map(|work| work.solid.clone().placed(&from_base(outcome)).bounds().vertices())
             .collect();
-        subject.extend(
+        let worked = bounds_of(
             (1..tips.len())
                 .filter(|&waypoint| waypoints.at(waypoint).working)
                 .flat_map(|waypoint| [tips[waypoint - 1], tips[waypoint]]),
         );
+        if worked.mins.x <= worked.maxs.x {
+            subject.extend([worked.mins, worked.maxs]);
+        }
         subject.extend(marks.iter().filter_map(|finding| position(outcome, finding)));
         if subject.is_empty() {
             subject.extend(tips.iter().chain([&Vec3::ZERO]));

@@ -169,6 +169,24 @@ impl Outcome {
 #[derive(Clone)]
 pub struct Proven(Outcome);
 
+impl Proven {
+    /// The same print, with other planned pauses. They are no part of its proof: the moves of each
+    /// are proven when it begins.
+    pub(crate) fn with_pauses(&self, pauses: Vec<usize>) -> Result<Self> {
+        let (printing, examined) = self.printing()?;
+        let own = &self.0.0;
+        Ok(Self(Outcome(Arc::new(Verified {
+            cell: own.cell.clone(),
+            controller: own.controller.clone(),
+            material: Material::Print(Printing { pauses, ..printing.clone() }),
+            program: own.program.clone(),
+            played: own.played.clone(),
+            work: Work::Printed(examined.clone()),
+            report: own.report.clone(),
+        }))))
+    }
+}
+
 impl std::ops::Deref for Proven {
     type Target = Outcome;
 
@@ -184,7 +202,7 @@ pub fn verify(plan: Plan) -> Result<Outcome> {
     require_usable_cell(&cell)?;
     let _reading = progress::stage("Reading the program", 0);
     let played = controller.read(&cell, &program, &mut checks)?;
-    for motion in checks.other_motions.iter().chain([&played.motion]) {
+    for motion in checks.other_motions.iter().chain([&*played.motion]) {
         require_usable_motion(&cell, motion)?;
     }
     let locator = Locator { cell: &cell, program: &program, motion: &played.motion };

@@ -111,7 +111,7 @@ impl<D: Dialect> Session<'_, D> {
     fn nth_line<'r>(&self, reading: &'r Reading, index: usize) -> Option<(u32, &'r str)> {
         let last = reading.lines.last().map_or(0, |line| line.number);
         match reading.lines.get(index) {
-            Some(line) => Some((line.number, &line.text)),
+            Some(line) => Some((line.number, line.text)),
             None => {
                 self.dialect.closing().get(index - reading.lines.len()).map(|&text| (last, text))
             }

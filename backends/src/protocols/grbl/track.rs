@@ -49,7 +49,7 @@ impl Track {
     /// The next line of the program has gone out.
     pub fn release(&mut self, reading: &Reading, line: u32) {
         self.released +=
-            reading.steps[self.released..].iter().take_while(|step| step.line == line).count();
+            reading.steps.since(self.released).take_while(|step| step.line == line).count();
     }
 
     /// Follows the head to a `reported` position. If that is off the path, it gives the distance
@@ -67,13 +67,12 @@ impl Track {
                 None => weights[axis] = 0.0,
             }
         }
-        let candidates = &steps[self.step..self.released];
-        let fits: Vec<(f64, f64)> =
-            candidates.iter().map(|step| fit(step, position, weights)).collect();
+        let candidates = steps.range(self.step..self.released);
+        let fits: Vec<(f64, f64)> = candidates.map(|step| fit(step, position, weights)).collect();
         let best = fits.iter().map(|fit| fit.0).fold(f64::INFINITY, f64::min);
         let Some(first) = fits.iter().position(|fit| fit.0 <= best + ALIKE) else { return Ok(()) };
         // Where a path runs over itself the step may be mistaken, so earlier ones count here too.
-        let mut so_far = steps[..self.released].iter().rev();
+        let mut so_far = steps.range(0..self.released).rev();
         if best > ASTRAY && so_far.all(|step| fit(step, position, weights).0 > ASTRAY) {
             return Err(best);
         }
@@ -90,7 +89,7 @@ fn start_of(reading: &Reading) -> Position {
 }
 
 /// How far a position is from a step, and how far along it.
-fn fit(step: &Step, position: Position, weights: Position) -> (f64, f64) {
+fn fit(step: Step, position: Position, weights: Position) -> (f64, f64) {
     let from_start =
         |to: Position| -> Position { std::array::from_fn(|a| (to[a] - step.from[a]) * weights[a]) };
     let (way, point) = (from_start(step.to), from_start(position));

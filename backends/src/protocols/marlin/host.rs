@@ -105,6 +105,8 @@ pub(super) struct Host<'a> {
     /// Where the head has been, on a printer that has not told its limits.
     pub explored: Option<Aabb>,
     pub tuned: Option<Tuned>,
+    /// The list of overhangs, while it is being worked out.
+    pub overhangs: Option<Proof<String>>,
 }
 
 pub(super) fn print_of(job: &Proven) -> Result<&Print, InputError> {
@@ -144,6 +146,7 @@ impl<'a> Host<'a> {
             holds_motors: true,
             explored: None,
             tuned: None,
+            overhangs: None,
             printer,
         })
     }
@@ -216,6 +219,12 @@ impl<'a> Host<'a> {
         plan: impl FnOnce(&Detours) -> Result<Proven, InputError>,
     ) -> Result<Proven, InputError> {
         plan(&Detours::new(&self.job, self.stream.printed_moves(print_of(&self.job)?), self.wire)?)
+    }
+
+    /// Whether the host may stand still for long work. Nothing spoils while a pause waits, and an
+    /// emulator's clock would outrun the work.
+    pub fn can_idle(&self) -> bool {
+        self.stay.is_some() || self.hosting.is_rehearsal
     }
 
     /// Whether the head's place is known well enough to leave it and come back.

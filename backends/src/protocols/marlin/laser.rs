@@ -122,15 +122,15 @@ impl Session<'_> {
         self.sent += 1;
         let mut is_pause = false;
         self.modes
-            .run(&line.text, &mut |_, action| is_pause |= matches!(action, Action::Pause { .. }));
+            .run(line.text, &mut |_, action| is_pause |= matches!(action, Action::Pause { .. }));
         if is_pause {
             run.tell("The program asks for a pause, as for a change of sheet.");
             self.wants_pause = true;
-        } else if !renumbers(&line.text) {
-            self.connection.send(&line.text)?;
+        } else if !renumbers(line.text) {
+            self.connection.send(line.text)?;
         }
         let steps =
-            reading.steps[self.released..].iter().take_while(|it| it.line == line.number).count();
+            reading.steps.since(self.released).take_while(|it| it.line == line.number).count();
         self.released += steps;
         self.queued.extend((steps > 0).then_some(self.released));
         if self.queued.len() > QUEUE

@@ -9,7 +9,7 @@ use super::host::{Cause, Host, print_of};
 use super::reply::Heat;
 use super::request::{Moment, Request};
 use crate::Fault;
-use crate::protocols::{Flow, Interruption, Supervisor};
+use crate::protocols::{Flow, Interruption, Proof, Supervisor};
 
 impl Host<'_> {
     /// Takes in what the printer has said of its own accord.
@@ -32,6 +32,18 @@ impl Host<'_> {
                     .tell(&format!("The printer does not know {}, and goes on.", quoted(&command))),
                 News::Action(action) => self.obey_printer(&action, run)?,
             }
+        }
+        self.tell_overhangs(run)
+    }
+
+    /// Tells the overhangs that were asked for, once they are known.
+    fn tell_overhangs(&mut self, run: &mut dyn Supervisor) -> Flow {
+        let Some(search) = &self.overhangs else { return Ok(()) };
+        let now = self.connection.now();
+        let found = if self.can_idle() { Some(search.wait(now, run)?) } else { search.take() };
+        if let Some(words) = found {
+            self.overhangs = None;
+            run.tell(&words?);
         }
         Ok(())
     }
@@ -60,12 +72,11 @@ impl Host<'_> {
             Request::Help => run.tell(&Request::help()),
             Request::Status => run.tell(&self.status(print)),
             Request::Overhangs => {
-                let found: Vec<String> = overhangs(print).iter().map(ToString::to_string).collect();
-                run.tell(&if found.is_empty() {
-                    "Nothing overhangs.".into()
-                } else {
-                    found.join("\n")
+                let job = job.clone();
+                self.overhangs.get_or_insert_with(|| {
+                    Proof::start(move || print_of(&job).map(overhangs_in_words))
                 });
+                self.tell_overhangs(run)?;
             }
             Request::Pause(_)
                 if self.stay.is_some() && !self.waiting.contains(&Request::Resume) =>
@@ -130,4 +141,9 @@ impl Host<'_> {
             reading(self.connection.heats[1]),
         )
     }
+}
+
+fn overhangs_in_words(print: &Print) -> String {
+    let found: Vec<String> = overhangs(print).iter().map(ToString::to_string).collect();
+    if found.is_empty() { "Nothing overhangs.".into() } else { found.join("\n") }
 }

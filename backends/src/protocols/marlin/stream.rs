@@ -109,10 +109,10 @@ impl Stream {
             }
         }
         let entered = print.moves_of(stream.layers.saturating_sub(1)..stream.layers).start;
-        let sent = &print.moves[entered..stream.printed_moves(print).max(entered)];
+        let sent = entered..stream.printed_moves(print).max(entered);
         stream.tally = Tally {
             moves: sent.len(),
-            has_beads: sent.iter().any(|step| step.is_bead()),
+            has_beads: print.moves.range(sent).any(|step| step.is_bead()),
             off_the_wall: 0.0,
         };
         stream

@@ -15,11 +15,11 @@ impl Host<'_> {
             run.tell("Not done: that can be changed from the first layer to the last.");
         } else {
             let (job, offset) = (self.job.clone(), self.stream.place().0);
-            let before = self.stream.target();
+            let (before, prepare) = (self.stream.target(), run.preparation());
             self.tuned = Some(Tuned {
                 tuning,
                 before,
-                proof: Proof::start(move || tuning.prove(&job, offset)),
+                proof: Proof::start(move || tuning.prove(&job, offset).inspect(prepare)),
             });
         }
         Ok(())
@@ -28,10 +28,11 @@ impl Host<'_> {
     /// Makes the change if its proof is done. Whether it was.
     pub fn finish_tuning(&mut self, run: &mut dyn Supervisor) -> Flow<bool> {
         let Some(Tuned { tuning, before, proof }) = &self.tuned else { return Ok(false) };
-        // Nothing spoils while a pause waits, and an emulator's clock would outrun the proof.
-        let can_wait = self.stay.is_some() || self.hosting.is_rehearsal;
-        let result =
-            if can_wait { Some(proof.wait(self.connection.now(), run)?) } else { proof.take() };
+        let result = if self.can_idle() {
+            Some(proof.wait(self.connection.now(), run)?)
+        } else {
+            proof.take()
+        };
         let (Some(result), tuning, before) = (result, *tuning, *before) else { return Ok(false) };
         self.tuned = None;
         match result {

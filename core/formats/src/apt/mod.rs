@@ -19,12 +19,13 @@ pub use path::{Action, CHORD_TOLERANCE, ClFile, Move, Step};
 pub use reading::{Cutcom, Reading, System, Units};
 pub use tool::Tool;
 
-use crate::{Result, text};
+use crate::{Result, memory, text};
 
 /// Reads a whole file.
 pub fn read(bytes: &[u8], reading: &Reading) -> Result<ClFile> {
     let text = text::decode(bytes)?;
     let survey = survey::Survey::of(&text.content, reading)?;
+    memory::require("this tool path", 20 * bytes.len())?;
     reader::Reader::new(survey, reading).read(&text.content)
 }
 

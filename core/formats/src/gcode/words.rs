@@ -58,7 +58,7 @@ impl<'a> Words<'a> {
     }
 
     /// G-code has no exponents: `E` is an axis.
-    #[inline]
+    #[inline(always)]
     fn number(&mut self) -> Result<Option<f64>, BadWord<'a>> {
         let bytes = self.line.as_bytes();
         let mut at = self.at;
@@ -98,7 +98,7 @@ impl<'a> Words<'a> {
 impl<'a> Iterator for Words<'a> {
     type Item = Result<Word, BadWord<'a>>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         loop {
             let byte = *self.line.as_bytes().get(self.at)?;

@@ -8,6 +8,8 @@ use crate::{InputError, Result};
 
 /// For lines and for positions. A controller takes about 32,000.
 const MAX_ENTRIES: usize = 1_000_000;
+/// The memory that a line or a position takes, up to the end of its proof.
+const ENTRY_BYTES: usize = 1000;
 const LONGEST_ENTRY: usize = 1 << 14;
 
 /// Whether a file starts as a program does.
@@ -18,6 +20,10 @@ pub fn recognises(bytes: &[u8]) -> bool {
 
 /// Reads a whole file.
 pub fn read(bytes: &[u8]) -> Result<Listing> {
+    crate::memory::require(
+        "this program",
+        ENTRY_BYTES * bytes.iter().filter(|&&byte| byte == b';').count().min(2 * MAX_ENTRIES),
+    )?;
     let text = text::decode(bytes)?;
     let mut lines = (1..)
         .zip(text.content.lines().map(str::trim))

@@ -24,7 +24,7 @@ use flate2::read::MultiGzDecoder;
 pub use self::class::{Class, Grade};
 pub use self::projection::Projection;
 use self::tags::Tags;
-use super::text;
+use super::{memory, text};
 use crate::{InputError, Result};
 
 /// The largest XML or JSON file, and the most that a gzipped file may unpack to.
@@ -162,9 +162,12 @@ pub fn recognises(bytes: &[u8]) -> bool {
 
 fn unpack(bytes: &[u8]) -> Result<Vec<u8>> {
     let most = bytes.len().saturating_mul(MAX_EXPANSION).clamp(16 << 20, MAX_GUNZIPPED);
-    let damaged = |error| {
-        InputError::new(format!("the gzip file is cut short or damaged: {error}"))
-            .with_hint(DOWNLOAD_AGAIN)
+    let damaged = |error: std::io::Error| match error.kind() {
+        std::io::ErrorKind::OutOfMemory => {
+            InputError::new("there is not the memory to unpack this file").with_hint(CROP)
+        }
+        _ => InputError::new(format!("the gzip file is cut short or damaged: {error}"))
+            .with_hint(DOWNLOAD_AGAIN),
     };
     let mut decoder = MultiGzDecoder::new(bytes);
     let mut unpacked = Vec::new();
@@ -179,6 +182,7 @@ fn unpack(bytes: &[u8]) -> Result<Vec<u8>> {
 
 fn read_unpacked(bytes: &[u8]) -> Result<RoadMap> {
     if pbf::recognises(bytes) {
+        memory::require("this map", 16 * bytes.len())?;
         return pbf::read(bytes);
     }
     let archives: [(&[u8], &str); 4] =
@@ -192,6 +196,9 @@ fn read_unpacked(bytes: &[u8]) -> Result<RoadMap> {
             .with_hint(CROP));
     }
     let text = text::decode_xml(bytes).map_err(|error| error.with_hint(FORMATS))?;
+    // JSON is held as a tree, and XML is read as it comes.
+    let times = if json::recognises(&text.content) { 10 } else { 2 };
+    memory::require("this map", times * bytes.len())?;
     let mut map = read_text(&text.content)?;
     if !text.encoding.starts_with("UTF") {
         map.notes.push(format!(

@@ -5,6 +5,8 @@ use super::{coordinate, no_faces, require_few_enough};
 use crate::geometry::polygon::ring;
 use crate::geometry::slice::frame_along;
 use crate::geometry::{Mesh, Vec2, Vec3};
+use crate::memory::Growing;
+use crate::stl::TRIANGLE_BYTES;
 use crate::{InputError, Result, text};
 
 const MAX_CORNERS: usize = 10_000;
@@ -19,7 +21,7 @@ pub fn is_obj(content: &str) -> bool {
 
 pub fn read(content: &str) -> Result<Mesh> {
     let (mut vertices, mut triangles) = (Vec::new(), Vec::new());
-    let mut statement = String::new();
+    let (mut statement, mut growing) = (String::new(), Growing::new("this model"));
     for (index, line) in content.lines().enumerate() {
         let line = line.split('#').next().unwrap_or_default().trim_end();
         statement.push_str(line.trim_end_matches('\\'));
@@ -27,6 +29,8 @@ pub fn read(content: &str) -> Result<Mesh> {
         if !line.ends_with('\\') {
             obey(&statement, &mut vertices, &mut triangles).map_err(|e| e.at_line(index + 1))?;
             statement.clear();
+            // The corners are held in a list that doubles, until the mesh is made of them.
+            growing.reach((TRIANGLE_BYTES + 72) * triangles.len() + 48 * vertices.len())?;
         }
     }
     if triangles.is_empty() { Err(no_faces()) } else { Ok(Mesh::from_triangles(triangles)) }

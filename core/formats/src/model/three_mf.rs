@@ -9,6 +9,8 @@ use zip::ZipArchive;
 use super::volumes::{Volume, Volumes};
 use super::{Model, coordinate, no_faces, require_few_enough};
 use crate::geometry::{Aabb, Mat3, Mesh, Vec3, bounds_of};
+use crate::memory;
+use crate::stl::TRIANGLE_BYTES;
 use crate::{InputError, Result, stl, text};
 
 /// The most that the model's parts may unpack to, in bytes.
@@ -52,6 +54,7 @@ pub fn read(bytes: &[u8]) -> Result<Model> {
                 let limit = LARGEST_UNPACKED >> 20;
                 InputError::new(format!("the model unpacks to more than the limit of {limit} MiB"))
             })?;
+            memory::require("unpacking the model", 2 * size as usize)?;
             // One byte more lets the archive reach its end and test its checksum.
             let mut content = BufReader::new(entry.take(size + 1));
             if name.ends_with(".model") {
@@ -95,7 +98,9 @@ pub fn read(bytes: &[u8]) -> Result<Model> {
         placed.push((object, linear, shift, &item.id, copy, volume));
     }
     placed.retain(|(object, ..)| !object.is_support);
-    require_few_enough(placed.iter().map(|(object, ..)| object.mesh.triangles.len()).sum())?;
+    let triangles = placed.iter().map(|(object, ..)| object.mesh.triangles.len()).sum();
+    require_few_enough(triangles)?;
+    memory::require("this model", TRIANGLE_BYTES * triangles)?;
     let faces = |wanted: Volume| {
         let volumes = &volumes;
         placed.iter().rev().flat_map(move |&(object, linear, shift, id, copy, volume)| {

@@ -33,12 +33,14 @@ pub(super) fn read(bytes: &[u8], most: usize) -> Result<Vec<u8>> {
         )));
     }
     let most = most.min(bytes.len().saturating_mul(MAX_RATIO));
+    let mut growing = crate::memory::Growing::new("unpacking the file");
     let mut text = Vec::new();
     while !rest.is_empty() {
         let block = Block::read(&mut rest, checksum == 1)?;
         if block.kind == THUMBNAIL {
             continue;
         }
+        growing.reach(text.len().saturating_add(block.size).min(most).saturating_mul(2))?;
         if text.len().saturating_add(block.size) > most {
             return Err(InputError::new(format!(
                 "the file unpacks to more than the limit of {most} bytes"

@@ -46,8 +46,9 @@ pub(super) fn read(bytes: &[u8], plate: usize, most: usize) -> Result<Vec<u8>> {
             "the plate unpacks to more than the limit of {limit} MiB"
         )));
     }
+    crate::memory::require("unpacking the plate", size as usize)?;
     // One byte more lets the archive reach its end and test its checksum.
-    let mut text = Vec::new();
+    let mut text = Vec::with_capacity(size as usize + 1);
     entry.take(size + 1).read_to_end(&mut text).map_err(damaged)?;
     if text.len() as u64 == size {
         Ok(text)

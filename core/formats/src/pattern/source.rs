@@ -27,6 +27,9 @@ pub(super) fn require_readable(bytes: &[u8]) -> Result<()> {
             MAX_BYTES >> 20
         )));
     }
+    // Most of a large PDF is pictures.
+    let times = if bytes.starts_with(b"%PDF") { 4 } else { 30 };
+    crate::memory::require("this drawing", times * bytes.len())?;
     for (start, kind) in [(&b"AutoCAD Binary DXF"[..], "binary DXF"), (b"AC10", "DWG")] {
         if bytes.starts_with(start) {
             return Err(InputError::new(format!("{kind} drawings cannot be read"))

@@ -75,6 +75,9 @@ impl Photo {
         if decoder.total_bytes() > 3 * MAX_PIXELS {
             return Err(broken(&"it has too many bytes to a pixel for its size"));
         }
+        // It is held as decoded, as turned upright, and in three bytes a pixel.
+        let copies = 2 * decoder.total_bytes() + 3 * u64::from(width) * u64::from(height);
+        crate::memory::require("this picture", copies as usize)?;
         let orientation = decoder.orientation().map_err(|e| broken(&e))?;
         let mut image = DynamicImage::from_decoder(decoder).map_err(|e| broken(&e))?;
         image.apply_orientation(orientation);

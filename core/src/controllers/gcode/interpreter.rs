@@ -110,14 +110,23 @@ impl Interpreter<'_> {
 
     /// Adds what a line does to `actions`. A line that is rejected changes nothing.
     pub fn line(&mut self, line: &str, actions: &mut Vec<Action>) -> Result<(), Rejection> {
-        let (before, count) = (self.state, actions.len());
+        let before = self.state;
+        self.attempt(line, actions).inspect_err(|_| self.state = before)
+    }
+
+    /// As [`Self::line`], but the caller must put the state back after a rejection.
+    pub(super) fn attempt(
+        &mut self,
+        line: &str,
+        actions: &mut Vec<Action>,
+    ) -> Result<(), Rejection> {
+        let count = actions.len();
         self.run(line, &mut |_, action| actions.push(action));
         let rejection = actions[count..].iter().find_map(|action| match action {
             Action::Remark(remark) => remark.rejection(),
             _ => None,
         });
         rejection.map_or(Ok(()), |rejection| {
-            self.state = before;
             actions.truncate(count);
             Err(rejection)
         })

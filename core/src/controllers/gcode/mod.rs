@@ -17,6 +17,7 @@ mod ngc;
 mod offsets;
 mod outputs;
 mod path;
+mod pipeline;
 pub mod planner;
 pub mod print;
 pub mod program;
@@ -25,6 +26,7 @@ pub mod router;
 mod script;
 mod state;
 pub mod table;
+mod undo;
 pub mod writer;
 
 pub use action::{Action, Heater, Rejection, Remark};

@@ -131,24 +131,56 @@ pub fn look_ahead(planner_slots: usize) -> usize {
     planner_slots - 3
 }
 
-/// The duration of each block, when the planner must be able to stop within `look_ahead` blocks.
-pub fn durations(blocks: &[Block], look_ahead: usize) -> Vec<f64> {
-    // Backwards, each entry is limited by what lies ahead; forwards, it is replaced by the time.
-    let mut values = vec![0.0; blocks.len()];
-    let (mut next, mut window) = (0.0, 0.0_f64);
-    for (index, block) in blocks.iter().enumerate().rev() {
-        let leaving = blocks.get(index.saturating_add(look_ahead)).map_or(0.0, Block::gain);
-        window = (window + block.gain() - leaving).max(block.gain());
-        next = block.entry_for(next).min(window);
-        values[index] = next;
+/// Times a program as it comes, for a planner that must be able to stop within some blocks.
+pub struct Planner {
+    look_ahead: usize,
+    /// Those whose speeds may still depend on what follows.
+    blocks: Vec<Block>,
+    /// The square of the speed at which the first of them is entered.
+    entry: f64,
+    /// How many were left over last time.
+    held: usize,
+}
+
+impl Planner {
+    pub fn new(look_ahead: usize) -> Self {
+        Self { look_ahead, blocks: Vec::new(), entry: 0.0, held: 0 }
     }
-    let mut entry = 0.0;
-    for (index, block) in blocks.iter().enumerate() {
-        let exit = values.get(index + 1).map_or(0.0, |&limit| limit.min(entry + block.gain()));
-        values[index] = block.duration(entry, exit);
-        entry = exit;
+
+    /// Takes more blocks, and gives the durations of the oldest ones, as far as they are settled.
+    pub fn plan(&mut self, more: &[Block], is_last: bool) -> Vec<f64> {
+        self.blocks.extend_from_slice(more);
+        let (blocks, count) = (&self.blocks, self.blocks.len());
+        // A long run that never reaches its speed must not be gone through again and again.
+        if !is_last && count < 2 * self.held {
+            return Vec::new();
+        }
+        // Backwards, each entry is limited by what lies ahead; forwards, it is replaced by the time.
+        let mut values = vec![0.0; count];
+        let (mut next, mut window) = (0.0, 0.0_f64);
+        for (index, block) in blocks.iter().enumerate().rev() {
+            let leaving =
+                blocks.get(index.saturating_add(self.look_ahead)).map_or(0.0, Block::gain);
+            window = (window + block.gain() - leaving).max(block.gain());
+            next = block.entry_for(next).min(window);
+            values[index] = next;
+        }
+        // More blocks cannot raise an entry that is at its own limit, or that cannot see so far.
+        let is_final = |&index: &usize| {
+            values[index] >= blocks[index].entry_limit || count - index > self.look_ahead
+        };
+        let settled = if is_last { count } else { (0..count).rfind(is_final).unwrap_or(0) };
+        for (index, block) in blocks[..settled].iter().enumerate() {
+            let entry = self.entry;
+            self.entry =
+                values.get(index + 1).map_or(0.0, |&limit| limit.min(entry + block.gain()));
+            values[index] = block.duration(entry, self.entry);
+        }
+        self.blocks.drain(..settled);
+        self.held = count - settled;
+        values.truncate(settled);
+        values
     }
-    values
 }
 
 #[cfg(test)]
@@ -157,7 +189,28 @@ mod tests {
 
     fn straight_run(piece: f64, count: usize, acceleration: f64) -> Vec<f64> {
         let block = Block { length: piece, speed: 100.0, acceleration, entry_limit: 1e4 };
-        durations(&vec![block; count], look_ahead(16))
+        Planner::new(look_ahead(16)).plan(&vec![block; count], true)
+    }
+
+    #[test]
+    fn a_program_that_comes_in_batches_is_timed_as_a_whole_one() {
+        let block = |n: u32| Block {
+            length: 0.01 + f64::from(n * 7 % 11) / 30.0,
+            speed: 100.0,
+            acceleration: 300.0,
+            entry_limit: if n.is_multiple_of(97) { 25.0 } else { 1e4 },
+        };
+        let blocks: Vec<Block> = (0..1000).map(block).collect();
+        for (look_ahead, batch) in [(13, 1), (13, 50), (usize::MAX, 7), (usize::MAX, 150)] {
+            let whole = Planner::new(look_ahead).plan(&blocks, true);
+            let mut planner = Planner::new(look_ahead);
+            let mut parts: Vec<f64> =
+                blocks.chunks(batch).flat_map(|batch| planner.plan(batch, false)).collect();
+            assert!(parts.len() > 700, "the planner holds too much back");
+            parts.extend(planner.plan(&[], true));
+            assert_eq!(parts.len(), whole.len());
+            assert!(parts.iter().zip(whole).all(|(part, whole)| (part - whole).abs() < 1e-12));
+        }
     }
 
     #[test]

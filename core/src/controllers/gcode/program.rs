@@ -1,23 +1,28 @@
 //! A whole program, run line by line: what is sent, and what the machine then does.
 
+use std::cell::LazyCell;
+
 use super::action::Action;
 use super::compensation::Compensation;
 use super::interpreter::{Interpreter, Obeyed};
 use super::path::{Path, Position};
 use super::script::Script;
 use super::state::State;
+use super::undo::Undo;
 use super::{approach, mend};
 use crate::formats::gcode::code_of;
-use crate::formats::text::quoted;
-use crate::{InputError, Result};
+use crate::formats::text::{quoted, whole_lines};
+use crate::{InputError, Result, progress};
 
 /// After so many lines that the controller would refuse, the rest is not read.
 const MAX_REJECTIONS: usize = 20;
+/// Progress is told after so many bytes.
+const STRIDE: usize = 1 << 18;
 
 /// What comes of a line.
 pub enum Event<'a> {
     /// It goes to the controller as this text. One line of the file may go as several.
-    Sent(String),
+    Sent(&'a str),
     /// The state is the one after the line, or after a later one under cutter compensation.
     Action(Action, &'a State),
     /// With a sentence that quotes it.
@@ -36,6 +41,7 @@ struct Run<'a, 'b> {
     listener: Listener<'a>,
     compensation: Compensation,
     actions: Vec<Action>,
+    undo: Undo,
     /// The line that has ended the program.
     end: Option<u32>,
     has_begun: bool,
@@ -44,7 +50,12 @@ struct Run<'a, 'b> {
 
 /// Runs `text`, and says whether it has an end.
 pub fn run(text: &str, interpreter: &mut Interpreter, listener: Listener) -> Result<bool> {
-    let lines: Vec<&str> = text.lines().collect();
+    // Only a script goes to and fro among its lines.
+    let lines: Vec<&str> =
+        text.lines().take_while(|_| interpreter.dialect.is_programmable).collect();
+    let is_code = |(_, line): &(usize, &str)| !code_of(line).is_empty();
+    let last = LazyCell::new(|| text.lines().enumerate().filter(is_code).last().map(|last| last.0));
+    let stage = progress::stage("Reading the program", text.len());
     let mut script = interpreter.dialect.is_programmable.then(|| Script::new(text));
     let (fresh, resumed) =
         (interpreter.state, interpreter.stored.as_ref().and_then(|own| own.resume));
@@ -55,27 +66,39 @@ pub fn run(text: &str, interpreter: &mut Interpreter, listener: Listener) -> Res
         listener,
         compensation,
         actions,
+        undo: Undo::new(fresh),
         end: None,
         has_begun: false,
         coolant: false,
     };
-    let (mut plain, mut rejections) = (0..lines.len(), 0);
+    let (mut plain, mut rejections) = (whole_lines(text).enumerate(), 0);
+    let mut untold = 0;
     while rejections < MAX_REJECTIONS {
-        let (index, words) = match &mut script {
+        let (index, line, words) = match &mut script {
             Some(script) => match script.next(run.interpreter) {
-                Some(next) => next,
+                Some((index, words)) => (index, lines[index], words),
                 None => break,
             },
             None => match plain.next() {
-                Some(index) if run.end.is_some() => (index, Ok(code_of(lines[index]).into_owned())),
-                Some(index) => {
-                    let code = code_of(lines[index]);
+                Some((index, line)) if run.end.is_some() => {
+                    (index, line, Ok(code_of(line).into_owned()))
+                }
+                Some((index, line)) => {
+                    let code = code_of(line);
                     let spelled = (run.interpreter.dialect.spell)(&code);
-                    (index, Ok(spelled.map_err(|bad| InputError::from(bad).at_line(index + 1))?))
+                    (
+                        index,
+                        line,
+                        Ok(spelled.map_err(|bad| InputError::from(bad).at_line(index + 1))?),
+                    )
                 }
                 None => break,
             },
         };
+        untold += line.len() + 1;
+        if untold > STRIDE {
+            stage.advance(std::mem::take(&mut untold));
+        }
         let number = index as u32 + 1;
         let outcome = match (words, run.end) {
             // LinuxCNC also takes a second percent sign for the end.
@@ -89,7 +112,7 @@ pub fn run(text: &str, interpreter: &mut Interpreter, listener: Listener) -> Res
                 break;
             }
             // Homing after the work is left to the next job's driver.
-            (Ok(words), None) if words == "$H" && run.has_begun && is_last(&lines, index) => {
+            (Ok(words), None) if words == "$H" && run.has_begun && *last == Some(index) => {
                 continue;
             }
             (Ok(words), None) => {
@@ -105,7 +128,7 @@ pub fn run(text: &str, interpreter: &mut Interpreter, listener: Listener) -> Res
         };
         if let Err(rejection) = outcome {
             let rejection = rejection.in_words_of(run.interpreter.dialect.is_grbl);
-            let message = format!("{} {rejection}", quoted(&code_of(lines[index])));
+            let message = format!("{} {rejection}", quoted(&code_of(line)));
             (run.listener)(number, Event::Rejected(message))?;
             rejections += 1;
         }
@@ -113,10 +136,6 @@ pub fn run(text: &str, interpreter: &mut Interpreter, listener: Listener) -> Res
     run.compensation.finish();
     run.pass_on()?;
     Ok(run.end.is_some())
-}
-
-fn is_last(lines: &[&str], index: usize) -> bool {
-    lines[index + 1..].iter().all(|line| code_of(line).is_empty())
 }
 
 impl Run<'_, '_> {
@@ -127,16 +146,20 @@ impl Run<'_, '_> {
             return Ok(Ok(()));
         }
         self.has_begun = true;
-        let before = interpreter.state;
-        let mut outcome = interpreter.line(&words, &mut self.actions);
+        let was_left = interpreter.state.compensation;
+        self.undo.before(&words, interpreter);
+        let mut outcome = interpreter.attempt(&words, &mut self.actions);
         let mended = self.actions.iter().find_map(|action| match action {
             Action::Move(path) if interpreter.dialect.is_grbl => {
                 mend::arc(&words, path, interpreter)
             }
             _ => None,
         });
+        match outcome.is_err() || mended.is_some() {
+            true => self.undo.take_back(interpreter),
+            false => self.undo.after(&words),
+        }
         if let Some(lines) = &mended {
-            interpreter.state = before;
             self.actions.clear();
             outcome = lines.iter().try_for_each(|line| interpreter.line(line, &mut self.actions));
         }
@@ -149,8 +172,7 @@ impl Run<'_, '_> {
             self.end = Some(number);
         }
         // A move on the line that ends the program is still compensated.
-        let left =
-            if self.end.is_some() { before.compensation } else { interpreter.state.compensation };
+        let left = if self.end.is_some() { was_left } else { interpreter.state.compensation };
         for action in self.actions.drain(..) {
             outcome = outcome.and_then(|()| self.compensation.push(number, action, left));
         }
@@ -161,11 +183,9 @@ impl Run<'_, '_> {
         match mended {
             _ if outcome.is_err() => {}
             Some(lines) => {
-                lines
-                    .into_iter()
-                    .try_for_each(|line| (self.listener)(number, Event::Sent(line)))?;
+                lines.iter().try_for_each(|line| (self.listener)(number, Event::Sent(line)))?;
             }
-            None => (self.listener)(number, Event::Sent(words))?,
+            None => (self.listener)(number, Event::Sent(&words))?,
         }
         Ok(outcome)
     }
@@ -188,7 +208,7 @@ impl Run<'_, '_> {
         let State { work_offsets, selected_tool, mounted_tool, .. } = was.state;
         let known_offsets = [true; 9];
         let state = State { work_offsets, known_offsets, selected_tool, ..*fresh };
-        self.interpreter.state = state;
+        (self.interpreter.state, self.undo) = (state, Undo::new(state));
         self.interpreter.state.set_axes(from);
         self.interpreter.mount(mounted_tool);
         let mut outcome = Ok(());
@@ -197,6 +217,7 @@ impl Run<'_, '_> {
         }
         let state = &mut self.interpreter.state;
         (state.known_offsets, state.has_moved) = (was.state.known_offsets, was.state.has_moved);
+        self.undo = Undo::new(*state);
         Ok(outcome)
     }
 

@@ -66,6 +66,6 @@ impl Arm {
                      millimetres, which is more than the pen's gap.".to_owned(),
         };
         checks.unchecked.extend([own_error, BETWEEN_TARGETS.to_owned()]);
-        Ok(Interpretation { motion, commands: Commands::MyCobot(stream) })
+        Ok(Interpretation { motion: motion.into(), commands: Commands::MyCobot(stream) })
     }
 }

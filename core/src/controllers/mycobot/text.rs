@@ -78,6 +78,7 @@ pub fn write(statements: &[Statement]) -> String {
 /// The statements of a program, each with its line. Comments are dropped.
 pub fn read(bytes: &[u8]) -> Result<Vec<(u32, Statement)>> {
     let content = text::decode(bytes)?.content;
+    crate::formats::memory::require("this program", 12 * content.len())?;
     let mut lines = code_lines(&content);
     let (line, header) = lines.next().unwrap_or((1, Vec::new()));
     match header.join(" ").strip_prefix(HEADER).map(str::trim) {

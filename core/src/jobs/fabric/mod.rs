@@ -119,7 +119,7 @@ pub fn describe_program(files: &Files, machine: &str, bytes: &[u8]) -> Result<Va
         gcode::table::read(bytes, &Table::load(files, machine)?, Fabric::default().thickness)?;
     let moves = read.reading.steps.iter().filter(|step| step.speed > 0.0).count();
     Ok(json!({
-        "kind": "cutter program", "moves": moves, "duration_s": rounded(read.motion.duration()),
+        "kind": "cutter program", "moves": moves, "duration_s": rounded(read.motion().duration()),
         "assumed": [format!("it is for the machine {machine}")],
     }))
 }

@@ -3,11 +3,13 @@
 use crate::controllers::gcode::print::Header;
 use crate::controllers::gcode::{Action, ExtruderRule, Heater, Interpreter, Remark};
 use crate::formats::gcode::Number;
+use crate::formats::text::whole_lines;
 use crate::geometry::{Aabb, Vec2, Vec3};
 use crate::machines::printer::{
     Area, Firmware, Kinematics, MAX_NOZZLES, Maker, Printer, stated_filament, stated_nozzle,
 };
 use crate::model::{Basis, Fact};
+use crate::progress;
 
 /// Square beds, and their heights, in mm.
 const SIZES: [[f64; 2]; 4] = [[220.0, 250.0], [250.0, 250.0], [300.0, 400.0], [350.0, 400.0]];
@@ -55,7 +57,13 @@ impl Demands {
         };
         let mut interpreter = Interpreter::new(printer);
         interpreter.state.rule = ExtruderRule::Either;
-        for line in text.split('\n') {
+        let stage = progress::stage("Fitting a printer to the file", text.len());
+        let mut untold = 0;
+        for line in whole_lines(text) {
+            untold += line.len();
+            if untold > 1 << 18 {
+                stage.advance(std::mem::take(&mut untold));
+            }
             interpreter.run(line, &mut |state, action| match action {
                 Action::Move(path) => {
                     demands.travel.take_point(path.to);

@@ -10,22 +10,27 @@ use super::overhangs::overhangs;
 use crate::Result;
 use crate::controllers::gcode::Remark;
 use crate::controllers::gcode::print::{Event, Print};
-use crate::formats::packed;
+use crate::formats::{memory, packed};
 use crate::machines::printer::Printer;
 use crate::materials::deposit::print::stats_of;
-use crate::model::rounded;
+use crate::model::{Bytes, rounded};
+
+/// The G-code in a file, which may be packed.
+pub(super) fn text_of(bytes: &[u8], plate: Option<usize>) -> Result<Arc<String>> {
+    memory::require("reading the G-code", bytes.len())?;
+    packed::unpack(bytes, plate)?.map_or_else(|| bytes.into(), Bytes::from).text()
+}
 
 /// Reads G-code for a generic printer that fits it.
 pub fn inspect(bytes: &[u8]) -> Result<Value> {
     let plates = packed::plates(bytes);
-    let text =
-        Print::decode(packed::unpack(bytes, plates.first().copied())?.as_deref().unwrap_or(bytes))?;
+    let text = text_of(bytes, plates.first().copied())?;
     let (printer, fitted) = fit::fit(Printer::default(), &text);
     let print = Print::read(text, Arc::new(printer))?;
     print.require_moves()?;
 
     let mut features: BTreeMap<_, f64> = BTreeMap::new();
-    for (_, step) in print.beads(0..print.layers.len()) {
+    for step in print.beads(0..print.layers.len()) {
         *features.entry(step.feature).or_default() += f64::from(step.filament);
     }
     let features = features.into_iter().map(

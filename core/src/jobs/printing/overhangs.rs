@@ -48,8 +48,8 @@ impl Cover {
     }
 
     fn add(&mut self, print: &Print, layer: usize) {
-        for (from, step) in print.beads(layer..layer + 1) {
-            for (point, _) in samples(from, step.to) {
+        for step in print.beads(layer..layer + 1) {
+            for (point, _) in samples(step.from, step.to) {
                 let index = self.index(point);
                 self.cells.get_mut(index).into_iter().for_each(|cell| *cell = true);
             }
@@ -95,10 +95,10 @@ pub fn overhangs(print: &Print) -> Vec<Overhang> {
         let is_part =
             |feature| !matches!(feature, Feature::Hair | Feature::Custom | Feature::Tower);
         let z = level[0].z - level[0].thickness;
-        for (from, step) in
-            print.beads(layers.clone()).filter(|(_, step)| z > 0.01 && is_part(step.feature))
-        {
-            for (point, share) in samples(from, step.to).filter(|(point, _)| !below.holds(*point)) {
+        for step in print.beads(layers.clone()).filter(|step| z > 0.01 && is_part(step.feature)) {
+            for (point, share) in
+                samples(step.from, step.to).filter(|(point, _)| !below.holds(*point))
+            {
                 area =
                     Area { min: area.low().min(point).into(), max: area.high().max(point).into() };
                 length += share;

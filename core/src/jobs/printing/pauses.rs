@@ -1,10 +1,15 @@
 //! Pauses that are written into the G-code, so that they work from a card or another host.
 
+use std::sync::Arc;
+
 use super::script::Script;
+use crate::Result;
 use crate::controllers::gcode::print::{Event, Print};
+use crate::formats::memory;
 use crate::geometry::Vec2;
 use crate::machines::printer::{Firmware, Kinematics, Maker};
 use crate::materials::deposit::print::Printing;
+use crate::model::Bytes;
 
 /// The park's distance from the edge of the reach, in mm.
 pub(super) const INSET: f64 = 10.0;
@@ -26,9 +31,9 @@ pub(super) fn parks(print: &Print) -> Vec<Vec2> {
     printer.pause.park.map(Vec2::from_array).into_iter().chain(parks).collect()
 }
 
-/// The text of `print`, with a pause before each planned layer that has none yet.
-pub(super) fn written_into(print: &Print, printing: &Printing) -> String {
-    let (mut text, mut copied) = (String::new(), 0);
+/// A pause for each planned layer that has none yet, with its offset in the text of `print`.
+pub(super) fn missing(print: &Print, printing: &Printing) -> Vec<(usize, String)> {
+    let (mut pauses, mut skimmed) = (Vec::new(), 0);
     let mut interpreter = print.interpreter_at(0);
     for layer in (0..print.layers.len())
         .filter(|&layer| printing.pauses_before(layer + 1) && !has_pause(print, layer))
@@ -37,25 +42,38 @@ pub(super) fn written_into(print: &Print, printing: &Printing) -> String {
         // The pause belongs to the layer that it comes before, so it follows that layer's mark.
         let mark = print.text[start.offset..].split_inclusive('\n').next().filter(|_| print.marked);
         let at = start.offset + mark.map_or(0, str::len);
-        let before = &print.text[std::mem::replace(&mut copied, at)..at];
+        let before = &print.text[std::mem::replace(&mut skimmed, at)..at];
         before.lines().for_each(|line| interpreter.skim(line));
         let mut script = Script::new(&print.printer, interpreter.state);
         write_pause(&mut script, print, layer);
-        text.extend([
-            before,
-            if before.is_empty() || before.ends_with('\n') { "" } else { "\n" },
-            &script.text,
-        ]);
+        let opening = if before.is_empty() || before.ends_with('\n') { "" } else { "\n" };
+        pauses.push((at, [opening, &script.text].concat()));
     }
-    text + &print.text[copied..]
+    pauses
+}
+
+/// `text` with lines put in at some offsets, in order. Text that is not shared is not copied.
+pub(super) fn written_into(text: Arc<String>, pauses: &[(usize, String)]) -> Result<Bytes> {
+    let mut added: usize = pauses.iter().map(|(_, lines)| lines.len()).sum();
+    memory::require("writing the pauses into the G-code", text.len() + added)?;
+    let mut bytes = Arc::unwrap_or_clone(text).into_bytes();
+    let mut end = bytes.len();
+    bytes.reserve_exact(added);
+    bytes.resize(end + added, 0);
+    for (at, lines) in pauses.iter().rev() {
+        bytes.copy_within(*at..end, at + added);
+        (end, added) = (*at, added - lines.len());
+        bytes[at + added..][..lines.len()].copy_from_slice(lines.as_bytes());
+    }
+    Ok(bytes.into())
 }
 
 /// Whether the file pauses between the beads of a layer and those before it.
 pub fn has_pause(print: &Print, layer: usize) -> bool {
     let start = print.layer_start(layer).moves;
-    let after =
-        print.moves[..start].iter().rposition(|step| step.is_bead()).map_or(0, |last| last + 1);
-    let until = start + print.moves[start..].iter().take_while(|step| !step.is_bead()).count();
+    let is_bead = |index: &usize| print.moves.at(*index).is_bead();
+    let after = (0..start).rfind(is_bead).map_or(0, |last| last + 1);
+    let until = (start..print.moves.len()).find(is_bead).unwrap_or(print.moves.len());
     print
         .notes
         .iter()

@@ -15,7 +15,7 @@ use crate::jobs::{Place, Planned, Setup, Task};
 use crate::machines::printer::Printer;
 use crate::materials::Material;
 use crate::materials::deposit::print::{Printing, SliceSettings, Source};
-use crate::model::{Basis, Cell, Fact, Program};
+use crate::model::{Basis, Bytes, Cell, Fact, Program};
 use crate::settings::Settings;
 use crate::verify::Plan;
 use crate::{Finding, FindingKind, InputError, Result};
@@ -77,14 +77,13 @@ impl PrintJob {
         })
     }
 
-    /// Makes the changes and plans the pauses. Gives the new text, if there is one.
+    /// Makes the changes to `program`, and plans the pauses.
     fn make_changes(
         &self,
         setup: &Setup,
         printing: &mut Printing,
-        first: &Arc<str>,
-    ) -> Result<Option<Arc<str>>> {
-        let mut text = first.clone();
+        program: &mut Program,
+    ) -> Result<()> {
         let heights =
             self.pause_at_heights.iter().map(|&height| Ok((1, Change::PauseAtHeight(height))));
         let changes = self
@@ -98,21 +97,28 @@ impl PrintJob {
                 (printing.is_altered, printing.original) = (true, None);
                 continue;
             }
-            let print = Print::read(text.clone(), printing.printer.clone())?;
+            let print = Print::read(program.text()?, printing.printer.clone())?;
             require_within("the layer of a change", layer as f64, 1.0..=print.layers.len() as f64)?;
             if let Some(changed) =
                 revise::apply(&change, printing, &print, layer - 1, &setup.files)?
+                && changed != print.text
             {
-                text = changed.into();
+                program.files[0].bytes = changed.into();
             }
         }
         printing.inserts.extend_from_slice(&self.inserts);
         printing.pauses.extend(&self.pause_at_layers);
         if setup.program.is_none() && !(printing.pauses.is_empty() && printing.inserts.is_empty()) {
-            text = pauses::written_into(&Print::read(text, printing.printer.clone())?, printing)
-                .into();
+            let text = program.text()?;
+            let pauses =
+                pauses::missing(&Print::read(text.clone(), printing.printer.clone())?, printing);
+            if !pauses.is_empty() {
+                // With the program's hold on the text gone, it can grow in place.
+                program.files[0].bytes = "".into();
+                program.files[0].bytes = pauses::written_into(text, &pauses)?;
+            }
         }
-        Ok((text != *first).then_some(text))
+        Ok(())
     }
 }
 
@@ -152,7 +158,7 @@ impl Task for PrintJob {
             None => error,
         };
         let mut program = self.first_program(setup, &mut printer, source.as_ref())?;
-        let text = Print::decode(program.main()).map_err(in_input)?;
+        let text = program.text().map_err(in_input)?;
         let mut findings = Vec::new();
         if printer.fill_from_program {
             let (fitted, sentence) = fit::fit(printer, &text);
@@ -183,14 +189,12 @@ impl Task for PrintJob {
         let mut printing = Printing { source, ..Printing::new(printer) };
         if let Some(gcode) = self.gcode.as_ref().filter(|_| setup.program.is_some()) {
             // A program is proven as it is, also where what it was copied from has gone.
-            printing.original = self
-                .read_gcode(&setup.files, gcode)
-                .and_then(|(bytes, _)| Print::decode(&bytes))
-                .ok();
+            let original = self.read_gcode(&setup.files, gcode);
+            let original = original.and_then(|(bytes, _)| Bytes::from(bytes).text()).ok();
+            printing.original = original.map(|it| if it == text { text.clone() } else { it });
         }
-        if let Some(changed) = self.make_changes(setup, &mut printing, &text)? {
-            program.files[0].bytes = changed.as_bytes().to_vec();
-        }
+        drop(text);
+        self.make_changes(setup, &mut printing, &mut program)?;
         let (cell, controller) = (cell_of(&printing, setup)?, printing.controller());
         let plan = Plan {
             findings,

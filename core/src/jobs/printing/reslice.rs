@@ -12,6 +12,7 @@ use crate::formats::text::{number, one_line};
 use crate::geometry::{Aabb, Mesh, Vec2, bounds_of};
 use crate::machines::printer::Printer;
 use crate::materials::deposit::print::{SliceSettings, Source, usual_thickness};
+use crate::model::Bytes;
 use crate::{InputError, Result};
 
 /// PrusaSlicer's settings that shape the print have one of these in their names, and none of those.
@@ -146,8 +147,8 @@ fn fan_range(print: &Print, next: usize) -> [f64; 2] {
 
 fn wall_bounds(print: &Print) -> Aabb {
     let walls =
-        print.beads(0..print.layers.len()).filter(|(_, step)| step.feature == Feature::OuterWall);
-    bounds_of(walls.map(|(_, step)| step.to))
+        print.beads(0..print.layers.len()).filter(|step| step.feature == Feature::OuterWall);
+    bounds_of(walls.map(|step| step.to))
 }
 
 /// The whole model is sliced, so that floors and roofs come out as they would have. Its first
@@ -179,7 +180,7 @@ fn spliced(source: &Source, print: &Print, next: usize, files: &Files) -> Result
         .number(&["retract_length", "retraction_length", "retraction_amount"], 0.0..=15.0);
     printer.pause.retract = retraction.unwrap_or(printer.pause.retract);
     let gcode = slicer::slice(&Source { settings, ..source.clone() }, &printer, files)?;
-    let sliced = Print::read(Print::decode(&gcode)?, print.printer.clone())?;
+    let sliced = Print::read(Bytes::from(gcode).text()?, print.printer.clone())?;
     let new_walls = wall_bounds(&sliced);
     let (old, new) = (walls.extents().truncate(), new_walls.extents().truncate());
     if (old - new).abs().max_element() > 1.0 {

@@ -1,13 +1,16 @@
 //! Makes a change to a print, and takes the result through the gate again.
 
+use std::sync::Arc;
+
 use super::change::{Change, Object};
+use super::inspect::text_of;
 use super::overhangs::overhangs;
 use super::splice::{self, layer_above};
 use super::{hair, reslice};
 use crate::controllers::gcode::print::Print;
 use crate::files::{Files, file_stem};
 use crate::formats::text::one_line;
-use crate::formats::{packed, stl};
+use crate::formats::{memory, stl};
 use crate::geometry::{Vec2, Vec3};
 use crate::machines::printer::Area;
 use crate::materials::Material;
@@ -21,11 +24,19 @@ pub fn revise(job: &Proven, next: usize, change: &Change, files: &Files) -> Resu
     let (printing, examined) = job.printing()?;
     let mut printing = printing.clone();
     let text = apply(change, &mut printing, &examined.print, next, files)?;
-    prove(job, printing, text.as_deref().unwrap_or(&examined.print.text))
+    match change {
+        Change::PauseAtLayer(_) | Change::PauseAtHeight(_) => job.with_pauses(printing.pauses),
+        _ => prove(job, printing, text.unwrap_or_else(|| examined.print.text.clone())),
+    }
 }
 
 /// `job`'s printer and fixtures, with the text and plans that an earlier run had come to.
-pub fn adopt(job: &Proven, text: &str, inserts: Vec<Insert>, pauses: Vec<usize>) -> Result<Proven> {
+pub fn adopt(
+    job: &Proven,
+    text: Arc<String>,
+    inserts: Vec<Insert>,
+    pauses: Vec<usize>,
+) -> Result<Proven> {
     prove(
         job,
         Printing { inserts, pauses, is_altered: true, original: None, ..job.printing()?.0.clone() },
@@ -33,7 +44,7 @@ pub fn adopt(job: &Proven, text: &str, inserts: Vec<Insert>, pauses: Vec<usize>)
     )
 }
 
-fn prove(job: &Proven, printing: Printing, text: &str) -> Result<Proven> {
+fn prove(job: &Proven, printing: Printing, text: Arc<String>) -> Result<Proven> {
     let name = job.report().programs.first().map_or("print.gcode", String::as_str);
     let plan =
         Plan { material: Material::Print(printing), ..job.plan_for(Program::single(name, text)) };
@@ -51,7 +62,7 @@ pub(super) fn apply(
     print: &Print,
     next: usize,
     files: &Files,
-) -> Result<Option<String>> {
+) -> Result<Option<Arc<String>>> {
     let ahead = |layer: usize| {
         let (first, last) = (next + 1, print.layers.len());
         let error = || {
@@ -60,6 +71,8 @@ pub(super) fn apply(
         (first..=last).contains(&layer).then_some(layer).ok_or_else(error)
     };
     if change.rewrites() {
+        // The new text is written into a list that doubles.
+        memory::require("changing the print", 3 * print.text.len())?;
         (printing.is_altered, printing.original) = (true, None);
     }
     let text = match change {
@@ -74,23 +87,21 @@ pub(super) fn apply(
             printing.inserts.push(place(object, *at, layer, print, files)?);
             return Ok(None);
         }
-        Change::Hair { hair, layers } => return hair::add(print, next, *layers, *hair).map(Some),
+        Change::Hair { hair, layers } => {
+            return hair::add(print, next, *layers, *hair).map(|text| Some(text.into()));
+        }
         Change::Skip(count) => {
             let text = splice::skip(print, next, *count)?;
             let left = print.layers.len().saturating_sub(*count);
             renumber(printing, next, |layer| {
                 Some(layer.saturating_sub(*count).max(next + 1)).filter(|&layer| layer <= left)
             });
-            return Ok(Some(text));
+            return Ok(Some(text.into()));
         }
         Change::Rough { every, layers } => splice::roughen(print, next, *layers, *every)?,
         Change::Replace { file, layers } => {
-            let other = files.parse(file, |bytes| {
-                Print::read(
-                    Print::decode(packed::unpack(bytes, None)?.as_deref().unwrap_or(bytes))?,
-                    print.printer.clone(),
-                )
-            })?;
+            let other = files
+                .parse(file, |bytes| Print::read(text_of(bytes, None)?, print.printer.clone()))?;
             splice::replace(print, next, *layers, &other, Vec3::ZERO, None)?
         }
         Change::Reslice { model, settings } => {
@@ -102,14 +113,14 @@ pub(super) fn apply(
         }
     };
     // What is planned for later stays at its height.
-    let changed = Print::read(text.as_str().into(), print.printer.clone())?;
+    let changed = Print::read(text.into(), print.printer.clone())?;
     renumber(printing, next, |layer| {
         layer_above(&changed, splice::height_before(print, layer - 1)).ok()
     });
-    Ok(Some(text))
+    Ok(Some(changed.text))
 }
 
-fn plan_pause(printing: &mut Printing, layer: usize) -> Option<String> {
+fn plan_pause(printing: &mut Printing, layer: usize) -> Option<Arc<String>> {
     printing.pauses.push(layer);
     None
 }

@@ -103,7 +103,7 @@ impl<'a> Rewrite<'a> {
                 match (code, moved) {
                     ((b'G', Some(0..=3)), Some(path)) if joined || path.lays_bead() => {
                         if path.lays_bead() {
-                            self.set_feature(source.moves[source.moves_before(line)].feature);
+                            self.set_feature(source.moves.at(source.moves_before(line)).feature);
                         }
                         if !std::mem::replace(&mut joined, true) {
                             self.join(
@@ -163,7 +163,7 @@ impl<'a> Rewrite<'a> {
     pub fn return_to(&mut self, cursor: &mut Cursor, layer: usize) {
         cursor.advance_to(layer);
         let target = *cursor.state();
-        if let Some((_, next)) = self.base.beads(layer..self.base.layers.len()).next() {
+        if let Some(next) = self.base.beads(layer..self.base.layers.len()).next() {
             self.script.restore_heat(&target);
             self.script.travel(target.position, self.script.state().position.z + HOP);
             self.set_feature(next.feature);

@@ -17,8 +17,8 @@ pub(super) struct Section {
 impl Section {
     pub fn of(print: &Print, layer: usize) -> Self {
         let mut walls: Vec<Vec<Vec2>> = Vec::new();
-        for (from, step) in print.beads(layer..layer + 1) {
-            let (from, to) = (from.truncate(), step.to.truncate());
+        for step in print.beads(layer..layer + 1) {
+            let (from, to) = (step.from.truncate(), step.to.truncate());
             let goes_on = |wall: &[Vec2]| {
                 let last = wall[wall.len() - 1];
                 last == from || (last.distance(from) < SEAM && !is_closed(wall))

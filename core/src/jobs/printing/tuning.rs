@@ -4,6 +4,7 @@ use super::revise::adopt;
 use crate::controllers::gcode::State;
 use crate::error::require_within;
 use crate::formats::gcode::Number;
+use crate::formats::memory;
 use crate::formats::text::number;
 use crate::verify::Proven;
 use crate::{InputError, Result};
@@ -75,7 +76,8 @@ impl Tuning {
             .text
             .split_at_checked(offset)
             .ok_or_else(|| InputError::new("the print has ended"))?;
-        let text = format!("{before}{}\n{after}", self.command());
-        adopt(job, &text, printing.inserts.clone(), printing.pauses.clone())
+        memory::require("proving the change", examined.print.text.len())?;
+        let text = [before, &self.command(), "\n", after].concat();
+        adopt(job, text.into(), printing.inserts.clone(), printing.pauses.clone())
     }
 }

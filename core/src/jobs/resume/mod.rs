@@ -35,7 +35,7 @@ fn spliced(files: &[OutputFile], approach: &[String], line: u32) -> Result<Progr
         let whole = text::decode(&first.bytes)?.content;
         let before = approach.iter().map(String::as_str).chain(std::iter::repeat(""));
         let lines = before.take(done).chain(whole.lines().skip(done));
-        first.bytes = lines.flat_map(|line| [line, "\n"]).collect::<String>().into_bytes();
+        first.bytes = lines.flat_map(|line| [line, "\n"]).collect::<String>().into();
     }
     Ok(program)
 }

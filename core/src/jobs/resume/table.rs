@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::spliced;
 use crate::controllers::gcode;
 use crate::controllers::gcode::dialects::servo;
-use crate::controllers::gcode::table::{Reading, Step};
+use crate::controllers::gcode::table::{Reading, Step, Steps};
 use crate::controllers::gcode::writer::Clamps;
 use crate::controllers::gcode::{Interpreter, Position};
 use crate::formats::gcode::Number;
@@ -33,7 +33,7 @@ pub(super) fn rest_of(
         _ => None,
     };
     let is_cutting =
-        |step: &Step| cloth.map_or(step.power > 0.0, |cloth| step.from[2].min(step.to[2]) < cloth);
+        |step: Step| cloth.map_or(step.power > 0.0, |cloth| step.from[2].min(step.to[2]) < cloth);
     let whole = gcode::table::read(&files[0].bytes, table, 0.0)?.reading;
     let lead = if let Material::Drawing(drawing) = job.material() {
         Some(drawing.feed.lead)
@@ -41,17 +41,19 @@ pub(super) fn rest_of(
         None
     };
     let start = lead.and(whole.steps.iter().position(|step| step.line >= line && is_cutting(step)));
-    let left =
-        &whole.steps[start.unwrap_or_else(|| start_of_cut(&whole.steps, line, is_cutting))..];
-    let first = left.first().ok_or_else(|| InputError::new("the program makes no move"))?;
-    let mut approach = approach(job.cell(), &whole, first);
+    let start = start.unwrap_or_else(|| start_of_cut(&whole.steps, line, is_cutting));
+    let (left, first) = (whole.steps.since(start), whole.steps.get(start));
+    let first = first.ok_or_else(|| InputError::new("the program makes no move"))?;
+    let mut approach = approach(job.cell(), &whole, &first);
     let is_drawing = first.power > 0.0 && first.from != first.to;
     approach.extend(lead.filter(|_| is_drawing).map(|lead| format!("G4 P{}", Number(lead, 3))));
     let program = spliced(files, &approach, first.line)?;
 
     let resumed = gcode::table::read(program.main(), table, 0.0)?.reading.steps;
     let after_approach = resumed.iter().skip_while(|step| step.line < first.line);
-    if after_approach.clone().count() != left.len() || !after_approach.zip(left).all(is_same) {
+    if after_approach.clone().count() != left.clone().count()
+        || !after_approach.zip(left).all(is_same)
+    {
         let message = format!("the controller's modes at line {} cannot be restored", first.line);
         return Err(InputError::new(message).with_hint("run the job again without --resume"));
     }
@@ -59,13 +61,13 @@ pub(super) fn rest_of(
 }
 
 /// The first step of the cut that was under way on `line`, or else of the next cut.
-fn start_of_cut(steps: &[Step], line: u32, is_cutting: impl Fn(&Step) -> bool) -> usize {
+fn start_of_cut(steps: &Steps, line: u32, is_cutting: impl Fn(Step) -> bool) -> usize {
     let next = steps.iter().position(|step| step.line >= line && is_cutting(step));
-    let goes_on = |[before, step]: &[Step; 2]| {
+    let goes_on = |[before, step]: [Step; 2]| {
         before.line == step.line || (is_cutting(before) && is_cutting(step))
     };
     let last = next.unwrap_or(steps.len().saturating_sub(1));
-    (1..=last).rev().find(|&at| !goes_on(&[steps[at - 1], steps[at]])).unwrap_or(0)
+    (1..=last).rev().find(|&at| !goes_on([steps.at(at - 1), steps.at(at)])).unwrap_or(0)
 }
 
 /// From home to the start of `first`, around the fixtures, into the modes that its line expects.
@@ -92,7 +94,7 @@ fn approach(cell: &Cell, whole: &Reading, first: &Step) -> Vec<String> {
     let mut interpreter = Interpreter::of_table(table);
     for line in whole.lines.iter().take_while(|line| line.number < first.line) {
         // These lines have been read once, and none was rejected.
-        let _ = interpreter.line(&line.text, &mut Vec::new());
+        let _ = interpreter.line(line.text, &mut Vec::new());
     }
     if first.vacuum {
         lines.extend(["M8".to_owned(), format!("G4 P{}", Number(wait + 0.001, 3))]);
@@ -102,7 +104,7 @@ fn approach(cell: &Cell, whole: &Reading, first: &Step) -> Vec<String> {
     lines
 }
 
-fn is_same((a, b): (&Step, &Step)) -> bool {
+fn is_same((a, b): (Step, Step)) -> bool {
     gcode::distance(a.from, b.from).max(gcode::distance(a.to, b.to)) < ROUNDING
         && (a.speed - b.speed).abs() <= 0.01 * b.speed
         && (a.power, a.rapid, a.dynamic, a.vacuum) == (b.power, b.rapid, b.dynamic, b.vacuum)

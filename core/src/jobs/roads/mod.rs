@@ -86,7 +86,7 @@ impl Roads {
             return Err(InputError::new("the terrain is a model already")
                 .with_hint("a model is made from an .hgt, .asc, GeoTIFF or GSI XML file"));
         }
-        Ok((terrain.file().bytes, terrain.findings))
+        Ok((terrain.file().bytes.to_vec(), terrain.findings))
     }
 
     /// The model with the map's lines raised on it, for a printer alone, then its legends; and what

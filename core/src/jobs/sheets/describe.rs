@@ -7,7 +7,6 @@ use super::settings::DEFAULT_MACHINE;
 use super::sizing::Sizing;
 use crate::Result;
 use crate::controllers::gcode;
-use crate::controllers::gcode::table::Step;
 use crate::files::Files;
 use crate::formats::model;
 use crate::geometry::slice::Slicer;
@@ -44,10 +43,10 @@ pub fn describe_program(files: &Files, bytes: &[u8]) -> Result<Value> {
     let burnt = moves
         .clone()
         .filter(|step| step.power > 0.0)
-        .map(Step::length)
+        .map(|step| step.length())
         .fold(0.0, |sum, length| sum + length);
     Ok(json!({
         "kind": "laser", "moves": moves.count(), "burn_length_mm": rounded(burnt),
-        "duration_s": rounded(read.motion.duration()), "assumed": assumed,
+        "duration_s": rounded(read.motion().duration()), "assumed": assumed,
     }))
 }

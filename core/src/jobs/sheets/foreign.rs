@@ -1,6 +1,8 @@
 //! Laser programs from other software, and the machine that each seems to be written for.
 
-use crate::controllers::gcode::table as program;
+use crate::controllers::gcode::program::{self, Event};
+use crate::controllers::gcode::table::require_few_steps;
+use crate::controllers::gcode::{Action, Interpreter};
 use crate::formats::gcode::{self, Word};
 use crate::formats::text;
 use crate::geometry::Vec2;
@@ -23,6 +25,8 @@ struct Signs {
     moves_z: bool,
     homes: bool,
     starts_relative: bool,
+    /// Whether it has more than straight moves to places that are not negative.
+    may_go_below_zero: bool,
     has_m3: bool,
     has_m4: bool,
     /// Marlin's `M3 I`, or `G1 I`.
@@ -37,8 +41,10 @@ struct Signs {
 impl Signs {
     fn of(text: &str) -> Self {
         let (mut signs, mut layer_share) = (Self::default(), None);
-        for line in text.lines() {
-            if let Some(comment) = line.find([';', '(']).map(|start| line[start..].to_lowercase()) {
+        let mut words: Vec<Word> = Vec::new();
+        for line in text::whole_lines(text) {
+            let start = line.bytes().position(|byte| matches!(byte, b';' | b'('));
+            if let Some(comment) = start.map(|start| line[start..].to_lowercase()) {
                 signs.mentions_laser |= comment.contains("laser") || comment.contains("lightburn");
                 if let Some((before, _)) = comment.split_once("% power") {
                     let percent =
@@ -51,18 +57,26 @@ impl Signs {
                     signs.profile = comment;
                 }
             }
-            let code = gcode::code_of(line);
-            signs.homes |= code.eq_ignore_ascii_case("$H");
+            let code = if start.is_some() { gcode::code_of(line) } else { line.into() };
             // Only lines that are G-code throughout count: other formats have letters before numbers too.
-            let words: Option<Vec<Word>> = gcode::words(&code).map(Result::ok).collect();
-            let words =
-                words.filter(|words| words.first().is_some_and(|word| word.value.is_some()));
-            words.into_iter().flatten().for_each(|word| signs.note(word, layer_share));
+            words.clear();
+            let is_read = gcode::words(&code).all(|word| word.map(|word| words.push(word)).is_ok());
+            if is_read && words.first().is_none_or(|word| word.value.is_some()) {
+                words.iter().for_each(|&word| signs.note(word, layer_share));
+            } else {
+                signs.homes |= code.trim().eq_ignore_ascii_case("$H");
+                signs.may_go_below_zero |= code.trim() != "%";
+            }
         }
         signs
     }
 
     fn note(&mut self, Word { letter, value }: Word, layer_share: Option<f64>) {
+        self.may_go_below_zero |= match (letter, value) {
+            (b'X' | b'Y', Some(place)) => place < 0.0,
+            (b'G', Some(0.0 | 1.0 | 4.0 | 17.0 | 20.0 | 21.0 | 40.0 | 54.0 | 90.0 | 94.0)) => false,
+            (letter, _) => letter == b'G',
+        };
         match (letter, value) {
             (b'X' | b'Y', Some(_)) => self.moves = true,
             (b'Z', Some(height)) => self.moves_z |= height != 0.0,
@@ -156,19 +170,34 @@ pub(super) fn suit(table: &mut Table, bytes: &[u8], is_named: bool) -> Vec<Findi
     let may_be = !is_named && !signs.profile.contains("absolute");
     // Marlin's zero cannot be moved to the head, since it stops every move below zero.
     let has_work_offset = table.controller != Controller::Marlin;
-    if !signs.homes && (signs.starts_relative || (has_work_offset && (from_the_head || may_be))) {
-        findings.extend(give_origin(table, bytes));
+    let is_at_corner = table.home == [0.0; 2] && table.stored.work_zero.truncate() == Vec2::ZERO;
+    let may_shift = !signs.homes && (signs.may_go_below_zero || !is_at_corner);
+    if may_shift && (signs.starts_relative || (has_work_offset && (from_the_head || may_be))) {
+        findings.extend(give_origin(table, &text.content));
     }
     findings
 }
 
+/// The rectangle that the head covers, if the program can be read.
+fn reach_of(text: &str, table: &Table) -> Option<Rect> {
+    let (mut reach, mut moves) = (Rect::around([Vec2::ZERO]), 0);
+    let mut take = |to: Vec2| (reach.min, reach.max) = (reach.min.min(to), reach.max.max(to));
+    let run = program::run(text, &mut Interpreter::of_table(table), &mut |_, event| {
+        if let Event::Action(Action::Move(path) | Action::Home { path, .. }, _) = event {
+            let count = path.fine_chords();
+            path.pieces(count).for_each(|piece| take(piece.to.truncate()));
+            moves += count;
+        }
+        require_few_steps(moves)
+    });
+    run.ok().map(|_| reach)
+}
+
 /// Starts the head far enough from the corner for a job that goes left of its start, or in front.
-fn give_origin(table: &mut Table, bytes: &[u8]) -> Option<Finding> {
+fn give_origin(table: &mut Table, text: &str) -> Option<Finding> {
     let mut from_corner = table.clone();
     from_corner.home = [0.0; 2];
-    let steps = program::read(bytes, &from_corner, 0.0).ok()?.reading.steps;
-    let reach =
-        Rect::around(steps.iter().map(|step| Vec2::from_slice(&step.to)).chain([Vec2::ZERO]));
+    let reach = reach_of(text, &from_corner)?;
     let origin = (-reach.min - 1e-6).ceil().min(table.travel.into()) + 0.0;
     if origin == Vec2::ZERO && table.home == [0.0; 2] {
         return None;

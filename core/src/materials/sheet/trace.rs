@@ -20,6 +20,7 @@ pub(super) struct Trace {
 }
 
 impl Trace {
+    #[inline]
     pub fn length(&self) -> f64 {
         self.from.distance(self.to)
     }
@@ -29,7 +30,11 @@ impl Trace {
     }
 
     /// How far it runs over the edge of a sheet of `size`, if it does.
+    #[inline]
     pub fn beyond(&self, size: Vec2) -> Option<Fault> {
+        if self.from.min(self.to).min_element() >= 0.0 && self.from.max(self.to).cmple(size).all() {
+            return None;
+        }
         let [from, to] = [self.from, self.to].map(|end| end.distance(end.clamp(Vec2::ZERO, size)));
         let (amount, fraction) = if from > to { (from, 0.0) } else { (to, 1.0) };
         (amount > ROUNDING).then(|| Fault { fraction, ..Fault::at(self.waypoint, amount) })

@@ -57,7 +57,7 @@ impl Copies {
                 below.iter().map(|name| format!("{INPUTS}/{subfolder}{name}")).collect();
             let there = |name: &String| {
                 let pending = self.files.iter().find(|file| file.name == *name);
-                pending.map(|file| file.bytes.clone()).or_else(|| folder.read(name))
+                pending.map(|file| file.bytes.to_vec()).or_else(|| folder.read(name))
             };
             let found: Vec<_> = names.iter().map(there).collect();
             if found.iter().zip(&contents).all(|(there, bytes)| there.iter().all(|it| it == bytes))

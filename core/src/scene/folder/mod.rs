@@ -12,4 +12,4 @@ pub use record::{REFUSED, SCENE};
 pub use replace::{Saved, add_files};
 pub use save::{CALIBRATION, save};
 pub use several::save_several;
-pub use whole::{unwritable, write_whole};
+pub use whole::{unwritable, write_parts, write_whole};

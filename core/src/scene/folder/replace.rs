@@ -43,7 +43,7 @@ impl Replacement {
     }
 
     pub fn put(&mut self, OutputFile { name, bytes }: &OutputFile) -> Result<()> {
-        let (path, there) = (self.folder.join(name), self.read(name));
+        let (path, there, bytes) = (self.folder.join(name), self.read(name), &bytes[..]);
         let refusal = |why: &str| {
             let hint = "move it away, or choose another folder with -o";
             Err(InputError::new(why).in_file(path.display()).with_hint(hint))
@@ -66,7 +66,7 @@ impl Replacement {
             }
             _ => {}
         }
-        if there.as_ref() != Some(bytes) {
+        if there.as_deref() != Some(bytes) {
             self.transaction.create(name, bytes)?;
         }
         self.record.files.insert(name.clone(), digest(bytes));

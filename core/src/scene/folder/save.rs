@@ -7,6 +7,7 @@ use super::edits::Earlier;
 use super::record::{MOTION, PREVIEW, REFUSED, REPORT, SCENE};
 use super::replace::{Replacement, Saved};
 use crate::Result;
+use crate::formats::memory;
 use crate::model::{OutputFile, Report};
 use crate::scene::file::{JobSettings, Scene};
 use crate::scene::job::{Checked, Job};
@@ -16,6 +17,8 @@ use crate::scene::task::TaskSettings;
 
 /// What `calibrate` calls its result, in the job's folder.
 pub const CALIBRATION: &str = "calibration.ron";
+/// The memory for a number of the motion, in a text that doubles as it grows.
+const NUMBER_BYTES: usize = 20;
 
 /// Writes the scene, programs, drawings, report, motion and preview of a job into `folder`, with
 /// copies of its inputs so that the folder can be moved.
@@ -24,6 +27,8 @@ pub const CALIBRATION: &str = "calibration.ron";
 pub fn save(folder: &Path, job: &Job, checked: &Checked) -> Result<Saved> {
     let outcome = &checked.outcome;
     let prefix = if outcome.proven().is_some() { String::new() } else { format!("{REFUSED}/") };
+    let numbers = outcome.motion().waypoints().len() * (9 + outcome.motion().axis_count());
+    memory::require("writing motion.csv", NUMBER_BYTES * numbers)?;
     let exports = outcome.exports();
     let (previews, drawings): (Vec<_>, Vec<_>) =
         checked.drawings.iter().chain(&exports).partition(|file| file.name == PREVIEW);

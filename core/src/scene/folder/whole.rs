@@ -21,6 +21,11 @@ pub fn unwritable(path: &Path, error: &io::Error) -> InputError {
 
 /// Writes a file whole or not at all.
 pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
+    write_parts(path, &[bytes])
+}
+
+/// As [`write_whole`], for contents that lie in several places.
+pub fn write_parts(path: &Path, parts: &[&[u8]]) -> Result<()> {
     let folder = or_current(path.parent().unwrap_or(path));
     let write = || {
         fs::create_dir_all(folder)?;
@@ -35,7 +40,7 @@ pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
         }
         // Made as any file is, so that it gets the user's usual permissions.
         let mut file = builder.make_in(folder, |path| File::create_new(path))?;
-        file.write_all(bytes)?;
+        parts.iter().try_for_each(|part| file.write_all(part))?;
         file.as_file().sync_data()?;
         file.into_temp_path().persist(path).map_err(|failure| failure.error)
     };

@@ -35,9 +35,9 @@ impl Frame {
     pub fn new(reading: &Reading, homed: &[f64], settings: &BTreeMap<u32, f64>) -> Self {
         let (table, homed) = (&reading.table, point(homed));
         let mut interpreter = Interpreter::of_table(table);
-        for line in &reading.lines {
+        for line in reading.lines.iter() {
             // The way back into a program names its work offset first.
-            if interpreter.line(&line.text, &mut Vec::new()).is_err() || interpreter.state.has_moved
+            if interpreter.line(line.text, &mut Vec::new()).is_err() || interpreter.state.has_moved
             {
                 break;
             }
@@ -117,9 +117,11 @@ impl Frame {
 
     /// The model's Z goes down to the bed, but the controller's only as far as its `$132`.
     pub fn require_depth(&self, leg: Proven) -> Result<Proven, InputError> {
-        let steps =
-            leg.commands().table().map_or(&[][..], |reading| &reading.steps[reading.first_step..]);
-        let mut own = steps.iter().take_while(|step| step.tool == steps[0].tool);
+        let Some(Reading { steps, first_step, .. }) = leg.commands().table() else {
+            return Ok(leg);
+        };
+        let mut own =
+            steps.since(*first_step).take_while(|step| step.tool == steps.at(*first_step).tool);
         let floor = self
             .top
             .zip(self.depth)

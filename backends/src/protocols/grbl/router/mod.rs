@@ -93,7 +93,7 @@ impl<'a> Router<'a> {
     /// The leg has ended. Gives the last words if the job has too.
     fn end_leg(&mut self, leg: &Proven, how: String, run: &mut dyn Supervisor) -> Flow<Phase> {
         let reading = reading_of(leg)?;
-        let mut rest = reading.steps.iter().enumerate().skip(reading.first_step);
+        let mut rest = (reading.first_step..).zip(reading.steps.since(reading.first_step));
         let Some((index, change)) = rest.find(|(_, step)| usize::from(step.tool) != self.tool)
         else {
             return Ok(Phase::Done(how));
@@ -101,7 +101,7 @@ impl<'a> Router<'a> {
         self.frame.lift_and_ask(&mut self.session.wire, reading_of(&self.job)?, self.tool, run)?;
         (self.line, self.tool) = (change.line + 1, change.tool.into());
         // From here on, a resumed run asks for the new tool.
-        let next = reading.steps[index..].iter().position(|step| step.line > change.line);
+        let next = reading.steps.since(index).position(|step| step.line > change.line);
         run.progress(self.line, leg.motion().time_within(index + 1 + next.unwrap_or(0), 0.5));
         run.tell(&format!(
             "Change the tool: {}. Set Z again with `probe` or `zero z`, and type resume.",
@@ -120,7 +120,7 @@ impl<'a> Router<'a> {
             }
         };
         let Reading { table, steps, .. } = reading_of(&way)?;
-        for step in steps {
+        for step in steps.iter() {
             let [x, y] = [0, 1].map(|axis| Number(self.frame.in_machine(axis, step.to[axis]), 3));
             frame::jog(&mut self.session.wire, &format!("G53X{x}Y{y}"), 30.0 * table.speed, run)?;
         }

@@ -15,6 +15,7 @@ use serde_json::{Value, json};
 use super::{GZIP_MARK, Projection, unpack};
 use crate::files::{file_name, file_stem, has_extension};
 use crate::geometry::Vec2;
+use crate::memory;
 use crate::text::quoted;
 use crate::{InputError, Result};
 
@@ -204,6 +205,7 @@ fn read_zip(bytes: &[u8], stated: &Stated, is_outer: bool, room: &mut u64) -> Re
                 .with_hint("zip only the tiles that the rectangle touches")
         };
         *room = room.checked_sub(size).ok_or_else(too_large)?;
+        memory::require("unpacking the grid", 2 * size as usize)?;
         // One byte more lets the archive reach its end and test its checksum.
         entry.take(size + 1).read_to_end(&mut unpacked).map_err(|error| damaged(&error))?;
         let within = |error: InputError| {
@@ -230,7 +232,8 @@ fn require_few_samples(columns: usize, rows: usize) -> Result<()> {
     } else if columns.saturating_mul(rows) > MAX_SAMPLES {
         Err(InputError::new(format!("{size}, over the limit of {MAX_SAMPLES}")).with_hint(CROP))
     } else {
-        Ok(())
+        // A sample may be unpacked as eight bytes, and is then kept in four.
+        memory::require("this grid", 12 * columns * rows)
     }
 }
 

@@ -47,7 +47,9 @@ fn spell(code: &str) -> Result<String, BadWord<'_>> {
     if !code.starts_with('$') && code != "%" {
         words(code).try_for_each(|word| word.map(drop))?;
     }
-    Ok(code.chars().filter(|c| !c.is_whitespace()).map(|c| c.to_ascii_uppercase()).collect())
+    let mut spelled = String::with_capacity(code.len());
+    spelled.extend(code.chars().filter(|c| !c.is_whitespace()).map(|c| c.to_ascii_uppercase()));
+    Ok(spelled)
 }
 
 /// An arc, or a G1 with no lasting feed, cannot be set without a move.

@@ -3,7 +3,8 @@
 use crate::formats::slicer_settings::{SlicerSettings, outer_comments};
 
 /// What a bead is part of.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, strum::FromRepr)]
+#[repr(u8)]
 pub enum Feature {
     #[default]
     Unknown,

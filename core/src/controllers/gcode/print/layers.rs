@@ -1,7 +1,6 @@
 //! Finding the layers: from the slicer's marks, or from the heights at which beads are laid.
 
-use super::{Feature, Layer, Move, MoveKind, Place};
-use crate::geometry::Vec3;
+use super::{Feature, Layer, Moves, Place};
 
 /// Heights nearer than this, in mm, are the same.
 const SAME_HEIGHT: f64 = 0.01;
@@ -53,8 +52,13 @@ impl LayerFinder {
         (self.bead_since_mark, self.end, self.last_z) = (true, next, z);
     }
 
+    /// How many layers it has seen, in either way.
+    pub fn len(&self) -> usize {
+        self.marks.len() + self.levels.len()
+    }
+
     /// The layers, whether they were marked, and where the end code starts.
-    pub fn finish(self, origin: Vec3, moves: &[Move], eof: Place) -> (Vec<Layer>, bool, Place) {
+    pub fn finish(self, moves: &Moves, eof: Place) -> (Vec<Layer>, bool, Place) {
         let marked = !self.marks.is_empty();
         let starts = if marked {
             self.marks
@@ -70,11 +74,11 @@ impl LayerFinder {
         // The heights so far that rise to the latest, so that a second object starts from the bed.
         let mut below: Vec<f64> = Vec::new();
         for (index, &start) in starts.iter().enumerate() {
-            let own = &moves[start.moves..starts.get(index + 1).unwrap_or(&end).moves];
-            let beads = own.iter().filter(|step| step.kind == MoveKind::Bead);
+            let own = moves.range(start.moves..starts.get(index + 1).unwrap_or(&end).moves);
+            let beads = own.filter(|step| step.is_bead());
             let heights =
                 beads.filter(|step| step.feature != Feature::Custom).map(|step| step.to.z);
-            let fallback = layers.last().map_or(origin.z, |layer| layer.z);
+            let fallback = layers.last().map_or(moves.place(0).z, |layer| layer.z);
             let z = heights.reduce(f64::max).unwrap_or(fallback);
             while below.pop_if(|lower| *lower > z - SAME_HEIGHT).is_some() {}
             layers.push(Layer { start, z, thickness: z - below.last().unwrap_or(&0.0) });

@@ -1,39 +1,28 @@
-//! Text to [`Print`]: interprets every line, then plans the moves and follows the heaters in time.
+//! Text to [`Print`]: interprets each line, while its moves are timed and packed.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::clock::{Batch, Clock};
 use super::comments::{Mark, mark};
 use super::layers::LayerFinder;
-use super::{Event, Feature, Header, Move, MoveKind, Note, Place, Print, Ramp};
-use crate::controllers::gcode::planner::{self, Block, Corners};
-use crate::controllers::gcode::{Action, ExtruderRule, Heater, Interpreter, Path, Remark, State};
-use crate::formats::gcode::BadWord;
-use crate::formats::text;
-use crate::geometry::Vec3;
-use crate::machines::printer::{Firmware, MAX_NOZZLES, Printer};
-use crate::{InputError, Result};
+use super::recorder::{MAX_HELD, Recorder};
+use super::{Event, Feature, Header, Note, Place, Print};
+use crate::controllers::gcode::pipeline::{BATCH, pipeline};
+use crate::controllers::gcode::{ExtruderRule, Interpreter, Remark, State};
+use crate::formats::{memory, text};
+use crate::machines::printer::{Firmware, Printer};
+use crate::{InputError, Result, progress};
 
-const MAX_BYTES: usize = 1 << 30;
 const MAX_MOVES: usize = 30_000_000;
 /// Arcs are cut into chords, so a small file could fill the memory. A slicer's makes far fewer.
 const MAX_MOVES_A_BYTE: usize = 4;
 const FEWEST_MOVES_REFUSED: usize = 4_000_000;
-const MAX_REMARKS: usize = 200;
-/// A guess, for the estimate of time alone.
-pub const PROBING_SECONDS: f64 = 60.0;
+/// Progress is told, and memory asked for, after so many bytes or moves.
+const STRIDE: usize = 1 << 18;
 
 impl Print {
-    /// The text of a file as it was saved.
-    pub fn decode(bytes: &[u8]) -> Result<Arc<str>> {
-        if bytes.len() > MAX_BYTES {
-            return Err(InputError::new("the file is larger than 1 GiB"));
-        }
-        Ok(text::decode(bytes)?.content.into())
-    }
-
     /// Interprets a whole file, on a printer that has just been switched on.
-    pub fn read(text: Arc<str>, printer: Arc<Printer>) -> Result<Self> {
+    pub fn read(text: Arc<String>, printer: Arc<Printer>) -> Result<Self> {
         printer.validate()?;
         let read =
             |rule| Self::read_from(text.clone(), printer.clone(), State::new(&printer, rule), true);
@@ -58,60 +47,38 @@ impl Print {
     }
 
     /// Interprets lines that are sent in the middle of a print, with the heaters at their targets.
-    pub fn read_detour(text: Arc<str>, printer: Arc<Printer>, state: State) -> Result<Self> {
+    pub fn read_detour(text: Arc<String>, printer: Arc<Printer>, state: State) -> Result<Self> {
         Self::read_from(text, printer, state, false)
     }
 
-    fn read_from(text: Arc<str>, printer: Arc<Printer>, state: State, whole: bool) -> Result<Self> {
+    fn read_from(
+        text: Arc<String>,
+        printer: Arc<Printer>,
+        state: State,
+        whole: bool,
+    ) -> Result<Self> {
         let mut interpreter = Interpreter::in_state(&printer, state);
-        let mut recorder = Recorder::new(&printer, state.position, text.len() / 28);
+        let mut recorder = Recorder::new(&printer, state.position);
         for line in printer.start.iter().filter(|_| whole) {
             interpreter.run(line, &mut |state, action| recorder.record(state, action));
         }
-        let opening = interpreter.state;
-        let most_moves = (MAX_MOVES_A_BYTE * text.len()).clamp(FEWEST_MOVES_REFUSED, MAX_MOVES);
-        let mut finder = LayerFinder::default();
-        let mut here = Place { offset: 0, line: 1, moves: recorder.moves.len() };
-        for line in text.split_inclusive('\n') {
-            let mut next = Place { offset: here.offset + line.len(), line: here.line + 1, ..here };
-            if let Some(comment) = line.trim_ascii_start().strip_prefix(';') {
-                match mark(comment.trim_ascii()) {
-                    Some(Mark::Layer(style)) => {
-                        finder.mark(style, here, next);
-                        if recorder.feature == Feature::Custom {
-                            recorder.feature = Feature::Unknown;
-                        }
-                    }
-                    Some(Mark::Feature(feature)) => recorder.feature = feature,
-                    None => {}
-                }
-            } else {
-                recorder.line = here.line;
-                interpreter.run(line, &mut |state, action| recorder.record(state, action));
-                next.moves = recorder.moves.len();
-                if let Some((z, climb)) = recorder.bead.take() {
-                    finder.bead(z, climb, here, next);
-                }
-                if next.moves > most_moves {
-                    return Err(InputError::new(format!(
-                        "the file makes more than {most_moves} moves"
-                    )));
-                }
-            }
-            here = next;
-        }
+        let (opening, mut clock) = (interpreter.state, Clock::new(&printer, &state));
+        let (finder, eof) = pipeline(
+            |batch| clock.take(batch, false),
+            |hand_over| read_lines(&text, &mut interpreter, &mut recorder, hand_over),
+        )?;
         recorder.refuse_decimal_commas()?;
-        let waiting = recorder.set_times(&state);
-        let (layers, marked, end) = finder.finish(state.position, &recorder.moves, here);
-        let Recorder { moves, notes, filament, .. } = recorder;
-        let (header, closing, origin) = (Header::of(&text), interpreter.state, state.position);
+        let Recorder { batch, notes, filament, .. } = recorder;
+        clock.take(batch, true);
+        let Clock { moves, waiting, .. } = clock;
+        let (layers, marked, end) = finder.finish(&moves, eof);
+        let (header, closing) = (Header::of(&text), interpreter.state);
         Ok(Self {
             text,
             printer,
             header,
             opening,
             closing,
-            origin,
             moves,
             notes,
             layers,
@@ -123,207 +90,54 @@ impl Print {
     }
 }
 
-/// Collects what the interpreter does.
-struct Recorder<'a> {
-    printer: &'a Printer,
-    line: usize,
-    feature: Feature,
-    position: Vec3,
-    moves: Vec<Move>,
-    /// One for each move.
-    blocks: Vec<Block>,
-    corners: Corners,
-    notes: Vec<Note>,
-    /// The note of each remark made so far.
-    remarks: BTreeMap<Remark, usize>,
-    /// The height and climb of the part's bead on this line, if it has one.
-    bead: Option<(f64, f64)>,
-    filament: f64,
-    /// An undeclared macro may have homed the machine, so that is not reported on top of it.
-    in_doubt: bool,
-    tool: u8,
-}
-
-impl<'a> Recorder<'a> {
-    fn new(printer: &'a Printer, position: Vec3, expected: usize) -> Self {
-        Self {
-            printer,
-            line: 0,
-            feature: Feature::Unknown,
-            position,
-            moves: Vec::with_capacity(expected),
-            blocks: Vec::with_capacity(expected),
-            corners: Corners::default(),
-            notes: Vec::new(),
-            remarks: BTreeMap::new(),
-            bead: None,
-            filament: 0.0,
-            in_doubt: false,
-            tool: 0,
-        }
-    }
-
-    #[inline]
-    fn record(&mut self, state: &State, action: Action) {
-        match action {
-            Action::Move(path) => self.record_move(state, &path),
-            Action::Home { path, known } => {
-                let known = known && state.is_homed();
-                self.push(state, &path, if known { MoveKind::Homing } else { MoveKind::Unhomed });
-                self.corners.stop();
-            }
-            Action::FirmwareRetract(path) => {
-                // Slicers leave these out of their totals, and Klipper does not.
-                self.filament += if self.printer.klipper.is_some() { path.filament } else { 0.0 };
-                self.push(state, &path, MoveKind::Travel);
-            }
-            Action::Dwell(0.0) if state.tool != self.tool => self.change_tool(state),
-            Action::Dwell(0.0) => self.corners.stop(),
-            Action::Dwell(seconds) => self.wait(state, Event::Dwell(seconds)),
-            Action::Probe => self.wait(state, Event::Probe),
-            Action::Heat { heater, target, wait: true } => {
-                self.wait(state, Event::Heat { heater, target, wait: true });
-            }
-            Action::Heat { heater, target, wait } => {
-                self.note(Event::Heat { heater, target, wait })
-            }
-            Action::Pause { .. } => self.wait(state, Event::Pause),
-            Action::Remark(remark) => self.remark(remark),
-            Action::Output { .. } | Action::Coolant(_) | Action::ChangeTool(_) | Action::End => {}
-        }
-    }
-
-    #[inline]
-    fn record_move(&mut self, state: &State, path: &Path) {
-        let mut kind = if path.lays_bead() { MoveKind::Bead } else { MoveKind::Travel };
-        if !state.is_homed() && !self.in_doubt {
-            // Lifting the nozzle before homing is common, and safe, but Klipper refuses it.
-            let step = path.to - path.from;
-            let is_refused = step.z > 0.0 && self.printer.firmware == Firmware::Klipper;
-            let needs_z = step.z < 0.0 || is_refused || kind == MoveKind::Bead;
-            let needs = [step.x != 0.0, step.y != 0.0, needs_z];
-            let needs = needs.map(|moves| moves || path.is_arc());
-            let reported = matches!(self.notes.last(), Some(Note { event: Event::Unhomed(_), .. }));
-            if let Some(axis) = (0..3).find(|&axis| needs[axis] && !state.homed[axis])
-                && !reported
-            {
-                self.note(Event::Unhomed(axis));
-            }
-            if kind == MoveKind::Travel && !(state.homed[0] && state.homed[1]) {
-                kind = MoveKind::Unhomed;
-            }
-        }
-        if kind == MoveKind::Bead && self.feature != Feature::Custom && !state.in_macro {
-            self.bead = Some((path.to.z, path.to.z - path.from.z));
-        }
-        self.filament += path.filament;
-        if path.is_arc() {
-            path.pieces(path.chords()).for_each(|chord| self.push(state, &chord, kind));
-        } else {
-            self.push(state, path, kind);
-        }
-    }
-
-    #[inline]
-    fn push(&mut self, state: &State, path: &Path, kind: MoveKind) {
-        self.blocks.push(self.corners.block(path, state));
-        self.position = path.to;
-        self.moves.push(Move {
-            to: path.to,
-            time: 0.0,
-            filament: (path.filament * state.flow()) as f32,
-            temperature: 0.0,
-            line: self.line as u32,
-            kind,
-            feature: if state.in_macro { Feature::Custom } else { self.feature },
-            nozzle: state.nozzle(self.printer) as u8,
-        });
-    }
-
-    fn change_tool(&mut self, state: &State) {
-        self.tool = state.tool;
-        self.note(Event::ToolChange);
-        self.corners.stop();
-        if self.printer.tool_change_s > 0.0 {
-            self.wait(state, Event::Dwell(self.printer.tool_change_s));
-        }
-    }
-
-    /// Notes an event, and adds the move that stands for the time that it takes.
-    fn wait(&mut self, state: &State, event: Event) {
-        self.note(event);
-        let kind = if state.is_homed() { MoveKind::Travel } else { MoveKind::Unhomed };
-        self.push(state, &Path::straight(self.position, self.position, 0.0, 1.0), kind);
-    }
-
-    fn note(&mut self, event: Event) {
-        self.notes.push(Note { line: self.line, moves: self.moves.len(), event });
-    }
-
-    fn remark(&mut self, remark: Remark) {
-        self.in_doubt |= matches!(remark, Remark::MayMove(_) | Remark::Stops(_));
-        // Past the limit, a remark is counted with the first of its sort.
-        let sort = std::mem::discriminant(&remark);
-        let alike = || self.remarks.iter().find(|(made, _)| std::mem::discriminant(*made) == sort);
-        let crowded = (self.remarks.len() >= MAX_REMARKS).then(alike).flatten();
-        match self.remarks.get(&remark).or(crowded.map(|(_, index)| index)) {
-            Some(&index) => {
-                if let Event::Remark(_, count) = &mut self.notes[index].event {
-                    *count += 1;
-                }
-            }
-            None => {
-                self.remarks.insert(remark.clone(), self.notes.len());
-                self.note(Event::Remark(remark, 1));
-            }
-        }
-    }
-
-    fn refuse_decimal_commas(&self) -> Result<()> {
-        for note in &self.notes {
-            if let Event::Remark(Remark::UnreadableMove(text), _) = &note.event
-                && text.starts_with(',')
-            {
-                return Err(InputError::from(BadWord(text)).at_line(note.line));
-            }
-        }
-        Ok(())
-    }
-
-    /// Gives the seconds that are spent waiting for heat and probing.
-    fn set_times(&mut self, start: &State) -> f64 {
-        let look_ahead = match self.printer.firmware {
-            Firmware::Klipper => usize::MAX,
-            _ => planner::look_ahead(self.printer.planner_slots),
-        };
-        let durations = planner::durations(&std::mem::take(&mut self.blocks), look_ahead);
-        let hot_end = &self.printer.hot_end;
-        let ramp = |target, rising| Ramp::settled(target, rising, hot_end.cooling_rate);
-        let mut nozzles: [Ramp; MAX_NOZZLES] =
-            start.nozzle_targets.map(|target| ramp(target, hot_end.heating_rate));
-        let mut bed = ramp(start.bed_target, hot_end.bed_heating_rate);
-        let mut notes = self.notes.iter().peekable();
-        let (mut time, mut waiting) = (0.0, 0.0);
-        for (index, (step, duration)) in self.moves.iter_mut().zip(durations).enumerate() {
-            while let Some(note) = notes.next_if(|note| note.moves == index) {
-                match note.event {
-                    Event::Dwell(seconds) => time += seconds,
-                    Event::Probe => waiting += PROBING_SECONDS,
-                    Event::Heat { heater, target, wait } => {
-                        let ramp = match heater {
-                            Heater::Nozzle(nozzle) => &mut nozzles[nozzle],
-                            Heater::Bed => &mut bed,
-                        };
-                        let heating = ramp.aim(target, time + waiting);
-                        waiting += if wait { heating } else { 0.0 };
+/// Gives what has been seen of the layers, and the end of the text.
+fn read_lines(
+    text: &str,
+    interpreter: &mut Interpreter,
+    recorder: &mut Recorder,
+    hand_over: &mut dyn FnMut(Batch),
+) -> Result<(LayerFinder, Place)> {
+    let stage = progress::stage("Reading the program", text.len());
+    let most_moves = (MAX_MOVES_A_BYTE * text.len()).clamp(FEWEST_MOVES_REFUSED, MAX_MOVES);
+    let mut finder = LayerFinder::default();
+    let mut here = Place { offset: 0, line: 1, moves: recorder.moves };
+    let mut told = here;
+    for line in text::whole_lines(text) {
+        let mut next = Place { offset: here.offset + line.len(), line: here.line + 1, ..here };
+        if let Some(comment) = line.trim_ascii_start().strip_prefix(';') {
+            match mark(comment.trim_ascii()) {
+                Some(Mark::Layer(style)) => {
+                    finder.mark(style, here, next);
+                    if recorder.feature == Feature::Custom {
+                        recorder.feature = Feature::Unknown;
                     }
-                    _ => {}
                 }
+                Some(Mark::Feature(feature)) => recorder.feature = feature,
+                None => {}
             }
-            step.temperature = nozzles[usize::from(step.nozzle)].at(time + waiting) as f32;
-            time += duration;
-            step.time = time;
+        } else {
+            recorder.line = here.line;
+            interpreter.run(line, &mut |state, action| recorder.record(state, action));
+            next.moves = recorder.moves;
+            if let Some((z, climb)) = recorder.bead.take() {
+                finder.bead(z, climb, here, next);
+            }
         }
-        waiting
+        if next.moves > most_moves {
+            return Err(InputError::new(format!("the file makes more than {most_moves} moves")));
+        } else if recorder.batch.moves.len() > MAX_HELD {
+            let message = format!("this line makes {MAX_HELD} moves or so, which is too many");
+            return Err(InputError::new(message).at_line(here.line));
+        } else if recorder.batch.moves.len() >= BATCH {
+            hand_over(std::mem::replace(&mut recorder.batch, Batch::with_room()));
+        }
+        if next.offset - told.offset > STRIDE || next.moves - told.moves > STRIDE {
+            stage.advance(next.offset - std::mem::replace(&mut told, next).offset);
+            // Notes and layers are held in lists that double. Packed moves need little room.
+            let lists = 3 * size_of::<Note>() * (recorder.notes.len() + finder.len());
+            memory::require("reading the rest of the G-code", lists + next.moves)?;
+        }
+        here = next;
     }
+    Ok((finder, here))
 }

@@ -3,10 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Feature, Header};
+use super::{Header, Move, Moves};
 use crate::controllers::gcode::{Heater, Interpreter, Remark, State};
-use crate::geometry::{Aabb, Vec3, bounds_of};
+use crate::geometry::Aabb;
 use crate::machines::printer::Printer;
+use crate::model::column::partition_point;
 use crate::{InputError, Result};
 
 /// The start of a line of the file.
@@ -18,41 +19,6 @@ pub struct Place {
     pub line: usize,
     /// How many moves come before it.
     pub moves: usize,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum MoveKind {
-    /// Lays plastic down.
-    Bead,
-    /// Moves the nozzle or the filament, or waits.
-    Travel,
-    /// Goes to an end stop from a known place.
-    Homing,
-    /// Starts from a place that is not known.
-    Unhomed,
-}
-
-/// A straight move from the end of the one before. A wait is a move that goes nowhere.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Move {
-    pub to: Vec3,
-    /// When it ends, in seconds.
-    pub time: f64,
-    /// The filament fed, in mm, after the flow factor.
-    pub filament: f32,
-    /// The temperature that the nozzle is estimated to have at its start.
-    pub temperature: f32,
-    pub line: u32,
-    pub kind: MoveKind,
-    pub feature: Feature,
-    pub nozzle: u8,
-}
-
-impl Move {
-    #[inline]
-    pub fn is_bead(&self) -> bool {
-        self.kind == MoveKind::Bead
-    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -93,16 +59,14 @@ pub struct Note {
 /// Printer G-code, as one printer would run it.
 #[derive(Debug, Clone)]
 pub struct Print {
-    pub text: Arc<str>,
+    pub text: Arc<String>,
     pub printer: Arc<Printer>,
     pub header: Header,
     /// The state before the first line of the file, after the profile's start code.
     pub opening: State,
     /// The state after the last line.
     pub closing: State,
-    /// Where the first move starts.
-    pub origin: Vec3,
-    pub moves: Vec<Move>,
+    pub moves: Moves,
     pub notes: Vec<Note>,
     /// What comes before the first layer is the start code.
     pub layers: Vec<Layer>,
@@ -119,7 +83,7 @@ pub struct Print {
 impl Print {
     /// Refuses text in which nothing moves.
     pub fn require_moves(&self) -> Result<()> {
-        if self.moves.iter().any(|step| step.line > 0) {
+        if self.moves.last().is_some_and(|step| step.line > 0) {
             return Ok(());
         }
         Err(InputError::new("there are no moves in this file").with_hint("is it G-code?"))
@@ -129,21 +93,15 @@ impl Print {
         self.time_before(self.moves.len())
     }
 
-    /// Where a move starts.
-    #[inline]
-    pub fn start_of(&self, index: usize) -> Vec3 {
-        index.checked_sub(1).map_or(self.origin, |before| self.moves[before].to)
-    }
-
     /// When a move starts.
     #[inline]
     pub fn time_before(&self, index: usize) -> f64 {
-        index.checked_sub(1).map_or(0.0, |before| self.moves[before].time)
+        self.moves.motion().time(index)
     }
 
     /// How many moves come before a line.
     pub fn moves_before(&self, line: usize) -> usize {
-        self.moves.partition_point(|step| (step.line as usize) < line)
+        partition_point(self.moves.len(), |index| (self.moves.at(index).line as usize) < line)
     }
 
     /// Where a layer starts, counted from 0. After the last layer comes the end code.
@@ -156,17 +114,15 @@ impl Print {
         self.layer_start(layers.start).moves..self.layer_start(layers.end).moves
     }
 
-    /// The ends of each bead of some layers, and the move that lays it.
-    pub fn beads(&self, layers: Range<usize>) -> impl Iterator<Item = (Vec3, &Move)> {
-        let steps = self.moves_of(layers).map(|index| (self.start_of(index), &self.moves[index]));
-        steps.filter(|(_, step)| step.kind == MoveKind::Bead)
+    /// The moves of some layers that lay beads.
+    #[inline]
+    pub fn beads(&self, layers: Range<usize>) -> impl Iterator<Item = Move> {
+        self.moves.range(self.moves_of(layers)).filter(Move::is_bead)
     }
 
     /// The box around the beads of all layers.
     pub fn bounds(&self) -> Aabb {
-        let beads = self.beads(0..self.layers.len());
-        let own = beads.filter(|(_, step)| step.feature != Feature::Custom);
-        bounds_of(own.flat_map(|(from, step)| [from, step.to]))
+        self.moves.bounds_of_beads(self.moves_of(0..self.layers.len()))
     }
 
     /// The interpreter as it stands before the line that starts at `offset`.

@@ -114,7 +114,7 @@ fn every_feature_reads_back_from_its_name() {
         Unknown, OuterWall, InnerWall, Solid, Infill, Bridge, Support, Adhesion, Tower, Hair,
         Custom,
     ] {
-        assert_eq!(read(&format!(";TYPE:{}|G1 X1", feature.name())).moves[0].feature, feature);
+        assert_eq!(read(&format!(";TYPE:{}|G1 X1", feature.name())).moves.at(0).feature, feature);
     }
 }
 
@@ -137,7 +137,7 @@ fn a_move_that_firmwares_would_read_differently_is_unreadable() {
     {
         assert!(matches!(remarks(&read(line))[..], [Remark::UnreadableMove(_)]), "{line}");
     }
-    let error = Print::read("G28\nG1 X1,5".into(), Arc::default()).unwrap_err();
+    let error = Print::read(Arc::new("G28\nG1 X1,5".into()), Arc::default()).unwrap_err();
     assert_eq!(error.line(), Some(2));
     assert!(error.hint().unwrap().contains("decimal comma"));
 }

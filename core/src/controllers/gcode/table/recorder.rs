@@ -1,13 +1,13 @@
-//! From a controller's actions to steps and motion, with the solenoid's own time put in.
+//! From a controller's actions to steps, with the solenoid's own time put in.
 
 use std::collections::BTreeSet;
 
 use super::step::Step;
-use crate::controllers::gcode::planner::{self, Block, Corners};
+use super::steps::Steps;
+use crate::controllers::gcode::planner::{Block, Corners};
 use crate::controllers::gcode::state::Spindle;
-use crate::controllers::gcode::{Action, Interpreter, Path, Position, Remark, State};
-use crate::machines::table::{Controller, Head, Lift, Table};
-use crate::model::{CutterState, Motion, Waypoint};
+use crate::controllers::gcode::{Action, Interpreter, Path, Remark, State};
+use crate::machines::table::{Controller, Lift, Table};
 use crate::{Finding, FindingKind};
 
 /// The servo controller is stopped when it strays further than this from its path, in mm.
@@ -16,21 +16,31 @@ pub const FOLLOWING_ERROR: f64 = 0.5;
 const STOCK_TURN: f64 = 1.0;
 const MAX_PIECES: f64 = 200_000.0;
 
+/// A stretch of the program, as the interpreter leaves it.
+#[derive(Default)]
+pub(super) struct Batch {
+    /// Each with its seconds, if it is no move.
+    pub steps: Vec<(Step, f64)>,
+    /// What the planner makes of each.
+    pub blocks: Vec<Block>,
+}
+
 pub(super) struct Recorder<'a> {
     table: &'a Table,
-    pub steps: Vec<Step>,
+    /// How many steps there have been, and the latest of them.
+    pub steps: usize,
+    pub batch: Batch,
+    /// Whether the last move was at a feed, and not upwards.
+    was_feeding: bool,
     /// The M codes that are not known.
     pub unknown: BTreeSet<String>,
-    /// For each step, what the planner makes of it, and the seconds of one that is no move.
-    blocks: Vec<Block>,
-    waits: Vec<f64>,
     corners: Corners,
     /// The outputs, and in `to` the position.
     now: Step,
     /// How long the solenoid is still moving.
     settling: f64,
     /// Each with the step at which it begins.
-    findings: Vec<(Finding, usize)>,
+    pub findings: Vec<(Finding, usize)>,
     was_too_fast: bool,
 }
 
@@ -38,10 +48,10 @@ impl<'a> Recorder<'a> {
     pub fn new(table: &'a Table) -> Self {
         Self {
             table,
-            steps: Vec::new(),
+            steps: 0,
+            batch: Batch::default(),
+            was_feeding: false,
             unknown: BTreeSet::new(),
-            blocks: Vec::new(),
-            waits: Vec::new(),
             corners: Corners::default(),
             now: Step { to: table.start(), ..Step::default() },
             settling: 0.0,
@@ -51,14 +61,18 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn note(&mut self, finding: Finding, line: u32) {
-        self.findings.push((finding.at(line, 0.0), self.steps.len()));
+        self.findings.push((finding.at(line, 0.0), self.steps));
     }
 
+    #[inline]
     fn push(&mut self, step: Step, block: Block, wait: f64) {
-        self.steps.push(Step { from: self.now.to, ..step });
-        self.blocks.push(block);
-        self.waits.push(wait);
-        self.now.to = step.to;
+        let from = std::mem::replace(&mut self.now.to, step.to);
+        if from != step.to {
+            self.was_feeding = !step.rapid && step.to[2] <= from[2];
+        }
+        self.steps += 1;
+        self.batch.steps.push((Step { from, ..step }, wait));
+        self.batch.blocks.push(block);
     }
 
     /// Only GRBL switches a laser off while it waits for the operator.
@@ -81,6 +95,9 @@ impl<'a> Recorder<'a> {
                     self.note(Finding::error(FindingKind::NotHomed, message), line);
                 }
                 let turn = self.table.spindle().map_or(0.0, |_| path.angles[1] - path.angles[0]);
+                if turn == 0.0 && !path.is_arc() {
+                    return self.travel(path, state.blend_tolerance, state);
+                }
                 let turns = (turn.abs() / STOCK_TURN).ceil();
                 if turns > MAX_PIECES {
                     return self
@@ -180,9 +197,7 @@ impl<'a> Recorder<'a> {
         let is_on = spindle != Spindle::Off && (power > 0.0 || (inline_power && !has_end));
         let is_down =
             self.table.knife().is_some_and(|knife| self.now.to[2] < knife.lift_height / 2.0);
-        let last_move = self.steps.iter().rfind(|step| step.from != step.to);
-        let is_cutting = self.table.spindle().is_some()
-            && last_move.is_some_and(|step| !step.rapid && step.to[2] <= step.from[2]);
+        let is_cutting = self.table.spindle().is_some() && self.was_feeding;
         let finding = match is_on || is_down || is_cutting {
             true => Finding::error(
                 FindingKind::NoEnd,
@@ -197,60 +212,16 @@ impl<'a> Recorder<'a> {
         self.note(finding, line);
     }
 
-    pub fn cutter_states(&self) -> Vec<CutterState> {
-        let state = |step: &Step| CutterState {
-            is_spinning: self.is_spinning(step),
-            tip_tolerance: step.path_tolerance as f32,
-        };
-        let steps = std::iter::once(Step::default()).chain(self.steps.iter().copied());
-        steps.take_while(|_| self.table.spindle().is_some()).map(|step| state(&step)).collect()
-    }
-
-    fn is_spinning(&self, step: &Step) -> bool {
-        step.power > 0.0 || self.table.stored.is_switched_by_hand
-    }
-
-    fn is_working(&self, step: &Step, cloth: f64) -> bool {
-        let moves = step.from[..2] != step.to[..2];
-        match self.table.head {
-            Head::Knife(_) => moves && step.from[2].min(step.to[2]) < cloth,
-            Head::Laser(_) => moves && step.power > 0.0,
-            Head::Pen(_) => step.power > 0.0,
-            Head::Spindle(_) => !step.rapid && self.is_spinning(step),
-        }
-    }
-
-    pub fn finish(self, cloth: f64) -> (Vec<Step>, Motion, Vec<Finding>) {
-        let mut motion = Motion::new(self.table.machine().mechanism.joints.len());
-        let axes = |[x, y, z, angle]: Position| [x, y, z, angle.to_radians()];
-        motion.push(
-            Waypoint {
-                line: self.steps.first().map_or(1, |step| step.line),
-                ..Waypoint::default()
-            },
-            &axes(self.table.start()),
-        );
-        let mut time = 0.0;
-        let durations = planner::durations(&self.blocks, usize::MAX);
-        for ((step, duration), wait) in self.steps.iter().zip(durations).zip(&self.waits) {
-            time += duration + wait;
-            motion.push(
-                Waypoint {
-                    time,
-                    line: step.line,
-                    path_tolerance: step.path_tolerance as f32,
-                    tool: step.tool,
-                    working: self.is_working(step, cloth),
-                    ..Waypoint::default()
-                },
-                &axes(step.to),
-            );
-        }
+    /// The findings, each at the time of its step.
+    pub fn timed_findings(self, steps: &Steps) -> Vec<Finding> {
         let timed = |(finding, step): (Finding, usize)| {
             let line = finding.line;
-            finding.at(line, motion.waypoints().at(step).time)
+            finding.at(line, steps.motion().time(step))
         };
-        let findings = self.findings.into_iter().map(timed).collect();
-        (self.steps, motion, findings)
+        self.findings.into_iter().map(timed).collect()
     }
+}
+
+pub(super) fn is_spinning(table: &Table, step: &Step) -> bool {
+    step.power > 0.0 || table.stored.is_switched_by_hand
 }

@@ -1,8 +1,6 @@
 //! What a table's program comes down to, whatever its dialect.
 
 use crate::controllers::gcode::{Position, distance};
-use crate::machines::table::Table;
-use crate::model::CutterState;
 
 /// One straight move, or a wait if `from` is `to`. Step n ends at waypoint n + 1 of the motion.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -26,28 +24,14 @@ pub struct Step {
 }
 
 impl Step {
+    #[inline]
     pub fn length(&self) -> f64 {
         distance(self.from, self.to)
     }
-}
 
-/// A line as it goes to the controller, with its number in the file.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Line {
-    pub number: u32,
-    pub text: String,
-}
-
-/// What a program does.
-#[derive(Debug, Clone)]
-pub struct Reading {
-    pub table: Table,
-    pub steps: Vec<Step>,
-    /// Exactly what was interpreted, and so what a driver must send.
-    /// Of a resumed router, they are those of one leg, up to the next change of tool.
-    pub lines: Vec<Line>,
-    /// The first step that those lines make.
-    pub first_step: usize,
-    /// One for each waypoint on a router, and none on any other table.
-    pub cutter: Vec<CutterState>,
+    /// Whether it moves the head in X or Y.
+    #[inline]
+    pub fn is_across(&self) -> bool {
+        self.from[0] != self.to[0] || self.from[1] != self.to[1]
+    }
 }

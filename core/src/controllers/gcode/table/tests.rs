@@ -12,9 +12,9 @@ fn on(machine: &str, program: &str) -> Read {
 #[test]
 fn a_long_move_takes_its_trapezoids_time() {
     let read = on("cutter", "G1 X100 F6000|X200|M2");
-    assert!((read.motion.duration() - 2.2).abs() < 1e-9);
-    assert!(on("cutter", "G1 X100 F6000|Y100|M2").motion.duration() > 2.35);
-    assert!((on("cutter", "G93 G1 X100 F1|M2").motion.duration() - 60.0).abs() < 0.01);
+    assert!((read.motion().duration() - 2.2).abs() < 1e-9);
+    assert!(on("cutter", "G1 X100 F6000|Y100|M2").motion().duration() > 2.35);
+    assert!((on("cutter", "G93 G1 X100 F1|M2").motion().duration() - 60.0).abs() < 0.01);
 }
 
 #[test]
@@ -26,7 +26,8 @@ fn units_offsets_and_arcs_are_followed() {
     let steps = &read.reading.steps;
     let highest = steps.iter().map(|step| step.to[1]).fold(0.0, f64::max);
     assert!((highest - 35.4).abs() < 0.011);
-    let burnt: f64 = steps.iter().filter(|step| step.power == 500.0).map(Step::length).sum();
+    let burnt: f64 =
+        steps.iter().filter(|step| step.power == 500.0).map(|step| step.length()).sum();
     assert!((burnt - 20.0 * std::f64::consts::PI).abs() < 0.02);
     assert_eq!(steps.last().map(|step| (step.to, step.power)), Some(([25.4, 25.4, 0.0, 0.0], 0.0)));
     assert_eq!(read.findings, []);
@@ -65,10 +66,19 @@ fn lines_that_grbl_refuses_are_errors_with_its_code() {
 }
 
 #[test]
+fn a_rejected_move_changes_nothing_however_many_came_before_it() {
+    for before in [0, 1, 2, 170, 171, 172, 500] {
+        let read = on("laser", &format!("G91 M4 S9|G0|{}G1 X7 S50|X2|M2", "X1|".repeat(before)));
+        assert_eq!(read.findings.len(), 1);
+        let last = read.reading.steps.last().unwrap();
+        assert_eq!((last.to[0], last.power, last.rapid), (before as f64 + 2.0, 0.0, true));
+    }
+}
+
+#[test]
 fn comments_and_real_time_characters_are_never_sent() {
     let read = on("cutter", "%|g0 x1 (stop! ~?) y2 ; é!|M2|G0 X900");
-    let sent: Vec<_> =
-        read.reading.lines.iter().map(|line| (line.number, line.text.as_str())).collect();
+    let sent: Vec<_> = read.reading.lines.iter().map(|line| (line.number, line.text)).collect();
     assert_eq!(sent, [(2, "G0X1Y2"), (3, "M2")]);
     assert!(super::read(b"G0 X1 !", &table("cutter"), 1.0).is_err());
     let starred = super::read(b"G0 X1*!~\nM2", &table("cutter"), 1.0);
@@ -85,7 +95,7 @@ fn comments_and_real_time_characters_are_never_sent() {
 fn speed_settling_and_a_missing_end_are_found() {
     let kinds = |program| on("cutter", program).findings.iter().map(|f| f.kind).collect::<Vec<_>>();
     let slowed = on("cutter", "G1 X100 F30000|M2");
-    assert_eq!(slowed.reading.steps[0].speed, table("cutter").speed);
+    assert_eq!(slowed.reading.steps.at(0).speed, table("cutter").speed);
     assert_eq!(slowed.findings[0].kind(), FindingKind::AxisSpeed);
     assert_eq!(slowed.findings[0].severity, crate::Severity::Warning);
     assert_eq!(kinds("M3 S1000|G4 P0.14|G1 X100 F600|M2"), ["blade_unsettled"]);
@@ -96,8 +106,8 @@ fn speed_settling_and_a_missing_end_are_found() {
 fn a_servo_program_gives_the_same_steps() {
     let servo = on("cutter-servo", "; proveout servo 1|V 1|K 1|W 200|M 10000 0 5000 20000|E");
     let grbl = on("cutter", "M8|M3 S1|G4 P0.2|G1 X10 Z5 F1200|M2");
-    assert_eq!(servo.motion.duration(), grbl.motion.duration());
-    assert_eq!(servo.reading.steps[2].to, [10.0, 0.0, 0.0, 5.0]);
+    assert_eq!(servo.motion().duration(), grbl.motion().duration());
+    assert_eq!(servo.reading.steps.at(2).to, [10.0, 0.0, 0.0, 5.0]);
     assert!(read(b"G0 X1", &table("cutter-servo"), 1.0).is_err());
 }
 
@@ -108,7 +118,7 @@ fn a_laser_on_marlin_gives_the_same_steps() {
         table.controller = controller;
         let read = read(program.replace('|', "\n").as_bytes(), &table, 0.0).unwrap();
         assert_eq!(read.findings, [], "{program}");
-        let steps = read.reading.steps.into_iter();
+        let steps = read.reading.steps.iter();
         steps.map(|step| (step.to, step.rapid, step.power, step.vacuum)).collect::<Vec<_>>()
     };
     let grbl = way(Controller::Grbl, "M8|G0 X9|M3 S90|G1 Y9 F600|G2 X19 I5 S50|G0 X0|M5|M2");
@@ -127,8 +137,8 @@ fn arcs_that_grbl_may_lose_are_sent_in_a_form_that_it_cannot() {
     let sent = |arc: &str| {
         let read = on("laser", &format!("$H|G0 X20 Y10|{arc}|M2"));
         assert_eq!(read.findings, [], "{arc}");
-        let lines = read.reading.lines.into_iter().filter(|line| line.number == 3);
-        lines.map(|line| line.text).collect::<Vec<_>>()
+        let lines = read.reading.lines.iter().filter(|line| line.number == 3);
+        lines.map(|line| line.text.to_owned()).collect::<Vec<_>>()
     };
     assert_eq!(sent("G2 X20 Y10 I3 J4 F600"), ["G2F600X26Y18I3J4", "X20Y10I-3J-4"]);
     assert_eq!(sent("G91 G93 G3 X0 I3 F2"), ["G91G93G3F4X6Y0I3J0", "F4X-6Y0I-3J0"]);
@@ -140,7 +150,7 @@ fn arcs_that_grbl_may_lose_are_sent_in_a_form_that_it_cannot() {
 fn a_laser_is_dark_in_a_wait_after_a_rapid() {
     let power_at_rest = |motion: &str| {
         let steps = on("laser", &format!("M3 S500|{motion} X9 F600|G4 P3|M2")).reading.steps;
-        steps[1].power
+        steps.at(1).power
     };
     assert_eq!([power_at_rest("G0"), power_at_rest("G1")], [0.0, 500.0]);
 }

@@ -8,7 +8,9 @@ fn written(machine: &str, actions: impl IntoIterator<Item = ToolAction>) -> Resu
     let (table, mut path) = (table(machine), Toolpath::default());
     actions.into_iter().for_each(|action| path.push(action));
     let cell = Cell::new(table.machine(), Margins { tip: 0.0, tool: 0.0, links: 0.0, itself: 0.0 });
-    Ok(String::from_utf8(write(&path, &table, &cell, "test")?.bytes).unwrap().replace('\n', "|"))
+    Ok(String::from_utf8(write(&path, &table, &cell, "test")?.bytes.to_vec())
+        .unwrap()
+        .replace('\n', "|"))
 }
 
 fn to(x: f64, feed: Option<f64>) -> ToolMove {

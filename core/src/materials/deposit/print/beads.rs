@@ -3,9 +3,12 @@
 use crate::controllers::gcode::print::{Event, Feature, Print};
 use crate::geometry::{Vec2, Vec3};
 use crate::machines::printer::Area;
+use crate::progress;
 
 /// A tower or a macro may unload filament that firmware loads again. No retraction is longer, in mm.
 const LONGEST_RETRACTION: f64 = 10.0;
+/// Progress is told after so many moves.
+const STRIDE: usize = 1 << 14;
 
 /// A move that feeds filament while the nozzle moves over the bed, or feeds it at rest.
 #[derive(Debug, Clone, Copy)]
@@ -41,6 +44,7 @@ impl Bead {
 }
 
 /// The beads of the layers, in order. The user's own code, which primes and purges, is left out.
+#[inline]
 pub(super) fn beads(print: &Print) -> impl Iterator<Item = Bead> + '_ {
     let (area, first) = (print.printer.filament_area(), print.layer_start(0).moves);
     let reloads =
@@ -48,38 +52,40 @@ pub(super) fn beads(print: &Print) -> impl Iterator<Item = Bead> + '_ {
     let mut reloads = reloads.map(|note| note.moves).peekable();
     let (mut pulled_back, mut in_doubt, mut layer) = (0.0_f64, 0.0_f64, 0);
     let fattest = 4.0 * print.printer.hot_end.nozzle_diameter.powi(2) / area;
-    print.moves[..print.end.moves].iter().enumerate().filter_map(move |(index, step)| {
-        // What firmware or a hand feeds in a change of filament is not known. After one, what was
-        // pulled back only explains a feed that is too much for a bead.
-        let is_reloaded =
-            std::iter::from_fn(|| reloads.next_if(|&moves| moves <= index)).count() > 0;
-        if is_reloaded || index == first {
-            in_doubt = in_doubt.max(std::mem::take(&mut pulled_back));
-        }
-        if matches!(step.feature, Feature::Tower | Feature::Custom) {
-            pulled_back = pulled_back.min(LONGEST_RETRACTION);
-        }
-        let mut fresh = f64::from(step.filament) - pulled_back;
-        pulled_back = (-fresh).max(0.0);
-        if in_doubt > 0.0 && fresh > fattest * print.start_of(index).distance(step.to) {
-            (fresh, in_doubt) = ((fresh - in_doubt).max(0.0), (in_doubt - fresh).max(0.0));
-        }
-        if index < first || step.feature == Feature::Custom || !(step.is_bead() || fresh > 0.0) {
-            return None;
-        }
-        while print.layers.get(layer + 1).is_some_and(|next| next.start.moves <= index) {
-            layer += 1;
-        }
-        let volume = fresh.max(0.0) * area;
-        Some(Bead {
-            index,
-            layer,
-            from: print.start_of(index),
-            to: step.to,
-            volume,
-            feature: step.feature,
-        })
-    })
+    let stage = progress::stage("Following the plastic", print.end.moves);
+    print.moves.range(0..print.end.moves).filter_map(
+        #[inline(always)]
+        move |step| {
+            let index = step.index;
+            if index % STRIDE == STRIDE - 1 {
+                stage.advance(STRIDE);
+            }
+            // What firmware or a hand feeds in a change of filament is not known. After one, what was
+            // pulled back only explains a feed that is too much for a bead.
+            let is_reloaded =
+                std::iter::from_fn(|| reloads.next_if(|&moves| moves <= index)).count() > 0;
+            if is_reloaded || index == first {
+                in_doubt = in_doubt.max(std::mem::take(&mut pulled_back));
+            }
+            if matches!(step.feature, Feature::Tower | Feature::Custom) {
+                pulled_back = pulled_back.min(LONGEST_RETRACTION);
+            }
+            let mut fresh = f64::from(step.filament) - pulled_back;
+            pulled_back = (-fresh).max(0.0);
+            if in_doubt > 0.0 && fresh > fattest * step.from.distance(step.to) {
+                (fresh, in_doubt) = ((fresh - in_doubt).max(0.0), (in_doubt - fresh).max(0.0));
+            }
+            if index < first || step.feature == Feature::Custom || !(step.is_bead() || fresh > 0.0)
+            {
+                return None;
+            }
+            while print.layers.get(layer + 1).is_some_and(|next| next.start.moves <= index) {
+                layer += 1;
+            }
+            let volume = fresh.max(0.0) * area;
+            Some(Bead { index, layer, from: step.from, to: step.to, volume, feature: step.feature })
+        },
+    )
 }
 
 /// The rectangle around the beads, as far as the nozzle can reach.

@@ -27,11 +27,14 @@ pub(super) fn check(print: &Print, locator: &Locator) -> impl Iterator<Item = Fi
 fn check_length(print: &Print, locator: &Locator) -> Option<Finding> {
     let (limit, is_klipper) =
         (print.printer.longest_filament_move(), print.printer.firmware == Firmware::Klipper);
-    let long = print.moves.iter().enumerate().filter_map(|(index, step)| {
-        let length = f64::from(step.filament.abs());
-        (length > limit + ROUNDING && !(is_klipper && step.is_bead()))
-            .then(|| Fault::at(index + 1, length))
-    });
+    let long = print
+        .moves
+        .suspects(0..print.moves.len(), |block| f64::from(block.filament) > limit)
+        .filter_map(|step| {
+            let length = f64::from(step.filament.abs());
+            (length > limit + ROUNDING && !(is_klipper && step.is_bead()))
+                .then(|| Fault::at(step.index + 1, length))
+        });
     let stretch = as_one(long)?;
     let (outcome, advice) = match is_klipper {
         true => {
@@ -50,17 +53,13 @@ fn check_cross_section(print: &Print, locator: &Locator) -> Option<Finding> {
     let (printer, nozzle) = (&print.printer, print.printer.hot_end.nozzle_diameter);
     let usual = (printer.firmware == Firmware::Klipper).then_some(4.0 * nozzle * nozzle);
     let limit = printer.hot_end.max_cross_section.or(usual)?;
-    let fat = print.moves.iter().enumerate().filter(|(_, step)| step.is_bead()).filter_map(
-        |(index, step)| {
-            let (volume, length) = (
-                f64::from(step.filament) * printer.filament_area(),
-                print.start_of(index).distance(step.to),
-            );
-            // A move shorter than the nozzle is wide may have as much as one of that length.
-            (volume > limit * length.max(nozzle) + 1e-6)
-                .then(|| Fault::at(index + 1, volume / length))
-        },
-    );
+    let fat = print.moves.iter().filter(|step| step.is_bead()).filter_map(|step| {
+        let (volume, length) =
+            (f64::from(step.filament) * printer.filament_area(), step.from.distance(step.to));
+        // A move shorter than the nozzle is wide may have as much as one of that length.
+        (volume > limit * length.max(nozzle) + 1e-6)
+            .then(|| Fault::at(step.index + 1, volume / length))
+    });
     let stretch = as_one(fat)?;
     let what = format!(
         "a bead has a cross-section of {:.2} mm², and Klipper ends the print at more than {limit:.2}",
@@ -76,10 +75,10 @@ fn check_cross_section(print: &Print, locator: &Locator) -> Option<Finding> {
 
 fn check_delta(print: &Print, locator: &Locator) -> Option<Finding> {
     let Kinematics::Delta(delta) = print.printer.kinematics else { return None };
-    let beyond = print.moves.iter().enumerate().filter_map(|(index, step)| {
+    let beyond = print.moves.iter().filter_map(|step| {
         let excess = step.to.truncate().length() - delta.radius_at(step.to.z);
         let is_asked = matches!(step.kind, MoveKind::Bead | MoveKind::Travel);
-        (is_asked && excess > ROUNDING).then(|| Fault::at(index + 1, excess))
+        (is_asked && excess > ROUNDING).then(|| Fault::at(step.index + 1, excess))
     });
     let stretch = as_one(beyond)?;
     let what = format!(

@@ -36,8 +36,9 @@ impl<T: Clone> Grid<T> {
     #[inline]
     pub fn index(&self, point: Vec2) -> usize {
         let cell = (point - self.low) / self.size;
-        (cell.y as usize).clamp(1, self.rows - 2) * self.columns
-            + (cell.x as usize).clamp(1, self.columns - 2)
+        // A number becomes an `i32` in far fewer instructions than a `usize`.
+        let within = |at: f64, count: usize| (at as i32).min(count as i32 - 2).max(1) as usize;
+        within(cell.y, self.rows) * self.columns + within(cell.x, self.columns)
     }
 
     /// A cell and its eight neighbours.
@@ -51,9 +52,12 @@ impl<T: Clone> Grid<T> {
     #[inline]
     pub fn along(&self, from: Vec2, to: Vec2) -> (impl Iterator<Item = Vec2> + use<T>, f64) {
         let length = from.distance(to);
-        let count = ((length / self.size) as usize + 1).min(self.columns + self.rows);
-        let step = (to - from) / count as f64;
-        ((0..count).map(move |index| from + step * (index as f64 + 0.5)), length / count as f64)
+        let count = ((length / self.size) as i32).min((self.columns + self.rows) as i32 - 1) + 1;
+        let step = (to - from) / f64::from(count);
+        (
+            (0..count).map(move |index| from + step * (f64::from(index) + 0.5)),
+            length / f64::from(count),
+        )
     }
 
     /// Calls `fill` on each run of cells whose middles lie inside the rings, by the even-odd rule.

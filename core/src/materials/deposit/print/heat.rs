@@ -3,7 +3,7 @@
 use crate::controllers::gcode::print::{Event, Feature, Print};
 use crate::controllers::gcode::{Heater, Path, Remark, State};
 use crate::machines::printer::Printer;
-use crate::model::{Fault, Locator, Stretch, stretches};
+use crate::model::{Fault, Locator, Stretch};
 use crate::{Finding, FindingKind};
 
 /// The mm³ of melt in a nozzle, which carry it through a short burst.
@@ -41,7 +41,9 @@ fn check_targets(print: &Print) -> Vec<Finding> {
 
 /// One stretch for all the faults, as they have one cause.
 pub(super) fn as_one(faults: impl Iterator<Item = Fault>) -> Option<Stretch> {
-    stretches(faults).into_iter().reduce(|all, next| Stretch {
+    let alone =
+        |fault: Fault| Stretch { first: fault, worst: fault, last_waypoint: fault.waypoint };
+    faults.map(alone).reduce(|all, next| Stretch {
         worst: if next.worst.amount > all.worst.amount { next.worst } else { all.worst },
         last_waypoint: next.last_waypoint,
         ..all
@@ -55,22 +57,23 @@ fn check_cold(print: &Print, locator: &Locator) -> Option<Finding> {
         .notes
         .iter()
         .find(|note| matches!(note.event, Event::Remark(Remark::MayMove(_) | Remark::Stops(_), _)));
-    let known = &print.moves[..doubt.map_or(print.moves.len(), |note| note.moves)];
+    let known = 0..doubt.map_or(print.moves.len(), |note| note.moves);
     // Klipper does not even pull filament back while it is cold.
     let is_strict = print.printer.klipper.is_some();
-    let cold = known.iter().enumerate().filter_map(|(index, step)| {
-        // Stock start code nudges the filament before the nozzle is hot, which its firmware skips.
-        if print.printer.stock_codes.is_some()
-            && index < print.layer_start(0).moves
-            && !step.is_bead()
-            && step.filament < NUDGE
-        {
-            return None;
-        }
-        let short = least - f64::from(step.temperature);
-        (short > 0.5 && (step.filament > 0.0 || (is_strict && step.filament < 0.0)))
-            .then(|| Fault::at(index + 1, short))
-    });
+    let cold =
+        print.moves.suspects(known, |block| f64::from(block.coldest) < least).filter_map(|step| {
+            // Stock start code nudges the filament before the nozzle is hot, which its firmware skips.
+            if print.printer.stock_codes.is_some()
+                && step.index < print.layer_start(0).moves
+                && !step.is_bead()
+                && step.filament < NUDGE
+            {
+                return None;
+            }
+            let short = least - f64::from(step.temperature);
+            (short > 0.5 && (step.filament > 0.0 || (is_strict && step.filament < 0.0)))
+                .then(|| Fault::at(step.index + 1, short))
+        });
     let stretch = as_one(cold)?;
     let short = stretch.worst.amount;
     let what = format!(
@@ -93,11 +96,11 @@ fn check_flow(print: &Print, locator: &Locator) -> Option<Finding> {
     let mut pulled_back = retracted + if firmware_retracted { length } else { 0.0 };
     let first = print.layers.first().filter(|_| print.marked).map_or(0, |layer| layer.start.moves);
     let mut owed = 0.0;
-    let starved = print.moves.iter().enumerate().filter_map(|(index, step)| {
+    let starved = print.moves.iter().filter_map(|step| {
         let fresh = (f64::from(step.filament) - pulled_back).max(0.0);
         pulled_back = (pulled_back - f64::from(step.filament)).max(0.0);
-        let seconds = step.time - print.time_before(index);
-        let volume = if index < first || (step.feature == Feature::Custom && !step.is_bead()) {
+        let seconds = step.time - step.start;
+        let volume = if step.index < first || (step.feature == Feature::Custom && !step.is_bead()) {
             0.0
         } else {
             fresh * area
@@ -105,7 +108,7 @@ fn check_flow(print: &Print, locator: &Locator) -> Option<Finding> {
         let excess = volume - limit * seconds;
         let running = (owed + excess).max(0.0);
         owed = running.min(MELT_RESERVE);
-        (running > MELT_RESERVE).then(|| Fault::at(index + 1, volume / seconds))
+        (running > MELT_RESERVE).then(|| Fault::at(step.index + 1, volume / seconds))
     });
     as_one(starved).map(|stretch| {
         let flow = stretch.worst.amount;

@@ -1,16 +1,19 @@
 //! What stands on the bed at each moment: the beads laid so far, and the inserted objects.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::head::{Column, Hit, Sweep, overlaps};
 use super::insert::Insert;
-use crate::controllers::gcode::print::{Event, Feature, Move, MoveKind, Print};
+use crate::controllers::gcode::print::{Event, Extremes, Feature, Move, Print};
 use crate::geometry::Vec2;
 use crate::machines::printer::Area;
+use crate::model::column::Column as Packed;
 use crate::model::{Fault, Locator, stretches};
-use crate::{Finding, FindingKind};
+use crate::{Finding, FindingKind, progress};
 
 /// The moves in a leaf of the tree, and the children of any other node.
+const LEAF: usize = 16;
 const FAN_OUT: usize = 8;
 /// What is purged higher than this above the print falls, and builds nothing.
 const FALLS_FROM: f64 = 1.0;
@@ -60,23 +63,40 @@ pub(super) struct Placed {
 
 /// The plastic and the objects on the bed, indexed by the move that puts each there.
 pub(super) struct Laid {
-    /// For each move, the top of its bead, and the height below which the nozzle would hit it.
-    heights: Vec<[f32; 2]>,
-    /// For each move, the highest of those up to and including it.
-    highest: Vec<[f32; 2]>,
-    /// Boxes around runs of moves, so that "before this move" is a range. Leaves come first.
-    levels: Vec<Vec<Node>>,
+    /// For each move, 1 if it leaves a bead that stays where it is laid.
+    stays: Packed<i64>,
+    /// After how many moves the highest [`Heights`] so far rise, and to what.
+    rises: Vec<(u32, Heights)>,
+    /// The least height of the nozzle over the highest bead so far, if that is negative.
+    lowest: f64,
+    /// Boxes around runs of moves, so that "before this move" is a range. Leaves come first. They
+    /// are made when the head first comes lower than a bead, which in most prints it never does.
+    levels: OnceLock<Vec<Vec<Node>>>,
     pub inserts: Vec<Placed>,
 }
 
-const NOTHING: [f32; 2] = [f32::MIN; 2];
+/// The top of a bead, and the height below which the nozzle would hit it.
+type Heights = [f32; 2];
+const NOTHING: Heights = [f32::MIN; 2];
+
+/// `thickness` is that of the bead's layer, if it is in one.
+#[inline]
+fn heights_of(bead: &Move, thickness: Option<f64>) -> Heights {
+    let top = bead.from.z.max(bead.to.z);
+    let sink = match thickness {
+        None if top <= FALLS_FROM => top,
+        _ => thickness.unwrap_or(0.0).clamp(SINK[0], SINK[1]),
+    };
+    [top as f32, (top - sink - ROUNDING) as f32]
+}
 
 impl Laid {
     pub fn of(print: &Print, inserts: &[Insert]) -> Self {
         let mut laid = Self {
-            heights: Vec::with_capacity(print.moves.len()),
-            highest: Vec::with_capacity(print.moves.len()),
-            levels: Vec::new(),
+            stays: Packed::default(),
+            rises: Vec::new(),
+            lowest: 0.0,
+            levels: OnceLock::new(),
             inserts: Vec::new(),
         };
         laid.lay(print, 0..print.layer_start(0).moves, None);
@@ -84,68 +104,78 @@ impl Laid {
             laid.lay(print, print.moves_of(index..index + 1), Some(layer.thickness));
         }
         laid.lay(print, print.end.moves..print.moves.len(), None);
-
-        let leaves = (0..print.moves.len()).step_by(FAN_OUT).map(|first| {
-            let run = first..print.moves.len().min(first + FAN_OUT);
-            run.filter_map(|index| laid.node(print, index)).fold(Node::EMPTY, Node::joined)
-        });
-        laid.levels = std::iter::successors(Some(leaves.collect()), |level: &Vec<Node>| {
-            let parent = |nodes: &[Node]| nodes.iter().copied().fold(Node::EMPTY, Node::joined);
-            (level.len() > 1).then(|| level.chunks(FAN_OUT).map(parent).collect())
-        })
-        .collect();
         laid.inserts = inserts.iter().map(|insert| laid.settle(print, insert)).collect();
         laid
     }
 
     fn lay(&mut self, print: &Print, moves: Range<usize>, thickness: Option<f64>) {
-        let mut highest = self.highest.last().copied().unwrap_or(NOTHING);
-        for index in moves {
-            let (from, step) = (print.start_of(index), &print.moves[index]);
-            let top = from.z.max(step.to.z);
+        let mut highest = self.rises.last().map_or(NOTHING, |rise| rise.1);
+        for step in print.moves.range(moves) {
+            let top = f64::from(highest[0]).max(0.0);
+            self.lowest = self.lowest.min(step.to.z.max(0.0) - top);
             let purged = thickness.is_none() || step.feature == Feature::Custom;
-            let stays = || {
+            let lands = || {
                 let on_bed = |point: Vec2| print.printer.bed.excess(point) <= 0.0;
-                top <= f64::from(highest[0]).max(0.0) + FALLS_FROM
-                    && (on_bed(from.truncate()) || on_bed(step.to.truncate()))
+                step.from.z.max(step.to.z) <= top + FALLS_FROM
+                    && ends(&print.moves.at(step.index)).into_iter().any(on_bed)
             };
-            let heights = if step.kind == MoveKind::Bead && (!purged || stays()) {
-                let sink = match thickness {
-                    None if top <= FALLS_FROM => top,
-                    _ => thickness.unwrap_or(0.0).clamp(SINK[0], SINK[1]),
-                };
-                [top as f32, (top - sink - ROUNDING) as f32]
-            } else {
-                NOTHING
-            };
-            highest = [highest[0].max(heights[0]), highest[1].max(heights[1])];
-            self.heights.push(heights);
-            self.highest.push(highest);
+            let stays = step.is_bead() && (!purged || lands());
+            self.stays.push(stays.into());
+            let own = if stays { heights_of(&step, thickness) } else { NOTHING };
+            if own[0] > highest[0] || own[1] > highest[1] {
+                highest = [highest[0].max(own[0]), highest[1].max(own[1])];
+                self.rises.push((step.index as u32 + 1, highest));
+            }
         }
     }
 
-    #[inline]
-    fn node(&self, print: &Print, index: usize) -> Option<Node> {
-        let [top, firm_top] = self.heights[index].map(f64::from);
-        let [from, to] = ends(print, index);
-        let area = Area { min: from.min(to).to_array(), max: from.max(to).to_array() };
-        (self.heights[index] != NOTHING).then_some(Node { area, top, firm_top })
+    /// The beads of some moves that stay, each with its box.
+    fn beads<'a>(
+        &'a self,
+        print: &'a Print,
+        moves: Range<usize>,
+    ) -> impl Iterator<Item = (Move, Node)> + 'a {
+        let mut begun = print.layers.partition_point(|layer| layer.start.moves <= moves.start);
+        print.moves.range(moves).filter(|step| self.stays.get(step.index) == 1).map(move |step| {
+            while print.layers.get(begun).is_some_and(|next| next.start.moves <= step.index) {
+                begun += 1;
+            }
+            let layer = begun.checked_sub(1).filter(|_| step.index < print.end.moves);
+            let thickness = layer.map(|layer| print.layers[layer].thickness);
+            let ([top, firm_top], [from, to]) =
+                (heights_of(&step, thickness).map(f64::from), ends(&step));
+            let area = Area { min: from.min(to).to_array(), max: from.max(to).to_array() };
+            (step, Node { area, top, firm_top })
+        })
+    }
+
+    fn levels(&self, print: &Print) -> &[Vec<Node>] {
+        self.levels.get_or_init(|| {
+            let leaves = (0..print.moves.len()).step_by(LEAF).map(|first| {
+                let beads = self.beads(print, first..print.moves.len().min(first + LEAF));
+                beads.map(|(_, node)| node).fold(Node::EMPTY, Node::joined)
+            });
+            let above = |level: &Vec<Node>| {
+                let parent = |nodes: &[Node]| nodes.iter().copied().fold(Node::EMPTY, Node::joined);
+                (level.len() > 1).then(|| level.chunks(FAN_OUT).map(parent).collect())
+            };
+            std::iter::successors(Some(leaves.collect()), above).collect()
+        })
     }
 
     fn settle(&self, print: &Print, insert: &Insert) -> Placed {
         let corners: Vec<Vec2> = insert.outline.iter().copied().map(Vec2::from_array).collect();
         let outline = hull(&corners);
         let from_move = print.layer_start(insert.before_layer - 1).moves;
-        let under = (0..from_move).filter(|&index| {
-            self.heights[index] != NOTHING
-                && overlaps(ends(print, index), Vec2::ZERO, Vec2::ZERO, &outline)
-        });
-        let base = under.map(|index| f64::from(self.heights[index][0])).fold(0.0, f64::max);
+        let is_under = |bead: &Move| overlaps(ends(bead), Vec2::ZERO, Vec2::ZERO, &outline);
+        let under = self.beads(print, 0..from_move).filter(|(bead, _)| is_under(bead));
+        let base = under.map(|(_, node)| node.top).fold(0.0, f64::max);
         Placed { name: insert.name.clone(), outline, base, top: base + insert.height, from_move }
     }
 
     fn highest_before(&self, moves: usize) -> [f64; 2] {
-        moves.checked_sub(1).map_or(NOTHING, |last| self.highest[last]).map(f64::from)
+        let risen = self.rises.partition_point(|&(after, _)| after as usize <= moves);
+        risen.checked_sub(1).map_or(NOTHING, |last| self.rises[last].1).map(f64::from)
     }
 
     pub fn top_before(&self, moves: usize) -> f64 {
@@ -156,13 +186,11 @@ impl Laid {
     /// The least height of the head's underside over the highest bead so far, or over the bed. The
     /// true clearance is no less.
     pub fn least_headroom(&self, print: &Print) -> f64 {
-        let over = |(index, step): (usize, &Move)| {
-            step.to.z.max(0.0) - self.highest_before(index)[0].max(0.0)
-        };
-        print.printer.head.clearance + print.moves.iter().enumerate().map(over).fold(0.0, f64::min)
+        print.printer.head.clearance + self.lowest
     }
 
-    /// Checks each move of `moving` against what `print` has laid in its first `before(move)` moves.
+    /// Checks each move of `moving` against what `print` has laid in its first `before(move)` moves,
+    /// which are no fewer for a later move.
     pub fn check(
         &self,
         print: &Print,
@@ -170,7 +198,18 @@ impl Laid {
         before: impl Fn(usize) -> usize,
         locator: &Locator,
     ) -> Vec<Finding> {
-        let faults = moving.moves.iter().enumerate().filter_map(|(index, step)| {
+        // Nearly every move of an ordinary print is above everything.
+        let may_hit = |(part, extremes): &(Range<usize>, &Extremes)| {
+            let (laid, lowest) = (before(part.end - 1), extremes.way.mins);
+            let sweep = Sweep { printer: &print.printer, from: lowest, to: lowest, circle: None };
+            let [top, firm_top] = self.highest_before(laid);
+            let is_over = |put: &Placed| put.from_move <= laid && sweep.is_below(put.top, put.top);
+            sweep.is_below(top, firm_top) || self.inserts.iter().any(is_over)
+        };
+        let stage = progress::stage("Checking the head against the print", moving.moves.len());
+        let blocks = moving.moves.blocks(0..moving.moves.len());
+        let low = blocks.inspect(|(part, _)| stage.advance(part.len())).filter(may_hit);
+        let faults = low.flat_map(|(part, _)| moving.moves.range(part)).filter_map(|step| {
             // Skirts and travel may come nearer than the slicer keeps the objects themselves.
             let is_object = step.is_bead()
                 && !matches!(step.feature, Feature::Adhesion | Feature::Custom | Feature::Tower);
@@ -180,20 +219,15 @@ impl Laid {
                 .radius
                 .filter(|_| is_object)
                 .map(|radius| radius - CIRCLE_TOLERANCE);
-            let sweep = Sweep {
-                printer: &print.printer,
-                from: moving.start_of(index),
-                to: step.to,
-                circle,
-            };
-            let ((part, fraction, amount), what) = self.hit(print, &sweep, before(index))?;
-            Some(Fault { waypoint: index + 1, fraction, amount, detail: (part, what) })
+            let sweep = Sweep { printer: &print.printer, from: step.from, to: step.to, circle };
+            let ((part, fraction, amount), what) = self.hit(print, &sweep, before(step.index))?;
+            Some(Fault { waypoint: step.index + 1, fraction, amount, detail: (part, what) })
         });
         let describe = |stretch: crate::model::Stretch<_>| {
             let (part, what): (super::head::Part, Obstruction) = stretch.worst.detail;
             let (thing, advice) = match what {
                 Obstruction::Bead(index) => (
-                    format!("print (laid on line {})", print.moves[index].line),
+                    format!("print (laid on line {})", print.moves.at(index).line),
                     "lift the nozzle first, or leave more room between objects that are printed in turn",
                 ),
                 Obstruction::Insert(index) => {
@@ -226,37 +260,38 @@ impl Laid {
                 return Some((hit, Obstruction::Insert(index)));
             }
         }
-        // Nearly every move of an ordinary print is above everything.
         let [top, firm_top] = self.highest_before(before);
-        sweep
-            .is_below(top, firm_top)
-            .then(|| self.search(print, sweep, before, self.levels.len(), 0))?
+        sweep.is_below(top, firm_top).then_some(())?;
+        self.search(print, sweep, before, self.levels(print), 0)
     }
 
-    /// Looks under one node, latest beads first. At depth 0 the node is a move.
+    /// Looks under one node of the last of `levels`, latest beads first.
     fn search(
         &self,
         print: &Print,
         sweep: &Sweep,
         before: usize,
-        depth: usize,
+        levels: &[Vec<Node>],
         index: usize,
     ) -> Option<(Hit, Obstruction)> {
-        if index * FAN_OUT.pow(depth as u32) >= before {
-            return None;
-        }
+        let (level, lower) = levels.split_last()?;
+        let first = index * LEAF * FAN_OUT.pow(lower.len() as u32);
+        let Node { area, top, firm_top } = *level.get(index).filter(|_| first < before)?;
         let radius = print.printer.hot_end.nozzle_diameter / 2.0;
-        let Some(level) = depth.checked_sub(1) else {
-            let Node { top, firm_top, .. } = self.node(print, index)?;
-            let hit =
-                sweep.first_hit(&Column { outline: &ends(print, index), radius, top, firm_top })?;
-            return Some((hit, Obstruction::Bead(index)));
-        };
-        let Node { area, top, firm_top } = self.levels[level][index];
         sweep.is_below(top, firm_top).then_some(())?;
         sweep.hit(&Column { outline: &area.corners(), radius, top, firm_top })?;
-        let mut children = (index * FAN_OUT..(index + 1) * FAN_OUT).rev();
-        children.find_map(|child| self.search(print, sweep, before, level, child))
+        if !lower.is_empty() {
+            let mut children = (index * FAN_OUT..(index + 1) * FAN_OUT).rev();
+            return children.find_map(|child| self.search(print, sweep, before, lower, child));
+        }
+        let is_hit = |(bead, Node { top, firm_top, .. }): &(Move, Node)| {
+            let column = Column { outline: &ends(bead), radius, top: *top, firm_top: *firm_top };
+            sweep.is_below(*top, *firm_top) && sweep.hit(&column).is_some()
+        };
+        let (bead, Node { top, firm_top, .. }) =
+            self.beads(print, first..before.min(first + LEAF)).filter(is_hit).last()?;
+        let hit = sweep.first_hit(&Column { outline: &ends(&bead), radius, top, firm_top })?;
+        Some((hit, Obstruction::Bead(bead.index)))
     }
 
     /// Probing brings the nozzle down all over the bed.
@@ -282,8 +317,8 @@ enum Obstruction {
 }
 
 #[inline]
-fn ends(print: &Print, index: usize) -> [Vec2; 2] {
-    [print.start_of(index).truncate(), print.moves[index].to.truncate()]
+fn ends(step: &Move) -> [Vec2; 2] {
+    [step.from.truncate(), step.to.truncate()]
 }
 
 /// The convex hull, anticlockwise.

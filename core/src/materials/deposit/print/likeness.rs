@@ -42,7 +42,7 @@ struct Lengths {
 /// Adds the shares that are missing and extra. Where `is_binding`, a difference is an error.
 pub(super) fn check(print: &Print, model: &Mesh, is_binding: bool, checks: &mut Checks) {
     let is_named =
-        print.beads(0..print.layers.len()).any(|(_, step)| step.feature == Feature::OuterWall);
+        print.beads(0..print.layers.len()).any(|step| step.feature == Feature::OuterWall);
     let is_part = |bead: &Bead| bead.is_part() && bead.volume > 0.0 && bead.length() > 0.0;
     let line = |bead: Bead| Line::of(&bead, print.layers[bead.layer].z);
     let mut lines: Vec<Line> = beads(print).filter(is_part).map(line).collect();

@@ -1,12 +1,15 @@
 //! An edited print against the G-code that it was copied from, which is then its design.
 
+use std::sync::Arc;
+
 use super::beads::{Line, area_of, beads, usual_thickness};
 use super::grid::Grid;
 use crate::controllers::gcode::print::Print;
+use crate::formats::memory;
 use crate::geometry::Vec2;
 use crate::machines::printer::Area;
 use crate::model::{Checks, rounded};
-use crate::{Finding, FindingKind};
+use crate::{Finding, FindingKind, Result};
 
 /// One print may have this many times the other's plastic in a place, as after a change of flow.
 const RATIO: f32 = 1.4;
@@ -30,7 +33,22 @@ fn by_layer(print: &Print, heights: &[f64]) -> Vec<Vec<Line>> {
     layers
 }
 
-pub(super) fn check(print: &Print, original: &Print, checks: &mut Checks) {
+pub(super) fn check(print: &Print, original: &Arc<String>, checks: &mut Checks) -> Result<()> {
+    if *original == print.text {
+        checks.stats.extend(
+            ["missing_share", "extra_share"]
+                .map(|stat| (stat.to_owned(), serde_json::Value::from(0.0))),
+        );
+        return Ok(());
+    }
+    let original = Print::read(original.clone(), print.printer.clone())?;
+    let lines = 2 * size_of::<Line>() * (print.moves.len() + original.moves.len());
+    memory::require("comparing the print with its original", lines)?;
+    compare(print, &original, checks);
+    Ok(())
+}
+
+fn compare(print: &Print, original: &Print, checks: &mut Checks) {
     let mut heights: Vec<f64> = original.layers.iter().map(|layer| layer.z).collect();
     heights.sort_by(f64::total_cmp);
     heights.dedup_by(|a, b| *a - *b < 0.01);
@@ -62,7 +80,7 @@ pub(super) fn check(print: &Print, original: &Print, checks: &mut Checks) {
     if blob > least {
         let last = print.end.moves.saturating_sub(1);
         wrong[1] += blob;
-        first[1].get_or_insert((Some(last + 1), print.moves[last].to.z as f32));
+        first[1].get_or_insert((Some(last + 1), print.moves.at(last).to.z as f32));
     }
     let kinds = [
         ("missing_share", FindingKind::MissingPlastic, "that the scene's G-code lays is missing"),
@@ -78,16 +96,15 @@ pub(super) fn check(print: &Print, original: &Print, checks: &mut Checks) {
             wrong[side]
         );
         let (line, time) =
-            index.map_or((0, 0.0), |index| (print.moves[index].line, print.time_before(index)));
+            index.map_or((0, 0.0), |index| (print.moves.at(index).line, print.time_before(index)));
         checks.findings.push(Finding::error(kind, message).at(line, time));
     }
 }
 
 /// What the end code feeds at rest before the nozzle leaves the last bead, in mm³.
 fn last_blob(print: &Print) -> f64 {
-    let (beads, ending) = print.moves.split_at(print.end.moves);
-    let Some(last) = beads.last() else { return 0.0 };
-    let at_rest = ending.iter().take_while(|step| step.to == last.to);
+    let ending = print.moves.range(print.end.moves..print.moves.len());
+    let at_rest = ending.take_while(|step| print.end.moves > 0 && step.to == step.from);
     let (mut fed, mut most) = (0.0, 0.0_f64);
     for step in at_rest {
         fed += f64::from(step.filament);

@@ -2,7 +2,7 @@
 
 use super::laid::Placed;
 use super::{support, width};
-use crate::controllers::gcode::print::{Event, MoveKind, Print};
+use crate::controllers::gcode::print::{Event, Move, MoveKind, Print};
 use crate::controllers::gcode::{Heater, Remark};
 use crate::machines::printer::{stated_filament, stated_nozzle};
 use crate::model::Locator;
@@ -11,19 +11,26 @@ use crate::{Finding, FindingKind};
 /// A layer that lays nothing was meant to if it makes this many moves over the bed.
 const DRY_MOVES: usize = 4;
 
-pub(super) fn check(print: &Print, inserts: &[Placed], locator: &Locator) -> Vec<Finding> {
-    // After a line that cannot be followed, the heights are not known.
-    let is_in_doubt = print
+/// Whether the beads lie where they seem to. After a line that cannot be followed, they may not.
+fn is_followed(print: &Print) -> bool {
+    !print
         .notes
         .iter()
-        .any(|note| matches!(note.event, Event::Remark(Remark::MayMove(_) | Remark::Stops(_), _)));
-    let mut findings = Vec::from_iter(check_sliced_for(print));
-    if !is_in_doubt {
-        let (widths, supports) =
-            rayon::join(|| width::check(print, locator), || support::check(print, inserts));
-        findings.extend([widths, supports].into_iter().flatten().chain(check_empty(print)));
+        .any(|note| matches!(note.event, Event::Remark(Remark::MayMove(_) | Remark::Stops(_), _)))
+}
+
+/// Whether each bead can be laid.
+pub(super) fn check_beads(print: &Print, locator: &Locator) -> Vec<Finding> {
+    let widths = is_followed(print).then(|| width::check(print, locator));
+    check_sliced_for(print).into_iter().chain(widths.into_iter().flatten()).collect()
+}
+
+/// Whether each layer is there, and stands on something.
+pub(super) fn check_layers(print: &Print, inserts: &[Placed]) -> Vec<Finding> {
+    match is_followed(print) {
+        true => support::check(print, inserts).into_iter().chain(check_empty(print)).collect(),
+        false => Vec::new(),
     }
-    findings
 }
 
 fn check_sliced_for(print: &Print) -> Option<Finding> {
@@ -49,9 +56,13 @@ fn check_sliced_for(print: &Print) -> Option<Finding> {
 
 fn check_empty(print: &Print) -> Option<Finding> {
     let crossings = |moves: std::ops::Range<usize>| {
-        let crosses =
-            |&index: &usize| print.start_of(index).truncate() != print.moves[index].to.truncate();
-        moves.filter(|&index| print.moves[index].kind == MoveKind::Travel).filter(crosses).count()
+        let crosses = |step: &Move| step.from.truncate() != step.to.truncate();
+        print
+            .moves
+            .range(moves)
+            .filter(|step| step.kind == MoveKind::Travel)
+            .filter(crosses)
+            .count()
     };
     let is_dry = |layers| print.beads(layers).next().is_none();
     if is_dry(0..print.layers.len()) {

@@ -8,6 +8,7 @@ use super::slicing::Source;
 use super::{bed, firmware, heat, likeness, original, plastic, remarks};
 use crate::controllers::Controller;
 use crate::controllers::gcode::print::Print;
+use crate::formats::memory;
 use crate::geometry::{Solid, Vec2};
 use crate::machines::printer::{Kinematics, Printer};
 use crate::model::{
@@ -17,6 +18,8 @@ use crate::model::{
 use crate::{FindingKind, InputError, Result};
 
 const MARGINS: Margins = Margins { tip: 0.1, tool: 0.5, links: 0.5, itself: 0.0 };
+/// The memory that a move takes in the comparison with a model.
+const LINE_BYTES: usize = 72;
 
 /// A printer, and what is planned to happen to its print.
 #[derive(Clone)]
@@ -28,7 +31,7 @@ pub struct Printing {
     /// The model that it was sliced from, where that is known.
     pub source: Option<Source>,
     /// The G-code that the program is an edited copy of.
-    pub original: Option<Arc<str>>,
+    pub original: Option<Arc<String>>,
     /// Whether it has been changed on purpose, and so is no longer its model.
     pub is_altered: bool,
 }
@@ -149,25 +152,26 @@ impl Printing {
     ) -> Result<Examined> {
         print.require_moves()?;
         self.validate(print.layers.len())?;
+        memory::require("checking the print", bytes_to_check(print))?;
         let (mut findings, unchecked) = remarks::check(print);
         findings.extend(remarks::check_ending(print));
-        let ([heat, bed, firmware], (laid, head)) = rayon::join(
-            || {
-                [
-                    heat::check(print, locator),
-                    bed::check(print, locator).collect(),
-                    firmware::check(print, locator).collect(),
-                ]
-            },
-            || {
-                let laid = Laid::of(print, &self.inserts);
-                let head = laid.check(print, print, |index| index, locator);
-                (laid, head)
-            },
-        );
-        findings.extend([heat, bed, firmware, head].into_iter().flatten());
-        findings.extend(laid.check_probing(print, |index| index));
-        findings.extend(plastic::check(print, &laid.inserts, locator));
+        let others = || {
+            let laid = Laid::of(print, &self.inserts);
+            let (moves, layers) = rayon::join(
+                || {
+                    let mut found = heat::check(print, locator);
+                    found.extend(bed::check(print, locator).chain(firmware::check(print, locator)));
+                    found.extend(laid.check(print, print, |index| index, locator));
+                    found.extend(laid.check_probing(print, |index| index));
+                    found
+                },
+                || plastic::check_layers(print, &laid.inserts),
+            );
+            (laid, moves, layers)
+        };
+        let (beads, (laid, moves, layers)) =
+            rayon::join(|| plastic::check_beads(print, locator), others);
+        findings.extend([moves, beads, layers].into_iter().flatten());
         let collides = findings.iter().any(|finding| finding.kind() == FindingKind::Collision);
         checks.least_clearance = Some(if collides { 0.0 } else { laid.least_headroom(print) });
         checks.findings.extend(findings);
@@ -175,15 +179,20 @@ impl Printing {
         checks.unchecked.extend(self.unchecked_motion().map(String::from));
         checks.stats.extend(stats_of(print));
         if let Some(text) = &self.original {
-            let other = (*text != print.text)
-                .then(|| Print::read(text.clone(), print.printer.clone()))
-                .transpose()?;
-            original::check(print, other.as_ref().unwrap_or(print), checks);
+            original::check(print, text, checks)?;
         } else if let Some(source) = &self.source {
+            memory::require("comparing the print with its model", LINE_BYTES * print.moves.len())?;
             likeness::check(print, &source.model, !self.is_altered, checks);
         }
         Ok(Examined { print: print.clone(), laid })
     }
+}
+
+/// The checks hold a little for each move, the runs of beads in one layer, and a finding for each
+/// note that is at fault.
+fn bytes_to_check(print: &Print) -> usize {
+    let layers = (0..print.layers.len()).map(|layer| print.moves_of(layer..layer + 1).len());
+    16 * print.moves.len() + 150 * layers.max().unwrap_or(0) + 600 * print.notes.len()
 }
 
 /// The figures of a print, for reports and for `inspect`.

@@ -135,7 +135,7 @@ pub(super) fn check_ending(print: &Print) -> Option<Finding> {
     ];
     print.closing.nozzle_targets.iter().find(|&&target| target > 0.0)?;
     let ending = print.text[print.end.offset..].to_ascii_lowercase();
-    let last_line = print.text.lines().count() as u32;
+    let last_line = print.end.line as u32 - 1 + ending.lines().count() as u32;
     let finding = match print.header.slicer {
         Some(slicer) if !LAST_WORDS.iter().any(|words| ending.contains(words)) => Finding::error(
             FindingKind::Truncated,

@@ -27,9 +27,9 @@ fn colour(feature: Feature) -> Colour {
 
 pub(crate) fn of(Examined { print, laid }: &Examined) -> Scenery {
     let mut pieces: BTreeMap<Feature, Vec<Piece>> = BTreeMap::new();
-    for (index, step) in print.moves.iter().enumerate() {
+    for step in print.moves.iter() {
         if step.kind == MoveKind::Bead {
-            let piece = Piece::new(print.start_of(index), step.to, step.time);
+            let piece = Piece::new(step.from, step.to, step.time);
             pieces.entry(step.feature).or_default().push(piece);
         }
     }
@@ -54,8 +54,11 @@ pub(crate) fn of(Examined { print, laid }: &Examined) -> Scenery {
 fn arms(print: &Print) -> Vec<Part> {
     const MAX_POSES: usize = 50_000;
     let Kinematics::Delta(delta) = print.printer.kinematics else { return Vec::new() };
-    let steps = print.moves.iter().step_by(print.moves.len() / MAX_POSES + 1);
-    let places = [(0.0, print.origin)].into_iter().chain(steps.map(|step| (step.time, step.to)));
+    let steps = (0..print.moves.len())
+        .step_by(print.moves.len() / MAX_POSES + 1)
+        .map(|index| print.moves.at(index));
+    let places =
+        [(0.0, print.moves.place(0))].into_iter().chain(steps.map(|step| (step.time, step.to)));
     let arm = |tower: Vec2| {
         let pose = |(time, tip): (f64, Vec3)| {
             let across = tower - tip.truncate();

@@ -101,7 +101,11 @@ pub(super) fn check(print: &Print, inserts: &[Placed]) -> Vec<Finding> {
         } else {
             Finding::warning(FindingKind::InAir, message)
         };
-        Some(finding.at(print.moves[bead.index].line, print.time_before(bead.index)).near(bead.to))
+        Some(
+            finding
+                .at(print.moves.at(bead.index).line, print.time_before(bead.index))
+                .near(bead.to),
+        )
     };
     islands.found.into_iter().zip([true, false]).filter_map(describe).collect()
 }

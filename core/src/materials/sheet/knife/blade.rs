@@ -1,7 +1,7 @@
 //! A blade in the cloth must point the way it goes, turn gently, and find the cloth held.
 
 use super::cutting::{Cut, Cutting};
-use crate::controllers::gcode::table::Step;
+use crate::controllers::gcode::table::{Step, Steps};
 use crate::geometry::Vec2;
 use crate::model::{Fault, Locator, Waypoint, stretches};
 use crate::{Finding, FindingKind};
@@ -16,14 +16,14 @@ const ROUNDING: f64 = 0.05;
 pub(super) fn check(
     cutting: &Cutting,
     cuts: &[Cut],
-    steps: &[Step],
+    steps: &Steps,
     locator: Locator,
 ) -> Vec<Finding> {
     let knife = cutting.knife;
     let waypoints = locator.motion.waypoints();
     // When the vacuum last came on, as of each step.
     let mut since = None;
-    let held_since = |(step, waypoint): (&Step, Waypoint)| {
+    let held_since = |(step, waypoint): (Step, Waypoint)| {
         since = step.vacuum.then(|| since.unwrap_or(waypoint.time));
         since
     };

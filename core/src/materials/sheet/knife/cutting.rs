@@ -2,7 +2,7 @@
 
 use crate::controllers::Controller;
 use crate::controllers::gcode;
-use crate::controllers::gcode::table::Step;
+use crate::controllers::gcode::table::{Step, Steps};
 use crate::geometry::Vec2;
 use crate::geometry::polygon::Polygon;
 use crate::machines::table::{Knife, Table};
@@ -59,8 +59,8 @@ pub struct Cutting {
 }
 
 /// A step with the blade in the cloth.
-pub(super) struct Cut<'a> {
-    pub step: &'a Step,
+pub(super) struct Cut {
+    pub step: Step,
     /// The path of the blade's tip.
     pub trace: Trace,
 }
@@ -77,7 +77,7 @@ impl Cutting {
         Controller::Table { table: Box::new(self.table.clone()), cloth: self.thickness }
     }
 
-    pub(super) fn cuts<'a>(&self, cell: &Cell, steps: &'a [Step]) -> Vec<Cut<'a>> {
+    pub(super) fn cuts(&self, cell: &Cell, steps: &Steps) -> Vec<Cut> {
         let tip = |[x, y, z, angle]: gcode::Position| {
             cell.tip_in_work(&[x, y, z, angle.to_radians()], 0).translation.truncate()
         };
@@ -85,6 +85,6 @@ impl Cutting {
             steps.iter().zip(1..).filter(|(step, _)| step.from[2].min(step.to[2]) < self.thickness);
         let trace =
             |step: &Step, waypoint| Trace { waypoint, from: tip(step.from), to: tip(step.to) };
-        in_cloth.map(|(step, waypoint)| Cut { step, trace: trace(step, waypoint) }).collect()
+        in_cloth.map(|(step, waypoint)| Cut { step, trace: trace(&step, waypoint) }).collect()
     }
 }

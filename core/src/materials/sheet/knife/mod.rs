@@ -6,13 +6,13 @@ mod cutting;
 
 pub use cutting::{Cutting, Laid};
 
-use crate::controllers::gcode::table::Step;
+use crate::controllers::gcode::table::Steps;
 use crate::geometry::{Pose, Solid, Vec2, Vec3};
 use crate::model::scenery::{Part, Piece, Scenery, Trail};
 use crate::model::{Cell, Checks, Locator, Motion, rounded};
 
 impl Cutting {
-    pub(crate) fn examine(&self, &locator: &Locator<'_>, steps: &[Step], checks: &mut Checks) {
+    pub(crate) fn examine(&self, &locator: &Locator<'_>, steps: &Steps, checks: &mut Checks) {
         let Checks { findings, unchecked, stats, .. } = checks;
         let cuts = self.cuts(locator.cell, steps);
         findings.extend(blade::check(self, &cuts, steps, locator));
@@ -36,7 +36,7 @@ impl Cutting {
         ]);
     }
 
-    pub(crate) fn scenery(&self, cell: &Cell, motion: &Motion, steps: &[Step]) -> Scenery {
+    pub(crate) fn scenery(&self, cell: &Cell, motion: &Motion, steps: &Steps) -> Scenery {
         let mesh = Solid::cuboid(Vec3::ZERO, self.cloth.extend(self.thickness)).to_mesh();
         let cloth = Part { mesh, colour: [214, 200, 172], poses: vec![(0.0, Pose::IDENTITY)] };
         let lines: Vec<Vec<Vec2>> = self.pieces.iter().flat_map(Laid::lines).collect();

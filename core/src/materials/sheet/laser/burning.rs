@@ -1,14 +1,18 @@
 //! A laser, its sheets, and what is wanted from them.
 
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+use crate::Result;
 use crate::controllers::gcode;
+use crate::controllers::gcode::table::Steps;
+use crate::formats::memory;
 use crate::geometry::slice::Slicer;
 use crate::geometry::{Pose, Vec2};
 use crate::machines::table::{Laser, Table};
 use crate::materials::sheet::assembly::{Assembly, Plate, Step};
 use crate::materials::sheet::trace::Trace;
-use crate::model::{Cell, Motion};
+use crate::model::Cell;
 
 /// A burn goes through the sheet if it has this share of the dose that cuts.
 const THROUGH: f64 = 0.5;
@@ -81,47 +85,67 @@ pub(super) struct Burn {
     pub is_through: bool,
 }
 
-/// The burns of each of the program's files.
-pub(super) struct Burns {
-    pub by_file: Vec<Vec<Burn>>,
+/// A program's burns. A picture has millions, so they are worked out whenever they are needed.
+pub(super) struct Burns<'a> {
+    burning: &'a Burning,
+    steps: &'a Steps,
+    work: Pose,
+    /// The steps of each of the program's files.
+    pub files: Vec<Range<usize>>,
     /// The dose that is taken to cut.
     pub cutting_dose: f64,
 }
 
 impl Burning {
-    /// The beam's share of its full power during a step.
-    pub(super) fn share(&self, step: &gcode::table::Step) -> f64 {
-        (step.power / self.laser.max_power).min(1.0)
+    /// The beam's share of its full power at an S word.
+    #[inline]
+    pub(super) fn share(&self, power: f64) -> f64 {
+        (power / self.laser.max_power).min(1.0)
     }
 
-    pub(super) fn burns(
-        &self,
-        cell: &Cell,
-        steps: &[gcode::table::Step],
-        motion: &Motion,
-    ) -> Burns {
-        let dose = |step: &gcode::table::Step| self.share(step) * 100.0 / step.speed;
-        let lit = steps
-            .iter()
-            .zip(1..)
-            .filter(|(step, _)| step.power > 0.0 && step.from[..2] != step.to[..2]);
-        let strongest = || lit.clone().map(|(step, _)| dose(step)).fold(0.0, f64::max);
-        let cutting_dose = self.wanted.as_ref().map_or_else(strongest, |wanted| wanted.dose);
-        let in_work = |[x, y, ..]: gcode::Position| {
-            cell.work.inverse_transform_point([x, y, 0.0].into()).truncate()
+    pub(super) fn burns<'a>(&'a self, cell: &Cell, steps: &'a Steps) -> Burns<'a> {
+        let waypoints = steps.motion().waypoints();
+        let start = |file: u32| {
+            waypoints.partition_point(|waypoint| u32::from(waypoint.file) < file).saturating_sub(1)
         };
-        let files = motion.waypoints().last().map_or(0, |waypoint| usize::from(waypoint.file)) + 1;
-        let mut by_file = vec![Vec::new(); files];
-        for (step, waypoint) in lit {
-            let is_through = dose(step) >= cutting_dose * THROUGH;
-            let trace = Trace { waypoint, from: in_work(step.from), to: in_work(step.to) };
-            by_file[usize::from(motion.waypoints().at(waypoint).file)].push(Burn {
-                trace,
-                dose: dose(step),
-                is_through,
-            });
-        }
-        Burns { by_file, cutting_dose }
+        let last = waypoints.last().map_or(0, |waypoint| u32::from(waypoint.file));
+        let files = (0..=last).map(|file| start(file)..start(file + 1)).collect();
+        let burns = Burns { burning: self, steps, work: cell.work, files, cutting_dose: 0.0 };
+        let strongest = || burns.of(0..steps.len()).map(|burn| burn.dose).fold(0.0, f64::max);
+        let cutting_dose = self.wanted.as_ref().map_or_else(strongest, |wanted| wanted.dose);
+        Burns { cutting_dose, ..burns }
+    }
+}
+
+impl Burns<'_> {
+    /// The burns of some steps.
+    #[inline]
+    pub fn of(&self, steps: Range<usize>) -> impl Iterator<Item = Burn> {
+        let is_in_place = self.work == Pose::IDENTITY;
+        let in_work = move |[x, y, ..]: gcode::Position| match is_in_place {
+            true => Vec2::new(x, y),
+            false => self.work.inverse_transform_point([x, y, 0.0].into()).truncate(),
+        };
+        let mut waypoint = steps.start;
+        self.steps.range(steps).filter_map(
+            #[inline(always)]
+            move |step| {
+                waypoint += 1;
+                (step.power > 0.0 && step.is_across()).then_some(())?;
+                let dose = self.burning.share(step.power) * 100.0 / step.speed;
+                let trace = Trace { waypoint, from: in_work(step.from), to: in_work(step.to) };
+                Some(Burn { trace, dose, is_through: dose >= self.cutting_dose * THROUGH })
+            },
+        )
+    }
+
+    /// The same in a list, if there is memory for it.
+    pub fn listed(&self, steps: Range<usize>) -> Result<Vec<Burn>> {
+        let count = self.of(steps.clone()).count();
+        memory::require("checking the burns", count * size_of::<Burn>())?;
+        let mut burns = Vec::with_capacity(count);
+        burns.extend(self.of(steps));
+        Ok(burns)
     }
 }
 

@@ -9,12 +9,14 @@ mod loops;
 mod parts;
 mod scenery;
 
+use burning::Burn;
 pub use burning::Burning;
-use burning::Burns;
 pub(crate) use burning::{Laid, Product, Sheet, Wanted};
 
+use std::ops::Range;
+
 use super::difference::{Difference, nothing_cut};
-use crate::controllers::gcode;
+use crate::controllers::gcode::table::Steps;
 use crate::model::{Checks, JobReport, Locator, OutputFile, rounded};
 use crate::{Finding, FindingKind, Result, Severity};
 
@@ -49,31 +51,47 @@ impl Burning {
     pub(crate) fn examine(
         &self,
         &locator: &Locator<'_>,
-        steps: &[gcode::table::Step],
+        steps: &Steps,
         checks: &mut Checks,
     ) -> Result<()> {
         let Checks { findings, unchecked, stats, .. } = checks;
-        let Locator { cell, program, motion } = locator;
-        let Burns { by_file, cutting_dose } = self.burns(cell, steps, motion);
-        findings.extend(heat::check(self, steps, locator));
-        if self.must_cut && by_file.iter().all(Vec::is_empty) {
+        let Locator { cell, program, .. } = locator;
+        let follow = || {
+            let burns = self.burns(cell, steps);
+            let passes = self.wanted.as_ref().map(|wanted| wanted.passes);
+            let find = |file: &Range<usize>| loops::find(&burns, file.clone(), passes);
+            let loops: Result<Vec<_>> = burns.files.iter().map(find).collect();
+            (burns, loops)
+        };
+        let (hot, (burns, loops_by_file)) =
+            rayon::join(|| heat::check(self, steps, locator), follow);
+        let (loops_by_file, cutting_dose) = (loops_by_file?, burns.cutting_dose);
+        findings.extend(hot?);
+        if self.must_cut && burns.of(0..steps.len()).next().is_none() {
             findings.push(nothing_cut("the beam is never on while it moves"));
         }
-        let is_strong = steps.iter().any(|step| self.share(step) >= LEAST_SURE_POWER);
+        let is_strong = self.share(steps.highest_power()) >= LEAST_SURE_POWER;
         let is_sure = self.wanted.is_some() || (is_strong && cutting_dose >= LEAST_SURE_DOSE);
-        let (mut loops_by_file, mut missing) = (Vec::new(), Vec::new());
-        let mut difference = Difference::default();
-        for (file, burns) in by_file.iter().enumerate() {
-            findings.extend(beam::off_sheet(burns, self.sheet, locator));
-            findings.extend(beam::on_fixtures(burns, self.laser.nozzle_height, locator));
-            let loops = loops::find(burns, self.wanted.as_ref().map(|wanted| wanted.passes))?;
-            for mut finding in loops::cuts_after_loose(&loops, burns, locator) {
+        let (mut missing, mut difference, mut lengths) =
+            (Vec::new(), Difference::default(), [0.0; 2]);
+        for (file, (own, loops)) in burns.files.iter().zip(&loops_by_file).enumerate() {
+            let add = |burn: &Burn| lengths[usize::from(burn.is_through)] += burn.trace.length();
+            findings.extend(beam::off_sheet(
+                burns.of(own.clone()).inspect(add),
+                self.sheet,
+                locator,
+            ));
+            findings.extend(beam::on_fixtures(&burns, own, self.laser.nozzle_height, locator));
+            let first_loose = loops.iter().map(|piece| piece.freed_by).min();
+            let later = burns.listed(first_loose.unwrap_or(own.end)..own.end)?;
+            for mut finding in loops::cuts_after_loose(loops, &later, locator) {
                 finding.severity = if is_sure { Severity::Error } else { Severity::Warning };
                 findings.push(finding);
             }
             if let Some(wanted) = &self.wanted
                 && let Some(sheet) = wanted.sheet(file)
             {
+                let burns = &burns.listed(own.clone())?;
                 findings.extend(lines::strays(burns, sheet, &mut difference, locator));
                 let name = (program.files.len() > 1).then(|| program.files[file].name.clone());
                 for mut finding in lines::missing(burns, sheet, wanted, &mut difference) {
@@ -81,14 +99,9 @@ impl Burning {
                     missing.push(finding);
                 }
             }
-            loops_by_file.push(loops);
         }
-        let length = |is_through: bool| {
-            let burns = by_file.iter().flatten().filter(|burn| burn.is_through == is_through);
-            rounded(burns.fold(0.0, |sum, burn| sum + burn.trace.length())).into()
-        };
-        stats.insert("cut_length_mm".to_owned(), length(true));
-        stats.insert("engraved_length_mm".to_owned(), length(false));
+        stats.insert("cut_length_mm".to_owned(), rounded(lengths[1]).into());
+        stats.insert("engraved_length_mm".to_owned(), rounded(lengths[0]).into());
         difference.report(stats);
         if let Some(wanted @ Wanted { product: Some(product), .. }) = &self.wanted {
             findings.extend(parts::check(wanted, product, program, &loops_by_file, stats));

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::burning::{Burn, Burning, Product, Wanted};
-use crate::controllers::gcode;
+use crate::controllers::gcode::table::Steps;
 use crate::geometry::polygon::Rect;
 use crate::geometry::slice::frame_along;
 use crate::geometry::{Mesh, Pose, Solid, Vec2, Vec3, bounds_of};
@@ -22,14 +22,11 @@ const PART_RISE: f64 = 0.3;
 const ASSEMBLY_SHARE: f64 = 0.5;
 
 impl Burning {
-    pub(crate) fn scenery(
-        &self,
-        cell: &Cell,
-        motion: &Motion,
-        steps: &[gcode::table::Step],
-    ) -> Scenery {
+    pub(crate) fn scenery(&self, cell: &Cell, motion: &Motion, steps: &Steps) -> Scenery {
         let thickness = self.thickness;
-        let mut by_file = self.burns(cell, steps, motion).by_file;
+        let burns = self.burns(cell, steps);
+        let mut by_file: Vec<Vec<Burn>> =
+            burns.files.iter().map(|file| burns.of(file.clone()).collect()).collect();
         let end_of = |file: usize| {
             let waypoints =
                 motion.waypoints().iter().take_while(|waypoint| usize::from(waypoint.file) <= file);
