@@ -107,6 +107,11 @@ def timed(work: Callable[[], T], runs: int = 3) -> tuple[float, T]:
     return min(results, key=lambda result: result[0])
 
 
+def towards(ratio: float, target: float) -> str:
+    """A ratio for the table, with what it is meant to reach."""
+    return f"{ratio:.1f}× (target {target:g}×{'' if ratio >= target else ', missed'})"
+
+
 def row(work: str, ours: str, peer: str, ratio: str, peak_mb: float | None = None) -> None:
     """Prints a row of the table in docs/performance.md."""
     memory = "" if peak_mb is None else f"{peak_mb:.0f} MB"

@@ -1,4 +1,5 @@
-"""An input past each limit must be refused within 2 s, under a cap of 1 GB on memory."""
+"""An input past each limit must be refused within 2 s, under a cap of 1 GB on memory. One within
+the limits must be handled under that cap, or refused for its memory."""
 
 import gzip
 import io
@@ -14,6 +15,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from harness import ROOT, binary, row
+from large import LARGEST, Writer
 
 MOST_SECONDS = 2.0
 CAP = 10**9
@@ -111,6 +113,30 @@ def sizes() -> Iterator[Case]:
     yield "vast.stl", (EXAMPLES / "pear.stl").read_bytes(), f"sheets -o out --thickness 3 --size {far}"
 
 
+def capped(folder: Path, arguments: list[str], seconds: float) -> subprocess.CompletedProcess[str]:
+    return subprocess.run(
+        [str(binary()), *arguments],
+        cwd=folder,
+        capture_output=True,
+        text=True,
+        timeout=seconds,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (CAP, CAP)),
+        check=False,
+    )
+
+
+def largest_handled(name: str, write: Writer, most: int) -> int:
+    """Halves an input until it is no longer refused for its memory, and so tries one near that edge."""
+    for halvings in range(8):
+        with tempfile.TemporaryDirectory() as folder:
+            done = capped(Path(folder), write(Path(folder) / name, most >> halvings).split(), 600)
+        if done.returncode not in (0, 1, 2):
+            raise SystemExit(f"{name} of {most >> halvings}: status {done.returncode}: {done.stderr[:200]}")
+        if "of memory" not in done.stderr:
+            return most >> halvings
+    raise SystemExit(f"{name} is refused for its memory at any size")
+
+
 def refuse(folder: Path, name: str, content: str | bytes | int, arguments: str) -> tuple[float, str]:
     """The seconds that it takes, and what is wrong with the answer."""
     with (folder / name).open("wb") as file:
@@ -120,15 +146,7 @@ def refuse(folder: Path, name: str, content: str | bytes | int, arguments: str) 
             file.write(content.encode() if isinstance(content, str) else content)
     start = time.perf_counter()
     try:
-        done = subprocess.run(
-            [str(binary()), *arguments.split(), f"./{name}"],
-            cwd=folder,
-            capture_output=True,
-            text=True,
-            timeout=10 * MOST_SECONDS,
-            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (CAP, CAP)),
-            check=False,
-        )
+        done = capped(folder, [*arguments.split(), f"./{name}"], 10 * MOST_SECONDS)
     except subprocess.TimeoutExpired:
         return 10 * MOST_SECONDS, "no answer"
     seconds, answer = time.perf_counter() - start, (done.stderr or done.stdout)[:200]
@@ -145,6 +163,13 @@ def main() -> None:
         raise SystemExit("\n".join(faults))
     slowest = max(seconds for _, seconds, _ in results)
     row(f"Refuse {len(results)} inputs past the limits, under a cap of 1 GB", f"{slowest:.2f} s at most", "", "")
+    shares = [largest_handled(name, write, most) / most for name, write, most in LARGEST]
+    row(
+        f"Take {len(LARGEST)} inputs at the limits, under a cap of 1 GB",
+        f"none aborts; {shares.count(1)} are handled, and the rest refused down to 1/{1 / min(shares):.0f} of the limit",
+        "",
+        "",
+    )
 
 
 if __name__ == "__main__":

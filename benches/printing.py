@@ -1,4 +1,5 @@
-"""The FDM printer: checking a million lines, how soon a pause stops the head, and what splitting costs."""
+"""The FDM printer: checking millions of lines, how long a command holds the host up, how soon
+a pause stops the head, and what splitting costs."""
 
 import json
 import math
@@ -7,16 +8,20 @@ import tempfile
 from itertools import pairwise
 from pathlib import Path
 
-from harness import binary, data, example, measure, row
+from harness import baseline_binary, binary, data, example, measure, row, towards
 
 LINES = 1_000_000
+# What is typed while the print runs, and a word of its answer.
+COMMANDS = {"pause-at layer=900": "planned", "overhangs": "hang", "flow 95": "Proven"}
+# Marlin's 15 moves, of 0.22 mm at 40 mm/s in the long print.
+QUEUE_SECONDS = 15 * 0.22 / 40
 GCODER = "import sys; from printrun import gcoder; print(len(gcoder.GCode(open(sys.argv[1]))))"
 
 
-def write_vessel(path: Path, layers: int = 1000) -> None:
-    """A fluted vessel with 1000 lines in each layer of three walls, laid out as a slicer would."""
+def write_vessel(path: Path, layers: int = 1000, lines_a_layer: int = LINES // 1000) -> None:
+    """A fluted vessel with three walls in each layer, laid out as a slicer would."""
     lines = ["M140 S60", "M104 S205", "G28", "M190 S60", "M109 S205", "G90", "M82", "G92 E0"]
-    filament, corners = 0.0, LINES // 3000
+    filament, corners = 0.0, lines_a_layer // 3
     for layer in range(layers):
         lines += [f";LAYER:{layer}", f"G0 Z{0.2 * (layer + 1):.1f} F600"]
         for wall, name in enumerate(["WALL-OUTER", "WALL-INNER", "WALL-INNER"]):
@@ -42,11 +47,42 @@ def checking() -> None:
             if json.loads(ours.stdout)["jobs"][0]["stats"]["layers"] != 1000 or int(peer.stdout.split()[-1]) < LINES:
                 raise SystemExit("the file was not read whole")
             row(
-                f"Check a million lines of G-code, on {printer}",
+                f"Check a million lines of G-code, on {printer} (target 60 MB)",
                 f"{ours.seconds:.2f} s",
                 f"Printrun's gcoder loads them in {peer.seconds:.1f} s and {peer.peak_mb:.0f} MB",
-                f"{peer.seconds / ours.seconds:.0f}×",
+                towards(peer.seconds / ours.seconds, 30),
                 ours.peak_mb,
+            )
+
+
+def long_print() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        gcode = Path(folder) / "vessel.gcode"
+        write_vessel(gcode, lines_a_layer=5 * LINES // 1000)
+        before, ours = (
+            measure([proveout, "check", "--json", gcode, "--machine", "fdm"], runs=2)
+            for proveout in (baseline_binary(), binary())
+        )
+        if json.loads(ours.stdout)["jobs"][0]["duration_s"] != json.loads(before.stdout)["jobs"][0]["duration_s"]:
+            raise SystemExit("the long print is not timed as the baseline times it")
+        row(
+            "Check five million lines of G-code (target 250 MB)",
+            f"{ours.seconds:.2f} s",
+            f"the baseline: {before.seconds:.2f} s and {before.peak_mb:.0f} MB",
+            f"{before.seconds / ours.seconds:.1f}×",
+            ours.peak_mb,
+        )
+        for command, answer in COMMANDS.items():
+            hosted = measure([example("printing"), "--stall", gcode, command], runs=1)
+            seconds, words = hosted.stdout.split(" ", 1)
+            if answer not in words:
+                raise SystemExit(f"{command}: {words}")
+            row(
+                f"Longest stall of the host after `{command}`, in that print (emulated, with a journal)",
+                f"{1000 * float(seconds):.1f} ms",
+                f"the printer's queue holds {1000 * QUEUE_SECONDS:.0f} ms of its shortest moves",
+                towards(QUEUE_SECONDS / float(seconds), 1),
+                hosted.peak_mb,
             )
 
 
@@ -75,4 +111,5 @@ def hosting() -> None:
 
 if __name__ == "__main__":
     checking()
+    long_print()
     hosting()
