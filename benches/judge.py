@@ -42,6 +42,35 @@ def hull(points: Floats) -> Any:
     return coal.Convex(vertices, triangles)
 
 
+def surface(vertices: Floats, triangles: NDArray[np.int64]) -> Any:
+    mesh = coal.BVHModelOBBRSS()
+    mesh.beginModel(len(triangles), len(vertices))
+    mesh.addVertices(vertices)
+    mesh.addTriangles(triangles)
+    mesh.endModel()
+    return mesh
+
+
+def as_meshes(case: dict[str, Any], sides: int) -> dict[str, Any]:
+    """The case with a mesh for each cone or cylinder that is kept from a mesh, which coal does more quickly."""
+    solids = list(case["solids"])
+    angles = np.linspace(0, 2 * np.pi, sides, endpoint=False)
+    for moving, still, _ in case["pairs"]:
+        if "mesh" in solids[still]["shape"] and "frustum" in solids[moving]["shape"]:
+            bottom, top, half = solids[moving]["shape"]["frustum"]
+            rings = [
+                (radius * np.cos(a), radius * np.sin(a), z)
+                for radius, z in [(bottom, -half), (top, half)]
+                for a in angles
+            ]
+            points = np.unique(np.array(rings) + 0.0, axis=0)
+            solids[moving] = {
+                **solids[moving],
+                "shape": {"mesh": [points.tolist(), ConvexHull(points).simplices.tolist()]},
+            }
+    return {**case, "solids": solids}
+
+
 def frustum(bottom: float, top: float, half: float, wedges: int) -> list[Any]:
     """Coal has no frustum. Each wedge gets the most sides that coal allows, so more wedges are rounder."""
     sides = FRUSTUM_SIDES * wedges
@@ -62,14 +91,7 @@ def shapes(description: str, meshes_are_solid: bool, wedges: int) -> list[Any]:
     ((kind, sizes),) = json.loads(description).items()
     if kind == "mesh":
         vertices, triangles = np.array(sizes[0]) * METRES, np.array(sizes[1], dtype=np.int64)
-        if meshes_are_solid:
-            return [hull(vertices)]
-        mesh = coal.BVHModelOBBRSS()
-        mesh.beginModel(len(triangles), len(vertices))
-        mesh.addVertices(vertices)
-        mesh.addTriangles(triangles)
-        mesh.endModel()
-        return [mesh]
+        return [hull(vertices) if meshes_are_solid else surface(vertices, triangles)]
     sizes = [size * METRES for size in sizes]
     if kind == "box":
         return [coal.Box(*(2 * half for half in sizes))]
@@ -82,9 +104,9 @@ def shapes(description: str, meshes_are_solid: bool, wedges: int) -> list[Any]:
 def rebuild(case: dict[str, Any], meshes_are_solid: bool = False, wedges: int = 1) -> Cell:
     """Coal takes a mesh as its surface alone, so a closed convex one can be given as a solid."""
     model, geometry = pin.Model(), pin.GeometryModel()
-    for parent, joint in enumerate(case["joints"]):
+    for index, joint in enumerate(case["joints"]):
         kind = pin.JointModelRevoluteUnaligned if joint["turns"] else pin.JointModelPrismaticUnaligned
-        model.addJoint(parent, kind(np.array(joint["axis"], float)), pose(joint["origin"]), f"joint{parent}")
+        model.addJoint(joint["parent"], kind(np.array(joint["axis"], float)), pose(joint["origin"]), f"joint{index}")
     parts: list[list[int]] = []
     for solid in case["solids"]:
         parts.append([])
@@ -100,12 +122,18 @@ def rebuild(case: dict[str, Any], meshes_are_solid: bool = False, wedges: int = 
     turns = np.array([joint["turns"] for joint in case["joints"]])
     knots = np.array(case["waypoints"]) * np.where(turns, 1, METRES)
 
-    links = [float(np.linalg.norm(placement.translation)) for placement in model.jointPlacements]
     levers = np.where(turns, 0.0, 1.0)
     for body in geometry.geometryObjects:
         reach = np.linalg.norm(body.placement.act(body.geometry.aabb_center)) + body.geometry.aabb_radius
-        for joint in np.flatnonzero(turns[: body.parentJoint]):
-            levers[joint] = max(levers[joint], reach + sum(links[joint + 2 : body.parentJoint + 1]))
+        frame = body.parentJoint
+        while frame > 0:
+            joint = case["joints"][frame - 1]
+            if joint["turns"]:
+                levers[frame - 1] = max(levers[frame - 1], reach)
+            else:
+                reach += max(abs(joint["lowest"]), abs(joint["highest"])) * METRES
+            reach += np.linalg.norm(model.jointPlacements[frame].translation)
+            frame = joint["parent"]
     return Cell(model, model.createData(), geometry, pin.GeometryData(geometry), margins, knots, levers)
 
 

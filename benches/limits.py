@@ -28,7 +28,10 @@ Case = tuple[str, str | bytes | int, str]
 
 def zipped(name: str, opening: bytes, filler: bytes, mebibytes: int) -> bytes:
     packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive, archive.open(name, "w") as file:
+    with (
+        zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open(name, "w") as file,
+    ):
         file.write(opening)
         for _ in range(mebibytes):
             file.write(filler * (1 << 20))

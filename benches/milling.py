@@ -25,7 +25,6 @@ def main() -> None:
     speed_up, peak_mb = bench("Post and prove nx_5axis_large.cls (20,057 GOTO)", ["post", large])
     bench("Post and prove creo_roughing.ncl (5,590 GOTO)", ["post", data("fanuc/cl/creo_roughing.ncl")])
     bench("Post the free-form example and cut its stock", ["plan", ROOT / "scenes/milling.ron"])
-    bench("Post the impeller and cut its stock", ["plan", ROOT / "scenes/milling_impeller.ron"])
     if speed_up < LEAST_SPEED_UP or peak_mb >= MOST_MB:
         raise SystemExit(f"nx_5axis_large.cls must be {LEAST_SPEED_UP} times faster than its cycle, under {MOST_MB} MB")
 

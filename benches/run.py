@@ -4,7 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-SCRIPTS = ["roads", "milling", "printing", "engraving", "fabric", "sheets", "verifier", "scaling", "limits"]
+SCRIPTS = ["roads", "milling", "stock", "printing", "engraving", "fabric", "sheets", "verifier", "scaling", "limits"]
 
 
 def main() -> int:

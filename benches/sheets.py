@@ -1,12 +1,31 @@
-"""Slicing against trimesh, and the whole laser job."""
+"""Slicing against trimesh and manifold3d, and the whole laser job."""
 
 import json
 import tempfile
 
+import numpy as np
 import trimesh
-from harness import binary, data, example, measure, row, timed
+from harness import Measured, binary, data, example, measure, row, timed, towards
+from manifold3d import Manifold, Mesh
 
 LEAST_RATIO = 30
+
+
+def against_manifold(mesh: trimesh.Trimesh, levels: list[float], run: Measured) -> None:
+    """Our time includes finding each face's neighbours, so manifold3d's is given with and without that."""
+    loaded = Mesh(np.array(mesh.vertices, np.float32), np.array(mesh.faces, np.uint32))
+    preparing, solid = timed(lambda: Manifold(loaded))
+    seconds, area = timed(lambda: sum(solid.slice(level).area() for level in levels))
+    ours, volume = json.loads(run.stdout), area * (levels[1] - levels[0])
+    if abs(ours["volume"] / volume - 1) > 1e-3:
+        raise SystemExit(f"the layers hold {ours['volume']} mm3, but manifold3d's hold {volume}")
+    row(
+        "Slice 83,750 triangles into 100 layers, one thread",
+        f"{ours['seconds'] * 1000:.1f} ms",
+        f"manifold3d {seconds * 1000:.0f} ms, after {preparing * 1000:.0f} ms to take the mesh",
+        f"{towards(seconds / ours['seconds'], 6)}; {(preparing + seconds) / ours['seconds']:.1f}× with that",
+        run.peak_mb,
+    )
 
 
 def slicing() -> None:
@@ -39,6 +58,7 @@ def slicing() -> None:
             f"{ratio:.0f}× ({bare / ours['seconds']:.0f}×)",
             run.peak_mb,
         )
+    against_manifold(mesh, levels, runs["one thread"])
     if ratio < LEAST_RATIO:
         raise SystemExit(f"slicing is less than {LEAST_RATIO} times as fast as trimesh")
 

@@ -1,4 +1,4 @@
-"""The collision check, inverse kinematics and mesh reading, each beside its peer."""
+"""The collision check, inverse kinematics and mesh reading, each beside its peer, and proofs after an edit."""
 
 import json
 import tempfile
@@ -10,13 +10,15 @@ import numpy as np
 import pinocchio as pin
 import trimesh
 from eaik.IK_DH import DhRobot
-from harness import binary, data, example, measure, row, timed
-from judge import METRES, Cell, Floats, rebuild
+from harness import baseline_binary, baseline_example, binary, data, example, measure, row, timed, towards
+from judge import METRES, Cell, Floats, as_meshes, rebuild
 
 ONE_THREAD = {"RAYON_NUM_THREADS": "1"}
 SAMPLING_MM = 0.25
 # The peer's time is measured on an even share of its samples, and scaled.
-MOST_SAMPLES = 4000
+MOST_SAMPLES = 1000
+MESH_SIDES = 32
+EXAMPLES = ["roads", "milling", "milling_impeller", "printing", "fabric", "sheets", "router"]
 ROADS = ["Carretera de Montaup", "Carretera de Beixalis", "Carretera de Vila-Beixalis", "Carretera Coll d'Ordino"]
 
 
@@ -40,20 +42,47 @@ def samples(cell: Cell) -> Floats:
     return np.array([np.interp(wanted, along, values) for values in cell.knots.T]).T
 
 
-def collisions(name: str, scene: str | Path) -> None:
-    case, peak_mb = ours("collisions", scene)
+def seconds_of_coal(case: dict[str, Any], share: Floats, has_broad_phase: bool) -> float:
     cell = rebuild(case)
     for request, margin in zip(cell.placed.collisionRequests, cell.margins, strict=True):
         request.security_margin, request.enable_contact = margin * METRES, False
         request.distance_upper_bound = margin * METRES * 1.01
-    postures = samples(cell)
-    share = postures[:: len(postures) // MOST_SAMPLES + 1]
-    arguments = (cell.model, cell.data, cell.geometry, cell.placed)
+    arguments: tuple[Any, ...] = (cell.model, cell.data, cell.geometry, cell.placed)
+    if has_broad_phase:
+        manager = pin.BroadPhaseManager_DynamicAABBTreeCollisionManager(cell.model, cell.geometry, cell.placed)
+        arguments = (cell.model, cell.data, manager)
     seconds, hits = timed(lambda: sum(pin.computeCollisions(*arguments, axes, True) for axes in share), runs=2)
-    assert case["is_clear"] == (hits == 0), f"{name}: coal finds {hits} collisions"
-    seconds *= len(postures) / len(share)
-    work, peer = f"Collision check of {name}, one thread", f"coal, {len(postures)} samples: {seconds:.2f} s"
-    row(work, f"{case['seconds']:.3f} s", peer, f"{seconds / case['seconds']:.1f}×", peak_mb)
+    assert case["is_clear"] == (hits == 0), f"coal finds {hits} collisions"
+    return seconds
+
+
+def collisions(name: str, scene: str | Path) -> None:
+    case, peak_mb = ours("collisions", scene)
+    old = json.loads(measure([baseline_example("peers"), "collisions", scene], runs=1, env=ONE_THREAD).stdout)
+    postures = samples(rebuild(case))
+    share = postures[:: len(postures) // MOST_SAMPLES + 1]
+    shapes = {"convex shapes": case, "meshes": as_meshes(case, MESH_SIDES)}
+    seconds, set_up = min(
+        (seconds_of_coal(own, share, bool(phase)) * len(postures) / len(share), kind + phase)
+        for kind, own in shapes.items()
+        for phase in ["", " and a broad phase"]
+    )
+    work, took = f"Collision check of {name}, one thread", f"{case['seconds']:.3f} s"
+    row(work, took, f"baseline {old['seconds']:.3f} s", towards(old["seconds"] / case["seconds"], 2.5), peak_mb)
+    peer = f"coal with {set_up}, {len(postures)} samples: {seconds:.2f} s"
+    row(work, took, peer, towards(seconds / case["seconds"], 30), peak_mb)
+
+
+def edits() -> None:
+    """The baseline plans and proves the whole job again after any edit."""
+    for name in EXAMPLES:
+        scene = f"builtin:scenes/{name}.ron"
+        run, old = measure([example("peers"), "edits", scene], runs=1), measure([baseline_binary(), "check", scene], 2)
+        clamp, line = (json.loads(run.stdout)[edit] for edit in ["clamp", "line"])
+        took = f"{clamp * 1000:.0f} ms; {line * 1000:.0f} ms (target 50 ms)"
+        ratios = "; ".join(towards(old.seconds / seconds, 10) for seconds in [clamp, line])
+        work = f"Prove `{name}` again after moving a clamp; after changing a line"
+        row(work, took, f"baseline {old.seconds * 1000:.0f} ms", ratios, run.peak_mb)
 
 
 def inverse_kinematics() -> None:
@@ -97,14 +126,16 @@ def main() -> None:
         flags = ["--bbox", "42.515,1.515,42.585,1.610", "--pen-diameter", "30", "--pen-cone", "12"]
         flags += [f"--road={road}" for road in ROADS]
         inputs: list[str | Path] = [data("maps/andorra_terrain.stl"), data("maps/andorra_roads.osm")]
-        command: list[str | Path] = [binary(), "roads", *inputs, *flags, "-o", andorra]
+        # The baseline writes the scenes, so that both builds can read them.
+        command: list[str | Path] = [baseline_binary(), "roads", *inputs, *flags, "-o", andorra]
         measure(command, runs=1)
-        measure([binary(), "post", data("fanuc/cl/nx_5axis_large.cls"), "-o", milled], runs=1)
+        measure([baseline_binary(), "post", data("fanuc/cl/nx_5axis_large.cls"), "-o", milled], runs=1)
         collisions("the Andorra job", andorra / "scene.ron")
         collisions("a 5-axis job", milled / "scene.ron")
         inverse_kinematics()
         large_mesh(Path(temporary))
     workshop()
+    edits()
 
 
 if __name__ == "__main__":

@@ -41,10 +41,12 @@ impl Dice {
 }
 
 pub fn print(first: u64, count: u64) -> Result<()> {
-    let jobs = scene::load(&proveout::files(), "builtin:scenes/workshop.ron", None)?;
-    // The router's gantry is that of the other tables.
-    let jobs = jobs.iter().filter(|job| job.settings.machine.as_deref() != Some("router"));
-    let outcomes: Vec<Outcome> = jobs.map(|job| Ok(job.check()?.outcome)).collect::<Result<_>>()?;
+    let mut outcomes: Vec<Outcome> = Vec::new();
+    for name in ["workshop", "milling_rail", "milling_turntable"] {
+        for job in scene::load(&proveout::files(), &format!("builtin:scenes/{name}.ron"), None)? {
+            outcomes.push(job.check()?.outcome);
+        }
+    }
     for seed in first..first + count {
         let outcome = &outcomes[seed as usize % outcomes.len()];
         let (mut dice, kind) =
@@ -52,6 +54,11 @@ pub fn print(first: u64, count: u64) -> Result<()> {
         let own = (kind == "itself").then(|| against_itself(outcome, &mut dice)).flatten();
         let kind = if kind == "itself" && own.is_none() { "graze" } else { kind };
         let (cell, motion) = own.unwrap_or_else(|| against_obstacle(outcome, kind, &mut dice));
+        let motion = if dice.within(0.0, 1.0) < 0.3 {
+            in_small_moves(&cell, &motion, &mut dice)
+        } else {
+            motion
+        };
         let mut case = describe::case(&cell, &motion);
         (case["seed"], case["kind"]) = (seed.into(), kind.into());
         println!("{case}");
@@ -103,6 +110,25 @@ fn moves(cell: &Cell, start: Axes, dice: &mut Dice) -> Motion {
     motion
 }
 
+/// Nearly the same way in many moves that waver, so that the check may pass over several at once.
+fn in_small_moves(cell: &Cell, motion: &Motion, dice: &mut Dice) -> Motion {
+    let (joints, pieces) = (&cell.machine.mechanism.joints, dice.one_of(&[5, 12, 24]));
+    let reach = cell.machine.tip_at(&motion.axes(0), 0).translation.length().max(100.0);
+    let (mut finer, waver) = (Motion::new(joints.len()), dice.one_of(&[0.02, 0.2]));
+    finer.push(Waypoint::default(), &motion.axes(0));
+    for (waypoint, piece) in
+        (1..motion.waypoints().len()).flat_map(|at| (1..=pieces).map(move |piece| (at, piece)))
+    {
+        let mut axes = motion.axes_within(waypoint, f64::from(piece) / f64::from(pieces));
+        for (value, joint) in axes.iter_mut().zip(joints) {
+            let size = if joint.kind == JointKind::Revolute { waver / reach } else { waver };
+            *value = (*value + dice.within(-size, size)).clamp(joint.lowest, joint.highest);
+        }
+        finer.push(Waypoint::default(), &axes);
+    }
+    finer
+}
+
 /// The least gap at some moments. It only steers a case towards contact, and judges nothing.
 fn sampled(cell: &Cell, motion: &Motion) -> f64 {
     let pairs = pairs_of(cell);
@@ -140,8 +166,12 @@ fn against_obstacle(outcome: &Outcome, kind: &str, dice: &mut Dice) -> (Cell, Mo
     let mut cell = stripped(outcome, &[&body.name], margin);
     let motion = moves(&cell, posture(&cell, dice), dice);
     let (centre, radius) = dice.one_of(&body.solids).ball();
+    // Where the work rides on a turntable or a bed, so do most obstacles.
+    let carrier = cell.machine.mechanism.work_frame;
+    let frame = if carrier == body.frame { 0 } else { dice.one_of(&[0, carrier, carrier]) };
     let centre_at = |fraction: f64| {
-        cell.machine.mechanism.frames(&motion.axes_within(1, fraction))[body.frame] * centre
+        let frames = cell.machine.mechanism.frames(&motion.axes_within(1, fraction));
+        frames[frame].inv_mul(&frames[body.frame]) * centre
     };
     let (along, aim) =
         ((centre_at(1.0) - centre_at(0.0)).normalize_or(Vec3::X), centre_at(dice.within(0.1, 0.9)));
@@ -188,8 +218,8 @@ fn against_obstacle(outcome: &Outcome, kind: &str, dice: &mut Dice) -> (Cell, Mo
             .fold(400.0, f64::max);
     let mut put = |nearness: f64| {
         let pose = Pose::from_parts(aim + away * far * (1.0 - nearness), turn);
-        cell.obstacles =
-            vec![Obstacle::new(kind, ObstacleKind::Fixture, solid.clone().placed(&pose))];
+        let obstacle = Obstacle::new(kind, ObstacleKind::Fixture, solid.clone().placed(&pose));
+        cell.obstacles = vec![Obstacle { frame, ..obstacle }];
         sampled(&cell, &motion)
     };
     if kind == "enclosed" {

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 pub fn case(cell: &Cell, motion: &Motion) -> Value {
     let joint = |joint: &Joint| {
         json!({
-            "turns": joint.kind == JointKind::Revolute, "origin": pose(&joint.origin),
+            "parent": joint.parent, "turns": joint.kind == JointKind::Revolute, "origin": pose(&joint.origin),
             "axis": joint.axis.to_array(), "lowest": joint.lowest, "highest": joint.highest,
         })
     };

@@ -3,15 +3,16 @@
 
 mod cases;
 mod describe;
+mod edits;
 
 use std::error::Error;
 use std::hint::black_box;
 use std::time::Instant;
 
 use proveout_core::formats::stl;
-use proveout_core::geometry::{Surface, Vec2};
+use proveout_core::geometry::{Surface, Vec2, Vec3, bounds_of};
 use proveout_core::model::Joints;
-use proveout_core::scene;
+use proveout_core::scene::{self, Checked, Job};
 use proveout_core::verify::{Outcome, clearance};
 use serde_json::{Value, json};
 
@@ -22,11 +23,12 @@ fn main() -> Result<()> {
     let found = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["cases", first, count] => return cases::print(first.parse()?, count.parse()?),
         ["collisions", scene] => collisions(scene)?,
+        ["edits", scene] => edits(scene)?,
         ["ik", count] => inverse_kinematics(count.parse()?)?,
         ["mesh", path] => mesh(path)?,
         _ => {
             return Err(
-                "usage: peers cases FIRST COUNT | collisions SCENE | ik COUNT | mesh STL".into()
+                "usage: peers cases FIRST COUNT | collisions SCENE | edits SCENE | ik COUNT | mesh STL".into()
             );
         }
     };
@@ -34,9 +36,38 @@ fn main() -> Result<()> {
     Ok(())
 }
 
+fn job_of(scene: &str) -> Result<Job> {
+    Ok(scene::load(&proveout::files(), scene, None)?
+        .into_iter()
+        .next()
+        .ok_or("the scene has no job")?)
+}
+
 fn outcome_of(scene: &str) -> Result<Outcome> {
-    let jobs = scene::load(&proveout::files(), scene, None)?;
-    Ok(jobs.first().ok_or("the scene has no job")?.check()?.outcome)
+    Ok(job_of(scene)?.check()?.outcome)
+}
+
+/// The median seconds of a proof after a clamp is moved, and after a line is changed.
+fn edits(scene: &str) -> Result<Value> {
+    let job = job_of(scene)?;
+    let first = job.check_after(None)?;
+    let median = |edited: &dyn Fn(f64) -> Job| {
+        let (mut last, mut seconds): (Checked, Vec<f64>) =
+            (job.check_after(Some(&first))?, Vec::new());
+        for share in [0.5, 0.1, 0.3, 0.7, 0.9, 0.6] {
+            let (job, start) = (edited(share), Instant::now());
+            last = job.check_after(Some(&last))?;
+            seconds.push(start.elapsed().as_secs_f64());
+        }
+        seconds[1..].sort_by(f64::total_cmp);
+        Result::Ok(seconds[3])
+    };
+    let cuts = bounds_of((0..100).map(|part| edits::tip_at(&first, f64::from(part) / 100.0)));
+    let beside = |share: f64| cuts.mins + cuts.extents() * Vec3::X * share - Vec3::Y * 100.0;
+    let clamp = median(&|share| edits::with_clamp(&job, beside(share)))?;
+    let line =
+        median(&|share| edits::with_line(&job, &first, share, |line| edits::nudged(line, 0.1)))?;
+    Ok(json!({"clamp": clamp, "line": line}))
 }
 
 /// The seconds of the quickest of three runs, and the answer.

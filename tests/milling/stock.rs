@@ -169,3 +169,21 @@ fn trimesh_finds_the_machined_stock_closed() {
     let removed = 160.0 * 100.0 * 40.0 - judged.stdout.trim().parse::<f64>().unwrap();
     assert!((removed / posted.stat("removed_mm3") - 1.0).abs() < 0.002, "{removed}");
 }
+
+/// Ten times the lanes make the path ten times as long, and its key points as much further apart.
+#[test]
+#[ignore = "takes half a minute"]
+fn a_raster_is_proven_where_post_puts_it_however_many_lanes_it_has() {
+    for (lanes, widest_spacing) in [(100, 2.0), (1000, 1.0)] {
+        let mut path = "UNITS/MM\nCUTTER/12,6\nFEDRAT/MMPM,3000\nRAPID\nGOTO/0,0,30\n".to_owned();
+        for (lane, step) in (0..lanes).flat_map(|lane| (0..200).map(move |step| (lane, step))) {
+            let x = f64::from(if lane % 2 == 0 { step } else { 199 - step }) * 600.0 / 199.0;
+            let y = f64::from(lane) * 400.0 / f64::from(lanes - 1);
+            let z = 10.0 * (x / 50.0).sin() * (y / 70.0).cos() - 15.0;
+            path += &format!("GOTO/{x:.3},{y:.3},{z:.3}\n");
+        }
+        path += "RAPID\nGOTO/0,400,30\nFINI\n";
+        let posted = Posted::text(&path, &["--stock-block", "0,0,-60,600,400,0"]).exits(0);
+        assert!(posted.stat("stock_spacing_mm") <= widest_spacing);
+    }
+}

@@ -5,6 +5,8 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
+use proveout_geometry::Fingerprint;
+
 use crate::{InputError, Result};
 
 /// Begins the name of a built-in file, as in `builtin:scenes/workshop.ron`.
@@ -30,12 +32,32 @@ pub struct Files {
 
 /// Which files have been read because another named them, as a machine file names its URDF.
 #[derive(Clone, Default)]
-pub struct Reads(Arc<Mutex<BTreeSet<(String, String)>>>);
+pub struct Reads {
+    pairs: Arc<Mutex<BTreeSet<(String, String)>>>,
+    /// What each file and folder held, if that is wanted.
+    contents: Option<Arc<Mutex<BTreeSet<Seen>>>>,
+}
+
+/// An absolute name, and what it held if it could be read.
+type Seen = (String, Option<Fingerprint>);
 
 impl Reads {
+    /// One that can tell later whether the files have changed.
+    pub fn with_contents() -> Self {
+        Self { contents: Some(Arc::default()), ..Self::default() }
+    }
+
+    /// Whether all that was read is still the same in `files`, but for the file `except`.
+    pub fn are_unchanged(&self, files: &Files, except: Option<&str>) -> bool {
+        let seen = self.contents.as_ref().and_then(|seen| Some(seen.lock().ok()?.clone()));
+        let is_same =
+            |(name, then): &Seen| Some(&name[..]) == except || files.contents(name) == *then;
+        seen.is_some_and(|seen| seen.iter().all(is_same))
+    }
+
     /// The absolute names of a file, and then of all on disk that it has led to.
     pub fn group_of(&self, files: &Files, name: &str) -> Vec<String> {
-        let pairs = self.0.lock().map(|pairs| pairs.clone()).unwrap_or_default();
+        let pairs = self.pairs.lock().map(|pairs| pairs.clone()).unwrap_or_default();
         let mut group = vec![files.absolute(name)];
         while let Some((_, named)) =
             pairs.iter().find(|(naming, named)| group.contains(naming) && !group.contains(named))
@@ -116,8 +138,10 @@ impl Files {
     }
 
     pub fn read(&self, name: &str) -> Result<Vec<u8>> {
-        let bytes = self.fetch(name)?;
-        if let (Some(Reads(pairs)), Some(neighbour)) = (&self.reads, &self.neighbour)
+        let bytes = self.fetch(name);
+        self.note(name, || bytes.as_deref().ok().map(Fingerprint::of_bytes));
+        let bytes = bytes?;
+        if let (Some(Reads { pairs, .. }), Some(neighbour)) = (&self.reads, &self.neighbour)
             && Path::new(name).is_relative()
             && !name.starts_with(BUILTIN)
             && let Ok(mut pairs) = pairs.lock()
@@ -125,6 +149,32 @@ impl Files {
             pairs.insert((neighbour.clone(), self.absolute(name)));
         }
         Ok(bytes)
+    }
+
+    /// The names in a folder on disk, in no order; `None` if it is no folder.
+    pub fn list(&self, folder: &str) -> Option<impl Iterator<Item = String> + use<>> {
+        if !self.path(folder).is_file() {
+            self.note(folder, || self.contents(folder));
+        }
+        names_in(&self.path(folder))
+    }
+
+    fn note(&self, name: &str, contents: impl FnOnce() -> Option<Fingerprint>) {
+        let seen = self.reads.as_ref().and_then(|reads| reads.contents.as_ref());
+        if let Some(Ok(mut seen)) = seen.map(|seen| seen.lock()) {
+            seen.insert((self.absolute(name), contents()));
+        }
+    }
+
+    fn contents(&self, name: &str) -> Option<Fingerprint> {
+        let path = self.path(name);
+        if let Some(names) = names_in(&path) {
+            let names: BTreeSet<String> = names.collect();
+            return Some(Fingerprint::of_bytes(Vec::from_iter(names).join("/").as_bytes()));
+        }
+        // A pipe cannot be read a second time.
+        let can_be_read = path.is_file() || !path.exists();
+        can_be_read.then(|| self.fetch(name).ok()).flatten().as_deref().map(Fingerprint::of_bytes)
     }
 
     fn fetch(&self, name: &str) -> Result<Vec<u8>> {
@@ -160,6 +210,11 @@ pub fn file_stem(path: &str) -> &str {
 /// Whether a path ends in a dot and `extension`, in either case.
 pub fn has_extension(path: &str, extension: &str) -> bool {
     Path::new(path).extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
+}
+
+fn names_in(folder: &Path) -> Option<impl Iterator<Item = String> + use<>> {
+    let entries = std::fs::read_dir(folder).ok()?.flatten();
+    Some(entries.filter_map(|entry| entry.file_name().into_string().ok()))
 }
 
 fn without_dots(path: &str) -> String {

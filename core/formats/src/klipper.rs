@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
-use std::path::Path;
 
 use crate::files::Files;
 use crate::text::{self, quoted};
@@ -183,7 +182,7 @@ impl Reader {
         let mut names = vec![if pattern.starts_with('/') { "/" } else { "./" }.to_owned()];
         for part in pattern.split('/').filter(|part| !part.is_empty()) {
             let within = |folder: &String| {
-                let found = matching(&files.path(folder), part).into_iter();
+                let found = matching(files, folder, part).into_iter();
                 found.map(|name| format!("{folder}{name}/")).collect::<Vec<_>>()
             };
             names = names.iter().flat_map(within).take(MAX_FILES + 1).collect();
@@ -204,12 +203,11 @@ fn without_comment(line: &str) -> &str {
 }
 
 /// The names in a folder that one part of a pattern stands for.
-fn matching(folder: &Path, pattern: &str) -> Vec<String> {
+fn matching(files: &Files, folder: &str, pattern: &str) -> Vec<String> {
     if !pattern.contains(['*', '?']) {
         return vec![pattern.to_owned()];
     }
-    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
-    let names = entries.filter_map(|entry| entry.file_name().into_string().ok());
+    let names = files.list(folder).into_iter().flatten();
     names.filter(|name| !name.starts_with('.') && matches(pattern, name)).collect()
 }
 

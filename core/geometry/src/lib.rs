@@ -2,18 +2,22 @@
 
 mod arc;
 mod convex;
+mod fingerprint;
 mod gap;
+mod hull;
 mod lines;
 mod mesh;
 pub mod polygon;
 pub mod slice;
 mod solid;
 mod surface;
+mod swept;
 pub mod tessellate;
 mod tree;
 
 pub use arc::CircularArc;
 pub use convex::{Convex, Probe};
+pub use fingerprint::{Fingerprint, Fingerprinted};
 pub use gap::Gap;
 pub use lines::{Lines, distance_to_segment, simplified};
 pub use mesh::Mesh;
@@ -21,6 +25,7 @@ pub use parry3d_f64::bounding_volume::Aabb;
 pub use parry3d_f64::math::{Mat3, Pose, Rot3 as Rotation, Vec2, Vec3};
 pub use solid::{Shape, Solid};
 pub use surface::{Surface, Top};
+pub use swept::SweptCapsule;
 
 /// The box around some points.
 pub fn bounds_of(points: impl IntoIterator<Item = Vec3>) -> Aabb {

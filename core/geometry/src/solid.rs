@@ -6,6 +6,7 @@ use parry3d_f64::shape::SupportMap;
 
 use super::convex::Probe;
 use super::gap::{Gap, convex_gap};
+use super::hull::Hull;
 use super::{Aabb, Convex, Mesh, Pose, Rotation, Surface, Vec3, bounds_of, tessellate};
 
 #[derive(Debug, Clone)]
@@ -122,6 +123,18 @@ impl Solid {
             }
             (Shape::Mesh(first), Shape::Mesh(second)) => first.gap_to_surface(second, &pose, limit),
         }
+    }
+
+    /// Whether `other` keeps a gap of `needed` while each of its points goes straight from where it
+    /// is with its frame at `from` to where it is at `to`. `None` unless this is a mesh and `other`
+    /// is convex. It may say no where `other` turns, and just keeps the gap.
+    pub fn is_passed_by(&self, other: &Self, [from, to]: [&Pose; 2], needed: f64) -> Option<bool> {
+        let (Shape::Mesh(surface), Shape::Convex(convex)) = (&self.shape, &other.shape) else {
+            return None;
+        };
+        let (first, second) = (from * other.pose, to * other.pose);
+        let hull = Hull::new(convex, &first.inv_mul(&second));
+        Some(surface.keeps_from(&hull, &self.pose.inv_mul(&first), needed))
     }
 
     /// The gap from one triangle of `surface` to this solid, whose frame is at `frame` there.

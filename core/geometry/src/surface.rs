@@ -2,19 +2,22 @@
 
 use std::cell::Cell;
 use std::f64::consts::PI;
+use std::sync::OnceLock;
 
 use parry3d_f64::shape::Triangle;
 
 use super::convex::Probe;
 use super::gap::{Gap, convex_gap};
+use super::swept::nearest_on_triangle;
 use super::tree::Tree;
-use super::{Aabb, Convex, Mat3, Mesh, Pose, Vec2, Vec3};
+use super::{Aabb, Convex, Fingerprint, Mat3, Mesh, Pose, Vec2, Vec3};
 
 /// A mesh with its bounding-volume tree.
 pub struct Surface {
     mesh: Mesh,
     tree: Tree,
     bounds: Aabb,
+    fingerprint: OnceLock<Fingerprint>,
 }
 
 /// Where a vertical line from above first meets a surface.
@@ -34,11 +37,16 @@ impl std::fmt::Debug for Surface {
 impl Surface {
     pub fn new(mesh: Mesh) -> Self {
         let bounds = mesh.bounds();
-        Self { tree: Tree::new(&mesh, &bounds), mesh, bounds }
+        Self { tree: Tree::new(&mesh, &bounds), mesh, bounds, fingerprint: OnceLock::new() }
     }
 
     pub fn mesh(&self) -> &Mesh {
         &self.mesh
+    }
+
+    pub fn fingerprint(&self) -> Fingerprint {
+        let Mesh { vertices, triangles } = &self.mesh;
+        *self.fingerprint.get_or_init(|| Fingerprint::of(&vertices[..]).and(&triangles[..]))
     }
 
     pub fn bounds(&self) -> Aabb {
@@ -100,6 +108,18 @@ impl Surface {
         solid_angle.abs() > 2.0 * PI || odd.iter().filter(|&&odd| odd == [true; 2]).count() >= 2
     }
 
+    /// How far `point` is from the surface, if that is more than `least`. No is the quicker answer.
+    pub fn distance_beyond(&self, point: Vec3, least: f64) -> Option<f64> {
+        let to_node = |node: &Aabb, _| point.distance_squared(point.clamp(node.mins, node.maxs));
+        let to_triangle = |index: u32, _| {
+            let nearest = nearest_on_triangle(self.mesh.corners(index as usize), point);
+            let squared = nearest.distance_squared(point);
+            Some(if squared > least * least { squared } else { 0.0 })
+        };
+        let (_, squared) = self.tree.least(f64::INFINITY, to_node, to_triangle);
+        (squared > 0.0).then(|| squared.sqrt())
+    }
+
     pub(super) fn triangle(&self, index: u32) -> Triangle {
         let [a, b, c] = self.mesh.corners(index as usize);
         Triangle::new(a, b, c)
@@ -107,6 +127,23 @@ impl Surface {
 
     /// The gap to a convex shape at `pose`, or `limit` if it is wider than that.
     pub(super) fn gap_to_probe(&self, probe: &impl Probe, pose: &Pose, limit: f64) -> Gap {
+        self.search_near(probe, pose, limit, |distance| distance)
+    }
+
+    /// Whether the gap to a convex shape at `pose` is at least `needed`.
+    pub(super) fn keeps_from(&self, probe: &impl Probe, pose: &Pose, needed: f64) -> bool {
+        // One triangle that is too near settles it, as if it touched.
+        let counted = |distance: f64| if distance < needed { 0.0 } else { distance };
+        self.search_near(probe, pose, needed, counted).distance >= needed
+    }
+
+    fn search_near(
+        &self,
+        probe: &impl Probe,
+        pose: &Pose,
+        limit: f64,
+        counted: impl Fn(f64) -> f64,
+    ) -> Gap {
         let turn = Mat3::from_quat(pose.rotation);
         let turn_back = turn.transpose();
         let to_probe = |point: Vec3| turn_back * (point - pose.translation);
@@ -134,7 +171,10 @@ impl Surface {
             let (distance, normal) = probe.distance_and_normal(centre);
             let nearest_corner = normal.dot(a).min(normal.dot(b)).min(normal.dot(c));
             (distance + nearest_corner - normal.dot(centre) < best).then(|| {
-                convex_gap(probe, &Triangle::new(a, b, c), &Pose::IDENTITY, normal, best).distance
+                counted(
+                    convex_gap(probe, &Triangle::new(a, b, c), &Pose::IDENTITY, normal, best)
+                        .distance,
+                )
             })
         };
         self.nearest(limit, node_bound, triangle_gap)

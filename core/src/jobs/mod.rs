@@ -15,4 +15,4 @@ mod setup;
 pub mod sheets;
 pub mod transit;
 
-pub use setup::{MarginSettings, Place, Planned, Setup, Task};
+pub use setup::{MarginSettings, Place, Planned, Replan, Setup, Task};

@@ -1,5 +1,7 @@
 //! What every job is told about its surroundings, and what it hands back.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use crate::Result;
@@ -20,6 +22,7 @@ pub trait Task {
 }
 
 /// What a planner hands back.
+#[derive(Clone)]
 pub struct Planned {
     pub plan: Plan,
     /// Files for people or other software, saved beside the program. One named `preview.svg`
@@ -27,6 +30,47 @@ pub struct Planned {
     pub drawings: Vec<OutputFile>,
     /// Where the planner chose to put the work, if the scene did not say.
     pub work: Option<Place>,
+    /// A quicker way to the next plan, if there is one and [`Setup::is_kept`] asks for it.
+    pub again: Option<Replan>,
+}
+
+/// Plans a job again from a setup that differs only in its fixtures and its given program. It gives
+/// just what its task would, or `None` to leave the work to that.
+pub type Replan = Arc<dyn Fn(&Setup) -> Result<Option<Planned>> + Send + Sync>;
+
+impl Planned {
+    pub fn new(plan: Plan, drawings: Vec<OutputFile>, work: Option<Place>) -> Self {
+        Self { plan, drawings, work, again: None }
+    }
+
+    /// For a plan that needs only to be touched up for other fixtures, or for other bytes in the
+    /// same given program. `refit` does that, and says whether it could.
+    pub(crate) fn refitted_by(
+        self,
+        setup: &Setup,
+        refit: impl Fn(&mut Plan, &Setup) -> Result<bool> + Send + Sync + 'static,
+    ) -> Self {
+        if !setup.is_kept {
+            return self;
+        }
+        let (first, program) = (self.clone(), setup.program.clone());
+        let again = move |setup: &Setup| {
+            let mut planned = first.clone();
+            Ok((setup.program == program && refit(&mut planned.plan, setup)?).then_some(planned))
+        };
+        Self { again: Some(Arc::new(again)), ..self }
+    }
+
+    /// For a task that plans all over again, but keeps the dearest steps in `memos`.
+    pub(crate) fn with_memos<M: Send + Sync + 'static>(
+        setup: &Setup,
+        memos: M,
+        plan: impl Fn(&Setup, &M) -> Result<Self> + Send + Sync + 'static,
+    ) -> Result<Self> {
+        let first = plan(setup, &memos)?;
+        let again: Replan = Arc::new(move |setup: &Setup| plan(setup, &memos).map(Some));
+        Ok(Self { again: setup.is_kept.then_some(again), ..first })
+    }
 }
 
 /// A position in mm, and turns in degrees about the fixed X, Y and Z axes in that order.
@@ -104,6 +148,8 @@ pub struct Setup {
     pub program: Option<String>,
     /// Each with whether it is given in the frame of the work.
     pub(crate) fixtures: Vec<(Obstacle, bool)>,
+    /// Whether the job is likely to be edited, and planned again.
+    pub(crate) is_kept: bool,
 }
 
 impl Setup {

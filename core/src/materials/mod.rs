@@ -10,10 +10,9 @@ use self::deposit::pen::Drawing;
 use self::deposit::print::{self, Detour, Examined, Printing};
 use self::sheet::knife::Cutting;
 use self::sheet::laser::Burning;
-use self::stock::{Milled, OnBed};
+use self::stock::{Milled, OnBed, Remains};
 use crate::controllers::{Commands, Interpretation};
 use crate::formats::stl;
-use crate::geometry::Mesh;
 use crate::model::scenery::Scenery;
 use crate::model::{
     Body, Cell, Checks, JobReport, Locator, Obstacle, ObstacleKind, OutputFile, Role,
@@ -34,10 +33,11 @@ pub enum Material {
 }
 
 /// What a program has made of its material, where that is needed after the checks.
+#[derive(Clone)]
 pub enum Work {
     Printed(Arc<Examined>),
     /// The stock after the last cut, in the frame of the work.
-    Machined(Mesh),
+    Machined(Arc<Remains>),
     /// The motion alone tells it.
     Traced,
 }
@@ -49,18 +49,22 @@ impl Material {
         locator: &Locator<'_>,
         commands: &Commands,
         checks: &mut Checks,
+        memos: &stock::Memos,
     ) -> Result<Work> {
         match (self, commands) {
             (Self::Print(printing), Commands::Printer(print)) => {
                 return printing.examine(locator, print, checks).map(Arc::new).map(Work::Printed);
             }
             (Self::Stock(milled), _) if let Some(states) = commands.cutter_states() => {
-                let machined = milled.examine(locator, states, commands.programmed(), checks)?;
-                return Ok(machined.map_or(Work::Traced, |machined| Work::Machined(machined.mesh)));
+                let machined =
+                    milled.examine(locator, states, commands.programmed(), checks, memos)?;
+                return Ok(
+                    machined.map_or(Work::Traced, |machined| Work::Machined(machined.remains))
+                );
             }
             (Self::Routed(stock), Commands::Table(reading)) => {
                 let rapids = reading.steps.iter().map(|step| step.rapid);
-                let machined = stock.examine(locator, &reading.cutter, rapids, checks)?;
+                let machined = stock.examine(locator, &reading.cutter, rapids, checks, memos)?;
                 return Ok(machined.map_or(Work::Traced, Work::Machined));
             }
             (Self::PausedPrint(detour), Commands::Printer(moves)) => {
@@ -78,6 +82,12 @@ impl Material {
             _ => return Err(InputError::new("this controller cannot drive this tool")),
         }
         Ok(Work::Traced)
+    }
+
+    /// Whether [`Self::examine`] must be shown the fixtures: a clamp holds a piece that is cut
+    /// free, and stops a beam.
+    pub(crate) fn minds_fixtures(&self) -> bool {
+        matches!(self, Self::Routed(_) | Self::Sheet(_))
     }
 
     /// What to try when `body` comes too near `obstacle`, where there is better advice than to
@@ -108,7 +118,9 @@ impl Material {
     /// Files that come of verifying, such as the machined stock. They are saved like drawings.
     pub(crate) fn exports(&self, work: &Work, report: &JobReport) -> Vec<OutputFile> {
         match (self, work) {
-            (_, Work::Machined(mesh)) => vec![OutputFile::new("machined.stl", stl::write(mesh))],
+            (_, Work::Machined(remains)) => {
+                vec![OutputFile::new("machined.stl", stl::write(remains.mesh()))]
+            }
             (Self::Sheet(burning), _) => burning.guide(report),
             _ => Vec::new(),
         }
@@ -127,7 +139,9 @@ impl Material {
             (Self::Drawing(drawing), commands, _) => {
                 drawing.scenery(cell, motion, &commands.switches(motion))
             }
-            (Self::Routed(stock), _, Work::Machined(mesh)) => stock.scenery(cell, played, mesh),
+            (Self::Routed(stock), _, Work::Machined(remains)) => {
+                stock.scenery(cell, played, remains.mesh())
+            }
             (Self::Stock(milled), ..) => milled.scenery(cell, played),
             (Self::Cloth(cutting), Commands::Table(reading), _) => {
                 cutting.scenery(cell, motion, &reading.steps)

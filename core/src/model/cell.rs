@@ -49,6 +49,13 @@ impl Cell {
         (0..).map(BodyId::Obstacle).zip(&self.obstacles)
     }
 
+    /// The same cell for whatever does not mind fixtures. Nothing may touch in it.
+    pub fn without_fixtures(&self) -> Self {
+        let mut cell = Self { may_touch: Vec::new(), ..self.clone() };
+        cell.obstacles.retain(|obstacle| obstacle.kind != ObstacleKind::Fixture);
+        cell
+    }
+
     /// Lets each of `these` touch each of `those`.
     pub fn allow_contact(&mut self, these: &[BodyId], those: &[BodyId]) {
         let pairs = these.iter().flat_map(|&this| those.iter().map(move |&that| [this, that]));

@@ -3,7 +3,7 @@
 use super::{Finding, FindingKind, Motion, Severity, Stats};
 
 /// The controller, the material and the verifier each add to this, and it becomes the report.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Checks {
     pub findings: Vec<Finding>,
     /// What could not be modelled, as sentences.

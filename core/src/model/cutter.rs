@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::error::require_within;
-use crate::geometry::{Solid, Vec3};
+use crate::geometry::{Fingerprint, Fingerprinted, Solid, Vec3};
 
 /// What a controller knows of the cutter during the move to one waypoint. Whether that move is a
 /// feed is [`super::Waypoint::working`].
@@ -43,6 +43,23 @@ impl Default for Cutter {
             flute_length: 100.0,
             length: 120.0,
         }
+    }
+}
+
+impl Fingerprinted for Cutter {
+    fn added_to(&self, earlier: Fingerprint) -> Fingerprint {
+        let Self {
+            diameter,
+            corner_radius,
+            point_length,
+            taper,
+            shank_diameter,
+            flute_length,
+            length,
+        } = *self;
+        earlier
+            .and(&[diameter, corner_radius, point_length, taper, flute_length, length])
+            .and(&shank_diameter)
     }
 }
 

@@ -1,6 +1,6 @@
 //! A tree of frames, each moved by one joint: an arm, a rail, a turntable, a gantry, a moving bed.
 
-use crate::geometry::{Pose, Rotation, Vec3};
+use crate::geometry::{Fingerprint, Fingerprinted, Pose, Rotation, Vec3};
 
 /// The most joints that a mechanism may have. A bound keeps poses off the heap in the hot loops.
 pub const MAX_AXES: usize = 10;
@@ -93,6 +93,16 @@ pub struct Crossing {
     pub joint: usize,
     /// Whether the way leads from the joint's own frame to its parent.
     pub is_backwards: bool,
+}
+
+impl Fingerprinted for Mechanism {
+    fn added_to(&self, earlier: Fingerprint) -> Fingerprint {
+        let frames = [self.joints.len(), self.flange_frame, self.work_frame];
+        self.joints.iter().fold(earlier.and(&frames).and(&self.flange), |all, joint| {
+            let placed = all.and(&joint.parent).and(&joint.origin).and(&joint.axis);
+            placed.and(&(joint.kind == JointKind::Revolute)).and(&[joint.lowest, joint.highest])
+        })
+    }
 }
 
 impl Mechanism {

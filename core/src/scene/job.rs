@@ -4,14 +4,15 @@ use std::path::PathBuf;
 
 use rayon::prelude::*;
 
+use super::again::{Kept, Premises};
 use super::{JobSettings, idle_fixtures};
 use crate::files::{BUILTIN, Files, Reads, file_name};
 use crate::geometry::Pose;
-use crate::jobs::{Place, Planned, Setup};
+use crate::jobs::{Place, Planned, Replan, Setup};
 use crate::machines::source::Source;
 use crate::model::{Basis, Fact, OutputFile, Program, Report};
-use crate::verify::{Outcome, verify};
-use crate::{Finding, FindingKind, InputError, Result};
+use crate::verify::{Earlier, Outcome, Plan, verify, verify_after};
+use crate::{Finding, FindingKind, InputError, Result, progress};
 
 const SETUP_SHEET: &str = "setup.txt";
 
@@ -39,6 +40,8 @@ pub struct Checked {
     pub work: Option<Place>,
     pub stands: Pose,
     pub reads: Reads,
+    /// What [`Job::check_after`] keeps of the planning.
+    pub kept: Option<Kept>,
 }
 
 impl Job {
@@ -50,15 +53,41 @@ impl Job {
 
     /// Plans the job, unless it names a program, and verifies it.
     pub fn check(&self) -> Result<Checked> {
-        let in_file = |name: Option<String>| {
-            move |error: InputError| name.into_iter().fold(error, InputError::in_file)
-        };
-        let _planning = crate::progress::stage("Planning", 0);
         let reads = Reads::default();
-        let setup = self.setup().map_err(in_file(self.scene.clone()))?;
-        let setup = Setup { files: self.files.watched_by(&reads), ..setup };
-        let Planned { mut plan, drawings, work } =
-            self.settings.task.as_task().plan(&setup).map_err(in_file(self.scene.clone()))?;
+        let Planned { plan, drawings, work, .. } = self.planned(&reads, false, None)?;
+        let outcome = self.verified(plan, verify)?;
+        Ok(Checked { outcome, drawings, work, stands: self.stands, reads, kept: None })
+    }
+
+    /// The same result, for a job that is being edited. Only what differs from `earlier` is planned
+    /// and proven again, if that came from here too. It may be of any job.
+    pub fn check_after(&self, earlier: Option<&Checked>) -> Result<Checked> {
+        let premises = Premises::of(&self.settings, &self.files);
+        let same_task = earlier.and_then(|earlier| {
+            let (kept, reads) = (earlier.kept.as_ref()?, &earlier.reads);
+            kept.holds_for(&premises, &self.settings, &self.files, reads).then_some((kept, reads))
+        });
+        let reads = same_task.map_or_else(Reads::with_contents, |(_, reads)| reads.clone());
+        let replan = same_task.and_then(|(kept, _)| kept.replan.as_ref());
+        let Planned { plan, drawings, work, again } = self.planned(&reads, true, replan)?;
+        let is_of_same_task =
+            same_task.is_some_and(|(kept, _)| kept.names_the_program_of(&premises));
+        let kept = earlier.and_then(|earlier| earlier.kept.as_ref());
+        let earlier = kept.map(|kept| Earlier { outcome: &kept.outcome, is_of_same_task });
+        let outcome = self.verified(plan, |plan| verify_after(plan, earlier))?;
+        let kept =
+            Some(Kept { replan: again.or(replan.cloned()), premises, outcome: outcome.clone() });
+        Ok(Checked { outcome, drawings, work, stands: self.stands, reads, kept })
+    }
+
+    fn planned(&self, reads: &Reads, is_kept: bool, replan: Option<&Replan>) -> Result<Planned> {
+        let _stage = progress::stage("Planning", 0);
+        let in_scene = |error: InputError| self.scene.iter().fold(error, InputError::in_file);
+        let setup = self.setup().map_err(in_scene)?;
+        let setup = Setup { files: self.files.watched_by(reads), is_kept, ..setup };
+        let again = replan.and_then(|replan| replan(&setup).transpose());
+        let Planned { mut plan, drawings, work, again } =
+            again.unwrap_or_else(|| self.settings.task.as_task().plan(&setup)).map_err(in_scene)?;
         plan.findings.splice(..0, self.warnings.iter().cloned());
         let fixtures = setup.fixtures.iter().map(|(fixture, _)| fixture);
         plan.findings.extend(idle_fixtures::warnings(fixtures, &plan.cell));
@@ -67,12 +96,18 @@ impl Job {
         for fact in [Fact::Travel, Fact::Head, Fact::Dynamics] {
             plan.cell.basis.entry(fact).or_insert_with(|| self.basis_of_machine(fact));
         }
+        Ok(Planned { plan, drawings, work: self.settings.work.or(work), again })
+    }
+
+    fn verified(
+        &self,
+        plan: Plan,
+        verify: impl FnOnce(Plan) -> Result<Outcome>,
+    ) -> Result<Outcome> {
         let given =
             self.settings.program.as_ref().map(|name| self.files.path(name).display().to_string());
         let program = given.or_else(|| plan.program.files.first().map(|file| file.name.clone()));
-        let outcome = verify(plan).map_err(in_file(program))?;
-        let work = self.settings.work.or(work);
-        Ok(Checked { outcome, drawings, work, stands: self.stands, reads })
+        verify(plan).map_err(|error| program.into_iter().fold(error, InputError::in_file))
     }
 
     /// Checks jobs side by side. Of several errors, the first job's is given.
@@ -108,6 +143,7 @@ impl Job {
             margins: settings.margins,
             program: settings.program.clone(),
             fixtures: fixtures.collect::<Result<_>>()?,
+            is_kept: false,
         })
     }
 

@@ -1,5 +1,6 @@
 //! The scene file, and the road from it to a verdict.
 
+mod again;
 mod beside;
 mod file;
 mod fixture;
@@ -12,6 +13,7 @@ mod motion_csv;
 mod preview;
 mod task;
 
+pub use again::Kept;
 pub use file::{Include, JobSettings, Scene};
 pub use fixture::{Fixture, FixtureShape};
 pub use folder::{

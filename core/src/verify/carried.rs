@@ -1,10 +1,10 @@
 //! What a turntable or a moving bed carries keeps clear of what stands still.
 
-use super::collision;
+use super::collision::{self, Swept};
 use crate::Finding;
-use crate::model::{Body, Cell, Locator, Obstacle, Role};
+use crate::model::{Body, Cell, Locator, Memo, Obstacle, Role};
 
-pub(super) fn check(locator: &Locator<'_>) -> Vec<Finding> {
+pub(super) fn check(locator: &Locator<'_>, memo: &Memo<Swept>) -> Vec<Finding> {
     let Locator { cell, motion, .. } = *locator;
     let is_moved = |obstacle: &&Obstacle| {
         let moves = |joint: usize| {
@@ -32,6 +32,6 @@ pub(super) fn check(locator: &Locator<'_>) -> Vec<Finding> {
     let advice = |_: &Body, _: &Obstacle| {
         Some("move it out of the work's way, or let it move with the work (on_work)")
     };
-    let found = collision::check(&Locator { cell: &cell, ..*locator }, &advice).findings;
+    let found = collision::check(&Locator { cell: &cell, ..*locator }, &advice, memo).findings;
     found.into_iter().map(|finding| Finding { body_ids: None, ..finding }).collect()
 }

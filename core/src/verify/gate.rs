@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{carried, collision, limits, zones};
+use super::collision::{self, Swept};
+use super::{carried, limits, zones};
 use crate::controllers::{Commands, Controller, Interpretation};
 use crate::materials::deposit::print::{Examined, Printing};
-use crate::materials::{Material, Work};
+use crate::materials::{Material, Work, stock};
 use crate::model::scenery::Scenery;
 use crate::model::{
-    Cell, Checks, JobReport, Locator, Motion, OutputFile, Program, Stats, Verdict, rounded,
+    Cell, Checks, JobReport, Locator, Memo, Motion, OutputFile, Program, Stats, Verdict, rounded,
 };
 use crate::{Finding, FindingKind, InputError, Result, progress};
 
@@ -16,6 +17,7 @@ use crate::{Finding, FindingKind, InputError, Result, progress};
 const MAX_OF_A_KIND: usize = 100;
 
 /// A program to be proven, with the machine, controller and material that it is for.
+#[derive(Clone)]
 pub struct Plan {
     pub name: String,
     pub cell: Cell,
@@ -57,6 +59,24 @@ struct Verified {
     played: Arc<Interpretation>,
     work: Work,
     report: JobReport,
+    kept: Option<Kept>,
+}
+
+/// What the next proof of the job may take over.
+struct Kept {
+    /// As they stood once the program was read, and once the work was examined.
+    read: Arc<Checks>,
+    examined: Arc<Checks>,
+    stock: stock::Memos,
+    clearances: Memo<Swept>,
+}
+
+/// An earlier outcome of a job.
+#[derive(Clone, Copy)]
+pub(crate) struct Earlier<'a> {
+    pub outcome: &'a Outcome,
+    /// Whether it came of the same settings and files, but for the fixtures and the program.
+    pub is_of_same_task: bool,
 }
 
 impl Outcome {
@@ -183,6 +203,7 @@ impl Proven {
             played: own.played.clone(),
             work: Work::Printed(examined.clone()),
             report: own.report.clone(),
+            kept: None,
         }))))
     }
 }
@@ -197,23 +218,73 @@ impl std::ops::Deref for Proven {
 
 /// Reads the plan's program back as its controller would, and runs every check on the motion.
 pub fn verify(plan: Plan) -> Result<Outcome> {
+    run_checks(plan, None, false)
+}
+
+/// The same outcome, for which only what has changed since `earlier` is checked again.
+pub(crate) fn verify_after(plan: Plan, earlier: Option<Earlier<'_>>) -> Result<Outcome> {
+    run_checks(plan, earlier, true)
+}
+
+fn run_checks(plan: Plan, earlier: Option<Earlier<'_>>, is_kept: bool) -> Result<Outcome> {
     let Plan { name, cell, controller, material, program, findings, stats } = plan;
-    let mut checks = Checks::default();
     require_usable_cell(&cell)?;
-    let _reading = progress::stage("Reading the program", 0);
-    let played = controller.read(&cell, &program, &mut checks)?;
-    for motion in checks.other_motions.iter().chain([&*played.motion]) {
-        require_usable_motion(&cell, motion)?;
-    }
+    let kept = earlier.and_then(|earlier| earlier.outcome.0.kept.as_ref());
+    let (stock, clearances) = match kept {
+        Some(kept) => (kept.stock.clone(), kept.clearances.clone()),
+        None => (stock::Memos::new(is_kept), Memo::new(is_kept)),
+    };
+    let alike = earlier.filter(|earlier| earlier.is_of_same_task).map(|earlier| &earlier.outcome.0);
+    let alike = alike.filter(|it| it.program == program && it.cell.work == cell.work).zip(kept);
+    // What is not shown the fixtures cannot hang on them, so it holds wherever they are moved.
+    let bare = cell.without_fixtures();
+    let (played, mut checks) = match alike {
+        Some((earlier, kept)) => (earlier.played.clone(), kept.read.clone()),
+        None => read(&controller, &bare, &program)?,
+    };
+    let read = is_kept.then(|| checks.clone());
     let locator = Locator { cell: &cell, program: &program, motion: &played.motion };
-    let _examining = progress::stage("Checking the work", 0);
-    let work = material.examine(&locator, &played.commands, &mut checks)?;
+    let work = match alike.filter(|_| !material.minds_fixtures()) {
+        Some((earlier, kept)) => {
+            checks = kept.examined.clone();
+            earlier.work.clone()
+        }
+        None => {
+            let _stage = progress::stage("Checking the work", 0);
+            let seen =
+                Locator { cell: if material.minds_fixtures() { &cell } else { &bare }, ..locator };
+            let work =
+                material.examine(&seen, &played.commands, Arc::make_mut(&mut checks), &stock)?;
+            stock.prune();
+            work
+        }
+    };
+    let examined = is_kept.then(|| checks.clone());
+    let mut checks = Arc::unwrap_or_clone(checks);
     checks.findings.splice(..0, findings);
     checks.stats = stats.into_iter().chain(checks.stats).collect();
-    let _judging = progress::stage("Checking the motion", 0);
-    let report = judge(name, &locator, &|body, obstacle| material.advice(body, obstacle), checks);
-    let (cell, played) = (Arc::new(cell), Arc::new(played));
-    Ok(Outcome(Arc::new(Verified { cell, controller, material, program, played, work, report })))
+    let _stage = progress::stage("Checking the motion", 0);
+    let advice = |body: &_, obstacle: &_| material.advice(body, obstacle);
+    let report = judge(name, &locator, &advice, checks, &clearances);
+    clearances.prune();
+    let kept =
+        read.zip(examined).map(|(read, examined)| Kept { read, examined, stock, clearances });
+    let cell = Arc::new(cell);
+    let verified = Verified { cell, controller, material, program, played, work, report, kept };
+    Ok(Outcome(Arc::new(verified)))
+}
+
+fn read(
+    controller: &Controller,
+    cell: &Cell,
+    program: &Program,
+) -> Result<(Arc<Interpretation>, Arc<Checks>)> {
+    let (_stage, mut checks) = (progress::stage("Reading the program", 0), Checks::default());
+    let played = controller.read(cell, program, &mut checks)?;
+    for motion in checks.other_motions.iter().chain([&*played.motion]) {
+        require_usable_motion(cell, motion)?;
+    }
+    Ok((Arc::new(played), Arc::new(checks)))
 }
 
 /// Adds the checks that every machine gets, and gives the verdict.
@@ -222,11 +293,12 @@ pub(super) fn judge(
     locator: &Locator<'_>,
     advice: collision::Advice<'_>,
     mut checks: Checks,
+    memo: &Memo<Swept>,
 ) -> JobReport {
-    let (found, mut least) = check_motion(locator, advice);
+    let (found, mut least) = check_motion(locator, advice, memo);
     checks.findings.extend(found);
     for motion in &std::mem::take(&mut checks.other_motions) {
-        let (found, clearance) = check_motion(&Locator { motion, ..*locator }, advice);
+        let (found, clearance) = check_motion(&Locator { motion, ..*locator }, advice, memo);
         checks.add_new(found);
         least = least.min(clearance);
     }
@@ -246,13 +318,17 @@ pub(super) fn judge(
 }
 
 /// The findings, and the least clearance.
-fn check_motion(locator: &Locator<'_>, advice: collision::Advice<'_>) -> (Vec<Finding>, f64) {
-    let collisions = collision::check(locator, advice);
+fn check_motion(
+    locator: &Locator<'_>,
+    advice: collision::Advice<'_>,
+    memo: &Memo<Swept>,
+) -> (Vec<Finding>, f64) {
+    let collisions = collision::check(locator, advice, memo);
     let found = [
         limits::check(locator),
         collisions.findings,
-        carried::check(locator),
-        zones::check(locator),
+        carried::check(locator, memo),
+        zones::check(locator, memo),
     ];
     (found.concat(), collisions.least_clearance)
 }

@@ -6,6 +6,7 @@ mod gate;
 mod limits;
 
 pub use collision::{Other, Pair, clearance, pairs_of};
+pub(crate) use gate::{Earlier, verify_after};
 pub use gate::{Outcome, Plan, Proven, verify};
 
 #[cfg(test)]

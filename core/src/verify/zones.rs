@@ -1,12 +1,14 @@
 //! No move trips a safety zone.
 
-use super::collision;
+use super::collision::{self, Swept};
 use crate::geometry::Solid;
-use crate::model::{Body, BodyId, Cell, Locator, Margins, Obstacle, ObstacleKind, Role, Zone};
+use crate::model::{
+    Body, BodyId, Cell, Locator, Margins, Memo, Obstacle, ObstacleKind, Role, Zone,
+};
 use crate::{Finding, FindingKind, Severity};
 
 /// One finding for each zone, where it is first touched.
-pub(super) fn check(locator: &Locator<'_>) -> Vec<Finding> {
+pub(super) fn check(locator: &Locator<'_>, memo: &Memo<Swept>) -> Vec<Finding> {
     if locator.cell.zones.is_empty() {
         return Vec::new();
     }
@@ -31,7 +33,7 @@ pub(super) fn check(locator: &Locator<'_>) -> Vec<Finding> {
     cell.allow_contact(&bodies, &links);
     let fences = cell.fence_zones();
     let advice = |_: &Body, _: &Obstacle| Some("the controller would stop the robot there");
-    let mut found = collision::check(&Locator { cell: &cell, ..*locator }, &advice).findings;
+    let mut found = collision::check(&Locator { cell: &cell, ..*locator }, &advice, memo).findings;
     found.sort_by(|a, b| a.time_s.total_cmp(&b.time_s));
     let (mut seen, kind) = (Vec::new(), FindingKind::SafetyZone);
     let of_zone = |mut finding: Finding| {

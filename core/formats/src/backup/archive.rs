@@ -59,12 +59,8 @@ impl Archive {
 
     fn list(files: &Files, name: &str) -> Result<(Self, Vec<String>)> {
         let mut zip = None;
-        let names: Vec<String> = if let Ok(folder) = std::fs::read_dir(files.path(name)) {
-            folder
-                .flatten()
-                .take(MAX_FILES + 1)
-                .filter_map(|entry| entry.file_name().into_string().ok())
-                .collect()
+        let names: Vec<String> = if let Some(names) = files.list(name) {
+            names.take(MAX_FILES + 1).collect()
         } else if has_extension(name, "zip") {
             let zip = zip.insert(
                 ZipArchive::new(Cursor::new(Arc::from(files.read(name)?))).map_err(damaged)?,

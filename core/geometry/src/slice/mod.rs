@@ -16,6 +16,10 @@ use shells::{NO_TWIN, Shells};
 /// precision, so a face that is meant to lie in a plane strays by about a tenth of this.
 const IN_PLANE: f64 = 1e-6;
 
+/// The corners of the edge that leads past a plane, by a bit for each corner that is past it. No
+/// processor can foretell which it is, so a table is quicker than a branch.
+const LEAVES_BY: [[usize; 2]; 8] = [[2, 0], [2, 0], [0, 1], [2, 0], [1, 2], [1, 2], [0, 1], [2, 0]];
+
 /// A mesh made ready for slicing in any direction.
 pub struct Slicer {
     vertices: Vec<Vec3>,
@@ -184,13 +188,11 @@ impl Walk<'_> {
         loop {
             self.seen[face] = self.plane;
             let corners = self.shells.faces[face];
-            let past =
-                |corner: usize| (self.ranks[corners[corner] as usize] > self.plane) == forwards;
-            let (edge, next) = match (past(0), past(1), past(2)) {
-                (false, true, _) => (0, 1),
-                (_, false, true) => (1, 2),
-                _ => (2, 0),
+            let past = |corner: usize| {
+                usize::from((self.ranks[corners[corner] as usize] > self.plane) == forwards)
+                    << corner
             };
+            let [edge, next] = LEAVES_BY[past(0) | past(1) | past(2)];
             let (from, to) = (corners[edge] as usize, corners[next] as usize);
             let (low, high) = if forwards { (from, to) } else { (to, from) };
             let (low, high) = (self.points[low], self.points[high]);

@@ -16,6 +16,11 @@ const DEEPEST_HALVING: u32 = 8;
 /// more, the programmed path is checked by itself, because a low override brings the robot to it.
 const SMALL_CUT: f64 = 0.5;
 
+/// The last digits of an average hang on every move before it. So that an edit changes only the
+/// waypoints near it, their axes are rounded to this, and how far they stray is rounded up to cover that.
+const GRAIN: f64 = 1.0 / (1 << 26) as f64;
+const STRAY_GRAIN: f64 = 1.0 / (1 << 12) as f64;
+
 /// What running a program gives.
 pub struct Playback {
     /// Of several ways through the program, the longest.
@@ -194,13 +199,17 @@ impl Played {
                     continue;
                 }
             }
-            self.push(
-                track,
-                label,
-                &next.axes,
-                (next.time - from.time) * pace,
-                [error + piece.error, from.cut.max(next.cut)],
-            );
+            let is_averaged = next.shift > 0.0 || next.time < to.time;
+            let axes = if is_averaged {
+                next.axes.map(|value| (value / GRAIN + 0.5).floor() * GRAIN)
+            } else {
+                next.axes
+            };
+            let strays = [error + piece.error, from.cut.max(next.cut)];
+            let strays = strays.map(|stray| {
+                if shift > 0.0 { (stray / STRAY_GRAIN + 1.5).floor() * STRAY_GRAIN } else { stray }
+            });
+            self.push(track, label, &axes, (next.time - from.time) * pace, strays);
             from = next;
         }
     }

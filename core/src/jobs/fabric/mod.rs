@@ -81,8 +81,9 @@ impl Task for Fabric {
         }
         let mut cell = cutting.cell(setup.margins.or(MARGINS)?);
         (cell.work, cell.obstacles) = (work, setup.fixtures(&work).collect());
+        let is_plot = given.as_ref().is_some_and(|given| hpgl::recognises(given.main()));
         let program = match given {
-            Some(given) if hpgl::recognises(given.main()) => {
+            Some(given) if is_plot => {
                 let plot = hpgl::read(given.main(), self.hpgl_units_per_mm)?;
                 let path = toolpath::following(&plot, &knife, self.speed);
                 let file = writer::write(&path, &cutting.table, &cell, &stem)?;
@@ -105,7 +106,9 @@ impl Task for Fabric {
             stats: lay.stats,
             ..Plan::new(&setup.name, cell, controller, material, program)
         };
-        Ok(Planned { plan, drawings, work: Some(place) })
+        let (speed, planned) = (self.speed, Planned::new(plan, drawings, Some(place)));
+        Ok(planned
+            .refitted_by(setup, move |plan, setup| Ok(!is_plot && refit(plan, setup, speed)?)))
     }
 
     fn inputs(&mut self) -> Vec<&mut String> {
@@ -122,6 +125,26 @@ pub fn describe_program(files: &Files, machine: &str, bytes: &[u8]) -> Result<Va
         "kind": "cutter program", "moves": moves, "duration_s": rounded(read.motion().duration()),
         "assumed": [format!("it is for the machine {machine}")],
     }))
+}
+
+/// The layout does not mind the clamps, but the knife travels round them.
+fn refit(plan: &mut Plan, setup: &Setup, speed: f64) -> Result<bool> {
+    let Material::Cloth(cutting) = &plan.material else { return Ok(false) };
+    plan.cell.obstacles = setup.fixtures(&plan.cell.work).collect();
+    plan.program = match setup.given_program()? {
+        None => {
+            let path = toolpath::plan(cutting, speed);
+            Program {
+                files: vec![writer::write(&path, &cutting.table, &plan.cell, &setup.file_stem())?],
+            }
+        }
+        // A program may choose its machine, and HPGL is rewritten.
+        Some(given) if setup.machine.is_none() || hpgl::recognises(given.main()) => {
+            return Ok(false);
+        }
+        Some(given) => given,
+    };
+    Ok(true)
 }
 
 /// How far the table reaches from the cloth's corner, along the cloth and across it.

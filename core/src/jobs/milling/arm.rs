@@ -6,8 +6,9 @@ use super::points::PathPoint;
 use super::settings::Spin;
 use crate::formats::ls::{Config, Xyzwpr};
 use crate::geometry::{Aabb, Pose, Rotation, Vec2, Vec3};
+use crate::jobs::posture::Searched;
 use crate::machines::fanuc::{Robot, pose_of};
-use crate::model::{Axes, Cell, MAX_AXES, Solver};
+use crate::model::{Axes, Cell, MAX_AXES, Memo, Solver};
 
 /// Inside this angle of a limit or a singularity, a posture begins to count against a choice.
 const COMFORT: f64 = 0.45;
@@ -32,6 +33,7 @@ pub struct ToolOnArm<'a> {
     pub work: Aabb,
     /// The least angle to keep from a singularity, in degrees.
     pub singularity: f64,
+    pub searches: &'a Memo<Searched>,
 }
 
 /// The tool's Z against `axis`, with R at zero.

@@ -28,7 +28,12 @@ impl Task for Milling {
         self.validate()?;
         let robot = Robot::load(&setup.files, setup.machine.as_deref())?;
         if let Some(file) = &self.toolpath {
-            return post::plan(self, setup, robot, file);
+            let (job, file) = (self.clone(), file.clone());
+            return Planned::with_memos(
+                setup,
+                places::Memos::new(setup.is_kept),
+                move |setup, memos| post::plan(&job, setup, robot.clone(), &file, memos),
+            );
         }
         let program = setup
             .program
@@ -58,11 +63,8 @@ impl Task for Milling {
             )));
         }
         let cell = workcell.cell(work, &[]);
-        Ok(Planned {
-            plan: workcell.plan(cell, workcell.system_for(work), Vec::new(), program),
-            drawings: Vec::new(),
-            work: None,
-        })
+        let plan = workcell.plan(cell, workcell.system_for(work), Vec::new(), program);
+        Ok(Planned::new(plan, Vec::new(), None))
     }
 
     fn inputs(&mut self) -> Vec<&mut String> {

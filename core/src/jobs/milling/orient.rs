@@ -2,6 +2,8 @@
 
 use std::f64::consts::TAU;
 
+use rayon::prelude::*;
+
 use super::arm::{REFUSED, ToolOnArm, UNREACHED};
 use super::legs::{Step, legs};
 use super::points::{PathPoint, Section};
@@ -140,18 +142,19 @@ impl ToolOnArm<'_> {
             singularity_room: self.singularity + 5.0,
         };
         let path: Vec<ToolPose> = dense.iter().map(waypoint).collect();
+        let (stance, room) =
+            (|at: usize| dense[at].stance, |joints: &_| self.robot.room_of_j3(joints));
         let choice =
-            posture::choose_among(self.cell, &path, &options, &|at| dense[at].stance, &|joints| {
-                self.robot.room_of_j3(joints)
-            })?;
+            posture::choose_among(self.cell, &path, &options, &stance, &room, self.searches)?;
         let axes = |at: usize| self.robot.mechanism.with_arm(dense[at].stance, &choice.joints[at]);
         let (from_user, tool) = (self.user_frame().inverse(), self.tool_frame());
         let turns: Vec<Rotation> = (0..dense.len())
+            .into_par_iter()
             .map(|at| (from_user * self.robot.flange(&axes(at)) * tool).rotation)
             .collect();
         let spins = |index: usize| (turns[index - 1].inverse() * turns[index]).z.abs() > 1e-3;
         let points =
-            dense.iter().enumerate().filter_map(|(at, &Step { point, index, ref stance })| {
+            dense.par_iter().enumerate().filter_map(|(at, &Step { point, index, ref stance })| {
                 // A point that was put in for the search stays only where the spin changes.
                 let is_needed = index.is_some() || at == 0 || spins(at) || spins(at + 1);
                 let values =

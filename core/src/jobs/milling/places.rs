@@ -1,17 +1,22 @@
 //! Posts a job with its work in one place, and finds a place where none is given.
 
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
 use super::arm::ToolOnArm;
 use super::orient::Oriented;
 use super::points::{PathPoint, Section};
-use super::program::{self, Pass, Written};
+use super::program::{self, Pass, Way, Written};
 use super::workcell::{Workcell, with_work_as_obstacle};
 use super::{given, placement};
 use crate::formats::ls;
-use crate::geometry::{Aabb, Pose, Solid};
+use crate::geometry::{Aabb, Fingerprint, Pose, Solid};
 use crate::jobs::Place;
-use crate::model::{Cell, Checks, Cutter, ObstacleKind, OutputFile, Program};
+use crate::jobs::posture::Searched;
+use crate::model::{Cell, Checks, Cutter, Memo, Motion, ObstacleKind, OutputFile, Program};
 use crate::verify::collision::is_clear;
-use crate::{Finding, FindingKind};
+use crate::{Finding, FindingKind, progress};
 
 /// Each place is judged by this many points of a section, and so many places are tried in full.
 const SAMPLES: usize = 48;
@@ -27,15 +32,42 @@ pub struct Post<'a> {
     /// Of the stock, or else of the cuts.
     pub bounds: Aabb,
     pub file: &'a str,
+    pub memos: &'a Memos,
+}
+
+/// What is kept of posting one job, while its fixtures change.
+pub struct Memos {
+    ranking: Memo<Vec<Place>>,
+    searches: Memo<Searched>,
+    posted: Memo<Posted>,
+    played: Memo<Option<Motion>>,
+}
+
+impl Memos {
+    pub fn new(is_on: bool) -> Self {
+        let (ranking, searches) = (Memo::new(is_on), Memo::new(is_on));
+        Self { ranking, searches, posted: Memo::new(is_on), played: Memo::new(is_on) }
+    }
+
+    pub fn prune(&self) {
+        self.searches.prune();
+        self.posted.prune();
+        self.played.prune();
+    }
 }
 
 pub struct Posted {
     pub listings: Vec<ls::Listing>,
     pub program: Program,
-    pub findings: Vec<Finding>,
+    ways: Vec<Way>,
+    /// The first line of the tool path to which no clear way was found.
+    blocked: Option<usize>,
     /// Whether the programs keep every limit, and a way was found to each point.
     is_sound: bool,
 }
+
+/// The programs, and what there is to say of them.
+pub type Attempt = (Arc<Posted>, Vec<Finding>);
 
 impl Post<'_> {
     fn arm<'c>(&'c self, cell: &'c Cell, section: &Section) -> ToolOnArm<'c> {
@@ -48,6 +80,7 @@ impl Post<'_> {
             home,
             work: self.bounds,
             singularity,
+            searches: &self.memos.searches,
         }
     }
 
@@ -62,22 +95,25 @@ impl Post<'_> {
         self.sections.iter().map(orient).collect()
     }
 
-    pub fn at(&self, work: &Pose) -> Posted {
+    pub fn at(&self, work: &Pose) -> Attempt {
         self.write(work, &self.orient(work))
     }
 
     /// Tries the best places in turn, and takes the first at which the programs are sound.
-    pub fn anywhere(&self) -> (Place, Posted) {
+    pub fn anywhere(&self) -> (Place, Attempt) {
         let trouble = |all: &[Oriented]| {
             all.iter().map(|one| usize::from(!one.is_easy) + 10 * one.findings.len()).sum::<usize>()
         };
-        let (mut harder, mut first_failure, ranked) = (Vec::new(), None, self.ranked_places());
+        let stage = progress::stage("Finding a place", 0);
+        let ranked = self.memos.ranking.get_or(Fingerprint::default, || self.ranked_places());
+        let (mut harder, mut first_failure) = (Vec::new(), None);
         let mut attempt = |place: Place, oriented: &[Oriented]| {
-            let posted = self.write(&place.pose(), oriented);
+            stage.advance(1);
+            let (posted, findings) = self.write(&place.pose(), oriented);
             if posted.is_sound && self.keeps_clear(&place.pose(), &posted, trouble(oriented) == 0) {
-                return Some((place, posted));
+                return Some((place, (posted, findings)));
             }
-            first_failure.get_or_insert((place, posted));
+            first_failure.get_or_insert((place, (posted, findings)));
             None
         };
         for &place in ranked.iter().take(PLACES_TRIED) {
@@ -137,15 +173,23 @@ impl Post<'_> {
         if is_easy && cell.obstacles.iter().all(|obstacle| obstacle.kind != ObstacleKind::Fixture) {
             return true;
         }
-        let played = self.workcell.system_for(Some(*work)).read(
-            &cell,
-            &posted.program,
-            &mut Checks::default(),
-        );
-        played.is_ok_and(|(motion, _)| is_clear(&cell, &motion))
+        let files = posted.program.files.iter();
+        let key = || {
+            files.fold(Fingerprint::of(work), |all, file| {
+                all.and(&Fingerprint::of_bytes(&file.bytes))
+            })
+        };
+        let played = self.memos.played.get_or(key, || {
+            let system = self.workcell.system_for(Some(*work));
+            system
+                .read(&cell, &posted.program, &mut Checks::default())
+                .ok()
+                .map(|(motion, _)| motion)
+        });
+        (*played).as_ref().is_some_and(|motion| is_clear(&cell, motion))
     }
 
-    fn write(&self, work: &Pose, oriented: &[Oriented]) -> Posted {
+    fn write(&self, work: &Pose, oriented: &[Oriented]) -> Attempt {
         let Workcell { job, setup, .. } = self.workcell;
         let cell = with_work_as_obstacle(
             &self.workcell.cell(Some(*work), self.points),
@@ -160,9 +204,29 @@ impl Post<'_> {
                 cutter: &self.cutters[section.tool],
             })
             .collect();
-        let system = self.workcell.system_for(Some(*work));
-        let Written { listings, is_within_limits, blocked } =
-            program::write(job, &system, &given::program_name(setup), &passes);
+        let key = || {
+            let points = oriented.iter().flat_map(|section| &section.points);
+            points.fold(Fingerprint::of(work), |all, it| {
+                all.and(&it.values).and(&it.axes).and(&it.index).and(&(it.arrival as u8))
+            })
+        };
+        let still_holds = |kept: &Posted| {
+            let arm = |way: &Way| ToolOnArm { tool: way.tool, ..passes[0].arm };
+            kept.ways.par_iter().all(|way| way.is_same_for(&arm(way)))
+        };
+        let posted = self.memos.posted.valid_or(key, still_holds, || {
+            let _stage = progress::stage("Writing the programs", 0);
+            let system = self.workcell.system_for(Some(*work));
+            let Written { listings, is_within_limits, blocked, ways } =
+                program::write(job, &system, &given::program_name(setup), &passes);
+            let file = |listing: &ls::Listing| {
+                OutputFile::new(format!("{}.LS", listing.name), ls::write(listing))
+            };
+            let program = Program { files: listings.par_iter().map(file).collect() };
+            let (blocked, is_sound) =
+                (blocked.first().copied(), is_within_limits && blocked.is_empty());
+            Posted { listings, program, ways, blocked, is_sound }
+        });
         let warning = |line: &usize| {
             let message = format!(
                 "no way to line {line} of {} keeps clear of the box around the cuts; give --stock to have it checked",
@@ -171,16 +235,12 @@ impl Post<'_> {
             Finding::warning(FindingKind::Approach, message)
         };
         // With a stock, the verifier knows better.
-        let unreached = blocked.first().filter(|_| job.stock.is_none()).map(warning);
+        let unreached = posted.blocked.as_ref().filter(|_| job.stock.is_none()).map(warning);
         let findings = unreached
             .into_iter()
             .chain(oriented.iter().flat_map(|section| section.findings.clone()))
             .collect();
-        let file = |listing: &ls::Listing| {
-            OutputFile::new(format!("{}.LS", listing.name), ls::write(listing))
-        };
-        let program = Program { files: listings.iter().map(file).collect() };
-        Posted { listings, program, findings, is_sound: is_within_limits && blocked.is_empty() }
+        (posted, findings)
     }
 }
 

@@ -1,7 +1,9 @@
 //! From a tool path to LS programs.
 
+use std::sync::Arc;
+
 use super::input::{self, Input};
-use super::places::Post;
+use super::places::{Memos, Post};
 use super::points::{self, MAX_POINTS, PathPoint, Section};
 use super::resample::{self, Tolerance};
 use super::settings::Milling;
@@ -15,7 +17,13 @@ use crate::model::{Cutter, OutputFile};
 use crate::verify::Plan;
 use crate::{Finding, FindingKind, InputError, Result};
 
-pub fn plan(job: &Milling, setup: &Setup, robot: Robot, file: &str) -> Result<Planned> {
+pub fn plan(
+    job: &Milling,
+    setup: &Setup,
+    robot: Robot,
+    file: &str,
+    memos: &Memos,
+) -> Result<Planned> {
     let path = setup.files.parse(file, |bytes| input::read(bytes, &job.reading))?;
     let in_file = |error: InputError| error.in_file(setup.files.path(file).display());
     let has_table = robot.mechanism.work_frame > 0;
@@ -52,6 +60,7 @@ pub fn plan(job: &Milling, setup: &Setup, robot: Robot, file: &str) -> Result<Pl
         cutters: &cutters,
         bounds,
         file: file_name(file),
+        memos,
     };
     let (work, place, posted) = match workcell.given_work()? {
         Some(work) => (work, None, None),
@@ -77,8 +86,9 @@ pub fn plan(job: &Milling, setup: &Setup, robot: Robot, file: &str) -> Result<Pl
             given::programs(job, setup, &system.robot, &main)?
         }
         None => {
-            let posted = posted.unwrap_or_else(|| post.at(&work));
-            findings.extend(posted.findings);
+            let (posted, found) = posted.unwrap_or_else(|| post.at(&work));
+            memos.prune();
+            findings.extend(found);
             let sheet = sheet::write(
                 job,
                 &cell,
@@ -89,7 +99,7 @@ pub fn plan(job: &Milling, setup: &Setup, robot: Robot, file: &str) -> Result<Pl
                 &notes,
             );
             drawings.push(OutputFile::new("setup.txt", sheet));
-            posted.program
+            Arc::try_unwrap(posted).map_or_else(|kept| kept.program.clone(), |own| own.program)
         }
     };
     findings.extend(notes.iter().map(|note| Finding::note(FindingKind::Assumed, note)));
@@ -101,7 +111,7 @@ pub fn plan(job: &Milling, setup: &Setup, robot: Robot, file: &str) -> Result<Pl
         [("gotos", path.gotos), ("tools", cutters.len())]
             .map(|(key, count)| (key.to_owned(), count.into())),
     );
-    Ok(Planned { plan, drawings, work: place })
+    Ok(Planned::new(plan, drawings, place))
 }
 
 /// The cutters that are used, in order of first use. The sections are renumbered to match.

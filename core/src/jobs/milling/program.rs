@@ -31,6 +31,46 @@ pub struct Written {
     pub is_within_limits: bool,
     /// The lines of the tool path to which no clear way was found.
     pub blocked: Vec<usize>,
+    pub ways: Vec<Way>,
+}
+
+/// A joint move round whatever is in the cell. Nothing else in a program hangs on that.
+#[derive(PartialEq)]
+pub struct Way {
+    pub tool: u8,
+    ends: [Axes; 2],
+    /// With both ends.
+    postures: Vec<Axes>,
+    is_blocked: bool,
+}
+
+impl Way {
+    fn between(arm: &ToolOnArm<'_>, from: &Axes, to: &Axes) -> Self {
+        let ToolOnArm { cell, tool, robot, .. } = *arm;
+        let fine = transit::route(cell, tool, from, to, &LIFTS);
+        // A lift comes in steps of a millimetre, of which a few are enough.
+        let mut postures = vec![*from];
+        for pair in fine[1..].windows(2) {
+            let is_corner = largest_change(&pair[0], &pair[1]) > LIFT_STEP / 10.0;
+            if is_corner || largest_change(&postures[postures.len() - 1], &pair[0]) > LIFT_STEP {
+                postures.push(pair[0]);
+            }
+        }
+        postures.push(*to);
+        let allows = |axes: &Axes| robot.room_of_j3(&robot.mechanism.arm_joints(axes)) > 0.0;
+        let mut is_blocked = false;
+        if !postures.iter().all(allows) || !transit::is_free(cell, tool, &postures) {
+            match transit::search(cell, tool, from, to, allows) {
+                Some(found) => postures = found,
+                None => is_blocked = true,
+            }
+        }
+        Self { tool, ends: [*from, *to], postures, is_blocked }
+    }
+
+    pub fn is_same_for(&self, arm: &ToolOnArm<'_>) -> bool {
+        *self == Self::between(arm, &self.ends[0], &self.ends[1])
+    }
 }
 
 pub fn write(job: &Milling, system: &System, name: &str, passes: &[Pass<'_>]) -> Written {
@@ -40,6 +80,7 @@ pub fn write(job: &Milling, system: &System, name: &str, passes: &[Pass<'_>]) ->
         approach: job.approach,
         spindle: Spindle::default(),
         blocked: Vec::new(),
+        ways: Vec::new(),
     };
     let sizes: Vec<split::Point> =
         passes.iter().flat_map(|pass| (0..pass.points.len()).map(|at| size_of(pass, at))).collect();
@@ -47,7 +88,7 @@ pub fn write(job: &Milling, system: &System, name: &str, passes: &[Pass<'_>]) ->
         split::breaks(&sizes, job.program_lines, system.controller.memory * 1000).into_iter();
     passes.iter().for_each(|pass| sequence.pass(pass, &mut breaks));
     let (listings, is_within_limits) = sequence.writer.finish(name, job.corner);
-    Written { listings, is_within_limits, blocked: sequence.blocked }
+    Written { listings, is_within_limits, blocked: sequence.blocked, ways: sequence.ways }
 }
 
 #[derive(Default)]
@@ -63,6 +104,7 @@ struct Sequence<'a> {
     approach: f64,
     spindle: Spindle,
     blocked: Vec<usize>,
+    ways: Vec<Way>,
 }
 
 impl Sequence<'_> {
@@ -168,26 +210,17 @@ impl Sequence<'_> {
 
     /// Postures from `from` up to `to`, which is left out.
     fn way(&mut self, pass: &Pass<'_>, from: &Axes, to: &PosedPoint) -> Vec<Axes> {
-        let ToolOnArm { cell, tool, robot, .. } = pass.arm;
-        let fine = transit::route(cell, tool, from, &to.axes, &LIFTS);
-        // A lift comes in steps of a millimetre, of which a few are enough.
-        let mut way = vec![*from];
-        for pair in fine[1..].windows(2) {
-            let is_corner = largest_change(&pair[0], &pair[1]) > LIFT_STEP / 10.0;
-            if is_corner || largest_change(&way[way.len() - 1], &pair[0]) > LIFT_STEP {
-                way.push(pair[0]);
-            }
+        // A long job leaves for home and comes back the same way between its batches.
+        let known = self
+            .ways
+            .last()
+            .filter(|way| (way.tool, way.ends) == (pass.arm.tool, [*from, to.axes]));
+        if known.is_none() {
+            self.ways.push(Way::between(&pass.arm, from, &to.axes));
         }
-        way.push(to.axes);
-        let allows = |axes: &Axes| robot.room_of_j3(&robot.mechanism.arm_joints(axes)) > 0.0;
-        if !way.iter().all(allows) || !transit::is_free(cell, tool, &way) {
-            match transit::search(cell, tool, from, &to.axes, allows) {
-                Some(found) => way = found,
-                None => self.blocked.push(to.point.line),
-            }
-        }
-        way.pop();
-        way
+        let way = &self.ways[self.ways.len() - 1];
+        self.blocked.extend(way.is_blocked.then_some(to.point.line));
+        way.postures[..way.postures.len() - 1].to_vec()
     }
 
     fn arrive(&mut self, pass: &Pass<'_>, posed: &PosedPoint) {

@@ -11,13 +11,14 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use self::chain::{State, cheapest};
-use crate::FindingKind;
-use crate::geometry::{Pose, Rotation, Vec3};
+use self::chain::{Links, State, cheapest};
+use crate::geometry::{Fingerprint, Pose, Rotation, Vec3};
 use crate::model::{
-    Axes, Cell, Joint, Joints, MAX_AXES, Role, Solver, between, largest_change, nearest_turn,
+    Axes, Cell, Joint, Joints, MAX_AXES, Memo, ObstacleKind, Role, Solver, between, largest_change,
+    nearest_turn,
 };
 use crate::verify::collision::{Other, Pair, pairs_of};
+use crate::{FindingKind, progress};
 
 /// Inside these angles of a limit and of a singularity, a state begins to cost, in degrees.
 const COMFORT_FROM_LIMIT: f64 = 20.0;
@@ -57,6 +58,7 @@ pub struct Options {
 }
 
 /// Joint angles for every waypoint.
+#[derive(Clone)]
 pub struct Choice {
     pub joints: Vec<Joints>,
     /// Lower is better. It compares placements of one path.
@@ -102,9 +104,22 @@ impl Cause {
     }
 }
 
+/// A search that is kept for a cell in which only the fixtures may differ.
+pub struct Searched {
+    result: Result<Choice, Vec<Stuck>>,
+    /// Each posture that it judged, with its waypoint and what the fixtures made it cost. Where
+    /// they all cost the same again, so does every chain.
+    judged: Vec<(usize, Joints, f64)>,
+}
+
 /// Chooses joint angles for `path`, or says where there are none.
-pub fn choose(cell: &Cell, path: &[ToolPose], options: &Options) -> Result<Choice, Vec<Stuck>> {
-    choose_among(cell, path, options, &|_| [0.0; MAX_AXES], &|_| f64::INFINITY)
+pub fn choose(
+    cell: &Cell,
+    path: &[ToolPose],
+    options: &Options,
+    memo: &Memo<Searched>,
+) -> Result<Choice, Vec<Stuck>> {
+    choose_among(cell, path, options, &|_| [0.0; MAX_AXES], &|_| f64::INFINITY, memo)
 }
 
 /// The same on a machine with more axes than its arm, which `axes_at` gives for each waypoint.
@@ -115,6 +130,7 @@ pub fn choose_among(
     options: &Options,
     axes_at: &(dyn Fn(usize) -> Axes + Sync),
     other_room: &(dyn Fn(&Joints) -> f64 + Sync),
+    memo: &Memo<Searched>,
 ) -> Result<Choice, Vec<Stuck>> {
     let (Some(solver), false) = (cell.machine.solver.as_deref(), path.is_empty()) else {
         return Err(vec![Stuck { waypoints: 0..path.len(), cause: Cause::OutOfReach }]);
@@ -122,13 +138,45 @@ pub fn choose_among(
     let from_tip = cell.machine.tools[usize::from(options.tool)].tip.inverse();
     let search =
         Search { cell, solver, options, axes_at, other_room, from_tip, tips: untwisted(path) };
-    let keys = key_points(path, options);
-    let layers: Vec<_> = keys.par_iter().map(|&waypoint| search.states_at(waypoint)).collect();
-    let stuck = stuck_at(&keys, &layers);
-    if !stuck.is_empty() {
-        return Err(stuck);
-    }
-    search.run(&keys, layers.into_iter().flatten().collect()).map_err(|stuck| vec![stuck])
+    let (pairs, mut of_fixtures) = (search.pairs(), search.pairs());
+    of_fixtures.retain(
+        |pair| matches!(pair.other, Other::Obstacle(it) if it.kind == ObstacleKind::Fixture),
+    );
+    let by_fixtures =
+        |waypoint: usize, joints: &Joints| search.collision_cost(&of_fixtures, waypoint, joints);
+    let key = || {
+        let Options { tool, near, spins, key_spacing, lever, limit_room, singularity_room } =
+            *options;
+        let start = Fingerprint::of(&cell.work).and(&tool).and(&near).and(&spins);
+        let start = start.and(&[key_spacing, lever, limit_room, singularity_room]);
+        path.iter()
+            .enumerate()
+            .fold(start, |all, (at, pose)| all.and(&[pose.tip, pose.axis]).and(&axes_at(at)))
+    };
+    let still_holds = |kept: &Searched| {
+        kept.judged
+            .par_iter()
+            .all(|(waypoint, joints, cost)| by_fixtures(*waypoint, joints) == *cost)
+    };
+    let searched = memo.valid_or(key, still_holds, || {
+        let keys = key_points(path, options);
+        let layers: Vec<_> = keys.par_iter().map(|&waypoint| search.states_at(waypoint)).collect();
+        let stuck = stuck_at(&keys, &layers);
+        if !stuck.is_empty() {
+            return Searched { result: Err(stuck), judged: Vec::new() };
+        }
+        let mut layers: Vec<Vec<State>> = layers.into_iter().flatten().collect();
+        let result = search.run(&pairs, &keys, &mut layers).map_err(|stuck| vec![stuck]);
+        let of_layer = |(layer, &waypoint): (&Vec<State>, &usize)| {
+            let solutions = layer.chunk_by(State::is_turn_of).map(|turns| &turns[0]);
+            let judged = solutions.filter(|state| memo.is_on() && state.collision.is_some());
+            judged
+                .map(|it| (waypoint, it.joints, by_fixtures(waypoint, &it.joints)))
+                .collect::<Vec<_>>()
+        };
+        Searched { result, judged: layers.par_iter().zip(&keys).flat_map_iter(of_layer).collect() }
+    });
+    searched.result.clone()
 }
 
 struct Search<'a> {
@@ -143,7 +191,7 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn run(&self, keys: &[usize], mut layers: Vec<Vec<State>>) -> Result<Choice, Stuck> {
+    fn pairs(&self) -> Vec<Pair<'_>> {
         let mut pairs = pairs_of(self.cell);
         // No spin moves the base, or takes the tip away from the work.
         pairs.retain(|pair| {
@@ -153,18 +201,30 @@ impl Search<'_> {
                 && pair.body.frame > self.cell.machine.mechanism.arm().start
                 && !tip_and_work
         });
-        let mut round = 0;
+        pairs
+    }
+
+    fn run(
+        &self,
+        pairs: &[Pair<'_>],
+        keys: &[usize],
+        layers: &mut [Vec<State>],
+    ) -> Result<Choice, Stuck> {
+        let link = |two: &[Vec<State>]| Links::between(&two[0], &two[1], self.options.spins);
+        let links: Vec<Links> = layers.par_windows(2).map(link).collect();
+        let (stage, mut round) = (progress::stage("Choosing postures", 0), 0);
         loop {
+            stage.advance(1);
             round += 1;
-            let (chosen, cost) = cheapest(&layers, &self.options.near, self.options.spins)
-                .map_err(|key| Stuck {
+            let (chosen, cost) =
+                cheapest(layers, &links, &self.options.near).map_err(|key| Stuck {
                     waypoints: keys[key.saturating_sub(1)]..keys[key] + 1,
                     cause: Cause::BranchFlip,
                 })?;
             let judged = layers
                 .par_iter_mut()
                 .zip(chosen.par_iter().zip(keys))
-                .map(|(layer, (&state, &key))| self.judge(&pairs, key, layer, state));
+                .map(|(layer, (&state, &key))| self.judge(pairs, key, layer, state));
             if judged.filter(|&dearer| dearer).count() > 0 && round < MAX_ROUNDS {
                 continue;
             }
@@ -195,12 +255,14 @@ impl Search<'_> {
     }
 
     fn states_at(&self, waypoint: usize) -> Result<Vec<State>, Cause> {
-        let (mut states, mut cause) = (Vec::new(), Cause::OutOfReach);
+        let (mut states, mut turns, mut cause) = (Vec::new(), Vec::new(), Cause::OutOfReach);
         for spin in 0..self.options.spins {
             let solutions =
                 self.solver.solve(&self.flange(waypoint, spin as f64), &self.options.near);
             for (branch, solution) in solutions.iter().enumerate() {
-                for joints in solution.iter().flat_map(|solution| self.turns_of(solution)) {
+                let Some(solution) = solution else { continue };
+                self.turns_of(solution, &mut turns);
+                for &joints in &turns {
                     match self.discomfort(&joints) {
                         Ok(cost) => {
                             states.push(State { spin, branch, joints, cost, collision: None })
@@ -214,12 +276,13 @@ impl Search<'_> {
     }
 
     /// The solution about the middle of each joint's travel, and its other turns within the limits.
-    fn turns_of(&self, solution: &Joints) -> Vec<Joints> {
+    fn turns_of(&self, solution: &Joints, turns: &mut Vec<Joints>) {
         let joints = self.arm();
-        let mut turns = vec![nearest_turn(
+        turns.clear();
+        turns.push(nearest_turn(
             solution,
             &std::array::from_fn(|i| (joints[i].lowest + joints[i].highest) / 2.0),
-        )];
+        ));
         for (index, joint) in joints.iter().enumerate() {
             let (angle, known) = (turns[0][index], turns.len());
             for other in
@@ -230,7 +293,6 @@ impl Search<'_> {
                 turns[added..].iter_mut().for_each(|turn| turn[index] = other);
             }
         }
-        turns
     }
 
     fn discomfort(&self, joints: &Joints) -> Result<f64, Cause> {
@@ -253,7 +315,11 @@ impl Search<'_> {
             COMFORT_FROM_LIMIT,
             Cause::JointLimit,
         )?;
-        for singularity in self.solver.singularities(joints) {
+        // Most postures are far from any singularity, and are spared the arcsine.
+        let far = self.options.singularity_room.max(COMFORT_FROM_SINGULARITY).to_radians();
+        for singularity in
+            self.solver.singularities(joints).into_iter().filter(|it| it.sine.abs() < far)
+        {
             let degrees = singularity.sine.abs().asin().to_degrees();
             add(
                 degrees,
@@ -277,20 +343,28 @@ impl Search<'_> {
         if layer[chosen].collision.is_some() {
             return false;
         }
-        let dearer = *layer[chosen].collision.insert(self.collision_cost(
-            pairs,
-            waypoint,
-            &layer[chosen].joints,
-        )) > 0.0;
+        let judge = |turns: &mut [State]| {
+            let cost = turns[0]
+                .collision
+                .unwrap_or_else(|| self.collision_cost(pairs, waypoint, &turns[0].joints));
+            turns.iter_mut().for_each(|state| state.collision = Some(cost));
+        };
+        let own = layer[chosen];
+        layer
+            .chunk_by_mut(State::is_turn_of)
+            .filter(|turns| turns[0].is_turn_of(&own))
+            .for_each(judge);
+        let dearer = layer[chosen].collision > Some(0.0);
         if dearer {
-            for state in layer.iter_mut().filter(|state| state.collision.is_none()) {
-                state.collision = Some(self.collision_cost(pairs, waypoint, &state.joints));
-            }
+            layer.chunk_by_mut(State::is_turn_of).for_each(judge);
         }
         dearer
     }
 
     fn collision_cost(&self, pairs: &[Pair<'_>], waypoint: usize, joints: &Joints) -> f64 {
+        if pairs.is_empty() {
+            return 0.0;
+        }
         let mechanism = &self.cell.machine.mechanism;
         let frames = mechanism.frames(&mechanism.with_arm((self.axes_at)(waypoint), joints));
         let mut cost = 0.0_f64;

@@ -200,7 +200,11 @@ impl Task for PrintJob {
             findings,
             ..Plan::new(&setup.name, cell, controller, Material::Print(printing), program)
         };
-        Ok(Planned { plan, drawings: Vec::new(), work: None })
+        Ok(Planned::new(plan, Vec::new(), None).refitted_by(setup, |plan, setup| {
+            let Material::Print(printing) = &plan.material else { return Ok(false) };
+            plan.cell = cell_of(printing, setup)?;
+            Ok(setup.program.is_none())
+        }))
     }
 
     fn inputs(&mut self) -> Vec<&mut String> {

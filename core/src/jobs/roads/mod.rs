@@ -38,7 +38,10 @@ const TRACE_SPACING: f64 = 1.0;
 
 impl Task for Roads {
     fn plan(&self, setup: &Setup) -> Result<Planned> {
-        Planner::new(self, setup)?.plan()
+        let job = self.clone();
+        Planned::with_memos(setup, planner::Memos::new(setup.is_kept), move |setup, memos| {
+            Planner::with_memos(&job, setup, memos.clone())?.plan()
+        })
     }
 
     fn inputs(&mut self) -> Vec<&mut String> {

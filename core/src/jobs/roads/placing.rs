@@ -8,9 +8,9 @@ use crate::controllers::mycobot::LEAST_SINGULARITY_DEGREES;
 use crate::formats::text::quoted;
 use crate::geometry::{Aabb, Pose, Surface, Vec3, bounds_of};
 use crate::jobs::Place;
-use crate::jobs::posture::{self, Choice, Options, Stuck, ToolPose};
+use crate::jobs::posture::{self, Choice, Options, Searched, Stuck, ToolPose};
 use crate::machines::mycobot::Settings;
-use crate::model::{Cell, Joints, ToolMove, rounded};
+use crate::model::{Cell, Joints, Memo, ToolMove, rounded};
 
 /// How far from the base's axis the middle of the roads is tried, best first, as a share of the
 /// tip's distance from J2 with the arm stretched.
@@ -34,6 +34,7 @@ pub(super) fn place(
     terrain: &Surface,
     given: Option<Place>,
     settings: &Settings,
+    searches: &Memo<Searched>,
     cell_with: impl Fn(Pose) -> Cell,
 ) -> Placed {
     let options = Options {
@@ -56,6 +57,7 @@ pub(super) fn place(
             &cell,
             &route.toolpath.moves().map(in_base).collect::<Vec<_>>(),
             &options,
+            searches,
         );
         Placed { work, cell, route, choice }
     };

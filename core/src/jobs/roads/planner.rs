@@ -12,15 +12,17 @@ use super::{drape, moves, order, plotter, route, tilt};
 use crate::controllers::Controller;
 use crate::controllers::gcode::writer;
 use crate::controllers::mycobot::{Arm, ENCODER_ROUNDING, Writer};
+use crate::files::Files;
 use crate::formats::maps;
-use crate::geometry::{Pose, Rotation, Solid, Surface, Vec2, Vec3};
+use crate::geometry::{Fingerprint, Pose, Rotation, Solid, Surface, Vec2, Vec3};
+use crate::jobs::posture::Searched;
 use crate::jobs::{Place, Planned, Setup};
 use crate::machines::mycobot;
 use crate::machines::table::Table;
 use crate::materials::Material;
 use crate::materials::deposit::pen::{Drawing, Line, Wanted};
 use crate::model::{
-    Cell, Joints, Margins, Mechanism, Obstacle, ObstacleKind, OutputFile, Program, Stats,
+    Cell, Joints, Margins, Mechanism, Memo, Obstacle, ObstacleKind, OutputFile, Program, Stats,
 };
 use crate::verify::Plan;
 use crate::{Finding, FindingKind, InputError, Result};
@@ -44,15 +46,36 @@ pub(super) struct Planner<'a> {
     bare: Cell,
     carrier: Carrier,
     drawing: Drawing,
-    terrain: Option<Terrain>,
+    terrain: Option<Arc<Terrain>>,
     /// The terrain as the arm finds it, which a calibration may bend.
     surface: Option<Arc<Surface>>,
-    artwork: Option<Artwork>,
+    artwork: Option<Arc<Artwork>>,
     calibration: Option<Calibration>,
+    memos: Memos,
+}
+
+type Subject = (Option<Arc<Terrain>>, Option<Arc<Artwork>>);
+
+/// What is kept of planning one job, while its fixtures or its given program change.
+#[derive(Clone, Default)]
+pub(super) struct Memos {
+    subject: Memo<Subject>,
+    leaned: Memo<Vec<Stroke>>,
+    searches: Memo<Searched>,
+}
+
+impl Memos {
+    pub fn new(is_on: bool) -> Self {
+        Self { subject: Memo::new(is_on), leaned: Memo::new(is_on), searches: Memo::new(is_on) }
+    }
 }
 
 impl<'a> Planner<'a> {
     pub fn new(job: &'a Roads, setup: &'a Setup) -> Result<Self> {
+        Self::with_memos(job, setup, Memos::default())
+    }
+
+    pub fn with_memos(job: &'a Roads, setup: &'a Setup, memos: Memos) -> Result<Self> {
         job.validate()?;
         let files = &setup.files;
         let calibration = job
@@ -78,36 +101,22 @@ impl<'a> Planner<'a> {
                 (Carrier::Arm(Arc::new(arm)), machine)
             }
         };
-        let map = job.map.as_deref();
-        let (terrain, map) = rayon::join(
-            || job.terrain.as_deref().map(|name| Terrain::read(job, files, name)).transpose(),
-            || map.map(|name| files.parse(name, maps::read)).transpose(),
-        );
-        let (mut terrain, map) = (terrain?, map?);
-        let artwork = match (&terrain, &map) {
-            (Some(terrain @ Terrain { layout: Some(layout), .. }), Some(map)) => {
-                Some(artwork::compose(job, map, terrain, layout)?)
-            }
-            _ => None,
-        };
-        if let (Some(terrain), Some(artwork)) = (&mut terrain, &artwork)
-            && !artwork.printed_dots.is_empty()
-        {
-            terrain.emboss(artwork.ridges(false));
-        }
+        let subject =
+            memos.subject.try_get_or(Fingerprint::default, || read_subject(job, files))?;
+        let (terrain, artwork) = Arc::unwrap_or_clone(subject);
 
         let mut margins = setup.margins.or(MARGINS)?;
         let mut surface = terrain.as_ref().map(|terrain| terrain.surface.clone());
         if let Some((calibration, name)) = calibration.as_ref().zip(job.calibration.as_deref()) {
             calibration
-                .require_fit(&machine, terrain.as_ref(), setup.work)
+                .require_fit(&machine, terrain.as_deref(), setup.work)
                 .map_err(|error| error.in_file(files.path(name).display()))?;
             machine = calibration.machine(&machine, &job.pen, files)?;
             margins = calibration.widened(margins);
             surface = terrain.as_ref().map(|terrain| calibration.surface(terrain));
         }
         let drawing = Drawing {
-            upright: terrain.as_ref().map_or(Rotation::IDENTITY, Terrain::upright),
+            upright: terrain.as_deref().map_or(Rotation::IDENTITY, Terrain::upright),
             southern_corners: terrain.as_ref().map(|terrain| {
                 [Vec2::ZERO, Vec2::X].map(|end| terrain.corner() + end * terrain.size())
             }),
@@ -119,13 +128,24 @@ impl<'a> Planner<'a> {
             wanted: None,
         };
         let bare = Cell::new(machine, margins);
-        Ok(Self { job, setup, bare, carrier, drawing, terrain, surface, artwork, calibration })
+        Ok(Self {
+            job,
+            setup,
+            bare,
+            carrier,
+            drawing,
+            terrain,
+            surface,
+            artwork,
+            calibration,
+            memos,
+        })
     }
 
     /// The terrain, and the lines to draw on it.
     pub fn subject(&self) -> Result<(&Terrain, &[Line])> {
         let lines = self.artwork.as_ref().map(|artwork| &artwork.lines[..]);
-        self.terrain.as_ref().zip(lines).ok_or_else(incomplete)
+        self.terrain.as_deref().zip(lines).ok_or_else(incomplete)
     }
 
     pub fn arm(&self) -> Result<&Arc<Arm>> {
@@ -136,7 +156,7 @@ impl<'a> Planner<'a> {
     }
 
     pub fn into_terrain(self) -> Result<Terrain> {
-        self.terrain.ok_or_else(incomplete)
+        self.terrain.and_then(Arc::into_inner).ok_or_else(incomplete)
     }
 
     pub fn plan(&self) -> Result<Planned> {
@@ -192,7 +212,8 @@ impl<'a> Planner<'a> {
             stats,
             ..Plan::new(&self.setup.name, cell, controller, material, program)
         };
-        Ok(Planned { plan, drawings: self.drawings(), work })
+        self.memos.searches.prune();
+        Ok(Planned::new(plan, self.drawings(), work))
     }
 
     /// The program for some strokes, with the cell and the place of the terrain that it is for.
@@ -255,10 +276,22 @@ impl<'a> Planner<'a> {
         if self.job.max_tilt > 0.0 {
             let rounding = if self.calibration.is_some() { ENCODER_ROUNDING } else { 0.0 };
             let steepest = self.job.max_tilt.to_radians();
-            *strokes = tilt::lean(std::mem::take(strokes), surface, &self.bare, steepest, rounding);
+            let lean =
+                || tilt::lean(std::mem::take(strokes), surface, &self.bare, steepest, rounding);
+            // A planner whose memos are on has only one set of strokes.
+            let leaned = self.memos.leaned.get_or(Fingerprint::default, lean);
+            *strokes = Arc::unwrap_or_clone(leaned);
         }
         let place = |strokes: &[Stroke], given: Option<Place>| {
-            placing::place(self.job, strokes, surface, given, settings, |work| self.furnished(work))
+            placing::place(
+                self.job,
+                strokes,
+                surface,
+                given,
+                settings,
+                &self.memos.searches,
+                |work| self.furnished(work),
+            )
         };
         let placed = place(strokes, self.given_place());
         let Some(height) = self.job.rehearse else { return Ok(placed) };
@@ -303,9 +336,30 @@ impl<'a> Planner<'a> {
     }
 
     fn drawings(&self) -> Vec<OutputFile> {
-        let made = self.terrain.iter().filter(|terrain| terrain.is_made);
-        made.map(Terrain::file).chain(self.artwork.iter().flat_map(Artwork::legend_files)).collect()
+        let made = self.terrain.as_deref().filter(|terrain| terrain.is_made).map(Terrain::file);
+        made.into_iter().chain(self.artwork.iter().flat_map(|it| it.legend_files())).collect()
     }
+}
+
+fn read_subject(job: &Roads, files: &Files) -> Result<Subject> {
+    let map = job.map.as_deref();
+    let (terrain, map) = rayon::join(
+        || job.terrain.as_deref().map(|name| Terrain::read(job, files, name)).transpose(),
+        || map.map(|name| files.parse(name, maps::read)).transpose(),
+    );
+    let (mut terrain, map) = (terrain?, map?);
+    let artwork = match (&terrain, &map) {
+        (Some(terrain @ Terrain { layout: Some(layout), .. }), Some(map)) => {
+            Some(artwork::compose(job, map, terrain, layout)?)
+        }
+        _ => None,
+    };
+    if let (Some(terrain), Some(artwork)) = (&mut terrain, &artwork)
+        && !artwork.printed_dots.is_empty()
+    {
+        terrain.emboss(artwork.ridges(false));
+    }
+    Ok((terrain.map(Arc::new), artwork.map(Arc::new)))
 }
 
 fn require_strokes(strokes: &[Stroke]) -> Result<()> {

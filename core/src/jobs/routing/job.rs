@@ -145,11 +145,7 @@ impl Job<'_> {
             ("dialect".to_owned(), dialect.into()),
             ("tools".to_owned(), survey.tools.len().into()),
         ]);
-        Ok(Planned {
-            plan,
-            drawings: Vec::new(),
-            work: Some(Place { at: zero.to_array(), turn: [0.0; 3] }),
-        })
+        Ok(Planned::new(plan, Vec::new(), Some(Place { at: zero.to_array(), turn: [0.0; 3] })))
     }
 
     fn stock(&self, routed: &Routed, cuts: &Cuts) -> Result<(Mesh, Basis)> {

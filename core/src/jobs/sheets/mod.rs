@@ -96,7 +96,13 @@ impl Task for Sheets {
         let material = Material::Sheet(Arc::new(burning));
         let plan =
             Plan { findings, stats, ..Plan::new(&setup.name, cell, controller, material, program) };
-        Ok(Planned { plan, drawings, work: Some(place) })
+        // The machine is suited to a program from elsewhere, so that is planned afresh.
+        let has_model = !self.model.is_empty();
+        Ok(Planned::new(plan, drawings, Some(place)).refitted_by(setup, move |plan, setup| {
+            plan.cell.obstacles = setup.fixtures(&work).collect();
+            setup.given_program()?.into_iter().for_each(|given| plan.program = given);
+            Ok(has_model)
+        }))
     }
 
     fn inputs(&mut self) -> Vec<&mut String> {

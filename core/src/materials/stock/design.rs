@@ -1,15 +1,15 @@
 //! The part as designed, against what is cut and what is left.
 
-use std::sync::Arc;
+use super::dexels::{RAYS, Site, Tile};
+use super::spans::{Normal, overlaps, subtract};
+use crate::geometry::{Surface, Vec3};
 
-use super::dexels::{Dexels, overlaps, subtract};
-use super::sweep::Crossing;
-use crate::geometry::{Pose, Solid, Surface, Vec3};
-
-/// The design along the rays of one bundle.
-pub struct Design {
-    pub dexels: Dexels,
-    surface: Solid,
+/// The design along the rays of one tile.
+#[derive(Clone, Copy)]
+pub struct Design<'a> {
+    pub site: &'a Site,
+    pub tile: &'a Tile,
+    pub surface: &'a Surface,
 }
 
 /// Material that is still there and not part of the design.
@@ -19,52 +19,53 @@ pub struct LeftOver {
     pub thickest: Vec3,
 }
 
-impl Design {
-    pub fn new(dexels: Dexels, surface: Arc<Surface>) -> Self {
-        Self { dexels, surface: Solid::surface(surface) }
+impl LeftOver {
+    #[must_use]
+    pub fn or_thicker(self, other: Self) -> Self {
+        if other.thickness > self.thickness { other } else { self }
     }
+}
 
-    fn distance(&self, point: Vec3) -> f64 {
-        self.surface
-            .gap(&Solid::capsule(point, point, 0.0), &Pose::IDENTITY, f64::INFINITY)
-            .distance
-    }
-
-    /// How far below the design's surface a removed stretch reaches, if that is more than `least`.
-    pub fn gouge(&self, ray: usize, removed: [f32; 2], least: f64) -> Option<f64> {
+impl Design<'_> {
+    /// How far below the design's surface a removed stretch reaches, or `least` if that is more.
+    pub fn gouge(&self, ray: usize, removed: [f32; 2], least: f64) -> f64 {
         let mut deepest = least;
-        for span in &self.dexels.rays()[ray] {
+        for span in self.tile.ray(ray) {
             for [low, high] in overlaps(std::slice::from_ref(span), removed) {
                 for at in [low, (low + high) / 2.0, high] {
                     // The surface is no further away than it is along the ray.
                     if f64::from((at - span.ends[0]).min(span.ends[1] - at)) > deepest {
-                        deepest = deepest.max(self.distance(self.dexels.point(ray, at.into())));
+                        let point = self.site.point(ray, at.into());
+                        deepest = self.surface.distance_beyond(point, deepest).unwrap_or(deepest);
                     }
                 }
             }
         }
-        (deepest > least).then_some(deepest)
+        deepest
     }
 
-    pub fn left_over(&self, stock: &Dexels) -> LeftOver {
-        let mut left = LeftOver::default();
+    pub fn left_over(&self, stock: &Tile) -> LeftOver {
+        /// The thickness is wanted to this, in mm.
+        const PRECISION: f64 = 0.01;
+        let (mut left, mut extra) = (LeftOver::default(), Vec::new());
         let (mut measured, mut distance) = (Vec3::ZERO, f64::INFINITY);
-        for (ray, (spans, wanted)) in stock.rays().iter().zip(self.dexels.rays()).enumerate() {
-            let mut extra = spans.clone();
+        for ray in 0..RAYS {
+            let wanted = self.tile.ray(ray);
+            extra.clear();
+            extra.extend_from_slice(stock.ray(ray));
             for span in wanted {
-                let ends = span.ends.map(|at| Crossing { at: at.into(), normal: Vec3::ZERO });
-                subtract(&mut extra, ends, |_| {});
+                subtract(&mut extra, span.ends, |_| Normal::default(), |_| {});
             }
             for [low, high] in extra.iter().map(|span| span.ends.map(f64::from)) {
-                for point in [low, (low + high) / 2.0, high].map(|at| stock.point(ray, at)) {
-                    let along_ray = wanted.iter().flat_map(|span| span.ends);
-                    let along_ray = along_ray.map(|end| (f64::from(end) - point[stock.axis]).abs());
-                    let at_most = along_ray.fold(distance + measured.distance(point), f64::min);
-                    if at_most > left.thickness + 0.01 {
-                        (measured, distance) = (point, self.distance(point));
-                        if distance > left.thickness {
-                            (left.thickness, left.thickest) = (distance, point);
-                        }
+                for at in [low, (low + high) / 2.0, high] {
+                    let (point, least) = (self.site.point(ray, at), left.thickness + PRECISION);
+                    let ends = wanted.iter().flat_map(|span| span.ends);
+                    let along_ray = ends.map(|end| (f64::from(end) - at).abs());
+                    if along_ray.fold(distance + measured.distance(point), f64::min) > least {
+                        let found = self.surface.distance_beyond(point, least);
+                        (measured, distance) = (point, found.unwrap_or(least));
+                        left =
+                            found.map_or(left, |thickness| LeftOver { thickness, thickest: point });
                     }
                 }
             }

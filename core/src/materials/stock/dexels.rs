@@ -1,15 +1,21 @@
 //! Material as stretches along parallel rays. Three such bundles, square to each other, hold a
 //! stock that can be cut from any side.
+//!
+//! No ray knows of another, so a bundle is kept in tiles. Each is cut by itself, on any thread,
+//! and only those that an edit reaches are cut again.
 
-use super::sweep::{ConvexBody, Crossing, Sweep};
-use crate::geometry::{Aabb, Mesh, Vec2, Vec3};
+use std::ops::Range;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::spans::{Span, between_crossings};
+use crate::geometry::{Aabb, Mesh, Vec2, Vec3, bounds_of};
 use crate::{InputError, Result};
 
-/// The smallest tiles are this many rays wide, as a power of two.
-const TILE_BITS: usize = 2;
-/// Material thinner than this, in mm, is rounding.
-const SLIVER: f32 = 0.004;
-const EMPTY: [f32; 2] = [f32::MAX, f32::MIN];
+/// A tile is this many rays wide, and counts them row by row.
+pub const SIDE: usize = 32;
+pub const RAYS: usize = SIDE * SIDE;
 
 /// The points through which the rays run. The outermost lie outside the stock.
 #[derive(Debug, Clone, Copy)]
@@ -27,343 +33,238 @@ impl Lattice {
         Self { origin, spacing, counts }
     }
 
+    #[inline]
     pub fn coordinate(&self, axis: usize, index: usize) -> f64 {
-        self.origin[axis] + index as f64 * self.spacing
+        self.origin[axis] + f64::from(index as u32) * self.spacing
     }
 
     /// The indices of the points from `low` up to `high`.
-    pub fn between(&self, axis: usize, low: f64, high: f64) -> std::ops::Range<usize> {
+    #[inline]
+    pub fn between(&self, axis: usize, low: f64, high: f64) -> Range<usize> {
         let index = |value: f64| {
-            (((value - self.origin[axis]) / self.spacing).ceil() as usize).min(self.counts[axis])
+            rounded_up((value - self.origin[axis]) / self.spacing).min(self.counts[axis])
         };
         index(low)..index(high)
     }
+
+    /// The tiles of the rays along `axis`, row by row.
+    pub fn sites(self, axis: usize) -> Vec<Site> {
+        let across = [(axis + 1) % 3, (axis + 2) % 3];
+        let [columns, rows] = across.map(|side| (0..self.counts[side]).step_by(SIDE));
+        let row = |row| {
+            columns.clone().map(move |column| Site {
+                lattice: self,
+                axis,
+                across,
+                first: [column, row],
+            })
+        };
+        rows.flat_map(row).collect()
+    }
 }
 
-/// Material between two places on a ray, with the outward normal at each.
+/// Zero for what is negative. Where the processor cannot round, `ceil` is a call.
+#[inline]
+pub fn rounded_up(value: f64) -> usize {
+    let whole = value as u32;
+    whole as usize + usize::from(f64::from(whole) < value)
+}
+
+/// Where a tile lies.
 #[derive(Debug, Clone, Copy)]
-pub struct Span {
-    pub ends: [f32; 2],
-    pub normals: [[i8; 3]; 2],
+pub struct Site {
+    pub lattice: Lattice,
+    /// That of its rays, and the other two.
+    pub axis: usize,
+    pub across: [usize; 2],
+    /// The lattice's indices of its first ray.
+    pub first: [usize; 2],
 }
 
-fn packed(normal: Vec3) -> [i8; 3] {
-    (normal.normalize_or_zero() * 127.0).round().to_array().map(|part| part as i8)
+impl Site {
+    #[inline]
+    pub fn point(&self, ray: usize, at: f64) -> Vec3 {
+        let [u, v] = self.across;
+        let mut point = [at; 3];
+        point[u] = self.lattice.coordinate(u, self.first[0] + ray % SIDE);
+        point[v] = self.lattice.coordinate(v, self.first[1] + ray / SIDE);
+        Vec3::from_array(point)
+    }
+
+    /// The box around its rays, from end to end of the lattice.
+    pub fn bounds(&self) -> Aabb {
+        let along =
+            [0, self.lattice.counts[self.axis]].map(|at| self.lattice.coordinate(self.axis, at));
+        Aabb::new(self.point(0, along[0]), self.point(RAYS - 1, along[1]))
+    }
+
+    /// Its columns and its rows that run through a box.
+    #[inline]
+    pub fn window(&self, bounds: &Aabb) -> [Range<usize>; 2] {
+        [0, 1].map(|side| {
+            let (axis, first) = (self.across[side], self.first[side]);
+            let all = self.lattice.between(axis, bounds.mins[axis], bounds.maxs[axis]);
+            all.start.saturating_sub(first)..all.end.saturating_sub(first).min(SIDE)
+        })
+    }
+}
+
+/// The rays of a tile, at rest.
+pub struct Tile {
+    /// Where each ray's spans start, and where the last one's end.
+    starts: Vec<u32>,
+    spans: Vec<Span>,
+}
+
+impl Tile {
+    /// `fill` puts the spans of a ray into an empty list.
+    pub fn of(mut fill: impl FnMut(usize, &mut Vec<Span>)) -> Self {
+        let (mut starts, mut spans) = (Vec::with_capacity(RAYS + 1), Vec::with_capacity(RAYS));
+        let mut own = Vec::new();
+        for ray in 0..RAYS {
+            starts.push(spans.len() as u32);
+            fill(ray, &mut own);
+            spans.append(&mut own);
+        }
+        starts.push(spans.len() as u32);
+        spans.shrink_to_fit();
+        Self { starts, spans }
+    }
+
+    #[inline]
+    pub fn ray(&self, ray: usize) -> &[Span] {
+        &self.spans[self.starts[ray] as usize..self.starts[ray + 1] as usize]
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.spans.is_empty()
+    }
+
+    /// The inside of a mesh, of which only `triangles` can be in the way.
+    fn inside(
+        mesh: &Mesh,
+        triangles: &[u32],
+        site: &Site,
+        hits: &mut [Vec<(f32, Vec3)>],
+    ) -> Result<Self> {
+        let ([u, v], axis) = (site.across, site.axis);
+        for corners in triangles.iter().map(|&triangle| mesh.corners(triangle as usize)) {
+            let normal = (corners[1] - corners[0]).cross(corners[2] - corners[0]);
+            let [a, b, c] = corners.map(|corner| Vec2::new(corner[u], corner[v]));
+            let heights = Vec3::from_array(corners.map(|corner| corner[axis]));
+            let [columns, rows] = site.window(&bounds_of(corners));
+            for row in rows {
+                let y = site.lattice.coordinate(v, site.first[1] + row);
+                for column in columns.clone() {
+                    let place = Vec2::new(site.lattice.coordinate(u, site.first[0] + column), y);
+                    let [a, b, c] = [a - place, b - place, c - place];
+                    let weights = Vec3::new(b.perp_dot(c), c.perp_dot(a), a.perp_dot(b));
+                    if weights.cmpgt(Vec3::ZERO).all() || weights.cmplt(Vec3::ZERO).all() {
+                        let at = weights.dot(heights) / weights.element_sum();
+                        hits[row * SIDE + column].push((at as f32, normal));
+                    }
+                }
+            }
+        }
+        let mut leak = None;
+        let tile = Self::of(|ray, spans| {
+            hits[ray].sort_by(|a, b| a.0.total_cmp(&b.0));
+            if !between_crossings(&hits[ray], axis, spans) {
+                leak.get_or_insert(site.point(ray, hits[ray][0].0.into()));
+            }
+            hits[ray].clear();
+        });
+        leak.map_or(Ok(tile), |place| {
+            let message = format!("the mesh is not closed near {place:.1}, so it has no inside");
+            Err(InputError::new(message).with_hint("export it as a solid, or close its holes"))
+        })
+    }
 }
 
 /// All the rays along one axis.
 #[derive(Clone)]
 pub struct Dexels {
     pub axis: usize,
-    /// The other two axes.
-    pub across: [usize; 2],
     pub lattice: Lattice,
-    rays: Vec<Vec<Span>>,
-    /// For tiles of each size, the lowest and highest place that holds material.
-    tiles: Vec<Vec<[f32; 2]>>,
+    /// In the order of [`Lattice::sites`].
+    pub tiles: Vec<Arc<Tile>>,
+}
+
+/// The rays along X, Y and Z.
+pub type Bundles = [Dexels; 3];
+
+/// The inside of a closed mesh.
+pub fn bundles_of(mesh: &Mesh, lattice: Lattice) -> Result<Bundles> {
+    let along = |axis| Dexels::of(mesh, lattice, axis);
+    let ((x, y), z) = rayon::join(|| rayon::join(|| along(0), || along(1)), || along(2));
+    Ok([x?, y?, z?])
 }
 
 impl Dexels {
-    pub fn of(mesh: &Mesh, lattice: Lattice, axis: usize) -> Result<Self> {
-        let across = [(axis + 1) % 3, (axis + 2) % 3];
-        let mut dexels = Self { axis, across, lattice, rays: Vec::new(), tiles: Vec::new() };
-        let [columns, rows] = dexels.counts();
-        dexels.rays = vec![Vec::new(); columns * rows];
-        let mut hits = dexels.hits(mesh);
-        hits.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-        for ray in hits.chunk_by(|a, b| a.0 == b.0) {
-            dexels.rays[ray[0].0] = spans_of(ray, axis).ok_or_else(|| {
-                let place = dexels.point(ray[0].0, f64::from(ray[0].1));
-                InputError::new(format!(
-                    "the mesh is not closed near {place:.1}, so it has no inside"
-                ))
-                .with_hint("export it as a solid, or close its holes")
-            })?;
-        }
-        for level in 0.. {
-            let [across, down] = dexels.tile_counts(level);
-            let tile = |index| dexels.extent_of(level, [index % across, index / across]);
-            let extents = (0..across * down).map(tile).collect();
-            dexels.tiles.push(extents);
-            if across * down == 1 {
-                break;
+    fn of(mesh: &Mesh, lattice: Lattice, axis: usize) -> Result<Self> {
+        let sites = lattice.sites(axis);
+        let (across, mut near) = (sites[0].across, vec![Vec::new(); sites.len()]);
+        for (triangle, bounds) in (0..).zip(mesh.all_corners().map(bounds_of)) {
+            let [columns, rows] = across.map(|side| {
+                let rays = lattice.between(side, bounds.mins[side], bounds.maxs[side]);
+                if rays.is_empty() { 0..0 } else { rays.start / SIDE..rays.end.div_ceil(SIDE) }
+            });
+            for row in rows.map(|row| row * lattice.counts[across[0]].div_ceil(SIDE)) {
+                near[row..][columns.clone()].iter_mut().for_each(|tile| tile.push(triangle));
             }
         }
-        Ok(dexels)
+        let tiles: Vec<Result<Tile>> = (sites.par_iter().zip(&near))
+            .map_init(
+                || vec![Vec::new(); RAYS],
+                |hits, (site, near)| Tile::inside(mesh, near, site, hits),
+            )
+            .collect();
+        let tiles = tiles.into_iter().map(|tile| tile.map(Arc::new)).collect::<Result<_>>()?;
+        Ok(Self { axis, lattice, tiles })
     }
 
-    /// Every ray, place and normal at which a triangle is crossed.
-    fn hits(&self, mesh: &Mesh) -> Vec<(usize, f32, Vec3)> {
-        let ([u, v], lattice, columns) = (self.across, &self.lattice, self.counts()[0]);
-        let mut hits = Vec::new();
-        for corners in mesh.all_corners() {
-            let normal = (corners[1] - corners[0]).cross(corners[2] - corners[0]);
-            let [a, b, c] = corners.map(|corner| Vec2::new(corner[u], corner[v]));
-            let (low, high) = (a.min(b).min(c), a.max(b).max(c));
-            for row in lattice.between(v, low.y, high.y) {
-                for column in lattice.between(u, low.x, high.x) {
-                    let place =
-                        Vec2::new(lattice.coordinate(u, column), lattice.coordinate(v, row));
-                    let [a, b, c] = [a - place, b - place, c - place];
-                    let weights = Vec3::new(b.perp_dot(c), c.perp_dot(a), a.perp_dot(b));
-                    if weights.min_element() > 0.0 || weights.max_element() < 0.0 {
-                        let heights = Vec3::from_array(corners.map(|corner| corner[self.axis]));
-                        let at = weights.dot(heights) / weights.element_sum();
-                        hits.push((row * columns + column, at as f32, normal));
-                    }
-                }
-            }
-        }
-        hits
-    }
-
-    pub fn counts(&self) -> [usize; 2] {
-        self.across.map(|axis| self.lattice.counts[axis])
-    }
-
-    pub fn rays(&self) -> &[Vec<Span>] {
-        &self.rays
+    pub fn sites(&self) -> Vec<Site> {
+        self.lattice.sites(self.axis)
     }
 
     /// The ray through a point of the lattice.
+    #[inline]
     pub fn through(&self, node: [usize; 3]) -> &[Span] {
-        &self.rays[node[self.across[1]] * self.counts()[0] + node[self.across[0]]]
-    }
-
-    pub fn point(&self, ray: usize, at: f64) -> Vec3 {
-        let ([u, v], columns) = (self.across, self.counts()[0]);
-        let mut point = Vec3::splat(at);
-        point[u] = self.lattice.coordinate(u, ray % columns);
-        point[v] = self.lattice.coordinate(v, ray / columns);
-        point
+        const ACROSS: [[usize; 2]; 3] = [[1, 2], [2, 0], [0, 1]];
+        let [u, v] = ACROSS[self.axis];
+        let tile = node[v] / SIDE * self.lattice.counts[u].div_ceil(SIDE) + node[u] / SIDE;
+        self.tiles[tile].ray(node[v] % SIDE * SIDE + node[u] % SIDE)
     }
 
     /// The volume of its material, as far as its rays tell.
     pub fn volume(&self) -> f64 {
-        let length: f64 =
-            self.rays.iter().flatten().map(|span| f64::from(span.ends[1] - span.ends[0])).sum();
+        let spans = self.tiles.iter().flat_map(|tile| &tile.spans);
+        let length: f64 = spans.map(|span| f64::from(span.ends[1] - span.ends[0])).sum();
         length * self.lattice.spacing.powi(2)
     }
 
-    /// The material that is in `other` too, which lies on the same rays.
-    pub fn shared_with(&self, other: &Self) -> Self {
-        let common = |own: &Span, theirs: &Span| {
-            let low = if own.ends[0] > theirs.ends[0] { own } else { theirs };
-            let high = if own.ends[1] < theirs.ends[1] { own } else { theirs };
-            let span = Span {
-                ends: [low.ends[0], high.ends[1]],
-                normals: [low.normals[0], high.normals[1]],
-            };
-            (span.ends[1] - span.ends[0] > SLIVER).then_some(span)
-        };
-        let shared = |(own, theirs): (&Vec<Span>, &Vec<Span>)| {
-            own.iter()
-                .flat_map(|own| theirs.iter().filter_map(move |theirs| common(own, theirs)))
-                .collect()
+    /// Only every so many of its rays, each way.
+    pub fn thinned(&self, stride: usize) -> Self {
+        if stride == 1 {
+            return self.clone();
+        }
+        let Lattice { origin, spacing, counts: old } = self.lattice;
+        let counts = old.map(|count| (count - 1).div_ceil(stride) + 1);
+        let lattice = Lattice { origin, spacing: spacing * stride as f64, counts };
+        let tile = |site: &Site| {
+            Arc::new(Tile::of(|ray, spans| {
+                let (mut node, [u, v]) = ([0; 3], site.across);
+                node[u] = (site.first[0] + ray % SIDE) * stride;
+                node[v] = (site.first[1] + ray / SIDE) * stride;
+                if node[u] < old[u] && node[v] < old[v] {
+                    spans.extend_from_slice(self.through(node));
+                }
+            }))
         };
         Self {
-            rays: self.rays.iter().zip(&other.rays).map(shared).collect(),
-            tiles: self.tiles.clone(),
-            ..*self
+            axis: self.axis,
+            lattice,
+            tiles: lattice.sites(self.axis).par_iter().map(tile).collect(),
         }
     }
-
-    /// Removes what lies in the sweep, and tells `removed` each ray and stretch.
-    pub fn cut<B: ConvexBody>(
-        &mut self,
-        sweep: &Sweep<'_, B>,
-        mut removed: impl FnMut(usize, [f32; 2]),
-    ) {
-        let mut cuts = Vec::new();
-        self.search(sweep, &mut |ray, crossings| {
-            cuts.push((ray, crossings));
-            true
-        });
-        let columns = self.counts()[0];
-        let tile_of = |ray: usize| [(ray % columns) >> TILE_BITS, (ray / columns) >> TILE_BITS];
-        for in_tile in cuts.chunk_by(|a, b| tile_of(a.0) == tile_of(b.0)) {
-            for &(ray, crossings) in in_tile {
-                subtract(&mut self.rays[ray], crossings, |stretch| removed(ray, stretch));
-            }
-            self.refresh(tile_of(in_tile[0].0));
-        }
-    }
-
-    /// The least clearance among the first places at which material lies in the sweep.
-    pub fn touches<B: ConvexBody>(&self, sweep: &Sweep<'_, B>) -> Option<f64> {
-        let (mut least, mut count) = (None::<f64>, 0);
-        self.search(sweep, &mut |ray, crossings| {
-            for [low, high] in overlaps(&self.rays[ray], crossings.map(|end| end.at as f32)) {
-                for at in [low, (low + high) / 2.0, high] {
-                    let clearance = sweep.clearance(self.point(ray, f64::from(at)));
-                    least = Some(least.map_or(clearance, |least| least.min(clearance)));
-                }
-            }
-            count += 1;
-            count < 200
-        });
-        least
-    }
-
-    /// Tells `found` of each ray with material in the sweep, tile by tile, while it returns true.
-    fn search<B: ConvexBody>(
-        &self,
-        sweep: &Sweep<'_, B>,
-        found: &mut dyn FnMut(usize, [Crossing; 2]) -> bool,
-    ) {
-        let (mins, maxs) = (sweep.bounds.mins, sweep.bounds.maxs);
-        let window = self.across.map(|axis| self.lattice.between(axis, mins[axis], maxs[axis]));
-        self.search_tile(sweep, &window, self.tiles.len() - 1, [0, 0], found);
-    }
-
-    fn search_tile<B: ConvexBody>(
-        &self,
-        sweep: &Sweep<'_, B>,
-        window: &[std::ops::Range<usize>; 2],
-        level: usize,
-        tile: [usize; 2],
-        found: &mut dyn FnMut(usize, [Crossing; 2]) -> bool,
-    ) -> bool {
-        let bits = level + TILE_BITS;
-        let part = |side: usize| {
-            (tile[side] << bits).max(window[side].start)
-                ..((tile[side] + 1) << bits).min(window[side].end)
-        };
-        let (columns, rows) = (part(0), part(1));
-        if columns.is_empty() || rows.is_empty() {
-            return true;
-        }
-        let clip = |[low, high]: [f32; 2]| {
-            let low = f64::from(low).max(sweep.bounds.mins[self.axis]);
-            Some((low, f64::from(high).min(sweep.bounds.maxs[self.axis])))
-                .filter(|(low, high)| low < high)
-        };
-        let Some((low, high)) =
-            clip(self.tiles[level][tile[1] * self.tile_counts(level)[0] + tile[0]])
-        else {
-            return true;
-        };
-        let width = self.counts()[0];
-        let near = self.point(rows.start * width + columns.start, low);
-        let far = self.point((rows.end - 1) * width + columns.end - 1, high);
-        if sweep.misses(near.midpoint(far), (far - near) / 2.0) {
-            return true;
-        }
-        if level > 0 {
-            return (0..4).all(|quarter| {
-                let inner = [tile[0] * 2 + quarter % 2, tile[1] * 2 + quarter / 2];
-                self.search_tile(sweep, window, level - 1, inner, found)
-            });
-        }
-        for row in rows {
-            for ray in row * width + columns.start..row * width + columns.end {
-                let spans = &self.rays[ray];
-                let Some((low, high)) = clip(extent(spans)) else { continue };
-                let Some(ends) = sweep.crossings(self.point(ray, 0.0), self.axis, low, high) else {
-                    continue;
-                };
-                let holds = overlaps(spans, ends.map(|end| end.at as f32)).next().is_some();
-                if holds && !found(ray, ends) {
-                    return false;
-                }
-            }
-        }
-        true
-    }
-
-    fn tile_counts(&self, level: usize) -> [usize; 2] {
-        self.counts().map(|count| ((count - 1) >> (level + TILE_BITS)) + 1)
-    }
-
-    fn extent_of(&self, level: usize, [x, y]: [usize; 2]) -> [f32; 2] {
-        let (size, [columns, rows]) = if level == 0 {
-            (1 << TILE_BITS, self.counts())
-        } else {
-            (2, self.tile_counts(level - 1))
-        };
-        let mut whole = EMPTY;
-        for row in y * size..rows.min((y + 1) * size) {
-            for index in row * columns + x * size..row * columns + columns.min((x + 1) * size) {
-                let part = if level == 0 {
-                    extent(&self.rays[index])
-                } else {
-                    self.tiles[level - 1][index]
-                };
-                whole = [whole[0].min(part[0]), whole[1].max(part[1])];
-            }
-        }
-        whole
-    }
-
-    fn refresh(&mut self, mut tile: [usize; 2]) {
-        for level in 0..self.tiles.len() {
-            let (extent, columns) = (self.extent_of(level, tile), self.tile_counts(level)[0]);
-            if std::mem::replace(&mut self.tiles[level][tile[1] * columns + tile[0]], extent)
-                == extent
-            {
-                return;
-            }
-            tile = tile.map(|index| index / 2);
-        }
-    }
-}
-
-fn extent(spans: &[Span]) -> [f32; 2] {
-    match spans {
-        [] => EMPTY,
-        [only] => only.ends,
-        [first, .., last] => [first.ends[0], last.ends[1]],
-    }
-}
-
-/// The parts of a stretch that hold material.
-pub fn overlaps(spans: &[Span], [low, high]: [f32; 2]) -> impl Iterator<Item = [f32; 2]> + '_ {
-    let shared = spans.iter().map(move |span| [span.ends[0].max(low), span.ends[1].min(high)]);
-    shared.filter(|[low, high]| high - low > SLIVER)
-}
-
-pub fn subtract(
-    spans: &mut Vec<Span>,
-    [entry, exit]: [Crossing; 2],
-    mut removed: impl FnMut([f32; 2]),
-) {
-    let (low, high) = (entry.at as f32, exit.at as f32);
-    for index in (0..spans.len()).rev() {
-        let Span { ends, normals } = spans[index];
-        let shared = [ends[0].max(low), ends[1].min(high)];
-        if shared[1] - shared[0] <= SLIVER {
-            continue;
-        }
-        removed(shared);
-        let below = Span { ends: [ends[0], low], normals: [normals[0], packed(-entry.normal)] };
-        let above = Span { ends: [high, ends[1]], normals: [packed(-exit.normal), normals[1]] };
-        match (low - ends[0] > SLIVER, ends[1] - high > SLIVER) {
-            (true, true) => {
-                spans[index] = below;
-                spans.insert(index + 1, above);
-            }
-            (true, false) => spans[index] = below,
-            (false, true) => spans[index] = above,
-            (false, false) => drop(spans.remove(index)),
-        }
-    }
-}
-
-/// Counting entries against exits joins shells that overlap. Where faces point both ways they do
-/// not add up, and every second crossing is taken as an exit.
-fn spans_of(hits: &[(usize, f32, Vec3)], axis: usize) -> Option<Vec<Span>> {
-    let sense = |normal: Vec3| if normal[axis] < 0.0 { 1 } else { -1 };
-    let adds_up = hits.iter().map(|hit| sense(hit.2)).sum::<i32>() == 0;
-    let (mut spans, mut depth) = (Vec::<Span>::with_capacity(1), 0);
-    for &(_, at, normal) in hits {
-        let was_outside = depth == 0;
-        depth = if adds_up { depth + sense(normal) } else { 1 - depth };
-        let entering = normal * f64::from(sense(normal));
-        if was_outside && spans.last().is_none_or(|last| at - last.ends[1] > SLIVER) {
-            spans.push(Span { ends: [at; 2], normals: [packed(entering); 2] });
-        } else if let (0, Some(open)) = (depth, spans.last_mut()) {
-            (open.ends[1], open.normals[1]) = (at, packed(-entering));
-        }
-    }
-    (depth == 0).then_some(spans)
 }

@@ -1,17 +1,17 @@
-//! Takes one bundle of rays through a motion. The bundles know nothing of each other, so they are
-//! cut side by side.
+//! Takes one tile of rays through the moves that reach it.
 
-use std::ops::Range;
-
-use parry3d_f64::bounding_volume::BoundingVolume;
+use std::cell::LazyCell;
 
 use super::design::Design;
-use super::dexels::Dexels;
+use super::path::Place;
 use super::raw::Job;
-use super::slide::{Band, Slide, TURN_TOLERANCE, overlap};
+use super::slide::{self, Band, Core, Slide, TURN_TOLERANCE, overlap};
+use super::steps::{Guarded, Near, Step};
 use super::sweep::Sweep;
-use crate::geometry::{Convex, Pose, Shape, Solid, Vec3};
-use crate::model::{Body, Cutter, Fault, Frames, Role};
+use super::tile::OpenTile;
+use crate::geometry::Pose;
+use crate::model::{Cutter, Fault};
+use crate::progress::Stage;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Trouble {
@@ -23,69 +23,159 @@ pub enum Trouble {
     Gouge,
 }
 
-pub struct Machining<'a> {
-    pub job: &'a Job<'a>,
-    pub dexels: &'a mut Dexels,
-    pub design: Option<&'a Design>,
-    /// None when only the shape is wanted.
-    pub faults: Option<Vec<Fault<Trouble>>>,
-    /// The length of rays that each move removes, if this has an entry for it.
-    pub removed: &'a mut [f32],
+/// What happens in one tile. A move is known by its place among those that the tile is given.
+#[derive(Default)]
+pub struct Record {
+    pub faults: Vec<Fault<Trouble>>,
+    /// The length of rays that each move removes.
+    pub removed: Vec<f32>,
 }
 
-impl Machining<'_> {
-    pub fn run(&mut self, waypoints: Range<usize>) {
-        let Job { cell, motion, cutters, .. } = *self.job;
-        let frames = |waypoint: usize| cell.machine.mechanism.frames(&motion.axes(waypoint));
-        let mut before = None;
-        for waypoint in waypoints {
-            let tool = motion.waypoints().at(waypoint).tool;
-            let tip = |waypoint: usize| cell.tip_in_work(&motion.axes(waypoint), tool);
-            let (from, to) = (tip(waypoint.saturating_sub(1)), tip(waypoint));
+pub struct Machining<'a> {
+    job: &'a Job<'a>,
+    tile: &'a mut OpenTile,
+    design: Option<Design<'a>>,
+    /// Above 1, a turning tool is followed less closely.
+    coarser: f64,
+    record: Record,
+}
+
+impl<'a> Machining<'a> {
+    pub fn new(
+        job: &'a Job<'a>,
+        tile: &'a mut OpenTile,
+        design: Option<Design<'a>>,
+        coarser: f64,
+    ) -> Self {
+        Self { job, tile, design, coarser, record: Record::default() }
+    }
+
+    /// Cuts along every step, and checks nothing.
+    pub fn shape(mut self, steps: &[(&Step, &[Near])]) {
+        self.record.removed.push(0.0);
+        for (step, _) in steps {
+            let Some(cutter) = &self.job.cutters[usize::from(step.tool)] else { continue };
+            if !self.cuts_at_once(cutter, step) {
+                Slide::along(cutter, step.ends, self.coarser)
+                    .for_each(|slide| self.cut(cutter, &slide));
+            }
+        }
+    }
+
+    pub fn check(
+        mut self,
+        steps: &[(&Step, &[Near])],
+        guarded: &[Guarded],
+        stage: &Stage,
+    ) -> Record {
+        for (index, &(step, near)) in steps.iter().enumerate() {
+            if index % 1024 == 0 {
+                stage.advance(0);
+            }
+            self.record.removed.push(0.0);
             // On the way out, the flutes come to where the holder has just been, and would cut away
             // what it hit. On the way in it is the other way round.
-            let is_rising = (to.translation - from.translation).dot(to.rotation * Vec3::Z) > 0.0;
-            let ends = self.faults.is_some().then(|| {
-                [before.unwrap_or_else(|| frames(waypoint.saturating_sub(1))), frames(waypoint)]
-            });
-            before = ends.map(|[_, after]| after);
-            if let Some(ends) = ends.as_ref().filter(|_| is_rising) {
-                self.check_bodies(waypoint, ends);
+            let [(from, _), (to, axis)] = step.ends;
+            let is_rising = (to - from).dot(axis) > 0.0;
+            if is_rising {
+                self.check_bodies(step, near, guarded);
             }
-            if let Some(cutter) = &cutters[usize::from(tool)] {
-                self.follow(cutter, waypoint, [from, to], is_rising);
+            if let Some(cutter) = &self.job.cutters[usize::from(step.tool)] {
+                self.follow(cutter, step, is_rising);
             }
-            if let Some(ends) = ends.as_ref().filter(|_| !is_rising) {
-                self.check_bodies(waypoint, ends);
+            if !is_rising {
+                self.check_bodies(step, near, guarded);
+            }
+        }
+        self.record
+    }
+
+    fn follow(&mut self, cutter: &Cutter, step: &Step, is_rising: bool) {
+        let waypoint = step.waypoint as usize;
+        let is_feed = self.job.motion.waypoints().at(waypoint).working;
+        if is_feed && self.cuts_at_once(cutter, step) {
+            return;
+        }
+        // Cutter and shank slide along walls that they have just made, so they are taken a little thin.
+        let state = self.job.states[waypoint];
+        let thinning = f64::from(state.tip_tolerance) - self.job.stock.limits.graze;
+        let has_shank = cutter.length > cutter.flute_length && !step.is_top_clear;
+        let idle = if state.is_spinning { Trouble::Rapid } else { Trouble::SpindleOff };
+        for slide in Slide::along(cutter, step.ends, 1.0) {
+            let touches = |own: &mut Self, heights: [f64; 2], trouble: Trouble| {
+                let depth = slide.depth(own.tile, cutter, heights, thinning);
+                depth.inspect(|&depth| own.note(slide.fraction, depth, trouble)).is_some()
+            };
+            let shank = [cutter.flute_length, cutter.length];
+            if has_shank && is_rising {
+                touches(self, shank, Trouble::Shank);
+            }
+            // A brush removes nothing, or a rapid in small steps could shave its way through.
+            if is_feed || touches(self, [0.0, cutter.flute_length], idle) {
+                self.cut(cutter, &slide);
+            }
+            if has_shank && !is_rising {
+                touches(self, shank, Trouble::Shank);
             }
         }
     }
 
-    fn follow(&mut self, cutter: &Cutter, waypoint: usize, [from, to]: [Pose; 2], is_rising: bool) {
-        let coarser = if self.faults.is_some() {
-            1.0
-        } else {
-            self.dexels.lattice.spacing / TURN_TOLERANCE / 2.0
+    /// Cuts a whole move, if the tool has a core and nothing above that can meet the stock.
+    fn cuts_at_once(&mut self, cutter: &Cutter, step: &Step) -> bool {
+        let Some(core) = Core::of(cutter, step.ends).filter(|_| step.is_top_clear) else {
+            return false;
         };
-        let ends = [from, to].map(|pose| (pose.translation, pose.rotation * Vec3::Z));
-        for slide in Slide::along(cutter, ends, coarser, waypoint) {
-            if self.faults.is_some() && is_rising {
-                self.check_shank(cutter, &slide);
+        self.cut_core(&core, step.ends, 1.0);
+        if let Some(heights) = core.end {
+            for slide in Slide::along(cutter, step.ends, self.coarser) {
+                self.cut_bands(cutter, heights, &slide);
             }
-            self.cut(cutter, &slide);
-            if self.faults.is_some() && !is_rising {
-                self.check_shank(cutter, &slide);
-            }
+        }
+        true
+    }
+
+    fn cut(&mut self, cutter: &Cutter, slide: &Slide) {
+        let Some(core) = Core::of(cutter, slide.ends) else {
+            return self.cut_bands(cutter, [0.0, cutter.flute_length], slide);
+        };
+        self.cut_core(&core, slide.ends, slide.fraction);
+        for heights in core.end.into_iter().chain([[slide::top_of(cutter), cutter.flute_length]]) {
+            self.cut_bands(cutter, heights, slide);
         }
     }
 
-    /// Cutter and shank slide along walls that they have just made, so they are taken a little thin.
-    fn thinning(&self, waypoint: usize) -> f64 {
-        f64::from(self.job.states[waypoint].tip_tolerance) - self.job.stock.limits.graze
+    fn cut_core(&mut self, core: &Core, ends: [Place; 2], fraction: f64) {
+        let mut removal = self.removal();
+        core.cut(self.tile, ends, self.coarser, &mut |ray, stretch| removal.add(ray, stretch));
+        self.count(&removal, fraction);
     }
 
-    fn note(&mut self, waypoint: usize, fraction: f64, amount: f64, detail: Trouble) {
-        let Some(faults) = &mut self.faults else { return };
+    fn cut_bands(&mut self, cutter: &Cutter, heights: [f64; 2], slide: &Slide) {
+        let mut removal = self.removal();
+        for Band { shape, start, end } in
+            slide.bands(cutter, heights, overlap(self.job.stock.limits.graze))
+        {
+            let sweep = Sweep::new(&shape, &start, end, 0.0);
+            if self.tile.reaches(&sweep.bounds) {
+                self.tile.cut(&sweep, |ray, stretch| removal.add(ray, stretch));
+            }
+        }
+        self.count(&removal, slide.fraction);
+    }
+
+    fn removal(&self) -> Removal<'a> {
+        Removal { design: self.design, length: 0.0, deepest: self.job.stock.limits.gouge }
+    }
+
+    fn count(&mut self, removal: &Removal<'_>, fraction: f64) {
+        self.record.removed.last_mut().into_iter().for_each(|sum| *sum += removal.length);
+        if removal.deepest > self.job.stock.limits.gouge {
+            self.note(fraction, removal.deepest, Trouble::Gouge);
+        }
+    }
+
+    fn note(&mut self, fraction: f64, amount: f64, detail: Trouble) {
+        let (waypoint, faults) = (self.record.removed.len() - 1, &mut self.record.faults);
         let mut of_this_move =
             faults.iter_mut().rev().take_while(|fault| fault.waypoint == waypoint);
         match of_this_move.find(|fault| fault.detail == detail) {
@@ -94,70 +184,23 @@ impl Machining<'_> {
         }
     }
 
-    /// How deep the tool between two heights, taken a little thin, goes into the material.
-    fn depth_of(&self, cutter: &Cutter, heights: [f64; 2], slide: &Slide) -> Option<f64> {
-        slide.depth(self.dexels, cutter, heights, self.thinning(slide.waypoint))
-    }
-
-    fn cut(&mut self, cutter: &Cutter, slide: &Slide) {
-        let (&Slide { waypoint, fraction, .. }, flutes) = (slide, [0.0, cutter.flute_length]);
-        if self.faults.is_some() && !self.job.motion.waypoints().at(waypoint).working {
-            // A brush removes nothing, or a rapid in small steps could shave its way through.
-            let Some(depth) = self.depth_of(cutter, flutes, slide) else { return };
-            let is_spinning = self.job.states[waypoint].is_spinning;
-            let trouble = if is_spinning { Trouble::Rapid } else { Trouble::SpindleOff };
-            self.note(waypoint, fraction, depth, trouble);
-        }
-        let (design, tolerance) = (self.design, self.job.stock.limits.gouge);
-        let mut deepest = None;
-        for Band { shape, start, end } in
-            slide.bands(cutter, flutes, overlap(self.job.stock.limits.graze))
-        {
-            self.dexels.cut(&Sweep::new(&shape, &start, end, 0.0), |ray, removed| {
-                let least = deepest.unwrap_or(tolerance);
-                self.removed
-                    .get_mut(waypoint)
-                    .into_iter()
-                    .for_each(|sum| *sum += removed[1] - removed[0]);
-                deepest = design.and_then(|design| design.gouge(ray, removed, least)).or(deepest);
-            });
-        }
-        if let Some(depth) = deepest {
-            self.note(waypoint, fraction, depth, Trouble::Gouge);
-        }
-    }
-
-    fn check_shank(&mut self, cutter: &Cutter, slide: &Slide) {
-        if cutter.length > cutter.flute_length
-            && let Some(depth) = self.depth_of(cutter, [cutter.flute_length, cutter.length], slide)
-        {
-            self.note(slide.waypoint, slide.fraction, depth, Trouble::Shank);
-        }
-    }
-
-    fn seen_from_work(&self, frames: &Frames, body: &Body) -> Pose {
-        let cell = self.job.cell;
-        (frames[cell.machine.mechanism.work_frame] * cell.work).inv_mul(&frames[body.frame])
-    }
-
-    fn check_bodies(&mut self, waypoint: usize, ends: &[Frames; 2]) {
-        let Job { cell, motion, .. } = *self.job;
-        let mounted = motion.waypoints().at(waypoint).tool;
-        for (index, (body, tool)) in cell.machine.bodies().enumerate() {
-            if matches!(body.role, Role::Tip | Role::Trim)
-                || tool.is_some_and(|tool| tool != mounted)
-                // A table is meant to touch the stock that it carries.
-                || (body.frame > 0 && body.frame == cell.machine.mechanism.work_frame)
+    fn check_bodies(&mut self, step: &Step, near: &[Near], guarded: &[Guarded]) {
+        let (job, waypoint) = (self.job, step.waypoint as usize);
+        let ends = LazyCell::new(|| {
+            [waypoint.saturating_sub(1), waypoint]
+                .map(|end| job.seen_from_work(&job.motion.axes(end)))
+        });
+        for (number, bounds) in near {
+            let solid = &guarded[*number];
+            if self.tile.reaches(bounds)
+                && let Some((fraction, clearance)) = self.touch(
+                    solid,
+                    waypoint,
+                    [0.0, 1.0],
+                    [0, 1].map(|end| ends[end][solid.frame]),
+                )
             {
-                continue;
-            }
-            let frames = ends.each_ref().map(|frames| self.seen_from_work(frames, body));
-            for solid in &body.solids {
-                if let Some((fraction, clearance)) =
-                    self.touch(body, solid, waypoint, [0.0, 1.0], frames)
-                {
-                    self.note(waypoint, fraction, -clearance, Trouble::Body(index));
-                }
+                self.note(fraction, -clearance, Trouble::Body(solid.body));
             }
         }
     }
@@ -165,38 +208,43 @@ impl Machining<'_> {
     /// When in a part of a move a solid comes too near, and its clearance then. The solid is grown
     /// by as much as its turning can add, and the part is halved while that leaves doubt.
     fn touch(
-        &self,
-        body: &Body,
-        solid: &Solid,
+        &mut self,
+        solid: &Guarded,
         waypoint: usize,
         [early, late]: [f64; 2],
         frames: [Pose; 2],
     ) -> Option<(f64, f64)> {
-        let Job { cell, motion, stock, .. } = *self.job;
-        let (centre, radius) = solid.ball();
-        let shape = match &solid.shape {
-            Shape::Convex(convex) => *convex,
-            Shape::Mesh(surface) => Convex::Cuboid { half: surface.bounds().half_extents() },
-        };
-        let doubt =
-            radius * (frames[1].rotation * frames[0].rotation.conjugate()).xyz().length() * 1.1;
-        let margin = if body.role == Role::Link { cell.margins.links } else { stock.limits.holder };
-        let growth = margin + f64::from(motion.waypoints().at(waypoint).path_tolerance) + doubt;
-        let [from, to] = frames.map(|frame| frame * centre);
-        let reach = crate::geometry::bounds_of([from, to]).loosened(radius + growth);
-        if !reach.intersects(&stock.bounds) {
-            return None;
-        }
-        let rotation = frames[0].rotation.slerp(frames[1].rotation, 0.5) * solid.pose.rotation;
-        let sweep = Sweep::new(&shape, &Pose::from_parts(from, rotation), to, growth);
-        let clearance = self.dexels.touches(&sweep)?;
+        let (motion, doubt) = (self.job.motion, solid.doubt(&frames));
+        let growth =
+            solid.margin + f64::from(motion.waypoints().at(waypoint).path_tolerance) + doubt;
+        let [from, to] = frames.map(|frame| frame * solid.pose.translation);
+        let rotation = frames[0].rotation.lerp(frames[1].rotation, 0.5) * solid.pose.rotation;
+        let sweep = Sweep::new(&solid.shape, &Pose::from_parts(from, rotation), to, growth);
+        let clearance = self.tile.touches(&sweep)?;
         if doubt <= TURN_TOLERANCE {
             return Some((late, clearance));
         }
         let middle = (early + late) / 2.0;
-        let between = cell.machine.mechanism.frames(&motion.axes_within(waypoint, middle));
-        let between = self.seen_from_work(&between, body);
-        self.touch(body, solid, waypoint, [early, middle], [frames[0], between])
-            .or_else(|| self.touch(body, solid, waypoint, [middle, late], [between, frames[1]]))
+        let between = self.job.seen_from_work(&motion.axes_within(waypoint, middle))[solid.frame];
+        self.touch(solid, waypoint, [early, middle], [frames[0], between])
+            .or_else(|| self.touch(solid, waypoint, [middle, late], [between, frames[1]]))
+    }
+}
+
+/// What one cut has taken.
+struct Removal<'a> {
+    design: Option<Design<'a>>,
+    length: f32,
+    /// How far it went into the design, or else how far it may.
+    deepest: f64,
+}
+
+impl Removal<'_> {
+    #[inline]
+    fn add(&mut self, ray: usize, stretch: [f32; 2]) {
+        self.length += stretch[1] - stretch[0];
+        if let Some(design) = &self.design {
+            self.deepest = design.gouge(ray, stretch, self.deepest);
+        }
     }
 }

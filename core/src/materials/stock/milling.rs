@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::check::{Machined, STOCK};
+use super::cutting::Memos;
 use super::path::Segment;
 use super::raw::{Job, Stock};
 use super::replay::Replay;
@@ -66,6 +67,7 @@ impl Milled {
         states: &[CutterState],
         programmed: Option<&Motion>,
         checks: &mut Checks,
+        memos: &Memos,
     ) -> Result<Option<Machined>> {
         // A program that stops short misses its later points too, which tells nothing new.
         let is_whole = !checks.has_error();
@@ -97,7 +99,8 @@ impl Milled {
             );
         }
         let job = self.job(locator.cell, locator.motion, states);
-        let machined = job.map(|job| job.check(locator, &mut difference, checks)).transpose()?;
+        let machined =
+            job.map(|job| job.check(locator, &mut difference, checks, memos)).transpose()?;
         if is_whole {
             checks.findings.extend(difference.findings(locator, &self.wanted));
         }

@@ -2,6 +2,7 @@
 
 use parry3d_f64::bounding_volume::BoundingVolume;
 use parry3d_f64::partitioning::{Bvh, BvhBuildStrategy};
+use rayon::prelude::*;
 
 use crate::geometry::{Vec3, bounds_of};
 use crate::model::{Cell, Cutter, Motion};
@@ -11,6 +12,11 @@ const FINEST: f64 = 0.25;
 
 /// A tip, and the tool's axis there.
 pub type Place = (Vec3, Vec3);
+
+pub fn place(cell: &Cell, motion: &Motion, waypoint: usize, tool: u8) -> Place {
+    let pose = cell.tip_in_work(&motion.axes(waypoint), tool);
+    (pose.translation, pose.rotation * Vec3::Z)
+}
 
 /// A straight piece of a path, in the frame of the work.
 #[derive(Debug, Clone, Copy)]
@@ -22,21 +28,28 @@ pub struct Segment {
 }
 
 impl Segment {
+    /// The move that ends at the waypoint `source`.
+    pub fn of_move(cell: &Cell, motion: &Motion, source: usize) -> Self {
+        let tool = motion.waypoints().at(source).tool;
+        let ends = [source.saturating_sub(1), source].map(|at| place(cell, motion, at, tool));
+        Self { ends, tool, source }
+    }
+
     /// The moves of `motion` that cut.
     pub fn of_motion(cell: &Cell, motion: &Motion) -> Vec<Self> {
-        let segment = |source: usize| {
+        let next = |last: &mut Option<Self>, source: usize| {
             let tool = motion.waypoints().at(source).tool;
-            let poses = [source - 1, source].map(|at| cell.tip_in_work(&motion.axes(at), tool));
-            Self {
-                ends: poses.map(|pose| (pose.translation, pose.rotation * Vec3::Z)),
-                tool,
-                source,
-            }
+            let segment = match *last {
+                Some(last) if (last.source + 1, last.tool) == (source, tool) => {
+                    Self { ends: [last.ends[1], place(cell, motion, source, tool)], tool, source }
+                }
+                _ => Self::of_move(cell, motion, source),
+            };
+            *last.insert(segment)
         };
-        (1..motion.waypoints().len())
-            .filter(|&at| motion.waypoints().at(at).working)
-            .map(segment)
-            .collect()
+        let waypoints = motion.waypoints();
+        let cuts = (1..waypoints.len()).into_par_iter().filter(|&at| waypoints.at(at).working);
+        cuts.map_init(|| None, next).collect()
     }
 
     /// The way of the tip, or of the top of the tool if that is longer.

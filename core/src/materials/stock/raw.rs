@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::dexels::{Dexels, Lattice};
+use super::dexels::{Bundles, Lattice, bundles_of};
 use crate::error::require_within;
-use crate::geometry::{Aabb, Mesh, Surface};
+use crate::geometry::{Aabb, Fingerprint, Fingerprinted, Mesh, Surface};
 use crate::model::{Cell, Cutter, CutterState, Motion, rounded};
 use crate::{InputError, Result, settings};
 
@@ -13,6 +13,11 @@ use crate::{InputError, Result, settings};
 const USUAL_RAYS: f64 = 120_000.0;
 const MANY_RAYS: f64 = 400_000.0;
 const MAX_RAYS: f64 = 2_000_000.0;
+/// A job of so many moves has fine detail, and takes so long anyway that it can afford rays this
+/// near each other, in mm, up to this number of them.
+const DETAILED_MOVES: usize = 100_000;
+const DETAILED_SPACING: f64 = 1.0;
+const MAX_DETAILED_RAYS: f64 = 4_000_000.0;
 
 settings! {
     /// What is allowed near and in the stock.
@@ -74,12 +79,10 @@ impl Stock {
         ((size.x * size.y + size.y * size.z + size.z * size.x) / rays).sqrt()
     }
 
-    pub(super) fn bundles(&self, spacing: f64) -> Result<[Dexels; 3]> {
+    pub(super) fn bundles(&self, spacing: f64) -> Result<Bundles> {
         let lattice = Lattice::around(&self.bounds, spacing);
-        let bundle =
-            |axis| Dexels::of(self.mesh(), lattice, axis).map_err(|error| about("stock", &error));
-        let bundles = [bundle(0)?, bundle(1)?, bundle(2)?];
-        if bundles.iter().all(|bundle| bundle.rays().iter().all(Vec::is_empty)) {
+        let bundles = bundles_of(self.mesh(), lattice).map_err(|error| about("stock", &error))?;
+        if bundles.iter().flat_map(|bundle| &bundle.tiles).all(|tile| tile.is_empty()) {
             return Err(InputError::new("the stock has no volume"));
         }
         Ok(bundles)
@@ -103,12 +106,38 @@ pub struct Job<'a> {
     pub cutters: &'a [Option<Cutter>],
 }
 
+impl Fingerprinted for Job<'_> {
+    /// Of all but the stock's shapes and the motion.
+    fn added_to(&self, earlier: Fingerprint) -> Fingerprint {
+        let (Cell { machine, margins, work, .. }, limits) = (self.cell, &self.stock.limits);
+        let mut all = earlier.and(&machine.mechanism).and(work);
+        all = all.and(&[margins.links, limits.holder, limits.graze, limits.gouge]);
+        for (body, tool) in machine.bodies() {
+            all = all.and(&[body.frame, body.role as usize]).and(&tool).and(&body.solids[..]);
+        }
+        machine.tools.iter().fold(all.and(self.cutters), |all, tool| all.and(&tool.tip))
+    }
+}
+
 impl Job<'_> {
     pub fn thinnest_cutter(&self) -> f64 {
         self.cutters.iter().flatten().map(|cutter| cutter.diameter).fold(50.0, f64::min)
     }
 
     pub fn spacing(&self) -> f64 {
+        let is_detailed =
+            self.motion.waypoints().len() >= DETAILED_MOVES && self.stock.limits.spacing.is_none();
+        let detailed = DETAILED_SPACING.max(self.stock.spacing_for(MAX_DETAILED_RAYS));
+        self.usual_spacing().min(if is_detailed { detailed } else { f64::MAX })
+    }
+
+    /// Of how many rays each way the mesh takes one. That of a detailed job would be too large a file.
+    pub fn stride_of_mesh(&self) -> usize {
+        let affordable = self.stock.spacing_for(MANY_RAYS).min(self.usual_spacing());
+        (affordable / self.spacing()).round().max(1.0) as usize
+    }
+
+    fn usual_spacing(&self) -> f64 {
         let (stock, thinnest) = (self.stock, self.thinnest_cutter());
         let usual = stock.spacing_for(USUAL_RAYS).clamp(thinnest / 25.0, thinnest / 4.0);
         let affordable = usual.max(stock.spacing_for(MANY_RAYS)).min(thinnest / 2.0);

@@ -2,8 +2,12 @@ use std::f64::consts::PI;
 
 use proptest::prelude::*;
 
-use super::dexels::Dexels;
+use std::sync::Arc;
+
+use super::dexels::Bundles;
+use super::slide::{Core, Slide, overlap, top_of};
 use super::sweep::{ConvexBody, Sweep};
+use super::tile::OpenTile;
 use super::*;
 use crate::Result;
 use crate::geometry::{Mesh, Pose, Rotation, Solid, Vec3, pose_from_degrees};
@@ -17,8 +21,51 @@ fn block() -> Mesh {
     Solid::cuboid(Vec3::new(0.0, 0.0, -20.0), Vec3::new(60.0, 40.0, 0.0)).to_mesh()
 }
 
-fn bundles(mesh: Mesh) -> Result<[Dexels; 3]> {
+fn bundles(mesh: Mesh) -> Result<Bundles> {
     Stock::new(mesh, None, StockLimits::default())?.bundles(0.5)
+}
+
+fn cut_each_tile(bundles: &mut Bundles, cut: impl Fn(&mut OpenTile)) {
+    for dexels in bundles {
+        for (site, tile) in dexels.sites().into_iter().zip(&mut dexels.tiles) {
+            let mut open = OpenTile::new(site);
+            open.open(site, tile);
+            cut(&mut open);
+            *tile = Arc::new(open.closed());
+        }
+    }
+}
+
+/// The judge is the whole cutter in slides that are ten times finer than usual.
+#[test]
+fn the_core_and_its_two_ends_cut_what_the_whole_cutter_does() {
+    let place = |x, y, z, lean: [f64; 2]| {
+        (Vec3::new(x, y, z), Vec3::new(lean[0], lean[1], 1.0).normalize())
+    };
+    let moves = [
+        [place(15.0, 20.0, -14.0, [-0.4, 0.0]), place(45.0, 21.0, -12.0, [0.3, 0.2])],
+        [place(20.0, 12.0, -17.0, [0.5, 0.3]), place(30.0, 26.0, -18.0, [-0.6, 0.1])],
+    ];
+    for (ends, corner_radius) in moves.into_iter().zip([5.0, 0.0]) {
+        let cutter = Cutter { flute_length: 16.0, ..cutter(corner_radius) };
+        let in_slides = |tile: &mut OpenTile, heights: [f64; 2], coarser: f64| {
+            for slide in Slide::along(&cutter, ends, coarser) {
+                for band in slide.bands(&cutter, heights, overlap(0.0)) {
+                    tile.cut(&Sweep::new(&band.shape, &band.start, band.end, 0.0), |_, _| {});
+                }
+            }
+        };
+        let raw = Stock::new(block(), None, StockLimits::default()).unwrap().bundles(1.0).unwrap();
+        let (mut ours, mut judged, core) = (raw.clone(), raw, Core::of(&cutter, ends).unwrap());
+        cut_each_tile(&mut judged, |tile| in_slides(tile, [0.0, cutter.flute_length], 0.1));
+        cut_each_tile(&mut ours, |tile| {
+            core.cut(tile, ends, 1.0, &mut |_, _| {});
+            let rest = core.end.into_iter().chain([[top_of(&cutter), cutter.flute_length]]);
+            rest.for_each(|heights| in_slides(tile, heights, 1.0));
+        });
+        let [ours, judged] = [ours, judged].map(|bundles| 48_000.0 - surface::volume(&bundles));
+        assert!(judged > 2000.0 && (ours / judged - 1.0).abs() < 0.01, "{ours} against {judged}");
+    }
 }
 
 #[test]
@@ -28,10 +75,10 @@ fn a_tilted_hole_removes_its_volume_and_leaves_a_closed_mesh() {
     let middle = Vec3::new(30.0, 20.0, -10.0);
     let start = Pose::from_parts(middle + axis * 30.0, Rotation::from_rotation_arc(Vec3::Z, axis));
     let cutter = cutter(2.0);
-    for dexels in &mut bundles {
-        dexels.cut(&Sweep::new(&cutter, &start, middle - axis * 30.0, 0.0), |_, _| {});
-    }
-    let mesh = surface::mesh(&bundles);
+    cut_each_tile(&mut bundles, |tile| {
+        tile.cut(&Sweep::new(&cutter, &start, middle - axis * 30.0, 0.0), |_, _| {});
+    });
+    let mesh = Mesh::from_triangles(surface::mesh(&bundles).all_corners());
     let exact = PI * 25.0 * 20.0 / 0.8;
     assert!(((48_000.0 - mesh.volume()) / exact - 1.0).abs() < 0.01, "{}", mesh.volume());
     let edges = mesh.triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]);

@@ -1,8 +1,9 @@
 //! Which solids are kept apart from which.
 
-use crate::geometry::{Pose, Solid, Vec3};
+use crate::geometry::{Fingerprint, Fingerprinted, Pose, Solid, Vec3};
 use crate::model::{
-    Body, BodyId, Cell, Crossing, Frames, Joint, JointKind, Mechanism, Obstacle, Role, Waypoint,
+    Axes, Body, BodyId, Cell, Crossing, Frames, Joint, JointKind, MAX_AXES, Mechanism, Obstacle,
+    Role, Waypoint,
 };
 
 /// What a moving body must keep clear of.
@@ -45,6 +46,17 @@ pub struct Pair<'a> {
     radius: f64,
     /// The furthest that a point of the moving solid can be from a revolute joint between the two.
     lever: f64,
+    /// For each axis, the furthest that such a point moves for a unit of its change.
+    levers: Axes,
+}
+
+impl Fingerprinted for Pair<'_> {
+    /// The rest follows from these and the mechanism.
+    fn added_to(&self, earlier: Fingerprint) -> Fingerprint {
+        let solids = earlier.and(self.moving).and(self.still);
+        let placed = solids.and(&[self.body.frame, self.still_frame]).and(&self.tool);
+        placed.and(&self.margin).and(&self.is_affected_by_straying)
+    }
 }
 
 impl Pair<'_> {
@@ -54,7 +66,18 @@ impl Pair<'_> {
 
     /// How much of the pair's gap a move may lose. A machine that strays takes its own parts along.
     pub fn path_tolerance(&self, waypoint: &Waypoint) -> f64 {
-        if self.is_affected_by_straying { f64::from(waypoint.path_tolerance) } else { 0.0 }
+        self.share_of(waypoint.path_tolerance)
+    }
+
+    #[inline]
+    pub(super) fn share_of(&self, path_tolerance: f32) -> f64 {
+        if self.is_affected_by_straying { f64::from(path_tolerance) } else { 0.0 }
+    }
+
+    /// The furthest that any point of the moving solid goes while each axis changes by so much.
+    #[inline]
+    pub(super) fn displacement(&self, changes: &Axes) -> f64 {
+        self.way.iter().map(|crossing| changes[crossing.joint] * self.levers[crossing.joint]).sum()
     }
 
     /// The frame of the moving solid, seen from that of the still one.
@@ -139,6 +162,13 @@ pub fn pairs_of(cell: &Cell) -> Vec<Pair<'_>> {
             for moving in &body.solids {
                 let (centre, radius) = moving.ball();
                 let lever = span(mechanism, &way) + centre.length() + radius;
+                let mut levers = [1.0; MAX_AXES];
+                for (index, crossing) in way.iter().enumerate() {
+                    if mechanism.joints[crossing.joint].kind == JointKind::Revolute {
+                        levers[crossing.joint] =
+                            span(mechanism, &way[index..]) + centre.length() + radius;
+                    }
+                }
                 pairs.extend(stills.iter().map(|still| Pair {
                     body,
                     other,
@@ -154,6 +184,7 @@ pub fn pairs_of(cell: &Cell) -> Vec<Pair<'_>> {
                     centre,
                     radius,
                     lever,
+                    levers,
                 }));
             }
             group += 1;

@@ -1,11 +1,13 @@
 //! The continuous check of one pair of solids.
 //!
 //! Distances are measured only at some poses. Between two of them the clearance is bounded from
-//! below by how far the solid can travel, and the interval is halved until that bound is enough.
+//! below by how far the solid can travel, and the interval is halved until that bound is enough:
+//! first a run of moves, and then a single move.
 
 use super::pairs::Pair;
-use crate::geometry::{Gap, Pose};
-use crate::model::{Frames, Mechanism, Motion};
+use super::run::{Part, Run, middle};
+use crate::geometry::{Gap, Pose, Shape};
+use crate::model::between;
 
 /// An interval in which the solid travels less than this, in mm, is not halved. If the margin is
 /// still in doubt there, the move is refused.
@@ -33,75 +35,129 @@ struct Sample {
     fraction: f64,
     pose: Pose,
     gap: Gap,
+    /// Whether the measurement stopped at its limit, short of the true gap.
+    is_short: bool,
 }
 
-/// Follows one pair along a motion.
+/// Follows one pair along a run.
 pub struct Sweep<'a> {
     pair: &'a Pair<'a>,
-    mechanism: &'a Mechanism,
-    motion: &'a Motion,
+    run: &'a Run<'a>,
     /// The least clearance that has been measured for this or any other pair.
     pub least: f64,
-    /// The last measurement, and the waypoint that it was made at.
+    /// Each with the place at which its move ends.
+    pub breaches: Vec<(usize, Breach)>,
+    /// The last measurement at a place of the run.
     anchor: Option<(usize, Sample)>,
-    waypoint: usize,
+    /// Where the moves that are being checked end, and what is known of them.
+    end: usize,
     path_tolerance: f64,
     breach: Option<Breach>,
     samples: usize,
 }
 
 impl<'a> Sweep<'a> {
-    pub fn new(
-        pair: &'a Pair<'a>,
-        mechanism: &'a Mechanism,
-        motion: &'a Motion,
-        least: f64,
-    ) -> Self {
-        Self {
-            pair,
-            mechanism,
-            motion,
-            least,
-            anchor: None,
-            waypoint: 0,
-            path_tolerance: 0.0,
-            breach: None,
-            samples: 0,
+    /// The sweep of the whole run.
+    pub fn of(pair: &'a Pair<'a>, run: &'a Run<'a>, least: f64) -> Self {
+        let (breaches, anchor, breach) = (Vec::new(), None, None);
+        let (end, path_tolerance, samples) = (0, 0.0, 0);
+        let mut sweep =
+            Self { pair, run, least, breaches, anchor, end, path_tolerance, breach, samples };
+        sweep.follow([0, run.last()]);
+        // Surfaces that never touch cannot get inside each other, so it is enough to look when a
+        // body first appears.
+        let appears = run.is_first || (run.is_tool_new && pair.tool.is_some());
+        if appears
+            && !run.part([0, 1]).is_wild
+            && pair.still.encloses_or_is_enclosed(pair.moving, &sweep.pose_at(0))
+        {
+            sweep.least = sweep.least.min(0.0);
+            sweep.breaches.retain(|&(end, _)| end > 1);
+            sweep.breaches.insert(0, (1, Breach { fraction: 0.0, clearance: 0.0 }));
+        }
+        sweep
+    }
+
+    #[inline]
+    fn pose_at(&self, place: usize) -> Pose {
+        self.pair.relative(self.run.frames(place))
+    }
+
+    fn follow(&mut self, ends: [usize; 2]) {
+        let (part, middle) = (self.run.part(ends), middle(ends));
+        if !part.is_wild && self.settles(ends, &part, middle.is_none()) {
+            return;
+        }
+        if let Some(middle) = middle {
+            self.follow([ends[0], middle]);
+            self.follow([middle, ends[1]]);
         }
     }
 
-    /// Checks the move that ends at `waypoint`, given the chain's frames at its two ends.
-    pub fn check_move(&mut self, waypoint: usize, start: &Frames, end: &Frames) -> Option<Breach> {
-        let before = waypoint.saturating_sub(1);
-        (self.waypoint, self.breach, self.samples) = (waypoint, None, 0);
-        let tolerance_before = std::mem::replace(
-            &mut self.path_tolerance,
-            self.pair.path_tolerance(&self.motion.waypoints().at(waypoint)),
-        );
-        let (from, to) = (self.pair.relative(start), self.pair.relative(end));
-        let bulge =
-            self.pair.bulge(self.mechanism, &self.motion.axes(before), &self.motion.axes(waypoint));
-        if let Some((_, anchor)) = &self.anchor {
-            let needed = self.needed() + bulge;
-            if self.by_slab(anchor, &from, &to) >= needed
-                || anchor.gap.distance
-                    - self.pair.shift(&anchor.pose, &from).max(self.pair.shift(&anchor.pose, &to))
-                    >= needed
-            {
-                return None;
+    /// Whether nothing is left to find out about these moves. One move is always settled.
+    fn settles(&mut self, [start, end]: [usize; 2], part: &Part, is_one_move: bool) -> bool {
+        let (pair, run) = (self.pair, self.run);
+        (self.end, self.breach, self.samples) = (end, None, 0);
+        self.path_tolerance = pair.share_of(part.path_tolerance);
+        let (from, to) = (self.pose_at(start), self.pose_at(end));
+        let bulge = pair.bulge(run.mechanism, run.axes(start), run.axes(end));
+        let needed = self.needed() + bulge + pair.displacement(&part.wobble);
+        if self.anchor_keeps(&from, &to, needed) {
+            return true;
+        }
+        match pair.still.is_passed_by(pair.moving, [&from, &to], needed) {
+            Some(true) => return true,
+            Some(false) if !is_one_move => return false,
+            None if !is_one_move => {
+                return self.anchors_anew(start, [&from, &to], needed)
+                    && self.anchor_keeps(&from, &to, needed);
             }
+            _ => {}
         }
         let first = match self.anchor {
-            // A measurement stops short at a limit that was set for the path tolerance of its own move.
-            Some((at, anchor)) if at == before && self.path_tolerance <= tolerance_before => {
+            Some((at, anchor))
+                if at == start && (!anchor.is_short || anchor.gap.distance >= self.enough()) =>
+            {
                 self.judged(Sample { fraction: 0.0, ..anchor })
             }
             _ => self.measure(0.0, from),
         };
         let last = self.measure(1.0, to);
-        self.anchor = Some((waypoint, last));
+        self.anchor = Some((end, last));
         self.refine(&first, &last, bulge);
-        self.breach
+        self.breaches.extend(self.breach.map(|breach| (end, breach)));
+        true
+    }
+
+    /// Whether the last measurement shows `needed` along the chords between two poses.
+    fn anchor_keeps(&self, from: &Pose, to: &Pose, needed: f64) -> bool {
+        self.anchor.as_ref().is_some_and(|(_, anchor)| {
+            let keeps = |pose| anchor.gap.distance - self.pair.shift(&anchor.pose, pose) >= needed;
+            let width = |normal, pose| self.pair.still.slab_width(self.pair.moving, pose, normal);
+            (keeps(to) && keeps(from))
+                || anchor.gap.normal.is_some_and(|normal| {
+                    width(normal, to) >= needed && width(normal, from) >= needed
+                })
+        })
+    }
+
+    /// Measures at the start of several moves, unless that is unlikely to show `needed`.
+    fn anchors_anew(&mut self, start: usize, [from, to]: [&Pose; 2], needed: f64) -> bool {
+        let is_in_vain = |(at, anchor): &(usize, Sample)| {
+            !anchor.is_short && (*at == start || anchor.gap.distance < needed)
+        };
+        if self.anchor.as_ref().is_some_and(is_in_vain) {
+            return false;
+        }
+        // A wide search of a mesh costs more than it saves.
+        let shift = self.pair.shift(from, to);
+        let limit = match (&self.pair.still.shape, &self.pair.moving.shape) {
+            (Shape::Convex(_), Shape::Convex(_)) => needed + 2.0 * shift,
+            _ if needed + shift < self.limit() => self.limit(),
+            _ => return false,
+        };
+        self.anchor = Some((start, self.sample(0.0, *from, limit)));
+        true
     }
 
     /// The distance that an interval must be shown to keep before it can be passed over.
@@ -117,15 +173,28 @@ impl<'a> Sweep<'a> {
         self.pair.margin.max(TOUCHING)
     }
 
+    /// A gap beyond this is neither a breach nor the least.
+    fn enough(&self) -> f64 {
+        self.least.max(self.margin()) + self.path_tolerance
+    }
+
+    /// How far a gap is measured. What is more than enough lets us pass over moves, but past a mesh
+    /// a convex solid is swept instead.
+    fn limit(&self) -> f64 {
+        match (&self.pair.still.shape, &self.pair.moving.shape) {
+            (Shape::Mesh(_), Shape::Convex(_)) => self.enough() + 0.1,
+            _ => 2.0 * self.enough() + 20.0,
+        }
+    }
+
+    fn sample(&self, fraction: f64, pose: Pose, limit: f64) -> Sample {
+        let gap = self.pair.still.gap(self.pair.moving, &pose, limit);
+        Sample { fraction, pose, gap, is_short: gap.distance >= limit }
+    }
+
     fn measure(&mut self, fraction: f64, pose: Pose) -> Sample {
         self.samples += 1;
-        // Any gap beyond this is of no interest but for the moves that it lets us pass over.
-        let limit = 2.0 * (self.least.max(self.margin()) + self.path_tolerance) + 20.0;
-        self.judged(Sample {
-            fraction,
-            pose,
-            gap: self.pair.still.gap(self.pair.moving, &pose, limit),
-        })
+        self.judged(self.sample(fraction, pose, self.limit()))
     }
 
     fn judged(&mut self, sample: Sample) -> Sample {
@@ -146,21 +215,20 @@ impl<'a> Sweep<'a> {
     /// Each point's distance from a plane changes steadily along its chord, so a slab that is
     /// empty at both ends of an interval is empty all the way.
     #[inline]
-    fn by_slab(&self, sample: &Sample, from: &Pose, to: &Pose) -> f64 {
+    fn by_slab(&self, sample: &Sample, [from, to]: [&Pose; 2]) -> f64 {
         let width = |normal, pose| self.pair.still.slab_width(self.pair.moving, pose, normal);
         sample.gap.normal.map_or(0.0, |normal| width(normal, from).min(width(normal, to)))
     }
 
     fn refine(&mut self, first: &Sample, last: &Sample, bulge: f64) {
-        let shift = self.pair.shift(&first.pose, &last.pose);
+        let (pair, poses) = (self.pair, [&first.pose, &last.pose]);
+        let shift = pair.shift(&first.pose, &last.pose);
         let by_travel = (first.gap.distance + last.gap.distance - shift) / 2.0;
-        let by_slabs = self.by_slab(first, &first.pose, &last.pose).max(self.by_slab(
-            last,
-            &first.pose,
-            &last.pose,
-        ));
-        let bound = (by_travel.max(by_slabs) - bulge).max(0.0);
-        if bound >= self.needed() {
+        let by_slabs = self.by_slab(first, poses).max(self.by_slab(last, poses));
+        let (bound, needed) = ((by_travel.max(by_slabs) - bulge).max(0.0), self.needed());
+        if bound >= needed
+            || pair.still.is_passed_by(pair.moving, poses, needed + bulge) == Some(true)
+        {
             return;
         }
         let fraction = (first.fraction + last.fraction) / 2.0;
@@ -170,8 +238,8 @@ impl<'a> Sweep<'a> {
             }
             return;
         }
-        let frames = self.mechanism.frames(&self.motion.axes_within(self.waypoint, fraction));
-        let middle = self.measure(fraction, self.pair.relative(&frames));
+        let axes = between(self.run.axes(self.end - 1), self.run.axes(self.end), fraction);
+        let middle = self.measure(fraction, pair.relative(&self.run.mechanism.frames(&axes)));
         self.refine(first, &middle, bulge / 4.0);
         self.refine(&middle, last, bulge / 4.0);
     }

@@ -33,7 +33,7 @@ fn motion(way: &[Joints], path_tolerance: f32) -> Motion {
 }
 
 fn checked(cell: &Cell, motion: &Motion) -> Collisions {
-    check(&Locator { cell, program: &Program::default(), motion }, &|_, _| None)
+    check(&Locator { cell, program: &Program::default(), motion }, &|_, _| None, &Memo::default())
 }
 
 fn swung(angle: f64) -> Joints {

@@ -81,7 +81,8 @@ fn verified(Given { cell, motion, findings, program }: Given) -> Result<JobRepor
     gate::require_usable_cell(&cell)?;
     gate::require_usable_motion(&cell, &motion)?;
     let locator = Locator { cell: &cell, program: &program, motion: &motion };
-    Ok(gate::judge("job".into(), &locator, &|_, _| None, Checks { findings, ..Checks::default() }))
+    let checks = Checks { findings, ..Checks::default() };
+    Ok(gate::judge("job".into(), &locator, &|_, _| None, checks, &crate::model::Memo::default()))
 }
 
 /// The kind and line of each finding.

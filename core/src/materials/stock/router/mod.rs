@@ -5,9 +5,12 @@ mod loose;
 mod on_bed;
 mod scenery;
 
+use std::sync::Arc;
+
 use self::on_bed::Cut;
 pub use self::on_bed::{Guessed, OnBed};
-use crate::geometry::{Mesh, Vec3, distance_to_segment};
+use super::{Memos, Remains};
+use crate::geometry::{Vec3, distance_to_segment};
 use crate::model::{Checks, CutterState, Fault, Locator, stretches};
 use crate::{Finding, FindingKind, Result, Severity};
 
@@ -26,7 +29,8 @@ impl OnBed {
         states: &[CutterState],
         rapids: impl Iterator<Item = bool>,
         checks: &mut Checks,
-    ) -> Result<Option<Mesh>> {
+        memos: &Memos,
+    ) -> Result<Option<Arc<Remains>>> {
         let Locator { cell, motion, .. } = *locator;
         let cut = |(waypoint, is_rapid): (usize, bool)| {
             let tool = motion.waypoints().at(waypoint).tool;
@@ -36,7 +40,7 @@ impl OnBed {
         };
         let cuts: Vec<Cut> = (1..).zip(rapids).map(cut).collect();
         let first = checks.findings.len();
-        let machined = self.milled.examine(locator, states, None, checks)?;
+        let machined = self.milled.examine(locator, states, None, checks, memos)?;
         for finding in &mut checks.findings[first..] {
             self.weigh(finding, locator, &cuts);
         }
@@ -56,7 +60,7 @@ impl OnBed {
                 "Cuts into the bed and parts cut free: the stock's thickness is not known.".into(),
             );
         }
-        Ok(Some(machined.mesh))
+        Ok(Some(machined.remains))
     }
 
     /// Makes a warning of an error that rests only on an assumed size, and names the flag for that.
