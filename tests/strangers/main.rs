@@ -3,6 +3,7 @@
 
 #![allow(clippy::unwrap_used)]
 
+mod again;
 mod collada;
 #[path = "../common/mod.rs"]
 mod common;

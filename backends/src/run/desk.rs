@@ -128,7 +128,7 @@ impl Supervisor for Desk<'_> {
         self.operator.progress(line, job_time);
         let (Some(journal), Err(_)) = (&self.journal, self.job.printing()) else { return };
         let motion = self.job.motion();
-        let Some(reached) = motion.at(job_time).map(|(at, _)| motion.waypoints()[at]) else {
+        let Some(reached) = motion.at(job_time).map(|(at, _)| motion.waypoints().at(at)) else {
             return;
         };
         let (program, line) = (self.programs_done + usize::from(reached.file), reached.line);
@@ -139,6 +139,11 @@ impl Supervisor for Desk<'_> {
 
     fn printed(&mut self, line: u32, mark: Mark) {
         self.note(Progress { program: 0, line, mark: Some(mark) });
+    }
+
+    fn preparation(&self) -> Box<dyn FnOnce(&Proven) + Send> {
+        let drafts = self.journal.as_ref().map(Journal::drafts);
+        Box::new(move |job| drafts.iter().for_each(|drafts| drafts.write(job)))
     }
 
     fn revised(&mut self, job: &Proven) {

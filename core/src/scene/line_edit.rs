@@ -81,9 +81,14 @@ fn apply(edits: &[&LineEdit], file: &OutputFile) -> Result<Vec<u8>> {
     Ok(lines.concat())
 }
 
-/// Plans `task`, with `edits` made to its program.
-pub(super) fn plan(task: &TaskSettings, setup: &Setup, edits: &[LineEdit]) -> Result<Planned> {
-    let mut planned = task.as_task().plan(setup)?;
+/// What `task` has planned, with `edits` made to its program. Its way to plan again stays that to
+/// the program before the edits.
+pub(super) fn edited(
+    mut planned: Planned,
+    task: &TaskSettings,
+    setup: &Setup,
+    edits: &[LineEdit],
+) -> Result<Planned> {
     let files = &mut planned.plan.program.files;
     if edits.is_empty() {
         return Ok(planned);
@@ -97,15 +102,15 @@ pub(super) fn plan(task: &TaskSettings, setup: &Setup, edits: &[LineEdit]) -> Re
     for file in files.iter_mut() {
         let own: Vec<&LineEdit> = edits.iter().filter(|edit| edit.file == file.name).collect();
         if !own.is_empty() {
-            file.bytes = apply(&own, file).map_err(|error| error.in_file(&file.name))?;
+            file.bytes = apply(&own, file).map_err(|error| error.in_file(&file.name))?.into();
         }
     }
     // These planners learn the machine, the tools and the stock from the program itself.
     if let (TaskSettings::Print(_) | TaskSettings::Routing(_), [file]) = (task, &mut files[..]) {
         let name = format!("edited/{}", file.name);
-        let files = setup.files.clone().with_file(&name, std::mem::take(&mut file.bytes));
-        let setup = Setup { files, program: Some(name), ..setup.clone() };
-        return Ok(Planned { work: planned.work, ..task.as_task().plan(&setup)? });
+        let files = setup.files.clone().with_file(&name, file.bytes.to_vec());
+        let setup = Setup { files, program: Some(name), is_kept: false, ..setup.clone() };
+        return Ok(Planned { work: planned.work, again: planned.again, ..task.as_task().plan(&setup)? });
     }
     if let Material::Stock(milled) = &mut planned.plan.material {
         *milled = Arc::new(Milled { is_given: true, ..Milled::clone(milled) });

@@ -1,5 +1,6 @@
 //! The scene file, and the road from it to a verdict.
 
+mod again;
 mod beside;
 mod file;
 mod fixture;
@@ -15,10 +16,11 @@ mod preview;
 mod task;
 mod teaching;
 
+pub use again::Kept;
 pub use file::{Include, JobSettings, Scene};
 pub use fixture::{Fixture, FixtureShape};
 pub use folder::{
-    CALIBRATION, SCENE, Saved, add_files, save, save_several, unwritable, write_whole,
+    CALIBRATION, SCENE, Saved, add_files, save, save_several, unwritable, write_parts, write_whole,
 };
 pub use holding::{Clamp, Screw, Vice};
 pub use job::{Checked, Job};

@@ -140,7 +140,7 @@ impl Shown {
     /// The file and the line, counted from 1, that are under way at `time`.
     pub fn line_at(&self, time: f64) -> Option<(usize, u32)> {
         let motion = self.outcome().motion();
-        let waypoint = motion.waypoints()[motion.at(time)?.0];
+        let waypoint = motion.waypoints().at(motion.at(time)?.0);
         Some((waypoint.file.into(), waypoint.line.max(1)))
     }
 
@@ -170,7 +170,7 @@ fn samples(outcome: &Outcome) -> Vec<Sample> {
         let (waypoint, axes) =
             motion.at(motion.duration() * f64::from(step) / f64::from(PLOTTED_MOMENTS))?;
         let (tool, frames) =
-            (motion.waypoints()[waypoint].tool, cell.machine.mechanism.frames(&axes));
+            (motion.waypoints().at(waypoint).tool, cell.machine.mechanism.frames(&axes));
         let [from, to] = [0.0, 1.0]
             .map(|end| cell.machine.tip_at(&motion.axes_within(waypoint, end), tool).translation);
         let seconds = motion.time_within(waypoint, 1.0) - motion.time_within(waypoint, 0.0);
@@ -200,6 +200,6 @@ fn steepest_tilt(outcome: &Outcome) -> Option<f64> {
     cell.machine.solver.as_ref()?;
     let working = motion.waypoints().iter().enumerate().filter(|(_, waypoint)| waypoint.working);
     working
-        .map(|(index, waypoint)| tilt_of(cell, motion.axes(index), waypoint.tool))
+        .map(|(index, waypoint)| tilt_of(cell, &motion.axes(index), waypoint.tool))
         .reduce(f64::max)
 }

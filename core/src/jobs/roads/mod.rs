@@ -38,7 +38,10 @@ const TRACE_SPACING: f64 = 1.0;
 
 impl Task for Roads {
     fn plan(&self, setup: &Setup) -> Result<Planned> {
-        Planner::new(self, setup)?.plan()
+        let job = self.clone();
+        Planned::with_memos(setup, planner::Memos::new(setup.is_kept), move |setup, memos| {
+            Planner::with_memos(&job, setup, memos.clone())?.plan()
+        })
     }
 
     fn inputs(&mut self) -> Vec<&mut String> {
@@ -86,7 +89,7 @@ impl Roads {
             return Err(InputError::new("the terrain is a model already")
                 .with_hint("a model is made from an .hgt, .asc, GeoTIFF or GSI XML file"));
         }
-        Ok((terrain.file().bytes, terrain.findings))
+        Ok((terrain.file().bytes.to_vec(), terrain.findings))
     }
 
     /// The model with the map's lines raised on it, for a printer alone, then its legends; and what

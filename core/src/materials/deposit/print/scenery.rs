@@ -26,9 +26,9 @@ fn colour(feature: Feature) -> Colour {
 
 pub(crate) fn of(Examined { print, laid }: &Examined) -> Scenery {
     let mut pieces: BTreeMap<Feature, Vec<Piece>> = BTreeMap::new();
-    for (index, step) in print.moves.iter().enumerate() {
+    for step in print.moves.iter() {
         if step.kind == MoveKind::Bead {
-            let piece = Piece::new(print.start_of(index), step.to, step.time);
+            let piece = Piece::new(step.from, step.to, step.time);
             pieces.entry(step.feature).or_default().push(piece);
         }
     }
