@@ -8,7 +8,7 @@ use proveout_core::jobs::roads::network::Rectangle;
 use proveout_core::scene::write_whole;
 
 use crate::Fault;
-use crate::transport::http;
+use crate::transport::network;
 
 /// The server that OpenStreetMap's own site uses.
 pub const DEFAULT_ENDPOINT: &str = "https://overpass-api.de/api/interpreter";
@@ -55,7 +55,7 @@ pub struct Overpass {
 
 impl Overpass {
     pub fn new(endpoint: &str) -> Self {
-        let config = http::client()
+        let config = network::client()
             .user_agent(USER_AGENT)
             .timeout_connect(Some(Duration::from_secs(20)))
             .timeout_global(Some(LONGEST_CALL));

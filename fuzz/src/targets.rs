@@ -19,6 +19,9 @@ use proveout_core::machines::urdf::Arm;
 use proveout_core::scene::{self, Scene};
 use proveout_core::verify::Proven;
 
+#[path = "servers.rs"]
+mod servers;
+
 const INPUT: &str = "builtin:input";
 /// A short program for each protocol.
 const PROGRAMS: [(&str, &str); 4] = [
@@ -75,6 +78,7 @@ pub fn run(target: &str, bytes: &[u8]) {
         "own_machines" => own_machine(bytes),
         "settings" => settings(bytes),
         "replies" => JOBS.iter().for_each(|job| replies(job, bytes)),
+        "servers" => used(served(bytes)),
         "emulators" => PROGRAMS.iter().for_each(|(machine, _)| commands(machine, bytes)),
         _ => panic!("there is no target {target}"),
     }
@@ -155,6 +159,10 @@ fn replies(job: &Proven, bytes: &[u8]) {
     used(ask::answers(&mut Recording { pieces: bytes.split(|&byte| byte == b'`'), now: 0.0 }));
     let mut link = Recording { pieces: bytes.split(|&byte| byte == b'`'), now: 0.0 };
     used(Run::new(job, Options::default()).expect("a run").over(&mut link, &mut Script::default()));
+}
+
+pub fn served(bytes: &[u8]) -> [Result<proveout_backends::Ending, Fault>; 2] {
+    servers::endings(&JOBS[3], bytes)
 }
 
 fn commands(machine: &str, bytes: &[u8]) {

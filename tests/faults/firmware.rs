@@ -102,8 +102,16 @@ fn soft_end_stops_are_asked_for_or_found_out() {
 
     // A guessed printer is watched in the same way.
     assert_ends(&run(&print_with("", None), printer(small, &["M211"]), &[]), "Err", "is at X35.00");
-    assert_ends(&run(&print_with("", None), printer(|_| {}, &["M211"]), &[]), "Ok(Done", "");
-    assert_ends(&run(&print_with("", None), printer(|_| {}, &[]), &[]), "Ok(Done", "");
+}
+
+#[test]
+fn the_operator_of_a_guessed_printer_is_told_what_nothing_else_can_check() {
+    let (reach, blind) = ("reaches X0 to 40, Y0 to 40, and up to Z10", "will not be noticed");
+    for (lacks, told) in [(&[][..], [false; 2]), (&["M211"], [true, false]), (&["M211", "M114"], [true; 2])] {
+        let ran = run(&print_with("", None), printer(|_| {}, lacks), &[]);
+        assert_ends(&ran, "Ok(Done", "");
+        assert_eq!([reach, blind].map(|words| ran.1.contains(words)), told, "{}", ran.1);
+    }
 }
 
 #[test]
@@ -183,6 +191,27 @@ fn klipper_is_halted_late_in_a_heat_up_and_tells_its_temperatures() {
     );
     assert_ends(&ran, "Ok(Stopped", "halted with M112");
     assert!(ran.1.contains("nozzle 205 °C, bed 6") && ran.2.state().bed_target == 0.0, "{}", ran.1);
+}
+
+fn kalico() -> EmulatedPrinter {
+    let mut kalico = printer(|it| (it.firmware, it.home) = (Firmware::Klipper, [5.0; 3]), &[]);
+    kalico.fork = Some("Kalico");
+    kalico
+}
+
+#[test]
+fn kalico_is_taken_for_klipper_and_keeps_its_motors_through_a_pause() {
+    let commands = [(77.0, "pause now"), (200.0, "resume")];
+    let ran = run(&print_with("", Some("home: (5, 5, 5)")), kalico(), &commands);
+    assert_ends(&ran, "Ok(Done", "firmware is Klipper");
+    assert!(ran.2.record().unwrap().commands.iter().any(|it| it.starts_with("SET_IDLE_TIMEOUT")));
+}
+
+#[test]
+fn a_printer_is_at_rest_when_it_is_said_to_have_stopped() {
+    let (ending, _, printer) = run(&print_with("", Some("")), printer(|_| {}, &[]), &[(77.0, "stop")]);
+    assert!(matches!(ending, Ok(Ending::Stopped { .. })), "{ending:?}");
+    assert!(printer.position().z > 1.0 && printer.position() == printer.state().position);
 }
 
 #[test]
@@ -337,4 +366,5 @@ fn each_emulator_answers_as_its_firmware_was_recorded_to() {
         printer(ender, &["G2", "G10", "G29", "M117", "T0"]),
         &["M109 S200"],
     );
+    assert_answers_as("kalico", kalico(), &[]);
 }

@@ -33,7 +33,13 @@ pub fn machine_for(job: &Proven) -> Box<dyn Machine> {
             let emulator = mycobot::Emulator::load(&files, name).unwrap();
             Box::new(Arm { emulator, job: job.clone(), now: 0.0, deaf_until: 0.0 })
         }
-        "fdm" => Box::new(Printer(EmulatedPrinter::load(&files, name).unwrap().recording(), 0)),
+        _ if let Ok((printing, _)) = job.printing() => {
+            Box::new(Printer(EmulatedPrinter::new(printing.printer.clone()).recording(), 0))
+        }
+        "router" => {
+            let emulator = grbl::Emulator::new(&Table::load(&files, name).unwrap());
+            Box::new(Router { emulator, job: job.clone() })
+        }
         "fdm-laser" => Box::new(Printer(
             EmulatedPrinter::with_laser(&Table::load(&files, name).unwrap()).recording(),
             0,
@@ -74,6 +80,38 @@ impl Machine for servo::Emulator {
 
     fn restart(&mut self) {
         self.mishap = Some((0.0, grbl::Mishap::Reset));
+    }
+}
+
+struct Router {
+    emulator: grbl::Emulator,
+    job: Proven,
+}
+
+impl Device for Router {
+    fn receive(&mut self, bytes: &[u8]) {
+        self.emulator.receive(bytes);
+    }
+
+    fn advance(&mut self, now: f64, sent: &mut Vec<u8>) {
+        self.emulator.advance(now, sent);
+    }
+}
+
+impl Machine for Router {
+    fn is_on(&self) -> bool {
+        self.emulator.is_tool_on()
+    }
+
+    /// Wherever the cutter turns within a millimetre of the job's floors.
+    fn work(&mut self) -> Vec<Vec3> {
+        let ([x, y, z, _], motion) = (self.emulator.position(), self.job.motion());
+        let lowest = (0..motion.waypoints().len()).map(|at| motion.axes(at)[2]).fold(f64::MAX, f64::min);
+        Vec::from_iter((self.is_on() && z < lowest + 1.5).then_some(Vec3::new(x, y, 0.0)))
+    }
+
+    fn restart(&mut self) {
+        self.emulator.restart();
     }
 }
 

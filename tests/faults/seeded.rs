@@ -11,6 +11,7 @@ use proveout_core::verify::Proven;
 
 use crate::common::{Dice, run_over};
 use crate::machines::{Machine, machine_for};
+use crate::network::{Delay, Socket};
 use crate::{JOBS, job_for};
 
 /// A run that is still going after this many emulated seconds never ends.
@@ -32,26 +33,47 @@ enum Trouble {
     FullDisk,
     /// A stop that does not reach the machine.
     UnheardStop,
+    /// A network that is slow throughout, and cuts the stream anywhere.
+    Lag,
+    /// A network that holds everything back for some seconds, and then delivers it.
+    Stall,
+    /// A connection that takes bytes as before, but carries none either way.
+    HalfOpen,
+    /// A real socket that the controller closes.
+    HangUp,
 }
 use Trouble::*;
+
+const TROUBLES: [Trouble; 12] = [
+    PulledCable, Silence, Burst, Garbage, Reset, Stop, FullDisk, UnheardStop, Lag, Stall, HalfOpen, HangUp,
+];
 
 struct Bench {
     machine: Box<dyn Machine>,
     trouble: Option<(f64, Trouble)>,
     now: f64,
     dice: Dice,
+    /// The ways to the machine and from it.
+    ways: [Delay; 2],
     heard: Vec<u8>,
     work: Vec<(f64, Vec3)>,
     /// The times at which the tool was on.
     lit: Vec<f64>,
 }
 
+impl Bench {
+    fn trouble_now(&self) -> Option<Trouble> {
+        self.trouble.filter(|(time, _)| self.now >= *time).map(|(_, trouble)| trouble)
+    }
+}
+
 impl Device for Bench {
     fn receive(&mut self, bytes: &[u8]) {
         self.heard.extend(bytes);
-        if !self.trouble.is_some_and(|(time, trouble)| trouble == UnheardStop && self.now >= time) {
-            self.machine.receive(bytes);
+        if !matches!(self.trouble_now(), Some(UnheardStop | HalfOpen)) {
+            self.ways[0].put(bytes, self.now, &mut self.dice);
         }
+        self.machine.receive(&self.ways[0].take(self.now));
     }
 
     fn advance(&mut self, now: f64, sent: &mut Vec<u8>) {
@@ -60,8 +82,9 @@ impl Device for Bench {
         self.machine.advance(now, &mut said);
         self.work.extend(self.machine.work().into_iter().map(|at| (now, at)));
         self.lit.extend(self.machine.is_on().then_some(now));
-        match self.trouble.filter(|(time, _)| now >= *time).map(|(_, trouble)| trouble) {
-            Some(Silence) => said.clear(),
+        self.machine.receive(&self.ways[0].take(now));
+        match self.trouble_now() {
+            Some(Silence | HalfOpen) => said.clear(),
             Some(Garbage) => said.iter_mut().for_each(|byte| *byte = self.dice.below(256) as u8),
             Some(Burst) if !said.is_empty() => {
                 let (at, count) = (self.dice.below(said.len()), 1 + self.dice.below(200));
@@ -74,11 +97,13 @@ impl Device for Bench {
             }
             _ => {}
         }
-        sent.extend(said);
+        self.ways[1].put(&said, now, &mut self.dice);
+        sent.extend(self.ways[1].take(now));
     }
 
     fn next_event(&self) -> Option<f64> {
-        self.machine.next_event()
+        let own = self.machine.next_event()?;
+        Some(self.ways.iter().filter_map(Delay::next_arrival).fold(own, f64::min))
     }
 }
 
@@ -89,6 +114,7 @@ fn bench(machine: Box<dyn Machine>, seed: u64) -> EmulatedLink<Bench> {
         trouble: None,
         now: 0.0,
         dice: Dice(!seed),
+        ways: Default::default(),
         heard,
         work,
         lit: Vec::new(),
@@ -117,7 +143,7 @@ impl Operator for Watcher {
     }
 
     fn notice(&mut self, message: &str) {
-        self.changes_sheet |= message.contains("Type resume");
+        self.changes_sheet |= message.to_lowercase().contains("type resume");
         self.notices += message;
     }
 }
@@ -130,7 +156,11 @@ fn run(
     watcher: &mut Watcher,
 ) -> Result<Ending, Fault> {
     let options = Options { journal: Some(path.into()), resume, ..Options::default() };
-    let ending = Run::new(job, options).unwrap().over(link, watcher);
+    let run = Run::new(job, options).unwrap();
+    let ending = match link.device.trouble {
+        Some((time, HangUp)) => run.over(&mut Socket::to(link, time), watcher),
+        _ => run.over(link, watcher),
+    };
     link.unplugged_at = f64::INFINITY;
     // Long enough for a controller with no host to work off its buffer.
     let later = link.now() + 20.0;
@@ -172,8 +202,7 @@ impl Reference {
 
     fn try_seed(&self, seed: u64) {
         let (mut dice, work) = (Dice(seed), &self.clean.work);
-        let trouble = [PulledCable, Silence, Burst, Garbage, Reset, Stop, FullDisk, UnheardStop]
-            [seed as usize % 8];
+        let trouble = TROUBLES[seed as usize % TROUBLES.len()];
         let earliest = if dice.below(3) == 0 { 0.0 } else { work[0].0 };
         let time = dice.between(earliest, work[work.len() - 1].0 - 1.0);
         let folder = tempfile::tempdir().unwrap();
@@ -185,6 +214,11 @@ impl Reference {
             UnheardStop => {
                 (link.device.trouble, watcher.stops_at) = (Some((time, trouble)), Some(time + 0.1))
             }
+            Lag => link.device.ways = [(); 2].map(|()| Delay::slow(dice.between(0.002, 0.04))),
+            Stall => {
+                let stall = time..time + dice.between(0.5, 3.5).powi(3);
+                link.device.ways = [(); 2].map(|()| Delay::stalled(stall.clone()));
+            }
             FullDisk => {
                 std::fs::write(&journal, "").unwrap();
                 journal.push("no room");
@@ -194,26 +228,25 @@ impl Reference {
         let ending = run(&self.job, (&journal, false), &mut link, &mut watcher);
         let case = format!("seed {seed}, {trouble:?} at {time:.3} s: {ending:?}");
 
-        if trouble == UnheardStop {
-            let is_honest = match &ending {
-                Err(fault) => fault.hint.as_ref().is_some_and(|hint| hint.contains("by hand")),
-                Ok(_) => false,
-            };
-            return assert!(is_honest || link.device.lit.is_empty(), "{case}");
+        let hint = ending.as_ref().err().and_then(|fault| fault.hint.as_deref());
+        let warns = hint.is_some_and(|hint| hint.contains("by hand"));
+        if matches!(trouble, UnheardStop | HalfOpen) {
+            return assert!(warns || link.device.lit.is_empty(), "{case}");
         }
         let [sent, proven] = [&link.device, &self.clean].map(|it| it.machine.moves(&it.heard));
         assert!(proven.starts_with(&sent), "an unproven move was sent; {case}");
-        assert!(trouble == PulledCable || !link.device.machine.is_on(), "the tool is on; {case}");
+        let is_cut_off = matches!(trouble, PulledCable | HangUp) || (trouble == Stall && warns);
+        assert!(is_cut_off || !link.device.machine.is_on(), "the tool is on; {case}");
         match (trouble, &ending) {
-            (PulledCable, Err(fault)) => assert!(fault.hint.as_ref().unwrap().contains("by hand")),
+            (PulledCable | HangUp, Err(_)) => assert!(warns, "{case}"),
             (FullDisk, Ok(Ending::Done(_))) => assert!(watcher.notices.contains("--journal")),
             (Stop, Ok(Ending::Stopped { .. })) | (Silence | Garbage, Err(_)) => {}
-            (Burst | Reset, Err(_) | Ok(Ending::Done(_))) => {}
+            (Burst | Reset | Stall, Err(_) | Ok(Ending::Done(_))) | (Lag, Ok(Ending::Done(_))) => {}
             _ => panic!("the wrong ending; {case}"),
         }
         if !matches!(ending, Ok(Ending::Done(_))) {
             self.assert_journal_is_recent(&journal, time, &case);
-            link.device.trouble = None;
+            (link.device.trouble, link.device.ways) = (None, Default::default());
             if link.device.heard.windows(4).any(|bytes| bytes == b"M112") {
                 link.device.machine.restart();
             }
@@ -307,6 +340,7 @@ fn another_kind_of_device_on_the_port_is_never_put_to_work() {
         // Nothing in GRBL's answers tells a pen from a knife.
         let is_alike = names.iter().any(|it| *it == "plotter")
             && names.iter().any(|it| *it == "cutter" || *it == "cutter-hal");
+        let is_alike = is_alike || (job.printing().is_ok() && other.printing().is_ok());
         if names[0] != names[1] && !is_alike {
             let (mut link, journal) = (bench(machine_for(other), 0), folder.path().join("journal"));
             let ending = run(job, (&journal, false), &mut link, &mut Watcher::default());

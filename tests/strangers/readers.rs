@@ -2,6 +2,8 @@
 
 use std::fs;
 
+use proveout_backends::Ending;
+
 use crate::common::root;
 
 #[path = "../../fuzz/src/targets.rs"]
@@ -18,4 +20,13 @@ fn no_kept_input_makes_a_reader_panic() {
         }
     }
     assert!(count > 10);
+}
+
+#[test]
+fn the_kept_answers_of_each_print_server_lead_through_a_whole_print() {
+    for (index, server) in ["octoprint", "moonraker"].into_iter().enumerate() {
+        let answers = fs::read(root().join("fuzz/regressions/servers").join(server)).unwrap();
+        let ending = &targets::served(&answers)[index];
+        assert!(matches!(ending, Ok(Ending::Done(_))), "{server}: {ending:?}");
+    }
 }

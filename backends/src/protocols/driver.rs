@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use proveout_core::controllers::gcode::table::Reading;
+use proveout_core::formats::gcode::Number;
 use proveout_core::formats::text::quoted;
 use proveout_core::jobs::refit::differences;
 use proveout_core::machines::printer::Printer;
@@ -140,10 +141,25 @@ impl Identity {
             || found.klipper != proven.klipper
             || (&found.start, found.bed) != (&proven.start, proven.bed);
         if is_guess && !has_told_travel {
-            differences.push("The job was proven on a guessed printer, and this one does not tell its travel. Name its profile or its configuration with --machine.".into());
+            differences.push(format!(
+                "The job was proven on a guessed printer, and this one does not tell its travel. \
+                 Check that it reaches {}, or name its profile or its configuration with --machine.",
+                reach_of(job)
+            ));
         }
         Ok(Self { differences, answer: is_other.then(|| Answer::Printer(Arc::new(found))) })
     }
+}
+
+/// How far a print's moves go, in words.
+fn reach_of(job: &Proven) -> String {
+    let motion = job.motion();
+    let [x, y, z] = [0, 1, 2].map(|axis| {
+        let values = (0..motion.waypoints().len()).map(|at| motion.axes(at)[axis]);
+        let [low, high] = values.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], at| [low.min(at), high.max(at)]);
+        [Number(low, 1), Number(high, 1)]
+    });
+    format!("X{} to {}, Y{} to {}, and up to Z{}", x[0], x[1], y[0], y[1], z[1])
 }
 
 /// An error and its hint, on one line.
@@ -192,6 +208,16 @@ pub struct Mark {
     pub retracted: f64,
     /// By how much the nozzle's height is not known, in mm.
     pub doubt: f64,
+    /// Whether a print server has the file. It prints on by itself, and tells no place.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub on_server: bool,
+}
+
+/// FNV-1a. It is stored, and names the files on a server, so it must never change.
+pub(crate) fn digest<'a>(bytes: impl IntoIterator<Item = &'a u8>) -> u64 {
+    bytes.into_iter().fold(0xcbf2_9ce4_8422_2325, |hash, &byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+    })
 }
 
 /// What a driver is told beyond the job itself.

@@ -16,7 +16,7 @@ use proveout_core::{InputError, Result};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use crate::protocols::Mark;
+use crate::protocols::{self, Mark};
 
 const FORMAT: u32 = 2;
 const OPENING: &str = "{\"journal\":";
@@ -61,13 +61,9 @@ impl Subject {
     }
 }
 
-/// FNV-1a. It is stored, so it must never change.
 pub(super) fn digest(machine: &str, program: &Program) -> String {
     let bytes = machine.as_bytes().iter().chain(program.files.iter().flat_map(|file| &file.bytes));
-    let hash = bytes.fold(0xcbf2_9ce4_8422_2325_u64, |hash, &byte| {
-        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
-    });
-    format!("{hash:016x}")
+    format!("{:016x}", protocols::digest(bytes))
 }
 
 pub(super) fn damaged() -> InputError {

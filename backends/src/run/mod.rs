@@ -9,6 +9,7 @@ pub mod signals;
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::path::PathBuf;
+use std::rc::Rc;
 
 use proveout_core::InputError;
 use proveout_core::jobs::refit;
@@ -20,9 +21,10 @@ pub use self::journal::is_unfinished;
 use self::journal::{Journal, Subject};
 use self::resume::Unfinished;
 use crate::protocols::{
-    Answer, Driver, Flow, Hosting, Interruption, Protocol, Supervisor, fanuc, print_server,
+    Answer, Driver, Flow, Hosting, Interruption, Mark, Protocol, Supervisor, fanuc, print_server,
     protocol_of, sentence,
 };
+use crate::transport::network::{LocalNetwork, Network};
 use crate::transport::{Connection, EmulatedLink, Link, Recorded, Transcript};
 use crate::{Fault, Operator, Question};
 
@@ -66,6 +68,7 @@ pub struct Options {
 /// How the job gets to the machine.
 enum Route {
     Stream(Box<dyn Protocol>),
+    Server(Box<print_server::Remote>),
     Upload(Box<dyn Driver>),
 }
 
@@ -128,12 +131,19 @@ impl Run {
         self.options.connection == Connection::Simulated
     }
 
+    fn resumed_at(&self) -> Option<Mark> {
+        self.unfinished.as_ref().and_then(|it| it.progress.mark)
+    }
+
     fn route(&self) -> Result<Route, InputError> {
+        self.route_on(Rc::new(LocalNetwork::default()))
+    }
+
+    fn route_on(&self, network: Rc<dyn Network>) -> Result<Route, InputError> {
         let (connection, machine) = (&self.options.connection, &self.job.report().machine);
-        if let Some(remote) =
-            print_server::Remote::new(&self.job, connection, self.transcript.clone())?
-        {
-            return Ok(Route::Upload(Box::new(remote)));
+        let (resumed, transcript) = (self.resumed_at(), self.transcript.clone());
+        if let Some(remote) = print_server::Remote::new(&self.job, resumed, connection, network, transcript)? {
+            return Ok(Route::Server(Box::new(remote)));
         }
         match (protocol_of(self.job.controller()), connection) {
             (None, _) if self.job.commands().table().is_some() => {
@@ -160,6 +170,7 @@ impl Run {
         // Trying a resume out must not use up the real run's journal.
         self.options.journal.take_if(|_| self.is_rehearsal && self.options.resume);
         self.at_desk(operator, |run, desk| match (run.route()?, &run.options.connection) {
+            (Route::Server(mut remote), _) => run.conduct(&mut *remote, desk),
             (Route::Upload(mut upload), _) => run.conduct(&mut *upload, desk),
             (Route::Stream(protocol), Connection::Serial { port, baud }) => {
                 run.stream(&*protocol, &mut *protocol.open(port, *baud)?, desk)
@@ -174,7 +185,15 @@ impl Run {
     pub fn over(self, link: &mut dyn Link, operator: &mut dyn Operator) -> Result<Ending, Fault> {
         self.at_desk(operator, |run, desk| match run.route()? {
             Route::Stream(protocol) => run.stream(&*protocol, link, desk),
-            Route::Upload(_) => Err(Fault::new("this machine takes no byte stream").into()),
+            _ => Err(Fault::new("this machine takes no byte stream").into()),
+        })
+    }
+
+    /// Runs the job on the print server of its options, as if `network` led there.
+    pub fn through(self, network: Rc<dyn Network>, operator: &mut dyn Operator) -> Result<Ending, Fault> {
+        self.at_desk(operator, |run, desk| match run.route_on(network)? {
+            Route::Server(mut remote) => run.conduct(&mut *remote, desk),
+            _ => Err(Fault::new("no print server is named").into()),
         })
     }
 
@@ -246,7 +265,7 @@ impl Run {
         let hosting = Hosting {
             is_rehearsal: self.is_rehearsal,
             whole_moves: self.options.whole_moves,
-            recover: self.unfinished.as_ref().and_then(|it| it.progress.mark),
+            recover: self.resumed_at(),
         };
         let mut link = Recorded { link, transcript: self.transcript.clone() };
         self.conduct(&mut *protocol.driver(&desk.job, &mut link, &hosting)?, desk)

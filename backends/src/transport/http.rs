@@ -1,15 +1,14 @@
-//! Requests to a web server, with the certificates that this computer trusts.
+//! Requests to a print server.
 
-use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::hash::{BuildHasher, RandomState};
+use std::rc::Rc;
 
 use proveout_core::InputError;
 use proveout_core::formats::text::{one_line, quoted};
 use serde_json::Value;
-use ureq::config::ConfigBuilder;
-use ureq::tls::{Certificate, RootCerts, TlsConfig};
-use ureq::typestate::AgentScope;
+use ureq::http::StatusCode;
 
+use super::network::Network;
 use super::transcript::Transcript;
 use crate::Fault;
 
@@ -21,33 +20,17 @@ const MAX_ANSWER: u64 = 32 << 20;
 const PATIENCE: f64 = 10.0;
 const SLOWEST: f64 = 20_000.0;
 
-/// A client that follows no redirection, since that could take a key or a query elsewhere.
-pub fn client() -> ConfigBuilder<AgentScope> {
-    // The provider that rustls prefers adds minutes of C to every cold build.
-    #[allow(deprecated)]
-    let provider = Arc::new(rustls::crypto::ring::default_provider());
-    let own = rustls_native_certs::load_native_certs().certs;
-    let own: Vec<_> = own.iter().map(|der| Certificate::from_der(der).to_owned()).collect();
-    let roots = if own.is_empty() { RootCerts::WebPki } else { RootCerts::new_with_certs(&own) };
-    let tls = TlsConfig::builder().unversioned_rustls_crypto_provider(provider).root_certs(roots);
-    ureq::Agent::config_builder()
-        .tls_config(tls.build())
-        .http_status_as_error(false)
-        .max_redirects(0)
-}
-
 /// A print server. Its key goes into a header, and never into a transcript or a message.
 pub struct Http {
     base: String,
     key: Option<String>,
-    agent: ureq::Agent,
+    network: Rc<dyn Network>,
     transcript: Transcript,
-    opened: Instant,
 }
 
 impl Http {
     /// `variable` names the key for this kind of server, which goes before the general one.
-    pub fn new(url: &str, variable: &str, transcript: Transcript) -> Result<Self, InputError> {
+    pub fn new(url: &str, variable: &str, network: Rc<dyn Network>, transcript: Transcript) -> Result<Self, InputError> {
         let url = url.trim().trim_end_matches('/');
         let base = if url.contains("://") { url.to_owned() } else { format!("http://{url}") };
         let is_web = |uri: ureq::http::Uri| {
@@ -64,13 +47,15 @@ impl Http {
         if key.as_ref().is_some_and(|key| !key.bytes().all(|byte| byte.is_ascii_graphic())) {
             return Err(InputError::new("the key has a character that no key can have"));
         }
-        // A printer is on the local network, and a proxy would see its key.
-        let agent = client().proxy(None).build().into();
-        Ok(Self { base, key, agent, transcript, opened: Instant::now() })
+        Ok(Self { base, key, network, transcript })
     }
 
     pub fn now(&self) -> f64 {
-        self.opened.elapsed().as_secs_f64()
+        self.network.now()
+    }
+
+    pub fn wait(&self, seconds: f64) {
+        self.network.wait(seconds);
     }
 
     pub fn get(&self, path: &str) -> Result<Value, Fault> {
@@ -96,7 +81,7 @@ impl Http {
     pub fn upload(&self, path: &str, name: &str, bytes: &[u8]) -> Result<(), Fault> {
         let mut boundary = "proveout-boundary".to_owned();
         while bytes.windows(boundary.len()).any(|window| window == boundary.as_bytes()) {
-            boundary += &format!("{:x}", self.opened.elapsed().subsec_nanos());
+            boundary += &format!("{:x}", RandomState::new().hash_one(()) as u16);
         }
         let head = format!(
             "--{boundary}\r\nContent-Disposition: form-data; name=\"file\"; filename=\"{name}\"\r\n\
@@ -127,24 +112,17 @@ impl Http {
         {
             request = value.into_iter().fold(request, |request, value| request.header(name, value));
         }
-        let exchange = || {
-            let request = self.agent.configure_request(request.body(bytes)?);
-            let mut reply = self
-                .agent
-                .run(request.timeout_global(Some(Duration::from_secs_f64(seconds))).build())?;
-            Ok::<_, ureq::Error>((
-                reply.status(),
-                reply.body_mut().with_config().limit(most).read_to_vec()?,
-            ))
-        };
-        let (status, answer) = exchange().map_err(|error| {
+        let request = request.body(bytes).map_err(|error| error.to_string());
+        let answer = request.and_then(|request| self.network.exchange(request, seconds, most));
+        let (status, answer) = answer.map_err(|error| {
             Fault::new(format!(
                 "{} cannot be reached, or broke off: {}",
                 self.base,
-                one_line(&error.to_string())
+                one_line(&error)
             ))
             .with_hint("check the address and the network")
         })?;
+        let status = StatusCode::from_u16(status).unwrap_or(StatusCode::BAD_GATEWAY);
         // OctoPrint's settings hold keys, and an error page may repeat the request.
         let text = String::from_utf8_lossy(&answer);
         let text =

@@ -3,6 +3,7 @@
 mod emulated;
 pub mod http;
 mod link;
+pub mod network;
 #[cfg(unix)]
 mod pseudo_terminal;
 mod serial;

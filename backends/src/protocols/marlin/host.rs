@@ -199,7 +199,7 @@ impl<'a> Host<'a> {
 
     fn mark(&self) -> (u32, Mark) {
         let ((offset, done), State { position, retracted, .. }) = (self.stream.place(), self.wire);
-        let mark = Mark { offset, done, position: position.into(), retracted, doubt: 0.0 };
+        let mark = Mark { offset, done, position: position.into(), retracted, ..Mark::default() };
         (self.stream.line as u32, mark)
     }
 

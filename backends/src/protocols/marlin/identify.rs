@@ -8,6 +8,7 @@ use proveout_core::machines::printer::{Firmware, Printer};
 use proveout_core::model::Basis;
 
 use super::connection::{Connection, SILENCE};
+use super::reply::position;
 use crate::protocols::{Flow, Interruption, Supervisor};
 
 /// What a printer has told of itself.
@@ -97,6 +98,12 @@ impl Told {
         }
         Ok(())
     }
+}
+
+pub(super) fn tells_position(connection: &mut Connection<'_>, run: &mut dyn Supervisor) -> Flow<bool> {
+    let answer = checked_answer(connection, "M114", run)?;
+    connection.forget_unknown();
+    Ok(answer.iter().any(|line| position(line).is_some()))
 }
 
 /// Answers carry no checksum, so only the lines that come the same twice in three times are kept.

@@ -8,7 +8,7 @@ use proveout_core::materials::deposit::print::Printing;
 use proveout_core::verify::Proven;
 
 use super::host::{Cause, Host, Task, print_of};
-use super::identify::Told;
+use super::identify::{Told, tells_position};
 use super::request::{Moment, Request};
 use super::stream::{Pace, Step, Stream};
 use crate::protocols::{Driver, Flow, Identity, Interruption, Phase, Supervisor, sentence};
@@ -40,6 +40,9 @@ impl Driver for Host<'_> {
         let mut identity =
             Identity::of_printer(&self.job, printer, has_limits || self.hosting.is_rehearsal)?;
         identity.differences.extend(remark);
+        if is_silent && !self.hosting.is_rehearsal && !tells_position(&mut self.connection, run)? {
+            identity.differences.push("The printer tells neither its travel (M211) nor its position (M114), so a move that it cuts short will not be noticed.".into());
+        }
         Ok(identity)
     }
 

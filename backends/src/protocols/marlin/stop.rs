@@ -7,6 +7,9 @@ use super::host::{Host, lines_of};
 use crate::Fault;
 use crate::protocols::{Mark, Supervisor};
 
+/// How long a stop waits for the queued moves to end, in seconds.
+const DRAINING_TIME: f64 = 60.0;
+
 impl Host<'_> {
     pub fn switching_off(&self) -> Vec<String> {
         let nozzles = self.nozzles;
@@ -38,7 +41,14 @@ impl Host<'_> {
             .chain(release)
             .chain(["M105".into()])
             .collect();
-        Ok(self.send_by(deadline + STOPPING_TIME, lines, run)? && self.connection.confirms_cold())
+        if !(self.send_by(deadline + STOPPING_TIME, lines, run)? && self.connection.confirms_cold()) {
+            return Ok(false);
+        }
+        // A move is acknowledged when it is queued, so the head is still on its way.
+        if !self.send_by(self.connection.now() + DRAINING_TIME, vec!["M400".into()], run)? {
+            run.tell("The heaters are off, but the head may still be making the moves that were queued.");
+        }
+        Ok(true)
     }
 
     fn send_by(

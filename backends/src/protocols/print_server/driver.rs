@@ -1,7 +1,6 @@
 //! Uploads a proven print, sees that the server has the same bytes, starts it, and follows it.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
-use std::time::Duration;
+use std::rc::Rc;
 
 use proveout_core::controllers::gcode::print::Print;
 use proveout_core::formats::text::quoted;
@@ -12,19 +11,19 @@ use proveout_core::{FindingKind, InputError};
 
 use super::moonraker::Moonraker;
 use super::octoprint::OctoPrint;
-use super::server::{Order, Server, State, Status};
+use super::server::{Order, POLL, Server, State, Status};
+use super::stop::{stop, switch_off};
 use crate::Fault;
-use crate::protocols::{Driver, Flow, Identity, Interruption, Phase, Proof, Supervisor, sentence};
+use crate::protocols::{Driver, Flow, Identity, Interruption, Mark, Phase, Proof, Supervisor, digest, sentence};
 use crate::transport::http::Http;
+use crate::transport::network::Network;
 use crate::transport::{Connection, Transcript};
 
-/// In seconds: between questions, for a print to start, for a stop to be confirmed, and for a
-/// server that is out of reach to come back. It prints on meanwhile.
-const POLL: f64 = 0.5;
+/// In seconds: for a print to start, for a server that is out of reach to come back (it prints on
+/// meanwhile), and between looks at the operator.
 const STARTING_TIME: f64 = 15.0;
-const STOPPING_TIME: f64 = 20.0;
 const LONGEST_ABSENCE: f64 = 600.0;
-const MOMENT: Duration = Duration::from_millis(20);
+const MOMENT: f64 = 0.02;
 
 pub struct Remote {
     server: Box<dyn Server>,
@@ -42,6 +41,10 @@ pub struct Remote {
     /// When the print was started, if it has been, and whether it has been seen to run since.
     started: Option<f64>,
     has_run: bool,
+    /// Whether the server showed this very file as complete before it was started.
+    is_reprint: bool,
+    /// From the journal of a run that is taken up again.
+    resumed: Option<Mark>,
     /// When the server was last asked, and when it last answered.
     asked: f64,
     heard: f64,
@@ -56,14 +59,16 @@ impl Remote {
     /// `None` for a connection to no print server.
     pub fn new(
         job: &Proven,
+        resumed: Option<Mark>,
         connection: &Connection,
+        network: Rc<dyn Network>,
         transcript: Transcript,
     ) -> Result<Option<Self>, InputError> {
         let server: Box<dyn Server> = match connection {
             Connection::OctoPrint { url } => {
-                Box::new(OctoPrint(Http::new(url, "OCTOPRINT_API_KEY", transcript)?))
+                Box::new(OctoPrint(Http::new(url, "OCTOPRINT_API_KEY", network, transcript)?))
             }
-            Connection::Moonraker { url } => Box::new(Moonraker::new(url, transcript)?),
+            Connection::Moonraker { url } => Box::new(Moonraker::on(network, url, transcript)?),
             _ => return Ok(None),
         };
         let print =
@@ -71,11 +76,9 @@ impl Remote {
         let start = print.printer.start.iter().flat_map(|line| [line.as_bytes(), b"\n"]);
         let bytes = start.chain([print.text.as_bytes()]).collect::<Vec<_>>().concat();
         // With its contents in its name, it replaces no other file.
-        let mut hasher = DefaultHasher::new();
-        bytes.hash(&mut hasher);
         let stem: String =
             job.report().name.chars().filter(char::is_ascii_alphanumeric).take(40).collect();
-        let name = format!("proveout_{}_{:08x}.gcode", stem.to_lowercase(), hasher.finish() as u32);
+        let name = format!("proveout_{}_{:08x}.gcode", stem.to_lowercase(), digest(&bytes) as u32);
         Ok(Some(Self {
             server,
             job: job.clone(),
@@ -88,20 +91,22 @@ impl Remote {
             read: (0, 0),
             started: None,
             has_run: false,
+            is_reprint: false,
+            resumed,
             asked: 0.0,
             heard: 0.0,
             wants_pause: false,
         }))
     }
 
-    fn require_idle(&self) -> Flow {
+    fn require_idle(&self) -> Flow<Status> {
         let status = self.server.status()?;
-        Err(Interruption::Refused(match status.state {
+        Err(Interruption::Refused(match &status.state {
             State::Halted(why) | State::Offline(why) => {
-                format!("the server's printer is not ready: {}", quoted(&why))
+                format!("the server's printer is not ready: {}", quoted(why))
             }
             _ if status.is_active() => format!("the printer is busy with {}", quoted(&status.file)),
-            _ => return Ok(()),
+            _ => return Ok(status),
         }))
     }
 
@@ -113,7 +118,8 @@ impl Remote {
 
     /// Takes in a new status. Gives the last words if the print is done.
     fn follow(&mut self, status: Status, run: &mut dyn Supervisor) -> Flow<Option<String>> {
-        let is_ours = status.file == self.name;
+        let is_outdated = self.is_reprint && !self.has_run && status.state == State::Complete;
+        let is_ours = status.file == self.name && !is_outdated;
         let since = self.now() - self.started.unwrap_or_default();
         let was_paused = std::mem::replace(&mut self.status, status).state == State::Paused;
         self.has_run |= is_ours && self.status.is_active();
@@ -127,6 +133,7 @@ impl Remote {
                 self.line(),
                 print.time_before(print.moves_before(self.line() as usize + self.added_lines + 1)),
             );
+            self.leave_mark(run);
         }
         match &self.status.state {
             State::Failed(why) | State::Halted(why) | State::Offline(why) => {
@@ -135,7 +142,9 @@ impl Remote {
                     .into());
             }
             State::Complete if is_ours => {
-                self.server.order(Order::SwitchOff)?;
+                if !switch_off(&*self.server) {
+                    return Err(Fault::new("the print is complete, but the server takes no more orders").into());
+                }
                 let (layers, top) =
                     (print.layers.len(), print.layers.last().map_or(0.0, |layer| layer.z));
                 return Ok(Some(format!(
@@ -162,16 +171,52 @@ impl Remote {
         Ok(None)
     }
 
-    /// Whether the server is seen to be as `wanted` within so many seconds.
-    fn comes_to(&mut self, seconds: f64, wanted: impl Fn(&Status) -> bool) -> bool {
-        let deadline = self.now() + seconds;
-        while !self.server.status().is_ok_and(|status| wanted(&status)) {
-            if self.now() > deadline {
-                return false;
+    /// Notes in the journal that the server has the print.
+    fn leave_mark(&self, run: &mut dyn Supervisor) {
+        run.printed(self.line(), Mark { on_server: true, ..Mark::default() });
+    }
+
+    /// Refuses to take up a print that the server is not making, or has not finished.
+    fn require_ours(&self, mark: Mark, run: &mut dyn Supervisor) -> Flow {
+        let status = self.server.status()?;
+        let why = match &status.state {
+            _ if !mark.on_server => "it was not sent through a server; resume it over its own port".into(),
+            State::Offline(why) => format!("the server's printer is not ready: {}", quoted(why)),
+            _ if status.is_active() && status.file != self.name => {
+                format!("the printer is busy with {}, which is not this job as it is now", quoted(&status.file))
             }
-            std::thread::sleep(Duration::from_secs_f64(POLL / 2.0));
+            _ if status.is_active() => return Ok(()),
+            State::Complete if status.file == self.name => return Ok(()),
+            _ => {
+                run.discard_journal();
+                "the server is no longer printing it, and does not tell where the nozzle stopped".into()
+            }
+        };
+        Err(Interruption::Refused(why))
+    }
+
+    /// Has the server start the file, once it is seen to hold the proven bytes.
+    fn upload(&mut self, run: &mut dyn Supervisor) -> Flow {
+        if self.server.store(&self.name, &self.bytes)? != self.bytes {
+            let fault = Fault::new(format!(
+                "the server's {} is not what was proven, so it was not started",
+                self.name
+            ));
+            return Err(fault.with_hint("switch off whatever rewrites uploads there, such as object processing or a plugin").into());
         }
-        true
+        run.heed(self.now())?;
+        self.status = self.require_idle()?;
+        self.is_reprint = self.status.state == State::Complete && self.status.file == self.name;
+        // An earlier print may have left other modes than those that the file was proven from.
+        let volume = (print_of(&self.job)?.printer.firmware != Firmware::Klipper).then_some("M200 D0");
+        let modes =
+            ["G21", "G90", "M82", "G92 E0", "M220 S100", "M221 S100"].into_iter().chain(volume);
+        self.server.send(&modes.map(String::from).collect::<Vec<_>>())?;
+        self.started = Some(self.now());
+        self.leave_mark(run);
+        self.server.start(&self.name)?;
+        run.tell(&format!("The server has {}, byte for byte, and has started it.", self.name));
+        Ok(())
     }
 }
 
@@ -180,8 +225,11 @@ impl Driver for Remote {
         self.server.http().now()
     }
 
-    fn identify(&mut self, _: &mut dyn Supervisor) -> Flow<Identity> {
-        self.require_idle()?;
+    fn identify(&mut self, run: &mut dyn Supervisor) -> Flow<Identity> {
+        match self.resumed {
+            Some(mark) => self.require_ours(mark, run)?,
+            None => drop(self.require_idle()?),
+        }
         let print = print_of(&self.job)?;
         let (mut printer, scripts) = self.server.describe(&print.printer)?;
         let opening = scripts.lines(&scripts.start, &print.opening);
@@ -219,29 +267,21 @@ impl Driver for Remote {
     }
 
     fn start(&mut self, job: &Proven, run: &mut dyn Supervisor) -> Flow {
+        let lines = |job| print_of(job).map(|print| print.text.lines().count());
+        self.added_lines = lines(job)?.saturating_sub(lines(&self.job)?);
         self.job = job.clone();
-        if self.server.store(&self.name, &self.bytes)? != self.bytes {
-            let fault = Fault::new(format!(
-                "the server's {} is not what was proven, so it was not started",
-                self.name
-            ));
-            return Err(fault.with_hint("switch off whatever rewrites uploads there, such as object processing or a plugin").into());
+        if self.resumed.is_some() {
+            (self.started, self.has_run) = (Some(self.now()), true);
+            run.tell(&format!("The server has gone on with {}, which is followed again.", self.name));
+        } else {
+            self.upload(run)?;
         }
-        run.heed(self.now())?;
-        self.require_idle()?;
-        // An earlier print may have left other modes than those that the file was proven from.
-        let volume = (print_of(job)?.printer.firmware != Firmware::Klipper).then_some("M200 D0");
-        let modes =
-            ["G21", "G90", "M82", "G92 E0", "M220 S100", "M221 S100"].into_iter().chain(volume);
-        self.server.send(&modes.map(String::from).collect::<Vec<_>>())?;
-        (self.started, self.heard) = (Some(self.now()), self.now());
-        self.server.start(&self.name)?;
-        run.tell(&format!("The server has {}, byte for byte, and has started it.", self.name));
+        (self.asked, self.heard) = (self.now(), self.now());
         Ok(())
     }
 
     fn advance(&mut self, run: &mut dyn Supervisor) -> Flow<Phase> {
-        std::thread::sleep(MOMENT);
+        self.server.http().wait(MOMENT);
         if self.now() >= self.asked + POLL {
             let was_there = self.heard >= self.asked;
             self.asked = self.now();
@@ -323,33 +363,12 @@ impl Driver for Remote {
     }
 
     fn halt(&mut self, _: bool, run: &mut dyn Supervisor) -> Flow {
-        let status = self.started.map(|_| self.server.status().ok());
-        match status {
-            None => return Ok(()),
-            // Someone else's print is not ours to stop.
-            Some(Some(status)) if status.is_active() && status.file != self.name => return Ok(()),
-            Some(Some(status)) if !status.is_active() => {}
-            Some(_) => drop(self.server.order(Order::Cancel)),
+        if self.started.is_some() {
+            stop(&*self.server, &self.name, run)?;
+            // Only a print that may still be running can be taken up again.
+            run.discard_journal();
         }
-        let is_halted = |status: &Status| matches!(status.state, State::Halted(_));
-        let is_over =
-            |status: &Status| !status.is_active() && !matches!(status.state, State::Offline(_));
-        // The owner's cancel may leave the heaters on.
-        if self.comes_to(STOPPING_TIME, is_over) {
-            let _ = self.server.order(Order::SwitchOff);
-            if self.comes_to(STOPPING_TIME, |it| {
-                is_halted(it) || (is_over(it) && it.hottest_target == Some(0.0))
-            }) {
-                return Ok(());
-            }
-        }
-        let _ = self.server.order(Order::EmergencyStop);
-        if self.comes_to(STOPPING_TIME / 4.0, is_halted) {
-            run.tell("The printer did not take the stop, so it has been halted. Restart its firmware before the next print.");
-            return Ok(());
-        }
-        let hint = "it may still be printing, and the heaters may still be on: switch the printer off by hand, now";
-        Err(Fault::new("the server has NOT confirmed the stop").with_hint(hint).into())
+        Ok(())
     }
 
     fn line(&self) -> u32 {

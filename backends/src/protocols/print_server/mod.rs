@@ -4,6 +4,7 @@ mod driver;
 mod moonraker;
 mod octoprint;
 mod server;
+mod stop;
 
 pub use driver::Remote;
 pub use moonraker::Moonraker;

@@ -1,7 +1,9 @@
 //! Moonraker's HTTP interface to Klipper.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
+use proveout_core::InputError;
 use proveout_core::formats::klipper::Config;
 use proveout_core::formats::text::one_line;
 use proveout_core::jobs::printing::OwnerScripts;
@@ -14,12 +16,17 @@ use super::server::{BRIEFLY, Order, Server, State, Status};
 use crate::Fault;
 use crate::transport::Transcript;
 use crate::transport::http::Http;
+use crate::transport::network::{LocalNetwork, Network};
 
 pub struct Moonraker(Http);
 
 impl Moonraker {
-    pub fn new(url: &str, transcript: Transcript) -> Result<Self, proveout_core::InputError> {
-        Http::new(url, "MOONRAKER_API_KEY", transcript).map(Self)
+    pub fn new(url: &str, transcript: Transcript) -> Result<Self, InputError> {
+        Self::on(Rc::new(LocalNetwork::default()), url, transcript)
+    }
+
+    pub(super) fn on(network: Rc<dyn Network>, url: &str, transcript: Transcript) -> Result<Self, InputError> {
+        Http::new(url, "MOONRAKER_API_KEY", network, transcript).map(Self)
     }
 
     fn query(&self, objects: &str) -> Result<Value, Fault> {
@@ -83,6 +90,7 @@ impl Server for Moonraker {
         let text = |object: &str, field: &str| status[object][field].as_str().unwrap_or_default();
         let why = one_line(text("webhooks", "state_message"));
         let state = match (text("webhooks", "state"), text("print_stats", "state")) {
+            ("", _) => return Err(Fault::new("the server does not tell Klipper's state")),
             ("shutdown", _) => State::Halted(why),
             ("ready", "printing") => State::Printing,
             ("ready", "paused") => State::Paused,

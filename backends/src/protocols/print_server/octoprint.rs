@@ -30,6 +30,24 @@ fn room(volume: &Value) -> Option<[[f64; 3]; 2]> {
 }
 
 impl OctoPrint {
+    fn heaters(&self) -> Result<Value, Fault> {
+        let mut printer = self.0.get("/api/printer?exclude=sd,state")?;
+        Ok(printer.get_mut("temperature").map(Value::take).unwrap_or_default())
+    }
+
+    /// `M104` alone reaches only the nozzle that is in use.
+    fn switching_off(&self) -> Vec<String> {
+        let heaters = self.heaters().unwrap_or_default();
+        let has_several = !heaters["tool1"].is_null();
+        let all = heaters.as_object().into_iter().flatten();
+        let hot = all.filter(|(_, heater)| heater["target"].as_f64() > Some(0.0));
+        let others = hot.filter_map(|(name, _)| match name.strip_prefix("tool") {
+            Some(tool) => tool.parse::<u8>().ok().filter(|_| has_several).map(|tool| format!("M104 S0 T{tool}")),
+            None => (name == "chamber").then(|| "M141 S0".into()),
+        });
+        ["M104 S0", "M140 S0", "M107"].map(String::from).into_iter().chain(others).chain(["M105".into()]).collect()
+    }
+
     fn scripts(&self, profile: Value) -> Result<OwnerScripts, Fault> {
         let settings = self.0.get("/api/settings")?;
         let scripts = settings["scripts"]["gcode"].as_object().ok_or_else(|| {
@@ -104,6 +122,7 @@ impl Server for OctoPrint {
         let job = self.0.get("/api/job")?;
         let words = one_line(job["error"].as_str().or(job["state"].as_str()).unwrap_or_default());
         let state = match job["state"].as_str().unwrap_or_default() {
+            "" => return Err(Fault::new("the server does not tell its state")),
             "Operational" if job["progress"]["completion"].as_f64() >= Some(100.0) => {
                 State::Complete
             }
@@ -118,12 +137,7 @@ impl Server for OctoPrint {
             }
             _ => State::Offline(words),
         };
-        let printer = if matches!(state, State::Offline(_)) {
-            Value::Null
-        } else {
-            self.0.get("/api/printer?exclude=sd,state")?
-        };
-        let heaters = &printer["temperature"];
+        let heaters = if matches!(state, State::Offline(_)) { Value::Null } else { self.heaters()? };
         let targets = heaters
             .as_object()
             .into_iter()
@@ -156,9 +170,7 @@ impl Server for OctoPrint {
             Order::Pause => json!({"command": "pause", "action": "pause"}),
             Order::Resume => json!({"command": "pause", "action": "resume"}),
             Order::Cancel => json!({"command": "cancel"}),
-            Order::SwitchOff => {
-                return self.send(&["M104 S0", "M140 S0", "M107", "M105"].map(String::from));
-            }
+            Order::SwitchOff => return self.send(&self.switching_off()),
             Order::EmergencyStop => return self.send(&["M112".into()]),
         };
         self.0.post("/api/job", &body, BRIEFLY)

@@ -9,6 +9,8 @@ use crate::transport::http::Http;
 /// A request that makes the printer move is answered only when that is over. Its effect is
 /// watched for instead, so the answer is waited for no longer than this, in seconds.
 pub const BRIEFLY: f64 = 2.0;
+/// The seconds between questions.
+pub const POLL: f64 = 0.5;
 
 pub trait Server {
     fn http(&self) -> &Http;

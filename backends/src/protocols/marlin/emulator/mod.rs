@@ -60,6 +60,8 @@ pub struct EmulatedPrinter {
     pub lacks: Vec<&'static str>,
     /// Whether it drops each move of an axis that is not homed, as `NO_MOTION_BEFORE_HOMING` does.
     pub needs_homing: bool,
+    /// What a fork of Klipper calls itself.
+    pub fork: Option<&'static str>,
     printer: Arc<Printer>,
     /// The machine, if it carries a laser in place of a hot end.
     table: Option<Table>,
@@ -91,6 +93,7 @@ impl EmulatedPrinter {
         let mut emulated = Self {
             lacks: Vec::new(),
             needs_homing: false,
+            fork: None,
             table: None,
             output: (0.0, false),
             state,
