@@ -17,7 +17,12 @@ struct Answers {
 }
 
 impl Network for Answers {
-    fn exchange(&self, request: Request<'_>, seconds: f64, _: u64) -> Result<(u16, Vec<u8>), String> {
+    fn exchange(
+        &self,
+        request: Request<'_>,
+        seconds: f64,
+        _: u64,
+    ) -> Result<(u16, Vec<u8>), String> {
         if request.method() == "POST" {
             return Ok((204, Vec::new()));
         } else if request.uri().path().ends_with(".gcode") {
@@ -42,8 +47,15 @@ pub fn endings(job: &Proven, bytes: &[u8]) -> [Result<Ending, Fault>; 2] {
     let url = || "http://127.0.0.1".to_owned();
     [Connection::OctoPrint { url: url() }, Connection::Moonraker { url: url() }].map(|connection| {
         let lines: Vec<_> = bytes.split(|&byte| byte == b'\n').map(Vec::from).collect();
-        let network = Answers { lines: RefCell::new(lines.into_iter()), file: job.program().main().into(), now: Cell::new(0.0) };
+        let network = Answers {
+            lines: RefCell::new(lines.into_iter()),
+            file: job.program().main().into(),
+            now: Cell::new(0.0),
+        };
         let run = Run::new(job, Options { connection, ..Options::default() }).expect("a run");
-        run.through(Rc::new(network), &mut Script::new([(1.5, Command::Pause), (2.5, Command::Resume)]))
+        run.through(
+            Rc::new(network),
+            &mut Script::new([(1.5, Command::Pause), (2.5, Command::Resume)]),
+        )
     })
 }

@@ -107,7 +107,9 @@ fn soft_end_stops_are_asked_for_or_found_out() {
 #[test]
 fn the_operator_of_a_guessed_printer_is_told_what_nothing_else_can_check() {
     let (reach, blind) = ("reaches X0 to 40, Y0 to 40, and up to Z10", "will not be noticed");
-    for (lacks, told) in [(&[][..], [false; 2]), (&["M211"], [true, false]), (&["M211", "M114"], [true; 2])] {
+    for (lacks, told) in
+        [(&[][..], [false; 2]), (&["M211"], [true, false]), (&["M211", "M114"], [true; 2])]
+    {
         let ran = run(&print_with("", None), printer(|_| {}, lacks), &[]);
         assert_ends(&ran, "Ok(Done", "");
         assert_eq!([reach, blind].map(|words| ran.1.contains(words)), told, "{}", ran.1);
@@ -209,7 +211,8 @@ fn kalico_is_taken_for_klipper_and_keeps_its_motors_through_a_pause() {
 
 #[test]
 fn a_printer_is_at_rest_when_it_is_said_to_have_stopped() {
-    let (ending, _, printer) = run(&print_with("", Some("")), printer(|_| {}, &[]), &[(77.0, "stop")]);
+    let (ending, _, printer) =
+        run(&print_with("", Some("")), printer(|_| {}, &[]), &[(77.0, "stop")]);
     assert!(matches!(ending, Ok(Ending::Stopped { .. })), "{ending:?}");
     assert!(printer.position().z > 1.0 && printer.position() == printer.state().position);
 }

@@ -106,7 +106,8 @@ impl Machine for Router {
     /// Wherever the cutter turns within a millimetre of the job's floors.
     fn work(&mut self) -> Vec<Vec3> {
         let ([x, y, z, _], motion) = (self.emulator.position(), self.job.motion());
-        let lowest = (0..motion.waypoints().len()).map(|at| motion.axes(at)[2]).fold(f64::MAX, f64::min);
+        let lowest =
+            (0..motion.waypoints().len()).map(|at| motion.axes(at)[2]).fold(f64::MAX, f64::min);
         Vec::from_iter((self.is_on() && z < lowest + 1.5).then_some(Vec3::new(x, y, 0.0)))
     }
 

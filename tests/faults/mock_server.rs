@@ -91,7 +91,9 @@ impl Mock {
             Some("resume") if self.is_active() => self.state = "printing",
             Some("pause") if self.is_active() => self.state = "paused",
             Some("cancel") if !self.is_heating && self.is_active() => self.state = "cancelled",
-            _ if order.contains("emergency") || order.contains("M112") => (self.state, self.target) = ("shutdown", 0.0),
+            _ if order.contains("emergency") || order.contains("M112") => {
+                (self.state, self.target) = ("shutdown", 0.0)
+            }
             Some("start" | "select") => {
                 (self.state, self.position, self.target) = ("printing", 0, 205.0)
             }
@@ -124,8 +126,10 @@ impl Mock {
             .lines()
             .find_map(|line| line.to_lowercase().strip_prefix("content-length: ")?.parse().ok());
         stream.by_ref().take(length.unwrap_or(0)).read_to_string(&mut body).unwrap();
-        let (path, body) = (head.split(' ').nth(1).unwrap(), head.starts_with("POST").then_some(&*body));
-        let (status, answer) = if head.contains(KEY) { (200, self.answer(path, body)) } else { (403, Vec::new()) };
+        let (path, body) =
+            (head.split(' ').nth(1).unwrap(), head.starts_with("POST").then_some(&*body));
+        let (status, answer) =
+            if head.contains(KEY) { (200, self.answer(path, body)) } else { (403, Vec::new()) };
         let head = format!(
             "HTTP/1.1 {status} \r\nConnection: close\r\nContent-Length: {}\r\n\r\n",
             answer.len()

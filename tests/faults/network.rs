@@ -61,7 +61,8 @@ pub struct Socket<'a> {
 impl<'a> Socket<'a> {
     pub fn to(machine: &'a mut dyn Link, closes_at: f64) -> Self {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).unwrap();
-        let near = transport::open(&format!("tcp://{}", listener.local_addr().unwrap()), 0).unwrap();
+        let near =
+            transport::open(&format!("tcp://{}", listener.local_addr().unwrap()), 0).unwrap();
         let far = listener.accept().unwrap().0;
         far.set_nodelay(true).unwrap();
         Self { near, far: Some(far), machine, closes_at }

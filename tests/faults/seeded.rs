@@ -45,7 +45,18 @@ enum Trouble {
 use Trouble::*;
 
 const TROUBLES: [Trouble; 12] = [
-    PulledCable, Silence, Burst, Garbage, Reset, Stop, FullDisk, UnheardStop, Lag, Stall, HalfOpen, HangUp,
+    PulledCable,
+    Silence,
+    Burst,
+    Garbage,
+    Reset,
+    Stop,
+    FullDisk,
+    UnheardStop,
+    Lag,
+    Stall,
+    HalfOpen,
+    HangUp,
 ];
 
 struct Bench {

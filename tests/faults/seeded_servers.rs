@@ -48,8 +48,18 @@ enum Trouble {
 use Trouble::*;
 
 const TROUBLES: [Trouble; 12] = [
-    Outage, LostAnswers, Nonsense, Gone, Stop, StopInOutage, UnheardStop, Shutdown, Cancelled, Replaced,
-    FullDisk, Reprint,
+    Outage,
+    LostAnswers,
+    Nonsense,
+    Gone,
+    Stop,
+    StopInOutage,
+    UnheardStop,
+    Shutdown,
+    Cancelled,
+    Replaced,
+    FullDisk,
+    Reprint,
 ];
 
 struct Bench {
@@ -68,7 +78,8 @@ impl Bench {
 
     fn pass(&mut self, seconds: f64) {
         assert!(self.now < 5000.0, "the run never ends");
-        let [before, after] = [self.now, self.now + seconds].map(|time| (time / BYTE_TIME) as usize);
+        let [before, after] =
+            [self.now, self.now + seconds].map(|time| (time / BYTE_TIME) as usize);
         self.now += seconds;
         if let Some((_, path, body)) = self.late.take_if(|(time, ..)| self.now >= *time) {
             self.mock.answer(&path, Some(&body));
@@ -77,7 +88,9 @@ impl Bench {
             Some(Gone) => {}
             Some(Shutdown) => (self.mock.state, self.mock.target) = ("shutdown", 0.0),
             Some(Cancelled) => self.mock.state = "cancelled",
-            Some(Replaced) => (self.mock.state, self.mock.file.0) = ("printing", "other.gcode".into()),
+            Some(Replaced) => {
+                (self.mock.state, self.mock.file.0) = ("printing", "other.gcode".into())
+            }
             _ => self.mock.advance(after - before),
         }
     }
@@ -110,7 +123,12 @@ fn is_start(order: &str) -> bool {
 struct Wire(RefCell<Bench>);
 
 impl Network for Wire {
-    fn exchange(&self, request: Request<'_>, seconds: f64, _: u64) -> Result<(u16, Vec<u8>), String> {
+    fn exchange(
+        &self,
+        request: Request<'_>,
+        seconds: f64,
+        _: u64,
+    ) -> Result<(u16, Vec<u8>), String> {
         let bench = &mut *self.0.borrow_mut();
         let (path, body) = (request.uri().path_and_query().unwrap().as_str(), request.body());
         let body = (request.method() == "POST").then(|| std::str::from_utf8(body).unwrap());
@@ -121,7 +139,8 @@ impl Network for Wire {
             (Some(Nonsense), None) => return Ok(bench.nonsense(path)),
             (Some(Nonsense), Some(_)) => return Ok((502, Vec::new())),
             (Some(Reprint), Some(body)) if is_start(&format!("{path} {body}")) => {
-                bench.late = Some((bench.now + bench.dice.between(0.5, 10.0), path.into(), body.into()));
+                bench.late =
+                    Some((bench.now + bench.dice.between(0.5, 10.0), path.into(), body.into()));
                 return Ok((204, Vec::new()));
             }
             _ => return Ok((200, bench.mock.answer(path, body))),
@@ -141,25 +160,43 @@ impl Network for Wire {
 
 fn wire(is_moonraker: bool, seed: u64) -> Rc<Wire> {
     let mock = Mock { is_moonraker, is_paced: true, ..Mock::default() };
-    Rc::new(Wire(RefCell::new(Bench { mock, trouble: None, late: None, dice: Dice(!seed), now: 0.0 })))
+    Rc::new(Wire(RefCell::new(Bench {
+        mock,
+        trouble: None,
+        late: None,
+        dice: Dice(!seed),
+        now: 0.0,
+    })))
 }
 
-fn run(job: &Proven, wire: &Rc<Wire>, (journal, resume): (&Path, bool), script: &mut Script) -> Result<Ending, Fault> {
+fn run(
+    job: &Proven,
+    wire: &Rc<Wire>,
+    (journal, resume): (&Path, bool),
+    script: &mut Script,
+) -> Result<Ending, Fault> {
     let url = "http://127.0.0.1".to_owned();
     let connection = match wire.0.borrow().mock.is_moonraker {
         true => Connection::Moonraker { url },
         false => Connection::OctoPrint { url },
     };
-    let options = Options { connection, journal: Some(journal.into()), resume, ..Options::default() };
+    let options =
+        Options { connection, journal: Some(journal.into()), resume, ..Options::default() };
     Run::new(job, options).unwrap().through(wire.clone(), script)
 }
 
 fn try_seed(job: &Proven, is_moonraker: bool, seed: u64) {
-    let (mut dice, folder, wire) = (Dice(seed), tempfile::tempdir().unwrap(), wire(is_moonraker, seed));
-    let (trouble, mut journal) = (TROUBLES[seed as usize % TROUBLES.len()], folder.path().join("journal"));
+    let (mut dice, folder, wire) =
+        (Dice(seed), tempfile::tempdir().unwrap(), wire(is_moonraker, seed));
+    let (trouble, mut journal) =
+        (TROUBLES[seed as usize % TROUBLES.len()], folder.path().join("journal"));
     let is_brief = matches!(trouble, Outage | LostAnswers | Nonsense | StopInOutage);
     let is_early = (is_brief || trouble == Stop) && dice.below(3) == 0;
-    let time = if is_early { dice.between(0.0, PRINTING.start) } else { dice.between(PRINTING.start, PRINTING.end) };
+    let time = if is_early {
+        dice.between(0.0, PRINTING.start)
+    } else {
+        dice.between(PRINTING.start, PRINTING.end)
+    };
     let span = time..if is_brief { time + dice.between(0.5, 4.0).powi(3) } else { f64::INFINITY };
     let stops = matches!(trouble, Stop | StopInOutage | UnheardStop);
     let mut script = Script::new(stops.then_some((time + 0.1, Command::Stop)));
@@ -186,8 +223,11 @@ fn try_seed(job: &Proven, is_moonraker: bool, seed: u64) {
             assert_eq!(trouble == FullDisk, script.notices.concat().contains("--journal"));
         }
         (Outage | LostAnswers | Nonsense, Err(_)) if is_early => {}
-        (Replaced, Ok(Ending::Stopped { .. })) => assert!(is_start(bench.mock.posted.last().unwrap()), "{case}"),
-        (Stop | StopInOutage | Cancelled, Ok(Ending::Stopped { .. })) | (Shutdown | StopInOutage, Err(_)) => {}
+        (Replaced, Ok(Ending::Stopped { .. })) => {
+            assert!(is_start(bench.mock.posted.last().unwrap()), "{case}")
+        }
+        (Stop | StopInOutage | Cancelled, Ok(Ending::Stopped { .. }))
+        | (Shutdown | StopInOutage, Err(_)) => {}
         (Gone | UnheardStop, Err(_)) if warns => {}
         _ => panic!("the wrong ending; {case}"),
     }
@@ -198,7 +238,9 @@ fn try_seed(job: &Proven, is_moonraker: bool, seed: u64) {
         let resumed = run(job, &wire, (&journal, true), &mut Script::default());
         let bench = wire.0.borrow();
         match resumed {
-            Ok(Ending::Done(_)) if goes_on => assert!(bench.is_safe() && !journal.exists(), "{case}"),
+            Ok(Ending::Done(_)) if goes_on => {
+                assert!(bench.is_safe() && !journal.exists(), "{case}")
+            }
             Ok(Ending::Refused(_)) if !goes_on => {}
             other => panic!("resumed, {other:?}; {case}"),
         }
@@ -208,7 +250,8 @@ fn try_seed(job: &Proven, is_moonraker: bool, seed: u64) {
 
 fn try_seeds(seeds: Range<u64>) {
     let job = job_for("fdm");
-    seeds.for_each(|seed| [false, true].into_iter().for_each(|server| try_seed(&job, server, seed)));
+    seeds
+        .for_each(|seed| [false, true].into_iter().for_each(|server| try_seed(&job, server, seed)));
 }
 
 #[test]
@@ -234,7 +277,10 @@ fn a_print_on_a_server_is_taken_up_only_there_and_keeps_its_changed_settings() {
     let options = Options { journal: Some(journal.clone()), resume: true, ..Options::default() };
     let mut link = EmulatedLink::new(machine_for(&job));
     let direct = Run::new(&job, options).unwrap().over(&mut link, &mut Script::default());
-    assert!(matches!(&direct, Ok(Ending::Refused(why)) if why.contains("print server")), "{direct:?}");
+    assert!(
+        matches!(&direct, Ok(Ending::Refused(why)) if why.contains("print server")),
+        "{direct:?}"
+    );
     assert!(link.device.work().is_empty() && !link.device.is_on());
 
     wire.0.borrow_mut().trouble = None;

@@ -156,7 +156,9 @@ fn reach_of(job: &Proven) -> String {
     let motion = job.motion();
     let [x, y, z] = [0, 1, 2].map(|axis| {
         let values = (0..motion.waypoints().len()).map(|at| motion.axes(at)[axis]);
-        let [low, high] = values.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], at| [low.min(at), high.max(at)]);
+        let [low, high] = values.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], at| {
+            [low.min(at), high.max(at)]
+        });
         [Number(low, 1), Number(high, 1)]
     });
     format!("X{} to {}, Y{} to {}, and up to Z{}", x[0], x[1], y[0], y[1], z[1])

@@ -19,10 +19,10 @@ use proveout_core::machines::source::Source;
 use proveout_core::machines::table::{self, Table};
 
 use self::driver::reading_of;
-pub(crate) use self::driver::{digest, sentence};
 pub use self::driver::{
     Answer, Driver, Flow, Hosting, Identity, Interruption, Mark, Phase, Protocol, Supervisor,
 };
+pub(crate) use self::driver::{digest, sentence};
 use self::proof::Proof;
 use crate::transport::Device;
 

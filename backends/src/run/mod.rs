@@ -142,7 +142,9 @@ impl Run {
     fn route_on(&self, network: Rc<dyn Network>) -> Result<Route, InputError> {
         let (connection, machine) = (&self.options.connection, &self.job.report().machine);
         let (resumed, transcript) = (self.resumed_at(), self.transcript.clone());
-        if let Some(remote) = print_server::Remote::new(&self.job, resumed, connection, network, transcript)? {
+        if let Some(remote) =
+            print_server::Remote::new(&self.job, resumed, connection, network, transcript)?
+        {
             return Ok(Route::Server(Box::new(remote)));
         }
         match (protocol_of(self.job.controller()), connection) {
@@ -190,7 +192,11 @@ impl Run {
     }
 
     /// Runs the job on the print server of its options, as if `network` led there.
-    pub fn through(self, network: Rc<dyn Network>, operator: &mut dyn Operator) -> Result<Ending, Fault> {
+    pub fn through(
+        self,
+        network: Rc<dyn Network>,
+        operator: &mut dyn Operator,
+    ) -> Result<Ending, Fault> {
         self.at_desk(operator, |run, desk| match run.route_on(network)? {
             Route::Server(mut remote) => run.conduct(&mut *remote, desk),
             _ => Err(Fault::new("no print server is named").into()),

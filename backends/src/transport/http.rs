@@ -30,7 +30,12 @@ pub struct Http {
 
 impl Http {
     /// `variable` names the key for this kind of server, which goes before the general one.
-    pub fn new(url: &str, variable: &str, network: Rc<dyn Network>, transcript: Transcript) -> Result<Self, InputError> {
+    pub fn new(
+        url: &str,
+        variable: &str,
+        network: Rc<dyn Network>,
+        transcript: Transcript,
+    ) -> Result<Self, InputError> {
         let url = url.trim().trim_end_matches('/');
         let base = if url.contains("://") { url.to_owned() } else { format!("http://{url}") };
         let is_web = |uri: ureq::http::Uri| {

@@ -13,8 +13,12 @@ pub type Request<'a> = ureq::http::Request<&'a [u8]>;
 pub trait Network {
     /// The status and the body of the answer, or why none has come within `seconds`. The body may
     /// have `most` bytes.
-    fn exchange(&self, request: Request<'_>, seconds: f64, most: u64)
-    -> Result<(u16, Vec<u8>), String>;
+    fn exchange(
+        &self,
+        request: Request<'_>,
+        seconds: f64,
+        most: u64,
+    ) -> Result<(u16, Vec<u8>), String>;
 
     fn wait(&self, seconds: f64);
 

@@ -100,7 +100,10 @@ impl Told {
     }
 }
 
-pub(super) fn tells_position(connection: &mut Connection<'_>, run: &mut dyn Supervisor) -> Flow<bool> {
+pub(super) fn tells_position(
+    connection: &mut Connection<'_>,
+    run: &mut dyn Supervisor,
+) -> Flow<bool> {
     let answer = checked_answer(connection, "M114", run)?;
     connection.forget_unknown();
     Ok(answer.iter().any(|line| position(line).is_some()))

@@ -220,7 +220,9 @@ impl Host<'_> {
         let (job, doubt) = (self.job.clone(), mark.doubt);
         let print = print_of(&job)?;
         if mark.on_server {
-            return Err(refusal("a print server has it; give the same --backend and --port".into()));
+            return Err(refusal(
+                "a print server has it; give the same --backend and --port".into(),
+            ));
         } else if doubt > MAX_DOUBT {
             return Err(refusal(format!(
                 "the printer stopped while Z was moving, so its height is unsure by {doubt:.2} mm"

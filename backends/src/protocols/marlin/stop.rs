@@ -41,12 +41,15 @@ impl Host<'_> {
             .chain(release)
             .chain(["M105".into()])
             .collect();
-        if !(self.send_by(deadline + STOPPING_TIME, lines, run)? && self.connection.confirms_cold()) {
+        if !(self.send_by(deadline + STOPPING_TIME, lines, run)? && self.connection.confirms_cold())
+        {
             return Ok(false);
         }
         // A move is acknowledged when it is queued, so the head is still on its way.
         if !self.send_by(self.connection.now() + DRAINING_TIME, vec!["M400".into()], run)? {
-            run.tell("The heaters are off, but the head may still be making the moves that were queued.");
+            run.tell(
+                "The heaters are off, but the head may still be making the moves that were queued.",
+            );
         }
         Ok(true)
     }

@@ -14,7 +14,9 @@ use super::octoprint::OctoPrint;
 use super::server::{Order, POLL, Server, State, Status};
 use super::stop::{stop, switch_off};
 use crate::Fault;
-use crate::protocols::{Driver, Flow, Identity, Interruption, Mark, Phase, Proof, Supervisor, digest, sentence};
+use crate::protocols::{
+    Driver, Flow, Identity, Interruption, Mark, Phase, Proof, Supervisor, digest, sentence,
+};
 use crate::transport::http::Http;
 use crate::transport::network::Network;
 use crate::transport::{Connection, Transcript};
@@ -143,7 +145,10 @@ impl Remote {
             }
             State::Complete if is_ours => {
                 if !switch_off(&*self.server) {
-                    return Err(Fault::new("the print is complete, but the server takes no more orders").into());
+                    return Err(Fault::new(
+                        "the print is complete, but the server takes no more orders",
+                    )
+                    .into());
                 }
                 let (layers, top) =
                     (print.layers.len(), print.layers.last().map_or(0.0, |layer| layer.z));
@@ -180,16 +185,22 @@ impl Remote {
     fn require_ours(&self, mark: Mark, run: &mut dyn Supervisor) -> Flow {
         let status = self.server.status()?;
         let why = match &status.state {
-            _ if !mark.on_server => "it was not sent through a server; resume it over its own port".into(),
+            _ if !mark.on_server => {
+                "it was not sent through a server; resume it over its own port".into()
+            }
             State::Offline(why) => format!("the server's printer is not ready: {}", quoted(why)),
             _ if status.is_active() && status.file != self.name => {
-                format!("the printer is busy with {}, which is not this job as it is now", quoted(&status.file))
+                format!(
+                    "the printer is busy with {}, which is not this job as it is now",
+                    quoted(&status.file)
+                )
             }
             _ if status.is_active() => return Ok(()),
             State::Complete if status.file == self.name => return Ok(()),
             _ => {
                 run.discard_journal();
-                "the server is no longer printing it, and does not tell where the nozzle stopped".into()
+                "the server is no longer printing it, and does not tell where the nozzle stopped"
+                    .into()
             }
         };
         Err(Interruption::Refused(why))
@@ -208,7 +219,8 @@ impl Remote {
         self.status = self.require_idle()?;
         self.is_reprint = self.status.state == State::Complete && self.status.file == self.name;
         // An earlier print may have left other modes than those that the file was proven from.
-        let volume = (print_of(&self.job)?.printer.firmware != Firmware::Klipper).then_some("M200 D0");
+        let volume =
+            (print_of(&self.job)?.printer.firmware != Firmware::Klipper).then_some("M200 D0");
         let modes =
             ["G21", "G90", "M82", "G92 E0", "M220 S100", "M221 S100"].into_iter().chain(volume);
         self.server.send(&modes.map(String::from).collect::<Vec<_>>())?;
@@ -272,7 +284,10 @@ impl Driver for Remote {
         self.job = job.clone();
         if self.resumed.is_some() {
             (self.started, self.has_run) = (Some(self.now()), true);
-            run.tell(&format!("The server has gone on with {}, which is followed again.", self.name));
+            run.tell(&format!(
+                "The server has gone on with {}, which is followed again.",
+                self.name
+            ));
         } else {
             self.upload(run)?;
         }

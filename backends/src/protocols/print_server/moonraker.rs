@@ -25,7 +25,11 @@ impl Moonraker {
         Self::on(Rc::new(LocalNetwork::default()), url, transcript)
     }
 
-    pub(super) fn on(network: Rc<dyn Network>, url: &str, transcript: Transcript) -> Result<Self, InputError> {
+    pub(super) fn on(
+        network: Rc<dyn Network>,
+        url: &str,
+        transcript: Transcript,
+    ) -> Result<Self, InputError> {
         Http::new(url, "MOONRAKER_API_KEY", network, transcript).map(Self)
     }
 

@@ -42,10 +42,19 @@ impl OctoPrint {
         let all = heaters.as_object().into_iter().flatten();
         let hot = all.filter(|(_, heater)| heater["target"].as_f64() > Some(0.0));
         let others = hot.filter_map(|(name, _)| match name.strip_prefix("tool") {
-            Some(tool) => tool.parse::<u8>().ok().filter(|_| has_several).map(|tool| format!("M104 S0 T{tool}")),
+            Some(tool) => tool
+                .parse::<u8>()
+                .ok()
+                .filter(|_| has_several)
+                .map(|tool| format!("M104 S0 T{tool}")),
             None => (name == "chamber").then(|| "M141 S0".into()),
         });
-        ["M104 S0", "M140 S0", "M107"].map(String::from).into_iter().chain(others).chain(["M105".into()]).collect()
+        ["M104 S0", "M140 S0", "M107"]
+            .map(String::from)
+            .into_iter()
+            .chain(others)
+            .chain(["M105".into()])
+            .collect()
     }
 
     fn scripts(&self, profile: Value) -> Result<OwnerScripts, Fault> {
@@ -137,7 +146,8 @@ impl Server for OctoPrint {
             }
             _ => State::Offline(words),
         };
-        let heaters = if matches!(state, State::Offline(_)) { Value::Null } else { self.heaters()? };
+        let heaters =
+            if matches!(state, State::Offline(_)) { Value::Null } else { self.heaters()? };
         let targets = heaters
             .as_object()
             .into_iter()

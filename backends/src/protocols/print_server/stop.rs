@@ -30,7 +30,8 @@ pub fn stop(server: &dyn Server, name: &str, run: &mut dyn Supervisor) -> Result
     // Someone else's print is not ours to stop, and shows that ours is over.
     let is_others = |status: &Status| status.is_active() && status.file != name;
     let is_halted = |status: &Status| matches!(status.state, State::Halted(_));
-    let is_over = |status: &Status| !status.is_active() && !matches!(status.state, State::Offline(_));
+    let is_over =
+        |status: &Status| !status.is_active() && !matches!(status.state, State::Offline(_));
     let seen_within = |seconds: f64, wanted: &dyn Fn(&Status) -> bool| {
         let mut seen = None;
         within(seconds, server, || {
@@ -40,7 +41,8 @@ pub fn stop(server: &dyn Server, name: &str, run: &mut dyn Supervisor) -> Result
         seen
     };
     // A cancel runs the owner's script, which is proven to run once, so it is never repeated.
-    if seen_within(STOPPING_TIME / 4.0, &|_| true).is_none_or(|it| it.is_active() && !is_others(&it))
+    if seen_within(STOPPING_TIME / 4.0, &|_| true)
+        .is_none_or(|it| it.is_active() && !is_others(&it))
     {
         let _ = server.order(Order::Cancel);
     }

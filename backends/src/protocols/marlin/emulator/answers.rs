@@ -55,7 +55,10 @@ impl EmulatedPrinter {
                     "FIRMWARE_NAME:Marlin (emulated by Proveout)\nCap:ARCS:1\nok".into()
                 }
                 Firmware::Prusa => "FIRMWARE_NAME:Prusa-Firmware (emulated by Proveout)\nok".into(),
-                Firmware::Klipper => format!("ok FIRMWARE_NAME:{} FIRMWARE_VERSION:?", self.fork.unwrap_or("Klipper")),
+                Firmware::Klipper => format!(
+                    "ok FIRMWARE_NAME:{} FIRMWARE_VERSION:?",
+                    self.fork.unwrap_or("Klipper")
+                ),
             },
             "M18" | "M84" | "SET_IDLE_TIMEOUT" => {
                 let seconds = match arguments.strip_prefix("TIMEOUT=") {
