@@ -81,6 +81,8 @@ pub struct Run {
     unfinished: Option<Unfinished>,
     transcript: Transcript,
     is_rehearsal: bool,
+    /// A print server's key. A blank one leaves that to the environment.
+    key: String,
 }
 
 impl Run {
@@ -105,6 +107,7 @@ impl Run {
             unfinished: None,
             transcript: Transcript::default(),
             is_rehearsal: false,
+            key: String::new(),
         };
         if let Route::Upload(_) = run.route()? {
             run.options.journal = None;
@@ -127,6 +130,12 @@ impl Run {
         Unfinished::parse(journal, job, None)?.rest
     }
 
+    /// Gives a print server's key, in place of the one in the environment.
+    #[must_use]
+    pub fn with_key(self, key: String) -> Self {
+        Self { key, ..self }
+    }
+
     pub fn is_simulated(&self) -> bool {
         self.options.connection == Connection::Simulated
     }
@@ -142,9 +151,9 @@ impl Run {
     fn route_on(&self, network: Rc<dyn Network>) -> Result<Route, InputError> {
         let (connection, machine) = (&self.options.connection, &self.job.report().machine);
         let (resumed, transcript) = (self.resumed_at(), self.transcript.clone());
-        if let Some(remote) =
-            print_server::Remote::new(&self.job, resumed, connection, network, transcript)?
-        {
+        if let Some(remote) = print_server::Remote::new(
+            &self.job, resumed, connection, &self.key, network, transcript,
+        )? {
             return Ok(Route::Server(Box::new(remote)));
         }
         match (protocol_of(self.job.controller()), connection) {

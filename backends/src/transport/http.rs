@@ -48,11 +48,19 @@ impl Http {
         }
         let mut keys =
             [variable, KEY_VARIABLE].into_iter().filter_map(|name| std::env::var(name).ok());
-        let key = keys.find(|key| !key.trim().is_empty()).map(|key| key.trim().to_owned());
-        if key.as_ref().is_some_and(|key| !key.bytes().all(|byte| byte.is_ascii_graphic())) {
-            return Err(InputError::new("the key has a character that no key can have"));
+        let key = keys.find(|key| !key.trim().is_empty()).unwrap_or_default();
+        Self { base, key: None, network, transcript }.with_key(&key)
+    }
+
+    /// Takes `key` in place of the one that it has, unless that is blank.
+    pub fn with_key(self, key: &str) -> Result<Self, InputError> {
+        match key.trim() {
+            "" => Ok(self),
+            key if key.bytes().all(|byte| byte.is_ascii_graphic()) => {
+                Ok(Self { key: Some(key.to_owned()), ..self })
+            }
+            _ => Err(InputError::new("the key has a character that no key can have")),
         }
-        Ok(Self { base, key, network, transcript })
     }
 
     pub fn now(&self) -> f64 {

@@ -63,14 +63,17 @@ impl Remote {
         job: &Proven,
         resumed: Option<Mark>,
         connection: &Connection,
+        key: &str,
         network: Rc<dyn Network>,
         transcript: Transcript,
     ) -> Result<Option<Self>, InputError> {
         let server: Box<dyn Server> = match connection {
-            Connection::OctoPrint { url } => {
-                Box::new(OctoPrint(Http::new(url, "OCTOPRINT_API_KEY", network, transcript)?))
+            Connection::OctoPrint { url } => Box::new(OctoPrint(
+                Http::new(url, "OCTOPRINT_API_KEY", network, transcript)?.with_key(key)?,
+            )),
+            Connection::Moonraker { url } => {
+                Box::new(Moonraker(Moonraker::on(network, url, transcript)?.0.with_key(key)?))
             }
-            Connection::Moonraker { url } => Box::new(Moonraker::on(network, url, transcript)?),
             _ => return Ok(None),
         };
         let print =

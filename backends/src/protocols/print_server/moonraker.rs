@@ -18,7 +18,7 @@ use crate::transport::Transcript;
 use crate::transport::http::Http;
 use crate::transport::network::{LocalNetwork, Network};
 
-pub struct Moonraker(Http);
+pub struct Moonraker(pub(super) Http);
 
 impl Moonraker {
     pub fn new(url: &str, transcript: Transcript) -> Result<Self, InputError> {
