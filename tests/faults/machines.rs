@@ -36,10 +36,7 @@ pub fn machine_for(job: &Proven) -> Box<dyn Machine> {
         _ if let Ok((printing, _)) = job.printing() => {
             Box::new(Printer(EmulatedPrinter::new(printing.printer.clone()).recording(), 0))
         }
-        "router" => {
-            let emulator = grbl::Emulator::new(&Table::load(&files, name).unwrap());
-            Box::new(Router { emulator, job: job.clone() })
-        }
+        "router" => Box::new(Router(grbl::Emulator::new(&Table::load(&files, name).unwrap()))),
         "fdm-laser" => Box::new(Printer(
             EmulatedPrinter::with_laser(&Table::load(&files, name).unwrap()).recording(),
             0,
@@ -83,36 +80,31 @@ impl Machine for servo::Emulator {
     }
 }
 
-struct Router {
-    emulator: grbl::Emulator,
-    job: Proven,
-}
+struct Router(grbl::Emulator);
 
 impl Device for Router {
     fn receive(&mut self, bytes: &[u8]) {
-        self.emulator.receive(bytes);
+        self.0.receive(bytes);
     }
 
     fn advance(&mut self, now: f64, sent: &mut Vec<u8>) {
-        self.emulator.advance(now, sent);
+        self.0.advance(now, sent);
     }
 }
 
 impl Machine for Router {
     fn is_on(&self) -> bool {
-        self.emulator.is_tool_on()
+        self.0.is_tool_on()
     }
 
-    /// Wherever the cutter turns within a millimetre of the job's floors.
+    /// The emulator's work zero is at a third of its height.
     fn work(&mut self) -> Vec<Vec3> {
-        let ([x, y, z, _], motion) = (self.emulator.position(), self.job.motion());
-        let lowest =
-            (0..motion.waypoints().len()).map(|at| motion.axes(at)[2]).fold(f64::MAX, f64::min);
-        Vec::from_iter((self.is_on() && z < lowest + 1.5).then_some(Vec3::new(x, y, 0.0)))
+        let [x, y, z, _] = self.0.position();
+        Vec::from_iter((self.is_on() && z < 160.0 / 3.0).then_some(Vec3::new(x, y, z)))
     }
 
     fn restart(&mut self) {
-        self.emulator.restart();
+        self.0.restart();
     }
 }
 

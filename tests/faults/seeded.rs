@@ -258,7 +258,8 @@ impl Reference {
         if !matches!(ending, Ok(Ending::Done(_))) {
             self.assert_journal_is_recent(&journal, time, &case);
             (link.device.trouble, link.device.ways) = (None, Default::default());
-            if link.device.heard.windows(4).any(|bytes| bytes == b"M112") {
+            let is_halted = link.device.heard.windows(4).any(|bytes| bytes == b"M112");
+            if is_halted {
                 link.device.machine.restart();
             }
             match run(&self.job, (&journal, journal.exists()), &mut link, &mut Watcher::default()) {
@@ -266,6 +267,13 @@ impl Reference {
                 // A printer that is reset while Z moves no longer knows its height.
                 Ok(Ending::Refused(why)) if trouble == Reset && why.contains("Z was moving") => {
                     return;
+                }
+                // Klipper moves no axis after a restart until it is homed, and Z cannot be.
+                Err(fault)
+                    if (is_halted || trouble == Reset) && fault.message.contains("Must home") =>
+                {
+                    assert!(!link.device.machine.is_on(), "{case}");
+                    return assert_eq!(apart(&link.device.work, work), None, "{case}");
                 }
                 other => panic!("resumed, {other:?}; {case}"),
             }
@@ -348,10 +356,12 @@ fn another_kind_of_device_on_the_port_is_never_put_to_work() {
     let folder = tempfile::tempdir().unwrap();
     for (job, other) in jobs.iter().flat_map(|job| jobs.iter().map(move |other| (job, other))) {
         let names = [job, other].map(|job| &job.report().machine);
-        // Nothing in GRBL's answers tells a pen from a knife.
-        let is_alike = names.iter().any(|it| *it == "plotter")
-            && names.iter().any(|it| *it == "cutter" || *it == "cutter-hal");
-        let is_alike = is_alike || (job.printing().is_ok() && other.printing().is_ok());
+        // Nothing in GRBL's answers tells a pen, a knife and a spindle apart.
+        let is_plain =
+            |name: &&String| ["plotter", "router", "cutter", "cutter-hal"].contains(&name.as_str());
+        let is_alike = (names.iter().all(is_plain)
+            && !names.iter().all(|it| it.starts_with("cutter")))
+            || (job.printing().is_ok() && other.printing().is_ok());
         if names[0] != names[1] && !is_alike {
             let (mut link, journal) = (bench(machine_for(other), 0), folder.path().join("journal"));
             let ending = run(job, (&journal, false), &mut link, &mut Watcher::default());

@@ -134,6 +134,12 @@ fn the_beads_are_compared_with_the_model() {
     assert!(found == ["extra_plastic"] && missing == 0.0 && (extra - 0.2).abs() < 0.02, "{extra}");
     let at = whole.rfind("G1 Y119.8").unwrap();
     assert_eq!(report(&whole[..at]).0, ["missing_plastic"]);
+    for x in [95, 125] {
+        let wall = format!("G1 Y100.2 E0.7335 F900\nG0 X{x}\nG1 Y119.8 E0.7335\n");
+        let (found, missing, extra) = report(&whole.replace("G1 Y100.2 E0.7335 F900\n", &wall));
+        assert_eq!((found, missing), (vec!["extra_plastic"], 0.0), "a stray wall at X{x}");
+        assert!((extra - 0.2).abs() < 0.02, "{extra}");
+    }
 }
 
 #[test]
@@ -151,6 +157,10 @@ fn an_edited_copy_is_compared_with_the_g_code_that_it_came_from() {
     let report = check(sound.replacen("G1 Y119.8 E0.7335 F900", "G0 Y119.8", 1), 1);
     assert_eq!(errors(&report)[0]["kind"], "missing_plastic");
     assert_eq!(report["jobs"][0]["stats"]["missing_share"], 0.025);
+    // A bead with a third of its plastic lacks only the other two.
+    let report = check(sound.replacen("G1 Y119.8 E0.7335", "G1 Y119.8 E0.2445", 1), 1);
+    let missing = report["jobs"][0]["stats"]["missing_share"].as_f64().unwrap();
+    assert!((missing - 0.025 * 2.0 / 3.0).abs() < 0.001, "{missing}");
     let report = check(sound.replace("G0 Z30", "G1 X104 Y104 E0.2\nG0 Z30"), 1);
     assert_eq!(errors(&report)[0]["kind"], "extra_plastic");
     check(sound.replace("M83\n", "M83\nM221 S92\n").replace("S205", "S210"), 0);

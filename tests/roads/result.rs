@@ -105,7 +105,12 @@ fn the_report_gives_the_shares_that_are_missing_and_extra() {
         .rev()
         .filter(|row| row[2] == 1.0)
         .map(|row| format!("G1 X{} Y{} Z{}", row[9], row[10], row[11]));
-    let (kinds, [missing, extra]) =
-        with(format!("{stroke}{}", back.collect::<Vec<_>>().join("\n")));
-    assert!(kinds == ["deviation"] && missing == 0.0 && extra > 0.8, "{kinds:?} {extra}");
+    let back: Vec<String> = back.collect();
+    for (moves, share) in [(back.len(), 0.8..1.01), (back.len() / 3, 0.15..0.5)] {
+        let (kinds, [missing, extra]) = with(format!("{stroke}{}", back[..moves].join("\n")));
+        assert!(
+            kinds == ["deviation"] && missing == 0.0 && share.contains(&extra),
+            "{kinds:?} {extra}"
+        );
+    }
 }

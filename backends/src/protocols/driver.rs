@@ -5,6 +5,7 @@ use std::sync::Arc;
 use proveout_core::controllers::gcode::table::Reading;
 use proveout_core::formats::gcode::Number;
 use proveout_core::formats::text::quoted;
+use proveout_core::geometry::{Aabb, Vec3, bounds_of};
 use proveout_core::jobs::refit::differences;
 use proveout_core::machines::printer::Printer;
 use proveout_core::machines::table::Table;
@@ -154,14 +155,12 @@ impl Identity {
 /// How far a print's moves go, in words.
 fn reach_of(job: &Proven) -> String {
     let motion = job.motion();
-    let [x, y, z] = [0, 1, 2].map(|axis| {
-        let values = (0..motion.waypoints().len()).map(|at| motion.axes(at)[axis]);
-        let [low, high] = values.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], at| {
-            [low.min(at), high.max(at)]
-        });
-        [Number(low, 1), Number(high, 1)]
-    });
-    format!("X{} to {}, Y{} to {}, and up to Z{}", x[0], x[1], y[0], y[1], z[1])
+    // A printer's axes are Z, Y and X.
+    let tip = |at| Vec3::from_array(std::array::from_fn(|axis| motion.axes(at)[2 - axis]));
+    let Aabb { mins, maxs } = bounds_of((0..motion.waypoints().len()).map(tip));
+    let [left, right, front, back, top] =
+        [mins.x, maxs.x, mins.y, maxs.y, maxs.z].map(|at| Number(at, 1));
+    format!("X{left} to {right}, Y{front} to {back}, and up to Z{top}")
 }
 
 /// An error and its hint, on one line.

@@ -203,6 +203,10 @@ impl Session<'_> {
         match cue.action {
             Action::Feed { on } => self.wire.switch_feed(on)?,
             Action::Move { target, speed, seconds } => {
+                // Targets that are held back arrive in a burst, and the arm goes straight to the last.
+                while self.watch.is_out_of_touch(self.now()) {
+                    self.attend(self.now() + 2.0 * ANGLE_POLL, run)?;
+                }
                 self.wire.send(&Frame::send_angles(target, speed))?;
                 self.watch.sent(target, self.now() + seconds);
                 self.target = target;

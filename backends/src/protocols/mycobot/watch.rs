@@ -13,6 +13,8 @@ use crate::Fault;
 const LONGEST_SILENCE: f64 = 1.0;
 /// A host that has stalled has asked nothing, so silence counts only after this many questions.
 const FEWEST_UNANSWERED: u32 = 6;
+/// After this many seconds and two questions with no answer, no further target is sent.
+const HESITATION: f64 = 0.15;
 /// The protocol has no checksum, so one or two wild readings may be noise.
 const STRAYS_IN_A_ROW: u32 = 3;
 /// A joint can read this far beyond its limit: other firmware allows more. In degrees.
@@ -113,6 +115,11 @@ impl Watch {
         );
         Err(Fault::new(message)
             .with_hint("see whether something holds the arm, or a servo has lost power"))
+    }
+
+    /// Whether the link may be holding frames back, as a network does.
+    pub fn is_out_of_touch(&self, now: f64) -> bool {
+        self.unanswered >= 2 && now - self.last_believed > HESITATION
     }
 
     /// Fails when the arm has gone too long without a believable reading.
