@@ -33,7 +33,10 @@ pub fn machine_for(job: &Proven) -> Box<dyn Machine> {
             let emulator = mycobot::Emulator::load(&files, name).unwrap();
             Box::new(Arm { emulator, job: job.clone(), now: 0.0, deaf_until: 0.0 })
         }
-        "fdm" => Box::new(Printer(EmulatedPrinter::load(&files, name).unwrap().recording(), 0)),
+        _ if let Ok((printing, _)) = job.printing() => {
+            Box::new(Printer(EmulatedPrinter::new(printing.printer.clone()).recording(), 0))
+        }
+        "router" => Box::new(Router(grbl::Emulator::new(&Table::load(&files, name).unwrap()))),
         "fdm-laser" => Box::new(Printer(
             EmulatedPrinter::with_laser(&Table::load(&files, name).unwrap()).recording(),
             0,
@@ -74,6 +77,34 @@ impl Machine for servo::Emulator {
 
     fn restart(&mut self) {
         self.mishap = Some((0.0, grbl::Mishap::Reset));
+    }
+}
+
+struct Router(grbl::Emulator);
+
+impl Device for Router {
+    fn receive(&mut self, bytes: &[u8]) {
+        self.0.receive(bytes);
+    }
+
+    fn advance(&mut self, now: f64, sent: &mut Vec<u8>) {
+        self.0.advance(now, sent);
+    }
+}
+
+impl Machine for Router {
+    fn is_on(&self) -> bool {
+        self.0.is_tool_on()
+    }
+
+    /// The emulator's work zero is at a third of its height.
+    fn work(&mut self) -> Vec<Vec3> {
+        let [x, y, z, _] = self.0.position();
+        Vec::from_iter((self.is_on() && z < 160.0 / 3.0).then_some(Vec3::new(x, y, z)))
+    }
+
+    fn restart(&mut self) {
+        self.0.restart();
     }
 }
 

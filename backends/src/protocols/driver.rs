@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use proveout_core::controllers::gcode::table::Reading;
+use proveout_core::formats::gcode::Number;
 use proveout_core::formats::text::quoted;
+use proveout_core::geometry::{Aabb, Vec3, bounds_of};
 use proveout_core::jobs::refit::differences;
 use proveout_core::machines::printer::Printer;
 use proveout_core::machines::table::Table;
@@ -140,10 +142,25 @@ impl Identity {
             || found.klipper != proven.klipper
             || (&found.start, found.bed) != (&proven.start, proven.bed);
         if is_guess && !has_told_travel {
-            differences.push("The job was proven on a guessed printer, and this one does not tell its travel. Name its profile or its configuration with --machine.".into());
+            differences.push(format!(
+                "The job was proven on a guessed printer, and this one does not tell its travel. \
+                 Check that it reaches {}, or name its profile or its configuration with --machine.",
+                reach_of(job)
+            ));
         }
         Ok(Self { differences, answer: is_other.then(|| Answer::Printer(Arc::new(found))) })
     }
+}
+
+/// How far a print's moves go, in words.
+fn reach_of(job: &Proven) -> String {
+    let motion = job.motion();
+    // A printer's axes are Z, Y and X.
+    let tip = |at| Vec3::from_array(std::array::from_fn(|axis| motion.axes(at)[2 - axis]));
+    let Aabb { mins, maxs } = bounds_of((0..motion.waypoints().len()).map(tip));
+    let [left, right, front, back, top] =
+        [mins.x, maxs.x, mins.y, maxs.y, maxs.z].map(|at| Number(at, 1));
+    format!("X{left} to {right}, Y{front} to {back}, and up to Z{top}")
 }
 
 /// An error and its hint, on one line.
@@ -195,6 +212,16 @@ pub struct Mark {
     pub retracted: f64,
     /// By how much the nozzle's height is not known, in mm.
     pub doubt: f64,
+    /// Whether a print server has the file. It prints on by itself, and tells no place.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub on_server: bool,
+}
+
+/// FNV-1a. It is stored, and names the files on a server, so it must never change.
+pub(crate) fn digest<'a>(bytes: impl IntoIterator<Item = &'a u8>) -> u64 {
+    bytes.into_iter().fold(0xcbf2_9ce4_8422_2325, |hash, &byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+    })
 }
 
 /// What a driver is told beyond the job itself.

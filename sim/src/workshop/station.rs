@@ -346,8 +346,11 @@ impl Station {
     }
 
     fn prove(&mut self, checked: Option<Checked>) {
-        let job = self.job.clone();
-        let work = move || Ok(Shown::new(checked.map_or_else(|| job.check(), Ok)?, job.settings));
+        let (job, earlier) = (self.job.clone(), self.shown.clone());
+        let work = move || {
+            let again = || job.check_after(earlier.as_ref().map(|shown| &shown.checked));
+            Ok(Shown::new(checked.map_or_else(again, Ok)?, job.settings))
+        };
         self.proving = Some((self.revision, Watched::start(work)));
     }
 

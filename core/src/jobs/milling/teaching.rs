@@ -38,5 +38,5 @@ pub fn plan(workcell: &Workcell<'_>, work: Option<Pose>) -> Result<Planned> {
     let sheet = sheet::write(&start, &cell, &system, cutters, &[], &[written.listing], &[]);
     let findings = written.refusal.into_iter().collect();
     let plan = Plan { findings, ..workcell.plan(cell, system, Vec::new(), written.program) };
-    Ok(Planned { plan, drawings: vec![OutputFile::new("setup.txt", sheet)], work: None })
+    Ok(Planned::new(plan, vec![OutputFile::new("setup.txt", sheet)], None))
 }
