@@ -34,15 +34,6 @@ pub fn tell(text: &str) {
     let _ = writeln!(std::io::stderr(), "{text}");
 }
 
-/// Shows `message` while `work` runs, if standard error is a terminal.
-pub fn busy<T>(message: String, work: impl FnOnce() -> T) -> T {
-    let spinner = ProgressBar::new_spinner().with_message(message);
-    spinner.enable_steady_tick(2 * MOMENT);
-    let result = work();
-    spinner.finish_and_clear();
-    result
-}
-
 /// Sends the log to standard error: each step at 1, and from 2 on every byte on the wire too.
 pub fn log(verbosity: u8) {
     let level = if verbosity > 1 { LevelFilter::TRACE } else { LevelFilter::DEBUG };

@@ -37,6 +37,7 @@
 mod library;
 
 pub use proveout_core::model::{Bases, Basis, Fact, JobReport, Report, Stats, Verdict};
+pub use proveout_core::progress::Progress;
 pub use proveout_core::scene::Saved;
 pub use proveout_core::{Finding, FindingKind, InputError, Severity};
 

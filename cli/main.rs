@@ -2,6 +2,7 @@
 
 mod commands;
 mod console;
+mod progress_bar;
 mod status;
 
 use std::process::ExitCode;

@@ -6,7 +6,8 @@ use proveout::flags;
 
 use super::Target;
 use super::plan::write;
-use crate::console::{self, Console, say, tell};
+use crate::console::{Console, say, tell};
+use crate::progress_bar::busy;
 use crate::status::{Result, Status};
 
 /// Measure a real MyCobot, its pen and the model, by guiding the tip to some points by hand
@@ -41,7 +42,7 @@ impl Calibrate {
     pub fn run(self) -> Result {
         let (job, folder) = (self.target.load_one()?, self.output.as_deref());
         let mut calibrator =
-            console::busy("reading the job".into(), || Calibrator::new(job, folder))?;
+            busy("Reading the job", || Calibrator::new(job, folder))?;
         let table = if let Some(table) = self.touches {
             calibrator.read_touches(&table)?;
             table

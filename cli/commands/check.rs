@@ -6,7 +6,8 @@ use proveout::summary;
 use proveout::{Job, Report};
 
 use super::Choice;
-use crate::console::{busy, say};
+use crate::console::say;
+use crate::progress_bar::busy;
 use crate::status::{Result, Status};
 
 /// Plan and verify the jobs of scenes, or verify machine programs
@@ -36,7 +37,7 @@ impl Check {
         for target in &self.targets {
             let jobs = self.choice.load(target)?.into_iter().map(|job| self.router.applied_to(job));
             let jobs = jobs.collect::<Result<Vec<_>>>()?;
-            let found = busy(format!("proving {target}"), || Job::check_all(&jobs))?;
+            let found = busy(&format!("Proving {target}"), || Job::check_all(&jobs))?;
             if !self.json {
                 found.jobs.iter().for_each(|report| say(&summary(report)));
                 say_missing_programs(&found);

@@ -1,11 +1,12 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use proveout::flags::Flags;
-use proveout::{Job, Outcome, fabric, photos, settings};
+use proveout::{Job, fabric, photos, settings};
 
-use super::plan::{planned_for, save, say_verdict};
-use crate::console::{self, say, tell};
+use super::plan::{planned_for, planned_in, save, say_verdicts};
+use crate::console::{say, tell};
+use crate::progress_bar::busy;
 use crate::status::{Result, Status};
 
 /// Cut a sewing pattern out of cloth, from photos of its pieces or from its file
@@ -41,8 +42,8 @@ impl Fabric {
         let (folder, task) = (self.output.unwrap_or_default(), self.flags.settings);
         let job = Job::new("fabric", task.clone()).with_machine(self.machine);
         let whole = planned_for(job, &folder).inspect_err(|_| {
-            let mark_up = || photos::save_failed_trace(&task, &folder);
-            if let Some(path) = console::busy("marking up the photo".to_owned(), mark_up) {
+            let mark_up = || Ok(photos::save_failed_trace(&task, &folder));
+            if let Ok(Some(path)) = busy("Marking up the photo", mark_up) {
                 tell(&format!("{} shows what was found in the photo.", path.display()));
             }
         })?;
@@ -63,24 +64,8 @@ impl Fabric {
         if let [only] = &lays[..] {
             return save(only, &folder);
         }
-        fabric::save_lays(&lays, &folder)?;
+        busy("Saving", || fabric::save_lays(&lays, &folder))?;
         say(&format!("The pieces are cut in {} lays, each a job of its own.", lays.len()));
-        for lay in &lays {
-            say_verdict(lay);
-            say(&format!(
-                "Its scene is {}.",
-                folder.join(lay.job().name()).join("scene.ron").display()
-            ));
-        }
-        Ok(Status::of(lays.iter().all(|lay| lay.proven().is_some())))
+        Ok(say_verdicts(&lays, &folder))
     }
-}
-
-/// Plans jobs that will each have a folder of their name in `folder`.
-fn planned_in(jobs: Vec<Job>, folder: &Path) -> Result<Vec<Outcome>> {
-    let planned = |job: Job| {
-        let own = folder.join(job.name());
-        planned_for(job, &own)
-    };
-    jobs.into_iter().map(planned).collect()
 }

@@ -4,6 +4,7 @@ use proveout::inspect::{self, Options};
 use proveout::settings::{PatternReading, ToolPathReading, TraceSettings};
 
 use crate::console::say;
+use crate::progress_bar::busy;
 use crate::status::{Result, Status};
 
 const SIZE_HELP: &str = "Which size of a graded pattern; for a mesh, its longest side in mm";
@@ -42,7 +43,7 @@ impl Inspect {
         if let Some(file) = &self.cutting_list {
             proveout::fabric::save_cutting_list(&self.file, &options, file)?;
         }
-        let found = inspect::read(&self.file, options)?;
+        let found = busy("Reading", || inspect::read(&self.file, options))?;
         say(&if self.json { format!("{:#}", found.json()) } else { found.to_string() });
         Ok(Status::Done)
     }

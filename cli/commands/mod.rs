@@ -24,7 +24,7 @@ use clap::Args;
 use proveout::settings::Task;
 use proveout::{InputError, Job, Outcome};
 
-use crate::console;
+use crate::progress_bar::busy;
 
 /// A scene or a program, and the machine to take it to.
 #[derive(Args)]
@@ -51,7 +51,7 @@ pub struct Choice {
 
 impl Choice {
     fn load(&self, target: &str) -> Result<Vec<Job>, InputError> {
-        let mut jobs = Job::load(target, self.machine.as_deref())?;
+        let mut jobs = busy("Reading", || Job::load(target, self.machine.as_deref()))?;
         if let Some(name) = &self.job {
             let known = quoted_names(&jobs);
             jobs.retain(|job| job.name() == name);
@@ -97,7 +97,7 @@ fn quoted_names(jobs: &[Job]) -> String {
 }
 
 fn planned(job: &Job) -> Result<Outcome, InputError> {
-    console::busy(format!("proving {:?}", job.name()), || job.plan())
+    busy(&format!("Proving {:?}", job.name()), || job.plan())
 }
 
 /// A job is named for its input.

@@ -6,6 +6,7 @@ use proveout::{Job, Outcome, Saved, summary};
 
 use super::{Target, planned};
 use crate::console::say;
+use crate::progress_bar::busy;
 use crate::status::{Result, Status};
 
 /// Plan a scene's job, verify it, and write its program and reports
@@ -47,8 +48,17 @@ pub fn planned_for(mut job: Job, folder: &Path) -> Result<Outcome> {
     Ok(planned(&job)?)
 }
 
+/// Plans jobs that will each have a folder of their name in `folder`.
+pub fn planned_in(jobs: Vec<Job>, folder: &Path) -> Result<Vec<Outcome>> {
+    let planned = |job: Job| {
+        let own = folder.join(job.name());
+        planned_for(job, &own)
+    };
+    jobs.into_iter().map(planned).collect()
+}
+
 pub fn save(outcome: &Outcome, folder: &Path) -> Result {
-    let Saved { files: written, backups, .. } = outcome.save(folder)?;
+    let Saved { files: written, backups, .. } = busy("Saving", || outcome.save(folder))?;
     say_verdict(outcome);
     for backup in backups {
         say(&format!("An earlier file had been edited, and is kept as {}.", backup.display()));
@@ -61,8 +71,18 @@ pub fn save(outcome: &Outcome, folder: &Path) -> Result {
     Ok(Status::of(outcome.proven().is_some()))
 }
 
+/// For jobs that have each been saved into a folder of their name in `folder`.
+pub fn say_verdicts(outcomes: &[Outcome], folder: &Path) -> Status {
+    for outcome in outcomes {
+        say_verdict(outcome);
+        let scene = folder.join(outcome.job().name()).join("scene.ron");
+        say(&format!("Its scene is {}.", scene.display()));
+    }
+    Status::of(outcomes.iter().all(|outcome| outcome.proven().is_some()))
+}
+
 /// The verdict, and where to put the work if the planner chose that.
-pub fn say_verdict(outcome: &Outcome) {
+fn say_verdict(outcome: &Outcome) {
     say(&summary(outcome.report()));
     let chosen = outcome.work().filter(|_| outcome.job().work().is_none());
     if let Some(corners) = proveout::roads::placing(outcome) {

@@ -6,8 +6,9 @@ use proveout::roads::{self, MapServer, RoadList};
 use proveout::settings::{self, Place};
 use proveout::{Finding, InputError, Job, Severity};
 
-use super::plan::{planned_for, save, say_verdict};
+use super::plan::{planned_for, planned_in, save, say_verdicts};
 use crate::console::{say, tell};
+use crate::progress_bar::busy;
 use crate::status::{Result, Status};
 
 /// Draw roads on a terrain model with a 3D pen, or raise them on it for a printer
@@ -53,20 +54,20 @@ impl Roads {
             return list(server.list(&task, tell)?);
         };
         if self.terrain_only {
-            return say_model(roads::save_terrain(&task, folder)?);
+            return say_model(busy("Making the terrain", || roads::save_terrain(&task, folder))?);
         } else if task.map.is_none() {
             // A mistake in the terrain is found before a server is troubled.
             roads::check_terrain(&task)?;
             server.fetch(&mut task, folder, tell)?;
         }
         if self.raised {
-            return say_model(roads::save_raised(&task, folder)?);
+            return say_model(busy("Making the terrain", || roads::save_raised(&task, folder))?);
         }
         let work =
             self.place.map(|[x, y, z, turn]| Place { at: [x, y, z], turn: [0.0, 0.0, turn] });
         let job = Job::new("roads", task).with_machine(self.machine);
         let whole = planned_for(work.into_iter().fold(job, Job::with_work), folder)?;
-        match roads::sections(&whole)? {
+        match busy("Looking for sections", || roads::sections(&whole))? {
             sections if sections.is_empty() => save(&whole, folder),
             sections => write_sections(sections, folder),
         }
@@ -83,22 +84,13 @@ fn say_model((path, findings): (PathBuf, Vec<Finding>)) -> Result {
 }
 
 fn write_sections(jobs: Vec<Job>, folder: &Path) -> Result {
-    let planned = |job: Job| {
-        let own = folder.join(job.name());
-        planned_for(job, &own)
-    };
-    let sections = jobs.into_iter().map(planned).collect::<Result<Vec<_>>>()?;
-    roads::save_sections(&sections, folder)?;
+    let sections = planned_in(jobs, folder)?;
+    busy("Saving", || roads::save_sections(&sections, folder))?;
     say(&format!(
         "The arm cannot reach all the roads from one place, so they are drawn in {} sections.",
         sections.len()
     ));
-    for section in &sections {
-        say_verdict(section);
-        let scene = folder.join(section.job().name()).join("scene.ron");
-        say(&format!("Its scene is {}.", scene.display()));
-    }
-    Ok(Status::of(sections.iter().all(|section| section.proven().is_some())))
+    Ok(say_verdicts(&sections, folder))
 }
 
 fn list(RoadList { roads, notes, credit, .. }: RoadList) -> Result {

@@ -178,3 +178,11 @@ fn real_drawings_give_their_contours_and_lengths() {
         }
     }
 }
+
+/// Its red lines measure 433.3 mm, of which 16 are drawn twice: shapely's union of them is 417.34.
+#[test]
+#[ignore = "needs the real drawings"]
+fn scored_lines_that_lie_on_each_other_are_burnt_once() {
+    let made = made(&data("drawings/computer_case.svg"), "", 0);
+    assert!((made.figure("engraved_length_mm") - 417.34).abs() < 0.05, "{:#}", made.job);
+}

@@ -2,6 +2,8 @@
 
 use std::fs;
 
+use proveout::FindingKind;
+
 use crate::common::{command, proveout, ran, root, text};
 
 /// The lines of the page's `sh` blocks that run the command and need no window.
@@ -61,4 +63,43 @@ fn junit_has_a_case_for_each_job_and_keeps_names_as_text() {
 fn completions_know_the_flags_and_ports_can_be_listed() {
     proveout(["completions", "bash"]).exits(0).says("--pen-diameter");
     proveout(["ports"]).exits(0);
+}
+
+#[test]
+fn every_kind_of_finding_has_its_cure() {
+    let page = fs::read_to_string(root().join("docs/findings.md")).unwrap();
+    let first_cells = page.lines().filter_map(|line| line.split('|').nth(1));
+    let mut listed: Vec<_> = first_cells.flat_map(|it| it.split('`').skip(1).step_by(2)).collect();
+    let mut kinds: Vec<&str> = FindingKind::all().map(Into::into).collect();
+    listed.sort_unstable();
+    kinds.sort_unstable();
+    assert_eq!(listed, kinds);
+}
+
+#[test]
+fn every_link_in_the_manual_leads_somewhere() {
+    let anchor = |heading: &str| {
+        let kept = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+        kept.replace(|c: char| !c.is_alphanumeric() && c != '-', "")
+    };
+    let files = [root(), root().join("docs")].map(|folder| fs::read_dir(folder).unwrap());
+    let pages = files.into_iter().flatten().map(|entry| entry.unwrap().path());
+    let (mut broken, mut count) = (Vec::new(), 0);
+    for page in pages.filter(|path| path.extension().is_some_and(|it| it == "md")) {
+        let words = fs::read_to_string(&page).unwrap();
+        let links = words.split("](").skip(1).filter_map(|rest| rest.split(')').next());
+        for link in links.filter(|link| !link.starts_with("http")) {
+            let (file, part) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let has_part = || {
+                let there = fs::read_to_string(&target).unwrap();
+                there.lines().any(|line| line.starts_with('#') && anchor(line) == part)
+            };
+            if !target.exists() || !(part.is_empty() || has_part()) {
+                broken.push(format!("{}: {link}", page.display()));
+            }
+            count += 1;
+        }
+    }
+    assert!(broken.is_empty() && count > 50, "of {count}: {broken:#?}");
 }
