@@ -118,6 +118,19 @@ fn a_higher_feed_is_never_slower() {
 }
 
 #[test]
+fn a_fast_arc_after_slow_close_points_keeps_its_radius() {
+    let lead_in: String = (-40..=0)
+        .map(|step| (f64::from(step) * 0.04).sin_cos())
+        .map(|(sin, cos)| format!("GOTO/{:.4},{:.4},0\n", 50.0 * sin, -50.0 - 50.0 * cos))
+        .collect();
+    let path = format!("{lead_in}CIRCLE/0,0,0,0,0,1,100\nGOTO/100,0,0\nGOTO/100,80,0\n");
+    for feed in ["6000", "12000", "30000"] {
+        let job = Posted::text(&path, &["--feed", feed]).exits(0).job();
+        assert_eq!(job["stats"]["missing_share"], 0.0, "{feed}");
+    }
+}
+
+#[test]
 fn the_spindle_stands_at_a_stop_and_its_speed_is_set_or_asked_for() {
     let path = "SPINDL/9000,RPM,CLW\nGOTO/0,0,0\nGOTO/50,0,0\nSPINDL/OFF\nSTOP\nSPINDL/ON\nGOTO/50,9,0\nSPINDL/3000,RPM,CLW\nGOTO/0,9,0\n";
     let logic = |flags: &[&str]| {

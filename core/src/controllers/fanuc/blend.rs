@@ -103,13 +103,21 @@ impl<'a> Blend<'a> {
 
     /// Half the width of the average. It fades away from the corners, so that a long arc stays true.
     pub fn reach_at(&self, time: f64) -> f64 {
-        let first = self.corners.partition_point(|(at, _)| *at < time - 2.0 * self.widest);
-        let near =
-            self.corners[first..].iter().take_while(|(at, _)| *at < time + 2.0 * self.widest);
-        let (wanted, allowed) = near.fold((0.0_f64, f64::MAX), |(wanted, allowed), &(at, own)| {
-            let away = (at - time).abs();
-            (wanted.max(own.min(2.0 * own - away)), allowed.min(own.max(away)))
-        });
+        let (earlier, later) =
+            self.corners.split_at(self.corners.partition_point(|(at, _)| *at < time));
+        let (mut wanted, mut allowed) = (0.0_f64, f64::MAX);
+        let mut look_along = |corners: &mut dyn Iterator<Item = &(f64, f64)>| {
+            // A high CNT has no say beyond a point with a lower one.
+            let mut narrowest = f64::MAX;
+            let distant = corners.map(|&(at, own)| ((at - time).abs(), own));
+            for (away, own) in distant.take_while(|(away, _)| *away < 2.0 * self.widest) {
+                narrowest = narrowest.min(own);
+                wanted = wanted.max(narrowest.min(2.0 * own - away));
+                allowed = allowed.min(own.max(away));
+            }
+        };
+        look_along(&mut earlier.iter().rev());
+        look_along(&mut later.iter());
         wanted.min(allowed)
     }
 
