@@ -159,7 +159,7 @@ fn plans(outcome: &Outcome) -> Vec<(Range<f64>, Mesh)> {
     } else if !matches!(outcome.material(), Material::Sheet(_)) {
         return Vec::new();
     }
-    let tip = |index: usize| cell.tip_in_work(motion.axes(index), 0).translation.with_z(RISE);
+    let tip = |index: usize| cell.tip_in_work(&motion.axes(index), 0).translation.with_z(RISE);
     let mut sheets: Vec<(Range<f64>, Vec<[Vec3; 2]>)> = Vec::new();
     for (index, waypoint) in motion.waypoints().iter().enumerate() {
         while sheets.len() <= usize::from(waypoint.file) {

@@ -133,11 +133,11 @@ fn worked(outcome: &Outcome) -> Aabb {
         }
     }
     let tip = |index: usize| {
-        cell.tip_in_work(motion.axes(index), motion.waypoints()[index].tool).translation
+        cell.tip_in_work(&motion.axes(index), motion.waypoints().at(index).tool).translation
     };
     let some = || (0..motion.waypoints().len()).step_by(motion.waypoints().len() / 5000 + 1);
     let mut points: Vec<Vec3> =
-        some().filter(|&index| motion.waypoints()[index].working).map(tip).collect();
+        some().filter(|&index| motion.waypoints().at(index).working).map(tip).collect();
     if points.is_empty() {
         match raw(outcome) {
             Some(raw) => return raw,

@@ -108,7 +108,7 @@ impl Shown {
     /// When a layer of a print, counted from 0, has been laid.
     pub fn end_of_layer(&self, layer: usize) -> Option<f64> {
         let print = self.print()?;
-        let is_bead = |index: &usize| print.moves[*index].is_bead();
+        let is_bead = |index: &usize| print.moves.at(*index).is_bead();
         let moves = print.moves_of(layer..layer + 1);
         Some(print.time_before(moves.clone().rfind(is_bead).map_or(moves.end, |last| last + 1)))
     }
@@ -184,7 +184,7 @@ fn samples(outcome: &Outcome) -> Vec<Sample> {
             axes,
             speed: if seconds > 0.0 { from.distance(to) / seconds } else { 0.0 },
             clearance,
-            tilt: motion.waypoints()[waypoint].working.then(|| tilt_of(cell, &axes, tool)),
+            tilt: motion.waypoints().at(waypoint).working.then(|| tilt_of(cell, &axes, tool)),
         })
     };
     (0..=PLOTTED_MOMENTS).filter_map(sample).collect()
