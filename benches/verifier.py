@@ -74,15 +74,16 @@ def collisions(name: str, scene: str | Path) -> None:
 
 
 def edits() -> None:
-    """The baseline plans and proves the whole job again after any edit."""
+    """The baseline plans and proves the whole job again after any edit. It has no router."""
     for name in EXAMPLES:
         scene = f"builtin:scenes/{name}.ron"
-        run, old = measure([example("peers"), "edits", scene], runs=1), measure([baseline_binary(), "check", scene], 2)
+        peer, whole = ("the whole proof", binary()) if name == "router" else ("baseline", baseline_binary())
+        run, old = measure([example("peers"), "edits", scene], runs=1), measure([whole, "check", scene], 2)
         clamp, line = (json.loads(run.stdout)[edit] for edit in ["clamp", "line"])
         took = f"{clamp * 1000:.0f} ms; {line * 1000:.0f} ms (target 50 ms)"
         ratios = "; ".join(towards(old.seconds / seconds, 10) for seconds in [clamp, line])
         work = f"Prove `{name}` again after moving a clamp; after changing a line"
-        row(work, took, f"baseline {old.seconds * 1000:.0f} ms", ratios, run.peak_mb)
+        row(work, took, f"{peer} {old.seconds * 1000:.0f} ms", ratios, run.peak_mb)
 
 
 def inverse_kinematics() -> None:
