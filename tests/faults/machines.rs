@@ -100,7 +100,7 @@ impl Machine for Router {
     /// The emulator's work zero is at a third of its height.
     fn work(&mut self) -> Vec<Vec3> {
         let [x, y, z, _] = self.0.position();
-        Vec::from_iter((self.is_on() && z < 160.0 / 3.0).then_some(Vec3::new(x, y, z)))
+        Vec::from_iter((self.is_on() && z < 160.0 / 3.0).then_some(Vec3::new(x, y, 0.0)))
     }
 
     fn restart(&mut self) {

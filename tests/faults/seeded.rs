@@ -18,6 +18,8 @@ use crate::{JOBS, job_for};
 const FOR_EVER: f64 = 5000.0;
 /// A journal may be this many seconds behind: a poll, or a printer's queue.
 const JOURNAL_LAG: f64 = 2.0;
+/// The seconds of an arm's work that a stalled link may spoil.
+const RUSH: f64 = 0.4;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Trouble {
@@ -219,6 +221,7 @@ impl Reference {
         let folder = tempfile::tempdir().unwrap();
         let mut journal = folder.path().join("journal");
         let (mut link, mut watcher) = (bench(machine_for(&self.job), seed), Watcher::default());
+        let stall = time..time + dice.between(0.5, 3.5).powi(3);
         match trouble {
             PulledCable => link.unplugged_at = time,
             Stop => watcher.stops_at = Some(time),
@@ -226,10 +229,7 @@ impl Reference {
                 (link.device.trouble, watcher.stops_at) = (Some((time, trouble)), Some(time + 0.1))
             }
             Lag => link.device.ways = [(); 2].map(|()| Delay::slow(dice.between(0.002, 0.04))),
-            Stall => {
-                let stall = time..time + dice.between(0.5, 3.5).powi(3);
-                link.device.ways = [(); 2].map(|()| Delay::stalled(stall.clone()));
-            }
+            Stall => link.device.ways = [(); 2].map(|()| Delay::stalled(stall.clone())),
             FullDisk => {
                 std::fs::write(&journal, "").unwrap();
                 journal.push("no room");
@@ -278,8 +278,16 @@ impl Reference {
                 other => panic!("resumed, {other:?}; {case}"),
             }
         }
-        assert_eq!(apart(work, &link.device.work), None, "work is missing; {case}");
-        assert_eq!(apart(&link.device.work, work), None, "work is out of place; {case}");
+        // An arm has no queue, so what was sent before a stall could be noticed is made in a rush.
+        let is_rushed = trouble == Stall && self.job.commands().mycobot().is_some();
+        let without = |work: &[(f64, Vec3)], span: std::ops::Range<f64>| {
+            Vec::from_iter(work.iter().copied().filter(|(at, _)| !(is_rushed && span.contains(at))))
+        };
+        let made = &link.device.work;
+        let (due, kept) =
+            (without(work, time..time + RUSH), without(made, stall.end..stall.end + RUSH));
+        assert_eq!(apart(&due, made), None, "work is missing; {case}");
+        assert_eq!(apart(&kept, work), None, "work is out of place; {case}");
     }
 
     /// A journal that is ahead of the machine shows as missing work.

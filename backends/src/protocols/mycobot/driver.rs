@@ -11,7 +11,7 @@ use proveout_core::verify::Proven;
 use super::connect::{connect, open};
 use super::emulator::Emulator;
 use super::frame::{Frame, code};
-use super::watch::{Watch, believable};
+use super::watch::{HESITATION, Watch, believable};
 use super::wire::{FRAME_GAP, Wire};
 use crate::Fault;
 use crate::protocols::{
@@ -200,13 +200,17 @@ impl Session<'_> {
             return self.settle(run).map(|()| false);
         };
         self.attend(playback.start + cue.time, run)?;
+        // Frames that are held back arrive in a burst, and the arm goes straight to the last target.
+        // So nothing is added to them, and it is then given the time to catch up.
+        while self.watch.is_out_of_touch(self.now()) {
+            self.attend(self.now() + 2.0 * ANGLE_POLL, run)?;
+            if !self.watch.is_out_of_touch(self.now()) {
+                self.attend(self.now() + HESITATION, run)?;
+            }
+        }
         match cue.action {
             Action::Feed { on } => self.wire.switch_feed(on)?,
             Action::Move { target, speed, seconds } => {
-                // Targets that are held back arrive in a burst, and the arm goes straight to the last.
-                while self.watch.is_out_of_touch(self.now()) {
-                    self.attend(self.now() + 2.0 * ANGLE_POLL, run)?;
-                }
                 self.wire.send(&Frame::send_angles(target, speed))?;
                 self.watch.sent(target, self.now() + seconds);
                 self.target = target;

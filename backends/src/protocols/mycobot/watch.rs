@@ -13,8 +13,8 @@ use crate::Fault;
 const LONGEST_SILENCE: f64 = 1.0;
 /// A host that has stalled has asked nothing, so silence counts only after this many questions.
 const FEWEST_UNANSWERED: u32 = 6;
-/// After this many seconds and two questions with no answer, no further target is sent.
-const HESITATION: f64 = 0.15;
+/// After this many seconds and two questions with no answer, no further cue is sent.
+pub(super) const HESITATION: f64 = 0.15;
 /// The protocol has no checksum, so one or two wild readings may be noise.
 const STRAYS_IN_A_ROW: u32 = 3;
 /// A joint can read this far beyond its limit: other firmware allows more. In degrees.
