@@ -132,10 +132,10 @@ fn the_head_is_hidden_and_the_slider_chooses_a_layer() {
 fn what_comes_near_the_work_is_drawn_within_what_is_proven() {
     for name in [
         "roads",
-        "milling_plane",
+        "refused/milling_holder",
         "printing",
-        "router",
-        "fabric",
+        "refused/router_cable",
+        "refused/fabric_dragged",
         "roads_plotter",
         "refused/sheets_hole_last",
     ] {
@@ -148,7 +148,7 @@ fn what_comes_near_the_work_is_drawn_within_what_is_proven() {
         let (frames, tip) =
             (machine.mechanism.frames(&axes), machine.tip_at(&axes, tool).translation);
         let all = user.app.drawn();
-        user.clicks("Hide the head and gantry");
+        user.presses(Modifiers::NONE, Key::Home);
         let fixed = user.app.drawn();
         let moving = all
             .iter()
@@ -215,7 +215,7 @@ fn a_urdf_shows_its_own_meshes_and_one_that_is_missing_is_named() {
 #[ignore = "needs PROVEOUT_DATA"]
 fn the_safety_zones_of_a_backup_are_drawn() {
     let folder = tempfile::tempdir().unwrap();
-    let machine = data("fanuc/backups/r2000ic_210l_rail");
+    let machine = data("fanuc/backups/r2000ic_125l_if");
     let task = r#"Milling(toolpath: "builtin:assets/examples/milling/two_slots.cls")"#;
     let mut user = User::opens(&scene(
         &folder,
