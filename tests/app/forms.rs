@@ -18,6 +18,7 @@ fn values(user: &mut User) -> serde_json::Value {
 
 #[test]
 fn no_form_shows_a_field_name_a_flag_or_json() {
+    let mut user = User::opens_at("builtin:scenes/refused/sheets_hole_last.ron", [1280, 4000]);
     for job in [
         "3D print",
         "Laser cutting",
@@ -26,16 +27,9 @@ fn no_form_shows_a_field_name_a_flag_or_json() {
         "Robot milling",
         "Roads on terrain",
     ] {
-        let size = proveout_sim::Options { size: Some([1280, 4000]), ..Default::default() };
-        let mut user = User::opens_with(
-            "builtin:scenes/refused/router_cable.ron",
-            size,
-            tempfile::tempdir().unwrap().into(),
-        );
         user.clicks("Start screen");
         user.clicks(job);
-        user.waits();
-        user.reads("needs input");
+        user.waits_to_read("needs input");
         user.reads("Go to ");
         user.clicks("Find a setting");
         user.types("e");

@@ -68,6 +68,28 @@ fn a_program_that_is_dropped_with_a_machine_is_proven_on_it() {
 }
 
 #[test]
+#[ignore = "needs real files"]
+fn real_configurations_answers_and_backups_become_the_machine() {
+    let mut user = User::opens("builtin:scenes/refused/sheets_hole_last.ron");
+    for (job, file) in [
+        ("3D print", "klipper/voron_trident/config/printer.cfg"),
+        ("3D print", "klipper/ender3_v2"),
+        ("CNC router", "transcripts/grbl-1.1h-factory.txt"),
+        ("Robot milling", "fanuc/backups/r2000ic_125l_if"),
+    ] {
+        user.clicks("Start screen");
+        user.clicks(job);
+        if user.app.find("Discard them").is_some() {
+            user.clicks("Discard them");
+        }
+        let path = crate::common::data(file);
+        user.drops(&path);
+        let machine = user.workshop().station().job.settings.machine.clone();
+        assert_eq!(machine, Some(path), "{}", user.app.text());
+    }
+}
+
+#[test]
 fn a_proof_shows_its_stage_and_is_cancelled() {
     let mut user = User::opens(CABLE);
     user.workshop().open("builtin:scenes/milling_impeller.ron", None).unwrap();
@@ -123,4 +145,17 @@ fn the_lesson_opens_each_steps_job_and_sees_it_done() {
     user.reads("You have done it");
     user.clicks("Leave the lesson");
     assert!(!user.app.text().contains("Lesson, step"));
+}
+
+#[test]
+fn a_workshop_with_one_refused_job_is_not_shown_as_proven() {
+    let folder = tempfile::tempdir().unwrap();
+    let scene = text(folder.path().join("two.ron"));
+    let both = r#"[(scene: "builtin:scenes/sheets_fdm_laser.ron"), (scene: "builtin:scenes/refused/sheets_hole_last.ron")]"#;
+    fs::write(&scene, format!("Scene(format: 1, include: {both})")).unwrap();
+    let mut user = User::opens(&scene);
+    assert_eq!(user.standing(), Standing::Proven);
+    user.clicks("Start screen");
+    user.reads(" refused\n");
+    assert!(!user.app.text().contains(" proven"), "{}", user.app.text());
 }

@@ -8,6 +8,7 @@ use super::style::{self, palette, unit};
 use super::{Panels, fonts, menus, verdict, widgets, wording};
 use crate::language::{Language, t};
 use crate::session::{Session, Subject, Tab};
+use crate::workshop::Standing;
 
 /// A window narrower than so many controls' heights shows the steps by their icons.
 const ROOM_FOR_WORDS: f32 = 46.0;
@@ -31,13 +32,27 @@ pub fn top(ui: &mut Ui, panels: &mut Panels, session: &mut Session) {
             if ui.add(stop.min_size(size)).clicked() {
                 session.stop();
             }
-            let station = session.workshop.station();
+            let worst = worst_in_view(session);
+            let station = &session.workshop.stations[worst];
             let (icon, colour) = verdict::mark_of(ui, station);
             if widgets::badge(ui, format!("{icon} {}", station.verdict()), colour).clicked() {
+                if !session.is_focused() {
+                    session.select(worst);
+                }
                 session.tab = Tab::Report;
             }
         });
     });
+}
+
+/// The selected job or, while the whole workshop is in view, the one that is furthest from proven.
+fn worst_in_view(session: &Session) -> usize {
+    let stations = session.workshop.stations.iter().enumerate().rev();
+    let worst = stations.max_by_key(|(_, station)| {
+        let standing = station.standing();
+        (standing == Standing::Refused, standing != Standing::Proven, station.warnings())
+    });
+    worst.filter(|_| !session.is_focused()).map_or(session.workshop.selected, |(index, _)| index)
 }
 
 fn steps(ui: &mut Ui, session: &mut Session, has_room: bool) {

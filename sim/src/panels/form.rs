@@ -86,7 +86,8 @@ impl Form {
         let mut words = earlier.unwrap_or_default();
         let field = TextEdit::singleline(&mut words).id(id).hint_text(t("Find a setting"));
         let glass = RichText::new(icon::MAGNIFYING_GLASS).weak();
-        ui.add(field.prefix(glass).margin(widgets::FIELD_MARGIN).desired_width(f32::INFINITY));
+        let field = ui.add(field.prefix(glass).margin(widgets::FIELD_MARGIN).desired_width(f32::INFINITY));
+        widgets::note_name(&field, t("Find a setting"));
         let searched = words.trim().to_lowercase();
         ui.data_mut(|data| data.insert_temp(id, words));
         searched

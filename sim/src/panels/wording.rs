@@ -28,7 +28,11 @@ const NOT_IN_A_WINDOW: [&str; 2] = [", or else a `program`", " or a `program`"];
 
 fn english_title(name: &str) -> String {
     let name = name.replace(['_', '-'], " ");
-    let mut letters = TITLES.get(name.as_str()).copied().unwrap_or(&name).chars();
+    TITLES.get(name.as_str()).map_or_else(|| with_capital(&name), |&title| title.to_owned())
+}
+
+fn with_capital(words: &str) -> String {
+    let mut letters = words.chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
@@ -129,10 +133,8 @@ pub fn explained(error: &InputError, task: &TaskSettings) -> String {
 
 /// With a capital and a full stop, in languages that have them.
 pub fn sentence(words: &str) -> String {
-    let mut letters = words.chars();
     let has_end = words.ends_with(['.', '?', '。']) || words.chars().any(is_japanese);
-    let capital = letters.next().into_iter().flat_map(char::to_uppercase);
-    capital.chain(letters).chain((!has_end).then_some('.')).collect()
+    with_capital(words) + if has_end { "" } else { "." }
 }
 
 pub fn is_japanese(letter: char) -> bool {
