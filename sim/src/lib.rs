@@ -6,6 +6,7 @@ mod asking;
 mod background;
 mod capture;
 pub mod contacts;
+mod graphics;
 mod headless;
 mod language;
 mod memory;

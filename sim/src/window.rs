@@ -8,7 +8,6 @@ use bevy::log::{Level, LogPlugin};
 use bevy::prelude::*;
 use bevy::render::RenderPlugin;
 use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
-use bevy::render::settings::{Backends, WgpuSettings};
 use bevy::window::{
     RequestRedraw, WindowCloseRequested, WindowEvent, WindowTheme, WindowThemeChanged,
 };
@@ -18,6 +17,7 @@ use proveout_core::InputError;
 
 use crate::background::{self, locked};
 use crate::capture::{CapturePlugin, Failure};
+use crate::graphics::GraphicsPlugin;
 use crate::modifiers;
 use crate::pacing::Pacer;
 use crate::panels::Panels;
@@ -69,11 +69,6 @@ pub fn view(workshop: Workshop, options: &Options) -> Result<(), InputError> {
 fn with_window(options: &Options) -> Result<App, InputError> {
     let resolution = options.size.unwrap_or([1280, 720]).into();
     let window = Window { title: "Proveout".into(), resolution, ..default() };
-    let mut graphics = WgpuSettings::default();
-    // Bevy does not give EGL the display, and then panics at the first frame.
-    if cfg!(unix) {
-        graphics.backends = graphics.backends.map(|backends| backends - Backends::GL);
-    }
     let plugins = DefaultPlugins
         .set(WindowPlugin {
             primary_window: Some(window),
@@ -81,8 +76,8 @@ fn with_window(options: &Options) -> Result<App, InputError> {
             ..default()
         })
         .set(LogPlugin { level: Level::ERROR, filter: "wgpu=off".into(), ..default() })
-        // Otherwise the first frames, and so a screenshot, would lack what is still compiling.
-        .set(RenderPlugin { render_creation: graphics.into(), synchronous_pipeline_compilation: true, ..default() })
+        .add_before::<RenderPlugin>(GraphicsPlugin)
+        .disable::<RenderPlugin>()
         .disable::<PipelinedRenderingPlugin>();
     let (said, usual_hook) = (Arc::new(Mutex::new(String::new())), std::panic::take_hook());
     let heard = said.clone();
@@ -97,7 +92,7 @@ fn with_window(options: &Options) -> Result<App, InputError> {
     let said = locked(&said);
     built.map(|()| app).map_err(|_| match said.contains("GPU") {
         true => InputError::new("there is no graphics adapter").with_hint(
-            "install a Vulkan driver; Debian's mesa-vulkan-drivers has one that needs no card",
+            "install a Vulkan or OpenGL driver; Debian's mesa-vulkan-drivers has one that needs no card",
         ),
         false => InputError::new("the display cannot be opened")
             .with_hint(proveout_core::formats::text::one_line(&said)),

@@ -208,11 +208,17 @@ fn a_shortcut_that_is_over_within_one_frame_is_obeyed() {
 }
 
 #[test]
-#[ignore = "needs Xvfb"]
-fn a_computer_with_only_opengl_is_told_which_driver_to_install() {
-    let screen = Screen::new();
+#[ignore = "needs Xvfb and an OpenGL driver"]
+fn a_computer_with_no_vulkan_draws_with_opengl() {
+    let (screen, folder) = (Screen::new(), tempfile::tempdir().unwrap());
+    let path = folder.path().join("window.png");
     let mut view = screen.proveout();
     view.env("VK_ICD_FILENAMES", "none.json").env_remove("WGPU_BACKEND");
-    let ended = ran(view.args(["view", "scenes/refused/sheets_hole_last.ron"]));
-    assert!(!ended.exits(2).says("mesa-vulkan-drivers").stderr.contains("panicked"));
+    view.args(["view", "scenes/sheets_fdm_laser.ron", "--theme", "dark", "--screenshot", &text(&path)]);
+    ran(&mut view).exits(0);
+    let picture = image::open(path).unwrap().into_rgb8();
+    assert!((20..50).contains(&picture.get_pixel(2, 2).0[0]), "the dark top bar");
+    let middle = (400..800).flat_map(|x| (200..500).map(move |y| (x, y)));
+    let colours: std::collections::BTreeSet<_> = middle.map(|(x, y)| picture.get_pixel(x, y).0).collect();
+    assert!(colours.len() > 50, "the machine");
 }

@@ -109,9 +109,7 @@ impl Editor<'_> {
 
     fn files(self, ui: &mut Ui) -> Option<Request> {
         let (setting, mut request) = (self.setting, None);
-        // Stock is a file only if it is not a block or a cylinder.
-        let is_shape = matches!(&setting.declared.notation, Some(Notation::File(Some(variant)))
-            if self.present.is_object() && self.present.get(variant).is_none());
+        let is_shape = is_shape(setting, self.present);
         let mut names = if is_shape {
             vec![t("Given by its size").to_owned()]
         } else {
@@ -206,4 +204,10 @@ fn spaced(words: &str) -> String {
         row += word.trim_end_matches([',', ';']);
     }
     row
+}
+
+/// Stock is a file only if it is not a block or a cylinder.
+pub fn is_shape(setting: &Setting, value: &Value) -> bool {
+    matches!(&setting.declared.notation, Some(Notation::File(Some(variant)))
+        if value.is_object() && value.get(variant).is_none())
 }

@@ -7,7 +7,7 @@ use proveout_core::files::file_name;
 
 use super::style::{self, palette};
 use super::widgets::list_row;
-use super::{Panels, verdict};
+use super::{Panels, editors, verdict};
 use crate::language::t;
 use crate::session::{Object, Session, Subject};
 use crate::workshop::Station;
@@ -96,6 +96,8 @@ pub fn heading_of(object: Object, station: &Station) -> (&'static str, &str) {
 fn files_of(station: &Station) -> Vec<String> {
     let (settings, values) = station.job.settings.task.settings();
     let files = settings.iter().filter(|setting| setting.is_file());
-    let names = files.flat_map(|setting| setting.write(setting.value_in(&values)));
+    let named = files.filter(|setting| !editors::is_shape(setting, setting.value_in(&values)));
+    let names = named.flat_map(|setting| setting.write(setting.value_in(&values)));
+    let names = names.filter(|name| !name.is_empty());
     station.job.settings.program.clone().into_iter().chain(names).collect()
 }
