@@ -17,6 +17,7 @@ use proveout_core::InputError;
 
 use crate::background::{self, locked};
 use crate::capture::{CapturePlugin, Failure};
+use crate::graphics::GraphicsPlugin;
 use crate::modifiers;
 use crate::pacing::Pacer;
 use crate::panels::Panels;
@@ -75,8 +76,8 @@ fn with_window(options: &Options) -> Result<App, InputError> {
             ..default()
         })
         .set(LogPlugin { level: Level::ERROR, filter: "wgpu=off".into(), ..default() })
-        // Otherwise the first frames, and so a screenshot, would lack what is still compiling.
-        .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() })
+        .add_before::<RenderPlugin>(GraphicsPlugin)
+        .disable::<RenderPlugin>()
         .disable::<PipelinedRenderingPlugin>();
     let (said, usual_hook) = (Arc::new(Mutex::new(String::new())), std::panic::take_hook());
     let heard = said.clone();

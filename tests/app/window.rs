@@ -214,12 +214,11 @@ fn a_computer_with_no_vulkan_draws_with_opengl() {
     let path = folder.path().join("window.png");
     let mut view = screen.proveout();
     view.env("VK_ICD_FILENAMES", "none.json").env_remove("WGPU_BACKEND");
-    view.args(["view", "scenes/router.ron", "--theme", "dark", "--screenshot", &text(&path)]);
+    view.args(["view", "scenes/sheets_fdm_laser.ron", "--theme", "dark", "--screenshot", &text(&path)]);
     ran(&mut view).exits(0);
     let picture = image::open(path).unwrap().into_rgb8();
-    assert!(picture.get_pixel(2, 2).0.iter().all(|&shade| shade < 50), "the dark top bar");
+    assert!((20..50).contains(&picture.get_pixel(2, 2).0[0]), "the dark top bar");
     let middle = (400..800).flat_map(|x| (200..500).map(move |y| (x, y)));
-    let colours: std::collections::BTreeSet<_> =
-        middle.map(|(x, y)| picture.get_pixel(x, y).0).collect();
+    let colours: std::collections::BTreeSet<_> = middle.map(|(x, y)| picture.get_pixel(x, y).0).collect();
     assert!(colours.len() > 50, "the machine");
 }
