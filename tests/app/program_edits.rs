@@ -2,18 +2,13 @@
 
 use std::fs;
 
+use proveout_core::scene::TaskSettings;
 use proveout_sim::Standing;
 use proveout_sim::egui::{Key, Modifiers};
 
 use crate::common::{proveout, root, text};
+use crate::teaching::{ROADS, opens, program};
 use crate::user::User;
-
-fn program(user: &mut User) -> String {
-    user.waits();
-    let shown = user.workshop().station().current().cloned();
-    let shown = shown.unwrap_or_else(|| panic!("no verdict:\n{}", user.app.text()));
-    String::from_utf8_lossy(shown.outcome().program().main()).into_owned()
-}
 
 fn finds(user: &mut User, words: &str) {
     user.clicks("Search");
@@ -72,7 +67,7 @@ fn a_line_is_found_changed_added_and_deleted_and_the_users_file_stays() {
 
 #[test]
 fn an_edit_of_a_planned_program_is_saved_and_run_and_never_falls_on_another_line() {
-    let (mut user, folder) = (User::opens(crate::panels::ROADS), tempfile::tempdir().unwrap());
+    let (mut user, folder) = (opens(ROADS), tempfile::tempdir().unwrap());
     user.clicks("Program");
     finds(&mut user, "START");
     user.clicks("Add a line below");
@@ -95,14 +90,15 @@ fn an_edit_of_a_planned_program_is_saved_and_run_and_never_falls_on_another_line
     user.waits_until(|user| user.workshop().running().is_none());
     user.workshop().save_as(&text(folder.path())).unwrap();
     user.waits();
-    let [scene, saved] = ["scene.ron", "roads.mycobot"].map(|name| text(folder.path().join(name)));
+    let [scene, saved] = ["scene.ron", "small.mycobot"].map(|name| text(folder.path().join(name)));
     assert_eq!(fs::read_to_string(&saved).unwrap(), edited);
     let [of_scene, of_program] =
         [&scene, &saved].map(|target| proveout(["check", "--json", target]).exits(0).json());
     assert_eq!(of_scene["jobs"][0]["duration_s"], of_program["jobs"][0]["duration_s"]);
 
     user.workshop().change(|settings| {
-        settings.work.as_mut().unwrap().at[1] += 25.0;
+        let TaskSettings::Roads(roads) = &mut settings.task else { panic!("no roads") };
+        roads.lift += 15.0;
         Ok(())
     });
     user.clicks("Program");

@@ -84,9 +84,10 @@ fn a_print_is_paused_at_once_and_the_twin_follows_it_again() {
     user.reads("205 °C");
     assert!(!user.app.text().contains("Type "), "the page has buttons");
     let parked = user.workshop().station().posed.expect("the twin is parked with the head");
+    // A printer's first axis is Z.
     user.clicks("Z+");
     user.waits_until(|user| {
-        (user.workshop().station().pose().0[2] - parked[2] - 10.0).abs() < 0.01
+        (user.workshop().station().pose().0[0] - parked[0] - 10.0).abs() < 0.01
     });
     user.clicks("Resume");
     user.waits_until(|user| user.workshop().station().posed.is_none());

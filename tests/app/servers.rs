@@ -8,6 +8,7 @@ use proveout_core::controllers::Controller;
 use serde_json::{Value, json};
 
 use crate::common::{root, text};
+use crate::teaching::{MILLING, opens};
 use crate::user::User;
 
 /// Has `answer` answer each request by its head and its body, or forbid it. Gives its address.
@@ -131,7 +132,7 @@ fn a_print_on_a_server_is_followed_paused_adjusted_and_cancelled() {
 
 #[test]
 fn the_twin_follows_a_watched_robot_and_flags_it_off_the_proven_motion() {
-    let mut user = User::opens("builtin:scenes/milling_plane.ron");
+    let mut user = opens(MILLING);
     let shown = user.workshop().station().current().unwrap().clone();
     let Controller::Fanuc(system) = shown.outcome().controller() else { panic!("no FANUC") };
     let proven = shown.outcome().motion().at(shown.end / 2.0).unwrap().1;

@@ -8,7 +8,19 @@ use proveout_sim::egui::{Key, Modifiers};
 use crate::common::{proveout, text};
 use crate::user::User;
 
-const MILLING: &str = "builtin:scenes/milling_plane.ron";
+pub const MILLING: &str = r#"work: (at: (1900, 0, 870)), task: Milling(
+    toolpath: "builtin:assets/examples/milling/two_slots.cls", controller: (spindle_output: 1))"#;
+pub const ROADS: &str = r#"task: Roads(
+    terrain: "builtin:assets/examples/valley.stl", map: "builtin:assets/examples/valley.geojson",
+    bbox: (46, 8, 46.05, 8.072), roads: ["V4"])"#;
+
+/// Opens a scene of one small job, which has these fields.
+pub fn opens(job: &str) -> User {
+    let home = std::rc::Rc::new(tempfile::tempdir().unwrap());
+    let scene = home.path().join("small.ron");
+    std::fs::write(&scene, format!("Scene(format: 1, jobs: [(name: \"small\", {job})])")).unwrap();
+    User::opens_with(&text(scene), proveout_sim::Options::default(), home)
+}
 
 /// The tool's tip on the work.
 fn tip(user: &mut User) -> Pose {
@@ -21,19 +33,20 @@ fn steps(user: &mut User) -> Vec<Step> {
     user.workshop().station().job.settings.taught.clone()
 }
 
-fn program(user: &mut User) -> String {
+pub fn program(user: &mut User) -> String {
     user.waits();
     let shown = user.workshop().station().current().cloned();
     let shown = shown.unwrap_or_else(|| panic!("no verdict:\n{}", user.app.text()));
     String::from_utf8_lossy(shown.outcome().program().main()).into_owned()
 }
 
-/// Begins a program with the tool `height` mm above where the scene's own job is at its middle.
-fn begins(scene: &str, height: f64) -> User {
-    let mut user = User::opens(scene);
+/// Begins a program with the tool `height` mm above where the job's own begins to work.
+fn begins(job: &str, height: f64) -> User {
+    let mut user = opens(job);
     let station = user.workshop().station_mut();
-    station.seek(station.shown.as_ref().unwrap().end / 2.0);
-    let working = station.pose().0;
+    let motion = station.shown.as_ref().unwrap().outcome().motion();
+    let first = motion.waypoints().iter().position(|waypoint| waypoint.working).unwrap();
+    let working = motion.axes_within(first, 1.0);
     user.clicks("Teach");
     user.clicks("Teach a new program");
     user.waits();
@@ -91,13 +104,14 @@ fn teaches_a_half_moon(user: &mut User, [on, off]: [&str; 2]) -> Vec3 {
 fn exports(user: &mut User, extension: &str) {
     let (folder, taught) = (tempfile::tempdir().unwrap(), program(user));
     user.clicks("Export the program");
-    user.enters(&text(folder.path()));
+    let folder = folder.path().join("job");
+    user.enters(&text(&folder));
     user.waits();
     let name = &user.workshop().station().current().unwrap().outcome().report().programs[0];
-    let path = folder.path().join(name);
+    let path = folder.join(name);
     assert!(name.ends_with(extension));
     assert_eq!(std::fs::read_to_string(&path).unwrap(), taught);
-    for target in [path, folder.path().join("scene.ron")] {
+    for target in [path, folder.join("scene.ron")] {
         let report = proveout(["check", "--json", &text(target)]).exits(0).json();
         assert!(!report.to_string().contains("stale"), "{report}");
     }
@@ -121,7 +135,7 @@ fn a_fanuc_is_taught_moves_and_actions_and_its_program_passes_check() {
 
 #[test]
 fn a_mycobot_is_taught_a_stroke_that_passes_check_and_runs() {
-    let mut user = begins(crate::panels::ROADS, 25.0);
+    let mut user = begins(ROADS, 25.0);
     teaches_a_half_moon(&mut user, ["Feed on", "Feed off"]);
     let report = user.workshop().station().current().unwrap().outcome().report().clone();
     let drawn = report.stats["drawn_mm"].as_f64().unwrap();
@@ -136,7 +150,7 @@ fn a_mycobot_is_taught_a_stroke_that_passes_check_and_runs() {
 
 #[test]
 fn a_step_that_crashes_is_marked_until_it_is_touched_up_and_steps_are_rearranged() {
-    let mut user = begins(crate::panels::ROADS, 25.0);
+    let mut user = begins(ROADS, 25.0);
     for words in ["Record a joint move", "Z-", "Z-", "Z-", "Record a line"] {
         user.clicks(words);
     }
@@ -236,7 +250,7 @@ fn a_real_mycobot_is_led_to_a_point_and_goes_limp_only_after_a_warning() {
         codes.into_iter().filter(|it| [code::RELEASE_SERVOS, code::POWER_ON].contains(it)).collect()
     };
 
-    let mut user = begins(crate::panels::ROADS, 25.0);
+    let mut user = begins(ROADS, 25.0);
     let (wanted, place) = (user.workshop().station().pose().0, tip(&mut user).translation);
     user.clicks("Lead the real arm");
     user.clicks("field Port");
