@@ -208,6 +208,15 @@ fn the_tool_is_jogged_in_each_frame_and_dragged() {
         let moved = tip(&mut user).translation - before.translation;
         assert!(moved.distance(axes * Vec3::new(-10.0, 0.0, 10.0)) < 1e-3, "{frame}: {moved}");
     }
+
+    user.clicks("World");
+    let before = tip(&mut user);
+    let [at, above] =
+        [0.0, 50.0].map(|up| user.app.project(work * before.translation + Vec3::Z * up).unwrap());
+    let arrow = user.app.find("Move along Z").unwrap();
+    user.drags(arrow, arrow + (above - at));
+    let moved = work.rotation * (tip(&mut user).translation - before.translation);
+    assert!(moved.distance(Vec3::Z * 50.0) < 8.0 && moved.truncate().length() < 1e-3, "{moved}");
 }
 
 #[cfg(unix)]

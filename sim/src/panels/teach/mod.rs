@@ -14,6 +14,7 @@ use proveout_core::scene::TaskSettings;
 use self::jog::Jog;
 use self::record::Recorder;
 use self::steps::Steps;
+use super::handles::Handles;
 use super::run::Reach;
 use super::{place, widgets};
 use crate::language::{t, tf};
@@ -26,6 +27,7 @@ pub struct Teacher {
     jog: Jog,
     recorder: Recorder,
     steps: Steps,
+    handles: Handles,
     /// Whether the user is being told to hold the arm.
     is_warning: bool,
 }

@@ -5,6 +5,7 @@ use proveout_core::geometry::Vec3;
 use proveout_core::jobs::taught::{Arm, Point, Step};
 
 use super::{Teacher, arm_of, is_taught};
+use crate::panels::handles::{Freedom, Grip};
 use crate::panels::style::{palette, unit};
 use crate::session::Session;
 
@@ -20,6 +21,20 @@ impl Teacher {
             && let Some(index) = self.points(ui, &arm, session)
         {
             self.steps.go_to(index, &arm, session);
+        }
+        if session.workshop.leading.is_some() {
+            return;
+        }
+        let station = session.workshop.station();
+        let (axes, stands) = (station.pose().0, station.job.stands);
+        let grip = Grip {
+            pose: stands * arm.tip(&axes),
+            axes: stands.rotation * self.jog.frame(&shown, &arm, &axes).rotation,
+            freedom: Freedom::ALL,
+            snap: None,
+        };
+        if let Some(dragged) = self.handles.show(ui, &session.orbit, grip) {
+            self.jog.lead(&arm, &stands.inv_mul(&dragged), session);
         }
     }
 
