@@ -18,6 +18,7 @@ pub fn emulate(
     mut goes_on: impl FnMut() -> bool,
 ) -> Result<(), Error> {
     let files = files();
+    let machine = &proveout_core::machines::own::resolve(&files, machine);
     if ron::kind_of(&files.read(&files.machine_file(machine)?)?).as_deref() != Some("Fanuc") {
         return on_pseudo_terminal(machine, ready, goes_on);
     }

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
+use proveout_core::machines::own;
 use proveout_core::scene::{self, JobSettings};
 use proveout_core::{InputError, Result};
 
@@ -38,7 +39,7 @@ impl Job {
     /// URL of a Moonraker printer, whose configuration is then fetched.
     pub fn load(target: impl AsRef<Path>, machine: Option<&str>) -> Result<Vec<Self>> {
         let (files, machine) = super::machine::fetched(machine)?;
-        let jobs = scene::load(&files, &target.as_ref().to_string_lossy(), machine)?;
+        let jobs = scene::load(&files, &target.as_ref().to_string_lossy(), machine.as_deref())?;
         Ok(jobs.into_iter().map(|inner| Self { inner }).collect())
     }
 
@@ -47,10 +48,11 @@ impl Job {
         scene::Job::check_all(&jobs.iter().map(|job| job.inner.clone()).collect::<Vec<_>>())
     }
 
-    /// Takes it to a built-in machine, such as `laser`, or to the one in a machine file.
+    /// Takes it to a built-in machine, such as `laser`, to one of the user's own by its name, or to
+    /// the one in a machine file.
     #[must_use]
     pub fn with_machine(mut self, machine: impl Into<String>) -> Self {
-        self.inner.settings.machine = Some(machine.into());
+        self.inner.settings.machine = Some(own::resolve(&self.inner.files, &machine.into()));
         self
     }
 

@@ -7,6 +7,7 @@ use proveout_backends::run::ask;
 use proveout_backends::transport::{self, Transcript};
 use proveout_core::files::Files;
 use proveout_core::jobs::machine_file;
+use proveout_core::machines::own;
 use proveout_core::{InputError, Result, scene};
 
 use super::builtin::files;
@@ -21,7 +22,7 @@ const USUAL_BAUD: u32 = 115_200;
 /// `$$`, a slicer's profile or its G-code, or a built-in machine. `file` must not be there yet.
 pub fn write_machine(from: &str, file: impl AsRef<Path>) -> Result<()> {
     require_new(file.as_ref())?;
-    write(&files(), from, file.as_ref())
+    write(&files(), &own::resolve(&files(), from), file.as_ref())
 }
 
 /// Asks a machine what it is, and writes that as [`write_machine`] does. Nothing moves.
@@ -69,11 +70,11 @@ fn klipper_config(url: &str) -> std::result::Result<String, Error> {
 }
 
 /// The files, and the name among them, of a machine that may be the URL of a Moonraker printer.
-pub(super) fn fetched(machine: Option<&str>) -> Result<(Files, Option<&str>)> {
+pub(super) fn fetched(machine: Option<&str>) -> Result<(Files, Option<String>)> {
     const NAME: &str = "moonraker.cfg";
     match machine.filter(|machine| is_url(machine)).map(klipper_config) {
-        None => Ok((files(), machine)),
-        Some(Ok(config)) => Ok((files().with_file(NAME, config.into()), Some(NAME))),
+        None => Ok((files(), machine.map(|machine| own::resolve(&files(), machine)))),
+        Some(Ok(config)) => Ok((files().with_file(NAME, config.into()), Some(NAME.to_owned()))),
         Some(Err(Error::Input(error))) => Err(error),
         Some(Err(Error::Machine(fault))) => {
             Err(fault.hint.into_iter().fold(InputError::new(fault.message), InputError::with_hint))

@@ -10,9 +10,10 @@ pub use proveout_core::formats::maps::{Class, Projection};
 pub use proveout_core::formats::pattern::{
     Inner as InnerLines, ReadSettings as PatternReading, Side as FoldSide, Units as PatternUnit,
 };
-pub use proveout_core::formats::photo::{Reference, TraceSettings};
+pub use proveout_core::formats::photo::{Correction, Reference, TraceSettings};
 pub use proveout_core::jobs::fabric::{Fabric, Turns};
 pub use proveout_core::jobs::milling::{CutterSettings, Milling, Spin, StockShape};
+pub use proveout_core::jobs::nesting::Pinned;
 pub use proveout_core::jobs::printing::{PrintJob, SliceSettings, Slicer};
 pub use proveout_core::jobs::roads::{
     Bearings, Heights, Keys, REHEARSAL_RAISE, Roads, Style, Tactile, Up,

@@ -8,6 +8,7 @@ mod common;
 mod drivers;
 mod judges;
 mod orders;
+mod pins;
 mod real_files;
 mod scenes;
 #[cfg(unix)]

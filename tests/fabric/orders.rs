@@ -47,6 +47,24 @@ fn outlines(folder: &Path) -> Vec<Vec<Vec2>> {
 }
 
 #[test]
+fn what_a_bare_drawing_leaves_open_is_said_and_a_name_may_give_the_cloth() {
+    let folder = tempfile::tempdir().unwrap();
+    let drawing = |turn: f64| {
+        format!(
+            "<svg xmlns='http://www.w3.org/2000/svg' width='500mm' height='400mm' viewBox='0 0 500 400' fill='none' stroke='black'>\
+             <g id='Cuff'><path transform='rotate({turn} 150 150)' d='M50 120h200v60h-200z'/></g>\
+             <g id='CuffInterface'><path d='M300 20h180v40h-180z'/></g></svg>"
+        )
+    };
+    let run = |turn, flags| cut(folder.path(), "cuff.svg", &drawing(turn), flags).exits(0);
+    run(0.0, "").says("fabric_interfacing");
+    let square = run(0.0, "--fabric main").says("is cut once");
+    assert!(!square.stdout.contains("aslant"));
+    run(-30.0, "--fabric main").says("\"Cuff\" has no grain line and lies aslant").says("30°");
+    assert!(!run(-30.0, "--fabric main --piece-grain Cuff=30").stdout.contains("aslant"));
+}
+
+#[test]
 fn an_order_has_a_job_for_each_cloth_and_names_every_piece() {
     let folder = tempfile::tempdir().unwrap();
     let run = |flags: &str| cut(folder.path(), "top.svg", &pattern(), flags);

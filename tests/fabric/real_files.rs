@@ -160,6 +160,16 @@ fn real_patterns_have_their_published_pieces_counts_and_cloths() {
     }
 }
 
+/// Eleven cutting lines end open at the marker's edge. Closed lines alone give their seams, and 25.95.
+#[test]
+#[ignore = "needs PROVEOUT_DATA"]
+fn a_piece_that_the_edge_of_its_marker_clips_keeps_its_allowance() {
+    let found = inspected("markers/marker_one_pen.plt", &[]);
+    let areas = found["pieces"].as_array().unwrap().iter().map(|piece| &piece["area_mm2"]);
+    let total: f64 = areas.map(|area| area.as_f64().unwrap()).sum();
+    assert!((total / 1e6 - 26.09).abs() < 0.01, "{total}");
+}
+
 #[test]
 #[ignore = "needs PROVEOUT_DATA"]
 fn the_four_markers_are_where_opencv_finds_them() {

@@ -9,6 +9,7 @@ mod drawings;
 mod driver;
 mod foreign;
 mod marlin;
+mod pins;
 mod programs;
 mod real_files;
 mod scenes;

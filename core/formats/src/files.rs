@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use crate::{InputError, Result};
@@ -160,6 +160,29 @@ pub fn file_stem(path: &str) -> &str {
 /// Whether a path ends in a dot and `extension`, in either case.
 pub fn has_extension(path: &str, extension: &str) -> bool {
     Path::new(path).extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
+}
+
+/// Each of some absolute names, from the deepest folder that holds them all.
+pub fn below_common_folder(names: &[String]) -> Vec<String> {
+    let without_dots = |name: &String| {
+        let mut path = PathBuf::new();
+        for part in Path::new(name).components() {
+            match part {
+                Component::ParentDir => drop(path.pop()),
+                _ => path.push(part),
+            }
+        }
+        path
+    };
+    let paths: Vec<PathBuf> = names.iter().map(without_dots).collect();
+    let mut folders = paths.iter().take(1).flat_map(|first| first.ancestors().skip(1));
+    let common = folders.find(|folder| paths.iter().all(|path| path.starts_with(folder)));
+    let depth = common.map_or(0, |folder| folder.components().count());
+    let below = |path: &PathBuf| {
+        let parts = path.iter().skip(depth).map(|part| part.to_string_lossy());
+        parts.collect::<Vec<_>>().join("/")
+    };
+    paths.iter().map(below).collect()
 }
 
 fn without_dots(path: &str) -> String {

@@ -3,6 +3,7 @@
 pub mod fanuc;
 pub mod mycobot;
 mod offset_wrist;
+pub mod own;
 pub mod pen;
 pub mod printer;
 pub mod source;

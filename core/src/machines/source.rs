@@ -17,6 +17,8 @@ use crate::{InputError, Result};
 
 /// Where a folder may hold Klipper's configuration.
 const CONFIGS: [&str; 3] = ["printer.cfg", "config/printer.cfg", "printer_data/config/printer.cfg"];
+/// Configurations of these names are everybody's, so their printers are named for what they are.
+const USUAL_CONFIG_NAMES: [&str; 3] = ["printer", "klipper", "moonraker"];
 /// The words that machine files begin with.
 const KINDS: [&str; 4] = ["Printer", "Table", "Fanuc", "MyCobot"];
 /// How many profiles may inherit from each other.
@@ -138,7 +140,10 @@ impl Printer {
             }
         };
         let named = |printer: Self| {
-            let printer = Self { name: text::one_line(file_stem(&name)), ..printer };
+            let stem = file_stem(&name);
+            let is_telling = printer.klipper.is_none() || !USUAL_CONFIG_NAMES.contains(&stem);
+            let name = if is_telling { text::one_line(stem) } else { printer.name.clone() };
+            let printer = Self { name, ..printer };
             printer.validate().map(|()| printer)
         };
         described.and_then(named).map_err(|error| error.in_file(files.path(&name).display()))

@@ -224,6 +224,8 @@ pub enum FindingKind {
     DoesNotFit,
     /// The pieces need more than one lay.
     Lays,
+    /// A pinned piece overlaps another, leaves its cloth or sheet, or lies off its grain.
+    Pin,
     /// The blade cuts beside the cloth.
     OffCloth,
     /// A cut runs into a piece.

@@ -52,7 +52,10 @@ const CLOTHS: [(&str, &[&str]); 6] = [
         ],
     ),
     ("lining", &["lining", "futter", "futterstoff", "doublure", "forro", "voering"]),
-    ("interfacing", &["interfacing", "fusible", "fusing", "einlage", "entoilage", "entretela"]),
+    (
+        "interfacing",
+        &["interfacing", "interface", "fusible", "fusing", "einlage", "entoilage", "entretela"],
+    ),
     ("interlining", &["interlining"]),
     ("ribbing", &["ribbing", "rib"]),
     ("contrast", &["contrast"]),
@@ -235,6 +238,17 @@ impl Words {
         }
         cloths.dedup();
         cloths
+    }
+
+    /// The words of a piece's name, which may be run together, as in `CuffInterface` or `yoke_lining`.
+    pub fn of_name(name: &str) -> Self {
+        let mut spaced = String::new();
+        for letter in name.chars() {
+            let begins_word = letter.is_uppercase() && spaced.ends_with(char::is_lowercase);
+            spaced.extend(begins_word.then_some(' '));
+            spaced.push(if letter == '_' { ' ' } else { letter });
+        }
+        Self::of(&spaced)
     }
 
     /// The cuts that this line asks for.

@@ -8,6 +8,7 @@
 mod arrow;
 mod background;
 mod chain;
+mod correction;
 mod edge;
 mod known;
 mod marker;
@@ -21,14 +22,15 @@ mod reference;
 mod segment;
 mod tracer;
 
+pub use correction::Correction;
 pub use marker::{SHEET_MARKER_MM, marker_sheet};
+pub use overlay::{Mark, Role};
 pub use raster::{Photo, is_picture};
 
 use crate::geometry::Vec2;
 use crate::settings::{Notation, Settings};
 use crate::{InputError, Result, settings};
 use mat::Mat;
-use overlay::{Mark, Role};
 
 settings! {
     /// What in the photo has a known size. With nothing set, it is our own marker sheet.
@@ -63,6 +65,9 @@ settings! {
         /// The pieces are closed lines drawn on paper, not yet cut out. The middle of each line is
         /// followed, with no cut-outs.
         drawn: bool,
+        /// Outlines in place of those that are traced, as the app's layout editor writes them.
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        corrections: Vec<Correction> => within(-1e5..=1e5).scene_only().unset("none"),
     }
 }
 
@@ -77,6 +82,8 @@ pub struct TracedPiece {
     pub is_ragged: bool,
     /// The direction of the arrow that is drawn on it.
     pub grain: Option<Vec2>,
+    /// The outline, and then the cut-outs, in pixels of the upright photo.
+    pub pixels: Vec<Vec<Vec2>>,
 }
 
 /// A picture whose size on paper is known.
@@ -101,7 +108,7 @@ pub struct Traced {
 /// The result of tracing, and what was found on the way, whether or not it succeeded.
 pub struct Tracing {
     pub result: Result<Traced>,
-    marks: Vec<Mark>,
+    pub marks: Vec<Mark>,
 }
 
 impl Tracing {
@@ -134,6 +141,15 @@ pub fn trace_scan(Scan { photo, size }: &Scan, settings: &TraceSettings) -> Trac
 }
 
 impl TraceSettings {
+    /// The same, with only the corrections of the photo in this file.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn of(&self, file: &str) -> Self {
+        let mut own = self.clone();
+        own.corrections.retain(|correction| correction.photo == crate::files::file_name(file));
+        own
+    }
+
     fn check(&self) -> Result<()> {
         let Reference { square, sheet, markers, grid, .. } = self.reference;
         if [sheet.is_some(), grid.is_some(), square.is_some() || markers.is_some()]
@@ -167,11 +183,37 @@ fn trace_marking(photo: &Photo, settings: &TraceSettings, marks: &mut Vec<Mark>)
             )
         })?,
     };
-    if let Some(mat) = &mat {
+    let mut traced = trace_best(photo, &small, &found, settings, mat.as_ref(), marks)?;
+    if !settings.corrections.is_empty() {
+        correction::apply(&settings.corrections, &found.plane, &mut traced)?;
+        marks.retain(|mark| !matches!(mark.role, Role::Piece(_)));
+        marks.extend(marks_of(&traced.pieces));
+    }
+    Ok(traced)
+}
+
+fn marks_of(pieces: &[TracedPiece]) -> impl Iterator<Item = Mark> {
+    pieces.iter().zip(1..).flat_map(|(piece, number)| {
+        let labels = std::iter::successors(Some(number), |_| Some(0));
+        let rings = piece.pixels.iter().cloned();
+        rings.zip(labels).map(|(ring, label)| Mark { ring, role: Role::Piece(label) })
+    })
+}
+
+/// Traces the pieces in the way that suits the photo.
+fn trace_best(
+    photo: &Photo,
+    small: &Photo,
+    found: &reference::Found,
+    settings: &TraceSettings,
+    mat: Option<&Mat>,
+    marks: &mut Vec<Mark>,
+) -> Result<Traced> {
+    if let Some(mat) = mat {
         let cleared = Mat::cleared(photo, found.plane.scale_at(photo.size() / 2.0));
         let small = cleared.reduced(raster::WORKING_SIDE);
         let mut traced =
-            trace_pieces(&cleared, &small, &found, settings, Some((mat, photo)), marks)?;
+            trace_pieces(&cleared, &small, found, settings, Some((mat, photo)), marks)?;
         traced.notes.push(
             "the lines of a cutting mat are ignored; one that lies along an edge may add its width"
                 .to_owned(),
@@ -179,14 +221,14 @@ fn trace_marking(photo: &Photo, settings: &TraceSettings, marks: &mut Vec<Mark>)
         return Ok(traced);
     }
     let known = marks.len();
-    let traced = trace_pieces(photo, &small, &found, settings, None, marks)?;
+    let traced = trace_pieces(photo, small, found, settings, None, marks)?;
     let is_clean = |traced: &Traced| !traced.pieces.iter().any(|piece| piece.is_ragged);
     if is_clean(&traced) || settings.drawn {
         return Ok(traced);
     }
     // A mottled thing, parts of which have the table's shade, may still have a dark line all round.
     let (drawn, mut other_marks) = (TraceSettings { drawn: true, ..settings.clone() }, Vec::new());
-    match trace_pieces(photo, &small, &found, &drawn, None, &mut other_marks) {
+    match trace_pieces(photo, small, found, &drawn, None, &mut other_marks) {
         Ok(mut other) if is_clean(&other) && other.pieces.len() == traced.pieces.len() => {
             marks.splice(known.., other_marks);
             other.notes.push(
@@ -209,16 +251,9 @@ fn trace_pieces(
 ) -> Result<Traced> {
     let mut notes = found.notes.clone();
     let regions = segment::pieces(small, found, settings, &mut notes);
-    let mut pieces = Vec::new();
-    for (index, region) in regions.whole.iter().enumerate() {
-        let (piece, pixels) = outline::measure(photo, small, found, region, settings, on_mat);
-        for (ring, label) in
-            pixels.into_iter().zip(std::iter::successors(Some(index + 1), |_| Some(0)))
-        {
-            marks.push(Mark { ring, role: Role::Piece(label) });
-        }
-        pieces.push(piece);
-    }
+    let measure = |region| outline::measure(photo, small, found, region, settings, on_mat);
+    let pieces: Vec<TracedPiece> = regions.whole.iter().map(measure).collect();
+    marks.extend(marks_of(&pieces));
     for ring in &regions.cut_off {
         marks.push(Mark { ring: ring.clone(), role: Role::CutOff });
     }

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::mat::{self, Mat};
+use super::plane::Plane;
 use super::raster::{Photo, median};
 use super::reference::Found;
 use super::segment::Region;
@@ -13,8 +14,7 @@ use crate::geometry::polygon::ring::{self, signed_area};
 /// How far to each side a drawn line is looked for, in mm.
 const LINE_SEARCH: f64 = 1.2;
 
-/// The piece, and its rings in pixels for the overlay. `on_mat` has the photo that still shows the
-/// mat's lines.
+/// `on_mat` has the photo that still shows the mat's lines.
 pub(super) fn measure(
     photo: &Photo,
     small: &Photo,
@@ -22,7 +22,7 @@ pub(super) fn measure(
     region: &Region,
     settings: &TraceSettings,
     on_mat: Option<(&Mat, &Photo)>,
-) -> (TracedPiece, Vec<Vec<Vec2>>) {
+) -> TracedPiece {
     let scale =
         region.outline.iter().step_by(50).map(|&p| found.plane.scale_at(p)).fold(0.0, f64::max);
     let (tolerance, line) =
@@ -38,30 +38,32 @@ pub(super) fn measure(
     };
     let pixels: Vec<Vec<Vec2>> =
         std::iter::once(&region.outline).chain(&region.holes).map(trace).collect();
-    let on_table = |ring: &[Vec2], sign: f64| {
-        let mut ring = found.plane.to_table(ring);
-        if signed_area(&ring) * sign < 0.0 {
-            ring.reverse();
-        }
-        ring
-    };
-    let outline = on_table(&pixels[0], 1.0);
+    let outline = on_table(&found.plane, &pixels[0], 1.0);
     let grain = arrow::find(small, &pixels[0], scale).map(|ends| found.plane.to_table(&ends));
-    let piece = TracedPiece {
+    TracedPiece {
         is_ragged: ring::length(&outline) > 1.2 * ring::length(&ring::simplified(&outline, 2.0)),
         outline,
         holes: pixels[1..]
             .iter()
             .filter(|hole| hole.len() >= 3)
-            .map(|hole| on_table(hole, -1.0))
+            .map(|hole| on_table(&found.plane, hole, -1.0))
             .collect(),
         error: found.plane.shape_error(&region.outline)
             + tolerance
             + scale
             + on_mat.map_or(0.0, |_| mat::WIDEST_LINE),
         grain: grain.and_then(|ends| (ends[1] - ends[0]).try_normalize()),
-    };
-    (piece, pixels)
+        pixels,
+    }
+}
+
+/// A ring of pixels in mm, running anticlockwise if `sign` is positive.
+pub(super) fn on_table(plane: &Plane, pixels: &[Vec2], sign: f64) -> Vec<Vec2> {
+    let mut ring = plane.to_table(pixels);
+    if signed_area(&ring) * sign < 0.0 {
+        ring.reverse();
+    }
+    ring
 }
 
 /// Moves each point of a border along its normal to where the photo's edge is, or to the middle of

@@ -11,7 +11,7 @@ const LONGEST_SIDE: usize = 1500;
 const DOT: i32 = 6;
 
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Role {
+pub enum Role {
     Reference,
     Candidate,
     CutOff,
@@ -19,7 +19,8 @@ pub(super) enum Role {
     Piece(usize),
 }
 
-pub(super) struct Mark {
+/// Something that was found, in pixels.
+pub struct Mark {
     pub ring: Vec<Vec2>,
     pub role: Role,
 }

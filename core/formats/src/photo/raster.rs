@@ -112,6 +112,13 @@ impl Photo {
         Vec2::new(self.width as f64, self.height as f64)
     }
 
+    /// A copy with no side longer than `side`: its size, its rows as RGB, and how many pixels of
+    /// this each of its own spans.
+    pub fn for_screen(&self, side: usize) -> ([usize; 2], Vec<u8>, usize) {
+        let small = self.reduced(side);
+        ([small.width, small.height], small.pixels.into_flattened(), small.reduction)
+    }
+
     /// A copy averaged over whole blocks, with no side longer than `side`.
     pub(super) fn reduced(&self, side: usize) -> Self {
         let by = self.width.max(self.height).div_ceil(side).min(self.width.min(self.height));

@@ -20,6 +20,7 @@ pub(super) struct Blank {
     /// The point that must lie on the cloth's repeat.
     pub anchor: Vec2,
     pub copies: usize,
+    pub size: Option<String>,
 }
 
 impl Blank {
@@ -35,11 +36,17 @@ impl Blank {
         let sewn =
             Rect::around(piece.seam.as_ref().unwrap_or(&piece.shape.outline).iter().copied());
         let anchor = piece.match_at.unwrap_or(Vec2::new(sewn.min.x, sewn.centre().y));
-        Ok(Self { anchor, copies: piece.copies, laid: for_the_blade(job, piece, findings)? })
+        let size = piece.size.clone();
+        Ok(Self { anchor, copies: piece.copies, size, laid: for_the_blade(job, piece, findings)? })
     }
 
     pub fn mapped(&self, map: impl Fn(Vec2) -> Vec2) -> Self {
-        Self { laid: self.laid.mapped(&map), anchor: map(self.anchor), copies: self.copies }
+        Self {
+            laid: self.laid.mapped(&map),
+            anchor: map(self.anchor),
+            size: self.size.clone(),
+            ..*self
+        }
     }
 
     /// The half that lies below its middle line, with that line as a fold, if it meets it only once.
@@ -65,7 +72,7 @@ impl Blank {
         let mut laid =
             Laid { shape: Polygon { outline, ..half }, is_on_fold: true, ..self.laid.clone() };
         laid.slits.retain(|slit| slit.iter().all(|point| point.y < middle - 1.0));
-        Some(Self { laid, ..*self })
+        Some(Self { laid, size: self.size.clone(), ..*self })
     }
 }
 

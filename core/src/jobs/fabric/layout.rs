@@ -1,40 +1,35 @@
 //! From the pieces of an order to their copies on the cloth, in lengths that the table holds.
 
-use std::f64::consts::{FRAC_PI_2, PI};
-
 use serde_json::json;
 
+use super::arrange::{Length, arrange};
 use super::blank::Blank;
 use super::marker;
-use super::rows::Rows;
-use super::settings::{Fabric, Turns};
+use super::settings::Fabric;
 use crate::formats::pattern::{Piece, is_same_cloth};
 use crate::formats::text::quoted;
 use crate::geometry::Vec2;
 use crate::geometry::polygon::{Rect, ring};
-use crate::jobs::nesting::{self, Effort, NestError, Part, Stock};
+use crate::jobs::nesting::NestError;
 use crate::materials::sheet::knife::Laid;
+use crate::materials::sheet::layout::{LaidPiece, LaidSheet};
 use crate::model::{Stats, rounded};
 use crate::{Finding, FindingKind, InputError, Result};
 
 /// The usual width of dress cloth, in mm.
 const USUAL_WIDTH: f64 = 1400.0;
 const MAX_COPIES: usize = 5_000;
-/// Trial positions a piece at an effort of 1, and the most in all.
-const STEPS_A_PIECE: f64 = 40_000.0;
-const MAX_STEPS: f64 = 1_000_000.0;
 
 /// One length of cloth on the table.
 #[derive(Default)]
 pub(super) struct Lay {
     pub pieces: Vec<Laid>,
     pub cloth: Vec2,
+    /// This length and all the others.
+    pub sheets: Vec<LaidSheet>,
     pub findings: Vec<Finding>,
     pub stats: Stats,
 }
-
-/// The pieces of each table's length, and how far along the cloth it begins if that is fixed.
-type Lengths = Vec<(Option<f64>, Vec<Laid>)>;
 
 /// `room` is how much of the table the cloth may take. `marker` is the extent of the file's own
 /// layout, if it has one.
@@ -62,6 +57,15 @@ pub(super) fn lay_out(
             "that makes {total} pieces; a job has 1 to {MAX_COPIES}"
         )));
     }
+    let bare = |usable: Vec2| LaidSheet {
+        fabric: Some(first.cloth().to_owned()),
+        thickness: job.thickness,
+        size: usable,
+        margin,
+        gap: job.gap,
+        is_doubled: job.doubled,
+        ..LaidSheet::default()
+    };
     let lengths = match marker.filter(|_| !job.nest) {
         Some(marker) => {
             lay.cloth.y = width.unwrap_or((marker.size().y + 2.0 * margin).min(room.y));
@@ -74,11 +78,25 @@ pub(super) fn lay_out(
                 margin,
                 &mut lay.findings,
             )?;
-            lengths.into_iter().map(|(start, pieces)| (Some(start), pieces)).collect()
+            if !job.pins.is_empty() {
+                let message =
+                    "a marker is cut as it lies, so no pin holds; give --nest to move its pieces";
+                lay.findings.push(Finding::warning(FindingKind::Pin, message));
+            }
+            let bare = LaidSheet { is_marker: true, ..bare(lay.cloth.min(room)) };
+            let length = |((start, pieces), number): ((f64, Vec<Laid>), usize)| {
+                let sheet = LaidSheet {
+                    number,
+                    pieces: pieces.iter().map(as_it_lies).collect(),
+                    ..bare.clone()
+                };
+                Length { start: Some(start), pieces, sheet }
+            };
+            lengths.into_iter().zip(1..).map(length).collect()
         }
         None => {
             let (blanks, usable) = (lay.blanks(job, pieces)?, lay.cloth.min(room));
-            match arrange(job, &blanks, usable, margin) {
+            match arrange(job, &blanks, &bare(usable), &mut lay.findings) {
                 Ok(lengths) => lengths,
                 Err(error) => return lay.refused_for(error, &blanks, usable - 2.0 * margin),
             }
@@ -88,86 +106,15 @@ pub(super) fn lay_out(
     Ok(lay)
 }
 
-fn arrange(
-    job: &Fabric,
-    blanks: &[Blank],
-    usable: Vec2,
-    margin: f64,
-) -> std::result::Result<Lengths, NestError> {
-    let turns: &[f64] = match job.turns {
-        Turns::OneWay => &[0.0],
-        Turns::TwoWay => &[0.0, PI],
-        Turns::FourWay => &[0.0, FRAC_PI_2, PI, -FRAC_PI_2],
-    };
-    // The layout is turned into whole micrometres later, which must not take it off the cloth.
-    let margin = margin.max(0.01);
-    let mut rows = Rows::new(job, usable, margin, turns);
-    let is_bound = job.repeat_along.or(job.repeat_across).is_some()
-        || blanks.iter().any(|blank| blank.laid.is_on_fold);
-    let mut waiting: Vec<usize> = blanks.iter().map(|blank| blank.copies).collect();
-    if !is_bound {
-        let nested = nest(job, blanks, usable, margin, turns)?;
-        if job.flaws.is_empty() {
-            return Ok(nested
-                .into_iter()
-                .map(|pieces| (None, pieces.into_iter().map(|(_, laid)| laid).collect()))
-                .collect());
-        }
-        // The nest is kept but for the pieces that meet a flaw.
-        for (length, pieces) in nested.into_iter().enumerate() {
-            pieces
-                .into_iter()
-                .for_each(|(blank, laid)| waiting[blank] -= usize::from(rows.keep(length, &laid)));
-        }
+fn as_it_lies(piece: &Laid) -> LaidPiece {
+    LaidPiece {
+        name: piece.name.clone(),
+        copy: 1,
+        shape: piece.shape.clone().into(),
+        cuts: piece.slits.clone(),
+        middle: piece.shape.bounds().centre(),
+        ..LaidPiece::default()
     }
-    let mut largest_first: Vec<usize> = (0..blanks.len()).collect();
-    let bulk = |at: usize| (blanks[at].laid.is_on_fold, blanks[at].laid.shape.area() as u64);
-    largest_first.sort_by_key(|&at| std::cmp::Reverse(bulk(at)));
-    for part in largest_first {
-        rows.place(&blanks[part], waiting[part]).ok_or(NestError::TooLarge { part })?;
-    }
-    Ok(rows.into_lengths().into_iter().map(|(start, pieces)| (Some(start), pieces)).collect())
-}
-
-/// For each table's length, its pieces and the blanks that they are copies of.
-fn nest(
-    job: &Fabric,
-    blanks: &[Blank],
-    usable: Vec2,
-    margin: f64,
-    turns: &[f64],
-) -> std::result::Result<Vec<Vec<(usize, Laid)>>, NestError> {
-    let part = |blank: &Blank| Part {
-        outline: blank.laid.shape.outline.clone(),
-        holes: Vec::new(),
-        turns: turns.to_vec(),
-        copies: blank.copies,
-    };
-    let parts: Vec<Part> = blanks.iter().map(part).collect();
-    let total: usize = parts.iter().map(|part| part.copies).sum();
-    let steps = job.effort * (STEPS_A_PIECE * (total - 1) as f64).min(MAX_STEPS);
-    let settings = nesting::Settings {
-        gap: job.gap,
-        margin,
-        seed: job.seed,
-        effort: Effort::Steps(steps as u64),
-        fill_holes: false,
-    };
-    let area: f64 = blanks.iter().map(|blank| blank.laid.shape.area() * blank.copies as f64).sum();
-    let strip = (area < usable.element_product())
-        .then(|| nesting::nest(&parts, Stock::Strip { width: usable.y }, &settings));
-    let layout = match strip.transpose()? {
-        Some(strip) if strip.length <= usable.x => strip,
-        _ => nesting::nest(&parts, Stock::Sheets { length: usable.x, width: usable.y }, &settings)?,
-    };
-    let mut lengths = vec![Vec::new(); layout.sheets];
-    for placement in &layout.placements {
-        lengths[placement.sheet].push((
-            placement.part,
-            blanks[placement.part].laid.mapped(|point| placement.apply(point)),
-        ));
-    }
-    Ok(lengths)
 }
 
 impl Lay {
@@ -243,7 +190,7 @@ impl Lay {
     fn choose_length(
         &mut self,
         job: &Fabric,
-        mut lengths: Lengths,
+        mut lengths: Vec<Length>,
         room: Vec2,
         margin: f64,
     ) -> Result<()> {
@@ -263,12 +210,14 @@ impl Lay {
                 .ceil()
         };
         let area = |pieces: &[Laid]| pieces.iter().map(|piece| piece.shape.area()).sum::<f64>();
-        let to_buy = lengths.iter().fold(0.0, |so_far: f64, (start, pieces)| {
+        let to_buy = lengths.iter().fold(0.0, |so_far: f64, Length { start, pieces, .. }| {
             so_far.max(start.unwrap_or(so_far) + used(pieces))
         });
-        let share = 100.0 * lengths.iter().map(|(_, pieces)| area(pieces)).sum::<f64>()
+        let share = 100.0 * lengths.iter().map(|length| area(&length.pieces)).sum::<f64>()
             / (to_buy * self.cloth.y);
-        let (start, pieces) = lengths.swap_remove(number - 1);
+        self.sheets = lengths.iter_mut().map(|length| std::mem::take(&mut length.sheet)).collect();
+        self.findings.extend(self.sheets[number - 1].findings.iter().cloned());
+        let Length { start, pieces, .. } = lengths.swap_remove(number - 1);
         if lays > 1 {
             let what =
                 format!("the pieces take {lays} lays of up to {:.0} mm", self.cloth.x.min(room.x));

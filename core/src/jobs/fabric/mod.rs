@@ -1,5 +1,6 @@
 //! Sewing patterns, from photos or files, laid out on cloth and cut with a tangential knife.
 
+mod arrange;
 mod blank;
 mod drawings;
 mod layout;
@@ -11,7 +12,7 @@ mod settings;
 mod sources;
 mod toolpath;
 
-pub use pictures::cutting_list;
+pub use pictures::{NameRoom, cutting_list};
 pub use settings::{Fabric, Turns};
 pub use sources::{Source, is_source, read_source};
 
@@ -25,6 +26,7 @@ use crate::controllers::gcode;
 use crate::controllers::gcode::writer;
 use crate::files::Files;
 use crate::formats::hpgl;
+use crate::formats::pattern::Pattern;
 use crate::geometry::{Pose, Vec2};
 use crate::machines::table::Table;
 use crate::materials::Material;
@@ -73,6 +75,7 @@ impl Task for Fabric {
             cloth: lay.cloth,
             thickness: self.depth(),
             pieces: lay.pieces,
+            layout: lay.sheets,
             overcut: self.overcut,
             must_cut: given.is_some(),
         };
@@ -111,6 +114,11 @@ impl Task for Fabric {
     fn inputs(&mut self) -> Vec<&mut String> {
         self.patterns.iter_mut().collect()
     }
+}
+
+/// The pieces of a job's files, in its sizes, before any of them is overruled.
+pub fn pieces_as_read(job: &Fabric, files: &Files) -> Result<Pattern> {
+    Order::read(job, files).map(|(order, _)| order.list)
 }
 
 /// What `inspect` prints for a knife's program.

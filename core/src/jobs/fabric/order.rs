@@ -15,6 +15,10 @@ use crate::{Finding, FindingKind, InputError, Result};
 /// A traced piece that may be further out than this gets a warning, in mm.
 const TROUBLING_ERROR: f64 = 2.0;
 
+/// A piece lies aslant on its page if the smallest box around it is only this share of the upright one.
+const ASLANT: f64 = 0.75;
+const GRAIN_IS_ASSUMED: &str = "its grain is not drawn, and is assumed (--grain, --piece-grain)";
+
 #[derive(Default)]
 pub(super) struct Order {
     /// The pieces of every cloth, each with a grain and with its counts for the whole job.
@@ -31,7 +35,8 @@ fn listed<'a>(names: impl Iterator<Item = &'a str>) -> String {
 }
 
 impl Order {
-    pub fn gather(job: &Fabric, files: &Files) -> Result<Self> {
+    /// The pieces as the files have them, and how many garments of each size are wanted.
+    pub fn read(job: &Fabric, files: &Files) -> Result<(Self, BTreeMap<String, usize>)> {
         let (mut order, mut garments) = (Self::default(), BTreeMap::new());
         if job.order.is_empty() {
             order.read_files(job, files, job.file.size.as_deref())?;
@@ -55,6 +60,20 @@ impl Order {
                     piece.name = format!("{} {size}", piece.name);
                 }
                 piece.size = Some(size.clone());
+            }
+        }
+        Ok((order, garments))
+    }
+
+    pub fn gather(job: &Fabric, files: &Files) -> Result<Self> {
+        let (mut order, garments) = Self::read(job, files)?;
+        for correction in &job.photo.corrections {
+            if job.patterns.iter().all(|name| file_name(name) != correction.photo) {
+                let message = format!(
+                    "an outline is corrected on {}, which is not a photo of this job",
+                    quoted(&correction.photo)
+                );
+                order.remark(Finding::warning(FindingKind::Pattern, message));
             }
         }
         order.list.overrule(&job.file)?;
@@ -95,7 +114,7 @@ impl Order {
         for (name, number) in job.patterns.iter().zip(1..) {
             let mut overlay = Vec::new();
             let Source { mut pattern, traced } = files.parse(name, |bytes| {
-                read_source(bytes, &job.photo, &settings, Some(&mut overlay))
+                read_source(bytes, &job.photo.of(name), &settings, Some(&mut overlay))
             })?;
             if job.grain.is_none() && pattern.pieces.iter().any(|piece| piece.grain.is_none()) {
                 let way =
@@ -111,11 +130,9 @@ impl Order {
                 ));
             }
             for piece in &mut pattern.pieces {
-                piece.why.extend(piece.grain.is_none().then(|| {
-                    "its grain is not drawn, and is assumed (--grain, --piece-grain)".to_owned()
-                }));
+                piece.why.extend(piece.grain.is_none().then(|| GRAIN_IS_ASSUMED.to_owned()));
                 let usual =
-                    if traced.is_some() { lengthwise(&piece.shape.outline) } else { Vec2::Y };
+                    if traced.is_some() { lengthwise(&piece.shape.outline).0 } else { Vec2::Y };
                 piece.grain = piece
                     .grain
                     .or(job.grain.map(|degrees| Vec2::from_angle(degrees.to_radians())))
@@ -142,6 +159,9 @@ impl Order {
                 self.overlays.push(OutputFile::new(picture, overlay));
             }
             found = found.or(pattern.size.take());
+            if self.list.sizes.is_empty() {
+                self.list.sizes = std::mem::take(&mut pattern.sizes);
+            }
             self.list.add(pattern, are_several.then_some(name.as_str()));
         }
         Ok(found)
@@ -233,6 +253,14 @@ impl Order {
             let message = "the pattern says that it has no seam allowance, and none is added; give --allowance";
             self.findings.push(Finding::warning(FindingKind::Pattern, message));
         }
+        let is_guessed = |piece: &&Piece| {
+            job.grain.is_none()
+                && piece.error.is_none()
+                && piece.why.iter().any(|why| why == GRAIN_IS_ASSUMED)
+        };
+        let aslant: Vec<Finding> =
+            self.pieces.iter().filter(is_guessed).filter_map(if_aslant).collect();
+        aslant.into_iter().for_each(|warning| self.remark(warning));
         let errors = self.pieces.iter().filter_map(|piece| Some((piece.error?, &piece.name)));
         if let Some((error, name)) = errors.max_by(|a, b| a.0.total_cmp(&b.0)) {
             let what = format!(
@@ -252,8 +280,21 @@ impl Order {
     }
 }
 
-/// The long side of the smallest rectangle around an outline.
-fn lengthwise(outline: &[Vec2]) -> Vec2 {
+/// Pattern software turns pieces to save paper, and "up the page" is then the bias.
+fn if_aslant(piece: &Piece) -> Option<Finding> {
+    let (along, least) = lengthwise(&piece.shape.outline);
+    let degrees = along.to_angle().to_degrees();
+    let message = format!(
+        "piece {} has no grain line and lies aslant on its page, so it is cut off the straight grain; \
+         if its length is the grain, give it {degrees:.0}° with --piece-grain",
+        quoted(&piece.name)
+    );
+    (least < ASLANT * piece.shape.bounds().size().element_product())
+        .then(|| Finding::warning(FindingKind::Pattern, message))
+}
+
+/// The way along the smallest rectangle around an outline, and that rectangle's area.
+fn lengthwise(outline: &[Vec2]) -> (Vec2, f64) {
     let hull = ring::convex_hull(outline.iter().copied());
     let boxed = |(from, to): (Vec2, Vec2)| {
         let along = (to - from).normalize_or(Vec2::X);
@@ -261,10 +302,8 @@ fn lengthwise(outline: &[Vec2]) -> Vec2 {
             Rect::around(hull.iter().map(|&p| Vec2::new(along.dot(p), along.perp_dot(p)))).size();
         (size.element_product(), if size.x >= size.y { along } else { along.perp() })
     };
-    let along = ring::edges(&hull)
-        .map(boxed)
-        .min_by(|a, b| a.0.total_cmp(&b.0))
-        .map_or(Vec2::Y, |best| best.1);
+    let (area, along) =
+        ring::edges(&hull).map(boxed).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, Vec2::Y));
     // Of its two ends, the one nearer the top of the photo, so that a nap runs one way.
-    if along.y + 0.2 * along.x < 0.0 { -along } else { along }
+    (if along.y + 0.2 * along.x < 0.0 { -along } else { along }, area)
 }

@@ -157,17 +157,46 @@ fn roomiest(shape: &Polygon) -> (Vec2, f64) {
     inside.max_by(|a, b| merit(a).total_cmp(&merit(b))).unwrap_or((min.midpoint(max), 5.0))
 }
 
+/// Where a piece's name can be written without leaving it.
+#[derive(Debug, Clone, Copy)]
+pub struct NameRoom {
+    pub middle: Vec2,
+    /// Along the writing, and across it.
+    pub size: Vec2,
+    /// Whether the writing runs along Y, as on a band that lies across the cloth.
+    pub is_upright: bool,
+}
+
+impl NameRoom {
+    pub fn of(shape: &Polygon) -> Self {
+        let ((point, room), region) = (roomiest(shape), Region::from(shape.clone()));
+        let [along_x, along_y] = [Vec2::X, Vec2::Y].map(|way| {
+            let mut stretches = region.stretches(point, way).into_iter();
+            let [from, to] = stretches.find(|[_, to]| *to > 0.0).unwrap_or([-room, room]);
+            (point + way * from.midpoint(to), to - from)
+        });
+        let is_upright = along_y.1 > 1.8 * along_x.1;
+        let (middle, length) = if is_upright { along_y } else { along_x };
+        Self { middle, size: Vec2::new(length, 2.0 * room), is_upright }
+    }
+}
+
 fn named(pieces: &[Laid], cloth: Vec2) -> String {
     let place = |point: Vec2| Vec2::new(point.x, cloth.y - point.y);
     let named = |piece: &Laid| {
-        let (middle, room) = roomiest(&piece.shape);
-        let wide = piece.shape.bounds().size().x;
-        let size = room.min(1.2 * wide / piece.name.len().max(1) as f64).clamp(3.0, 24.0);
+        let room = NameRoom::of(&piece.shape);
+        let by_length = 1.3 * room.size.x / piece.name.len().max(1) as f64;
+        let (size, middle) =
+            (by_length.min(room.size.y / 2.0).clamp(3.0, 24.0), place(room.middle));
+        let mut style = "text-anchor=\"middle\"".to_owned();
+        if room.is_upright {
+            let _ = write!(style, " transform=\"rotate(-90 {:.1} {:.1})\"", middle.x, middle.y);
+        }
         path(
             piece.lines().iter().map(Vec::as_slice),
             place,
             "fill=\"none\" stroke=\"#000\" stroke-width=\"1\"",
-        ) + &text(place(middle) + Vec2::Y * size / 3.0, size, "text-anchor=\"middle\"", &piece.name)
+        ) + &text(middle + Vec2::Y * size / 3.0, size, &style, &piece.name)
     };
     let edge = closed(&Rect { min: Vec2::ZERO, max: cloth }.ring());
     path([&edge[..]], place, "fill=\"none\" stroke=\"#06c\" stroke-width=\"1\"")

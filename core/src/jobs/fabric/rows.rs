@@ -2,29 +2,30 @@
 //!
 //! The cloth is taken as narrow rows along its length, each with the stretches that are in use.
 
-use std::collections::BTreeMap;
-
 use super::blank::Blank;
 use super::settings::Fabric;
 use crate::geometry::Vec2;
 use crate::geometry::polygon::{Rect, ring};
-use crate::materials::sheet::knife::Laid;
+use crate::jobs::nesting::Placement;
 
 /// The width of a row, in mm.
 const ROW: f64 = 2.0;
 /// Across the cloth, a piece is tried at steps of this many mm at least.
 const STRIDE: f64 = 2.0 * ROW;
 
+/// A blank with its corner at the origin, its turn, and where that corner was after the turn.
+type Turned = (Blank, f64, Vec2);
+
 pub(super) struct Rows<'a> {
     job: &'a Fabric,
     turns: &'a [f64],
     /// One table's length. Along the cloth it is a whole number of repeats, so that all begin alike.
-    size: Vec2,
+    pub size: Vec2,
     margin: f64,
     /// In order, and apart.
     used: Vec<Vec<[f64; 2]>>,
-    /// Measured from the start of the cloth.
-    placed: Vec<Laid>,
+    /// A sheet is one table's length, and some may stay empty.
+    pub placed: Vec<Placement>,
 }
 
 /// How far an outline reaches along X in each row, of which the first begins at `bottom`.
@@ -96,48 +97,50 @@ impl<'a> Rows<'a> {
         }
     }
 
-    /// Takes a piece where it lies on one table's length, unless it meets a flaw there.
-    pub fn keep(&mut self, length: usize, laid: &Laid) -> bool {
-        let laid = laid.mapped(|point| point + Vec2::X * self.size.x * length as f64);
+    /// Takes a piece where it lies, unless it meets a flaw there and is not pinned.
+    pub fn keep(&mut self, blank: &Blank, at: Placement, is_pinned: bool) {
+        let start = Vec2::X * self.size.x * at.sheet as f64;
+        let outline: Vec<Vec2> =
+            blank.laid.shape.outline.iter().map(|&point| at.apply(point) + start).collect();
         let is_clear = |&[x, y, width]: &[f64; 3]| {
-            let (outline, flaw) = (&laid.shape.outline, Vec2::new(x, y));
-            !ring::contains(outline, flaw)
-                && ring::distance(outline, flaw) >= width / 2.0 + self.job.gap
+            let flaw = Vec2::new(x, y);
+            !ring::contains(&outline, flaw)
+                && ring::distance(&outline, flaw) >= width / 2.0 + self.job.gap
         };
-        let is_sound = self.job.flaws.iter().all(is_clear);
-        if is_sound {
-            self.occupy(&laid.shape.outline);
-            self.placed.push(laid);
+        if is_pinned || self.job.flaws.iter().all(is_clear) {
+            self.occupy(&outline);
+            self.placed.push(at);
         }
-        is_sound
     }
 
     /// Places copies of a blank, each as near the start of the cloth as it goes, if it goes at all.
-    pub fn place(&mut self, blank: &Blank, copies: usize) -> Option<()> {
+    pub fn place(&mut self, blank: &Blank, part: usize, copies: &[usize]) -> Option<()> {
         let turns = if blank.laid.is_on_fold { &[0.0] } else { self.turns };
         let turned = |&turn: &f64| {
             let turned = blank.mapped(|point| Vec2::from_angle(turn).rotate(point));
             let corner = turned.laid.shape.bounds().min;
-            turned.mapped(|point| point - corner)
+            (turned.mapped(|point| point - corner), turn, corner)
         };
-        let fits = |form: &Blank| form.laid.shape.bounds().max.cmple(self.size).all();
-        let forms: Vec<Blank> = turns.iter().map(turned).filter(fits).collect();
+        let fits = |(form, ..): &Turned| form.laid.shape.bounds().max.cmple(self.size).all();
+        let forms: Vec<Turned> = turns.iter().map(turned).filter(fits).collect();
         let mut earliest = 0.0;
-        for _ in 0..copies {
-            let mut best: Option<(f64, Vec2, &Blank)> = None;
-            for form in &forms {
+        for &copy in copies {
+            let mut best: Option<(f64, Vec2, &Turned)> = None;
+            for turned @ (form, ..) in &forms {
                 let (rows, length) =
                     (profile(&form.laid.shape.outline, 0.0), form.laid.shape.bounds().max.x);
                 for y in self.heights(form) {
                     let limit = best.map_or(f64::INFINITY, |(end, ..)| end - length - 1e-6);
                     let found = self.first_fit(form, &rows, y, earliest, limit);
-                    best = found.map(|x| (x + length, Vec2::new(x, y), form)).or(best);
+                    best = found.map(|x| (x + length, Vec2::new(x, y), turned)).or(best);
                 }
             }
-            let (end, corner, form) = best?;
+            let (end, corner, (form, turn, offset)) = best?;
             let laid = form.laid.mapped(|point| point + corner);
             self.occupy(&laid.shape.outline);
-            self.placed.push(laid);
+            let sheet = (laid.shape.bounds().centre().x / self.size.x).floor();
+            let shift = corner - *offset - Vec2::X * sheet * self.size.x;
+            self.placed.push(Placement { part, copy, sheet: sheet as usize, turn: *turn, shift });
             earliest = end - self.size.max_element();
         }
         Some(())
@@ -208,17 +211,5 @@ impl<'a> Rows<'a> {
             }
         }
         None
-    }
-
-    /// The pieces of each table's length that has any, and where along the cloth it begins.
-    pub fn into_lengths(self) -> Vec<(f64, Vec<Laid>)> {
-        let mut lengths: BTreeMap<usize, (f64, Vec<Laid>)> = BTreeMap::new();
-        for laid in &self.placed {
-            let number = (laid.shape.bounds().centre().x / self.size.x).floor();
-            let (start, pieces) =
-                lengths.entry(number as usize).or_insert((number * self.size.x, Vec::new()));
-            pieces.push(laid.mapped(|point| point - Vec2::X * *start));
-        }
-        lengths.into_values().collect()
     }
 }

@@ -8,6 +8,7 @@ use crate::error::require_within;
 use crate::formats::hpgl;
 use crate::formats::pattern::ReadSettings;
 use crate::formats::photo::TraceSettings;
+use crate::jobs::nesting::Pinned;
 use crate::settings::Settings;
 use crate::{Result, settings};
 
@@ -60,6 +61,9 @@ settings! {
         nest: bool => heading("Layout and cutting"),
         /// Which table's length to cut, counted from 1, when the pieces take several.
         lay: Option<usize>,
+        /// Pieces that stay where they are put, as `(piece: "Back", at: (400, 300), turn: 0)`.
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        pins: Vec<Pinned> => within(-1e5..=1e5).scene_only().unset("none"),
         /// The least distance between pieces.
         gap: f64 = 3.0 => mm(0.2..=200.0),
         /// The least distance from the edge of the cloth.

@@ -19,6 +19,7 @@ fn cut(piece: Piece, job: &Fabric, machine: &str, change: impl Fn(&mut Knife)) -
         cloth: lay.cloth,
         thickness: 1.0,
         pieces: lay.pieces,
+        layout: lay.sheets,
         overcut: job.overcut,
         must_cut: true,
     };

@@ -62,6 +62,8 @@ impl HazardCollector for Forget {
 pub(super) struct Arrangement<'a> {
     pub kinds: &'a [&'a Kind],
     pub space: Space,
+    /// So many items come first, and never move.
+    pub fixed: usize,
     /// Of the items placed so far.
     pub spots: Vec<Spot>,
     /// Trial positions so far: the measure of effort.
@@ -72,14 +74,19 @@ pub(super) struct Arrangement<'a> {
 }
 
 impl<'a> Arrangement<'a> {
-    pub fn new(kinds: &'a [&'a Kind], space: Space) -> Option<Self> {
+    pub fn new(kinds: &'a [&'a Kind], fixed: &[Spot], space: Space) -> Option<Self> {
         // `Space` keeps parts on the stock, so the engine's own boundary is out of reach.
         let span = |kind: &&Kind| kind.forms[0].shape.diameter() + space.pitch;
-        let far = 4.0 * f64::from(kinds.iter().map(span).sum::<f32>() + space.width);
+        let furthest = fixed.iter().map(|spot| spot.x.abs().max(spot.y.abs())).fold(0.0, f32::max);
+        let far = 4.0 * f64::from(kinds.iter().map(span).sum::<f32>() + space.width + furthest);
         let corners = [[-far, -far], [far, -far], [far, far], [-far, far]].map(Into::into);
         let engine = engine_within(super::form::engine_polygon(&corners)?);
         let scratch = kinds.iter().map(|kind| kind.forms[0].shape.clone()).collect();
-        Some(Self { kinds, space, spots: Vec::new(), trials: 0, engine, keys: Vec::new(), scratch })
+        let (spots, keys) = (Vec::new(), Vec::new());
+        let mut own =
+            Self { kinds, space, fixed: fixed.len(), spots, trials: 0, engine, keys, scratch };
+        fixed.iter().enumerate().for_each(|(item, &spot)| own.put(item, spot));
+        Some(own)
     }
 
     pub fn form(&self, item: usize, spot: Spot) -> &'a Form {
@@ -110,7 +117,13 @@ impl<'a> Arrangement<'a> {
 
     /// The greatest X that any item reaches.
     pub fn reach(&self) -> f32 {
-        let ends = self.spots.iter().enumerate().map(|(at, &s)| s.x + self.form(at, s).length);
+        self.reach_of(self.spots.len())
+    }
+
+    /// The same for the first `count` items.
+    pub fn reach_of(&self, count: usize) -> f32 {
+        let ends =
+            self.spots[..count].iter().enumerate().map(|(at, &s)| s.x + self.form(at, s).length);
         ends.fold(0.0, f32::max)
     }
 

@@ -9,17 +9,24 @@ const SAMPLES_A_SHEET: usize = 400;
 /// With more sheets than this, only the emptiest are tried, to keep the time linear.
 const OPEN_SHEETS: usize = 6;
 
-/// Nothing comes of no parts.
+/// The first items are `fixed`, each on its sheet. Nothing comes of no parts.
 pub(super) fn place_all<'a>(
     kinds: &'a [&'a Kind],
+    fixed: &[(usize, Spot)],
     space: Space,
     random: &mut Random,
 ) -> Option<Arrangement<'a>> {
     kinds.first()?;
-    let mut arrangement = Arrangement::new(kinds, space)?;
+    let spots: Vec<Spot> = fixed.iter().map(|(_, spot)| *spot).collect();
+    let mut arrangement = Arrangement::new(kinds, &spots, space)?;
     let mut filled: Vec<f32> = Vec::new();
-    let mut reach = 0.0_f32;
-    for (item, kind) in kinds.iter().enumerate() {
+    let fill = |filled: &mut Vec<f32>, sheet: usize, kind: &Kind| {
+        filled.resize(filled.len().max(sheet + 1), 0.0);
+        filled[sheet] += kind.area;
+    };
+    fixed.iter().zip(kinds).for_each(|((sheet, _), kind)| fill(&mut filled, *sheet, kind));
+    let mut reach = arrangement.reach();
+    for (item, kind) in kinds.iter().enumerate().skip(fixed.len()) {
         let fresh = beyond(&arrangement, kind, reach, filled.len());
         arrangement.space.end = (fresh.x + kind.forms[fresh.form].length).next_up();
         let mut open: Vec<usize> = (0..filled.len()).collect();
@@ -35,9 +42,7 @@ pub(super) fn place_all<'a>(
             });
         arrangement.put(item, spot);
         reach = reach.max(spot.x + kind.forms[spot.form].length);
-        let sheet = space.sheet_of(spot.x);
-        filled.resize(filled.len().max(sheet + 1), 0.0);
-        filled[sheet] += kind.area;
+        fill(&mut filled, space.sheet_of(spot.x), kind);
     }
     Some(arrangement)
 }

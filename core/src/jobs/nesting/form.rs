@@ -5,7 +5,7 @@ use jagua_rs::geometry::fail_fast::{SPSurrogate, SPSurrogateConfig};
 use jagua_rs::geometry::geo_traits::Transformable;
 use jagua_rs::geometry::primitives::{Point, SPolygon};
 
-use super::problem::{NestError, Part};
+use super::problem::NestError;
 use crate::geometry::Vec2;
 use crate::geometry::polygon::{Corner, Fill, Rect, Region, ring};
 
@@ -44,21 +44,27 @@ pub(super) struct Kind {
 }
 
 impl Kind {
-    /// The part in each of its turns that fits the `room` inside the stock's margins.
-    pub fn new(index: usize, part: &Part, gap: f64, room: [f32; 2]) -> Result<Self, NestError> {
+    /// The part in each of its `turns` that fits the `room` inside the stock's margins.
+    pub fn new(
+        index: usize,
+        outline: &[Vec2],
+        turns: &[f64],
+        gap: f64,
+        room: [f32; 2],
+    ) -> Result<Self, NestError> {
         let degenerate = NestError::Degenerate { part: index };
-        if part.outline.len() < 3 || !part.outline.iter().all(|point| point.is_finite()) {
+        if outline.len() < 3 || !outline.iter().all(|point| point.is_finite()) {
             return Err(degenerate);
         }
-        let (origin, far) = box_of(part.outline.iter().copied());
-        let outline: Vec<Vec2> = part.outline.iter().map(|&point| point - origin).collect();
+        let (origin, far) = box_of(outline.iter().copied());
+        let outline: Vec<Vec2> = outline.iter().map(|&point| point - origin).collect();
         let shape = enclosing_shape(&outline, gap / 2.0, far.distance(origin)).ok_or(degenerate)?;
         let config = SPSurrogateConfig {
             n_pole_limits: [(24, 0.0), (16, 0.75), (8, 0.88)],
             ff_pole_area_ratio: 0.0,
         };
         let surrogate = SPSurrogate::new(&shape, config).map_err(|_| degenerate)?;
-        let turns = if part.turns.is_empty() { &[0.0][..] } else { &part.turns };
+        let turns = if turns.is_empty() { &[0.0] } else { turns };
         let mut forms = Vec::new();
         for &turn in turns.iter().filter(|turn| turn.is_finite()) {
             let rotor = Vec2::from_angle(turn);
@@ -84,9 +90,6 @@ impl Kind {
                 circle_count: surrogate.poles.len(),
                 size_factor: surrogate.convex_hull_area.abs().sqrt().sqrt(),
             });
-        }
-        if forms.is_empty() && part.copies > 0 {
-            return Err(NestError::TooLarge { part: index });
         }
         let bulk = surrogate.convex_hull_area.abs() * shape.diameter();
         Ok(Self { forms, area: shape.area(), bulk })

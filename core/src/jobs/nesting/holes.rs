@@ -9,9 +9,10 @@ use jagua_rs::geometry::primitives::SPolygon;
 
 use super::arrangement::{Obstacle, engine_within, shape_at};
 use super::form::{Kind, box_of, engine_polygon, offset};
-use super::problem::Part;
+use super::problem::{Part, Placement};
 use super::space::Spot;
 use crate::geometry::Vec2;
+use crate::geometry::polygon::Rect;
 use crate::jobs::random::Random;
 
 const SAMPLES: usize = 200;
@@ -27,17 +28,30 @@ pub(super) struct Guest {
 }
 
 /// `copies` are sorted by falling size, so a host that is itself a guest is listed before its own.
+/// `fixed` has the place of each copy that must stay there.
 pub(super) fn fill(
     parts: &[Part],
     kinds: &[Kind],
     copies: &[(usize, usize)],
+    fixed: &[Option<Placement>],
     gap: f64,
     random: &mut Random,
 ) -> Vec<Guest> {
     let mut guests = Vec::new();
-    let mut housed = vec![false; copies.len()];
+    let mut housed: Vec<bool> = fixed.iter().map(Option::is_some).collect();
+    let bounds = |at: &Placement| Rect::around(parts[at.part].outline.iter().map(|&p| at.apply(p)));
+    let fixed_bounds: Vec<_> = fixed.iter().flatten().map(|at| (at, bounds(at))).collect();
+    let may_be_taken = |host: Placement| {
+        let own = bounds(&host);
+        let mut others =
+            fixed_bounds.iter().filter(|(at, _)| **at != host && at.sheet == host.sheet);
+        others.any(|(_, other)| own.contains(other.centre()))
+    };
     let smallest = copies.iter().map(|copy| kinds[copy.0].area).fold(f32::INFINITY, f32::min);
     for (host, &(host_part, _)) in copies.iter().enumerate() {
+        if fixed[host].is_some_and(may_be_taken) {
+            continue;
+        }
         for (origin, room) in
             parts[host_part].holes.iter().flat_map(|hole| rooms(hole, gap, smallest))
         {

@@ -65,6 +65,11 @@ impl Placement {
     pub fn apply(&self, point: Vec2) -> Vec2 {
         Vec2::from_angle(self.turn).rotate(point) + self.shift
     }
+
+    /// The same for lines of the part.
+    pub fn lines(&self, lines: &[Vec<Vec2>]) -> Vec<Vec<Vec2>> {
+        lines.iter().map(|line| line.iter().map(|&point| self.apply(point)).collect()).collect()
+    }
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]

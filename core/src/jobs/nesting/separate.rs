@@ -61,10 +61,10 @@ pub(super) fn separate(
     budget: &Budget,
     random: &mut Random,
 ) -> Result<(), Stuck> {
-    let count = at.spots.len();
+    let (count, loose) = (at.spots.len(), at.fixed..at.spots.len());
     let mut search =
         Search { at, random, pairs: vec![Vec::new(); count], weights: vec![1.0; count] };
-    (0..count).for_each(|item| search.measure(item));
+    loose.clone().for_each(|item| search.measure(item));
     let mut best = Stuck { overlap: f32::INFINITY, spots: Vec::new() };
     let mut idle = 0;
     loop {
@@ -80,7 +80,7 @@ pub(super) fn separate(
         if idle > patience || budget.spent(search.at.trials) >= 1.0 {
             return Err(best);
         }
-        let mut crowded: Vec<usize> = (0..count).filter(|&item| search.overlaps(item)).collect();
+        let mut crowded: Vec<usize> = loose.clone().filter(|&item| search.overlaps(item)).collect();
         search.random.shuffle(&mut crowded);
         for item in crowded {
             if search.overlaps(item) {

@@ -16,7 +16,8 @@ pub(super) fn shorten(mut at: Arrangement, budget: &Budget, random: &mut Random)
     let shortest_form = |forms: &[super::form::Form]| {
         forms.iter().map(|form| form.length).fold(f32::INFINITY, f32::min)
     };
-    let floor = at.kinds.iter().map(|kind| shortest_form(&kind.forms)).fold(0.0, f32::max);
+    let loose = at.kinds[at.fixed..].iter().map(|kind| shortest_form(&kind.forms));
+    let floor = loose.fold(at.reach_of(at.fixed), f32::max);
     let (mut best, mut reach) = (at.spots.clone(), at.reach());
     let (mut step, mut failures) = (0.02_f32, 0);
     let mut stuck: Option<Stuck> = None;
@@ -68,7 +69,7 @@ fn squeeze(at: &mut Arrangement, reach: f32, end: f32, random: &mut Random) {
     let start = at.space.start_of(last_sheet);
     let line = start + (reach - start) * random.unit();
     at.space.end = end;
-    for item in 0..at.spots.len() {
+    for item in at.fixed..at.spots.len() {
         let old = at.spots[item];
         let form = at.form(item, old);
         let pushed = if old.x + form.length / 2.0 > line { old.x - (reach - end) } else { old.x };
@@ -86,10 +87,11 @@ fn squeeze(at: &mut Arrangement, reach: f32, end: f32, random: &mut Random) {
 
 /// Exchanges two of the larger parts, which small moves never would.
 fn swap_two(at: &mut Arrangement, random: &mut Random) {
-    let larger = at.spots.len().div_ceil(2).max(at.spots.len().min(3));
-    let first = random.below(larger);
+    let loose = at.spots.len() - at.fixed;
+    let larger = loose.div_ceil(2).max(loose.min(3));
+    let first = at.fixed + random.below(larger);
     let unlike = |other: &usize| !std::ptr::eq(at.kinds[first], at.kinds[*other]);
-    let second = (0..20).map(|_| random.below(larger)).find(unlike).unwrap_or(0);
+    let second = (0..20).map(|_| at.fixed + random.below(larger)).find(unlike).unwrap_or(at.fixed);
     let spots = [at.spots[first], at.spots[second]];
     let forms = [at.form(first, spots[0]), at.form(second, spots[1])];
     for (item, own, other) in [(first, 0, 1), (second, 1, 0)] {

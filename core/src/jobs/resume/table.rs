@@ -116,6 +116,7 @@ fn with_nothing_wanted(material: &Material) -> Material {
             Material::Cloth(Arc::new(Cutting {
                 table,
                 pieces: Vec::new(),
+                layout: Vec::new(),
                 must_cut: false,
                 ..**cutting
             }))

@@ -1,5 +1,6 @@
 //! Puts the parts on sheets, and their lines in the order of cutting.
 
+use std::collections::BTreeSet;
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use rayon::prelude::*;
@@ -9,8 +10,9 @@ use super::settings::{Packing, Sheets};
 use crate::formats::drawing::{Drawing, Layer, Path};
 use crate::geometry::Vec2;
 use crate::geometry::polygon::{Corner, Polygon, Rect, Region, Ring, ring};
-use crate::jobs::nesting::{self, Effort, Placement, Stock};
+use crate::jobs::nesting::{self, Effort, Named, Pinning, Placement, Stock};
 use crate::materials::sheet::laser::Sheet;
+use crate::materials::sheet::layout::{LaidPiece, LaidSheet};
 use crate::{Finding, FindingKind};
 
 #[derive(Default)]
@@ -18,6 +20,8 @@ pub(super) struct Layout {
     /// One for each blank.
     pub placements: Vec<Placement>,
     pub sheets: Vec<Sheet>,
+    /// The same sheets, part by part.
+    pub laid: Vec<LaidSheet>,
 }
 
 /// All cuts share a layer, since software that sorts inner shapes first does so layer by layer.
@@ -39,31 +43,74 @@ pub(super) fn drawing(sheet: &Sheet, size: Vec2, settings: &Sheets) -> Drawing {
 pub(super) type TooLarge = Vec<(usize, Vec2)>;
 
 /// Each thickness gets sheets of its own, the job's own thickness first.
-pub(super) fn lay_out(blanks: &[Blank], size: Vec2, settings: &Sheets) -> Result<Layout, TooLarge> {
+pub(super) fn lay_out(
+    blanks: &[Blank],
+    size: Vec2,
+    settings: &Sheets,
+    findings: &mut Vec<Finding>,
+) -> Result<Layout, TooLarge> {
     let paths: Vec<Region> =
         blanks.par_iter().map(|blank| beam_path(&blank.plate.shape, settings.kerf())).collect();
     let thickness = |part: usize| blanks[part].plate.thickness;
     let microns = |part: usize| ((thickness(part) - settings.thickness) * 1e3).round() as i64;
     let mut by_thickness: Vec<usize> = (0..blanks.len()).collect();
     by_thickness.sort_by_key(|&part| (microns(part) != 0, microns(part)));
+    let named = |blank: &Blank| Named {
+        name: blank.plate.label.clone(),
+        middle: blank.plate.shape.bounds().centre(),
+        copies: 1,
+    };
+    let pinning = Pinning::new(&settings.pins, blanks.iter().map(named), findings);
     let mut layout = Layout::default();
     for parts in by_thickness.chunk_by(|&a, &b| microns(a) == microns(b)) {
         let own: Vec<Region> = parts.iter().map(|&part| paths[part].clone()).collect();
         let renumbered =
             |unfit: TooLarge| Vec::from_iter(unfit.into_iter().map(|(n, size)| (parts[n], size)));
+        let among_these = |at: &Placement| {
+            Some(Placement { part: parts.iter().position(|&part| part == at.part)?, ..*at })
+        };
+        let fixed: Vec<Placement> = pinning.fixed.iter().filter_map(among_these).collect();
         let (placements, first) =
-            (arrange(&own, size, settings).map_err(renumbered)?, layout.sheets.len());
+            (arrange(&own, &fixed, size, settings).map_err(renumbered)?, layout.sheets.len());
         let among_all =
             |at: &Placement| Placement { part: parts[at.part], sheet: first + at.sheet, ..*at };
         layout.placements.extend(placements.iter().map(among_all));
         for number in first..first + sheets_used(&placements) {
             let here = layout.placements.iter().filter(|at| at.sheet == number);
+            let piece = |at: &Placement| LaidPiece {
+                scores: at.lines(&blanks[at.part].scores),
+                ..pinning.piece(at, &paths[at.part])
+            };
+            let laid =
+                laid_sheet(number - first, here.clone().map(piece).collect(), size, settings);
+            layout.laid.push(LaidSheet { thickness: thickness(parts[0]), ..laid });
             let sheet = in_order(here.map(|at| (&blanks[at.part], &paths[at.part], at)).collect());
             layout.sheets.push(Sheet { thickness: thickness(parts[0]), ..sheet });
         }
     }
     layout.placements.sort_by_key(|at| at.part);
     Ok(layout)
+}
+
+/// The sheet of this `index` among those of its thickness, with its pins checked.
+pub(super) fn laid_sheet(
+    index: usize,
+    pieces: Vec<LaidPiece>,
+    size: Vec2,
+    settings: &Sheets,
+) -> LaidSheet {
+    let Sheets { thickness, margin, gap, .. } = *settings;
+    let mut sheet = LaidSheet {
+        number: index + 1,
+        thickness,
+        size,
+        margin,
+        gap,
+        pieces,
+        ..LaidSheet::default()
+    };
+    sheet.check_pins();
+    sheet
 }
 
 /// The error for some `parts`, which a message calls by `name`.
@@ -93,9 +140,10 @@ pub(super) fn oversize(shape: &Region, size: Vec2, settings: &Sheets) -> Option<
     turns_that_fit(&hull, room).is_empty().then(|| (turn, turned(&hull, turn)))
 }
 
-/// A place on sheets of `size` for each of the beam's paths.
+/// A place on sheets of `size` for each of the beam's paths. Those that are `fixed` stay there.
 pub(super) fn arrange(
     paths: &[Region],
+    fixed: &[Placement],
     size: Vec2,
     settings: &Sheets,
 ) -> Result<Vec<Placement>, TooLarge> {
@@ -110,9 +158,29 @@ pub(super) fn arrange(
         return Err(too_large);
     }
     let grid = in_rows(&hulls, &turns, size, settings);
-    let nested = (settings.packing == Packing::Nest).then(|| nested(paths, &turns, size, settings));
+    if !fixed.is_empty() {
+        // Rows cannot go round a pin. If the nester cannot either, the pins' check says what they overlap.
+        let whole = |(path, hull): (&Region, &Ring)| match path.polygons.len() {
+            1 => path.clone(),
+            _ => Polygon::new(hull.clone(), Vec::new()).into(),
+        };
+        let paths: Vec<Region> = paths.iter().zip(&hulls).map(whole).collect();
+        return Ok(
+            nested(&paths, fixed, &turns, size, settings).unwrap_or_else(|| overruled(grid, fixed))
+        );
+    }
+    let nested =
+        (settings.packing == Packing::Nest).then(|| nested(paths, &[], &turns, size, settings));
     // The nester keeps a little more room than asked, which can cost a sheet of tight rectangles.
     Ok(nested.flatten().filter(|nested| sheets_used(nested) <= sheets_used(&grid)).unwrap_or(grid))
+}
+
+/// One placement for each part, with the `fixed` ones in place of their own and no sheet empty.
+pub(super) fn overruled(mut placements: Vec<Placement>, fixed: &[Placement]) -> Vec<Placement> {
+    fixed.iter().for_each(|at| placements[at.part] = *at);
+    let used: BTreeSet<usize> = placements.iter().map(|at| at.sheet).collect();
+    placements.iter_mut().for_each(|at| at.sheet = used.range(..at.sheet).count());
+    placements
 }
 
 /// Where the middle of the beam runs. A hole that the beam would fill anyway is left out.
@@ -152,6 +220,7 @@ fn turns_that_fit(hull: &[Vec2], room: Vec2) -> Vec<f64> {
 
 fn nested(
     paths: &[Region],
+    fixed: &[Placement],
     turns: &[Vec<f64>],
     size: Vec2,
     settings: &Sheets,
@@ -168,8 +237,13 @@ fn nested(
         effort: Effort::Steps(u64::from(settings.effort) * 1000),
         fill_holes: true,
     };
-    let layout =
-        nesting::nest(&parts, Stock::Sheets { length: size.x, width: size.y }, &search).ok()?;
+    let layout = nesting::nest_around(
+        &parts,
+        fixed,
+        Stock::Sheets { length: size.x, width: size.y },
+        &search,
+    )
+    .ok()?;
     (layout.placements.len() == parts.len()).then_some(layout.placements)
 }
 
@@ -224,8 +298,7 @@ fn in_order(parts: Vec<(&Blank, &Region, &Placement)>) -> Sheet {
         };
         is_cut[next] = true;
         let (blank, _, at) = parts[next];
-        let placed = |line: &Vec<Vec2>| line.iter().map(|&point| at.apply(point)).collect();
-        sheet.engraving.extend(blank.scores.iter().map(placed));
+        sheet.engraving.extend(at.lines(&blank.scores));
         for piece in &paths[next].polygons {
             let mut holes = piece.holes.clone();
             while let Some(nearest) = nearest(holes.iter().map(|hole| hole[0]), head) {

@@ -29,6 +29,7 @@ use rayon::prelude::*;
 pub use settings::{Beam, DEFAULT_MACHINE, Keep, Mode, Packing, Sheets};
 pub use sizing::{Sizing, Unit};
 
+use self::layout::Layout;
 use super::{Planned, Setup, Task};
 use crate::controllers::Controller;
 use crate::controllers::gcode::writer;
@@ -89,6 +90,13 @@ impl Task for Sheets {
                     Program { files: paths.iter().zip(1..).map(write).collect::<Result<_>>()? }
                 }
             };
+            for (file, &sheet) in program.files.iter().zip(&wanted.sheet_of_file) {
+                let name = (program.files.len() > 1).then_some(&file.name);
+                let of_pins =
+                    wanted.layout.get(sheet).into_iter().flat_map(|sheet| &sheet.findings);
+                findings
+                    .extend(of_pins.map(|own| Finding { program: name.cloned(), ..own.clone() }));
+            }
             burning.wanted = Some(wanted);
             program
         };
@@ -113,7 +121,7 @@ impl Sheets {
         findings: &mut Vec<Finding>,
         stats: &mut Stats,
     ) -> Result<Wanted> {
-        let (sheets, product) = if pattern::is_pattern(bytes) {
+        let (Layout { sheets, laid, .. }, product) = if pattern::is_pattern(bytes) {
             (artwork::plan(bytes, self, size, findings, stats)?, None)
         } else {
             let model = model::read(bytes)?;
@@ -121,8 +129,8 @@ impl Sheets {
                 return Err(InputError::new("a model needs the thickness of its sheets")
                     .with_hint("measure it, and give it with --thickness"));
             }
-            let (sheets, product) = product::plan(model, self, size, findings, stats)?;
-            (sheets, Some(product))
+            let (layout, product) = product::plan(model, self, size, findings, stats)?;
+            (layout, Some(product))
         };
         stats.insert("sheets".to_owned(), sheets.len().into());
         stats.insert("sheet_mm".to_owned(), size.to_array().map(rounded).into());
@@ -133,6 +141,7 @@ impl Sheets {
         Ok(Wanted {
             sheet_of_file: (0..sheets.len()).collect(),
             sheets,
+            layout: laid,
             dose: self.cut.dose(),
             engraving_dose: self.engrave.dose(),
             passes: self.passes,

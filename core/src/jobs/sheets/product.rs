@@ -13,7 +13,7 @@ use crate::formats::model::Model;
 use crate::geometry::{Pose, Rotation, Vec2};
 use crate::jobs::nesting::Placement;
 use crate::materials::sheet::assembly::{Assembly, Joining, named};
-use crate::materials::sheet::laser::{Laid, Product, Sheet};
+use crate::materials::sheet::laser::{Laid, Product};
 use crate::model::{Stats, rounded};
 use crate::{Finding, FindingKind, InputError, Result, Severity};
 
@@ -26,7 +26,7 @@ pub(super) fn plan(
     size: Vec2,
     findings: &mut Vec<Finding>,
     stats: &mut Stats,
-) -> Result<(Vec<Sheet>, Product)> {
+) -> Result<(Layout, Product)> {
     let mut source = Source::new(model, settings)?;
     let Design { mut blanks, findings: of_design, model } =
         design(&source, settings).or_else(|error| {
@@ -61,13 +61,12 @@ pub(super) fn plan(
     if settings.fit_test && !blanks.is_empty() {
         blanks.extend(fit_test::blanks(settings));
     }
-    let Layout { placements, sheets } =
-        layout::lay_out(&blanks, size, settings).unwrap_or_else(|parts| {
-            let labels = named(parts.iter().map(|&(part, _)| blanks[part].plate.label.as_str()));
-            findings.push(layout::too_large(&labels, &parts, size, settings));
-            plates.clear();
-            Layout::default()
-        });
+    let layout = layout::lay_out(&blanks, size, settings, findings).unwrap_or_else(|parts| {
+        let labels = named(parts.iter().map(|&(part, _)| blanks[part].plate.label.as_str()));
+        findings.push(layout::too_large(&labels, &parts, size, settings));
+        plates.clear();
+        Layout::default()
+    });
     let area = plates.iter().fold(0.0, |sum, plate| sum + plate.shape.area());
     stats.insert("parts".to_owned(), plates.len().into());
     stats.insert("part_area_mm2".to_owned(), rounded(area).into());
@@ -82,7 +81,7 @@ pub(super) fn plan(
         Mode::Interlock | Mode::Waffle => Joining::Friction,
     };
     let product = Product {
-        parts: blanks.into_iter().zip(&placements).map(laid).collect(),
+        parts: blanks.into_iter().zip(&layout.placements).map(laid).collect(),
         assembly: Assembly { plates, joining, up: settings.up() },
         model: model.unwrap_or(source.slicer),
         fills_model: settings.mode == Mode::Interlock,
@@ -91,7 +90,7 @@ pub(super) fn plan(
         least_width: settings.least_width,
         steps: OnceLock::new(),
     };
-    Ok((sheets, product))
+    Ok((layout, product))
 }
 
 fn design(source: &Source, settings: &Sheets) -> Result<Design> {

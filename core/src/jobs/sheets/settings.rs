@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::sizing::{Sizing, Unit};
 use crate::error::require_within;
 use crate::geometry::Vec3;
+use crate::jobs::nesting::Pinned;
 use crate::settings::{Declaration, Notation, Settings};
 use crate::{InputError, Result, settings};
 
@@ -130,6 +131,9 @@ settings! {
         sheet: Option<[f64; 2]> => mm(10.0..=1e4).notation(Notation::Sides).placeholder("LxW").unset("the machine's bed"),
         /// How the parts are arranged.
         packing: Packing => shortcut("grid", Packing::Grid, "Pack the parts in rows, and not by their true shapes"),
+        /// Parts that stay where they are put, as `(piece: "L3", sheet: 1, at: (120, 80), turn: 90)`.
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        pins: Vec<Pinned> => within(-1e5..=1e5).scene_only().unset("none"),
         /// The distance between parts.
         gap: f64 = 2.0 => mm(0.2..=100.0),
         /// The distance from a part to the edge of its sheet.
@@ -165,6 +169,10 @@ impl Sheets {
     /// The kerf for the parts of a model.
     pub(super) fn kerf(&self) -> f64 {
         self.kerf.unwrap_or(Self::USUAL_KERF)
+    }
+
+    pub(super) fn nests_drawing(&self) -> bool {
+        self.nest || self.packing == Packing::Grid
     }
 
     pub(super) fn sizing(&self) -> Sizing {

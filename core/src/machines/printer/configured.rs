@@ -10,7 +10,7 @@ use super::klipper::Klipper;
 use super::parts::Cornering;
 use super::profile::{Firmware, MAX_NOZZLES, Printer};
 use crate::formats::klipper::Config;
-use crate::formats::text::quoted;
+use crate::formats::text::{one_line, quoted};
 use crate::model::{Basis, Fact};
 use crate::{InputError, Result};
 
@@ -38,14 +38,14 @@ impl Printer {
         basis: Basis,
     ) -> Result<Self> {
         let mut printer = Self {
-            name: "klipper".into(),
             firmware: Firmware::Klipper,
             baud: 250_000,
             fill_from_program: true,
             ..Self::default()
         };
         printer.take_klipper_speeds(&config)?;
-        match config.get("printer", "kinematics").unwrap_or_default() {
+        let kinematics = config.get("printer", "kinematics").unwrap_or_default();
+        match kinematics {
             "delta" => printer.take_klipper_delta(&config)?,
             kind if kind == "cartesian"
                 || kind.contains("corex")
@@ -65,6 +65,10 @@ impl Printer {
                 .with_hint("cartesian, corexy, corexz and delta are"));
             }
         }
+        let size = printer.bed.high() - printer.bed.low();
+        let build =
+            kinematics.replace('_', " ").replace("corexy", "CoreXY").replace("corexz", "CoreXZ");
+        printer.name = format!("Klipper {} {:.0}x{:.0}", one_line(&build), size.x, size.y);
         printer.take_klipper_extruder(&config)?;
         printer.klipper = Some(Arc::new(Klipper::new(config, saved)?));
         printer.rests_on(

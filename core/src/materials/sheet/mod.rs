@@ -4,6 +4,7 @@ pub mod assembly;
 mod difference;
 pub mod knife;
 pub mod laser;
+pub mod layout;
 mod trace;
 
 pub(crate) use trace::MARGINS;

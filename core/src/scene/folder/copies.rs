@@ -1,12 +1,12 @@
 //! Copies of a job's inputs and machine file, so that its folder can be moved.
 
 use std::collections::BTreeMap;
-use std::path::{Component, Path, PathBuf};
+use std::path::Path;
 
 use super::record::INPUTS;
 use super::replace::Replacement;
 use crate::Result;
-use crate::files::{BUILTIN, Files};
+use crate::files::{BUILTIN, Files, below_common_folder};
 use crate::machines::source::Source;
 use crate::model::OutputFile;
 use crate::scene::job::{Checked, Job};
@@ -72,27 +72,4 @@ impl Copies {
             attempt += 1;
         }
     }
-}
-
-/// Each of some absolute names, from the deepest folder that holds them all.
-fn below_common_folder(names: &[String]) -> Vec<String> {
-    let without_dots = |name: &String| {
-        let mut path = PathBuf::new();
-        for part in Path::new(name).components() {
-            match part {
-                Component::ParentDir => drop(path.pop()),
-                _ => path.push(part),
-            }
-        }
-        path
-    };
-    let paths: Vec<PathBuf> = names.iter().map(without_dots).collect();
-    let mut folders = paths.iter().take(1).flat_map(|first| first.ancestors().skip(1));
-    let common = folders.find(|folder| paths.iter().all(|path| path.starts_with(folder)));
-    let depth = common.map_or(0, |folder| folder.components().count());
-    let below = |path: &PathBuf| {
-        let parts = path.iter().skip(depth).map(|part| part.to_string_lossy());
-        parts.collect::<Vec<_>>().join("/")
-    };
-    paths.iter().map(below).collect()
 }

@@ -139,7 +139,7 @@ pub(super) fn for_each_cloth(mut piece: Piece, sketch: &Sketch, labels: &Labels)
     }
     let lines: Vec<Words> = labels.0.iter().map(|(label, _)| Words::of(&label.text)).collect();
     let mut cuts = cuts_in(&lines);
-    let in_name = Words::of(&piece.name).cloth();
+    let in_name = Words::of(&piece.name).cloth().or_else(|| Words::of_name(&piece.name).cloth());
     if let Some([copies, mirrored]) = sketch.stated.quantity {
         let cloth = sketch.stated.fabric.clone().or(cuts.pop().and_then(|cut| cut.cloth));
         piece.why.push(format!(

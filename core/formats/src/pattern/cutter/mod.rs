@@ -78,6 +78,10 @@ pub(super) fn read(
                         .chain([format!("piece {}", pattern.outlines)]),
                 );
                 marks::annotate(&mut piece, family, &sketch, words);
+                let is_counted = words.has_count() || sketch.stated.quantity.is_some();
+                if !is_counted && sketch.purpose != Purpose::Marker {
+                    pattern.note("a piece whose count is not given is cut once, with no mirrored copy (--cut, --mirrored)".to_owned());
+                }
                 pattern.pieces.extend(labels::for_each_cloth(piece, &sketch, words));
             }
             Err(why) => pattern.left_out.push(left_out(why)),

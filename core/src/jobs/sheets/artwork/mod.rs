@@ -3,20 +3,21 @@
 mod item;
 mod lines;
 mod operations;
+mod parts;
 mod placing;
 
 use self::item::{Item, add_kerf, find_depths};
 use self::lines::{Line, hatching, is_closed, joined};
 use self::operations::Operation;
-use self::placing::{as_drawn, in_order, nested};
-use super::layout;
-use super::settings::{Packing, Sheets};
+use self::parts::Parts;
+use self::placing::{as_drawn, in_order};
+use super::layout::{self, Layout};
+use super::settings::Sheets;
 use super::sizing::LARGEST_MODEL;
 use super::source::FINENESS;
 use crate::formats::pattern::{self, Artwork, Units};
 use crate::geometry::polygon::{Fill, Rect, Region, ring};
 use crate::geometry::{Vec2, simplified};
-use crate::materials::sheet::laser::Sheet;
 use crate::model::{Stats, rounded};
 use crate::{Finding, FindingKind, InputError, Result};
 
@@ -32,7 +33,7 @@ pub(super) fn plan(
     size: Vec2,
     findings: &mut Vec<Finding>,
     stats: &mut Stats,
-) -> Result<Vec<Sheet>> {
+) -> Result<Layout> {
     let artwork = read(bytes, settings)?;
     let (operations, summary) = operations::of(&artwork, settings)?;
     findings.push(summary);
@@ -54,19 +55,27 @@ pub(super) fn plan(
     if let Some(kerf) = settings.kerf.filter(|kerf| *kerf > 0.0) {
         items.iter_mut().filter(|item| item.is_contour()).for_each(|item| add_kerf(item, kerf));
     }
-    let placements = match settings.nest || settings.packing == Packing::Grid {
-        true => nested(&items, size, settings),
-        false => as_drawn(&items, size, settings.margin),
+    let parts = Parts::of(&items, settings, findings);
+    let places = match settings.nests_drawing() {
+        true => parts.nested(size, settings),
+        false => as_drawn(&items, size, settings.margin).map(|shift| parts.shifted(shift)),
     };
-    let placements = placements.unwrap_or_else(|finding| {
+    let places = places.unwrap_or_else(|finding| {
         findings.push(*finding);
         Vec::new()
     });
+    let placements = parts.for_each_item(&places);
     let sheet = |number: usize| {
         let here = items.iter().zip(&placements).filter(|(_, at)| at.sheet == number);
         in_order(&here.collect::<Vec<_>>(), settings.thickness)
     };
-    Ok((0..layout::sheets_used(&placements)).map(sheet).collect())
+    let laid = |number: usize| {
+        let pieces = places.iter().filter(|at| at.sheet == number).map(|at| parts.piece(at));
+        layout::laid_sheet(number, pieces.collect(), size, settings)
+    };
+    let numbers = 0..layout::sheets_used(&places);
+    let (sheets, laid) = (numbers.clone().map(sheet).collect(), numbers.map(laid).collect());
+    Ok(Layout { placements, sheets, laid })
 }
 
 /// The drawing at its real size.

@@ -6,6 +6,7 @@ use crate::controllers::gcode::table::Step;
 use crate::geometry::Vec2;
 use crate::geometry::polygon::Polygon;
 use crate::machines::table::{Knife, Table};
+use crate::materials::sheet::layout::LaidSheet;
 use crate::materials::sheet::trace::Trace;
 use crate::model::{Cell, Margins};
 
@@ -52,6 +53,8 @@ pub struct Cutting {
     pub thickness: f64,
     /// Empty for a program from elsewhere.
     pub pieces: Vec<Laid>,
+    /// Every lay of the job, for an editor.
+    pub layout: Vec<LaidSheet>,
     /// How far a cut may run past the end of its line, in mm.
     pub overcut: f64,
     /// Whether a program that cuts nothing is an error, which the rest of a resumed job is not.

@@ -20,6 +20,7 @@ fn kinds_with(program: &str, pieces: Vec<Laid>, change: impl Fn(&mut Cell)) -> V
         cloth: Vec2::new(400.0, 300.0),
         thickness: 1.0,
         pieces,
+        layout: Vec::new(),
         overcut: 1.0,
         must_cut: false,
     };
@@ -109,6 +110,7 @@ fn a_blade_that_stops_short_of_the_mat_leaves_the_piece_uncut() {
             cloth: Vec2::splat(200.0),
             thickness: 1.0,
             pieces,
+            layout: Vec::new(),
             overcut: 1.0,
             must_cut: false,
         };

@@ -7,6 +7,7 @@ use crate::geometry::slice::Slicer;
 use crate::geometry::{Pose, Vec2};
 use crate::machines::table::{Laser, Table};
 use crate::materials::sheet::assembly::{Assembly, Plate, Step};
+use crate::materials::sheet::layout::LaidSheet;
 use crate::materials::sheet::trace::Trace;
 use crate::model::{Cell, Motion};
 
@@ -28,6 +29,7 @@ pub struct Burning {
 /// What the program is meant to make.
 pub(crate) struct Wanted {
     pub sheets: Vec<Sheet>,
+    pub layout: Vec<LaidSheet>,
     /// The sheet that each of the program's files cuts.
     pub sheet_of_file: Vec<usize>,
     /// Of one pass of a cut, and of engraving: percent of full power over mm/s.
@@ -89,6 +91,11 @@ pub(super) struct Burns {
 }
 
 impl Burning {
+    /// The parts of each sheet, for an editor.
+    pub fn layout(&self) -> &[LaidSheet] {
+        self.wanted.as_ref().map_or(&[], |wanted| &wanted.layout)
+    }
+
     /// The beam's share of its full power during a step.
     pub(super) fn share(&self, step: &gcode::table::Step) -> f64 {
         (step.power / self.laser.max_power).min(1.0)
