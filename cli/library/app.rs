@@ -51,7 +51,7 @@ pub fn view(outcomes: Vec<Outcome>, options: Options) -> Result<(), InputError> 
         examples: examples(),
         theme: options.theme.and_then(|name| proveout_sim::Theme::named(&name)),
         language: options.language.and_then(|code| proveout_sim::Language::of_code(&code)),
-        config: proveout_sim::config_folder(),
+        config: proveout_core::machines::own::config_folder(),
     };
     proveout_sim::view(workshop, &options)
 }

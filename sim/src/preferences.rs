@@ -1,6 +1,6 @@
 //! What the app remembers between one start and the next, in the user's configuration folder.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use proveout_core::{InputError, Result, scene};
 use serde::de::DeserializeOwned;
@@ -11,20 +11,6 @@ use crate::language::Language;
 const FILE: &str = "preferences.json";
 const VERSION: u64 = 1;
 const MAX_RECENT: usize = 8;
-
-/// `PROVEOUT_CONFIG`, or else the folder where this system keeps an application's settings.
-pub fn config_folder() -> Option<PathBuf> {
-    let named = |name: &str| std::env::var_os(name).filter(|it| !it.is_empty()).map(PathBuf::from);
-    let at_home = |folder: &str| std::env::home_dir().map(|home| home.join(folder));
-    let usual = if cfg!(windows) {
-        named("APPDATA")
-    } else if cfg!(target_os = "macos") {
-        at_home("Library/Application Support")
-    } else {
-        named("XDG_CONFIG_HOME").or_else(|| at_home(".config"))
-    };
-    named("PROVEOUT_CONFIG").or(usual.map(|folder| folder.join("proveout")))
-}
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]

@@ -11,6 +11,8 @@ mod forms;
 mod journeys;
 mod keeping;
 mod languages;
+mod layout;
+mod machines;
 mod making;
 mod panels;
 mod picture;

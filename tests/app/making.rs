@@ -125,9 +125,7 @@ fn a_click_on_a_photo_points_at_its_reference() {
     user.waits();
     assert_eq!(user.standing(), Standing::Unusable);
 
-    // The photo fills the width that the panel leaves.
-    let (scale, middle) = (1520.0 / 800.0, 690.0);
-    user.clicks_at([150.0 * scale, middle - 150.0 * scale].into());
+    user.clicks_at(user.pixel([150.0, 150.0]));
     user.waits();
     let TaskSettings::Fabric(fabric) = &user.workshop().station().job.settings.task else {
         panic!("not fabric")

@@ -106,7 +106,7 @@ fn name(ui: &mut Ui, session: &mut Session) {
 
 /// The steps that belong to one kind of job.
 fn extras(ui: &mut Ui, panels: &mut Panels, session: &mut Session) {
-    panels.photo.controls(ui, session.workshop.station_mut());
+    super::layout::way_there(ui, session);
     panels.map_steps.before_planning(ui, session);
     panels.roads.show(ui, session.workshop.station_mut());
 }

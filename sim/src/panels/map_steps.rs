@@ -3,15 +3,18 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use bevy_egui::egui::{Button, TextEdit, Ui};
+use bevy_egui::egui::{TextEdit, Ui, vec2};
+use egui_phosphor::regular as icon;
 use proveout_backends::overpass::{self, Overpass};
 use proveout_core::InputError;
 use proveout_core::jobs::roads::network::Rectangle;
 use proveout_core::jobs::roads::{REHEARSAL_RAISE, Roads, sections};
 use proveout_core::scene::{JobSettings, TaskSettings};
 
-use super::style;
+use super::style::palette;
+use super::widgets;
 use crate::background::Background;
+use crate::language::t;
 use crate::session::{Session, Subject};
 use crate::workshop::{Answer, Station};
 
@@ -42,10 +45,8 @@ pub fn change(station: &mut Station, change: impl FnOnce(&mut Roads)) {
 }
 
 fn field(ui: &mut Ui, label: &str, words: &mut String) {
-    ui.horizontal(|ui| {
-        ui.label(label);
-        ui.add(TextEdit::singleline(words).desired_width(f32::INFINITY));
-    });
+    let edit = TextEdit::singleline(words).desired_width(f32::INFINITY).margin(vec2(5.0, 3.0));
+    widgets::note_name(&widgets::row(ui, label, |ui| ui.add(edit)), &format!("field {label}"));
 }
 
 impl MapSteps {
@@ -65,9 +66,8 @@ impl MapSteps {
         } else if station
             .current()
             .is_some_and(|shown| sections::are_needed(shown.outcome().report()))
-            && ui
-                .add_enabled(self.splitting.is_none(), Button::new("Draw it in sections"))
-                .clicked()
+            && self.splitting.is_none()
+            && widgets::primary(ui, icon::SQUARES_FOUR, t("Draw it in sections")).clicked()
         {
             let mut job = station.job.clone();
             job.settings.work = None;
@@ -76,9 +76,9 @@ impl MapSteps {
     }
 
     fn fetch(&mut self, ui: &mut Ui, corners: [f64; 4], session: &mut Session) {
-        style::heading(ui, "Roads from OpenStreetMap");
-        field(ui, "server", &mut self.server);
-        field(ui, "keep them in", &mut self.folder);
+        widgets::section(ui, t("Roads from OpenStreetMap"));
+        field(ui, t("Server"), &mut self.server);
+        field(ui, t("Keep them in"), &mut self.folder);
         if let Some(result) = self.fetching.as_ref().and_then(Background::take) {
             self.fetching = None;
             let kept = result.map(|path| {
@@ -88,8 +88,8 @@ impl MapSteps {
             });
             session.workshop.tell(kept.map(|()| proveout_core::formats::maps::CREDIT.to_owned()));
         } else if self.fetching.is_some() {
-            ui.label("Asking the server…");
-        } else if ui.button("Fetch the roads").clicked() {
+            widgets::hint(ui, t("Asking the server…"));
+        } else if widgets::primary(ui, icon::DOWNLOAD_SIMPLE, t("Fetch the roads")).clicked() {
             let (server, folder) =
                 (Overpass::new(&self.server), session.workshop.files.absolute(&self.folder));
             self.fetching = Some(Background::start(move || {
@@ -113,15 +113,17 @@ impl MapSteps {
         session: &mut Session,
     ) {
         let Some(task) = task_of(session.workshop.station()).cloned() else { return };
-        style::heading(ui, "Before a real run");
+        widgets::section(ui, t("Before a real run"));
         let mut rehearses = task.rehearse.is_some();
-        if ui.checkbox(&mut rehearses, "Rehearse: higher up, with the feed off").changed() {
+        if ui.checkbox(&mut rehearses, t("Rehearse: higher up, with the feed off")).changed() {
             change(session.workshop.station_mut(), |roads| {
                 roads.rehearse = rehearses.then_some(REHEARSAL_RAISE)
             });
         }
-        field(ui, "keep the calibration in", &mut self.folder);
-        if ui.add_enabled(port.is_some(), Button::new("Calibrate the arm on that port")).clicked()
+        field(ui, t("Keep the calibration in"), &mut self.folder);
+        let calibrate =
+            |ui: &mut Ui| widgets::button(ui, icon::CROSSHAIR, t("Calibrate the arm on that port"));
+        if ui.add_enabled_ui(port.is_some(), calibrate).inner.clicked()
             && let Some((port, baud)) = port
         {
             let folder = session.workshop.files.absolute(&self.folder);
@@ -133,21 +135,25 @@ impl MapSteps {
 /// The prompt of a calibration that is under way.
 pub fn calibration(ui: &mut Ui, session: &mut Session) {
     let Some((_, calibrating)) = &mut session.workshop.calibrating else { return };
-    style::heading(ui, "Calibrating");
+    widgets::section(ui, t("Calibrating"));
     let prompt = calibrating.prompt();
-    ui.horizontal(|ui| {
-        for (words, answer) in
-            [("Go on", Answer::Next), ("Back", Answer::Back), ("Skip", Answer::Skip)]
-        {
+    ui.horizontal_wrapped(|ui| {
+        for (icon, words, answer) in [
+            (icon::ARROW_RIGHT, t("Go on"), Answer::Next),
+            (icon::ARROW_LEFT, t("Back"), Answer::Back),
+            (icon::SKIP_FORWARD, t("Skip"), Answer::Skip),
+        ] {
+            let button = if answer == Answer::Next { widgets::primary } else { widgets::button };
             let fits =
                 prompt.as_ref().is_some_and(|(_, is_touch)| *is_touch || answer == Answer::Next);
-            if ui.add_enabled(fits, Button::new(words)).clicked() {
+            if ui.add_enabled_ui(fits, |ui| button(ui, icon, words)).inner.clicked() {
                 calibrating.answer(answer);
             }
         }
-        if ui.button("Call it off").clicked() {
+        if widgets::danger(ui, icon::X, t("Call it off")).clicked() {
             calibrating.call_off();
         }
     });
-    ui.label(prompt.map_or("Working…".to_owned(), |(words, _)| words));
+    let words = prompt.as_ref().map_or(t("Working…"), |(words, _)| t(words));
+    widgets::callout(ui, palette(ui).accent, icon::HAND_POINTING, words);
 }

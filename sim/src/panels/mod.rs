@@ -3,7 +3,6 @@
 mod bars;
 mod browser;
 mod cures;
-mod cutting_list;
 mod dialogs;
 mod editors;
 mod entries;
@@ -20,11 +19,11 @@ mod lesson;
 mod machine;
 mod map_steps;
 mod menus;
+mod number;
 mod objects;
 mod opening;
 mod overlay;
 mod pages;
-mod photo;
 mod place;
 mod plots;
 mod pointer;
@@ -67,7 +66,6 @@ pub struct Panels {
     roads: roads::Picker,
     map_steps: map_steps::MapSteps,
     queue: queue::QueueLesson,
-    photo: photo::Tracer,
     layout: layout::Editor,
     machine: machine::Editor,
     place: place::Placer,
@@ -113,7 +111,9 @@ impl Panels {
                 || ui.ctx().cumulative_frame_nr() < 5);
         session.orbit.picture = picture;
         let is_flat = match session.tab {
-            Tab::Job => self.photo.show(ui, session),
+            Tab::Job if session.chosen == crate::session::Object::Job => {
+                self.layout.photo(ui, session)
+            }
             Tab::Layout => self.layout.picture(ui, session),
             _ => false,
         };

@@ -1,6 +1,7 @@
 //! Choosing roads: from a list that can be searched, and on the terrain.
 
-use bevy_egui::egui::{ComboBox, Pos2, TextEdit, Ui};
+use bevy_egui::egui::{ComboBox, Pos2, ScrollArea, Sense, TextEdit, Ui, vec2};
+use egui_phosphor::regular as icon;
 use proveout_core::Result;
 use proveout_core::files::Files;
 use proveout_core::geometry::{Vec2, Vec3, distance_to_segment};
@@ -8,14 +9,26 @@ use proveout_core::jobs::roads::network::{self, Rectangle};
 use proveout_core::jobs::roads::{Roads, Style};
 
 use super::map_steps::{change, task_of};
-use super::style;
+use super::style::{self, palette};
+use super::widgets;
+use super::wording::explained;
 use crate::background::Cached;
+use crate::language::{t, tf};
 use crate::orbit::Orbit;
 use crate::workshop::Station;
 
 const MAX_LISTED: usize = 200;
 /// A click this near to a road picks it, in points.
 const PICKING_RANGE: f64 = 10.0;
+const STYLES: [Style; 7] = [
+    Style::Solid,
+    Style::Dashed,
+    Style::Dotted,
+    Style::Chain,
+    Style::Passes(2),
+    Style::Passes(3),
+    Style::Passes(4),
+];
 
 struct Road {
     name: String,
@@ -38,38 +51,18 @@ impl Picker {
         else {
             return;
         };
-        style::heading(ui, "Roads");
+        widgets::section(ui, t("Roads"));
         let restyled = styles(ui, task);
-        ui.add(
-            TextEdit::singleline(&mut self.search)
-                .hint_text("Search, or click a road on the terrain"),
-        );
+        let search = TextEdit::singleline(&mut self.search).desired_width(f32::INFINITY);
+        ui.add(search.hint_text(t("Search, or click a road on the terrain")));
         let (search, mut toggled) = (network::folded(&self.search), None);
         match self.roads(station) {
-            None => drop(ui.label("Reading the map…")),
-            Some(Err(error)) => style::error(ui, error),
-            Some(Ok(roads)) => {
-                let others = task
-                    .roads
-                    .iter()
-                    .filter(|name| roads.iter().all(|road| road.name != **name))
-                    .map(|name| (name, name));
-                let found = roads
-                    .iter()
-                    .filter(|road| road.key.contains(&search))
-                    .map(|road| (&road.name, &road.words));
-                for (name, words) in others.chain(found).take(MAX_LISTED) {
-                    if ui.checkbox(&mut task.roads.contains(name), words).changed() {
-                        toggled = Some(name.clone());
-                    }
-                }
-                if roads.len() > MAX_LISTED {
-                    ui.label(format!(
-                        "The map has {} roads: search to find the others.",
-                        roads.len()
-                    ));
-                }
+            None => widgets::hint(ui, t("Reading the map…")),
+            Some(Err(error)) => {
+                let words = explained(error, &station.job.settings.task);
+                widgets::callout(ui, palette(ui).warn, icon::WARNING, words);
             }
+            Some(Ok(roads)) => toggled = list(ui, roads, task, &search),
         }
         toggled.inspect(|name| toggle(station, name));
         if let Some(restyled) = restyled {
@@ -137,18 +130,81 @@ pub fn toggle(station: &mut Station, name: &str) {
     });
 }
 
+/// The roads that a search finds, after any chosen ones that the map lacks. Gives one that is clicked.
+fn list(ui: &mut Ui, roads: &[Road], task: &Roads, search: &str) -> Option<String> {
+    let unknown = task.roads.iter().filter(|name| roads.iter().all(|road| road.name != **name));
+    let found = roads.iter().filter(|road| road.key.contains(search));
+    let rows = unknown.map(|name| (name, name)).chain(found.map(|road| (&road.name, &road.words)));
+    let mut toggled = None;
+    ScrollArea::vertical()
+        .id_salt("roads")
+        .max_height(10.0 * style::unit(ui))
+        .auto_shrink([false, true])
+        .show(ui, |ui| {
+            ui.spacing_mut().item_spacing.y = 0.0;
+            for (name, words) in rows.take(MAX_LISTED) {
+                if ui.checkbox(&mut task.roads.contains(name), words).changed() {
+                    toggled = Some(name.clone());
+                }
+            }
+        });
+    if roads.len() > MAX_LISTED {
+        widgets::hint(
+            ui,
+            tf("The map has {count} roads. Search to find the others.", &[("count", &roads.len())]),
+        );
+    }
+    toggled
+}
+
+fn title_of(style: Style) -> String {
+    match style {
+        Style::Dashed => t("Dashed").to_owned(),
+        Style::Dotted => t("Dotted").to_owned(),
+        Style::Chain => t("Chain").to_owned(),
+        Style::Passes(count) => tf("{count} passes", &[("count", &count)]),
+        _ => t("Solid").to_owned(),
+    }
+}
+
+/// A short length of the line.
+fn sample(ui: &mut Ui, style: Style) {
+    let (area, _) = ui.allocate_exact_size(vec2(30.0, style::unit(ui)), Sense::hover());
+    let dashes: &[[f32; 2]] = match style {
+        Style::Dashed => &[[0.0, 12.0], [18.0, 30.0]],
+        Style::Dotted => &[[0.0, 3.0], [9.0, 12.0], [18.0, 21.0], [27.0, 30.0]],
+        Style::Chain => &[[0.0, 10.0], [14.0, 16.0], [20.0, 30.0]],
+        _ => &[[0.0, 30.0]],
+    };
+    let width = if let Style::Passes(count) = style { 1.0 + 1.5 * f32::from(count) } else { 2.0 };
+    for [from, to] in dashes {
+        ui.painter().hline(
+            area.left() + from..=area.left() + to,
+            area.center().y,
+            (width, palette(ui).text),
+        );
+    }
+}
+
 /// A choice of line for each chosen road. Gives one that has been changed.
 fn styles(ui: &mut Ui, task: &Roads) -> Option<(String, Style)> {
     let mut changed = None;
     for road in &task.roads {
-        let mut own = task.styles.get(road).copied().unwrap_or_default();
-        ComboBox::from_label(road).selected_text(format!("{own:?}")).show_ui(ui, |ui| {
-            for style in [Style::Solid, Style::Dashed].into_iter().chain((2..=4).map(Style::Passes))
-            {
-                if ui.selectable_value(&mut own, style, format!("{style:?}")).changed() {
-                    changed = Some((road.clone(), style));
+        let own = task.styles.get(road).copied().unwrap_or_default();
+        widgets::row(ui, road, |ui| {
+            sample(ui, own);
+            let list = ComboBox::from_id_salt(road).selected_text(title_of(own));
+            let list = list.width(ui.available_width()).show_ui(ui, |ui| {
+                for style in STYLES {
+                    ui.horizontal(|ui| {
+                        sample(ui, style);
+                        if ui.selectable_label(style == own, title_of(style)).clicked() {
+                            changed = Some((road.clone(), style));
+                        }
+                    });
                 }
-            }
+            });
+            widgets::note_name(&list.response, &format!("style of {road}"));
         });
     }
     changed
