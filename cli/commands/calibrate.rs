@@ -41,8 +41,7 @@ pub struct Calibrate {
 impl Calibrate {
     pub fn run(self) -> Result {
         let (job, folder) = (self.target.load_one()?, self.output.as_deref());
-        let mut calibrator =
-            busy("Reading the job", || Calibrator::new(job, folder))?;
+        let mut calibrator = busy("Reading the job", || Calibrator::new(job, folder))?;
         let table = if let Some(table) = self.touches {
             calibrator.read_touches(&table)?;
             table

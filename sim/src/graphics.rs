@@ -10,7 +10,9 @@ use bevy::render::renderer::{
 use bevy::render::settings::{RenderCreation, WgpuSettings};
 use bevy::tasks::block_on;
 use bevy::winit::DisplayHandleWrapper;
-use wgpu::{Backends, DeviceDescriptor, Instance, InstanceDescriptor, InstanceFlags, RequestAdapterOptions};
+use wgpu::{
+    Backends, DeviceDescriptor, Instance, InstanceDescriptor, InstanceFlags, RequestAdapterOptions,
+};
 
 /// Takes the place of [`RenderPlugin`], which cannot be told its device before the display is open.
 pub struct GraphicsPlugin;
@@ -23,7 +25,11 @@ impl Plugin for GraphicsPlugin {
         let usual = || WgpuSettings { backends: Some(newer), ..default() }.into();
         let render_creation = needs_opengl.then(|| on_opengl(app)).flatten().unwrap_or_else(usual);
         // Otherwise the first frames, and so a screenshot, would lack what is still compiling.
-        app.add_plugins(RenderPlugin { render_creation, synchronous_pipeline_compilation: true, ..default() });
+        app.add_plugins(RenderPlugin {
+            render_creation,
+            synchronous_pipeline_compilation: true,
+            ..default()
+        });
     }
 }
 
@@ -42,7 +48,8 @@ fn on_opengl(app: &App) -> Option<RenderCreation> {
     let instance = instance(Backends::GL, InstanceDescriptor::new_with_display_handle(display));
     let adapter = block_on(instance.request_adapter(&RequestAdapterOptions::default())).ok()?;
     // With no compute shaders Bevy keeps to what it does for WebGL, which any driver manages.
-    let required_limits = wgpu::Limits::downlevel_webgl2_defaults().using_resolution(adapter.limits());
+    let required_limits =
+        wgpu::Limits::downlevel_webgl2_defaults().using_resolution(adapter.limits());
     let wanted = DeviceDescriptor { required_limits, ..default() };
     let (device, queue) = block_on(adapter.request_device(&wanted)).ok()?;
     Some(RenderCreation::manual(

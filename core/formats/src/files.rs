@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use proveout_geometry::Fingerprint;
@@ -215,6 +215,29 @@ pub fn has_extension(path: &str, extension: &str) -> bool {
 fn names_in(folder: &Path) -> Option<impl Iterator<Item = String> + use<>> {
     let entries = std::fs::read_dir(folder).ok()?.flatten();
     Some(entries.filter_map(|entry| entry.file_name().into_string().ok()))
+}
+
+/// Each of some absolute names, from the deepest folder that holds them all.
+pub fn below_common_folder(names: &[String]) -> Vec<String> {
+    let without_dots = |name: &String| {
+        let mut path = PathBuf::new();
+        for part in Path::new(name).components() {
+            match part {
+                Component::ParentDir => drop(path.pop()),
+                _ => path.push(part),
+            }
+        }
+        path
+    };
+    let paths: Vec<PathBuf> = names.iter().map(without_dots).collect();
+    let mut folders = paths.iter().take(1).flat_map(|first| first.ancestors().skip(1));
+    let common = folders.find(|folder| paths.iter().all(|path| path.starts_with(folder)));
+    let depth = common.map_or(0, |folder| folder.components().count());
+    let below = |path: &PathBuf| {
+        let parts = path.iter().skip(depth).map(|part| part.to_string_lossy());
+        parts.collect::<Vec<_>>().join("/")
+    };
+    paths.iter().map(below).collect()
 }
 
 fn without_dots(path: &str) -> String {

@@ -31,7 +31,8 @@ pub(super) struct Premises {
 impl Premises {
     pub fn of(settings: &JobSettings, files: &Files) -> Self {
         let (fixtures, stands, saved, edits) = Default::default();
-        let rest = JobSettings { fixtures, stands, saved, edits, program: None, ..settings.clone() };
+        let rest =
+            JobSettings { fixtures, stands, saved, edits, program: None, ..settings.clone() };
         Self {
             settings: crate::formats::ron::write(&rest).ok(),
             folder: files.absolute("."),

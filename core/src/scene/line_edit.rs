@@ -110,7 +110,11 @@ pub(super) fn edited(
         let name = format!("edited/{}", file.name);
         let files = setup.files.clone().with_file(&name, file.bytes.to_vec());
         let setup = Setup { files, program: Some(name), is_kept: false, ..setup.clone() };
-        return Ok(Planned { work: planned.work, again: planned.again, ..task.as_task().plan(&setup)? });
+        return Ok(Planned {
+            work: planned.work,
+            again: planned.again,
+            ..task.as_task().plan(&setup)?
+        });
     }
     if let Material::Stock(milled) = &mut planned.plan.material {
         *milled = Arc::new(Milled { is_given: true, ..Milled::clone(milled) });

@@ -22,7 +22,8 @@ use crate::machines::table::Table;
 use crate::materials::Material;
 use crate::materials::deposit::pen::{Drawing, Line, Wanted};
 use crate::model::{
-    Cell, Joints, MAX_AXES, Margins, Mechanism, Memo, Obstacle, ObstacleKind, OutputFile, Program, Stats,
+    Cell, Joints, MAX_AXES, Margins, Mechanism, Memo, Obstacle, ObstacleKind, OutputFile, Program,
+    Stats,
 };
 use crate::verify::Plan;
 use crate::{Finding, FindingKind, InputError, Result};

@@ -11,6 +11,7 @@ use crate::geometry::slice::Slicer;
 use crate::geometry::{Pose, Vec2};
 use crate::machines::table::{Laser, Table};
 use crate::materials::sheet::assembly::{Assembly, Plate, Step};
+use crate::materials::sheet::layout::LaidSheet;
 use crate::materials::sheet::trace::Trace;
 use crate::model::Cell;
 
@@ -32,6 +33,7 @@ pub struct Burning {
 /// What the program is meant to make.
 pub(crate) struct Wanted {
     pub sheets: Vec<Sheet>,
+    pub layout: Vec<LaidSheet>,
     /// The sheet that each of the program's files cuts.
     pub sheet_of_file: Vec<usize>,
     /// Of one pass of a cut, and of engraving: percent of full power over mm/s.
@@ -97,6 +99,11 @@ pub(super) struct Burns<'a> {
 }
 
 impl Burning {
+    /// The parts of each sheet, for an editor.
+    pub fn layout(&self) -> &[LaidSheet] {
+        self.wanted.as_ref().map_or(&[], |wanted| &wanted.layout)
+    }
+
     /// The beam's share of its full power at an S word.
     #[inline]
     pub(super) fn share(&self, power: f64) -> f64 {
