@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::task::TaskSettings;
+use crate::files::Reads;
 use crate::formats::text::quoted;
 use crate::jobs::{Planned, Setup};
 use crate::materials::Material;
@@ -108,7 +109,8 @@ pub(super) fn edited(
     // These planners learn the machine, the tools and the stock from the program itself.
     if let (TaskSettings::Print(_) | TaskSettings::Routing(_), [file]) = (task, &mut files[..]) {
         let name = format!("edited/{}", file.name);
-        let files = setup.files.clone().with_file(&name, file.bytes.to_vec());
+        // No file holds it, so noting it as read would lose the kept plan at the next edit.
+        let files = setup.files.watched_by(&Reads::default()).with_file(&name, file.bytes.to_vec());
         let setup = Setup { files, program: Some(name), is_kept: false, ..setup.clone() };
         return Ok(Planned {
             work: planned.work,
