@@ -52,12 +52,12 @@ def surface(vertices: Floats, triangles: NDArray[np.int64]) -> Any:
 
 
 def as_meshes(case: dict[str, Any], sides: int) -> dict[str, Any]:
-    """The case with a mesh for each cone or cylinder that is kept from a mesh, which coal does more quickly."""
+    """The case with a mesh for each of the pen's cones, which coal keeps from a terrain more quickly."""
     solids = list(case["solids"])
     angles = np.linspace(0, 2 * np.pi, sides, endpoint=False)
-    for moving, still, _ in case["pairs"]:
-        if "mesh" in solids[still]["shape"] and "frustum" in solids[moving]["shape"]:
-            bottom, top, half = solids[moving]["shape"]["frustum"]
+    for moving, solid in enumerate(case["solids"]):
+        if solid["name"] == "pen" and "frustum" in solid["shape"]:
+            bottom, top, half = solid["shape"]["frustum"]
             rings = [
                 (radius * np.cos(a), radius * np.sin(a), z)
                 for radius, z in [(bottom, -half), (top, half)]
@@ -65,7 +65,7 @@ def as_meshes(case: dict[str, Any], sides: int) -> dict[str, Any]:
             ]
             points = np.unique(np.array(rings) + 0.0, axis=0)
             solids[moving] = {
-                **solids[moving],
+                **solid,
                 "shape": {"mesh": [points.tolist(), ConvexHull(points).simplices.tolist()]},
             }
     return {**case, "solids": solids}
