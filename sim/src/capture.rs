@@ -52,6 +52,11 @@ impl Wanted {
         Self { frame_count: ANIMATION_FRAMES, ..Self::picture(path) }
     }
 
+    /// Whether no frame that is drawn now will be kept, nor the next.
+    pub fn is_waiting(&self) -> bool {
+        self.then_close && self.frame_count == 1 && self.calm == 0 && !self.is_asked_for
+    }
+
     pub fn then_close(self) -> Self {
         Self { then_close: true, ..self }
     }

@@ -1,11 +1,13 @@
 //! Everything that the window holds: the workshop, the camera, and what the user has chosen to see.
 
+mod framing;
+
 use std::collections::VecDeque;
 use std::path::PathBuf;
 
 use bevy::prelude::Resource;
 use proveout_backends::Command;
-use proveout_core::geometry::{Aabb, Pose};
+use proveout_core::geometry::Pose;
 use proveout_core::model::BodyId;
 use proveout_core::model::Obstacle;
 
@@ -372,19 +374,7 @@ impl Session {
         if let Some(time) = self.start_at.take_if(|_| all_there) {
             stations.iter_mut().for_each(|station| start(station, time));
         }
-        let has_new_sketch = self.sketcher.follow(self.workshop.station());
-        if self.workshop.station().shown.is_none() && self.workshop.stations.len() == 1 {
-            // The machine is framed when it comes, whatever was framed before.
-            let is_asked = std::mem::take(&mut self.wants_framing);
-            if let Some((sketch, pose)) = self.sketched().filter(|_| has_new_sketch || is_asked) {
-                self.orbit.frame(&[sketch
-                    .bounds
-                    .transform_by(&(self.workshop.station().job.stands * pose))]);
-            }
-            self.awaits_machine = true;
-        } else if all_there && (std::mem::take(&mut self.awaits_machine) || self.wants_framing) {
-            self.frame_subject();
-        }
+        self.keep_framed(all_there);
         let station = self.workshop.station();
         if let Some(shown) = station.shown.as_ref().filter(|_| self.follows_tool) {
             let (axes, tool) = station.pose();
@@ -393,32 +383,6 @@ impl Session {
         }
         self.orbit.advance(if self.capture.is_some() { f64::INFINITY } else { seconds });
         self.find_contacts();
-    }
-
-    fn frame_subject(&mut self) {
-        let whole = |station: &Station| {
-            Some(station.shown.as_ref()?.bounds.transform_by(&station.job.stands))
-        };
-        let station = self.workshop.station();
-        let boxes: Vec<Aabb> = match self.subject {
-            // A machine that stands on a bench is seen with it.
-            Subject::Workshop => (self.workshop.stations.iter().filter_map(whole))
-                .map(|bounds| Aabb::new(bounds.mins.with_z(bounds.mins.z.min(0.0)), bounds.maxs))
-                .collect(),
-            Subject::Machine => whole(station).into_iter().collect(),
-            Subject::Work => {
-                let planned =
-                    station.shown.as_ref().map(|it| (it.extents.close_up, station.work_pose()));
-                let work = self.sketched().map(|(sketch, pose)| (sketch.bounds, pose)).or(planned);
-                work.iter()
-                    .map(|(bounds, pose)| bounds.transform_by(&(station.job.stands * *pose)))
-                    .collect()
-            }
-        };
-        if !boxes.is_empty() {
-            self.orbit.frame(&boxes);
-        }
-        self.wants_framing = boxes.is_empty() && self.capture.is_none();
     }
 
     fn find_contacts(&mut self) {

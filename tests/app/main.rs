@@ -12,6 +12,7 @@ mod journeys;
 mod keeping;
 mod languages;
 mod layout;
+mod loose;
 mod machines;
 mod making;
 mod panels;

@@ -68,7 +68,7 @@ pub fn throw_offcut(outcome: &Outcome, scenery: &mut Scenery) -> Option<()> {
     let mut findings = outcome.report().findings.iter();
     let finding = findings.find(|it| it.kind == FindingKind::CutFree.to_string())?;
     let found_at = finding.worst_time_s.filter(|_| cell.machine.mechanism.work_frame == 0)?;
-    let freeing = *motion
+    let freeing = motion
         .waypoints()
         .get(motion.waypoints().partition_point(|it| it.time < found_at - 1e-3))?;
     let (time, tool) = (freeing.time, &cell.machine.tools[usize::from(freeing.tool)]);

@@ -149,9 +149,8 @@ fn plans(outcome: &Outcome) -> Vec<(Range<f64>, Mesh)> {
     let (cell, motion) = (outcome.cell(), outcome.motion());
     if let Ok((_, examined)) = outcome.printing() {
         let (print, first) = (&examined.print, 0..examined.print.layers.len().min(1));
-        let beads = print
-            .beads(first.clone())
-            .map(|(from, step)| [from, step.to].map(|end| end.with_z(0.05)));
+        let beads =
+            print.beads(first.clone()).map(|step| [step.from, step.to].map(|end| end.with_z(0.05)));
         return vec![(
             0.0..print.time_before(print.moves_of(first).end),
             lines(beads.take(MAX_LINES).collect()),

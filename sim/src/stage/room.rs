@@ -12,6 +12,7 @@ use proveout_core::model::scenery::Shaded;
 
 use super::looks::Modelled;
 use super::prop::{Finish, Prop, group, set};
+use crate::capture::Wanted;
 use crate::orbit::{FIELD, Orbit};
 use crate::session::Session;
 use crate::shapes::{Kit, Paint, Sheen, bench};
@@ -91,6 +92,15 @@ impl Room {
                 .replace(furnish(world, &standing, light))
                 .map(|earlier| world.despawn(earlier));
             self.furnished_for = (standing, session.is_dark);
+        }
+        // The floor fills the window, and so is most of the cost of a frame with no graphics card.
+        let is_unseen = session.capture.as_ref().is_some_and(Wanted::is_waiting);
+        if let Some(furniture) = self.furniture {
+            set(
+                world,
+                furniture,
+                if is_unseen { Visibility::Hidden } else { Visibility::Inherited },
+            );
         }
     }
 }

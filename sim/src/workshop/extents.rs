@@ -127,7 +127,7 @@ fn worked(outcome: &Outcome) -> Aabb {
     {
         let beads =
             examined.print.beads(1..layers).step_by(examined.print.moves.len() / 20_000 + 1);
-        let bounds = bounds_of(beads.flat_map(|(from, step)| [from, step.to]));
+        let bounds = bounds_of(beads.flat_map(|step| [step.from, step.to]));
         if bounds.mins.x <= bounds.maxs.x {
             return Aabb::new(bounds.mins.with_z(0.0), bounds.maxs);
         }
