@@ -8,13 +8,6 @@ use proveout_core::{InputError, Severity};
 use super::fonts;
 use crate::workshop::Standing;
 
-pub const RED: Color32 = LIGHT.bad;
-pub const AMBER: Color32 = LIGHT.warn;
-pub const GREEN: Color32 = LIGHT.good;
-pub const BLUE: Color32 = LIGHT.accent;
-pub const GREY: Color32 = LIGHT.weak;
-pub const INK: Color32 = LIGHT.text;
-
 /// The stop is this red in both themes, with white words.
 pub const STOP: Color32 = rgb(0xC8_22_22);
 /// Of controls. Cards and dialogs are rounder.
@@ -205,24 +198,11 @@ pub fn strong(words: impl Into<String>) -> RichText {
     RichText::new(words).family(fonts::bold())
 }
 
-pub fn of_standing(standing: Standing) -> Color32 {
-    LIGHT.of_standing(standing)
-}
-
-pub fn of_severity(severity: Severity) -> (&'static str, Color32) {
-    ("", LIGHT.of_severity(severity))
-}
-
 pub fn error(ui: &mut Ui, error: &InputError) {
     ui.colored_label(palette(ui).bad, error.to_string());
     if let Some(hint) = error.hint() {
         ui.label(hint);
     }
-}
-
-pub fn heading(ui: &mut Ui, words: &str) {
-    ui.add_space(6.0);
-    ui.label(strong(words));
 }
 
 /// Minutes and seconds, with hours where there are any.
