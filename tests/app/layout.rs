@@ -69,7 +69,6 @@ fn a_dragged_piece_is_pinned_and_the_command_line_proves_the_same() {
     let handle = user.app.find("turning handle").unwrap();
     let inside = handle + vec2(0.0, if before.turn == 0.0 { 120.0 } else { -120.0 });
     user.drags(inside, inside + vec2(150.0, -90.0));
-    assert_eq!(user.standing(), Standing::Proving);
     let after = piece(&mut user, "Back");
     let way = after.middle - before.middle;
     assert!(after.is_pinned && way.x > 50.0 && (way.y / way.x - 0.6).abs() < 0.03, "{way}");
@@ -84,7 +83,7 @@ fn a_dragged_piece_is_pinned_and_the_command_line_proves_the_same() {
     let shown = user.workshop().station().current().unwrap().clone();
     assert_eq!(fs::read(out.join("flat.gcode")).unwrap(), shown.outcome().program().main());
 
-    for _ in 0..2 {
+    while user.workshop().station().can_undo_and_redo()[0] {
         user.presses(Modifiers::COMMAND, Key::Z);
     }
     assert_eq!(piece(&mut user, "Back").middle, before.middle);

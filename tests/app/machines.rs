@@ -92,7 +92,7 @@ fn a_klipper_configuration_becomes_a_machine_that_outlives_its_files() {
     fs::write(folder.path().join("printer.cfg"), CONFIG).unwrap();
     let config = text(folder.path().join("printer.cfg"));
     proveout(["check", PRINT, "--machine", &config]).says("on Klipper CoreXY 350x340");
-    let mut user = at(User::opens(PRINT), "Machine");
+    let mut user = at(User::opens_at(PRINT, [1920, 2800]), "Machine");
     for _ in 0..2 {
         user.clicks("Choose another");
         user.clicks("From its configuration");
@@ -147,7 +147,7 @@ fn every_built_in_machine_has_a_form_that_changes_it() {
         ("Print", "Generic 220 mm printer", "machine dynamics.cornering.0", "0.05"),
     ];
     let folder = tempfile::tempdir().unwrap();
-    let mut user = User::opens_at(&laser_scene(folder.path()), [1920, 2400]);
+    let mut user = User::opens_at(&laser_scene(folder.path()), [1920, 2800]);
     for (kind, machine, field, value) in cases {
         let task = serde_json::from_value(serde_json::json!({kind: {}})).unwrap();
         user.workshop().start_job("empty", task).unwrap();

@@ -58,7 +58,7 @@ fn one_part_of_a_drawing_moves_with_its_hole_and_the_other_stays() {
     assert_eq!(layout(&outcome)[0].pieces[0].middle.round(), Vec2::new(30.0, 80.0));
     let (cell, motion) = (outcome.cell(), outcome.motion());
     let burnt =
-        (0..motion.waypoints().len()).map(|at| cell.tip_in_work(motion.axes(at), 0).translation);
+        (0..motion.waypoints().len()).map(|at| cell.tip_in_work(&motion.axes(at), 0).translation);
     let near = |point: Vec2, reach| burnt.clone().any(|tip| tip.truncate().distance(point) < reach);
     assert!(near(Vec2::new(210.0, 170.0), 0.01) && near(Vec2::new(200.0, 140.0), 3.1));
     assert!(!near(Vec2::new(110.0, 90.0), 10.0));

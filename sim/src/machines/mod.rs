@@ -12,9 +12,10 @@ use proveout_backends::Fault;
 use proveout_backends::protocols::print_server::Moonraker;
 use proveout_backends::run::ask;
 use proveout_backends::transport::{self, Transcript};
-use proveout_core::files::Files;
+use proveout_core::files::{Files, has_extension};
 use proveout_core::machines::own;
 use proveout_core::machines::source::Source;
+use proveout_core::scene::Job;
 use proveout_core::{InputError, Result};
 
 pub use self::document::Document;
@@ -137,6 +138,23 @@ impl Shelf {
             }
         }
     }
+}
+
+/// What a job's scene is to call its machine. A machine file from another folder is first copied
+/// among the scene's inputs, where it replaces nothing, so that the folder can be moved.
+pub fn carried_along(job: &Job) -> Result<Option<String>> {
+    let is_elsewhere = |path: &&String| Path::new(path).is_absolute() && has_extension(path, "ron");
+    let named = job.settings.machine.as_ref().filter(is_elsewhere);
+    let Some(machine) = named.and_then(|path| MachineFile::open(&job.files, path).ok()) else {
+        return Ok(job.settings.machine.clone());
+    };
+    let file = format!("{}.ron", stem_for(&machine.name));
+    let mut folders = (1..)
+        .map(|number| if number == 1 { "inputs".to_owned() } else { format!("inputs/{number}") });
+    let folder =
+        folders.find(|folder| !job.files.path(folder).join(&file).exists()).unwrap_or_default();
+    machine.write_into(&job.files.path(&folder), None)?;
+    Ok(Some(format!("{folder}/{file}")))
 }
 
 /// The machine that a file describes. GRBL's settings do not say what the head carries, so for a

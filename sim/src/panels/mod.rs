@@ -111,9 +111,7 @@ impl Panels {
                 || ui.ctx().cumulative_frame_nr() < 5);
         session.orbit.picture = picture;
         let is_flat = match session.tab {
-            Tab::Job if session.chosen == crate::session::Object::Job => {
-                self.layout.photo(ui, session)
-            }
+            Tab::Job if session.chosen == Object::Job => self.layout.photo(ui, session),
             Tab::Layout => self.layout.picture(ui, session),
             _ => false,
         };

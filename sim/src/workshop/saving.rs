@@ -9,6 +9,7 @@ use proveout_core::{InputError, Result};
 use super::{Standing, Workshop};
 use crate::background::Background;
 use crate::language::{later, t, tf};
+use crate::machines;
 
 /// What the scene of a job with no programs says about itself.
 const UNFINISHED: &str = later("This job was saved before it could be planned.");
@@ -51,7 +52,11 @@ impl Workshop {
         let path = self.own_scene(station).map(str::to_owned);
         let path = path.ok_or_else(|| InputError::new(t("this job has no scene file yet")))?;
         let mut scene = self.files.parse(&path, Scene::read)?;
-        let settings = own.job.settings.clone();
+        let mut settings = own.job.settings.clone();
+        if scene.jobs.iter().all(|stored| stored.machine != settings.machine) {
+            settings.machine = machines::carried_along(&own.job)?;
+        }
+        let machine = settings.machine.clone();
         // The folder of a job that was saved before it could be planned gets its programs now.
         let has_folder = !settings.saved.is_empty() || scene.about == UNFINISHED;
         let has_outputs = has_folder && scene.jobs.len() == 1;
@@ -63,6 +68,7 @@ impl Workshop {
             settings;
         write_scene(Path::new(&path), &scene)?;
         let own = &mut self.stations[station];
+        own.job.settings.machine = machine;
         own.stored_name.clone_from(&own.job.settings.name);
         (own.unsaved, self.is_outdated) = (false, false);
         self.follow_source();
