@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::Path;
 
+use proveout_core::scene::JobSettings;
 use proveout_sim::Standing;
 use proveout_sim::egui::{Key, Modifiers};
 
@@ -150,7 +151,7 @@ fn every_built_in_machine_has_a_form_that_changes_it() {
     let mut user = User::opens_at(&laser_scene(folder.path()), [1920, 2800]);
     for (kind, machine, field, value) in cases {
         let task = serde_json::from_value(serde_json::json!({kind: {}})).unwrap();
-        user.workshop().start_job("empty", task).unwrap();
+        user.workshop().start_job(JobSettings::new("empty", None, task)).unwrap();
         user.clicks("Machine");
         user.clicks("Choose another");
         user.clicks(machine);
