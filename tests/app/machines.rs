@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::Path;
 
+use proveout_core::scene::JobSettings;
 use proveout_sim::Standing;
 use proveout_sim::egui::{Key, Modifiers};
 
@@ -92,7 +93,7 @@ fn a_klipper_configuration_becomes_a_machine_that_outlives_its_files() {
     fs::write(folder.path().join("printer.cfg"), CONFIG).unwrap();
     let config = text(folder.path().join("printer.cfg"));
     proveout(["check", PRINT, "--machine", &config]).says("on Klipper CoreXY 350x340");
-    let mut user = at(User::opens(PRINT), "Machine");
+    let mut user = at(User::opens_at(PRINT, [1920, 2800]), "Machine");
     for _ in 0..2 {
         user.clicks("Choose another");
         user.clicks("From its configuration");
@@ -147,10 +148,10 @@ fn every_built_in_machine_has_a_form_that_changes_it() {
         ("Print", "Generic 220 mm printer", "machine dynamics.cornering.0", "0.05"),
     ];
     let folder = tempfile::tempdir().unwrap();
-    let mut user = User::opens_at(&laser_scene(folder.path()), [1920, 2400]);
+    let mut user = User::opens_at(&laser_scene(folder.path()), [1920, 2800]);
     for (kind, machine, field, value) in cases {
         let task = serde_json::from_value(serde_json::json!({kind: {}})).unwrap();
-        user.workshop().start_job("empty", task).unwrap();
+        user.workshop().start_job(JobSettings::new("empty", None, task)).unwrap();
         user.clicks("Machine");
         user.clicks("Choose another");
         user.clicks(machine);
