@@ -142,7 +142,7 @@ def spiral(path: Path, count: int) -> str:
     """One cut that ends where it began, so that all of it is one loop."""
     turns = count // 126
     lines = (f"G3 X{400 + turn / 100:.2f} I-{100 + turn / 200:.3f}\n" for turn in range(turns))
-    write(path, "G0 X400 Y400\nM4 S900\nF6000\n", lines, "G1 X400\nM2\n")
+    write(path, "G0 X400 Y400\nM4 S10\nF6000\n", lines, "G1 X400\nM2\n")
     return f"check {path.name} --machine laser"
 
 
