@@ -40,7 +40,7 @@ pub struct Interpretation {
 /// What a driver sends, and what the tool does along the motion, in each controller's own terms.
 pub enum Commands {
     Printer(Arc<print::Print>),
-    Table(table::Reading),
+    Table(Box<table::Reading>),
     Fanuc(fanuc::Loaded),
     MyCobot(mycobot::Stream),
 }

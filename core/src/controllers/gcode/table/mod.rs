@@ -102,7 +102,7 @@ pub(crate) fn read_files(
     checks.unchecked.extend(unchecked);
     Ok(Interpretation {
         motion: reading.steps.motion().clone(),
-        commands: Commands::Table(reading),
+        commands: Commands::Table(Box::new(reading)),
     })
 }
 
