@@ -82,7 +82,8 @@ fn every_link_in_the_manual_leads_somewhere() {
         let kept = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
         kept.replace(|c: char| !c.is_alphanumeric() && c != '-', "")
     };
-    let files = [root(), root().join("docs")].map(|folder| fs::read_dir(folder).unwrap());
+    let files =
+        [root().to_owned(), root().join("docs")].map(|folder| fs::read_dir(folder).unwrap());
     let pages = files.into_iter().flatten().map(|entry| entry.unwrap().path());
     let (mut broken, mut count) = (Vec::new(), 0);
     for page in pages.filter(|path| path.extension().is_some_and(|it| it == "md")) {

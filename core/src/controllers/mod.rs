@@ -41,7 +41,7 @@ pub struct Interpretation {
 pub enum Commands {
     Printer(Arc<print::Print>),
     Table(Box<table::Reading>),
-    Fanuc(fanuc::Loaded),
+    Fanuc(Box<fanuc::Loaded>),
     MyCobot(mycobot::Stream),
 }
 
@@ -92,7 +92,10 @@ impl Controller {
             Self::Table { table, cloth } => table::read_files(program, table, *cloth, checks),
             Self::Fanuc(system) => {
                 let (motion, loaded) = system.read(cell, program, checks)?;
-                Ok(Interpretation { motion: Arc::new(motion), commands: Commands::Fanuc(loaded) })
+                Ok(Interpretation {
+                    motion: Arc::new(motion),
+                    commands: Commands::Fanuc(Box::new(loaded)),
+                })
             }
             Self::MyCobot(arm) => arm.read(cell, program, checks),
         }

@@ -243,7 +243,7 @@ impl Canvas<'_> {
         }) {
             let colour = self.colours.of_severity(finding.severity);
             self.painter.circle_stroke(at, 9.0, Stroke::new(2.5, colour));
-            self.label(at, &wording::title(&finding.kind), colour);
+            self.label(at, &wording::title(finding.kind), colour);
         }
     }
 }

@@ -59,24 +59,21 @@ pub fn with_actions(ui: &mut Ui, session: &mut Session) {
         let findings = station.current().map(|shown| &shown.outcome().report().findings);
         let first =
             findings.and_then(|all| all.first()).map(|finding| wording::title(finding.kind));
-        match station.standing() {
-            Standing::Proving if station.proving_for().is_some() => {
-                if widgets::button(ui, icon::X, t("Cancel")).clicked() {
-                    station.cancel();
-                }
+        let standing = station.standing();
+        if standing == Standing::Proving && station.proving_for().is_some() {
+            if widgets::button(ui, icon::X, t("Cancel")).clicked() {
+                station.cancel();
             }
-            Standing::Unusable if station.is_cancelled() => {
-                if widgets::primary(ui, icon::ARROW_CLOCKWISE, t("Prove again")).clicked() {
-                    station.doubt();
-                }
+        } else if standing == Standing::Unusable && station.is_cancelled() {
+            if widgets::primary(ui, icon::ARROW_CLOCKWISE, t("Prove again")).clicked() {
+                station.doubt();
             }
-            Standing::Unusable => cures::offer(ui, cures::of_error(station), session),
-            standing if standing == Standing::Refused || station.warnings() > 0 => {
-                if widgets::button(ui, icon::ARROW_RIGHT, &first.unwrap_or_default()).clicked() {
-                    session.tab = Tab::Report;
-                }
-            }
-            _ => {}
+        } else if standing == Standing::Unusable {
+            cures::offer(ui, cures::of_error(station), session);
+        } else if (standing == Standing::Refused || station.warnings() > 0)
+            && widgets::button(ui, icon::ARROW_RIGHT, &first.unwrap_or_default()).clicked()
+        {
+            session.tab = Tab::Report;
         }
     });
 }
