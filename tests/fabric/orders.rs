@@ -196,3 +196,16 @@ fn five_sizes_of_a_real_tee_have_a_left_and_a_right_sleeve_for_each_shirt() {
     }
     assert_eq!(["1", "2"].map(|cloth| found[cloth].as_object().unwrap().len()), [15, 5]);
 }
+
+#[test]
+fn each_cloth_on_a_label_has_its_own_count_and_hand() {
+    let folder = tempfile::tempdir().unwrap();
+    let linings = |label: &str| {
+        let drawing = pattern().replace("cut 2 from main and lining", label);
+        cut(folder.path(), "top.svg", &drawing, "--size S --fabric lining").exits(0);
+        outlines(folder.path()).len()
+    };
+    assert_eq!(linings("cut 1 from main, 2 mirrored from lining"), 2);
+    assert_eq!(linings("cut 1 from main, 3 alike from lining"), 3);
+    assert_eq!(linings("cut 2 (1 mirrored) from lining"), 2);
+}

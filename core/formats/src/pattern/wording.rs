@@ -202,12 +202,17 @@ impl Words {
             || after != "in" && in_mm(after).is_some()
             || after == "x" && is_number(later)
             || before == "x" && (is_number(earlier) || in_mm(earlier).is_some());
+        let begins_cloth =
+            |word: &str| cloth_named(word).is_some() || ["from", "of", "in"].contains(&word);
+        // "1 from main, 2 mirrored from lining" has two counts, but "2 (1 mirrored) from main" one.
+        let has_own_hand = (MIRRORED.contains(&after) || ["alike", "identical"].contains(&after))
+            && begins_cloth(later)
+            && !self.cloths(0..at).is_empty();
         let is_count = CUT.contains(&before)
             || ["x", "pairs_of", "qty", "quantity"].contains(&before)
             || ["pcs", "pair", "pairs"].contains(&after)
             || after == "x" && !["s", "l", "xl", "xs"].contains(&later)
-            || is_further
-                && (cloth_named(after).is_some() || ["from", "of", "in"].contains(&after));
+            || is_further && (begins_cloth(after) || has_own_hand);
         let is_pairs = before == "pairs_of" || after.starts_with("pair");
         (is_count && !is_measure).then_some(if is_pairs { 2 * number } else { number })
     }
