@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 pub fn case(cell: &Cell, motion: &Motion) -> Value {
     let joint = |joint: &Joint| {
         json!({
-            "turns": joint.kind == JointKind::Revolute, "origin": pose(&joint.origin),
+            "parent": joint.parent, "turns": joint.kind == JointKind::Revolute, "origin": pose(&joint.origin),
             "axis": joint.axis.to_array(), "lowest": joint.lowest, "highest": joint.highest,
         })
     };
@@ -46,7 +46,7 @@ pub fn case(cell: &Cell, motion: &Motion) -> Value {
         "tip": pose(&tip),
         "solids": solids,
         "pairs": pairs,
-        "waypoints": (0..motion.waypoints().len()).map(|waypoint| motion.axes(waypoint)).collect::<Vec<_>>(),
+        "waypoints": (0..motion.waypoints().len()).map(|waypoint| motion.axes(waypoint).to_vec()).collect::<Vec<_>>(),
         "is_clear": is_clear,
         "least": least,
     })

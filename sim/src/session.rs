@@ -1,18 +1,25 @@
 //! Everything that the window holds: the workshop, the camera, and what the user has chosen to see.
 
+mod framing;
+
+use std::collections::VecDeque;
 use std::path::PathBuf;
 
 use bevy::prelude::Resource;
 use proveout_backends::Command;
-use proveout_core::geometry::{Aabb, Pose};
+use proveout_core::geometry::Pose;
 use proveout_core::model::BodyId;
 use proveout_core::model::Obstacle;
 
+use crate::asking::Ask;
 use crate::background::{self, Cached};
 use crate::capture::Wanted;
 use crate::contacts::{Colliders, Contact, Moment};
+use crate::language::Language;
+use crate::memory::Memory;
 use crate::orbit::Orbit;
-use crate::workshop::{Shown, Station, Workshop};
+use crate::preferences::Theme;
+use crate::workshop::{Leading, Sketch, Sketcher, Station, Workshop};
 
 /// A picked finding's two bodies are sought this far beyond their margin, in mm.
 const FINDING_REACH: f64 = 5.0;
@@ -31,8 +38,13 @@ pub struct Options {
     pub large_text: bool,
     /// Start near the work.
     pub close_up: bool,
-    /// The scenes that must be refused.
+    /// The built-in scenes.
     pub examples: Vec<String>,
+    /// These two take the place of the user's own choice.
+    pub theme: Option<Theme>,
+    pub language: Option<Language>,
+    /// The user's configuration folder. With none, nothing is remembered.
+    pub config: Option<PathBuf>,
 }
 
 /// The side panel's pages.
@@ -42,15 +54,51 @@ pub enum Tab {
     Report,
     Program,
     Plots,
+    /// Setting up, with the machine, the tool or the job chosen.
     Job,
+    /// Setting up, with the work or a fixture chosen.
     Place,
+    Layout,
     Teach,
     Run,
+    Start,
 }
 
+/// One of the things that a job's scene is made of.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub enum Object {
+    Machine,
+    Tool,
+    #[default]
+    Job,
+    Work,
+    Fixture(usize),
+}
+
+/// What is done with the path of a file that the user has chosen.
+pub(crate) type WithFile = Box<dyn FnOnce(String, &mut Session) + Send + Sync>;
+
 impl Tab {
-    pub const ALL: [Self; 7] =
-        [Self::Report, Self::Program, Self::Plots, Self::Job, Self::Place, Self::Teach, Self::Run];
+    pub const ALL: [Self; 9] = [
+        Self::Start,
+        Self::Job,
+        Self::Place,
+        Self::Layout,
+        Self::Teach,
+        Self::Program,
+        Self::Report,
+        Self::Plots,
+        Self::Run,
+    ];
+
+    /// The step that this page belongs to.
+    pub(crate) fn step(self) -> Self {
+        match self {
+            Self::Place => Self::Job,
+            Self::Plots => Self::Report,
+            _ => self,
+        }
+    }
 }
 
 impl std::str::FromStr for Tab {
@@ -73,6 +121,10 @@ pub struct Layers {
     pub upright_tool: bool,
     /// Leaves out what moves with the tool, but for its tip, so that the work can be seen.
     pub hides_machine: bool,
+    /// What verdicts rest on, over what the machine looks like, and the room that it must keep.
+    pub bodies: bool,
+    pub margins: bool,
+    pub hides_zones: bool,
 }
 
 /// What the camera is to take in.
@@ -87,13 +139,23 @@ pub enum Subject {
 pub struct Session {
     pub workshop: Workshop,
     pub tab: Tab,
+    /// The object whose settings are shown while setting up.
+    pub chosen: Object,
+    pub is_dark: bool,
+    /// The user's configuration folder, which may not be there yet.
+    pub config: Option<PathBuf>,
+    /// Files that are waiting to be opened.
+    pub dropped: VecDeque<String>,
+    pub(crate) asked: Option<(Ask, WithFile)>,
+    /// The label of the setting that the form is to lead to.
+    pub(crate) sought: Option<String>,
     pub(crate) orbit: Orbit,
     pub(crate) subject: Subject,
     /// Whether the camera has still to fly to its subject.
     pub(crate) wants_framing: bool,
     pub(crate) follows_tool: bool,
     pub(crate) layers: Layers,
-    pub(crate) large_text: bool,
+    pub(crate) memory: Memory,
     /// What touches on the selected machine, while that is of interest.
     pub contacts: Vec<Contact>,
     pub(crate) capture: Option<Wanted>,
@@ -101,6 +163,8 @@ pub struct Session {
     pub(crate) closing: bool,
     pub(crate) examples: Vec<String>,
     colliders: Cached<u64, Colliders>,
+    sketcher: Sketcher,
+    awaits_machine: bool,
     /// The time to go to once the jobs are there; `Some(None)` is a telling moment of each.
     start_at: Option<Option<f64>>,
 }
@@ -112,22 +176,62 @@ impl Session {
             still.or(options.animation.clone().map(Wanted::animation)).map(Wanted::then_close);
         let start_at = (options.at.is_some() || capture.is_some()).then_some(options.at);
         workshop.playing = start_at.is_none();
+        // A picture that the command line asks for is the same for every user.
+        let folder = options.config.clone().filter(|_| capture.is_none());
+        let mut memory =
+            folder.map(|folder| Memory::load(folder, &mut workshop)).unwrap_or_default();
+        let own = &mut memory.preferences;
+        own.theme = options.theme.unwrap_or(own.theme);
+        own.language = options.language.or(own.language);
+        own.large_text |= options.large_text;
         Self {
             subject: if options.close_up { Subject::Work } else { Subject::Workshop },
             workshop,
             tab: options.tab,
+            chosen: if options.tab == Tab::Place { Object::Work } else { Object::Job },
+            is_dark: false,
+            config: options.config.clone(),
+            dropped: VecDeque::new(),
+            asked: None,
+            sought: None,
             orbit: Orbit::default(),
             wants_framing: true,
             follows_tool: false,
             layers: Layers::default(),
-            large_text: options.large_text,
+            memory,
             contacts: Vec::new(),
             capture,
             closing: false,
             examples: options.examples.clone(),
             colliders: Cached::default(),
+            sketcher: Sketcher::default(),
+            awaits_machine: false,
             start_at,
         }
+    }
+
+    /// Goes to the settings of an object.
+    pub fn choose(&mut self, object: Object) {
+        self.chosen = object;
+        let is_placed = matches!(object, Object::Work | Object::Fixture(_));
+        self.tab = if is_placed { Tab::Place } else { Tab::Job };
+    }
+
+    pub fn is_setting_up(&self) -> bool {
+        self.tab.step() == Tab::Job
+    }
+
+    pub(crate) fn go_to(&mut self, tab: Tab) {
+        if tab == Tab::Job { self.choose(self.chosen) } else { self.tab = tab }
+    }
+
+    /// Has the user choose a file. `then` is not called if they cancel.
+    pub(crate) fn ask_for_file(
+        &mut self,
+        ask: Ask,
+        then: impl FnOnce(String, &mut Self) + Send + Sync + 'static,
+    ) {
+        self.asked = Some((ask, Box::new(then)));
     }
 
     pub(crate) fn look_at(&mut self, subject: Subject) {
@@ -153,6 +257,9 @@ impl Session {
         if station < self.workshop.stations.len() {
             self.workshop.selected = station;
             self.look_at(Subject::Machine);
+            if self.tab == Tab::Start {
+                self.tab = Tab::Report;
+            }
         }
     }
 
@@ -175,17 +282,22 @@ impl Session {
         if let Some((_, calibrating)) = &mut self.workshop.calibrating {
             calibrating.call_off();
         }
+        self.workshop.leading.iter_mut().for_each(Leading::finish);
         self.workshop.playing = false;
     }
 
     /// Asks for the window to close. A running machine is stopped first.
     pub fn close(&mut self) {
         self.stop();
+        self.memory.close();
         self.closing = true;
     }
 
     pub fn may_close(&self) -> bool {
-        self.closing && self.workshop.running().is_none() && !self.workshop.is_saving()
+        self.closing
+            && self.workshop.running().is_none()
+            && self.workshop.leading.is_none()
+            && !self.workshop.is_saving()
     }
 
     /// Whether nothing is on its way: no proof, no mesh, no flight of the camera.
@@ -201,7 +313,7 @@ impl Session {
     /// Whether the next frame will differ from this one with no input.
     pub(crate) fn is_moving(&self) -> bool {
         self.workshop.playing
-            || self.workshop.running().is_some()
+            || self.workshop.running().is_some_and(|run| run.question().is_none())
             || self.workshop.is_saving()
             || (self.capture.is_some() && !background::is_busy())
             || self.orbit.now != self.orbit.goal
@@ -233,18 +345,36 @@ impl Session {
         station.shown.as_ref()?.outcome().report().findings.get(station.finding?)?.body_ids
     }
 
+    /// Those that touch, or that the picked finding is about.
+    pub(crate) fn alarmed_bodies(&self) -> Vec<BodyId> {
+        self.contacts
+            .iter()
+            .map(|contact| contact.ids)
+            .chain(self.picked_bodies())
+            .flatten()
+            .collect()
+    }
+
+    /// The selected job's inputs and where they are shown, while there is no plan of them.
+    pub(crate) fn sketched(&self) -> Option<(&Sketch, Pose)> {
+        self.sketcher.sketch.as_deref().map(|it| (it, it.pose_at(self.workshop.station())))
+    }
+
     /// Moves everything on by `seconds`.
     pub(crate) fn advance(&mut self, seconds: f64) {
+        self.memory.language().speak();
         self.workshop.advance(seconds);
+        if let Err(error) = self.memory.follow(&self.workshop) {
+            self.workshop.tell(Err(error));
+        }
+        self.is_dark = self.memory.is_dark();
         let stations = &mut self.workshop.stations;
         let all_there =
             stations.iter().all(|station| station.shown.is_some() || station.error.is_some());
         if let Some(time) = self.start_at.take_if(|_| all_there) {
             stations.iter_mut().for_each(|station| start(station, time));
         }
-        if self.wants_framing && all_there {
-            self.frame_subject();
-        }
+        self.keep_framed(all_there);
         let station = self.workshop.station();
         if let Some(shown) = station.shown.as_ref().filter(|_| self.follows_tool) {
             let (axes, tool) = station.pose();
@@ -253,33 +383,6 @@ impl Session {
         }
         self.orbit.advance(if self.capture.is_some() { f64::INFINITY } else { seconds });
         self.find_contacts();
-    }
-
-    fn frame_subject(&mut self) {
-        let around = |station: &Station, part: fn(&Shown) -> Aabb| {
-            let stands: &Pose = &station.job.stands;
-            station.shown.as_ref().map(|shown| part(shown).transform_by(stands))
-        };
-        let boxes: Vec<Aabb> = match self.subject {
-            Subject::Workshop => self
-                .workshop
-                .stations
-                .iter()
-                .filter_map(|station| around(station, |shown| shown.bounds))
-                // A machine that stands on a bench is seen with it.
-                .map(|bounds| Aabb::new(bounds.mins.with_z(bounds.mins.z.min(0.0)), bounds.maxs))
-                .collect(),
-            Subject::Machine => {
-                around(self.workshop.station(), |shown| shown.bounds).into_iter().collect()
-            }
-            Subject::Work => {
-                around(self.workshop.station(), |shown| shown.work_bounds).into_iter().collect()
-            }
-        };
-        if !boxes.is_empty() {
-            self.orbit.frame(&boxes);
-        }
-        self.wants_framing = boxes.is_empty() && self.capture.is_none();
     }
 
     fn find_contacts(&mut self) {

@@ -2,11 +2,11 @@
 
 use proveout_core::geometry::Vec3;
 use proveout_sim::Standing;
-use proveout_sim::egui::{Key, Modifiers};
+use proveout_sim::egui::{Event, Key, Modifiers};
 
 use crate::common::{root, text};
 use crate::panels::ROADS;
-use crate::user::User;
+use crate::user::{User, button};
 
 #[test]
 fn a_typed_value_counts_without_enter() {
@@ -21,6 +21,23 @@ fn a_typed_value_counts_without_enter() {
 }
 
 #[test]
+fn what_is_typed_in_the_frame_of_a_click_counts() {
+    let mut user = User::opens(ROADS);
+    user.clicks("Job");
+    user.clicks_beside("max tilt");
+    user.types("4");
+    let at = user.app.find("Run").unwrap();
+    user.app.frame(vec![
+        Event::Text("1".into()),
+        Event::PointerMoved(at),
+        button(at, true),
+        button(at, false),
+    ]);
+    user.waits_until(|user| user.app.session().tab == proveout_sim::Tab::Run);
+    assert_eq!(user.workshop().station().job.settings.task.settings().1["max_tilt"], 41.0);
+}
+
+#[test]
 fn words_that_are_no_value_are_kept_and_hold_the_verdict_back() {
     let mut user = User::opens(ROADS);
     user.clicks("Job");
@@ -29,7 +46,7 @@ fn words_that_are_no_value_are_kept_and_hold_the_verdict_back() {
     user.clicks("Run");
     user.waits();
     user.reads("roads: needs input");
-    user.reads("“max tilt”");
+    user.reads("“Max tilt”");
     assert!(user.workshop().station().proven().is_err());
     user.clicks("Job");
     assert!(user.app.text().lines().any(|line| line == "4o"));
@@ -40,22 +57,21 @@ fn words_that_are_no_value_are_kept_and_hold_the_verdict_back() {
 #[test]
 fn a_dragged_fixture_keeps_its_height_and_the_paths_stay_in_view() {
     let mut user = User::opens(ROADS);
-    user.clicks("Place");
-    user.clicks("Drop a block");
-    user.waits_until(|user| user.workshop().station().revision == 2);
+    user.clicks("Add");
+    user.clicks("Block");
     user.presses(Modifiers::NONE, Key::T);
     user.waits();
     let place = |user: &mut User| {
         Vec3::from_array(user.workshop().station().job.settings.fixtures[0].place.at)
     };
     let before = place(&mut user);
-    let top = before + Vec3::Z * 30.0;
+    let top = user.workshop().station().work_pose() * (before + Vec3::new(-10.0, -10.0, 30.0));
     let [from, to] = [top, top + Vec3::Y * 150.0].map(|point| user.app.project(point).unwrap());
     user.drags(from, to);
     assert!(user.workshop().station().has_same_paths());
     user.waits();
     let moved = place(&mut user) - before;
-    assert!(moved.y > 140.0 && moved.z == 0.0, "{moved}");
+    assert!(moved.length() > 140.0 && moved.z == 0.0, "{moved}");
 }
 
 #[test]
@@ -65,7 +81,7 @@ fn the_verdict_counts_its_warnings() {
     crate::common::proveout(["plan", ROADS, "-o", &out]).exits(0);
     std::fs::write(format!("{out}/roads.mycobot"), "edited by hand").unwrap();
     let mut user = User::opens(&format!("{out}/scene.ron"));
-    user.clicks("Place");
+    user.clicks("Work");
     user.reads("roads: proven, with ");
 }
 
@@ -75,7 +91,7 @@ fn a_hint_names_a_field_and_a_dropped_machine_file_becomes_the_machine() {
     user.drops(&text(root().join("assets/examples/divided_box.stl")));
     user.clicks("New job: Cut it from sheets");
     user.waits_to_read("needs input");
-    user.reads("“thickness”");
+    user.reads("“Thickness”");
     assert!(!user.app.text().contains("--"), "{}", user.app.text());
     user.clicks_beside("thickness");
     user.types("3mm");
@@ -93,8 +109,6 @@ fn files_that_are_dropped_together_are_all_used() {
     let example = |name: &str| text(root().join("assets/examples").join(name));
     user.app.drop_file(&example("valley.stl"));
     user.drops(&example("valley.geojson"));
-    user.clicks("New job: Draw roads on it");
-    user.clicks("Use it as the map");
     assert_eq!(user.workshop().station().job.settings.clone().inputs().len(), 2);
 }
 

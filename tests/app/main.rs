@@ -7,10 +7,22 @@
 mod common;
 mod contacts;
 mod editing;
+mod forms;
+mod journeys;
 mod keeping;
+mod languages;
+mod layout;
+mod loose;
+mod machines;
 mod making;
 mod panels;
+mod picture;
+mod program_edits;
 mod running;
+mod servers;
+mod setting_up;
+mod starting;
+mod teaching;
 mod user;
 #[cfg(target_os = "linux")]
 mod window;

@@ -72,8 +72,8 @@ fn a_calibration_asks_for_each_touch_and_refuses_useless_ones() {
         (User::opens("builtin:scenes/roads.ron"), tempfile::tempdir().unwrap());
     let (_emulator, port) = crate::common::emulate("mycobot280");
     user.clicks("Run");
-    user.clicks("Port");
-    user.enters(&port);
+    user.clicks("Serial port");
+    user.fills("Port", &port);
     user.clicks("map");
     user.enters(&text(folder.path()));
     user.clicks("Calibrate the arm");
@@ -119,16 +119,13 @@ fn a_click_on_a_photo_points_at_its_reference() {
         folder.path().join("two.png"),
     );
     photo.save(&path).unwrap();
-    user.drops(&text(&path));
-    user.clicks("New job: Cut it from cloth");
+    user.makes(&text(&path), "Cut it from cloth");
     user.clicks_beside("photo reference square");
     user.enters("50");
     user.waits();
     assert_eq!(user.standing(), Standing::Unusable);
 
-    // The photo fills the width that the panel leaves.
-    let (scale, middle) = (1520.0 / 800.0, 690.0);
-    user.clicks_at([150.0 * scale, middle - 150.0 * scale].into());
+    user.clicks_at(user.pixel([150.0, 150.0]));
     user.waits();
     let TaskSettings::Fabric(fabric) = &user.workshop().station().job.settings.task else {
         panic!("not fabric")

@@ -38,7 +38,7 @@ fn open_edit_refuse_fix_prove_run_pause_and_resume() {
     user.waits();
     user.reads("roads: refused");
     user.clicks("Run");
-    user.reads("Locked: the job is refused");
+    user.reads("Only a proven job can be run");
     user.clicks("Run on a simulated machine");
     assert!(user.workshop().run.is_none());
 
@@ -59,7 +59,7 @@ fn open_edit_refuse_fix_prove_run_pause_and_resume() {
     (0..5).for_each(|_| user.clicks("Faster"));
     assert_eq!(time(&mut user), paused_at);
     user.clicks("Resume");
-    user.waits_to_read("Done: drew to the end");
+    user.waits_to_read("Drew to the end");
 }
 
 #[test]
@@ -96,7 +96,7 @@ fn the_work_is_dragged_proven_again_saved_and_exported() {
     let folder = tempfile::tempdir().unwrap();
     let scene = own_scene(&folder);
     let mut user = User::opens(&scene);
-    user.clicks("Place");
+    user.clicks("Work");
     user.waits();
     let before = user.workshop().station().work_place().unwrap();
     let on_model = before.pose() * Vec3::new(20.0, 20.0, 9.0);
@@ -121,25 +121,6 @@ fn the_work_is_dragged_proven_again_saved_and_exported() {
             "{file}"
         );
     }
-}
-
-#[test]
-fn a_dropped_block_settles_on_the_terrain_and_is_in_the_way() {
-    let mut user = User::opens(ROADS);
-    user.clicks("Place");
-    user.clicks("Drop a block");
-    user.waits_until(|user| user.workshop().station().revision == 2);
-    user.waits();
-    user.reads("roads: refused");
-    let shown = user.workshop().station().current().unwrap().clone();
-    let [terrain, .., block] = &shown.outcome().cell().obstacles[..] else { panic!("no block") };
-    let gap_at = |raised: f64| {
-        terrain
-            .solid
-            .gap(&block.solid, &proveout_core::geometry::Pose::translation(0.0, 0.0, raised), 1.0)
-            .distance
-    };
-    assert!(gap_at(-0.05) == 0.0 && gap_at(0.05) > 0.0);
 }
 
 #[test]
@@ -176,10 +157,10 @@ fn the_program_follows_the_motion_and_scrubbing_back_undoes_the_work() {
     let mut user = User::opens(ROADS);
     let at_start = user.app.visible_vertices();
     user.clicks("Program");
-    user.clicks("   20 MOVE");
-    user.reads(">  20 MOVE");
+    user.clicks("20");
+    user.reads(">\n20\nMOVE");
     user.presses(Modifiers::NONE, Key::ArrowRight);
-    user.reads(">  21 MOVE");
+    user.reads(">\n21\nMOVE");
     user.presses(Modifiers::NONE, Key::End);
     assert!(user.app.visible_vertices() > at_start + 1000);
     user.presses(Modifiers::NONE, Key::Home);
@@ -202,13 +183,13 @@ fn every_page_shows_for_every_machine_and_a_click_flies_to_one() {
         user.clicks_at(at);
         assert_eq!(user.workshop().selected, index);
         for (page, words) in [
-            ("Report", "Not checked"),
             ("Program", ">"),
+            ("Report", "Not checked"),
             ("Plots", "Tool speed"),
             ("Job", "More settings"),
-            ("Place", "Drop a block"),
+            ("Work", "Step of a drag"),
             ("Teach", "Jog the twin"),
-            ("Run", "A real machine"),
+            ("Run", "How to reach the machine"),
         ] {
             user.clicks(page);
             user.reads(words);
@@ -220,8 +201,9 @@ fn every_page_shows_for_every_machine_and_a_click_flies_to_one() {
 #[test]
 fn what_goes_wrong_loads_a_refused_example_with_its_reason() {
     let mut user = User::opens(ROADS);
+    user.clicks("Learn");
     user.clicks("What goes wrong");
-    user.clicks("roads: upright pen");
+    user.clicks("Roads on terrain: Upright pen");
     user.waits();
     user.reads("upright pen: refused");
     user.reads("Letting it lean cures that");

@@ -3,6 +3,8 @@
 
 #![allow(clippy::unwrap_used)]
 
+mod again;
+mod collada;
 #[path = "../common/mod.rs"]
 mod common;
 mod desk;

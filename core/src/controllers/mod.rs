@@ -33,15 +33,15 @@ pub enum Controller {
 
 /// A program as its controller understands it.
 pub struct Interpretation {
-    pub motion: Motion,
+    pub motion: Arc<Motion>,
     pub commands: Commands,
 }
 
 /// What a driver sends, and what the tool does along the motion, in each controller's own terms.
 pub enum Commands {
     Printer(Arc<print::Print>),
-    Table(table::Reading),
-    Fanuc(fanuc::Loaded),
+    Table(Box<table::Reading>),
+    Fanuc(Box<fanuc::Loaded>),
     MyCobot(mycobot::Stream),
 }
 
@@ -92,7 +92,10 @@ impl Controller {
             Self::Table { table, cloth } => table::read_files(program, table, *cloth, checks),
             Self::Fanuc(system) => {
                 let (motion, loaded) = system.read(cell, program, checks)?;
-                Ok(Interpretation { motion, commands: Commands::Fanuc(loaded) })
+                Ok(Interpretation {
+                    motion: Arc::new(motion),
+                    commands: Commands::Fanuc(Box::new(loaded)),
+                })
             }
             Self::MyCobot(arm) => arm.read(cell, program, checks),
         }

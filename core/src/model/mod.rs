@@ -1,13 +1,16 @@
 //! The words that machines, controllers, materials and the verifier share.
 
 mod basis;
+mod bytes;
 mod cell;
 mod checks;
+pub mod column;
 mod cutter;
 mod finding;
 mod finding_kind;
 mod machine;
 mod mechanism;
+mod memo;
 mod motion;
 mod program;
 mod report;
@@ -18,6 +21,7 @@ mod toolpath;
 mod zone;
 
 pub use basis::{Bases, Basis, Fact};
+pub use bytes::Bytes;
 pub use cell::{Cell, Margins, Obstacle, ObstacleKind};
 pub use checks::Checks;
 pub use cutter::{Cutter, CutterState};
@@ -25,7 +29,8 @@ pub use finding::{Finding, Severity};
 pub use finding_kind::FindingKind;
 pub use machine::{Body, BodyId, Colour, Machine, Role, Tool};
 pub use mechanism::{Crossing, Frames, Joint, JointKind, MAX_AXES, Mechanism};
-pub use motion::{Axes, Motion, Waypoint};
+pub use memo::Memo;
+pub use motion::{Axes, AxisValues, Motion, Waypoint, Waypoints};
 pub use program::{OutputFile, Program};
 pub use report::{JobReport, Report, Stats, Verdict, rounded};
 pub use solver::{Joints, Singularity, Solutions, Solver, between, largest_change, nearest_turn};

@@ -36,11 +36,14 @@ impl View {
         let mut subject: Vec<Vec3> = works
             .flat_map(|work| work.solid.clone().placed(&from_base(outcome)).bounds().vertices())
             .collect();
-        subject.extend(
+        let worked = bounds_of(
             (1..tips.len())
-                .filter(|&waypoint| waypoints[waypoint].working)
+                .filter(|&waypoint| waypoints.at(waypoint).working)
                 .flat_map(|waypoint| [tips[waypoint - 1], tips[waypoint]]),
         );
+        if worked.mins.x <= worked.maxs.x {
+            subject.extend([worked.mins, worked.maxs]);
+        }
         subject.extend(marks.iter().filter_map(|finding| position(outcome, finding)));
         if subject.is_empty() {
             subject.extend(tips.iter().chain([&Vec3::ZERO]));
@@ -64,9 +67,9 @@ impl View {
 pub(super) fn svg(outcome: &Outcome) -> String {
     let (cell, motion, report) = (outcome.cell(), outcome.motion(), outcome.report());
     let tips: Vec<Vec3> = (0..)
-        .zip(motion.waypoints())
+        .zip(motion.waypoints().iter())
         .map(|(index, waypoint)| {
-            upright(outcome) * cell.tip_in_work(motion.axes(index), waypoint.tool).translation
+            upright(outcome) * cell.tip_in_work(&motion.axes(index), waypoint.tool).translation
         })
         .collect();
     let marks: Vec<_> =
@@ -84,7 +87,7 @@ pub(super) fn svg(outcome: &Outcome) -> String {
         (true, "stroke=\"#0b4fd0\" stroke-width=\"2\""),
     ] {
         let path =
-            path_of(&tips, &view, |waypoint| motion.waypoints()[waypoint].working == working);
+            path_of(&tips, &view, |waypoint| motion.waypoints().at(waypoint).working == working);
         picture +=
             &format!("<path fill=\"none\" stroke-linejoin=\"round\" {style} d=\"{path}\"/>\n");
     }

@@ -1,12 +1,23 @@
 //! What the app holds, apart from how it is drawn: the jobs, their verdicts, and the run.
 
+mod dropped;
+pub mod extents;
+mod fixtures;
+pub mod holding;
 mod jobs;
+mod leading;
+mod listing;
+pub mod moving;
+mod recovery;
 mod run;
 mod saving;
 mod shown;
+mod sketch;
 mod station;
 mod survey;
 mod watch;
+mod watching;
+mod whereabouts;
 
 use std::path::PathBuf;
 
@@ -17,14 +28,22 @@ use proveout_core::jobs::roads::Roads;
 use proveout_core::scene::{self, Checked, Job, Scene, TaskSettings};
 use proveout_core::{InputError, Result};
 
-pub use self::jobs::{KINDS, Use, uses_of, with_input};
+pub use self::dropped::{Dropped, Offer};
+pub use self::jobs::{JobKind, KINDS, extensions_of, with_input};
+pub use self::leading::{Leading, Servos};
+pub use self::listing::Listing;
+pub use self::moving::{Freedom, Movable};
+pub use self::recovery::{Orphan, Recovery};
 pub use self::run::Run;
 use self::saving::Export;
-pub use self::shown::{Sample, Shown};
+pub use self::shown::{Sample, Shown, tilt_of};
+pub use self::sketch::{Sketch, Sketcher};
 pub use self::station::{Draft, Drafts, Standing, Station};
 pub use self::survey::Answer;
 use self::survey::Calibrating;
 use self::watch::Watch;
+pub use self::watching::Watching;
+use crate::language::{t, tf};
 
 pub struct Workshop {
     pub files: Files,
@@ -39,6 +58,9 @@ pub struct Workshop {
     pub run: Option<Run>,
     /// A calibration that is under way, and its station.
     pub calibrating: Option<(usize, Calibrating)>,
+    /// A real arm that the twin follows: a MyCobot that is led by hand, or a FANUC at work.
+    pub leading: Option<Leading>,
+    pub watching: Option<Watching>,
     /// The scene or program that is open, and the machine that was named for it.
     source: Option<(String, Option<String>)>,
     watch: Watch,
@@ -66,6 +88,8 @@ impl Workshop {
             notice: None,
             run: None,
             calibrating: None,
+            leading: None,
+            watching: None,
             source: Some((target.to_owned(), machine)),
             watch: Watch::start(),
             exports: Vec::new(),
@@ -93,28 +117,47 @@ impl Workshop {
     }
 
     /// Puts the jobs of a scene or program in place of the present ones.
-    pub fn open(&mut self, target: &str) -> Result<()> {
+    pub fn open(&mut self, target: &str, machine: Option<String>) -> Result<()> {
         self.require_idle()?;
-        let jobs = scene::load(&self.files, target, None)?;
-        self.replace(jobs, Some((target.to_owned(), None)));
+        let jobs = scene::load(&self.files, target, machine.as_deref())?;
+        self.replace(jobs, Some((target.to_owned(), machine)));
         Ok(())
     }
 
     /// Puts a new job in place of the present ones.
-    pub fn start_job(&mut self, name: &str, task: TaskSettings) -> Result<()> {
+    pub fn start_job(&mut self, settings: scene::JobSettings) -> Result<()> {
         self.require_idle()?;
-        let settings = scene::JobSettings::new(name, None, task);
         self.replace(vec![Job::new(settings, self.files.clone())], None);
         Ok(())
     }
 
-    /// Runs the selected job, if it is proven as it now stands.
-    pub fn start_run(&mut self, options: Options) -> Result<()> {
-        self.require_no_run()?;
+    /// The scene or program that is open.
+    pub fn source(&self) -> Option<&str> {
+        self.source.as_ref().map(|(target, _)| target.as_str())
+    }
+
+    /// Changes the selected job, unless a machine runs or the change fails.
+    pub fn change(&mut self, change: impl FnOnce(&mut scene::JobSettings) -> Result<()>) {
+        let mut settings = self.station().job.settings.clone();
+        match self.require_no_run().and_then(|()| change(&mut settings)) {
+            Ok(()) => self.station_mut().edit(settings),
+            Err(error) => self.tell(Err(error)),
+        }
+    }
+
+    /// Runs the selected job, if it is proven as it now stands. `key` is for a print server.
+    pub fn start_run(&mut self, options: Options, key: &str) -> Result<()> {
+        self.require_free_machine()?;
         let proven = self.station().proven().map_err(InputError::new)?;
         let options = Options { confirm: true, ..options };
-        let run = proveout_backends::Run::of(&self.station().job, &proven, options)?;
-        self.run = Some(Run::start(self.selected, run, self.station().speed));
+        let run = proveout_backends::Run::of(&self.station().job, &proven, options.clone())?;
+        self.run = Some(Run::start(
+            self.selected,
+            proven,
+            &options,
+            run.with_key(key.into()),
+            self.station().speed,
+        ));
         self.playing = false;
         Ok(())
     }
@@ -149,7 +192,10 @@ impl Workshop {
         if count > 0 {
             self.stations.splice(self.selected..=self.selected, sections);
         }
-        format!("It is drawn in {count} sections, each placed by itself. Export or run each.")
+        tf(
+            "It is drawn in {n} sections, each placed by itself. Export or run each.",
+            &[("n", &count)],
+        )
     }
 
     /// Puts a result on the status line.
@@ -186,6 +232,8 @@ impl Workshop {
             self.watch.also(self.stations.iter().flat_map(Station::inputs));
         }
         self.follow_run();
+        self.follow_robot();
+        self.follow_led_arm();
     }
 
     fn follow_run(&mut self) {
@@ -193,7 +241,7 @@ impl Workshop {
         let station = &mut self.stations[run.station];
         (station.time, station.posed) = run.whereabouts();
         run.set_speed(station.speed);
-        run.take_revised().into_iter().for_each(|revised| station.show_instead(&revised));
+        run.take_news().into_iter().for_each(|revised| station.show_instead(revised));
         run.note_ending();
         if !run.is_under_way() {
             station.show_own_job();
@@ -206,22 +254,26 @@ impl Workshop {
         let scenes = self.stations.iter().filter_map(|station| station.job.scene.as_ref());
         let mut scenes = scenes.chain(self.source.as_ref().map(|(target, _)| target));
         if !scenes.any(|scene| changed.contains(&scene.into())) {
-            return Ok("An input has changed on disk, so the job is proven again.".into());
+            return Ok(t("An input has changed on disk, so the job is proven again.").into());
         }
         self.is_outdated = self.has_unsaved_edits();
-        if self.is_outdated { Ok("The scene has changed on disk.".into()) } else { self.reload() }
+        if self.is_outdated {
+            Ok(t("The scene has changed on disk.").into())
+        } else {
+            self.reload()
+        }
     }
 
     /// Reads the open scene again, in place of any edits.
     pub fn reload(&mut self) -> Result<String> {
         self.is_outdated = false;
         let Some((target, machine)) = self.source.clone() else {
-            return Err(InputError::new("no scene is open"));
+            return Err(InputError::new(t("no scene is open")));
         };
         let jobs = scene::load(&self.files, &target, machine.as_deref())?;
         let mut earlier = std::mem::take(&mut self.stations);
         for job in jobs {
-            let same = earlier.iter().position(|old| old.job.settings.name == job.settings.name);
+            let same = earlier.iter().position(|old| old.stored_name == job.settings.name);
             self.stations.push(match same {
                 Some(index) => earlier.remove(index).reloaded(job),
                 None => Station::new(job, None),
@@ -229,13 +281,13 @@ impl Workshop {
         }
         self.selected = self.selected.min(self.stations.len() - 1);
         self.follow_source();
-        Ok(format!("Read {target} again, as it has changed on disk."))
+        Ok(tf("Read {path} again, as it has changed on disk.", &[("path", &target)]))
     }
 
     fn replace(&mut self, jobs: Vec<Job>, source: Option<(String, Option<String>)>) {
         self.stations = jobs.into_iter().map(|job| Station::new(job, None)).collect();
         (self.selected, self.source, self.notice, self.run) = (0, source, None, None);
-        self.is_outdated = false;
+        (self.is_outdated, self.watching) = (false, None);
         self.follow_source();
     }
 
@@ -259,16 +311,26 @@ impl Workshop {
 
     fn require_idle(&self) -> Result<()> {
         match self.is_saving() {
-            true => Err(InputError::new("a job is still being saved")),
-            false => self.require_no_run(),
+            true => Err(InputError::new(t("a job is still being saved"))),
+            false => self.require_free_machine(),
+        }
+    }
+
+    fn require_free_machine(&self) -> Result<()> {
+        match self.leading {
+            Some(_) => Err(InputError::new(t("an arm is being led by hand"))
+                .with_hint(t("disconnect it on the Teach page first"))),
+            None => self.require_no_run(),
         }
     }
 
     pub fn require_no_run(&self) -> Result<()> {
         match self.running() {
-            Some(_) => Err(InputError::new("a machine is running").with_hint("stop it first")),
+            Some(_) => {
+                Err(InputError::new(t("a machine is running")).with_hint(t("stop it first")))
+            }
             None if self.calibrating.is_some() => {
-                Err(InputError::new("an arm is being calibrated"))
+                Err(InputError::new(t("an arm is being calibrated")))
             }
             None => Ok(()),
         }

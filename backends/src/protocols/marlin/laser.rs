@@ -79,16 +79,16 @@ struct Session<'a> {
 impl Session<'_> {
     fn reached(&mut self, waypoint: usize, run: &mut dyn Supervisor) {
         let motion = self.job.motion();
-        self.line = motion.waypoints()[waypoint].line;
-        run.reported(motion.axes(waypoint));
-        run.progress(self.line, motion.waypoints()[waypoint].time);
+        self.line = motion.waypoints().at(waypoint).line;
+        run.reported(&motion.axes(waypoint));
+        run.progress(self.line, motion.waypoints().at(waypoint).time);
     }
 
     /// The most seconds of motion that the controller may hold.
     fn queued_time(&self) -> f64 {
         let waypoints = self.job.motion().waypoints();
         let oldest = self.queued.front().map_or(self.released, |at| at - 1);
-        waypoints[self.released].time - waypoints[oldest].time
+        waypoints.at(self.released).time - waypoints.at(oldest).time
     }
 
     /// Returns once every move is made and the beam is off.
@@ -122,15 +122,15 @@ impl Session<'_> {
         self.sent += 1;
         let mut is_pause = false;
         self.modes
-            .run(&line.text, &mut |_, action| is_pause |= matches!(action, Action::Pause { .. }));
+            .run(line.text, &mut |_, action| is_pause |= matches!(action, Action::Pause { .. }));
         if is_pause {
             run.tell("The program asks for a pause, as for a change of sheet.");
             self.wants_pause = true;
-        } else if !renumbers(&line.text) {
-            self.connection.send(&line.text)?;
+        } else if !renumbers(line.text) {
+            self.connection.send(line.text)?;
         }
         let steps =
-            reading.steps[self.released..].iter().take_while(|it| it.line == line.number).count();
+            reading.steps.since(self.released).take_while(|it| it.line == line.number).count();
         self.released += steps;
         self.queued.extend((steps > 0).then_some(self.released));
         if self.queued.len() > QUEUE

@@ -75,6 +75,9 @@ impl Photo {
         if decoder.total_bytes() > 3 * MAX_PIXELS {
             return Err(broken(&"it has too many bytes to a pixel for its size"));
         }
+        // It is held as decoded, as turned upright, and in three bytes a pixel.
+        let copies = 2 * decoder.total_bytes() + 3 * u64::from(width) * u64::from(height);
+        crate::memory::require("this picture", copies as usize)?;
         let orientation = decoder.orientation().map_err(|e| broken(&e))?;
         let mut image = DynamicImage::from_decoder(decoder).map_err(|e| broken(&e))?;
         image.apply_orientation(orientation);
@@ -110,6 +113,13 @@ impl Photo {
     /// Width and height in pixels.
     pub fn size(&self) -> Vec2 {
         Vec2::new(self.width as f64, self.height as f64)
+    }
+
+    /// A copy with no side longer than `side`: its size, its rows as RGB, and how many pixels of
+    /// this each of its own spans.
+    pub fn for_screen(&self, side: usize) -> ([usize; 2], Vec<u8>, usize) {
+        let small = self.reduced(side);
+        ([small.width, small.height], small.pixels.into_flattened(), small.reduction)
     }
 
     /// A copy averaged over whole blocks, with no side longer than `side`.

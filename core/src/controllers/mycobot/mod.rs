@@ -10,6 +10,7 @@ mod writer;
 pub use rounding::ENCODER_ROUNDING;
 pub use stream::{Action, Cue, Stream, interpret};
 pub use text::{Angles, Statement, read, recognises, write};
+pub(crate) use timing::SPEED_SHARE;
 pub use writer::Writer;
 
 use super::{Commands, Interpretation, singularity};
@@ -52,7 +53,7 @@ impl Arm {
     ) -> Result<Interpretation> {
         let (stream, motion) = interpret(program.main(), &self.settings, &self.feed)?;
         let locator = Locator { cell, program, motion: &motion };
-        let is_drawing = |waypoint: usize| motion.waypoints()[waypoint].working;
+        let is_drawing = |waypoint: usize| motion.waypoints().at(waypoint).working;
         checks.findings.extend(pacing::check(&locator, &stream, &self.settings));
         checks.findings.extend(singularity::check(&locator, LEAST_SINGULARITY_DEGREES, is_drawing));
         let own_error = match self.calibration_error {
@@ -66,6 +67,6 @@ impl Arm {
                      millimetres, which is more than the pen's gap.".to_owned(),
         };
         checks.unchecked.extend([own_error, BETWEEN_TARGETS.to_owned()]);
-        Ok(Interpretation { motion, commands: Commands::MyCobot(stream) })
+        Ok(Interpretation { motion: motion.into(), commands: Commands::MyCobot(stream) })
     }
 }

@@ -1,5 +1,6 @@
 //! Sewing patterns, from photos or files, laid out on cloth and cut with a tangential knife.
 
+mod arrange;
 mod blank;
 mod drawings;
 mod layout;
@@ -11,7 +12,7 @@ mod settings;
 mod sources;
 mod toolpath;
 
-pub use pictures::cutting_list;
+pub use pictures::{NameRoom, cutting_list};
 pub use settings::{Fabric, Turns};
 pub use sources::{Source, is_source, read_source};
 
@@ -25,6 +26,7 @@ use crate::controllers::gcode;
 use crate::controllers::gcode::writer;
 use crate::files::Files;
 use crate::formats::hpgl;
+use crate::formats::pattern::Pattern;
 use crate::geometry::{Pose, Vec2};
 use crate::machines::table::Table;
 use crate::materials::Material;
@@ -73,6 +75,7 @@ impl Task for Fabric {
             cloth: lay.cloth,
             thickness: self.depth(),
             pieces: lay.pieces,
+            layout: lay.sheets,
             overcut: self.overcut,
             must_cut: given.is_some(),
         };
@@ -81,8 +84,9 @@ impl Task for Fabric {
         }
         let mut cell = cutting.cell(setup.margins.or(MARGINS)?);
         (cell.work, cell.obstacles) = (work, setup.fixtures(&work).collect());
+        let is_plot = given.as_ref().is_some_and(|given| hpgl::recognises(given.main()));
         let program = match given {
-            Some(given) if hpgl::recognises(given.main()) => {
+            Some(given) if is_plot => {
                 let plot = hpgl::read(given.main(), self.hpgl_units_per_mm)?;
                 let path = toolpath::following(&plot, &knife, self.speed);
                 let file = writer::write(&path, &cutting.table, &cell, &stem)?;
@@ -105,12 +109,19 @@ impl Task for Fabric {
             stats: lay.stats,
             ..Plan::new(&setup.name, cell, controller, material, program)
         };
-        Ok(Planned { plan, drawings, work: Some(place) })
+        let (speed, planned) = (self.speed, Planned::new(plan, drawings, Some(place)));
+        Ok(planned
+            .refitted_by(setup, move |plan, setup| Ok(!is_plot && refit(plan, setup, speed)?)))
     }
 
     fn inputs(&mut self) -> Vec<&mut String> {
         self.patterns.iter_mut().collect()
     }
+}
+
+/// The pieces of a job's files, in its sizes, before any of them is overruled.
+pub fn pieces_as_read(job: &Fabric, files: &Files) -> Result<Pattern> {
+    Order::read(job, files).map(|(order, _)| order.list)
 }
 
 /// What `inspect` prints for a knife's program.
@@ -119,9 +130,29 @@ pub fn describe_program(files: &Files, machine: &str, bytes: &[u8]) -> Result<Va
         gcode::table::read(bytes, &Table::load(files, machine)?, Fabric::default().thickness)?;
     let moves = read.reading.steps.iter().filter(|step| step.speed > 0.0).count();
     Ok(json!({
-        "kind": "cutter program", "moves": moves, "duration_s": rounded(read.motion.duration()),
+        "kind": "cutter program", "moves": moves, "duration_s": rounded(read.motion().duration()),
         "assumed": [format!("it is for the machine {machine}")],
     }))
+}
+
+/// The layout does not mind the clamps, but the knife travels round them.
+fn refit(plan: &mut Plan, setup: &Setup, speed: f64) -> Result<bool> {
+    let Material::Cloth(cutting) = &plan.material else { return Ok(false) };
+    plan.cell.obstacles = setup.fixtures(&plan.cell.work).collect();
+    plan.program = match setup.given_program()? {
+        None => {
+            let path = toolpath::plan(cutting, speed);
+            Program {
+                files: vec![writer::write(&path, &cutting.table, &plan.cell, &setup.file_stem())?],
+            }
+        }
+        // A program may choose its machine, and HPGL is rewritten.
+        Some(given) if setup.machine.is_none() || hpgl::recognises(given.main()) => {
+            return Ok(false);
+        }
+        Some(given) => given,
+    };
+    Ok(true)
 }
 
 /// How far the table reaches from the cloth's corner, along the cloth and across it.

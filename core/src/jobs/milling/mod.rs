@@ -14,6 +14,7 @@ mod program;
 mod resample;
 mod settings;
 mod sheet;
+mod teaching;
 mod workcell;
 
 pub use self::settings::{CutterSettings, Milling, Spin, StockShape};
@@ -28,17 +29,22 @@ impl Task for Milling {
         self.validate()?;
         let robot = Robot::load(&setup.files, setup.machine.as_deref())?;
         if let Some(file) = &self.toolpath {
-            return post::plan(self, setup, robot, file);
+            let (job, file) = (self.clone(), file.clone());
+            return Planned::with_memos(
+                setup,
+                places::Memos::new(setup.is_kept),
+                move |setup, memos| post::plan(&job, setup, robot.clone(), &file, memos),
+            );
         }
         let program = setup
             .program
             .as_deref()
             .map(|main| given::programs(self, setup, &robot, main))
-            .transpose()?
-            .ok_or_else(|| {
-                InputError::new("a milling job has nothing to do")
-                    .with_hint("give it a toolpath, or give its job a program")
-            })?;
+            .transpose()?;
+        if program.is_none() && setup.taught.is_empty() {
+            return Err(InputError::new("a milling job has nothing to do")
+                .with_hint("give it a `toolpath`, or else a `program`"));
+        }
         let has_cutter = self.cutter != CutterSettings::default()
             || self.stock.is_some()
             || self.spindle != Spindle::default()
@@ -57,12 +63,10 @@ impl Task for Milling {
                 self.user_frame
             )));
         }
+        let Some(program) = program else { return teaching::plan(&workcell, work) };
         let cell = workcell.cell(work, &[]);
-        Ok(Planned {
-            plan: workcell.plan(cell, workcell.system_for(work), Vec::new(), program),
-            drawings: Vec::new(),
-            work: None,
-        })
+        let plan = workcell.plan(cell, workcell.system_for(work), Vec::new(), program);
+        Ok(Planned::new(plan, Vec::new(), None))
     }
 
     fn inputs(&mut self) -> Vec<&mut String> {

@@ -10,12 +10,12 @@ use crate::error::require_within;
 use crate::files::{Files, file_stem};
 use crate::formats::packed;
 use crate::formats::text::quoted;
-use crate::geometry::Pose;
+use crate::geometry::{Mesh, Pose};
 use crate::jobs::{Place, Planned, Setup, Task};
 use crate::machines::printer::Printer;
 use crate::materials::Material;
 use crate::materials::deposit::print::{Printing, SliceSettings, Source};
-use crate::model::{Basis, Cell, Fact, Program};
+use crate::model::{Basis, Bytes, Cell, Fact, Program};
 use crate::settings::Settings;
 use crate::verify::Plan;
 use crate::{Finding, FindingKind, InputError, Result};
@@ -26,9 +26,19 @@ pub fn load_printer(files: &Files, machine: &str) -> Result<Printer> {
 }
 
 impl PrintJob {
+    /// The model in the file `name`, scaled and turned as it is printed.
+    #[doc(hidden)]
+    pub fn read_model(&self, files: &Files, name: &str) -> Result<Mesh> {
+        let model = slicer::read_model(files, name, self.scale, self.size)?;
+        Ok(match self.turn {
+            Some(turn) => model.placed(&Place { at: [0.0; 3], turn }.pose()),
+            None => model,
+        })
+    }
+
     fn read_source(&self, files: &Files) -> Result<Option<Source>> {
         let read = |name: &String| {
-            let model = slicer::read_model(files, name, self.scale, self.size)?;
+            let model = self.read_model(files, name)?;
             let is_origin = self.gcode.is_none() || self.slicing != SliceSettings::default();
             Ok(Source {
                 model: Arc::new(model),
@@ -77,14 +87,13 @@ impl PrintJob {
         })
     }
 
-    /// Makes the changes and plans the pauses. Gives the new text, if there is one.
+    /// Makes the changes to `program`, and plans the pauses.
     fn make_changes(
         &self,
         setup: &Setup,
         printing: &mut Printing,
-        first: &Arc<str>,
-    ) -> Result<Option<Arc<str>>> {
-        let mut text = first.clone();
+        program: &mut Program,
+    ) -> Result<()> {
         let heights =
             self.pause_at_heights.iter().map(|&height| Ok((1, Change::PauseAtHeight(height))));
         let changes = self
@@ -98,21 +107,28 @@ impl PrintJob {
                 (printing.is_altered, printing.original) = (true, None);
                 continue;
             }
-            let print = Print::read(text.clone(), printing.printer.clone())?;
+            let print = Print::read(program.text()?, printing.printer.clone())?;
             require_within("the layer of a change", layer as f64, 1.0..=print.layers.len() as f64)?;
             if let Some(changed) =
                 revise::apply(&change, printing, &print, layer - 1, &setup.files)?
+                && changed != print.text
             {
-                text = changed.into();
+                program.files[0].bytes = changed.into();
             }
         }
         printing.inserts.extend_from_slice(&self.inserts);
         printing.pauses.extend(&self.pause_at_layers);
         if setup.program.is_none() && !(printing.pauses.is_empty() && printing.inserts.is_empty()) {
-            text = pauses::written_into(&Print::read(text, printing.printer.clone())?, printing)
-                .into();
+            let text = program.text()?;
+            let pauses =
+                pauses::missing(&Print::read(text.clone(), printing.printer.clone())?, printing);
+            if !pauses.is_empty() {
+                // With the program's hold on the text gone, it can grow in place.
+                program.files[0].bytes = "".into();
+                program.files[0].bytes = pauses::written_into(text, &pauses)?;
+            }
         }
-        Ok((text != *first).then_some(text))
+        Ok(())
     }
 }
 
@@ -138,7 +154,7 @@ impl Task for PrintJob {
         self.check_ranges()?;
         if setup.work.is_some_and(|work| work != Place::default()) {
             return Err(InputError::new("a print stands where its G-code puts it")
-                .with_hint("take `work` out of the job, and move the model in the slicer"));
+                .with_hint("take `work` out of the job, and move the model with `slicing.centre` or in the slicer"));
         }
         let mut printer = match &setup.machine {
             Some(name) => Printer::load(&setup.files, name)?,
@@ -152,7 +168,7 @@ impl Task for PrintJob {
             None => error,
         };
         let mut program = self.first_program(setup, &mut printer, source.as_ref())?;
-        let text = Print::decode(program.main()).map_err(in_input)?;
+        let text = program.text().map_err(in_input)?;
         let mut findings = Vec::new();
         if printer.fill_from_program {
             let (fitted, sentence) = fit::fit(printer, &text);
@@ -183,20 +199,22 @@ impl Task for PrintJob {
         let mut printing = Printing { source, ..Printing::new(printer) };
         if let Some(gcode) = self.gcode.as_ref().filter(|_| setup.program.is_some()) {
             // A program is proven as it is, also where what it was copied from has gone.
-            printing.original = self
-                .read_gcode(&setup.files, gcode)
-                .and_then(|(bytes, _)| Print::decode(&bytes))
-                .ok();
+            let original = self.read_gcode(&setup.files, gcode);
+            let original = original.and_then(|(bytes, _)| Bytes::from(bytes).text()).ok();
+            printing.original = original.map(|it| if it == text { text.clone() } else { it });
         }
-        if let Some(changed) = self.make_changes(setup, &mut printing, &text)? {
-            program.files[0].bytes = changed.as_bytes().to_vec();
-        }
+        drop(text);
+        self.make_changes(setup, &mut printing, &mut program)?;
         let (cell, controller) = (cell_of(&printing, setup)?, printing.controller());
         let plan = Plan {
             findings,
             ..Plan::new(&setup.name, cell, controller, Material::Print(printing), program)
         };
-        Ok(Planned { plan, drawings: Vec::new(), work: None })
+        Ok(Planned::new(plan, Vec::new(), None).refitted_by(setup, |plan, setup| {
+            let Material::Print(printing) = &plan.material else { return Ok(false) };
+            plan.cell = cell_of(printing, setup)?;
+            Ok(setup.program.is_none())
+        }))
     }
 
     fn inputs(&mut self) -> Vec<&mut String> {

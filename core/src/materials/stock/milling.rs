@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::check::{Machined, STOCK};
+use super::cutting::Memos;
 use super::path::Segment;
 use super::raw::{Job, Stock};
 use super::replay::Replay;
@@ -66,6 +67,7 @@ impl Milled {
         states: &[CutterState],
         programmed: Option<&Motion>,
         checks: &mut Checks,
+        memos: &Memos,
     ) -> Result<Option<Machined>> {
         // A program that stops short misses its later points too, which tells nothing new.
         let is_whole = !checks.has_error();
@@ -97,7 +99,8 @@ impl Milled {
             );
         }
         let job = self.job(locator.cell, locator.motion, states);
-        let machined = job.map(|job| job.check(locator, &mut difference, checks)).transpose()?;
+        let machined =
+            job.map(|job| job.check(locator, &mut difference, checks, memos)).transpose()?;
         if is_whole {
             checks.findings.extend(difference.findings(locator, &self.wanted));
         }
@@ -115,10 +118,8 @@ impl Milled {
         cell: &Arc<Cell>,
         played: &Arc<Interpretation>,
     ) -> Scenery {
-        let mut trails = zones(cell);
         if self.stock.is_none() {
-            trails.push(cuts(cell, &played.motion));
-            return Scenery { trails, ..Scenery::default() };
+            return Scenery { trails: vec![cuts(cell, &played.motion)], ..Scenery::default() };
         }
         let raw =
             cell.obstacles_by_id().filter(|(_, obstacle)| obstacle.kind == ObstacleKind::Work);
@@ -132,7 +133,7 @@ impl Milled {
             job.map(|job| replay.mesh_at(&job, time)).unwrap_or_default()
         };
         let changing = vec![Changing { colour: FOAM, mesh_at: Arc::new(mesh_at) }];
-        Scenery { trails, changing, hidden, ..Scenery::default() }
+        Scenery { changing, hidden, ..Scenery::default() }
     }
 
     fn job<'a>(
@@ -149,27 +150,12 @@ fn cuts(cell: &Cell, motion: &Motion) -> Trail {
     let waypoints = motion.waypoints();
     let piece = |waypoint: usize| {
         let tip =
-            |at: usize| cell.tip_in_work(motion.axes(at), waypoints[waypoint].tool).translation;
-        Piece::new(tip(waypoint - 1), tip(waypoint), waypoints[waypoint].time)
+            |at: usize| cell.tip_in_work(&motion.axes(at), waypoints.at(waypoint).tool).translation;
+        Piece::new(tip(waypoint - 1), tip(waypoint), waypoints.at(waypoint).time)
     };
-    let pieces =
-        (1..waypoints.len()).filter(|&waypoint| waypoints[waypoint].working).map(piece).collect();
+    let pieces = (1..waypoints.len())
+        .filter(|&waypoint| waypoints.at(waypoint).working)
+        .map(piece)
+        .collect();
     Trail { label: "cut".to_owned(), colour: FOAM, width: 2.0, pieces }
-}
-
-/// The edges of the safety zones: those that always hold, and those that a signal switches.
-fn zones(cell: &Cell) -> Vec<Trail> {
-    let kinds =
-        [(false, "safety zone", [220, 60, 50]), (true, "switched safety zone", [235, 165, 40])];
-    let trail = |(is_switched, label, colour): (bool, &str, _)| {
-        let edges = cell
-            .zones
-            .iter()
-            .filter(|zone| zone.is_switched == is_switched)
-            .flat_map(|zone| &zone.edges);
-        let in_work = edges.map(|ends| ends.map(|end| cell.work.inverse_transform_point(end)));
-        let pieces = in_work.map(|[from, to]| Piece::new(from, to, 0.0)).collect();
-        Trail { label: label.to_owned(), colour, width: 20.0, pieces }
-    };
-    kinds.into_iter().map(trail).filter(|trail| !trail.pieces.is_empty()).collect()
 }

@@ -35,9 +35,9 @@ impl Frame {
     pub fn new(reading: &Reading, homed: &[f64], settings: &BTreeMap<u32, f64>) -> Self {
         let (table, homed) = (&reading.table, point(homed));
         let mut interpreter = Interpreter::of_table(table);
-        for line in &reading.lines {
+        for line in reading.lines.iter() {
             // The way back into a program names its work offset first.
-            if interpreter.line(&line.text, &mut Vec::new()).is_err() || interpreter.state.has_moved
+            if interpreter.line(line.text, &mut Vec::new()).is_err() || interpreter.state.has_moved
             {
                 break;
             }
@@ -50,7 +50,7 @@ impl Frame {
         };
         Self {
             work: interpreter.state.work,
-            shift: Vec3::new(shift(0), shift(1), 0.0),
+            shift: Vec3::new(shift(0), shift(1), table.machine_zero()[2] - homed.z),
             top: table.homing.then_some(homed.z),
             depth: settings.get(&132).copied().filter(|&depth| table.homing && depth > 0.0),
         }
@@ -58,6 +58,13 @@ impl Frame {
 
     pub fn in_machine(&self, axis: usize, place: f64) -> f64 {
         place - self.shift[axis]
+    }
+
+    /// Tells the operator where the head is, after it has been moved by hand.
+    pub fn report(&self, wire: &mut Wire<'_>, run: &mut dyn Supervisor) -> Flow {
+        let here = wire.located()?.position;
+        run.reported(&axes(point(&here) + self.shift, &here));
+        Ok(())
     }
 
     /// Raises the cutter straight up, and learns where it and the work are. With no homing it goes
@@ -105,6 +112,7 @@ impl Frame {
             self.shift = (proven - zero).with_z(self.shift.z);
         }
         let position = point(&here).with_z(top) + self.shift;
+        run.reported(&axes(position, &here));
         let other = |index: usize| Ok((index, stored(54 + index)? - zero));
         Ok(Found {
             work_zero: (zero + self.shift).truncate(),
@@ -117,9 +125,11 @@ impl Frame {
 
     /// The model's Z goes down to the bed, but the controller's only as far as its `$132`.
     pub fn require_depth(&self, leg: Proven) -> Result<Proven, InputError> {
-        let steps =
-            leg.commands().table().map_or(&[][..], |reading| &reading.steps[reading.first_step..]);
-        let mut own = steps.iter().take_while(|step| step.tool == steps[0].tool);
+        let Some(Reading { steps, first_step, .. }) = leg.commands().table() else {
+            return Ok(leg);
+        };
+        let mut own =
+            steps.since(*first_step).take_while(|step| step.tool == steps.at(*first_step).tool);
         let floor = self
             .top
             .zip(self.depth)
@@ -134,6 +144,11 @@ impl Frame {
             None => Ok(leg),
         }
     }
+}
+
+/// As a motion has them, with the rotary axis of the controller's own `figures`.
+fn axes(position: Vec3, figures: &[f64]) -> [f64; 4] {
+    [position.x, position.y, position.z, figures.get(3).map_or(0.0, |angle| angle.to_radians())]
 }
 
 fn point(figures: &[f64]) -> Vec3 {

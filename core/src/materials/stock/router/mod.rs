@@ -5,9 +5,12 @@ mod loose;
 mod on_bed;
 mod scenery;
 
+use std::sync::Arc;
+
 use self::on_bed::Cut;
 pub use self::on_bed::{Guessed, OnBed};
-use crate::geometry::{Mesh, Vec3, distance_to_segment};
+use super::{Memos, Remains};
+use crate::geometry::{Vec3, distance_to_segment};
 use crate::model::{Checks, CutterState, Fault, Locator, stretches};
 use crate::{Finding, FindingKind, Result, Severity};
 
@@ -26,17 +29,18 @@ impl OnBed {
         states: &[CutterState],
         rapids: impl Iterator<Item = bool>,
         checks: &mut Checks,
-    ) -> Result<Option<Mesh>> {
+        memos: &Memos,
+    ) -> Result<Option<Arc<Remains>>> {
         let Locator { cell, motion, .. } = *locator;
         let cut = |(waypoint, is_rapid): (usize, bool)| {
-            let tool = motion.waypoints()[waypoint].tool;
+            let tool = motion.waypoints().at(waypoint).tool;
             let [from, to] = [waypoint - 1, waypoint]
-                .map(|at| cell.tip_in_work(motion.axes(at), tool).translation);
+                .map(|at| cell.tip_in_work(&motion.axes(at), tool).translation);
             Cut { waypoint, from, to, tool: tool.into(), is_feed: !is_rapid }
         };
         let cuts: Vec<Cut> = (1..).zip(rapids).map(cut).collect();
         let first = checks.findings.len();
-        let machined = self.milled.examine(locator, states, None, checks)?;
+        let machined = self.milled.examine(locator, states, None, checks, memos)?;
         for finding in &mut checks.findings[first..] {
             self.weigh(finding, locator, &cuts);
         }
@@ -56,7 +60,7 @@ impl OnBed {
                 "Cuts into the bed and parts cut free: the stock's thickness is not known.".into(),
             );
         }
-        Ok(Some(machined.mesh))
+        Ok(Some(machined.remains))
     }
 
     /// Makes a warning of an error that rests only on an assumed size, and names the flag for that.
@@ -124,7 +128,7 @@ impl OnBed {
     fn check_bed(&self, locator: &Locator<'_>) -> Vec<Finding> {
         let Locator { cell, motion, .. } = *locator;
         let depths = motion.waypoints().iter().enumerate().map(|(index, waypoint)| {
-            Fault::at(index, -cell.machine.tip_at(motion.axes(index), waypoint.tool).translation.z)
+            Fault::at(index, -cell.machine.tip_at(&motion.axes(index), waypoint.tool).translation.z)
         });
         let deep = stretches(depths.filter(|fault| fault.amount > self.into_bed + 1e-6));
         let finding = |stretch: &crate::model::Stretch| {
