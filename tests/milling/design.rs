@@ -11,6 +11,8 @@ use crate::examples::Path;
 
 const BLOCK: [&str; 4] = ["--stock-block", "0,0,-30,140,60,0", "--stock-spacing", "2"];
 
+const BESIDE: [f64; 3] = [0.0, 30.0, 0.0];
+
 /// A slot that is cut there and back.
 fn slot() -> String {
     let mut path = Path::new([12.0, 0.0, 60.0], 6000.0);
@@ -19,10 +21,10 @@ fn slot() -> String {
 }
 
 /// The report on the posted program after `edit` of its lines, which is told the one that goes to
-/// the slot's far end. P[99] lies beside the slot at the height `z`.
+/// the slot's far end. P[99] lies at `offset` from that end.
 fn edited(
     posted: &Posted,
-    z: f64,
+    offset: [f64; 3],
     edit: impl Fn(&mut Vec<proveout_core::formats::ls::Line>, usize),
 ) -> Value {
     let (original, mut listing) = (posted.read("PART.LS"), posted.listing("PART.LS"));
@@ -30,8 +32,7 @@ fn edited(
     let (&far, position) = listing.positions.iter().find(|(_, at)| is_far(&at.location)).unwrap();
     let mut beside = position.clone();
     if let Location::Cartesian(values, _) = &mut beside.location {
-        (values[1], values[2]) = (if z < 0.0 { 50.0 } else { 20.0 }, z);
-        values[0] += if z < 0.0 { 0.0 } else { 3.0 };
+        values.iter_mut().zip(offset).for_each(|(value, by)| *value += by);
     }
     listing.positions.insert(99, beside);
     let goes_there = |line: &Instruction| matches!(line, Instruction::Move(to) if to.target.place == format!("P[{far}]"));
@@ -56,7 +57,7 @@ fn a_slot_cut_short_a_stray_cut_and_an_empty_program_are_refused() {
     for flags in [&BLOCK[..], &[]] {
         let posted = Posted::text(&slot(), flags).exits(0);
         assert_eq!([posted.stat("missing_share"), posted.stat("extra_share")], [0.0; 2]);
-        let short = edited(&posted, -10.0, |lines, far| {
+        let short = edited(&posted, BESIDE, |lines, far| {
             let Instruction::Move(movement) = &mut lines[far].instruction else { return };
             movement.blend = Some("100".to_owned());
         });
@@ -64,7 +65,7 @@ fn a_slot_cut_short_a_stray_cut_and_an_empty_program_are_refused() {
             kinds(&short) == ["uncut"] && (0.08..0.1).contains(&share(&short, "missing")),
             "{short}"
         );
-        let stray = edited(&posted, -10.0, |lines, far| {
+        let stray = edited(&posted, BESIDE, |lines, far| {
             lines.splice(far..far, [lines[far].clone(), lines[far].clone()]);
             let Instruction::Move(movement) = &mut lines[far + 1].instruction else { return };
             movement.target = Target { place: "P[99]".to_owned(), options: Vec::new() };
@@ -73,7 +74,7 @@ fn a_slot_cut_short_a_stray_cut_and_an_empty_program_are_refused() {
             kinds(&stray) == ["stray_cut"] && (0.25..0.28).contains(&share(&stray, "extra")),
             "{stray}"
         );
-        let empty = edited(&posted, -10.0, |lines, _| {
+        let empty = edited(&posted, BESIDE, |lines, _| {
             lines.retain(|line| !matches!(line.instruction, Instruction::Move(_)))
         });
         assert!(kinds(&empty) == ["nothing_played"] && share(&empty, "missing") > 0.9, "{empty}");
@@ -82,13 +83,26 @@ fn a_slot_cut_short_a_stray_cut_and_an_empty_program_are_refused() {
 
 #[test]
 fn a_feed_through_the_air_is_no_stray_cut() {
-    let report = edited(&Posted::text(&slot(), &BLOCK).exits(0), 40.0, |lines, far| {
+    let report = edited(&Posted::text(&slot(), &BLOCK).exits(0), [3.0, 0.0, 50.0], |lines, far| {
         let mut detour = lines[far].clone();
         let Instruction::Move(movement) = &mut detour.instruction else { return };
         movement.target.place = "P[99]".to_owned();
         lines.insert(far + 3, detour);
     });
     assert!(kinds(&report).is_empty(), "{report}");
+}
+
+#[test]
+fn with_no_stock_a_feed_along_the_axis_is_an_approach_and_a_slanting_one_is_a_cut() {
+    let posted = Posted::text(&slot(), &[]).exits(0);
+    for (aside, expected) in [(0.0, &[][..]), (3.0, &["stray_cut"])] {
+        let report = edited(&posted, [aside, 0.0, 30.0], |lines, far| {
+            lines.splice(far..far, [lines[far].clone(), lines[far].clone()]);
+            let Instruction::Move(movement) = &mut lines[far + 1].instruction else { return };
+            movement.target = Target { place: "P[99]".to_owned(), options: Vec::new() };
+        });
+        assert_eq!(kinds(&report), expected, "{report}");
+    }
 }
 
 #[test]

@@ -75,6 +75,8 @@ fn no_spot_gets_much_energy_however_it_gets_there() {
     assert_bare("G0 X5|G1 X6 S1000 F3", too_hot);
     assert_bare("G0 X5|G1 X6 S1000 F12", &[]);
     assert_bare("G0 X5|G1 X6 S100 F3", &[]);
+    // A wait under M4 is dark, and must not hide what else falls on its spot.
+    assert_bare("G0 X5|G1 X5.01 S1000 F600|G4 P0.1|X5.1 F1", too_hot);
     let waits = |gap: f64| format!("M3 S1000|G91|G1 X5 F600|G4 P0.9|X{gap}|G4 P0.9|X5");
     assert_bare(&waits(0.001), too_hot);
     assert_bare(&waits(1.0), &[]);
@@ -152,6 +154,35 @@ fn the_report_gives_the_shares_that_are_missing_and_extra() {
     assert_eq!(judged(&|code| code.replace("S1000", "S800")), (String::new(), [0.0; 2]));
     let scratch = |code: &str| code.replace("M5", "G0 X75 Y10\nG1 Y60\nM5");
     assert_eq!(judged(&scratch), ("stray_burn".into(), [0.0, 50.0]));
+}
+
+#[test]
+fn a_faint_line_is_no_stronger_for_being_made_of_tiny_moves() {
+    let made = frame("");
+    let missing = |steps: u32| {
+        let job = edited(&made, "blocks-1.gcode", |code| {
+            let (label, cuts) = code.split_once("(cut)").unwrap();
+            let (mut at, mut faint) = ([0.0; 2], String::new());
+            for line in label.lines() {
+                let value =
+                    |letter| line.split(' ').find_map(|it| it.strip_prefix(letter)?.parse().ok());
+                let from: [f64; 2] = at;
+                at = [value('X').unwrap_or(at[0]), value('Y').unwrap_or(at[1])];
+                if !line.starts_with("G1 ") {
+                    faint += &format!("{line}\n");
+                    continue;
+                }
+                for share in (1..=steps).map(|step| f64::from(step) / f64::from(steps)) {
+                    let [x, y] = [0, 1].map(|axis| from[axis] + share * (at[axis] - from[axis]));
+                    faint += &format!("G1 X{x:.3} Y{y:.3} S40 F3000\n");
+                }
+            }
+            faint + "(cut)" + cuts
+        });
+        job["stats"]["missing_share"].as_f64().unwrap()
+    };
+    let [whole, tiny] = [1, 300].map(missing);
+    assert!(whole > 0.01 && tiny > 0.95 * whole, "{whole} {tiny}");
 }
 
 #[test]
