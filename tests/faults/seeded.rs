@@ -253,6 +253,8 @@ impl Reference {
             (FullDisk, Ok(Ending::Done(_))) => assert!(watcher.notices.contains("--journal")),
             (Stop, Ok(Ending::Stopped { .. })) | (Silence | Garbage, Err(_)) => {}
             (Burst | Reset | Stall, Err(_) | Ok(Ending::Done(_))) | (Lag, Ok(Ending::Done(_))) => {}
+            // Noise in the answers about its settings can make it seem unfit.
+            (Burst, Ok(Ending::Refused(_))) if sent.is_empty() => {}
             _ => panic!("the wrong ending; {case}"),
         }
         if !matches!(ending, Ok(Ending::Done(_))) {

@@ -339,11 +339,7 @@ impl<D: Dialect> Driver for Session<'_, D> {
         {
             run.tell("The blade is still down. Homing lifts it before anything else moves.");
         }
-        let unsafe_now = || {
-            Fault::new("the controller did not confirm the stop")
-                .with_hint("the tool may still be on: switch the machine off by hand")
-        };
-        Ok(is_confirmed.then_some(()).ok_or_else(unsafe_now)?)
+        Ok(is_confirmed.then_some(()).ok_or_else(unconfirmed_stop)?)
     }
 
     fn line(&self) -> u32 {
@@ -357,6 +353,11 @@ impl<D: Dialect> Driver for Session<'_, D> {
         self.has_begun
             .then(|| format!("the head was last seen at ({x:.1}, {y:.1}), on line {line}"))
     }
+}
+
+pub(super) fn unconfirmed_stop() -> Fault {
+    Fault::new("the controller did not confirm the stop")
+        .with_hint("the tool may still be on: switch the machine off by hand")
 }
 
 fn is_elsewhere(position: &[f64], before: &[f64]) -> bool {

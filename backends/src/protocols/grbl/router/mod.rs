@@ -14,8 +14,7 @@ use self::frame::Frame;
 use self::hand::{HELP, Request};
 use super::answers::Answers;
 use super::conversation::{GLANCE, HOMING_TIME, require_calm};
-use super::session::Session;
-use crate::Fault;
+use super::session::{Session, unconfirmed_stop};
 use crate::protocols::proof::Proof;
 use crate::protocols::{
     Driver, Flow, Identity, Interruption, Phase, Supervisor, reading_of, sentence,
@@ -245,10 +244,7 @@ impl Driver for Router<'_> {
         let wire = &mut self.session.wire;
         wire.signal(super::wire::HOLD)?;
         wire.status_where(2.0, |status| !status.is_moving())?;
-        Ok(wire
-            .reset()?
-            .map(drop)
-            .ok_or_else(|| Fault::new("the controller did not confirm the stop"))?)
+        Ok(wire.reset()?.map(drop).ok_or_else(unconfirmed_stop)?)
     }
 
     fn line(&self) -> u32 {
