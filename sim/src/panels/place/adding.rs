@@ -7,6 +7,7 @@ use proveout_core::jobs::milling::StockShape;
 use proveout_core::scene::{JobSettings, TaskSettings};
 
 use super::inserts;
+use super::numbers::Numbers;
 use super::stock::{block_for, stock_of};
 use crate::asking::Ask;
 use crate::language::t;
@@ -74,6 +75,8 @@ fn add_fixture(session: &mut Session, kind: Kind, name: &str) {
 fn set_stock(session: &mut Session, shape: StockShape) {
     let mut settings = session.workshop.station().job.settings.clone();
     let has_stock = stock_of(&mut settings.task).map(|stock| *stock = Some(shape));
+    let drafts = &mut session.workshop.station_mut().drafts;
+    Numbers { owner: t("Stock").to_owned(), drafts }.forget();
     take(session, has_stock.map(|()| settings), Object::Work);
 }
 
