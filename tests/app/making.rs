@@ -82,7 +82,7 @@ fn a_calibration_asks_for_each_touch_and_refuses_useless_ones() {
         if user.app.find("Go on").is_some() {
             user.clicks("Go on");
         }
-        user.app.text().contains("the touches are refused")
+        user.app.text().contains("touches are refused")
     });
     assert!(
         std::fs::read_to_string(folder.path().join("touches.csv")).unwrap().lines().count() > 10

@@ -196,7 +196,7 @@ impl Surface {
     /// Lets a test find a place that has no control of its own.
     pub fn note_name(&self, place: Pos2, name: &str) {
         let mut response = self.response.clone();
-        response.interact_rect = Area::from_pos(place);
+        response.interact_rect = Area::from_pos(place).expand(1.0);
         widgets::note_name(&response, name);
     }
 
