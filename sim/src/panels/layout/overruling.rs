@@ -115,7 +115,7 @@ pub fn show(
         let own = || as_read.pieces.iter().filter(|piece| piece.name == *name);
         let names_cloth = cuts.len() > 1 || own().any(|piece| piece.cloth() != cuts[0].cloth);
         let words: Vec<String> = cuts.iter().map(|cut| cut.words(names_cloth)).collect();
-        settings.cut.insert(key.clone(), words.join(", "));
+        settings.cut.insert(key.clone(), words.join(", cut "));
     }
     if piece.doubt_of_fold.is_some() {
         widgets::callout(

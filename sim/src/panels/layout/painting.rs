@@ -181,12 +181,18 @@ impl Painting<'_> {
         let (piece, room) = (self.board.piece(figure), figure.name_room);
         let middle = lens.to_window(self.board.carrying(figure)(room.middle));
         let [length, height] = (room.size * lens.scale).as_vec2().to_array();
-        let name = match figure.is_pinned {
+        let mut name = match figure.is_pinned {
             true => format!("{} {}", icon::PUSH_PIN, piece.name),
             false => piece.name.clone(),
         };
-        let letters = name.chars().map(|it| if it.is_ascii() { 0.58 } else { 1.0 }).sum::<f32>();
-        let size = (0.92 * length / letters).min(0.9 * height).min(WRITING[1]).floor();
+        let width =
+            |line: &str| line.chars().map(|it| if it.is_ascii() { 0.58 } else { 1.0 }).sum::<f32>();
+        if 0.92 * length / width(&name) < WRITING[0] {
+            name = name.replacen(", ", ",\n", 1);
+        }
+        let (letters, lines) = (name.lines().map(width).fold(0.0, f32::max), name.lines().count());
+        let size =
+            (0.92 * length / letters).min(0.9 * height / lines as f32).min(WRITING[1]).floor();
         if size < WRITING[0] {
             if figure.is_pinned {
                 self.note(middle, Align2::CENTER_CENTER, icon::PUSH_PIN, colours.text);
@@ -203,10 +209,11 @@ impl Painting<'_> {
             painter.add(text.with_angle_and_anchor(angle, Align2::CENTER_CENTER));
         };
         write(name, size, colours.text, 0.0);
+        let half_height = size * (0.5 + 0.5 * lines as f32);
         let mut facts = format!("{:.0} × {:.0}", figure.sides.x, figure.sides.y);
         piece.size.iter().for_each(|size| facts = format!("{size} · {facts}"));
-        if height > 3.4 * size && length > 6.0 * facts.len() as f32 {
-            write(facts, (size - 3.0).max(WRITING[0]), colours.weak, size + 1.0);
+        if height > 3.4 * half_height && length > 6.0 * facts.len() as f32 {
+            write(facts, (size - 3.0).max(WRITING[0]), colours.weak, half_height + 1.0);
         }
         if !self.board.sheets()[figure.sheet].turns.is_empty() {
             let (way, stroke) =
@@ -214,9 +221,9 @@ impl Painting<'_> {
             let across = if is_upright { way.x.abs() } else { way.y.abs() } as f32;
             let (half_name, arrow) =
                 (letters * size / 2.0, (0.6 * length.min(height)).clamp(12.0, 44.0));
-            if height > 3.0 * size + 2.0 * across * arrow {
+            if height > 3.0 * half_height + 2.0 * across * arrow {
                 painter.add(grain_arrow(
-                    middle - down * (size + across * arrow / 2.0),
+                    middle - down * (half_height + across * arrow / 2.0),
                     way,
                     arrow,
                     stroke,
