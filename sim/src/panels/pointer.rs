@@ -81,13 +81,13 @@ fn click(pointer: Pos2, panels: &mut Panels, session: &mut Session) {
     }
     let ray = session.orbit.ray_through(pointer);
     let hits = session.workshop.stations.iter().enumerate().filter_map(|(index, station)| {
-        Some((
-            distance_to(&station.shown.as_ref()?.bounds, &ray.seen_from(&station.job.stands))?,
-            index,
-        ))
+        let (shown, ray) = (station.shown.as_ref()?, ray.seen_from(&station.job.stands));
+        // The box round a machine is mostly air, through which another's work can be seen.
+        let misses_work = distance_to(&shown.work_bounds, &ray).is_none();
+        Some((misses_work, distance_to(&shown.bounds, &ray)?, index))
     });
-    match hits.min_by(|a, b| a.0.total_cmp(&b.0)) {
-        Some((_, index)) if index != session.workshop.selected || !session.is_focused() => {
+    match hits.min_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1))) {
+        Some((.., index)) if index != session.workshop.selected || !session.is_focused() => {
             session.select(index)
         }
         Some(_) if session.subject == Subject::Machine && session.tab != Tab::Place => {
