@@ -273,7 +273,9 @@ impl Session {
         let station = self.workshop.station();
         let draws =
             matches!(station.job.settings.task, proveout_core::scene::TaskSettings::Roads(_));
-        self.is_focused() && station.has_same_paths() && self.layers.paths.unwrap_or(draws)
+        self.is_focused()
+            && station.has_same_paths()
+            && self.layers.paths.unwrap_or(draws || !station.job.settings.taught.is_empty())
     }
 
     /// Stops any machine, and the playback.

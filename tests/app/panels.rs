@@ -44,7 +44,7 @@ fn open_edit_refuse_fix_prove_run_pause_and_resume() {
 
     user.clicks("Report");
     user.clicks("Error at line");
-    user.waits_to_read("pen and terrain: no gap");
+    user.waits_to_read("pen and terrain: a gap of 0.00 mm");
     user.presses(Modifiers::COMMAND, Key::Z);
     user.waits();
     user.reads("roads: proven");

@@ -52,6 +52,7 @@ fn the_second_batch_is_uploaded() {
     user.waits_to_read("Yes, send it");
     user.clicks("Yes, send it");
     user.waits_to_read("resume PART on the pendant");
+    user.reads("send the next as Batch 3");
     let programs = &emulator.controller().programs;
     assert!(programs.contains_key("PART_B2") && !programs.contains_key("PART"));
 }
@@ -77,7 +78,7 @@ fn a_print_is_paused_at_once_and_the_twin_follows_it_again() {
     let mut user = User::opens("builtin:scenes/printing.ron");
     user.clicks("Run");
     user.clicks("Run on a simulated machine");
-    user.waits_to_read("Layer 2 of");
+    user.waits_to_read("Layer 2 of 120\n");
     user.clicks("Pause now");
     user.waits_to_read("Paused\n");
     user.reads("Paused in layer");
@@ -108,7 +109,7 @@ fn the_twin_and_the_figures_follow_a_print_that_is_changed_in_a_pause() {
 ",
     );
     user.workshop().station_mut().speed = 32.0;
-    user.waits_to_read("Layer 1 of");
+    user.waits_to_read(&format!("Layer 1 of {layers}\n"));
     user.clicks("Pause after layer");
     user.waits_to_read(
         "Paused

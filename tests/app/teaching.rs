@@ -189,7 +189,7 @@ fn points_follow_the_work_and_one_out_of_reach_refuses_the_job() {
         let is_reached = path(&mut user).last().unwrap().distance(taught) < 0.01;
         assert_eq!(is_reached, standing == Standing::Proven);
     }
-    user.reads("step 2: the point is out of the arm's reach");
+    user.reads("Step 2: the point is out of the arm's reach");
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use proveout_core::InputError;
 
-const IN_THE_WINDOW: [(&str, &str); 10] = [
+const IN_THE_WINDOW: [(&str, &str); 11] = [
     ("with `probe` or `zero z`", "with Probe or Zero Z"),
     ("type resume", "press Resume"),
     ("Type resume to", "Press Resume to"),
@@ -10,6 +10,7 @@ const IN_THE_WINDOW: [(&str, &str); 10] = [
     ("Type pause first", "Press Pause first"),
     ("Type it again", "Set it again"),
     (" (--yes skips the question)", ""),
+    ("with --batch", "as Batch"),
     ("--baud", "baud rate"),
     ("--port", "the address"),
     ("--backend", "the chosen way"),

@@ -98,7 +98,7 @@ fn invite(ui: &mut Ui, session: &mut Session) {
         let planned = shown.as_ref().map(|shown| (shown.outcome(), shown.checked.work));
         session.workshop.change(|settings| settings.to_be_taught(planned).map(|it| *settings = it));
         session.workshop.station_mut().seek(0.0);
-        (session.workshop.playing, session.layers.paths) = (false, Some(true));
+        session.workshop.playing = false;
     }
 }
 

@@ -23,7 +23,6 @@ use crate::workshop::{Drafts, Shown};
 
 /// Begins the label of each field here.
 const FIELD: &str = "the step's ";
-const ROWS_IN_SIGHT: f32 = 5.5;
 
 #[derive(Default)]
 pub struct Steps {
@@ -137,7 +136,9 @@ impl Steps {
         let (colours, height, mut clicked) = (palette(ui), unit(ui) + 2.0, None);
         widgets::boxed(ui, colours.well, colours.line, |ui| {
             ui.spacing_mut().item_spacing.y = 0.0;
-            let room = height * ROWS_IN_SIGHT;
+            // The chosen step's buttons must fit under the list.
+            let rows = (ui.ctx().viewport_rect().height() / height - 22.0).floor().clamp(3.0, 12.0);
+            let room = height * (rows + 0.5);
             let mut area = ScrollArea::vertical().max_height(room).min_scrolled_height(room);
             if let Some(chosen) = self.chosen.filter(|_| self.settled != self.chosen) {
                 area = area.vertical_scroll_offset(((chosen + 2) as f32 * height - room).max(0.0));
