@@ -133,9 +133,7 @@ pub fn ending(ui: &mut Ui, run: &Run) {
             ((colours.bad, icon::WARNING_OCTAGON, t("Fault")), said)
         }
     };
-    // Whatever says that the tool may be on must not be lost for a flag in it.
-    let fitted = Some(words::of(&said)).filter(|words| !words.is_empty()).unwrap_or(said);
-    headline(ui, state, |ui| drop(ui.label(sentence(&fitted))));
+    headline(ui, state, |ui| drop(ui.label(sentence(&words::of(&said)))));
 }
 
 /// The notices that say something in the window, the newest first.
