@@ -111,7 +111,8 @@ fn a_print_on_a_server_is_followed_paused_adjusted_and_cancelled() {
     user.reads("120");
     assert!(server.lock().unwrap().file.0.is_empty(), "nothing is sent before the answer");
     user.clicks("Yes, send it");
-    user.waits_to_read("203 °C");
+    user.waits_until(|user| user.workshop().station().time > 0.0);
+    user.reads("203 °C");
     let station = user.workshop().station();
     assert!((0.3..0.7).contains(&(station.time / station.shown.as_ref().unwrap().end)));
 
