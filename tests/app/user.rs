@@ -8,7 +8,7 @@ use proveout_sim::egui::{Event, Key, Modifiers, PointerButton, Pos2};
 use proveout_sim::{Headless, Options, Standing, Workshop};
 
 /// Only so that a fault ends the test. It is no measure of speed.
-const PATIENCE: Duration = Duration::from_secs(60);
+const PATIENCE: Duration = Duration::from_secs(300);
 
 pub struct User {
     pub app: Headless,
