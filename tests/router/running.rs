@@ -100,7 +100,9 @@ fn a_zero_at_which_the_job_does_not_fit_starts_nothing() {
     let groups = vec!["jog x-20 y-300 z-100|zero|resume"];
     let mut person = Person { groups, ..Person::default() };
     let ending = run(&Bench::with(TWO_TOOLS), Options::default(), &mut person);
-    assert!(matches!(ending, Ending::Stopped { .. }) && person.seen.is_empty(), "{ending}");
+    assert!(matches!(ending, Ending::Stopped { line: 1 }), "{ending}");
+    // The head is seen only where the jog has left it.
+    assert!(person.seen.windows(2).all(|two| two[0][..2] == two[1][..2]), "{:?}", person.seen);
     assert!(person.notices.contains("past its limit of 800"), "{}", person.notices);
 }
 
