@@ -76,18 +76,25 @@ fn wait_until_idle(window: &Background) {
 fn a_screenshot_shows_the_pen_and_its_three_paths() {
     let (screen, folder) = (Screen::new(), tempfile::tempdir().unwrap());
     let path = folder.path().join("window.png");
-    ran(screen.proveout().args(["view", "scenes/roads.ron", "--screenshot", &text(&path)]))
-        .exits(0);
+    ran(screen.proveout().args([
+        "view",
+        "scenes/roads.ron",
+        "--close-up",
+        "--screenshot",
+        &text(&path),
+    ]))
+    .exits(0);
     let picture = image::open(path).unwrap().into_rgb8();
     assert_eq!(picture.dimensions(), (1280, 720));
     assert!(picture.get_pixel(1270, 640).0.iter().all(|&shade| shade > 240), "the side panel");
+    // The tool strip and the legend have the same colours, and are left out.
     let in_view = picture
         .enumerate_pixels()
-        .filter(|(x, y, _)| (200..850).contains(x) && (60..600).contains(y));
+        .filter(|(x, y, _)| (280..900).contains(x) && (50..530).contains(y));
     let pixels: Vec<[i32; 3]> = in_view.map(|(.., pixel)| pixel.0.map(i32::from)).collect();
     let count = |is: &dyn Fn([i32; 3]) -> bool| pixels.iter().filter(|&&pixel| is(pixel)).count();
     assert!(
-        count(&|[red, green, blue]| blue > red + 70 && blue > green + 40) > 100,
+        count(&|[red, green, blue]| blue > 200 && blue > red + 120 && blue > green + 70) > 100,
         "the tip's path"
     );
     assert!(
@@ -98,7 +105,10 @@ fn a_screenshot_shows_the_pen_and_its_three_paths() {
         count(&|[red, green, blue]| green > red + 30 && green > blue + 20) > 50,
         "the mount's path"
     );
-    assert!(count(&|[red, green, blue]| red > green + 30 && green > blue + 60) > 1000, "the pen");
+    assert!(
+        count(&|[red, green, blue]| blue < 170 && blue > green + 30 && green > red + 20) > 5000,
+        "the pen"
+    );
 }
 
 #[test]
