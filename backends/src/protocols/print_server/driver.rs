@@ -166,6 +166,9 @@ impl Remote {
                     self.line()
                 ));
             }
+            _ if is_ours && self.status.is_active() && self.wants_pause => {
+                self.server.repeat_pause()
+            }
             _ if is_ours && self.status.is_active() => {}
             _ if self.has_run => {
                 run.tell("The print has been cancelled on the server.");
@@ -333,7 +336,7 @@ impl Driver for Remote {
                 sentence(&error)
             )),
             _ => {
-                self.wants_pause = true;
+                self.wants_pause = self.status.state != State::Paused;
                 if let Err(fault) = self.server.order(Order::Pause) {
                     run.tell(&format!("The pause is NOT confirmed yet: {fault}."));
                 }

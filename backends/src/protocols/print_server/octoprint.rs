@@ -175,6 +175,14 @@ impl Server for OctoPrint {
         )
     }
 
+    /// OctoPrint accepts a pause while a print is starting, and does nothing about it.
+    fn repeat_pause(&self) {
+        if self.0.get("/api/job").is_ok_and(|job| job["state"] == "Printing") {
+            // The operator goes on being shown that the pause is awaited.
+            let _ = self.order(Order::Pause);
+        }
+    }
+
     fn order(&self, order: Order) -> Result<(), Fault> {
         let body = match order {
             Order::Pause => json!({"command": "pause", "action": "pause"}),

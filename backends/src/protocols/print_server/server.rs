@@ -27,6 +27,9 @@ pub trait Server {
 
     fn order(&self, order: Order) -> Result<(), Fault>;
 
+    /// Asks again for a pause that has not come, if this server can have dropped it.
+    fn repeat_pause(&self) {}
+
     fn send(&self, lines: &[String]) -> Result<(), Fault>;
 }
 
