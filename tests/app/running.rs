@@ -184,9 +184,10 @@ fn a_router_runs_through_a_pause_and_two_changes_of_tool() {
     user.waits_to_read("Jog the machine");
     user.reads("with the cutter up");
     let lifted = user.workshop().station().pose().0;
-    user.clicks("X+");
+    // An early pause finds the head still at home, at the far end of X.
+    user.clicks("X-");
     user.waits_until(|user| {
-        (user.workshop().station().pose().0[0] - lifted[0] - 10.0).abs() < 0.01
+        (user.workshop().station().pose().0[0] - lifted[0] + 10.0).abs() < 0.01
     });
     user.workshop().station_mut().speed = 256.0;
     for next in ["Change the tool: T2", "Change the tool: T1", "Ran to the end"] {

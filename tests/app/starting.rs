@@ -157,5 +157,7 @@ fn a_workshop_with_one_refused_job_is_not_shown_as_proven() {
     assert_eq!(user.standing(), Standing::Proven);
     user.clicks("Start screen");
     user.reads(" refused\n");
-    assert!(!user.app.text().contains(" proven"), "{}", user.app.text());
+    // The picture still labels each job with its own verdict.
+    let shown = user.app.text().replace("table: proven", "");
+    assert!(!shown.contains(" proven"), "{shown}");
 }
