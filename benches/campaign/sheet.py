@@ -1,7 +1,7 @@
 """Judges what a laser or a knife makes of a sheet, by shapely."""
 
 from collections.abc import Callable, Iterable
-from math import atan2, degrees, radians
+from math import atan2, degrees, radians, sqrt
 from typing import Any
 
 import shapely
@@ -69,6 +69,7 @@ class Knife:
     """The figures are those of the cutter's machine file."""
 
     LIFT, SOLENOID, VACUUM, SKEW, CORNER = 8.0, 0.15, 2.0, 10.0, 15.0
+    ACCELERATION = 500.0
 
     def __init__(self, read: Reader, sound: str, cell: Cell) -> None:
         self.read = read
@@ -85,7 +86,7 @@ class Knife:
         cell.require_clear(path)
         require(not steps[-1].power, "the blade is left down")
         is_down, settled, vacuum = False, self.SOLENOID, 0.0
-        for step in steps:
+        for step, seconds in zip(steps, self.durations(steps)):
             if bool(step.power) != is_down:
                 is_down, settled = not is_down, 0.0
             if step.start != step.end:
@@ -93,11 +94,20 @@ class Knife:
                 if is_down:
                     require(vacuum >= self.VACUUM - 1e-9, "the cloth is not held down")
                     self.require_cutting(step)
-            settled, vacuum = settled + step.seconds, vacuum + step.seconds if step.coolant else 0.0
+            settled, vacuum = settled + step.seconds, vacuum + seconds if step.coolant else 0.0
         cuts = lines_of((step for step in steps if step.power), cell)
         require(beyond(self.pieces.boundary, cuts) < WRONG_LENGTH, "a cut is missing")
         require(not cuts.intersects(self.pieces.buffer(-TOLERANCE)), "a cut into a piece")
         require(beyond(cuts, self.cuts, OVERCUT) == 0, "a stray cut")
+
+    def durations(self, steps: list[Step]) -> list[float]:
+        """A move between two stops is no quicker than speeding up for half its way, and then braking."""
+        moves = [False, *(step.start != step.end for step in steps), False]
+        ways = [max(abs(step.end[axis] - step.start[axis]) for axis in (0, 1)) for step in steps]
+        return [
+            step.seconds if before or after else max(step.seconds, 2 * sqrt(way / self.ACCELERATION))
+            for step, way, before, after in zip(steps, ways, moves, moves[2:])
+        ]
 
     def require_cutting(self, step: Step) -> None:
         require(not step.rapid, "a rapid in the cloth")
