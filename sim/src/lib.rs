@@ -22,6 +22,7 @@ mod session;
 mod shapes;
 mod space;
 mod stage;
+mod still;
 mod system;
 mod window;
 mod workshop;

@@ -35,6 +35,8 @@ pub struct Orbit {
     /// The whole window, and the part of it that no panel covers.
     pub window: Rect,
     pub picture: Rect,
+    /// Whether a flat editor lies over the picture.
+    pub is_covered: bool,
 }
 
 impl Default for Orbit {
@@ -46,7 +48,7 @@ impl Default for Orbit {
             elevation: VIEWS[0].3,
         };
         let window = Rect::from_min_size(Pos2::ZERO, vec2(1280.0, 720.0));
-        Self { now, goal: now, window, picture: window }
+        Self { now, goal: now, window, picture: window, is_covered: false }
     }
 }
 

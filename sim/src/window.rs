@@ -23,6 +23,7 @@ use crate::pacing::Pacer;
 use crate::panels::Panels;
 use crate::session::{Options, Session};
 use crate::stage::StagePlugin;
+use crate::still::{Still, StillPlugin};
 use crate::system::{System, variable};
 use crate::workshop::Workshop;
 
@@ -51,7 +52,7 @@ pub fn view(workshop: Workshop, options: &Options) -> Result<(), InputError> {
         .insert_resource(failure.clone())
         .insert_resource(WinitSettings { focused_mode: asleep, unfocused_mode: asleep })
         .insert_resource(Panels::on_desktop(!(needs_server && wayland)))
-        .add_plugins((EguiPlugin::default(), StagePlugin, CapturePlugin))
+        .add_plugins((EguiPlugin::default(), StagePlugin, StillPlugin, CapturePlugin))
         .add_systems(Startup, let_threads_wake_it)
         .add_systems(PreUpdate, advance)
         .add_systems(
@@ -131,8 +132,12 @@ fn draw_panels(
     mut contexts: EguiContexts,
     mut panels: ResMut<Panels>,
     mut session: ResMut<Session>,
+    still: Res<Still>,
 ) -> Result {
     let context = contexts.ctx_mut()?;
+    if !session.orbit.is_covered {
+        context.layer_painter(egui::LayerId::background()).add(still.shape());
+    }
     let whole = egui::UiBuilder::new()
         .layer_id(egui::LayerId::background())
         .max_rect(context.viewport_rect());

@@ -117,7 +117,9 @@ fn view(pressed: impl Fn(Key) -> bool, session: &mut Session) {
 
 fn playback(pressed: impl Fn(Key) -> bool, session: &mut Session) {
     let workshop = &mut session.workshop;
-    workshop.playing ^= pressed(Key::Space);
+    if pressed(Key::Space) {
+        workshop.play_or_pause();
+    }
     let (station, mut holds) = (workshop.station_mut(), true);
     let findings =
         station.shown.as_ref().map_or(0, |shown| shown.outcome().report().findings.len());

@@ -110,12 +110,12 @@ impl Panels {
                 || session.tab == Tab::Start
                 || ui.ctx().cumulative_frame_nr() < 5);
         session.orbit.picture = picture;
-        let is_flat = match session.tab {
+        session.orbit.is_covered = match session.tab {
             Tab::Job if session.chosen == Object::Job => self.layout.photo(ui, session),
             Tab::Layout => self.layout.picture(ui, session),
             _ => false,
         };
-        if !is_flat {
+        if !session.orbit.is_covered {
             pointer::obey(ui, self, session);
             overlay::draw(ui, self, session);
             if session.tab == Tab::Teach {

@@ -26,10 +26,11 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
         };
         let to_start = pressed(icon::SKIP_BACK, t("To the start"), is_free);
         let back = pressed(icon::CARET_LEFT, t("Line back"), is_free);
-        workshop.playing ^= match workshop.playing {
-            true => pressed(icon::PAUSE, t("Hold"), is_free),
-            false => pressed(icon::PLAY, t("Play"), is_free),
-        };
+        let (icon, words) =
+            if workshop.playing { (icon::PAUSE, t("Hold")) } else { (icon::PLAY, t("Play")) };
+        if pressed(icon, words, is_free) {
+            workshop.play_or_pause();
+        }
         let on = pressed(icon::CARET_RIGHT, t("Line on"), is_free);
         workshop.playing &= !(back || on);
         let station = workshop.station_mut();

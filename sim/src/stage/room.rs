@@ -1,6 +1,5 @@
 //! What is around the machines: the camera, the light, the floor, and benches for the small ones.
 
-use bevy::camera::SubCameraView;
 use bevy::core_pipeline::tonemapping::Tonemapping;
 use bevy::light::cluster::{ClusterConfig, GlobalClusterSettings};
 use bevy::light::{CascadeShadowConfigBuilder, NotShadowCaster, ShadowFilteringMethod};
@@ -12,7 +11,6 @@ use proveout_core::model::scenery::Shaded;
 
 use super::looks::Modelled;
 use super::prop::{Finish, Prop, group, set};
-use crate::capture::Wanted;
 use crate::orbit::{FIELD, Orbit};
 use crate::session::Session;
 use crate::shapes::{Kit, Paint, Sheen, bench};
@@ -93,15 +91,6 @@ impl Room {
                 .map(|earlier| world.despawn(earlier));
             self.furnished_for = (standing, session.is_dark);
         }
-        // The floor fills the window, and so is most of the cost of a frame with no graphics card.
-        let is_unseen = session.capture.as_ref().is_some_and(Wanted::is_waiting);
-        if let Some(furniture) = self.furniture {
-            set(
-                world,
-                furniture,
-                if is_unseen { Visibility::Hidden } else { Visibility::Inherited },
-            );
-        }
     }
 }
 
@@ -148,14 +137,6 @@ fn aim(world: &mut World, camera: Entity, orbit: &Orbit) {
     };
     if let Some(Projection::Perspective(own)) = world.get_mut::<Projection>(camera).as_deref_mut() {
         (own.fov, own.near, own.far) = (lens.fov, lens.near, lens.far);
-    }
-    // The panels cover part of the window, so the middle of the view is moved to that of the rest.
-    let size =
-        UVec2::new(orbit.window.width() as u32, orbit.window.height() as u32).max(UVec2::ONE);
-    let offset = orbit.window.center() - orbit.picture.center();
-    if let Some(mut camera) = world.get_mut::<Camera>(camera) {
-        camera.sub_camera_view =
-            Some(SubCameraView { full_size: size, offset: Vec2::new(offset.x, offset.y), size });
     }
 }
 

@@ -198,6 +198,15 @@ impl Workshop {
         )
     }
 
+    /// Pauses the playback, or plays on. A job that has ended is played from its start.
+    pub fn play_or_pause(&mut self) {
+        self.playing = !self.playing;
+        if self.playing && self.station().is_at_end() {
+            let ended = self.stations.iter_mut().filter(|station| station.is_at_end());
+            ended.for_each(|station| station.seek(0.0));
+        }
+    }
+
     /// Puts a result on the status line.
     pub fn tell(&mut self, result: Result<String>) {
         self.notice = Some(result);
@@ -228,6 +237,7 @@ impl Workshop {
                 station.play(seconds);
             }
         }
+        self.playing &= !self.stations.iter().all(Station::is_at_end);
         if newly_judged {
             self.watch.also(self.stations.iter().flat_map(Station::inputs));
         }

@@ -365,9 +365,12 @@ impl Station {
     }
 
     pub(super) fn play(&mut self, seconds: f64) {
-        if let Some(shown) = &self.shown {
-            self.seek(if self.time >= shown.end { 0.0 } else { self.time + seconds * self.speed });
-        }
+        self.seek(self.time + seconds * self.speed);
+    }
+
+    /// Whether there is nothing left to play, nor on its way.
+    pub(super) fn is_at_end(&self) -> bool {
+        self.shown.as_ref().map_or(self.error.is_some(), |shown| self.time >= shown.end)
     }
 
     pub fn change_speed(&mut self, factor: f64) {
