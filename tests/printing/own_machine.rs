@@ -222,6 +222,24 @@ fn the_file_s_own_settings_give_the_bed_and_the_head() {
 }
 
 #[test]
+fn the_bed_of_another_printer_s_file_does_not_move_the_user_s_bed() {
+    let beyond_the_corner = "\n[stepper_x]\nposition_min: -15\n[stepper_y]\nposition_min: -15\n";
+    let config = CONFIG.replacen("[stepper_z]", &format!("{beyond_the_corner}[stepper_z]"), 1);
+    let folder = klipper();
+    fs::write(folder.0.path().join("config/printer.cfg"), config).unwrap();
+    let at_the_origin = [("100.2", "-9.8"), ("119.8", "9.8")]
+        .iter()
+        .fold(for_klipper(""), |gcode, (middle, corner)| gcode.replace(middle, corner));
+    let centred = "; bed_shape = -110x-110,110x-110,110x110,-110x110\n";
+    folder
+        .check(&format!("{at_the_origin}{centred}"), "--machine config")
+        .exits(1)
+        .says("(off_bed)");
+    let sound = folder.check(&format!("{}{centred}", for_klipper("")), "--json --machine config");
+    assert_eq!(job(sound.exits(0))["basis"]["bed"], "assumed");
+}
+
+#[test]
 fn a_maker_s_own_codes_count_only_on_its_printers() {
     let folder = Folder::with(&[]);
     for (codes, model) in [

@@ -15,6 +15,8 @@ use crate::model::{Basis, Fact};
 /// How the names begin of PrusaSlicer's printers whose bed moves along Y.
 const MOVING_BEDS: [&str; 8] = ["MK", "MINI", "ENDER2", "ENDER3", "CR10", "CR6", "CR20", "I3"];
 const FIGURES: std::ops::RangeInclusive<f64> = 0.01..=1e6;
+/// A printer's own bed may stick out of its travel by this much, in mm.
+const FURTHEST_BEYOND_REACH: f64 = 20.0;
 
 impl Printer {
     /// Takes from a slicer's settings each group of facts that so far is only assumed.
@@ -69,6 +71,9 @@ impl Printer {
         let is_rectangle =
             ring::signed_area(&outline).abs() > 0.999 * bounds.size().element_product();
         if is_travel_known {
+            // The file is another printer's, and says nothing of where this one's bed is.
+            let beyond = self.reach().excess(low).max(self.reach().excess(high));
+            (beyond <= FURTHEST_BEYOND_REACH).then_some(())?;
             (low, high) = (low.max(self.reach().low()), high.min(self.reach().high()));
         }
         ((high - low).min_element() > 10.0).then_some(())?;
