@@ -2,50 +2,16 @@
 
 use std::sync::Arc;
 
-use super::collision::{self, Swept};
-use super::{carried, limits, zones};
+use super::Plan;
+use super::collision::Swept;
+use super::usable::{require_usable_cell, require_usable_motion};
+use super::verdict::judge;
 use crate::controllers::{Commands, Controller, Interpretation};
 use crate::materials::deposit::print::{Examined, Printing};
 use crate::materials::{Material, Work, stock};
 use crate::model::scenery::Scenery;
-use crate::model::{
-    Cell, Checks, JobReport, Locator, Memo, Motion, OutputFile, Program, Stats, Verdict, rounded,
-};
-use crate::{Finding, FindingKind, InputError, Result, progress};
-
-/// Past this many findings of one kind, the rest are counted and not listed.
-const MAX_OF_A_KIND: usize = 100;
-
-/// A program to be proven, with the machine, controller and material that it is for.
-#[derive(Clone)]
-pub struct Plan {
-    pub name: String,
-    pub cell: Cell,
-    pub controller: Controller,
-    pub material: Material,
-    pub program: Program,
-    /// What the planner has to say. An error here refuses the job like any other.
-    pub findings: Vec<Finding>,
-    pub stats: Stats,
-}
-
-impl Plan {
-    pub fn new(
-        name: impl Into<String>,
-        cell: Cell,
-        controller: Controller,
-        material: Material,
-        program: Program,
-    ) -> Self {
-        let (findings, stats) = (Vec::new(), Stats::new());
-        Self { name: name.into(), cell, controller, material, program, findings, stats }
-    }
-
-    /// A printer's program, on that printer with nothing else around it.
-    pub fn of_print(name: impl Into<String>, printing: Printing, program: Program) -> Self {
-        Self::new(name, printing.cell(), printing.controller(), Material::Print(printing), program)
-    }
-}
+use crate::model::{Cell, Checks, JobReport, Locator, Memo, Motion, OutputFile, Program, Verdict};
+use crate::{Finding, InputError, Result, progress};
 
 /// A program that has been through the verifier, whatever the verdict. It cannot be changed.
 #[derive(Clone)]
@@ -285,106 +251,4 @@ fn read(
         require_usable_motion(cell, motion)?;
     }
     Ok((Arc::new(played), Arc::new(checks)))
-}
-
-/// Adds the checks that every machine gets, and gives the verdict.
-pub(super) fn judge(
-    name: String,
-    locator: &Locator<'_>,
-    advice: collision::Advice<'_>,
-    mut checks: Checks,
-    memo: &Memo<Swept>,
-) -> JobReport {
-    let (found, mut least) = check_motion(locator, advice, memo);
-    checks.findings.extend(found);
-    for motion in &std::mem::take(&mut checks.other_motions) {
-        let (found, clearance) = check_motion(&Locator { motion, ..*locator }, advice, memo);
-        checks.add_new(found);
-        least = least.min(clearance);
-    }
-    let least = least.min(checks.least_clearance.unwrap_or(f64::INFINITY));
-    JobReport {
-        name,
-        machine: locator.cell.machine.name.clone(),
-        basis: locator.cell.basis.clone(),
-        verdict: if checks.has_error() { Verdict::Refused } else { Verdict::Proven },
-        programs: locator.program.files.iter().map(|file| file.name.clone()).collect(),
-        duration_s: rounded(locator.motion.duration()),
-        min_clearance_mm: if least.is_finite() { rounded(least.max(0.0)) } else { 0.0 },
-        findings: tidied(checks.findings),
-        unchecked: checks.unchecked,
-        stats: checks.stats,
-    }
-}
-
-/// The findings, and the least clearance.
-fn check_motion(
-    locator: &Locator<'_>,
-    advice: collision::Advice<'_>,
-    memo: &Memo<Swept>,
-) -> (Vec<Finding>, f64) {
-    let collisions = collision::check(locator, advice, memo);
-    let found = [
-        limits::check(locator),
-        collisions.findings,
-        carried::check(locator, memo),
-        zones::check(locator, memo),
-    ];
-    (found.concat(), collisions.least_clearance)
-}
-
-/// Every comparison with NaN is false, so a check would pass it in silence.
-pub(super) fn require_usable_cell(cell: &Cell) -> Result<()> {
-    let solids = cell.machine.bodies().flat_map(|(body, _)| &body.solids);
-    let mut solids = solids.chain(cell.obstacles.iter().map(|obstacle| &obstacle.solid));
-    let margins = [cell.margins.tip, cell.margins.tool, cell.margins.links, cell.margins.itself];
-    if !cell.machine.mechanism.is_well_formed()
-        || !solids.all(|solid| solid.pose.is_finite() && solid.ball().1.is_finite())
-        || !margins.iter().all(|margin| (0.0..f64::INFINITY).contains(margin))
-    {
-        return Err(InputError::new(
-            "the machine, an obstacle or a margin has a size or place that is not usable",
-        ));
-    }
-    Ok(())
-}
-
-pub(super) fn require_usable_motion(cell: &Cell, motion: &Motion) -> Result<()> {
-    let (joints, tools) = (cell.machine.mechanism.joints.len(), cell.machine.tools.len());
-    let mut time = 0.0;
-    for (index, waypoint) in motion.waypoints().iter().enumerate() {
-        let usable = motion.axis_count() == joints
-            && usize::from(waypoint.tool) < tools
-            && (time..f64::INFINITY).contains(&waypoint.time)
-            && (0.0..f32::INFINITY).contains(&waypoint.path_tolerance)
-            && (0..joints).all(|axis| motion.axis(axis).get(index).is_finite());
-        if !usable {
-            return Err(InputError::new("this move has no usable position or time")
-                .at_line(waypoint.line as usize));
-        }
-        time = waypoint.time;
-    }
-    Ok(())
-}
-
-fn tidied(mut findings: Vec<Finding>) -> Vec<Finding> {
-    findings.sort_by(|a, b| a.severity.cmp(&b.severity).then(a.time_s.total_cmp(&b.time_s)));
-    let mut counts = std::collections::BTreeMap::new();
-    findings.retain(|finding| {
-        let count = counts.entry(finding.kind).or_insert(0_usize);
-        *count += 1;
-        *count <= MAX_OF_A_KIND
-    });
-    for (kind, count) in counts.into_iter().filter(|(_, count)| *count > MAX_OF_A_KIND) {
-        let more = count - MAX_OF_A_KIND;
-        findings.push(Finding::note(
-            FindingKind::MoreFindings,
-            format!("{more} more findings of kind {kind} are not listed"),
-        ));
-    }
-    for finding in &mut findings {
-        finding.time_s = rounded(finding.time_s);
-        finding.position = finding.position.map(|position| position.map(rounded));
-    }
-    findings
 }

@@ -4,11 +4,14 @@ mod carried;
 pub(crate) mod collision;
 mod gate;
 mod limits;
+mod plan;
+#[cfg(test)]
+mod tests;
+mod usable;
+mod verdict;
+mod zones;
 
 pub use collision::{Other, Pair, clearance, pairs_of};
 pub(crate) use gate::{Earlier, verify_after};
-pub use gate::{Outcome, Plan, Proven, verify};
-
-#[cfg(test)]
-mod tests;
-mod zones;
+pub use gate::{Outcome, Proven, verify};
+pub use plan::Plan;

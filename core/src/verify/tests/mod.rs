@@ -78,11 +78,11 @@ fn given(motion: Motion, obstacles: &[Solid]) -> Given {
 }
 
 fn verified(Given { cell, motion, findings, program }: Given) -> Result<JobReport> {
-    gate::require_usable_cell(&cell)?;
-    gate::require_usable_motion(&cell, &motion)?;
+    usable::require_usable_cell(&cell)?;
+    usable::require_usable_motion(&cell, &motion)?;
     let locator = Locator { cell: &cell, program: &program, motion: &motion };
     let checks = Checks { findings, ..Checks::default() };
-    Ok(gate::judge("job".into(), &locator, &|_, _| None, checks, &crate::model::Memo::default()))
+    Ok(verdict::judge("job".into(), &locator, &|_, _| None, checks, &crate::model::Memo::default()))
 }
 
 /// The kind and line of each finding.
