@@ -75,6 +75,13 @@ pub enum Object {
     Fixture(usize),
 }
 
+/// A line of a program, counted from 1. A program of one file need not name it.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Line {
+    pub file: Option<String>,
+    pub number: u32,
+}
+
 /// What is done with the path of a file that the user has chosen.
 pub(crate) type WithFile = Box<dyn FnOnce(String, &mut Session) + Send + Sync>;
 
@@ -149,6 +156,7 @@ pub struct Session {
     pub(crate) asked: Option<(Ask, WithFile)>,
     /// The label of the setting that the form is to lead to.
     pub(crate) sought: Option<String>,
+    pub(crate) sought_line: Option<Line>,
     pub(crate) orbit: Orbit,
     pub(crate) subject: Subject,
     /// Whether the camera has still to fly to its subject.
@@ -194,6 +202,7 @@ impl Session {
             dropped: VecDeque::new(),
             asked: None,
             sought: None,
+            sought_line: None,
             orbit: Orbit::default(),
             wants_framing: true,
             follows_tool: false,
@@ -246,6 +255,7 @@ impl Session {
     /// Newly opened jobs wait at a telling moment, such as their first error.
     pub(crate) fn start_afresh(&mut self) {
         (self.start_at, self.workshop.playing) = (Some(None), false);
+        self.layers = Layers::default();
     }
 
     /// Whether the command line has asked for a capture, so that nobody has chosen the view.

@@ -69,14 +69,16 @@ fn fit_the_picture(
     let scale = full_size.y as f32 / session.orbit.window.height().max(1.0);
     let pixels = session.orbit.picture * scale;
     let pixels = egui::Rect::from_min_max(pixels.min.floor(), pixels.max.ceil());
-    let size = UVec2::new(pixels.width() as u32, pixels.height() as u32).clamp(UVec2::ONE, full_size);
+    let size =
+        UVec2::new(pixels.width() as u32, pixels.height() as u32).clamp(UVec2::ONE, full_size);
     // The lens spans the window's height, and looks through the middle of the picture.
     let view = SubCameraView { full_size, offset: (full_size - size).as_vec2() / 2.0, size };
     let place = pixels / scale;
     if still.texture.as_ref().is_some_and(|own| (own.place, own.view) == (place, view)) {
         return;
     }
-    let image = images.add(Image::new_target_texture(size.x, size.y, TextureFormat::Rgba8UnormSrgb, None));
+    let image =
+        images.add(Image::new_target_texture(size.x, size.y, TextureFormat::Rgba8UnormSrgb, None));
     let id = textures.add_image(EguiTextureHandle::Weak(image.id()));
     (camera.sub_camera_view, *target) = (Some(view), image.clone().into());
     if let Some(earlier) = still.texture.replace(Texture { image, id, place, view }) {
@@ -120,7 +122,8 @@ fn draw_if_changed(
     mut redraw: MessageWriter<RequestRedraw>,
 ) {
     still.is_outdated |= changes.take_any();
-    let is_unseen = session.orbit.is_covered || session.capture.as_ref().is_some_and(Wanted::is_waiting);
+    let is_unseen =
+        session.orbit.is_covered || session.capture.as_ref().is_some_and(Wanted::is_waiting);
     camera.is_active = !is_unseen && std::mem::take(&mut still.is_outdated);
     // A change to an asset is told a frame late.
     if camera.is_active {

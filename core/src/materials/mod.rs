@@ -100,7 +100,7 @@ impl Material {
                 "move the clamp, or let the cutter stand out further"
             }
             (Self::Stock(_) | Self::Routed(_), Role::Tip, ObstacleKind::Fixture) => {
-                "raise the clearance plane, or move the fixture"
+                "move the fixture, or raise the clearance plane if this is a rapid"
             }
             (Self::Stock(_), _, ObstacleKind::Table) => {
                 "change the path, or set stand: false in the scene and give the real table as a fixture"

@@ -64,7 +64,7 @@ impl Kept {
             && reads.are_unchanged(files, program.filter(|name| !is_input(name)).as_deref())
     }
 
-    pub(super) fn names_the_program_of(&self, now: &Premises) -> bool {
+    pub(super) fn has_the_program_and_edits_of(&self, now: &Premises) -> bool {
         self.premises.program == now.program && self.premises.edits == now.edits
     }
 }

@@ -71,7 +71,7 @@ impl Job {
         let replan = same_task.and_then(|(kept, _)| kept.replan.as_ref());
         let Planned { plan, drawings, work, again } = self.planned(&reads, true, replan)?;
         let is_of_same_task =
-            same_task.is_some_and(|(kept, _)| kept.names_the_program_of(&premises));
+            same_task.is_some_and(|(kept, _)| kept.has_the_program_and_edits_of(&premises));
         let kept = earlier.and_then(|earlier| earlier.kept.as_ref());
         let earlier = kept.map(|kept| Earlier { outcome: &kept.outcome, is_of_same_task });
         let outcome = self.verified(plan, |plan| verify_after(plan, earlier))?;

@@ -15,13 +15,13 @@ use proveout_backends::transport::{self, Transcript};
 use proveout_core::files::{Files, has_extension};
 use proveout_core::machines::own;
 use proveout_core::machines::source::Source;
-use proveout_core::scene::Job;
+use proveout_core::scene::{Job, TaskSettings};
 use proveout_core::{InputError, Result};
 
 pub use self::document::Document;
 use self::file::stem_for;
 pub use self::file::{Kind, MachineFile};
-use crate::language::later;
+use crate::language::{later, t};
 
 /// Each built-in machine's name, its kind, and what it is in words. The usual one of a kind is first.
 pub const BUILT_IN: [(&str, Kind, &str); 15] = [
@@ -43,6 +43,11 @@ pub const BUILT_IN: [(&str, Kind, &str); 15] = [
 ];
 /// A draft outlives a crash and a holiday. A job that is saved has its own copy.
 const DRAFTS_LAST: Duration = Duration::from_secs(60 * 24 * 3600);
+
+/// What the window calls the machine that a report names.
+pub fn title_of(name: &str) -> &str {
+    BUILT_IN.iter().find(|(own, ..)| *own == name).map_or(name, |(.., title)| t(title))
+}
 
 /// The user's machines, and the drafts of those that they are changing.
 pub struct Shelf {
@@ -67,6 +72,19 @@ impl Shelf {
         let opened =
             |(name, path): (String, String)| (name, path.clone(), MachineFile::open(files, &path));
         own::list(files, &self.config).into_iter().map(opened).collect()
+    }
+
+    /// The path of the user's machine for this task, if they have just one. A backup takes too long
+    /// to open here.
+    pub fn only_one_for(&self, task: &TaskSettings, files: &Files) -> Option<String> {
+        let mut paths: Vec<String> =
+            own::list(files, &self.config).into_iter().map(|(_, path)| path).collect();
+        paths.retain(|path| {
+            has_extension(path, "ron")
+                && MachineFile::open(files, path)
+                    .is_ok_and(|it| Kind::for_job(task).contains(&it.kind))
+        });
+        paths.pop().filter(|_| paths.is_empty())
     }
 
     pub fn holds(&self, path: &str) -> bool {

@@ -2,6 +2,7 @@
 
 use bevy_egui::egui::{Align, Button, Color32, Label, Layout, RichText, Shape, Stroke, Ui, vec2};
 use egui_phosphor::regular as icon;
+use proveout_backends::Activity;
 
 use super::pages::{self, STEPS};
 use super::style::{self, palette, unit};
@@ -95,9 +96,12 @@ pub fn status(ui: &mut Ui, session: &Session, takes_no_drops: bool) {
     ui.spacing_mut().interact_size.y = 0.0;
     ui.horizontal_top(|ui| {
         if let Some(run) = workshop.running() {
-            let words = match run.is_simulated() {
-                true => t("A simulated machine is running"),
-                false => t("A real machine is running"),
+            let is_paused = run.condition().is_some_and(|it| it.activity == Activity::Paused);
+            let words = match (run.is_simulated(), is_paused) {
+                (true, false) => t("A simulated machine is running"),
+                (true, true) => t("A simulated machine is paused"),
+                (false, false) => t("A real machine is running"),
+                (false, true) => t("A real machine is paused"),
             };
             widgets::badge(
                 ui,

@@ -7,8 +7,8 @@ use proveout_core::{Finding, FindingKind};
 
 use super::style::palette;
 use super::{objects, wording};
-use crate::language::tf;
-use crate::session::{Object, Session};
+use crate::language::{t, tf};
+use crate::session::{Line, Object, Session, Tab};
 use crate::workshop::Station;
 
 /// More would hide the likeliest.
@@ -19,6 +19,8 @@ pub enum Cure {
     /// By its label.
     Setting(String),
     Object(Object),
+    /// The program's line, or the taught step that it comes from.
+    Line(Line),
 }
 
 /// What cures a kind of finding whose message may name nothing: settings, of which each job has
@@ -53,6 +55,7 @@ fn usual(kind: FindingKind) -> (&'static [&'static str], Option<Object>) {
         Kind::InAir => (&["slicing supports"], None),
         Kind::OffModel | Kind::Misfit => (&["bbox"], None),
         Kind::CloseLines | Kind::Hairpin | Kind::ShortLine => (&["generalise", "size"], None),
+        Kind::LeftOut => (&["size", "tactile spacing"], None),
         Kind::DoesNotFit | Kind::OffCloth | Kind::Lays => (&["width", "length"], None),
         Kind::TraceError | Kind::RaggedOutline => (&["photo threshold"], None),
         Kind::PartTooLarge | Kind::OffSheet => (&["sheet", "split"], None),
@@ -68,7 +71,12 @@ fn usual(kind: FindingKind) -> (&'static [&'static str], Option<Object>) {
 
 fn named_in(words: &str, settings: &JobSettings) -> Vec<Cure> {
     let fields = wording::settings_in(words, &settings.task).into_iter();
-    let mut cures: Vec<Cure> = fields.map(|setting| Cure::Setting(setting.label())).collect();
+    // Stock is most often given by its size, which is done where the work is placed.
+    let cure = |label: String| match label.as_str() {
+        "stock" => Cure::Object(Object::Work),
+        _ => Cure::Setting(label),
+    };
+    let mut cures: Vec<Cure> = fields.map(|setting| cure(setting.label())).collect();
     for (marks, object) in
         [(["--machine", "`machine`"], Object::Machine), (["--at ", "`work`"], Object::Work)]
     {
@@ -86,14 +94,20 @@ pub fn of_finding(finding: &Finding, settings: &JobSettings) -> Vec<Cure> {
     let mut cures: Vec<Cure> =
         fixtures.map(|(index, _)| Cure::Object(Object::Fixture(index))).collect();
     let (labels, object) = usual(finding.kind());
-    // No setting changes a program that is checked as it is, or takes a fixture out of the way.
-    let labels = if cures.is_empty() && settings.program.is_none() { labels } else { &[] };
+    // No setting changes a program that is given or taught, or takes a fixture out of the way.
+    let is_planned = settings.program.is_none() && settings.taught.is_empty();
+    let labels = if cures.is_empty() && is_planned { labels } else { &[] };
     cures.extend(named_in(&finding.message, settings));
     let marks: String = labels.iter().map(|label| format!("`{label}` ")).collect();
     for cure in named_in(&marks, settings).into_iter().chain(object.map(Cure::Object)) {
         if !cures.contains(&cure) {
             cures.push(cure);
         }
+    }
+    if finding.line > 0 {
+        let line = Cure::Line(Line { file: finding.program.clone(), number: finding.line });
+        let place = if settings.taught.is_empty() { cures.len().min(MOST - 1) } else { 0 };
+        cures.insert(place, line);
     }
     cures
 }
@@ -114,6 +128,7 @@ pub fn offer(ui: &mut Ui, cures: Vec<Cure>, session: &mut Session) {
     if cures.is_empty() {
         return;
     }
+    let is_taught = !session.workshop.station().job.settings.taught.is_empty();
     ui.horizontal_wrapped(|ui| {
         for cure in cures.into_iter().take(MOST) {
             let (icon, name) = match &cure {
@@ -122,6 +137,8 @@ pub fn offer(ui: &mut Ui, cures: Vec<Cure>, session: &mut Session) {
                     let (icon, name) = objects::heading_of(*object, session.workshop.station());
                     (icon, name.to_owned())
                 }
+                Cure::Line(_) if is_taught => (icon::HAND_POINTING, t("the step").to_owned()),
+                Cure::Line(_) => (icon::CODE, t("the line").to_owned()),
             };
             let words = [icon.to_owned(), tf("Go to {name}", &[("name", &name)])];
             let [icon, words] =
@@ -132,6 +149,10 @@ pub fn offer(ui: &mut Ui, cures: Vec<Cure>, session: &mut Session) {
                     Cure::Setting(label) => {
                         session.choose(Object::Job);
                         session.sought = Some(label);
+                    }
+                    Cure::Line(line) => {
+                        session.tab = if is_taught { Tab::Teach } else { Tab::Program };
+                        session.sought_line = Some(line);
                     }
                 }
             }

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use super::field::Field;
 use super::style::unit;
-use super::wording::{title, with_fields};
+use super::wording::{help, title, with_fields};
 use super::{entries, widgets};
 use crate::language::{t, tf};
 use crate::workshop::Drafts;
@@ -49,6 +49,15 @@ impl Editor<'_> {
             || tf("{n} numbers", &[("n", &n)]),
             |form| form.replace(',', ", ").to_lowercase(),
         ))
+    }
+
+    /// What a newcomer needs under a main setting: the meaning of its choice, or what it still lacks.
+    pub fn guidance(self) -> Option<String> {
+        let Self { setting, task, present } = self;
+        let chosen = setting.kind.plain_choices().iter().find(|choice| *present == choice.name);
+        let is_lacking = setting.declared.required && present.is_null() && !setting.is_file();
+        let words = chosen.map(|choice| with_fields(t(&choice.help), task));
+        words.or(is_lacking.then(|| help(setting, task))).filter(|_| setting.declared.main)
     }
 
     /// How many fields a row has, if each of its numbers has one. A row that can be unset has one in all.

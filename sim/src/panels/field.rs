@@ -64,6 +64,9 @@ impl Field<'_> {
             .margin(widgets::FIELD_MARGIN);
         let response = ui.add(edit.text_color(if is_draft { colours.bad } else { colours.text }));
         widgets::note_name(&response, &format!("field {}", self.label));
+        // A hint may be longer than its field.
+        let is_hinted = words.is_empty() && !self.hint.is_empty();
+        let response = if is_hinted { response.on_hover_text(self.hint) } else { response };
         if is_draft {
             let edge = Stroke::new(1.5, colours.bad);
             ui.painter().rect_stroke(response.rect, 5.0, edge, StrokeKind::Inside);

@@ -9,6 +9,7 @@ use serde_json::Value;
 
 use super::editors::{Editor, Request};
 use super::field::Field;
+use super::layout::has_photo;
 use super::style::{palette, strong};
 use super::widgets;
 use super::wording::{help, is_shown, sentence, title, with_fields};
@@ -18,7 +19,16 @@ use crate::workshop::Drafts;
 /// The heading of the settings that come before any other.
 const GENERAL: &str = later("General");
 
-pub struct Form {
+/// What a form keeps from frame to frame, for as long as its job is open.
+#[derive(Default)]
+pub struct Memory {
+    search: String,
+    /// The label of the setting that a finding has led to.
+    marked: Option<String>,
+}
+
+pub struct Form<'a> {
+    memory: &'a mut Memory,
     /// With the changes of this frame so far.
     task: TaskSettings,
     settings: &'static [Setting],
@@ -28,15 +38,19 @@ pub struct Form {
     request: Option<Request>,
 }
 
-impl Form {
-    pub fn new(task: &TaskSettings, sought: Option<String>) -> Self {
+impl<'a> Form<'a> {
+    pub fn new(task: &TaskSettings, sought: Option<String>, memory: &'a mut Memory) -> Self {
         let (settings, values) = task.settings();
-        Self { task: task.clone(), settings, values, sought, request: None }
+        if sought.is_some() {
+            *memory = Memory { search: String::new(), marked: sought.clone() };
+        }
+        Self { memory, task: task.clone(), settings, values, sought, request: None }
     }
 
     /// The settings that most jobs need.
     pub fn main(&mut self, ui: &mut Ui, drafts: &mut Drafts) -> Option<Request> {
-        self.only(ui, drafts, |setting| setting.declared.main)
+        let has_photo = has_photo(&self.task);
+        self.only(ui, drafts, |setting| is_main(setting, has_photo))
     }
 
     pub fn only(
@@ -56,19 +70,20 @@ impl Form {
     /// The others, in their groups, or those that a search finds.
     pub fn more(&mut self, ui: &mut Ui, drafts: &mut Drafts) -> Option<Request> {
         widgets::section(ui, t("More settings"));
-        let searched = self.search(ui);
-        for (heading, members) in groups(self.settings) {
-            let is_found = |setting: &&Setting| {
+        let (searched, groups) = (self.search(ui), groups(self.settings, has_photo(&self.task)));
+        if !searched.is_empty() {
+            let mut found: Vec<_> = groups.into_iter().flat_map(|(_, members)| members).collect();
+            found.retain(|setting| {
                 let words = format!("{} {}", title(&setting.label()), t(&setting.help));
                 words.to_lowercase().contains(&searched)
-            };
-            if !searched.is_empty() {
-                members
-                    .into_iter()
-                    .filter(is_found)
-                    .for_each(|setting| self.row(ui, setting, drafts));
-                continue;
+            });
+            if found.is_empty() {
+                widgets::hint(ui, t("No other setting has these words in its name or its help."));
             }
+            found.into_iter().for_each(|setting| self.row(ui, setting, drafts));
+            return self.request.take();
+        }
+        for (heading, members) in groups {
             let is_wanted = |setting: &&Setting| self.sought == Some(setting.label());
             let header = CollapsingHeader::new(t(heading)).id_salt(heading);
             header.open(members.iter().any(is_wanted).then_some(true)).show_unindented(ui, |ui| {
@@ -80,18 +95,14 @@ impl Form {
     }
 
     /// Gives what is searched for, in lower case.
-    fn search(&self, ui: &mut Ui) -> String {
-        let id = ui.id().with("search");
-        let earlier = ui.data(|data| data.get_temp::<String>(id)).filter(|_| self.sought.is_none());
-        let mut words = earlier.unwrap_or_default();
-        let field = TextEdit::singleline(&mut words).id(id).hint_text(t("Find a setting"));
+    fn search(&mut self, ui: &mut Ui) -> String {
+        let field = TextEdit::singleline(&mut self.memory.search).id(ui.id().with("search"));
+        let field = field.hint_text(t("Find a setting"));
         let glass = RichText::new(icon::MAGNIFYING_GLASS).weak();
         let field =
             ui.add(field.prefix(glass).margin(widgets::FIELD_MARGIN).desired_width(f32::INFINITY));
         widgets::note_name(&field, t("Find a setting"));
-        let searched = words.trim().to_lowercase();
-        ui.data_mut(|data| data.insert_temp(id, words));
-        searched
+        self.memory.search.trim().to_lowercase()
     }
 
     fn row(&mut self, ui: &mut Ui, setting: &Setting, drafts: &mut Drafts) {
@@ -108,16 +119,16 @@ impl Form {
         let (field, colours) = (Field::id_of(&label), palette(ui));
         if self.sought.as_ref() == Some(&label) {
             row.response.scroll_to_me(Some(Align::Center));
-            ui.data_mut(|data| data.insert_temp(Field::id_of("sought"), label.clone()));
             if ui.ctx().read_response(field).is_some() {
                 ui.memory_mut(|memory| memory.request_focus(field));
             }
         }
-        let marked = ui.data(|data| data.get_temp::<String>(Field::id_of("sought")));
-        if marked.as_ref() == Some(&label) {
+        if self.memory.marked.as_ref() == Some(&label) {
             let edge = ui.visuals().selection.stroke;
             ui.painter().rect_stroke(row.response.rect.expand(2.0), 6.0, edge, StrokeKind::Outside);
             widgets::hint(ui, help(setting, task));
+        } else if let Some(words) = editor.guidance() {
+            widgets::hint(ui, words);
         }
         if let Some(draft) = drafts.get(&label) {
             let words = draft.error.message().replace(&format!("the {label} "), "this ");
@@ -135,13 +146,18 @@ impl Form {
     }
 }
 
+/// How a photo is traced matters only to a job that has one.
+fn is_main(setting: &Setting, has_photo: bool) -> bool {
+    setting.declared.main && (has_photo || setting.path[0] != "photo")
+}
+
 /// The settings that are not main ones, under their headings. A heading may be declared twice.
-fn groups(settings: &[Setting]) -> Vec<(&str, Vec<&Setting>)> {
+fn groups(settings: &[Setting], has_photo: bool) -> Vec<(&str, Vec<&Setting>)> {
     let (mut groups, mut heading): (Vec<(&str, Vec<&Setting>)>, _) = (Vec::new(), GENERAL);
     for setting in settings {
         heading = setting.declared.heading.as_deref().unwrap_or(heading);
         match groups.iter_mut().find(|(own, _)| *own == heading) {
-            _ if setting.declared.main || !is_shown(setting) => {}
+            _ if is_main(setting, has_photo) || !is_shown(setting) => {}
             Some((_, members)) => members.push(setting),
             None => groups.push((heading, vec![setting])),
         }

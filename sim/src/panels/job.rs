@@ -8,7 +8,7 @@ use proveout_core::settings::Setting;
 
 use super::editors::Request;
 use super::field::Field;
-use super::form::Form;
+use super::form::{Form, Memory};
 use super::style::palette;
 use super::{Panels, keeping, widgets, wording};
 use crate::asking::Ask;
@@ -32,13 +32,12 @@ pub fn show(ui: &mut Ui, panels: &mut Panels, session: &mut Session) {
     name(ui, session);
     let sought = session.sought.take();
     let station = session.workshop.station_mut();
-    let request =
-        Form::new(&station.job.settings.task, sought.clone()).main(ui, &mut station.drafts);
-    grant(request, session);
+    let mut form = Form::new(&station.job.settings.task, sought.clone(), &mut panels.form);
+    grant(form.main(ui, &mut station.drafts), session);
     extras(ui, panels, session);
     let station = session.workshop.station_mut();
-    let request = Form::new(&station.job.settings.task, sought).more(ui, &mut station.drafts);
-    grant(request, session);
+    let mut form = Form::new(&station.job.settings.task, sought, &mut panels.form);
+    grant(form.more(ui, &mut station.drafts), session);
     ui.add_space(8.0);
     if widgets::button(ui, icon::EXPORT, t("Export the job…")).clicked() {
         keeping::export(session);
@@ -49,8 +48,11 @@ pub fn show(ui: &mut Ui, panels: &mut Panels, session: &mut Session) {
 pub fn tool(ui: &mut Ui, session: &mut Session) {
     let station = session.workshop.station_mut();
     let is_of_tool = |setting: &Setting| TOOL.contains(&setting.path[0].as_str());
-    let request =
-        Form::new(&station.job.settings.task, None).only(ui, &mut station.drafts, is_of_tool);
+    let request = Form::new(&station.job.settings.task, None, &mut Memory::default()).only(
+        ui,
+        &mut station.drafts,
+        is_of_tool,
+    );
     grant(request, session);
 }
 

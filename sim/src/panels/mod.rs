@@ -63,6 +63,7 @@ pub struct Panels {
     sorting: Option<Background<Dropped>>,
     /// What takes the place of the jobs once they are written.
     after_saving: Option<Replacement>,
+    form: form::Memory,
     roads: roads::Picker,
     map_steps: map_steps::MapSteps,
     queue: queue::QueueLesson,

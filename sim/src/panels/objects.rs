@@ -9,6 +9,7 @@ use super::style::{self, palette};
 use super::widgets::list_row;
 use super::{Panels, editors, verdict};
 use crate::language::t;
+use crate::machines;
 use crate::session::{Object, Session, Subject};
 use crate::workshop::Station;
 
@@ -57,7 +58,9 @@ fn objects(ui: &mut Ui, panels: &mut Panels, session: &mut Session) {
     {
         let (icon, title) = heading_of(object, station);
         let report = station.shown.as_ref().map(|shown| shown.outcome().report());
-        let machine = report.filter(|_| object == Object::Machine).map(|report| &*report.machine);
+        let machine = report
+            .filter(|_| object == Object::Machine)
+            .map(|report| machines::title_of(&report.machine));
         let is_chosen = session.is_setting_up() && session.chosen == object;
         let mut row = list_row(ui, (icon, weak), [title, machine.unwrap_or_default()], is_chosen);
         if object == Object::Job {

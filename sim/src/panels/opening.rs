@@ -10,6 +10,7 @@ use super::style::palette;
 use super::{Panels, widgets, wording};
 use crate::background::Background;
 use crate::language::{t, tf};
+use crate::machines::Shelf;
 use crate::session::{Object, Session, Subject, Tab};
 use crate::workshop::{Dropped, JobKind, Offer};
 
@@ -164,7 +165,12 @@ impl Panels {
             Replacement::Open(path, machine) => {
                 (session.workshop.open(&path, machine), Tab::Report)
             }
-            Replacement::New(settings) => (session.workshop.start_job(*settings), Tab::Job),
+            Replacement::New(mut settings) => {
+                let shelf = Shelf::at(session.config.as_deref()).ok();
+                let own = || shelf?.only_one_for(&settings.task, &session.workshop.files);
+                settings.machine = settings.machine.take().or_else(own);
+                (session.workshop.start_job(*settings), Tab::Job)
+            }
         };
         self.show_new_jobs(result.map(|()| tab), session);
     }

@@ -1,7 +1,7 @@
 //! What is drawn over the picture: labels, frames, gaps, measurements and roads to pick.
 
 use bevy_egui::egui::{
-    Align2, Color32, Painter, Pos2, Rect, Stroke, StrokeKind, TextStyle, Ui, vec2,
+    Align2, Color32, FontId, Painter, Pos2, Rect, Stroke, StrokeKind, TextStyle, Ui, vec2,
 };
 use proveout_core::geometry::{Aabb, Pose, Vec3};
 
@@ -11,7 +11,7 @@ use super::style::{Palette, palette};
 use super::{Panels, legend, strip, wording};
 use crate::language::{t, tf};
 use crate::session::{Session, Tab};
-use crate::workshop::{Movable, Shown, Station};
+use crate::workshop::{JobKind, Movable, Shown, Standing, Station};
 
 struct Canvas<'a> {
     ui: &'a Ui,
@@ -49,7 +49,12 @@ fn annotate(ui: &Ui, panels: &mut Panels, session: &Session, taken: Vec<Rect>) {
     if let Some(measure) = &panels.place.measure {
         canvas.measure(measure);
     }
-    let Some(shown) = &station.shown else { return };
+    let Some(shown) = &station.shown else {
+        if session.sketched().is_none() && station.standing() == Standing::Unusable {
+            canvas.invitation(station);
+        }
+        return;
+    };
     if session.tab == Tab::Job {
         let lines = panels.roads.on_screen(station, &session.orbit);
         for (_, is_chosen, line) in lines {
@@ -90,6 +95,17 @@ fn annotate(ui: &Ui, panels: &mut Panels, session: &Session, taken: Vec<Rect>) {
 }
 
 impl Canvas<'_> {
+    /// For a job that has nothing to show yet.
+    fn invitation(&self, station: &Station) {
+        let Some(kind) = JobKind::of(&station.job.settings.task) else { return };
+        let (middle, ink) = (self.session.orbit.picture.center(), self.colours.weak);
+        let (large, heading) =
+            (FontId::proportional(72.0), TextStyle::Heading.resolve(self.ui.style()));
+        self.painter.text(middle, Align2::CENTER_BOTTOM, kind.icon, large, ink);
+        let words = t("Drop your files here, or choose them under Job");
+        self.painter.text(middle + vec2(0.0, 12.0), Align2::CENTER_TOP, words, heading, ink);
+    }
+
     /// A label over `at`, on a stalk that is as long as it takes to clear the others.
     fn label(&mut self, at: Pos2, words: &str, colour: Color32) {
         let (room, font) =

@@ -52,6 +52,9 @@ impl Picker {
             return;
         };
         widgets::section(ui, t("Roads"));
+        if task.roads.is_empty() {
+            widgets::hint(ui, t("With none ticked, as many are drawn as a finger can tell apart."));
+        }
         let restyled = styles(ui, task);
         let search = TextEdit::singleline(&mut self.search).desired_width(f32::INFINITY);
         ui.add(search.hint_text(t("Search, or click a road on the terrain")));

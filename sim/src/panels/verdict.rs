@@ -8,6 +8,7 @@ use proveout_core::{FindingKind, Severity};
 use super::style::{self, palette, strong};
 use super::{cures, widgets, wording};
 use crate::language::{t, tf};
+use crate::machines;
 use crate::session::{Session, Tab};
 use crate::workshop::{Standing, Station};
 
@@ -56,10 +57,9 @@ pub fn with_actions(ui: &mut Ui, session: &mut Session) {
     card(ui, mark_of(ui, session.workshop.station()).1, |ui| {
         words(ui, session.workshop.station());
         let station = session.workshop.station_mut();
-        let findings = station.current().map(|shown| &shown.outcome().report().findings);
-        let first =
-            findings.and_then(|all| all.first()).map(|finding| wording::title(finding.kind));
         let standing = station.standing();
+        let onward =
+            if standing == Standing::Refused { t("See why") } else { t("See the warnings") };
         if standing == Standing::Proving && station.proving_for().is_some() {
             if widgets::button(ui, icon::X, t("Cancel")).clicked() {
                 station.cancel();
@@ -71,7 +71,7 @@ pub fn with_actions(ui: &mut Ui, session: &mut Session) {
         } else if standing == Standing::Unusable {
             cures::offer(ui, cures::of_error(station), session);
         } else if (standing == Standing::Refused || station.warnings() > 0)
-            && widgets::button(ui, icon::ARROW_RIGHT, &first.unwrap_or_default()).clicked()
+            && widgets::button(ui, icon::ARROW_RIGHT, onward).clicked()
         {
             session.tab = Tab::Report;
         }
@@ -99,7 +99,7 @@ fn figures(ui: &mut Ui, report: &JobReport) {
         ui,
         tf(
             "On {machine}: {time}, least clearance {gap} mm",
-            &[("machine", &report.machine), ("time", &time), ("gap", &gap)],
+            &[("machine", &machines::title_of(&report.machine)), ("time", &time), ("gap", &gap)],
         ),
     );
     let assumed = report.basis.iter().filter(|(_, basis)| **basis == Basis::Assumed);
@@ -111,6 +111,9 @@ fn figures(ui: &mut Ui, report: &JobReport) {
     let n = report.findings.iter().filter(|finding| finding.kind() == FindingKind::Assumed).count();
     if n > 0 {
         small(ui, tf("Assumptions about the job, in the report: {n}", &[("n", &n)]));
+    }
+    if report.findings.iter().any(|finding| finding.kind() == FindingKind::LeftOut) {
+        small(ui, t("Some of the input is left out, as the report says.").to_owned());
     }
 }
 

@@ -93,6 +93,10 @@ fn with_icon(icon: &str, words: RichText, colour: Color32) -> Button<'static> {
 
 /// A button in one solid colour.
 pub fn solid(ui: &mut Ui, icon: &str, words: &str, [fill, ink]: [Color32; 2]) -> Response {
+    // Faded, its words could not be read on its colour.
+    if !ui.is_enabled() {
+        return button(ui, icon, words);
+    }
     let is_hovered = ui.ctx().read_response(ui.next_auto_id()).is_some_and(|it| it.hovered());
     let fill = if is_hovered { fill.lerp_to_gamma(ink, 0.14) } else { fill };
     ui.add(with_icon(icon, strong(words), ink).fill(fill).stroke(Stroke::new(1.0, fill)))

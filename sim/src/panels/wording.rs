@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use proveout_core::scene::TaskSettings;
+use proveout_core::scene::{JobSettings, TaskSettings};
 use proveout_core::settings::{Kind, Setting};
-use proveout_core::{FindingKind, InputError};
+use proveout_core::{Finding, FindingKind, InputError};
 
 use crate::language::{later, t};
 use crate::workshop::KINDS;
@@ -24,7 +24,13 @@ const OBJECTS: [(&str, &str); 5] = [
     ("program", later("Program")),
 ];
 /// Ways out that only a scene file or a terminal has.
-const NOT_IN_A_WINDOW: [&str; 2] = [", or else a `program`", " or a `program`"];
+const NOT_IN_A_WINDOW: [&str; 3] =
+    [", or else a `program`", " or a `program`", "--stock-block or "];
+/// Advice for a planned path, and what it comes to where each point is the user's own.
+const WHEN_TAUGHT: [(&str, &str); 2] = [
+    ("move or turn the work, or make it smaller", "move this step's point"),
+    ("move or turn the work", "make this step a joint move, or move its point"),
+];
 
 fn english_title(name: &str) -> String {
     let name = name.replace(['_', '-'], " ");
@@ -49,7 +55,12 @@ pub fn is_shown(setting: &Setting) -> bool {
 /// A message in pieces: words, and after them the flag or the `field` that it names next.
 fn pieces(message: &str) -> Vec<(&str, &str)> {
     let (mut rest, mut pieces) = (message, Vec::new());
-    while let Some(start) = [rest.find("--"), rest.find('`')].into_iter().flatten().min() {
+    let flag_in = |words: &str| {
+        // Two hyphens inside a word are part of a name.
+        let begins_word = |at: &usize| !words[..*at].ends_with(|c: char| c.is_ascii_alphanumeric());
+        words.match_indices("--").map(|(at, _)| at).find(begins_word)
+    };
+    while let Some(start) = [flag_in(rest), rest.find('`')].into_iter().flatten().min() {
         let from = &rest[start..];
         let length = match from.strip_prefix('`') {
             Some(quoted) => quoted.find('`').map_or(1, |end| end + 2),
@@ -67,10 +78,10 @@ fn pieces(message: &str) -> Vec<(&str, &str)> {
 fn setting_named(mark: &str, task: &TaskSettings) -> Option<&'static Setting> {
     let (settings, name) = (task.settings().0, mark.trim_matches('`'));
     if let Some(flag) = name.strip_prefix("--") {
-        let flag = flag.split(' ').next()?;
+        let flag = flag.split(' ').next().map(|flag| flag.replace("stock-block", "stock"))?;
         return settings.iter().find(|setting| {
             let shortcut = setting.declared.shortcut.as_ref().map(|(name, ..)| name);
-            setting.flag.iter().chain(&setting.declared.alias).chain(shortcut).any(|it| it == flag)
+            setting.flag.iter().chain(&setting.declared.alias).chain(shortcut).any(|it| *it == flag)
         });
     }
     let label = name.replace(['.', '_'], " ");
@@ -91,15 +102,23 @@ pub fn settings_in(message: &str, task: &TaskSettings) -> Vec<&'static Setting> 
 
 /// `message` with the title of each setting in place of its flag or its name in a scene.
 pub fn with_fields(message: &str, task: &TaskSettings) -> String {
+    with_titles(message, |mark| setting_named(mark, task))
+}
+
+/// The same for a message that may be about any kind of job.
+pub fn without_flags(message: &str) -> String {
+    with_titles(message, |_| None)
+}
+
+fn with_titles(message: &str, setting_of: impl Fn(&str) -> Option<&'static Setting>) -> String {
     let shown = |mark: &str| {
         let name = mark.trim_matches(['`', '-']);
         let object = OBJECTS.iter().find(|(own, _)| *own == name).map(|(_, words)| t(words).into());
-        match setting_named(mark, task).map(|setting| title(&setting.label())).or(object) {
+        match setting_of(mark).map(|setting| title(&setting.label())).or(object) {
             Some(title) => format!("“{title}”"),
-            None if mark.len() > 2 && mark.starts_with('`') => {
-                format!("“{}”", mark.trim_matches('`'))
-            }
-            None => mark.to_owned(),
+            None if name.is_empty() => mark.to_owned(),
+            None if mark.starts_with('`') => format!("“{}”", mark.trim_matches('`')),
+            None => format!("“{}”", title(name)),
         }
     };
     let message = NOT_IN_A_WINDOW.iter().fold(message.to_owned(), |all, way| all.replace(way, ""));
@@ -108,6 +127,13 @@ pub fn with_fields(message: &str, task: &TaskSettings) -> String {
         _ => format!("{words}{}", shown(mark)),
     };
     pieces(&message).into_iter().map(piece).collect()
+}
+
+pub fn of_finding(finding: &Finding, settings: &JobSettings) -> String {
+    let advice = WHEN_TAUGHT.iter().filter(|_| !settings.taught.is_empty());
+    let message =
+        advice.fold(finding.message.clone(), |all, (planned, own)| all.replace(planned, own));
+    sentence(&with_fields(&message, &settings.task))
 }
 
 /// A setting's help, without what it says of the scene file's syntax.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use bevy::asset::RenderAssetUsages;
 use bevy::color::{Color, ColorToComponents};
 use bevy::mesh::{Mesh, PrimitiveTopology};
+use proveout_core::controllers::Controller;
 use proveout_core::geometry::{self, Solid, Vec3, bounds_of};
 use proveout_core::materials::Material;
 use proveout_core::model::scenery::{Scenery, Shaded};
@@ -141,7 +142,7 @@ fn zone(zone: &Zone) -> [Mesh; 2] {
     ]
 }
 
-/// A laser's lines on each sheet while that is on the bed, or a print's first layer until it is laid.
+/// The cuts in each sheet or cloth while that is on the bed, or a print's first layer until it is laid.
 fn plans(outcome: &Outcome) -> Vec<(Range<f64>, Mesh)> {
     /// Over the parts that lie in a sheet, and under the lines that have been cut, in mm.
     const RISE: f64 = 0.45;
@@ -155,10 +156,14 @@ fn plans(outcome: &Outcome) -> Vec<(Range<f64>, Mesh)> {
             0.0..print.time_before(print.moves_of(first).end),
             lines(beads.take(MAX_LINES).collect()),
         )];
-    } else if !matches!(outcome.material(), Material::Sheet(_)) {
-        return Vec::new();
     }
-    let tip = |index: usize| cell.tip_in_work(&motion.axes(index), 0).translation.with_z(RISE);
+    let top = match (outcome.material(), outcome.controller()) {
+        (Material::Sheet(_), _) => 0.0,
+        (Material::Cloth(_), Controller::Table { cloth, .. }) => *cloth,
+        _ => return Vec::new(),
+    };
+    let tip =
+        |index: usize| cell.tip_in_work(&motion.axes(index), 0).translation.with_z(top + RISE);
     let mut sheets: Vec<(Range<f64>, Vec<[Vec3; 2]>)> = Vec::new();
     for (index, waypoint) in motion.waypoints().iter().enumerate() {
         while sheets.len() <= usize::from(waypoint.file) {

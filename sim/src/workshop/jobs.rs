@@ -73,7 +73,7 @@ pub static KINDS: [JobKind; 6] = [
             input(
                 "file",
                 later("Cut it on a router"),
-                &["nc", "ngc", "tap", "cnc", "cls", "apt", "cl", "ncl", "aptsource"],
+                &["nc", "ngc", "tap", "cnc", "gcode", "gc", "cls", "apt", "cl", "ncl", "aptsource"],
             ),
             input("stock", later("Rout it as stock"), &["stl"]),
             input("design", "", &["stl"]),

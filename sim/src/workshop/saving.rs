@@ -34,7 +34,8 @@ enum Reason {
 }
 
 enum Written {
-    Everything,
+    /// With the names of the programs, if they are proven.
+    Everything(Vec<String>),
     /// The job has no verdict, and so no programs.
     SceneAlone,
 }
@@ -113,7 +114,10 @@ impl Workshop {
                 let unplanned = t("the job cannot be planned, so its programs are not written");
                 let write = move || match shown {
                     Some(shown) => {
-                        scene::save(&folder, &job, &shown.checked).map(|_| Written::Everything)
+                        let programs =
+                            shown.outcome().proven().map(|it| it.report().programs.clone());
+                        scene::save(&folder, &job, &shown.checked)
+                            .map(|_| Written::Everything(programs.unwrap_or_default()))
                     }
                     None if reason == Reason::Refresh => Ok(Written::SceneAlone),
                     None if reason == Reason::NewHome => {
@@ -133,7 +137,18 @@ impl Workshop {
             false => Ok(written),
         });
         self.tell(moved.map(|written| match written {
-            Written::Everything => tf("Exported to {folder}.", &[("folder", &folder)]),
+            Written::Everything(programs) => {
+                let done = match reason {
+                    Reason::Copy => tf("Exported to {folder}.", &[("folder", &folder)]),
+                    _ => tf("Saved in {folder}.", &[("folder", &folder)]),
+                };
+                let names = match &programs[..] {
+                    [] => return done,
+                    [first, _, _, .., last] => format!("{first} … {last}"),
+                    few => few.join(", "),
+                };
+                format!("{done} {}", tf("The machine is to get {names}.", &[("names", &names)]))
+            }
             Written::SceneAlone => tf(
                 "Saved the settings in {folder}. No program is written until the job can be planned.",
                 &[("folder", &folder)],

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use proveout_core::controllers::gcode::print::Print;
 use proveout_core::geometry::{Aabb, Vec3};
+use proveout_core::jobs::taught::lines_of_steps;
 use proveout_core::model::scenery::Scenery;
 use proveout_core::model::{Axes, Cell};
 use proveout_core::scene::line_edit::{lines_of, text_of};
@@ -57,6 +58,8 @@ pub struct Shown {
     pub looks: Mutex<Option<Looks>>,
     /// Where each line of each file of the program starts.
     line_starts: Vec<Vec<usize>>,
+    /// The line at which each taught step begins.
+    step_lines: Vec<u32>,
 }
 
 impl Shown {
@@ -90,6 +93,10 @@ impl Shown {
             fixtures,
             toppled,
             line_starts: outcome.program().files.iter().map(|file| starts(&file.bytes)).collect(),
+            step_lines: match settings.taught.is_empty() {
+                true => Vec::new(),
+                false => lines_of_steps(outcome.program().main()),
+            },
             scenery,
             settings,
             checked,
@@ -98,6 +105,11 @@ impl Shown {
 
     pub fn outcome(&self) -> &Outcome {
         &self.checked.outcome
+    }
+
+    /// The taught step, counted from 0, that a line comes from.
+    pub fn step_at(&self, line: u32) -> Option<usize> {
+        self.step_lines.partition_point(|&start| start <= line).checked_sub(1)
     }
 
     /// The print, if the job is one.

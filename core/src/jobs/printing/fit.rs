@@ -57,7 +57,7 @@ impl Demands {
         };
         let mut interpreter = Interpreter::new(printer);
         interpreter.state.rule = ExtruderRule::Either;
-        let stage = progress::stage("Fitting a printer to the file", text.len());
+        let stage = progress::stage("Finding what the file needs", text.len());
         let mut untold = 0;
         for line in whole_lines(text) {
             untold += line.len();

@@ -83,7 +83,11 @@ impl PrintJob {
                 }
                 Program::single(name, slicer::slice(source, printer, &setup.files)?)
             }
-            _ => return Err(InputError::new("a print job needs `gcode`, `model` or a `program`")),
+            _ => {
+                return Err(InputError::new(
+                    "a print job needs `gcode` or `model`, or else a `program`",
+                ));
+            }
         })
     }
 

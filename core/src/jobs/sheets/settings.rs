@@ -128,7 +128,7 @@ settings! {
         /// The width that the beam burns away. Outlines move out, and holes in, by half of it.
         kerf: Option<f64> => heading("Layout").mm(0.0..=2.0).unset("0.1 for a model, and none for a drawing").main(),
         /// The size of a sheet along X and Y, as 600x400. As many are used as are needed.
-        sheet: Option<[f64; 2]> => mm(10.0..=1e4).notation(Notation::Sides).placeholder("LxW").unset("the machine's bed"),
+        sheet: Option<[f64; 2]> => mm(10.0..=1e4).notation(Notation::Sides).placeholder("LxW").unset("the machine's bed").main(),
         /// How the parts are arranged.
         packing: Packing => shortcut("grid", Packing::Grid, "Pack the parts in rows, and not by their true shapes"),
         /// Parts that stay where they are put, as `(piece: "L3", sheet: 1, at: (120, 80), turn: 90)`.

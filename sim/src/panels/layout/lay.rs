@@ -133,8 +133,13 @@ impl Lay {
     ) {
         let area = Area::from_min_max(area.min + vec2(RULER, RULER), area.max);
         let subject = self.subject.unwrap_or(Rect { min: Vec2::ZERO, max: Vec2::ONE });
-        let surface = self.canvas.begin(ui, t("The layout"), Lens::fitting(subject, area, false));
         let sheet = board.sheets().get(self.sheet);
+        // Room that the pieces leave in the window goes to more of their sheet.
+        let room = Vec2::new(area.width().into(), area.height().into()).max(Vec2::ONE);
+        let filling = subject.min + room * (subject.size() / room).max_element();
+        let max = sheet.map_or(subject.max, |sheet| filling.min(sheet.size).max(subject.max));
+        let fitted = Lens::fitting(Rect { max, ..subject }, area, false);
+        let surface = self.canvas.begin(ui, t("The layout"), fitted);
         let may_edit = may_edit && sheet.is_some_and(|sheet| !sheet.is_marker);
         let is_proven = station.current().is_some_and(|shown| shown.id == board.shown.id);
         let findings =

@@ -33,7 +33,7 @@ pub fn is_offered(station: &Station) -> bool {
 /// Leads from a job's settings to this page.
 pub fn way_there(ui: &mut Ui, session: &mut Session) {
     let station = session.workshop.station();
-    let words = if has_photo(station) {
+    let words = if has_photo(&station.job.settings.task) {
         t("Correct the tracing, or arrange the pieces")
     } else {
         t("Arrange the pieces")
@@ -69,7 +69,9 @@ impl Editor {
         }
         let station = session.workshop.station();
         let useful = match pins::fabric_of(station) {
-            Some(_) if station.shown.is_none() && has_photo(station) => View::Photo,
+            Some(_) if station.shown.is_none() && has_photo(&station.job.settings.task) => {
+                View::Photo
+            }
             Some(_) if station.shown.is_none() => View::List,
             _ => View::Lay,
         };
@@ -104,10 +106,10 @@ impl Editor {
         self.view.take_if(|view| *view == View::Photo);
         let may_edit = session.workshop.require_no_run().is_ok();
         let (area, station) = (session.orbit.picture, session.workshop.station_mut());
-        if has_photo(station) {
+        if has_photo(&station.job.settings.task) {
             self.tracer.picture(ui, area, station, may_edit);
         }
-        has_photo(station)
+        has_photo(&station.job.settings.task)
     }
 
     pub fn show(&mut self, ui: &mut Ui, session: &mut Session) {
@@ -129,8 +131,8 @@ impl Editor {
     }
 }
 
-fn has_photo(station: &Station) -> bool {
-    pins::fabric_of(station).is_some_and(|fabric| !photo::photos_of(fabric).is_empty())
+pub fn has_photo(task: &TaskSettings) -> bool {
+    matches!(task, TaskSettings::Fabric(fabric) if !photo::photos_of(fabric).is_empty())
 }
 
 fn views_of(station: &Station) -> Vec<(View, &'static str)> {
@@ -138,7 +140,7 @@ fn views_of(station: &Station) -> Vec<(View, &'static str)> {
     let all = [
         (true, (View::Lay, t("On the cloth"))),
         (fabric.is_some(), (View::List, t("Cutting list"))),
-        (has_photo(station), (View::Photo, t("Photo"))),
+        (has_photo(&station.job.settings.task), (View::Photo, t("Photo"))),
     ];
     all.into_iter().filter_map(|(is_offered, view)| is_offered.then_some(view)).collect()
 }

@@ -58,7 +58,7 @@ fn add(session: &mut Session, machine: Result<MachineFile>) {
         }
         take(session, Some(machine.path));
         tf(
-            "{name} is one of your machines now. Check its tool, whose shape no firmware knows.",
+            "{name} is one of your machines now. Measure its head, and enter that under Tool.",
             &[("name", &machine.name)],
         )
     });

@@ -14,7 +14,7 @@ use super::widgets;
 use super::wording::{explained, sentence, with_fields};
 use crate::background::Cached;
 use crate::language::{t, tf};
-use crate::session::Session;
+use crate::session::{Line, Session};
 use crate::workshop::{Listing, Shown, Station};
 
 #[derive(Default)]
@@ -32,6 +32,7 @@ pub struct Editor {
 
 impl Editor {
     pub fn show(&mut self, ui: &mut Ui, session: &mut Session) {
+        let sought = session.sought_line.take();
         let station = session.workshop.station();
         let shown = station.shown.clone().filter(|it| !it.outcome().program().files.is_empty());
         let Some(shown) = shown else {
@@ -44,6 +45,11 @@ impl Editor {
             return footer(ui, session);
         };
         let now = self.follow(ui, station, &shown);
+        if let Some(Line { file, number }) = sought {
+            let mut files = shown.outcome().program().files.iter();
+            self.file = files.position(|own| Some(&own.name) == file.as_ref()).unwrap_or(0);
+            self.rows.choose(number as usize - 1);
+        }
         let listing = Listing::new(&shown, self.file, &station.job.settings.edits);
         self.rows.chosen.take_if(|line| *line >= listing.count());
         self.search(ui, &listing, (shown.id, station.revision));
@@ -156,7 +162,9 @@ impl Editor {
             });
             let (line, [changes, adds, deletes]) = (chosen?, buttons.inner);
             self.rows.wants_keyboard |= changes || adds;
-            if adds {
+            if changes {
+                self.rows.bring_into_sight(line);
+            } else if adds {
                 self.rows.choose(line + 1);
                 return Some((line, vec![listing.text(line).into(), String::new()]));
             }

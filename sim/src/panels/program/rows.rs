@@ -110,6 +110,8 @@ impl Rows {
         let pointer = response.interact_pointer_pos().filter(|_| response.clicked());
         let clicked = pointer.map(|at| first + ((at.y - area.top()) / height) as usize);
         let clicked = clicked.filter(|line| *line < count);
+        // The second click of two can come before the field has been drawn.
+        self.wants_keyboard |= clicked.is_some() && clicked == self.chosen && is_free;
         self.chosen = clicked.or(self.chosen);
         (clicked, typed)
     }
@@ -124,6 +126,10 @@ impl Rows {
         let edit = edit.frame(Frame::NONE).margin(vec2(0.0, 2.0)).desired_width(place.width());
         let mut inside = ui.new_child(UiBuilder::new().max_rect(place));
         inside.set_clip_rect(place);
+        if has_keyboard {
+            let edge = Stroke::new(1.0, palette(ui).accent);
+            inside.painter().rect(place, 2.0, palette(ui).well, edge, StrokeKind::Inside);
+        }
         let response = inside.add(edit);
         if std::mem::take(&mut self.wants_keyboard) {
             response.request_focus();

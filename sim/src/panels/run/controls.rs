@@ -75,6 +75,11 @@ impl Controls {
         // Between two things that are done in a pause, the controls keep their places.
         let is_parked = is_paused || activity == Some(Activity::Pausing);
         if matches!(run.job.material(), Material::Routed(_)) && activity.is_some() {
+            let station = &session.workshop.stations[run.station];
+            let now = station.shown.as_ref().and_then(|shown| shown.line_at(station.time));
+            if let Some((_, line)) = now.filter(|_| !is_paused) {
+                self.line = line.into();
+            }
             self.router(ui, run, is_paused);
         } else if is_print && activity.is_some() {
             let is_parked = is_parked && is_hosted;

@@ -2,6 +2,8 @@
 
 use proveout_core::InputError;
 
+use crate::panels::wording::without_flags;
+
 const IN_THE_WINDOW: [(&str, &str); 14] = [
     ("with `probe` or `zero z`", "with Probe or Zero Z"),
     ("type resume", "press Resume"),
@@ -30,7 +32,7 @@ pub fn of(message: &str) -> String {
             || ["Type ", "You can type", "Its journal is"].iter().any(|it| sentence.starts_with(it))
     };
     let kept: String = fitted.split_inclusive(". ").filter(|it| !is_for_a_terminal(it)).collect();
-    kept.trim_end().to_owned()
+    without_flags(kept.trim_end())
 }
 
 pub fn of_error(error: &InputError) -> InputError {

@@ -1,8 +1,9 @@
 //! The buttons that add a step after the chosen one.
 
-use bevy_egui::egui::{Button, Ui};
+use bevy_egui::egui::{Button, RichText, Ui};
 use egui_phosphor::regular as icon;
 use proveout_core::jobs::taught::{Arm, Point, Step};
+use proveout_core::model::Axes;
 
 use super::jog;
 use super::steps::{tool_words, usual_speed};
@@ -11,6 +12,9 @@ use crate::panels::style::palette;
 use crate::panels::widgets;
 use crate::session::Session;
 use crate::workshop::Shown;
+
+/// Nearer to a singularity than this, in degrees, no line or arc is likely to be proven.
+const SINGULAR: f64 = 3.0;
 
 #[derive(Default)]
 pub struct Recorder {
@@ -38,6 +42,12 @@ impl Recorder {
         let speed = earlier.unwrap_or(usual_speed(is_fanuc));
         widgets::section(ui, t("Record a move to here"));
         let step = self.moves(ui, || arm.point_at(&axes, true), speed);
+        let last = steps[..at].iter().rev().find_map(Step::end);
+        let last = last.and_then(|point| arm.axes_at(point).ok()?);
+        if last.iter().chain([&axes]).any(|axes| is_singular(arm, axes)) {
+            let words = t("This move starts or ends at a singularity, so it must be a joint move.");
+            widgets::beside(ui, palette(ui).warn, icon::WARNING, RichText::new(words).small());
+        }
         let Some(step) = step.or(actions(ui, is_fanuc)) else { return };
         jog::pose(session, axes);
         session.workshop.change(|settings| {
@@ -78,6 +88,13 @@ impl Recorder {
             _ => joint.then(|| Step::joint(here())),
         }
     }
+}
+
+fn is_singular(arm: &Arm<'_>, axes: &Axes) -> bool {
+    let machine = &arm.cell.machine;
+    let joints = machine.mechanism.arm_joints(axes);
+    let mut all = machine.solver.iter().flat_map(|solver| solver.singularities(&joints));
+    all.any(|singularity| singularity.sine.abs() < SINGULAR.to_radians().sin())
 }
 
 /// What is done other than moving to the present pose.

@@ -6,9 +6,7 @@ use bevy_egui::egui::{ScrollArea, Ui};
 use egui_phosphor::regular as icon;
 use proveout_core::Finding;
 use proveout_core::error::require_within;
-use proveout_core::jobs::taught::{
-    Arm, BLENDS, PERCENTS, Point, SPEEDS, Step, WAITS, lines_of_steps,
-};
+use proveout_core::jobs::taught::{Arm, BLENDS, PERCENTS, Point, SPEEDS, Step, WAITS};
 use proveout_core::model::Axes;
 use proveout_core::settings::Unit;
 
@@ -16,8 +14,7 @@ use super::jog;
 use crate::language::{t, tf};
 use crate::panels::field::Field;
 use crate::panels::style::{palette, unit};
-use crate::panels::widgets;
-use crate::panels::wording::{sentence, with_fields};
+use crate::panels::{widgets, wording};
 use crate::session::Session;
 use crate::workshop::{Drafts, Shown};
 
@@ -29,8 +26,6 @@ pub struct Steps {
     pub chosen: Option<usize>,
     /// The step whose settings were last shown.
     settled: Option<usize>,
-    /// The line at which each step begins, in the picture with this id.
-    lines: (Option<u64>, Vec<u32>),
 }
 
 /// For switching the tool on, and off.
@@ -84,17 +79,18 @@ impl Steps {
     }
 
     pub fn show(&mut self, ui: &mut Ui, shown: &Shown, arm: &Arm<'_>, session: &mut Session) {
-        if self.lines.0.replace(shown.id) != Some(shown.id) {
-            self.lines.1 = lines_of_steps(shown.outcome().program().main());
+        if let Some(index) = session.sought_line.take().and_then(|it| shown.step_at(it.number)) {
+            self.go_to(index, arm, session);
         }
         let station = session.workshop.station();
         let before = station.job.settings.taught.clone();
         let findings =
             if station.current().is_some() { &shown.outcome().report().findings[..] } else { &[] };
+        let finding_of = |index| findings.iter().find(|it| shown.step_at(it.line) == Some(index));
         let is_fanuc = shown.outcome().commands().fanuc().is_some();
         self.chosen = self.chosen.map(|chosen| chosen.min(before.len() - 1));
         widgets::section(ui, &tf("Steps: {n}", &[("n", &before.len())]));
-        if let Some(index) = self.list(ui, &before, findings, is_fanuc) {
+        if let Some(index) = self.list(ui, &before, finding_of, is_fanuc) {
             self.go_to(index, arm, session);
         }
         let station = session.workshop.station_mut();
@@ -107,8 +103,8 @@ impl Steps {
         if steps == before {
             settings(ui, &mut steps[index], index, is_fanuc, &mut station.drafts);
         }
-        if let Some(finding) = self.finding_of(index, findings) {
-            let words = sentence(&with_fields(&finding.message, &shown.settings.task));
+        if let Some(finding) = finding_of(index) {
+            let words = wording::of_finding(finding, &shown.settings);
             widgets::callout(ui, palette(ui).of_severity(finding.severity), icon::WARNING, words);
         }
         if steps != before {
@@ -119,18 +115,12 @@ impl Steps {
         }
     }
 
-    fn finding_of<'a>(&self, index: usize, findings: &'a [Finding]) -> Option<&'a Finding> {
-        let lines =
-            *self.lines.1.get(index)?..self.lines.1.get(index + 1).copied().unwrap_or(u32::MAX);
-        findings.iter().find(|finding| lines.contains(&finding.line))
-    }
-
     /// Gives the step that is clicked.
-    fn list(
+    fn list<'a>(
         &self,
         ui: &mut Ui,
         steps: &[Step],
-        findings: &[Finding],
+        finding_of: impl Fn(usize) -> Option<&'a Finding>,
         is_fanuc: bool,
     ) -> Option<usize> {
         let (colours, height, mut clicked) = (palette(ui), unit(ui) + 2.0, None);
@@ -146,8 +136,7 @@ impl Steps {
             area.id_salt("steps").show_rows(ui, height, steps.len(), |ui, rows| {
                 for index in rows {
                     let (icon, name, figures) = describe(&steps[index], is_fanuc);
-                    let severity =
-                        self.finding_of(index, findings).map(|it| colours.of_severity(it.severity));
+                    let severity = finding_of(index).map(|it| colours.of_severity(it.severity));
                     let icon =
                         severity.map_or((icon, colours.weak), |colour| (icon::WARNING, colour));
                     let words = format!("{}. {name}", index + 1);

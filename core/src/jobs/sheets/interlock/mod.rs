@@ -140,8 +140,8 @@ fn finished(Attempt { assembly, mut faults, .. }: Attempt, settings: &Sheets) ->
     others.dedup();
     for other in others {
         let message = format!(
-            "a sheet of {other} mm is needed for {}, and is cut with the same beam. Give its measured \
-             thickness with --other-thicknesses, or build everything from the one sheet with --keep outside",
+            "a sheet of {other} mm is needed for {}, and gets the same power and speed. Give its measured \
+             thickness with --other-thicknesses, or rebuild every wall at the one thickness with --keep outside",
             labels(&|plate| plate.thickness == other).unwrap_or_default()
         );
         findings.push(Finding::warning(FindingKind::OtherThickness, message));
