@@ -8,6 +8,7 @@ mod common;
 mod contacts;
 mod editing;
 mod forms;
+mod guidance;
 mod journeys;
 mod keeping;
 mod languages;

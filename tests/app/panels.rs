@@ -182,6 +182,8 @@ fn every_page_shows_for_every_machine_and_a_click_flies_to_one() {
         let at = user.app.project(middle).unwrap();
         user.clicks_at(at);
         assert_eq!(user.workshop().selected, index);
+        user.waits();
+        let seen_at = user.app.project(middle).unwrap();
         for (page, words) in [
             ("Program", ">"),
             ("Report", "Not checked"),
@@ -194,6 +196,8 @@ fn every_page_shows_for_every_machine_and_a_click_flies_to_one() {
             user.clicks(page);
             user.reads(words);
             user.reads(&format!("{name}: proven"));
+            let shift = user.app.project(middle).unwrap().distance(seen_at);
+            assert!(shift < 1.0, "{page} of {name} overflows its panel by {shift}");
         }
     }
 }

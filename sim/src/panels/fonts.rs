@@ -103,10 +103,12 @@ pub fn definitions() -> FontDefinitions {
     let own = fonts.families.get(&FontFamily::Proportional).cloned().unwrap_or_default();
     for (family, face) in [FontFamily::Proportional, bold()].into_iter().zip(faces) {
         let mut names: Vec<String> = face.into_iter().chain(own.clone()).collect();
-        // The icons' font has blank letters, so it must come after one font with real ones.
-        names.insert(1.min(names.len()), icons.clone());
+        // The icons' font has blank letters, so it must come after one font with real ones. egui's
+        // fonts of emoji have Japanese brackets of their own, so they come last.
+        let second = 1.min(names.len());
+        names.splice(second..second, std::iter::once(icons.clone()).chain(japanese.clone()));
         fonts.families.insert(family, names);
     }
-    fonts.families.values_mut().for_each(|names| names.extend(japanese.clone()));
+    fonts.families.entry(FontFamily::Monospace).or_default().extend(japanese);
     fonts
 }

@@ -4,7 +4,7 @@ use bevy_egui::egui::{Pos2, Sense, Shape, Stroke, Ui, pos2, vec2};
 use proveout_core::scene::TaskSettings;
 
 use super::style::palette;
-use crate::language::tf;
+use crate::language::{t, tf};
 use crate::session::Session;
 use crate::workshop::{Sample, tilt_of};
 
@@ -46,7 +46,7 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
             [format!("{value:.1}{unit}"), format!("{lowest:.0}"), format!("{highest:.0}")];
         let title = tf(
             "{axis}: {value} (dashed: limits {low} and {high})",
-            &[("axis", &joint.name), ("value", &value), ("low", &low), ("high", &high)],
+            &[("axis", &t(&joint.name)), ("value", &value), ("low", &low), ("high", &high)],
         );
         plots.push((
             title,

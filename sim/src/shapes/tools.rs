@@ -41,7 +41,7 @@ pub fn model(kit: &mut Kit, machine: &Machine) {
                 ("spindle", _) => kit.solid(solid, STEEL),
                 ("holder", _) if last == 0 => round(kit, solid, &HOLDER),
                 ("collet", _) => round(kit, solid, &COLLET),
-                ("pen", 0) if last == 2 => kit.solid(solid, BLACK),
+                ("pen", 0) if last == 2 => kit.solid(solid, WHITE),
                 ("pen", 1) => kit.solid(solid, BLUE),
                 ("pen", 2) => round(kit, solid, &BARREL),
                 ("head", 0) => round(kit, solid, &LENS_TUBE),
