@@ -80,12 +80,10 @@ pub fn show(ui: &Ui, session: &Session) -> Option<Rect> {
         if let Some(([red, green, blue], dashes)) = key {
             let [dash, gap] = dashes.map(|length| (length as f32 * 2.0).clamp(1.0, 99.0));
             let stroke = Stroke::new(4.0, Color32::from_rgb(red, green, blue));
-            painter.extend(Shape::dashed_line(
-                &[start, start + vec2(24.0, 0.0)],
-                stroke,
-                dash,
-                gap,
-            ));
+            let ends = [start, start + vec2(24.0, 0.0)];
+            // A black line would be lost on a dark card.
+            painter.line_segment(ends, Stroke::new(7.0, Color32::from_gray(235)));
+            painter.extend(Shape::dashed_line(&ends, stroke, dash, gap));
         }
         painter.galley(start + vec2(32.0, -text.size().y / 2.0), text, colours.text);
     }

@@ -30,7 +30,7 @@ struct Light {
 }
 
 const DAY: Light = Light { haze: [228, 232, 237], floor: [214, 218, 224], lines: [203, 208, 215] };
-const NIGHT: Light = Light { haze: [34, 38, 45], floor: [58, 63, 72], lines: [66, 72, 82] };
+const NIGHT: Light = Light { haze: [52, 57, 66], floor: [92, 99, 111], lines: [101, 108, 121] };
 
 #[derive(Default)]
 pub struct Room {

@@ -54,7 +54,7 @@ impl Editor {
         self.rows.chosen.take_if(|line| *line >= listing.count());
         self.search(ui, &listing, (shown.id, station.revision));
         let is_free = session.workshop.require_no_run().is_ok();
-        let mut replacement = self.tools(ui, &listing, is_free);
+        let mut replacement = self.tools(ui, &listing, now, is_free);
         footer(ui, session);
 
         let station = session.workshop.station();
@@ -140,11 +140,12 @@ impl Editor {
         &mut self,
         ui: &mut Ui,
         listing: &Listing,
+        now: Option<usize>,
         is_free: bool,
     ) -> Option<(usize, Vec<String>)> {
         let strip = ui.horizontal(|ui| {
-            let (count, mut number) =
-                (listing.count(), self.rows.chosen.map_or(1, |line| line + 1));
+            let count = listing.count();
+            let mut number = self.rows.chosen.or(now).filter(|line| *line < count).unwrap_or(0) + 1;
             let field = ui.add(DragValue::new(&mut number).range(1..=count.max(1)));
             widgets::name(&field, t("Go to a line"));
             if field.changed() {
