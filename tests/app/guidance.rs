@@ -108,7 +108,7 @@ fn the_settings_for_tracing_come_first_only_where_there_is_a_photo() {
         let mut user = User::opens(&format!("builtin:scenes/{scene}.ron"));
         user.clicks("Job");
         user.reads("Cloth's width");
-        assert_eq!(user.app.text().contains("Tracing tolerance"), has_photo);
+        assert_eq!(user.app.text().contains("Reference square"), has_photo);
     }
 }
 

@@ -146,9 +146,10 @@ impl<'a> Form<'a> {
     }
 }
 
-/// How a photo is traced matters only to a job that has one.
+/// Of how a photo is traced, most jobs need only its reference, and those with no photo nothing.
 fn is_main(setting: &Setting, has_photo: bool) -> bool {
-    setting.declared.main && (has_photo || setting.path[0] != "photo")
+    let is_needed = || has_photo && setting.label().starts_with("photo reference");
+    setting.declared.main && (setting.path[0] != "photo" || is_needed())
 }
 
 /// The settings that are not main ones, under their headings. A heading may be declared twice.

@@ -21,12 +21,13 @@ fn entries<'a>(session: &Session, shown: &'a Shown) -> Vec<Entry<'a>> {
     let (cell, scenery, layers) = (shown.outcome().cell(), &shown.scenery, session.layers);
     let is_arm = cell.machine.solver.is_some();
     let paths = if is_arm { 2 + usize::from(cell.machine.tools[0].grip.is_some()) } else { 1 };
-    let planned = matches!(shown.outcome().material(), Material::Sheet(_))
+    let planned = matches!(shown.outcome().material(), Material::Sheet(_) | Material::Cloth(_))
         .then_some((later("to cut"), PLANNED));
     let trails = scenery
         .trails
         .iter()
         .filter(|trail| !trail.pieces.is_empty())
+        .filter(|trail| planned.is_none_or(|(words, _)| words != trail.label))
         .map(|it| (&it.label[..], it.colour));
     let stock =
         STOCK.into_iter().zip(&scenery.changing).filter(|_| scenery.changing.len() == STOCK.len());
@@ -82,7 +83,9 @@ pub fn show(ui: &Ui, session: &Session) -> Option<Rect> {
             let stroke = Stroke::new(4.0, Color32::from_rgb(red, green, blue));
             let ends = [start, start + vec2(24.0, 0.0)];
             // A black line would be lost on a dark card.
-            painter.line_segment(ends, Stroke::new(7.0, Color32::from_gray(235)));
+            if red.max(green).max(blue) < 60 {
+                painter.line_segment(ends, Stroke::new(7.0, Color32::from_gray(235)));
+            }
             painter.extend(Shape::dashed_line(&ends, stroke, dash, gap));
         }
         painter.galley(start + vec2(32.0, -text.size().y / 2.0), text, colours.text);

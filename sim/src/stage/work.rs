@@ -14,7 +14,7 @@ use crate::session::{Object, Session};
 use crate::space::{single, transform};
 use crate::workshop::{Shown, Station};
 
-pub const PLANNED: Colour = [92, 100, 116];
+pub const PLANNED: Colour = [24, 156, 140];
 pub const MODEL: Colour = [238, 138, 48];
 
 pub struct StagedWork {

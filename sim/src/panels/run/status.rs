@@ -9,6 +9,7 @@ use proveout_core::controllers::Commands;
 
 use super::words;
 use crate::language::{t, tf};
+use crate::machines;
 use crate::panels::style::{palette, strong, unit};
 use crate::panels::widgets;
 use crate::panels::wording::sentence;
@@ -44,7 +45,7 @@ pub fn show(ui: &mut Ui, run: &Run, station: &Station) {
         Some(_) => (colours.good, icon::PLAY_CIRCLE, t("Running")),
     };
     headline(ui, state, |ui| {
-        let machine = &run.job.report().machine;
+        let machine = &machines::title_of(&run.job.report().machine);
         let place = match run.connection.place() {
             Some(place) => tf("{machine} on {place}", &[("machine", machine), ("place", &place)]),
             None => tf("{machine}, simulated", &[("machine", machine)]),
