@@ -10,8 +10,8 @@ use proveout_backends::transport::{Device, Link};
 use proveout_backends::{Fault, Run, Script};
 use proveout_core::controllers::gcode::router;
 use proveout_core::files::Files;
-use proveout_core::formats::packed;
-use proveout_core::formats::{apt, backup, maps, model, pattern};
+use proveout_core::formats::ron::Document;
+use proveout_core::formats::{apt, backup, maps, model, packed, pattern};
 use proveout_core::jobs::printing::{Change, load_printer};
 use proveout_core::jobs::roads::calibration::{Calibration, read_touches};
 use proveout_core::machines::table::Table;
@@ -117,6 +117,10 @@ fn settings(bytes: &[u8]) {
     used((load_printer(&files, "builtin:input.ron"), Arm::load(&files, INPUT, None)));
     used(Change::parse(&String::from_utf8_lossy(bytes)));
     used([&JOBS[1], &JOBS[3]].map(|job| Run::rest_in(bytes, job)));
+    let document = Document::new(String::from_utf8_lossy(bytes));
+    for path in ["name", "travel.0", "head.lift.time"] {
+        used((document.string(path), document.entries(path), document.with(path, "1", &document)));
+    }
 }
 
 /// A `printer.cfg`, saved answers or a slicer's profile, under a print that calls macros.

@@ -1,6 +1,5 @@
 //! The machines that the user can choose from: those that are built in, and their own.
 
-mod document;
 mod file;
 
 use std::fs;
@@ -13,12 +12,12 @@ use proveout_backends::protocols::print_server::Moonraker;
 use proveout_backends::run::ask;
 use proveout_backends::transport::{self, Transcript};
 use proveout_core::files::{Files, has_extension};
+pub use proveout_core::formats::ron::Document;
 use proveout_core::machines::own;
 use proveout_core::machines::source::Source;
 use proveout_core::scene::{Job, TaskSettings};
 use proveout_core::{InputError, Result};
 
-pub use self::document::Document;
 use self::file::stem_for;
 pub use self::file::{Kind, MachineFile};
 use crate::language::{later, t};

@@ -25,7 +25,7 @@ fn token_length(rest: &str) -> usize {
     if rest.starts_with("//") || rest.starts_with("#!") {
         through(2, "\n")
     } else if rest.starts_with("/*") {
-        through(2, "*/")
+        block_comment_length(rest)
     } else if let Some(quoted) = raw {
         let opening = rest.len() - quoted.len();
         through(opening + 1, &format!("\"{}", &rest[1..opening]))
@@ -41,6 +41,19 @@ fn token_length(rest: &str) -> usize {
         let word = rest.find(|sign: char| !sign.is_alphanumeric() && !"._+-".contains(sign));
         word.unwrap_or(rest.len()).max(rest.chars().next().map_or(0, char::len_utf8))
     }
+}
+
+/// In RON, one such comment may hold another.
+fn block_comment_length(rest: &str) -> usize {
+    let (bytes, mut at, mut depth) = (rest.as_bytes(), 2, 1);
+    while depth > 0 && at < bytes.len() {
+        match bytes[at..] {
+            [b'/', b'*', ..] => (at, depth) = (at + 2, depth + 1),
+            [b'*', b'/', ..] => (at, depth) = (at + 2, depth - 1),
+            _ => at += 1,
+        }
+    }
+    at
 }
 
 impl Document {
@@ -118,7 +131,7 @@ impl Document {
     }
 
     pub fn string(&self, path: &str) -> Option<String> {
-        proveout_core::formats::ron::read(self.get(path)?.as_bytes(), 1).ok()
+        super::read(self.get(path)?.as_bytes(), 1).ok()
     }
 
     /// The word that a value begins with: the name of its variant.
@@ -170,7 +183,7 @@ mod tests {
 
     #[test]
     fn one_value_changes_and_all_else_stays() {
-        let text = "#![enable(implicit_some)]\n// a: 1)\nT(name: \"a\\\", (b: 2\", raw: r#\"\")\"#, /* c: 3, */ at: Some((1, -2e0)), head: H(n: 5) // ,\n)";
+        let text = "#![enable(implicit_some)]\n// a: 1)\nT(name: \"a\\\", (b: 2\", raw: r#\"\")\"#, /* /* d */ c: 3, */ at: Some((1, -2e0)), head: H(n: 5) // ,\n)";
         let (document, usual) =
             (Document::new(text), Document::new("(bed: (min: (0, 0), max: (9, 9)))"));
         assert_eq!(document.string("name").as_deref(), Some("a\", (b: 2"));

@@ -1,10 +1,13 @@
 //! Our own stored files: RON with a format version.
 
+mod document;
+
 use ron::extensions::Extensions;
 use ron::ser::PrettyConfig;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+pub use self::document::Document;
 use super::text;
 use crate::{InputError, Result};
 
