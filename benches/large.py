@@ -114,14 +114,19 @@ def targets(path: Path, count: int) -> str:
     return f"check {path.name}"
 
 
-def listing(path: Path, count: int) -> str:
+def listing(path: Path, count: int, move: str = "J P[{}] 50%", swing: int = 1) -> str:
     def point(number: int) -> str:
-        joints = ", ".join(f"J{joint}= {angle} deg" for joint, angle in enumerate([number, 0, 0, 0, -45, 0], 1))
+        joints = ", ".join(f"J{joint}= {angle} deg" for joint, angle in enumerate([swing * number, 0, 0, 0, -45, 0], 1))
         return f"P[{number}]{{\n GP1:\n UF : 1, UT : 1,\n {joints}\n}};\n"
 
-    lines = (f"{line}:J P[{1 + line % 2}] 50% CNT50 ;\n" for line in range(1, count))
+    lines = (f"{line}:{move.format(1 + line % 2)} CNT50 ;\n" for line in range(1, count))
     write(path, "/PROG LONG\n/ATTR\n/MN\n", lines, f"/POS\n{point(1)}{point(2)}/END\n")
     return f"check {path.name}"
+
+
+def strokes(path: Path, count: int) -> str:
+    """Each straight move is played in many pieces."""
+    return listing(path, count, "L P[{}] 500mm/sec", swing=40)
 
 
 def rounds(path: Path, opening: str, count: int) -> None:
@@ -130,7 +135,7 @@ def rounds(path: Path, opening: str, count: int) -> None:
 
 def routing(path: Path, count: int) -> str:
     rounds(path, "G21 G90\nM3 S9000\nG0 X80 Y50 Z5\nG1 Z-1 F600\n", count)
-    return f"route {path.name} --tool 1=6 -o out"
+    return f"mill {path.name} --tool 1=6 -o out"
 
 
 def knife(path: Path, count: int) -> str:
@@ -190,6 +195,7 @@ LARGEST: list[tuple[str, Writer, int]] = [
     ("rounds.cls", cutter_locations, 990_000),
     ("targets.mycobot", targets, 1_990_000),
     ("LONG.LS", listing, 990_000),
+    ("STROKES.LS", strokes, 40_000),
     ("routed.nc", routing, 1_990_000),
     ("knife.nc", knife, 3_990_000),
     ("spiral.nc", spiral, 1_500_000),

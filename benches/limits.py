@@ -133,7 +133,7 @@ def largest_handled(name: str, write: Writer, most: int) -> int:
     for halvings in range(8):
         with tempfile.TemporaryDirectory() as folder:
             done = capped(Path(folder), write(Path(folder) / name, most >> halvings).split(), 600)
-        if done.returncode not in (0, 1, 2):
+        if done.returncode not in (0, 1, 2) or "Usage:" in done.stderr:
             raise SystemExit(f"{name} of {most >> halvings}: status {done.returncode}: {done.stderr[:200]}")
         if "of memory" not in done.stderr:
             return most >> halvings

@@ -63,7 +63,9 @@ def long_print() -> None:
             measure([proveout, "check", "--json", gcode, "--machine", "fdm"], runs=2)
             for proveout in (baseline_binary(), binary())
         )
-        if json.loads(ours.stdout)["jobs"][0]["duration_s"] != json.loads(before.stdout)["jobs"][0]["duration_s"]:
+        old, new = (json.loads(run.stdout)["jobs"][0] for run in (before, ours))
+        # The baseline counts the wait for heat in the duration.
+        if abs(new["duration_s"] + new["stats"]["waiting_s"] - old["duration_s"]) > 1:
             raise SystemExit("the long print is not timed as the baseline times it")
         row(
             "Check five million lines of G-code (target 250 MB)",

@@ -18,9 +18,9 @@ VOLUMES_AGREE = 0.01
 FOAM = (600, 400, 60)
 
 
-def report_of(run: Measured) -> dict[str, Any]:
-    job: dict[str, Any] = json.loads(run.stdout)["jobs"][0]
-    return job
+def stats_of(report: str) -> dict[str, Any]:
+    stats: dict[str, Any] = json.loads(report)["jobs"][0]["stats"]
+    return stats
 
 
 def require_agreement(ours: float, theirs: float, peer: str) -> None:
@@ -41,7 +41,7 @@ def removed_by_manifold() -> float:
 
 def impeller() -> None:
     new, old = (measure([build, "check", "--json", IMPELLER]) for build in (binary(), baseline_binary()))
-    ours, before = (report_of(run)["stats"] for run in (new, old))
+    ours, before = (stats_of(run.stdout) for run in (new, old))
     if ours["stock_spacing_mm"] != before["stock_spacing_mm"]:
         raise SystemExit("the impeller's rays are not as far apart as the baseline's")
     require_agreement(ours["removed_mm3"], before["removed_mm3"], "the baseline")
@@ -68,15 +68,15 @@ def foam() -> None:
     length, width, height = FOAM
     with tempfile.TemporaryDirectory() as temporary:
 
-        def post(build: Path, points: int, runs: int) -> Measured:
+        def post(build: Path, points: int, runs: int) -> tuple[Measured, dict[str, Any]]:
             path, out = Path(temporary) / "waves.cls", Path(tempfile.mkdtemp(dir=temporary))
             write_raster(path, points)
             block = f"0,0,{-height},{length},{width},0"
-            return measure([build, "post", path, "--stock-block", block, "--json", "-o", out], runs)
+            measured = measure([build, "post", path, "--stock-block", block, "-o", out], runs)
+            return measured, stats_of((out / "report.json").read_text())
 
-        small, large = post(binary(), 20_000, runs=2), post(binary(), 200_000, runs=2)
-        old = post(baseline_binary(), 200_000, runs=1)
-    ours, before = (report_of(run)["stats"] for run in (large, old))
+        (small, _), (large, ours) = post(binary(), 20_000, runs=2), post(binary(), 200_000, runs=2)
+        old, before = post(baseline_binary(), 200_000, runs=1)
     require_agreement(ours["removed_mm3"], before["removed_mm3"], "the baseline")
     if ours["stock_spacing_mm"] > 1:
         raise SystemExit("the long foam job's rays are more than 1 mm apart")

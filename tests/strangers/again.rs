@@ -2,6 +2,8 @@
 
 use proveout_core::Result;
 use proveout_core::geometry::Vec3;
+use proveout_core::jobs::taught::{Point, Step};
+use proveout_core::scene::line_edit::LineEdit;
 use proveout_core::scene::{self, Checked, Job};
 
 use crate::common::Dice;
@@ -100,4 +102,50 @@ fn nothing_is_taken_over_from_another_file_setting_or_job() {
     let text = String::from_utf8(job.files.read(&name).unwrap()).unwrap();
     job.files = job.files.with_file(&name, text.replacen("GOTO/", "GOTO/1", 2).into_bytes());
     check(&job, "the tool path");
+}
+
+#[test]
+fn so_it_is_for_the_lines_that_a_scene_edits_and_takes_back() {
+    for (scene, seed) in SCENES.into_iter().zip(10..) {
+        let (mut job, mut dice) = (job_of(scene), Dice(seed));
+        let mut last = job.check_after(None).unwrap();
+        let unedited = last.outcome.program().clone();
+        for round in 0..3 {
+            let file = &last.outcome.program().files[0];
+            let text = String::from_utf8_lossy(&file.bytes).into_owned();
+            let moves = |(_, line): &(usize, &str)| edits::nudged(line, 2.0) != *line;
+            let places: Vec<_> = (1..).zip(text.lines().map(str::trim_end)).filter(moves).collect();
+            let (line, was) = places[dice.below(places.len())];
+            let now = vec![edits::nudged(was, 2.0)];
+            job.settings.edits.push(LineEdit {
+                file: file.name.clone(),
+                line,
+                was: was.into(),
+                now,
+            });
+            last = checked_after(&job, Some(&last), &format!("{scene}, edit {round}")).unwrap();
+            assert!(*last.outcome.program() != unedited);
+        }
+        job.settings.edits.clear();
+        assert!(*checked_after(&job, Some(&last), scene).unwrap().outcome.program() == unedited);
+    }
+}
+
+#[test]
+fn so_it_is_for_a_program_that_is_taught_step_by_step() {
+    let mut job = job_of("refused/milling_clamp");
+    let planned = job.check_after(None).unwrap();
+    job.settings = job.settings.to_be_taught(Some((&planned.outcome, planned.work))).unwrap();
+    let (arm, motion) =
+        (job.settings.taught_arm(&planned.outcome).unwrap(), planned.outcome.motion());
+    let (mut last, mut dice) = (planned.clone(), Dice(4));
+    for round in 0..5 {
+        let to: Point =
+            arm.point_at(&motion.axes_within(dice.below(motion.waypoints().len()), 1.0), true);
+        let line = Step::Line { to: to.clone(), speed: 100.0, blend: 50.0 };
+        job.settings.taught.push(if round % 2 == 0 { Step::joint(to) } else { line });
+        let checked = checked_after(&job, Some(&last), &format!("step {round}")).unwrap();
+        assert!(checked.outcome.program() != last.outcome.program());
+        last = checked;
+    }
 }

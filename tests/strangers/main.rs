@@ -14,6 +14,8 @@ mod folders;
 mod library;
 mod manual;
 mod meant;
+#[cfg(target_os = "linux")]
+mod memory;
 mod names;
 mod readers;
 mod saved;

@@ -11,7 +11,7 @@ use super::track::Track;
 use crate::formats::ls::{Instruction, Line, Listing};
 use crate::machines::fanuc::Robot;
 use crate::model::Axes;
-use crate::{Finding, FindingKind};
+use crate::{Finding, FindingKind, InputError};
 
 /// Findings of one kind that are this few steps apart are one finding.
 const BRIDGED_STEPS: usize = 4;
@@ -58,6 +58,8 @@ pub struct Player<'a> {
     pub missing: BTreeSet<String>,
     findings: Vec<Repeated>,
     pub unchecked: Vec<String>,
+    /// Why playing has been given up, if there is no memory for more.
+    pub shortage: Option<InputError>,
 }
 
 impl<'a> Player<'a> {
@@ -91,6 +93,7 @@ impl<'a> Player<'a> {
             missing: BTreeSet::new(),
             findings: Vec::new(),
             unchecked: Vec::new(),
+            shortage: None,
         }
     }
 

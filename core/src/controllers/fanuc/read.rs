@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use rayon::prelude::*;
+
 use super::calls::{add_from_backup, batches};
 use super::playback::{Playback, Played};
 use super::player::Programs;
@@ -47,14 +49,14 @@ impl System {
         let names: Vec<String> = program.files.iter().map(|file| file.name.clone()).collect();
         let read = program
             .files
-            .iter()
+            .par_iter()
             .map(|file| ls::read(&file.bytes).map_err(|error| error.in_file(&file.name)));
-        let mut listings = read.collect::<Result<Vec<_>>>()?;
+        let mut listings = read.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>>>()?;
         if let Some(backup) = &self.robot.backup {
             add_from_backup(backup, &mut listings)?;
         }
         let Playback { main, programmed, mut others, findings, unchecked, missing } =
-            self.play(Programs { listings: &listings, file_names: &names });
+            self.play(Programs { listings: &listings, file_names: &names })?;
         listings.truncate(names.len());
         checks.unchecked.extend(unchecked.into_iter().chain(self.unchecked(&main.motion)));
         checks.findings.extend(findings);

@@ -9,7 +9,7 @@ use super::syntax::{self, Flaw};
 use super::system::System;
 use crate::formats::ls::{Instruction, Listing};
 use crate::formats::text::quoted;
-use crate::{Finding, FindingKind, Severity};
+use crate::{Finding, FindingKind, InputError, Severity};
 
 const MAX_LOGIC_STEPS: usize = 2_000_000;
 const MAX_WAYPOINTS: usize = 5_000_000;
@@ -18,9 +18,10 @@ const NAMED_BRANCHES: usize = 12;
 
 impl System {
     /// Loads and runs the programs as the controller would. What cannot be followed is an error.
-    pub(super) fn play(&self, programs: Programs<'_>) -> Playback {
+    pub(super) fn play(&self, programs: Programs<'_>) -> Result<Playback, InputError> {
         let mut player = Player::new(self, programs);
         let (ends, is_whole) = player.play();
+        player.shortage.take().map_or(Ok(()), Err)?;
         let mut findings = player.take_findings();
         let has_error = |findings: &[Finding]| {
             findings.iter().any(|finding| finding.severity == Severity::Error)
@@ -46,7 +47,7 @@ impl System {
         let notes = player.notes_on_branches(is_whole);
         let unchecked = std::mem::take(&mut player.unchecked).into_iter().chain(notes).collect();
         let playback = Playback::new(&player.track, &ends, findings, unchecked);
-        Playback { missing: player.missing.into_iter().collect(), ..playback }
+        Ok(Playback { missing: player.missing.into_iter().collect(), ..playback })
     }
 }
 
@@ -87,6 +88,7 @@ impl Player<'_> {
         logic_steps > MAX_LOGIC_STEPS
             || self.steps > 4 * MAX_LOGIC_STEPS
             || self.track.size() > MAX_WAYPOINTS
+            || self.shortage.is_some()
     }
 
     /// Where playback stops early, it would waste the user's time to learn this only afterwards.
@@ -126,6 +128,7 @@ impl Player<'_> {
                 Instruction::Remark(_) => *logic_steps += usize::from(self.branches.is_none()),
             }
             self.branches.iter_mut().for_each(|branches| branches.is_resuming = false);
+            self.shortage = self.track.require_memory().err();
             if self.is_spent(*logic_steps) {
                 let message = format!("the program has not ended after {} steps", self.steps);
                 return Err(Halt::error(FindingKind::UnresolvedLogic, message));

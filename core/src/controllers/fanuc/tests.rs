@@ -55,7 +55,7 @@ fn run_with(lines: &str, every_branch: bool) -> Run {
     ];
     let system =
         System { robot: robot.clone(), controller, tool_frames: Vec::new(), has_cutter: false };
-    let playback = system.play(Programs { listings: &listings, file_names: &[] });
+    let playback = system.play(Programs { listings: &listings, file_names: &[] }).unwrap();
     let user = Pose::from_translation(Vec3::new(-1500.0, 0.0, -970.0));
     let tip = |waypoint| {
         (user * robot.mechanism.flange_at(&playback.main.motion.axes(waypoint))).translation

@@ -4,6 +4,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
 
 use super::curve::Curve;
+use crate::formats::memory::Growing;
 use crate::geometry::Pose;
 use crate::machines::fanuc::Robot;
 use crate::model::{Axes, JointKind, Waypoint, between, largest_change};
@@ -20,6 +21,7 @@ const DEEPEST_HALVING: u32 = 14;
 const SHORTEST_MOVE: f64 = 0.024;
 /// A point that was taught on a joint's limit solves to this much beyond it at most, in radians.
 const ROUNDING_AT_A_LIMIT: f64 = 3.5e-5;
+const PIECE_BYTES: usize = 500;
 
 /// What all waypoints of one move share.
 #[derive(Clone, Copy)]
@@ -79,6 +81,9 @@ pub struct Track<'a> {
     pieces: Vec<Piece>,
     /// The span that the next one follows. None until the first position is known.
     pub last: Option<usize>,
+    /// How many pieces all spans have. A move that is repeated shares its own.
+    played: usize,
+    memory: Growing,
 }
 
 /// How far apart two poses of the tool are, in mm.
@@ -97,7 +102,8 @@ pub fn identity(label: &Label, values: impl IntoIterator<Item = f64>) -> u64 {
 
 impl<'a> Track<'a> {
     pub fn new(robot: &'a Robot) -> Self {
-        Self { robot, spans: Vec::new(), pieces: Vec::new(), last: None }
+        let memory = Growing::new("following the robot's moves");
+        Self { robot, spans: Vec::new(), pieces: Vec::new(), last: None, played: 0, memory }
     }
 
     pub fn last_span(&self) -> Option<&Span> {
@@ -141,6 +147,11 @@ impl<'a> Track<'a> {
         self.pieces.len() + self.spans.len()
     }
 
+    /// Asks for the memory in which all of it so far is blended and checked.
+    pub fn require_memory(&mut self) -> crate::Result<()> {
+        self.memory.reach(PIECE_BYTES * self.played)
+    }
+
     fn push_piece(&mut self, mut end: Axes, duration: f64, error: f64) {
         for (value, joint) in end.iter_mut().zip(&self.robot.mechanism.joints) {
             if (-ROUNDING_AT_A_LIMIT..0.0).contains(&joint.room(*value)) {
@@ -151,6 +162,7 @@ impl<'a> Track<'a> {
     }
 
     fn push_span(&mut self, label: &Label, ending: Option<Ending>, pieces: Range<usize>) {
+        self.played += pieces.len();
         let mut span =
             Span { before: self.last, label: *label, ending, pieces, end_time: 0.0, identity: 0 };
         span.end_time = self.time() + self.duration_of(&span);

@@ -11,11 +11,15 @@ use super::workcell::Workcell;
 use super::{given, placement, sheet};
 use crate::controllers::fanuc::FASTEST;
 use crate::files::file_name;
+use crate::formats::memory;
 use crate::jobs::{Planned, Setup};
 use crate::machines::fanuc::Robot;
 use crate::model::{Cutter, OutputFile};
 use crate::verify::Plan;
 use crate::{Finding, FindingKind, InputError, Result};
+
+/// The memory that a point takes, from its posture to its line in a program that is read back.
+const POINT_BYTES: usize = 2400;
 
 pub fn plan(
     job: &Milling,
@@ -38,6 +42,8 @@ pub fn plan(
     let mut notes = path.assumed.clone();
     let cutters = cutters_of(job, &path, &mut sections, &mut notes);
     resample_all(job, &cutters, &mut sections).map_err(in_file)?;
+    let count: usize = sections.iter().map(|section| section.points.len()).sum();
+    memory::require("posting this tool path", POINT_BYTES * count).map_err(in_file)?;
     let points: Vec<PathPoint> =
         sections.iter().flat_map(|section| &section.points).copied().collect();
 

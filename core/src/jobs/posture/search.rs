@@ -233,31 +233,39 @@ impl Search<'_> {
     /// Solves every waypoint, with the spin changing steadily between key points. On failure it
     /// gives the key point that was being approached.
     fn follow(&self, keys: &[usize], states: &[State]) -> Result<Vec<Joints>, (usize, Stuck)> {
+        let stretch = |key: usize| {
+            let ends = [keys[key - 1], keys[key]];
+            self.follow_between(ends, [states[key - 1], states[key]]).map_err(|stuck| (key, stuck))
+        };
+        let stretches: Vec<_> = (1..keys.len()).into_par_iter().map(stretch).collect();
         let mut path = vec![states[0].joints];
-        for key in 1..keys.len() {
-            let (from, to, spins) = (states[key - 1], states[key], self.options.spins as f64);
-            let spin_change =
-                (to.spin as f64 - from.spin as f64 + 1.5 * spins) % spins - 0.5 * spins;
-            for waypoint in keys[key - 1] + 1..=keys[key] {
-                let stuck = |cause| (key, Stuck { waypoints: waypoint..waypoint + 1, cause });
-                let fraction =
-                    (waypoint - keys[key - 1]) as f64 / (keys[key] - keys[key - 1]) as f64;
-                let (flange, near) = (
-                    self.flange(waypoint, from.spin as f64 + spin_change * fraction),
-                    between(&from.joints, &to.joints, fraction),
-                );
-                let joints = nearest_turn(
-                    &self.solver.solve(&flange, &near)[to.branch]
-                        .ok_or(stuck(Cause::OutOfReach))?,
-                    &near,
-                );
-                self.discomfort(&joints).map_err(stuck)?;
-                if largest_change(&joints, &near) > chain::LARGEST_CHANGE {
-                    return Err(stuck(Cause::BranchFlip));
-                }
-                path.push(joints);
-            }
+        for stretch in stretches {
+            path.extend(stretch?);
         }
         Ok(path)
+    }
+
+    /// The waypoints after one key point, up to the next.
+    fn follow_between(
+        &self,
+        [first, last]: [usize; 2],
+        [from, to]: [State; 2],
+    ) -> Result<Vec<Joints>, Stuck> {
+        let spins = self.options.spins as f64;
+        let spin_change = (to.spin as f64 - from.spin as f64 + 1.5 * spins) % spins - 0.5 * spins;
+        let solve = |waypoint: usize| {
+            let stuck = |cause| Stuck { waypoints: waypoint..waypoint + 1, cause };
+            let fraction = (waypoint - first) as f64 / (last - first) as f64;
+            let flange = self.flange(waypoint, from.spin as f64 + spin_change * fraction);
+            let near = between(&from.joints, &to.joints, fraction);
+            let solution = self.solver.solve(&flange, &near)[to.branch];
+            let joints = nearest_turn(&solution.ok_or(stuck(Cause::OutOfReach))?, &near);
+            self.discomfort(&joints).map_err(stuck)?;
+            if largest_change(&joints, &near) > chain::LARGEST_CHANGE {
+                return Err(stuck(Cause::BranchFlip));
+            }
+            Ok(joints)
+        };
+        (first + 1..=last).map(solve).collect()
     }
 }

@@ -14,9 +14,13 @@ use super::spans::common;
 use super::steps::Steps;
 use super::surface;
 use super::tile::OpenTile;
+use crate::formats::memory;
 use crate::geometry::{Fingerprint, Mesh};
 use crate::model::{Fault, Memo};
 use crate::{Result, progress};
+
+const RAY_BYTES: usize = 80;
+const MOVE_BYTES: usize = 200;
 
 /// What is kept of a stock from one proof for the next.
 #[derive(Clone)]
@@ -108,6 +112,11 @@ impl Job<'_> {
     pub(super) fn cut(&self, memos: &Memos) -> Result<Cut> {
         let (stock, spacing) = (self.stock, self.spacing());
         let stride = self.stride_of_mesh();
+        let rays = (stock.spacing_for(1.0) / spacing).powi(2) as usize;
+        memory::require(
+            "cutting the stock",
+            RAY_BYTES * rays + MOVE_BYTES * self.motion.waypoints().len(),
+        )?;
         let of_blank = || {
             let design = stock.design.as_ref().map(|design| design.fingerprint());
             Fingerprint::of(&stock.surface.fingerprint()).and(&design).and(&spacing).and(&stride)

@@ -175,6 +175,8 @@ impl Job<'_> {
         let suspects =
             self.suspects(guarded, places.iter().map(|(_, frames)| frames), widest.into());
         let (mut steps, mut near) = (Vec::with_capacity(moves.len()), Vec::new());
+        let at_first = |(_, solid): &(usize, &Guarded)| solid.bounds_at(&places[0].1[solid.frame]);
+        let mut boxes: Vec<Aabb> = suspects.iter().map(at_first).collect();
         for (index, ends) in moves.zip(places.windows(2)) {
             let (waypoint, state) =
                 (waypoints.at(index), states.get(index).copied().unwrap_or_default());
@@ -183,14 +185,12 @@ impl Job<'_> {
             let tips = tips.map(|pose| (pose.translation, pose.rotation * Vec3::Z));
             let mut step = self.step(tips, waypoint.tool, index, state.tip_tolerance.into());
             step.near.start = near.len() as u32;
-            for &(number, solid) in &suspects {
+            for (&(number, solid), latest) in suspects.iter().zip(&mut boxes) {
                 let frames = [0, 1].map(|end| ends[end].1[solid.frame]);
                 let growth =
                     solid.margin + f64::from(waypoint.path_tolerance) + 3.0 * solid.doubt(&frames);
-                let bounds = solid
-                    .bounds_at(&frames[0])
-                    .merged(&solid.bounds_at(&frames[1]))
-                    .loosened(growth + 0.01);
+                let before = std::mem::replace(latest, solid.bounds_at(&frames[1]));
+                let bounds = before.merged(latest).loosened(growth + 0.01);
                 if solid.tool.is_none_or(|tool| tool == waypoint.tool)
                     && bounds.intersects(&stock.bounds)
                 {

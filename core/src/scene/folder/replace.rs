@@ -66,10 +66,11 @@ impl Replacement {
             }
             _ => {}
         }
-        if there.as_deref() != Some(bytes) {
-            self.transaction.create(name, bytes)?;
-        }
-        self.record.files.insert(name.clone(), digest(bytes));
+        let is_new = there.as_deref() != Some(bytes);
+        let create = || if is_new { self.transaction.create(name, bytes) } else { Ok(()) };
+        let (created, digest) = rayon::join(create, || digest(bytes));
+        created?;
+        self.record.files.insert(name.clone(), digest);
         Ok(())
     }
 

@@ -18,7 +18,7 @@ use crate::scene::task::TaskSettings;
 
 /// What `calibrate` calls its result, in the job's folder.
 pub const CALIBRATION: &str = "calibration.ron";
-/// The memory for a number of the motion, in a text that doubles as it grows.
+/// The memory for a number of the motion, whose text is held twice while its parts are joined.
 const NUMBER_BYTES: usize = 20;
 
 /// Writes the scene, programs, drawings, report, motion and preview of a job into `folder`, with
