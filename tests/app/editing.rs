@@ -21,6 +21,17 @@ fn a_typed_value_counts_without_enter() {
 }
 
 #[test]
+fn no_frame_shows_a_new_value_beside_the_old_verdict() {
+    let mut user = User::opens(crate::panels::ROADS);
+    user.clicks("Job");
+    user.clicks_beside("max tilt");
+    user.presses(Modifiers::COMMAND, Key::A);
+    user.reads("roads: proven");
+    user.app.frame(vec![Event::Text("0".into())]);
+    user.reads("roads: proving");
+}
+
+#[test]
 fn what_is_typed_in_the_frame_of_a_click_counts() {
     let mut user = User::opens(ROADS);
     user.clicks("Job");

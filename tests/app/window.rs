@@ -15,11 +15,14 @@ use crate::user::User;
 struct Screen {
     _server: Background,
     name: String,
+    /// Xvfb keeps the screen's pixels in a file there.
+    folder: tempfile::TempDir,
 }
 
 impl Screen {
     fn new() -> Self {
-        let mut xvfb = Command::new("Xvfb");
+        let (mut xvfb, folder) = (Command::new("Xvfb"), tempfile::tempdir().unwrap());
+        xvfb.arg("-fbdir").arg(folder.path());
         xvfb.args([
             "-displayfd",
             "1",
@@ -33,7 +36,14 @@ impl Screen {
         let (mut server, mut number) =
             (Background(xvfb.stdout(Stdio::piped()).spawn().unwrap()), String::new());
         BufReader::new(server.0.stdout.as_mut().unwrap()).read_line(&mut number).unwrap();
-        Self { _server: server, name: format!(":{}", number.trim()) }
+        Self { _server: server, name: format!(":{}", number.trim()), folder }
+    }
+
+    /// The pixels of the 3D picture, without its strip and legend.
+    fn picture(&self) -> Vec<u8> {
+        let dump = std::fs::read(self.folder.path().join("Xvfb_screen0")).unwrap();
+        let rows = dump[dump.len() - 4 * 1280 * 720..].chunks(4 * 1280);
+        rows.take(530).skip(50).flat_map(|row| &row[4 * 280..4 * 900]).copied().collect()
     }
 
     fn proveout(&self) -> Command {
@@ -215,6 +225,25 @@ fn a_shortcut_that_is_over_within_one_frame_is_obeyed() {
     screen.focus(&window);
     screen.xdotool(&window, &["key", "--delay", "0", "ctrl+s"]);
     assert!(folder.path().join("scene.ron.bak").is_file());
+}
+
+/// The picture is drawn again only when it has changed, so no change may be missed.
+#[test]
+#[ignore = "needs Xvfb, xdotool and a Vulkan driver"]
+fn the_picture_follows_each_change_and_comes_back_from_under_a_flat_page() {
+    let screen = Screen::new();
+    let mut view = screen.proveout();
+    view.args(["view", "scenes/sheets.ron", "--at", "0", "--theme", "light"]).stdout(Stdio::null());
+    let window = Background(view.spawn().unwrap());
+    screen.focus(&window);
+    screen.xdotool(&window, &["mousemove", "0", "0"]);
+    let first = screen.picture();
+    for [there, back] in [["End", "Home"], ["h", "h"], ["p", "p"], ["F2", "F5"]] {
+        screen.xdotool(&window, &["key", there]);
+        assert!(screen.picture() != first, "{there} changes nothing");
+        screen.xdotool(&window, &["key", back]);
+        assert!(screen.picture() == first, "{back} does not take {there} back");
+    }
 }
 
 #[test]

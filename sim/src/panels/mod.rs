@@ -99,6 +99,15 @@ impl Panels {
         if !self.lasting.style.apply(ui, session.memory.preferences.large_text, session.is_dark) {
             return;
         }
+        let standing = session.workshop.station().standing();
+        self.lay_out(ui, session);
+        // The verdict is drawn before the page, and must not outlive an edit there even by a frame.
+        if session.workshop.station().standing() != standing {
+            ui.ctx().request_discard("the verdict has changed");
+        }
+    }
+
+    fn lay_out(&mut self, ui: &mut Ui, session: &mut Session) {
         session.orbit.window = ui.max_rect();
         keys::obey(ui, session);
         keep_choice_possible(session);
