@@ -87,9 +87,9 @@ pub fn plot(ui: &mut Ui, height: f32, values: &[f64], marks: &[f64], now: f64) -
         .iter()
         .chain(marks)
         .fold((f64::MAX, f64::MIN), |(least, most), &value| (least.min(value), most.max(value)));
-    let y_of = |value: f64| {
-        inner.bottom() - inner.height() * ((value - least) / (most - least).max(1e-9)) as f32
-    };
+    // A plot spans at least one of its units, or mere rounding would fill it.
+    let span = (most - least).max(1.0);
+    let y_of = |value: f64| inner.bottom() - inner.height() * ((value - least) / span) as f32;
     let colours = palette(ui);
     painter.rect_filled(frame, 4.0, colours.well);
     for &mark in marks {
