@@ -21,3 +21,5 @@ mod readers;
 mod saved;
 mod settings;
 mod spoiled;
+#[cfg(target_os = "linux")]
+mod terminal;

@@ -9,7 +9,7 @@ use super::syntax::{self, Flaw};
 use super::system::System;
 use crate::formats::ls::{Instruction, Listing};
 use crate::formats::text::quoted;
-use crate::{Finding, FindingKind, InputError, Severity};
+use crate::{Finding, FindingKind, InputError, Severity, progress};
 
 const MAX_LOGIC_STEPS: usize = 2_000_000;
 const MAX_WAYPOINTS: usize = 5_000_000;
@@ -107,6 +107,7 @@ impl Player<'_> {
     }
 
     fn run(&mut self, logic_steps: &mut usize) -> Result<(), Halt> {
+        let stage = progress::stage("Following the robot's moves", 0);
         while let Some(call) = self.state.calls.last_mut() {
             let Some(line) = self.listings[call.file].lines.get(call.next) else {
                 self.leave();
@@ -115,6 +116,7 @@ impl Player<'_> {
             (call.step, call.next) = (call.next, call.next + 1);
             self.reached[call.file][call.step] = true;
             self.steps += 1;
+            stage.advance(1);
             match &line.instruction {
                 Instruction::Move(movement) => {
                     if let Some(action) = self.travel(movement)? {

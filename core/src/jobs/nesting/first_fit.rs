@@ -2,6 +2,7 @@
 
 use super::arrangement::Arrangement;
 use super::form::Kind;
+use super::separate::Budget;
 use super::space::{Space, Spot};
 use crate::jobs::random::Random;
 
@@ -14,6 +15,7 @@ pub(super) fn place_all<'a>(
     kinds: &'a [&'a Kind],
     fixed: &[(usize, Spot)],
     space: Space,
+    budget: &Budget,
     random: &mut Random,
 ) -> Option<Arrangement<'a>> {
     kinds.first()?;
@@ -27,6 +29,7 @@ pub(super) fn place_all<'a>(
     fixed.iter().zip(kinds).for_each(|((sheet, _), kind)| fill(&mut filled, *sheet, kind));
     let mut reach = arrangement.reach();
     for (item, kind) in kinds.iter().enumerate().skip(fixed.len()) {
+        budget.heed_cancelling();
         let fresh = beyond(&arrangement, kind, reach, filled.len());
         arrangement.space.end = (fresh.x + kind.forms[fresh.form].length).next_up();
         let mut open: Vec<usize> = (0..filled.len()).collect();

@@ -37,6 +37,7 @@ pub fn nest_around(
     let budget = separate::Budget::new(settings.effort);
     let space = Space::new(stock, settings.margin, settings.gap);
     let kind = |(index, part): (usize, &Part)| {
+        budget.heed_cancelling();
         let room = [space.sheet_length, space.width];
         let kind = Kind::new(index, &part.outline, &part.turns, settings.gap, room)?;
         let is_loose = part.copies > fixed.iter().filter(|at| at.part == index).count();
@@ -74,8 +75,8 @@ pub fn nest_around(
         Some((at.sheet, Spot { form: 0, x: space.start_of(at.sheet) + corner.x, y: corner.y }))
     };
     let fixed_spots: Option<Vec<_>> = fixed.iter().zip(&fixed_kinds).map(fixed_spot).collect();
-    let first =
-        fixed_spots.and_then(|spots| first_fit::place_all(&items, &spots, space, &mut random));
+    let first = fixed_spots
+        .and_then(|spots| first_fit::place_all(&items, &spots, space, &budget, &mut random));
     let Some(first) = first else { return Ok(Layout::default()) };
     let spots = shorten::shorten(first, &budget, &mut random);
 

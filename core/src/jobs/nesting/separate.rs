@@ -1,34 +1,49 @@
 //! Guided local search: move overlapping parts, and make overlaps that persist cost more.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
 use super::arrangement::Arrangement;
 use super::problem::Effort;
 use super::space::Spot;
 use crate::jobs::random::Random;
+use crate::progress::{self, Stage};
 
 const FAR_SAMPLES: usize = 30;
 const NEAR_SAMPLES: usize = 15;
 const DESCENTS: usize = 2;
+/// The steps in which progress is told.
+const STEPS: usize = 1000;
 
 pub(super) struct Budget {
     effort: Effort,
     started: Instant,
+    stage: Stage,
+    told: AtomicUsize,
 }
 
 impl Budget {
     pub fn new(effort: Effort) -> Self {
-        Self { effort, started: Instant::now() }
+        let stage = progress::stage("Nesting", STEPS);
+        Self { effort, started: Instant::now(), stage, told: AtomicUsize::new(0) }
     }
 
-    /// The share used up.
+    /// Work that is cancelled ends here.
+    pub fn heed_cancelling(&self) {
+        self.stage.advance(0);
+    }
+
+    /// The share used up, which is also told to whoever watches.
     pub fn spent(&self, trials: u64) -> f32 {
-        match self.effort {
+        let share = match self.effort {
             Effort::Steps(steps) => (trials + 1) as f32 / (steps + 1) as f32,
             Effort::Time(time) => {
                 self.started.elapsed().as_secs_f32() / time.as_secs_f32().max(1e-9)
             }
-        }
+        };
+        let done = (share.min(1.0) * STEPS as f32) as usize;
+        self.stage.advance(done.saturating_sub(self.told.fetch_max(done, Ordering::Relaxed)));
+        share
     }
 }
 
