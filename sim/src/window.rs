@@ -69,7 +69,10 @@ pub fn view(workshop: Workshop, options: &Options) -> Result<(), InputError> {
 /// Bevy panics where it finds no display or no graphics adapter.
 fn with_window(options: &Options) -> Result<App, InputError> {
     let resolution = options.size.unwrap_or([1280, 720]).into();
-    let window = Window { title: "Proveout".into(), resolution, ..default() };
+    // Any smaller, and the stop would be out of sight. A size that is asked for is given.
+    let [min_width, min_height] = if options.size.is_none() { [640.0, 400.0] } else { [1.0; 2] };
+    let resize_constraints = WindowResizeConstraints { min_width, min_height, ..default() };
+    let window = Window { title: "Proveout".into(), resolution, resize_constraints, ..default() };
     let plugins = DefaultPlugins
         .set(WindowPlugin {
             primary_window: Some(window),
