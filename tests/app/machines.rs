@@ -145,7 +145,7 @@ fn every_built_in_machine_has_a_form_that_changes_it() {
         ("Milling", "FANUC R-2000iC/210F", "machine riser", "20"),
         ("Fabric", "Fabric cutter on grblHAL", "machine travel.1", "1500"),
         ("Print", "As the program describes it", "machine bed.max.0", "260"),
-        ("Print", "Generic 220 mm printer", "machine dynamics.cornering.0", "0.05"),
+        ("Print", "Generic printer", "machine dynamics.cornering.0", "0.05"),
     ];
     let folder = tempfile::tempdir().unwrap();
     let mut user = User::opens_at(&laser_scene(folder.path()), [1920, 2800]);

@@ -24,7 +24,7 @@ use crate::language::{later, t};
 
 /// Each built-in machine's name, its kind, and what it is in words. The usual one of a kind is first.
 pub const BUILT_IN: [(&str, Kind, &str); 15] = [
-    ("fdm", Kind::Printer, later("Generic 220 mm printer")),
+    ("fdm", Kind::Printer, later("Generic printer")),
     ("cutter", Kind::Cutter, later("Fabric cutter on GRBL")),
     ("cutter-hal", Kind::Cutter, later("Fabric cutter on grblHAL")),
     ("cutter-servo", Kind::Cutter, later("Fabric cutter with DC motors")),
