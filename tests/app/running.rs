@@ -79,7 +79,17 @@ fn a_print_is_paused_at_once_and_the_twin_follows_it_again() {
     user.clicks("Run");
     user.clicks("Run on a simulated machine");
     user.waits_to_read("Layer 2 of 120\n");
+    // At a layer's very start, a pause at once is rightly one before that layer.
+    let shown = user.workshop().station().shown.clone().unwrap();
+    let ends: Vec<f64> = (0..120).map(|layer| shown.end_of_layer(layer).unwrap()).collect();
+    user.workshop().station_mut().speed = 1.0;
+    user.waits_until(|user| {
+        let time = user.workshop().station().time;
+        ends.windows(2).any(|ends| (ends[0] + 2.0..ends[0].midpoint(ends[1])).contains(&time))
+    });
     user.clicks("Pause now");
+    user.waits_to_read("Pausing now");
+    user.workshop().station_mut().speed = 16.0;
     user.waits_to_read("Paused\n");
     user.reads("Paused in layer");
     user.reads("205 °C");
