@@ -187,11 +187,12 @@ fn joints(ui: &mut Ui, mechanism: &Mechanism, before: Axes) -> Option<Axes> {
                 [axes[index], joint.lowest, joint.highest].map(|value| joint.shown(value - other));
             let slider = Slider::new(&mut shown, lowest..=highest).clamping(SliderClamping::Edits);
             // Only a letter and a digit fit beside it.
-            let (beside, over) =
-                joint.name.split_at(if joint.name.len() > 2 { 0 } else { joint.name.len() });
-            if !over.is_empty() {
-                widgets::hint(ui, t(over));
-            }
+            let beside = if joint.name.len() <= 2 {
+                &joint.name[..]
+            } else {
+                widgets::hint(ui, t(&joint.name));
+                ""
+            };
             let slider = slider.suffix(joint.unit()).text(beside);
             if ui.add(slider.custom_formatter(|value, _| format!("{value:.1}"))).changed() {
                 axes[index] = shown / joint.shown(1.0) + other;
